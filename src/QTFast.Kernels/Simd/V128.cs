@@ -1,5 +1,6 @@
 using System.Runtime.Intrinsics;
 using System.Runtime.Intrinsics.Arm;
+using System.Runtime.Intrinsics.X86;
 using static System.Runtime.CompilerServices.MethodImplOptions;
 
 namespace QTFast.Kernels.Simd;
@@ -75,4 +76,69 @@ internal readonly unsafe struct V128(Vector128<double> value) : IVector<V128>
 
     [MethodImpl(AggressiveInlining)]
     public static double Largest(V128 a) => double.MaxNative(a.Value[0], a.Value[1]);
+
+    [MethodImpl(AggressiveInlining)]
+    public static V128 MultiplySubtract(V128 a, V128 b, V128 c) =>
+        new(AdvSimd.Arm64.IsSupported
+            ? AdvSimd.Arm64.FusedMultiplySubtract(c.Value, a.Value, b.Value)
+            : c.Value - a.Value * b.Value);
+
+    [MethodImpl(AggressiveInlining)]
+    public static V128 ReversePairs(V128 a) => a;
+
+    [MethodImpl(AggressiveInlining)]
+    public static V128 Evens(V128 a, V128 b) => new(Firsts(a.Value, b.Value));
+
+    [MethodImpl(AggressiveInlining)]
+    public static V128 Odds(V128 a, V128 b) => new(Seconds(a.Value, b.Value));
+
+    [MethodImpl(AggressiveInlining)]
+    public static V128 ZipLower(V128 a, V128 b) => new(Firsts(a.Value, b.Value));
+
+    [MethodImpl(AggressiveInlining)]
+    public static V128 ZipUpper(V128 a, V128 b) => new(Seconds(a.Value, b.Value));
+
+    [MethodImpl(AggressiveInlining)]
+    public static void LoadColumns(
+        double* p, int* rows, out V128 c0, out V128 c1, out V128 c2, out V128 c3,
+        out V128 c4, out V128 c5, out V128 c6, out V128 c7)
+    {
+        LoadTwoColumns(p, rows, out c0, out c1);
+        LoadTwoColumns(p + 2, rows, out c2, out c3);
+        LoadTwoColumns(p + 4, rows, out c4, out c5);
+        LoadTwoColumns(p + 6, rows, out c6, out c7);
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    public static void StoreColumns(
+        double* p, int* rows, V128 c0, V128 c1, V128 c2, V128 c3, V128 c4, V128 c5, V128 c6, V128 c7)
+    {
+        StoreTwoColumns(p, rows, c0.Value, c1.Value);
+        StoreTwoColumns(p + 2, rows, c2.Value, c3.Value);
+        StoreTwoColumns(p + 4, rows, c4.Value, c5.Value);
+        StoreTwoColumns(p + 6, rows, c6.Value, c7.Value);
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    private static void LoadTwoColumns(double* p, int* rows, out V128 c0, out V128 c1)
+    {
+        Vector128<double> r0 = Vector128.Load(p + rows[0]), r1 = Vector128.Load(p + rows[1]);
+        c0 = new(Firsts(r0, r1));
+        c1 = new(Seconds(r0, r1));
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    private static void StoreTwoColumns(double* p, int* rows, Vector128<double> c0, Vector128<double> c1)
+    {
+        Firsts(c0, c1).Store(p + rows[0]);
+        Seconds(c0, c1).Store(p + rows[1]);
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    private static Vector128<double> Firsts(Vector128<double> a, Vector128<double> b) =>
+        Sse2.IsSupported ? Sse2.UnpackLow(a, b) : a.WithElement(1, b.ToScalar());
+
+    [MethodImpl(AggressiveInlining)]
+    private static Vector128<double> Seconds(Vector128<double> a, Vector128<double> b) =>
+        Sse2.IsSupported ? Sse2.UnpackHigh(a, b) : b.WithElement(0, a.GetElement(1));
 }

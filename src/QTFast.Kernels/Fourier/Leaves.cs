@@ -1,0 +1,133 @@
+using static System.Runtime.CompilerServices.MethodImplOptions;
+
+namespace QTFast.Kernels.Fourier;
+
+/// <summary>
+/// The last level of a <see cref="FourierPlan"/>, where a block is eight points. As many blocks as there are lanes make a group,
+/// which is transposed so that each block has a lane to itself. A group has seven registers of twiddle factors.
+/// </summary>
+internal static unsafe class Leaves
+{
+    /// <summary>The points in a leaf.</summary>
+    public const int Size = 8;
+
+    /// <summary>The doubles of twiddle factors for each leaf.</summary>
+    public const int Twiddles = 2 * (Size - 1);
+
+    /// <summary>
+    /// Evaluates the leaves that start at <c>rows</c>. Value k of the group that begins with leaf b goes to
+    /// <c>b * leafStep + k * valueStep</c>.
+    /// </summary>
+    public readonly struct Evaluation(
+        double* re, double* im, int* rows, int leaves, double* twiddles, double* toRe, double* toIm, nint leafStep, nint valueStep)
+        : IKernel
+    {
+        [MethodImpl(AggressiveOptimization)]
+        public void Run<V>() where V : struct, IVector<V>
+        {
+            double* w = twiddles, r = toRe, i = toIm;
+            nint step = valueStep, advance = leafStep * V.Count;
+            for (int* row = rows, end = row + leaves; row < end; row += V.Count, w += Twiddles * V.Count)
+            {
+                Split<V> x0, x1, x2, x3, x4, x5, x6, x7;
+                V.LoadColumns(re, row, out x0.Re, out x1.Re, out x2.Re, out x3.Re, out x4.Re, out x5.Re, out x6.Re, out x7.Re);
+                V.LoadColumns(im, row, out x0.Im, out x1.Im, out x2.Im, out x3.Im, out x4.Im, out x5.Im, out x6.Im, out x7.Im);
+                x1 *= Twiddle<V>(w, 1);
+                x2 *= Twiddle<V>(w, 2);
+                x3 *= Twiddle<V>(w, 3);
+                x4 *= Twiddle<V>(w, 4);
+                x5 *= Twiddle<V>(w, 5);
+                x6 *= Twiddle<V>(w, 6);
+                x7 *= Twiddle<V>(w, 7);
+                Butterfly(ref x0, ref x1, ref x2, ref x3, ref x4, ref x5, ref x6, ref x7);
+                x0.Store(r, i);
+                x1.Store(r + step, i + step);
+                x2.Store(r + 2 * step, i + 2 * step);
+                x3.Store(r + 3 * step, i + 3 * step);
+                x4.Store(r + 4 * step, i + 4 * step);
+                x5.Store(r + 5 * step, i + 5 * step);
+                x6.Store(r + 6 * step, i + 6 * step);
+                x7.Store(r + 7 * step, i + 7 * step);
+                r += advance;
+                i += advance;
+            }
+        }
+    }
+
+    /// <summary>The transpose of an <see cref="Evaluation"/> in place. <c>rows</c> are those of the first group.</summary>
+    public readonly struct Interpolation(double* re, double* im, int* rows, int leaves, double* twiddles) : IKernel
+    {
+        [MethodImpl(AggressiveOptimization)]
+        public void Run<V>() where V : struct, IVector<V>
+        {
+            double* w = twiddles, r = re, i = im;
+            for (double* end = r + leaves * Size; r < end; r += Size * V.Count, i += Size * V.Count, w += Twiddles * V.Count)
+            {
+                var x0 = Split<V>.Load(r, i);
+                var x1 = Split<V>.Load(r + V.Count, i + V.Count);
+                var x2 = Split<V>.Load(r + 2 * V.Count, i + 2 * V.Count);
+                var x3 = Split<V>.Load(r + 3 * V.Count, i + 3 * V.Count);
+                var x4 = Split<V>.Load(r + 4 * V.Count, i + 4 * V.Count);
+                var x5 = Split<V>.Load(r + 5 * V.Count, i + 5 * V.Count);
+                var x6 = Split<V>.Load(r + 6 * V.Count, i + 6 * V.Count);
+                var x7 = Split<V>.Load(r + 7 * V.Count, i + 7 * V.Count);
+                Butterfly(ref x0, ref x1, ref x2, ref x3, ref x4, ref x5, ref x6, ref x7);
+                x1 *= Twiddle<V>(w, 1);
+                x2 *= Twiddle<V>(w, 2);
+                x3 *= Twiddle<V>(w, 3);
+                x4 *= Twiddle<V>(w, 4);
+                x5 *= Twiddle<V>(w, 5);
+                x6 *= Twiddle<V>(w, 6);
+                x7 *= Twiddle<V>(w, 7);
+                V.StoreColumns(r, rows, x0.Re, x1.Re, x2.Re, x3.Re, x4.Re, x5.Re, x6.Re, x7.Re);
+                V.StoreColumns(i, rows, x0.Im, x1.Im, x2.Im, x3.Im, x4.Im, x5.Im, x6.Im, x7.Im);
+            }
+        }
+    }
+
+    /// <summary>Multiplies values by those of a spectrum, in place.</summary>
+    public readonly struct Product(double* re, double* im, double* byRe, double* byIm, nint points) : IKernel
+    {
+        [MethodImpl(AggressiveOptimization)]
+        public void Run<V>() where V : struct, IVector<V>
+        {
+            double* r = re, i = im, sr = byRe, si = byIm;
+            for (nint k = 0, n = points; k < n; k += V.Count)
+                (Split<V>.Load(r + k, i + k) * Split<V>.Load(sr + k, si + k)).Store(r + k, i + k);
+        }
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    private static Split<V> Twiddle<V>(double* w, int k) where V : struct, IVector<V> =>
+        new(V.Load(w + (2 * k - 2) * V.Count), V.Load(w + (2 * k - 1) * V.Count));
+
+    /// <summary>The transform of length eight.</summary>
+    [MethodImpl(AggressiveInlining)]
+    private static void Butterfly<V>(
+        ref Split<V> x0, ref Split<V> x1, ref Split<V> x2, ref Split<V> x3,
+        ref Split<V> x4, ref Split<V> x5, ref Split<V> x6, ref Split<V> x7) where V : struct, IVector<V>
+    {
+        Split<V> sum04 = x0 + x4, gap04 = x0 - x4, sum26 = x2 + x6, gap26 = x2 - x6;
+        Split<V> sum15 = x1 + x5, gap15 = x1 - x5, sum37 = x3 + x7, gap37 = x3 - x7;
+        Split<V> even = sum04 + sum26, odd = sum15 + sum37;
+        x0 = even + odd;
+        x4 = even - odd;
+        even = sum04 - sum26;
+        odd = sum15 - sum37;
+        x2 = Split<V>.MinusI(even, odd);
+        x6 = Split<V>.PlusI(even, odd);
+
+        // The odd eighth roots of unity are ±(1 ∓ i) / √2.
+        V plus = V.Broadcast(0.70710678118654752440), minus = V.Broadcast(-0.70710678118654752440);
+        even = Split<V>.MinusI(gap04, gap26);
+        odd = Split<V>.MinusI(gap15, gap37);
+        odd = Split<V>.MinusI(odd, odd);
+        x1 = Split<V>.MultiplyAdd(odd, plus, even);
+        x5 = Split<V>.MultiplyAdd(odd, minus, even);
+        even = Split<V>.PlusI(gap04, gap26);
+        odd = Split<V>.PlusI(gap15, gap37);
+        odd = Split<V>.PlusI(odd, odd);
+        x3 = Split<V>.MultiplyAdd(odd, minus, even);
+        x7 = Split<V>.MultiplyAdd(odd, plus, even);
+    }
+}
