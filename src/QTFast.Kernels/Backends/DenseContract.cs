@@ -69,12 +69,9 @@ internal static class DenseContract
         Layout.RequireShape(r.Rows, r.Columns, c.Columns, c.Columns, nameof(r));
     }
 
-    private static void RequireFinite<T>(ReadOnlyMatrixSpan<T> a) where T : unmanaged, INumberBase<T>
+    public static void RequireFinite<T>(ReadOnlyMatrixSpan<T> a) where T : unmanaged, INumberBase<T>
     {
-        for (int j = 0; j < a.Columns; j++)
-        {
-            if (!double.IsFinite(Vectors<T>.LargestPart(a.Column(j))))
-                throw new ArithmeticException("A matrix has an entry that is not finite.");
-        }
+        if (!double.IsFinite(Matrices<T>.LargestPart(a)))
+            throw new ArithmeticException("A matrix has an entry that is not finite.");
     }
 }

@@ -1,0 +1,21 @@
+using QTFast.Kernels.Fourier;
+
+namespace QTFast.Kernels.Backends;
+
+/// <summary>The back end that needs nothing installed.</summary>
+internal sealed class ManagedBackend : IBackend
+{
+    private ManagedBackend()
+    {
+    }
+
+    public static ManagedBackend Instance { get; } = new();
+
+    public string Name => "managed";
+
+    public IFourier Fourier => ManagedFourier.Instance;
+
+    public IDense<double> Real => ManagedDense<double>.Instance;
+
+    public IDense<Complex> Complex => ManagedDense<Complex>.Instance;
+}

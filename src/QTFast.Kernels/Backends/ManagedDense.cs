@@ -1,0 +1,56 @@
+using QTFast.Kernels.Dense;
+
+namespace QTFast.Kernels.Backends;
+
+/// <summary>Dense linear algebra on our own vector kernels.</summary>
+internal sealed class ManagedDense<T> : IDense<T> where T : unmanaged, INumberBase<T>
+{
+    private ManagedDense() => Scalar.RequireSupported<T>();
+
+    public static ManagedDense<T> Instance { get; } = new();
+
+    public void Multiply(T alpha, ReadOnlyMatrixSpan<T> a, Op opA, ReadOnlyMatrixSpan<T> b, Op opB, T beta, MatrixSpan<T> c) =>
+        Product<T>.Multiply(alpha, a, opA, b, opB, beta, c);
+
+    public void Qr(MatrixSpan<T> a, MatrixSpan<T> r)
+    {
+        DenseContract.Qr(a, r);
+        HouseholderQr<T>.Factor(a, a.SliceColumns(0, r.Rows), r);
+    }
+
+    public void TriangularFactor(ReadOnlyMatrixSpan<T> a, MatrixSpan<T> r)
+    {
+        DenseContract.TriangularFactor(a, r);
+        HouseholderQr<T>.Factor(a, default, r);
+    }
+
+    public void Svd(ReadOnlyMatrixSpan<T> a, Span<double> s, MatrixSpan<T> u, MatrixSpan<T> v)
+    {
+        DenseContract.Svd(a, s, u, v);
+        JacobiSvd<T>.Factor(a, s, u, v);
+    }
+
+    public bool Lu(MatrixSpan<T> a, Span<int> pivots)
+    {
+        DenseContract.Lu(a, pivots);
+        return PivotedLu<T>.Factor(a, pivots);
+    }
+
+    public void LuSolve(ReadOnlyMatrixSpan<T> lu, ReadOnlySpan<int> pivots, Op op, MatrixSpan<T> b)
+    {
+        DenseContract.LuSolve(lu, pivots, b);
+        PivotedLu<T>.Solve(lu, pivots, op, b);
+    }
+
+    public void Schur(MatrixSpan<T> a, MatrixSpan<T> q, Span<Complex> eigenvalues)
+    {
+        DenseContract.Schur(a, q, eigenvalues);
+        SchurForm<T>.Factor(a, q, eigenvalues);
+    }
+
+    public bool TriangularSylvester(ReadOnlyMatrixSpan<T> s, ReadOnlyMatrixSpan<T> r, MatrixSpan<T> c)
+    {
+        DenseContract.TriangularSylvester(s, r, c);
+        return SchurSylvester<T>.Solve(s, r, c);
+    }
+}

@@ -1,0 +1,115 @@
+using QTFast.Kernels.Backends;
+using static System.Runtime.CompilerServices.MethodImplOptions;
+
+namespace QTFast.Kernels.Dense;
+
+/// <summary>Entry-by-entry operations on whole matrices.</summary>
+internal static unsafe class Matrices<T> where T : unmanaged, INumberBase<T>
+{
+    /// <summary>B = op(A), in different memory.</summary>
+    [MethodImpl(AggressiveOptimization)]
+    public static void Copy(ReadOnlyMatrixSpan<T> a, Op op, MatrixSpan<T> b)
+    {
+        if (op == Op.None)
+        {
+            a.CopyTo(b);
+            return;
+        }
+        Layout.RequireShape(b.Rows, b.Columns, a.Columns, a.Rows, nameof(b));
+        fixed (T* from = a, to = b)
+        {
+            nint lda = a.Stride, rows = b.Rows;
+            for (nint j = 0; j < b.Columns; j++)
+            {
+                T* source = from + j, target = to + j * b.Stride;
+                for (nint i = 0; i < rows; i++, source += lda)
+                    target[i] = Scalar.IsComplex<T>() && op == Op.Adjoint ? Scalar.Conjugate(*source) : *source;
+            }
+        }
+    }
+
+    /// <summary>A = α A; A is not read if α is zero.</summary>
+    public static void Scale(T alpha, MatrixSpan<T> a)
+    {
+        if (alpha == T.Zero)
+        {
+            a.Clear();
+        }
+        else if (alpha != T.One)
+        {
+            for (int j = 0; j < a.Columns; j++)
+                Vectors<T>.Scale(alpha, a.Column(j), a.Column(j));
+        }
+    }
+
+    /// <summary>The largest modulus of a real or imaginary part; NaN if an entry is NaN.</summary>
+    public static double LargestPart(ReadOnlyMatrixSpan<T> a)
+    {
+        if (a.Stride == a.Rows)
+            return Vectors<T>.LargestPart(a.Data);
+        double largest = 0;
+        for (int j = 0; j < a.Columns; j++)
+            largest = Math.Max(largest, Vectors<T>.LargestPart(a.Column(j)));
+        return largest;
+    }
+
+    /// <summary>A power of two that brings the largest entry near 1, and whose reciprocal is exact too.</summary>
+    public static double Normalizer(ReadOnlyMatrixSpan<T> a)
+    {
+        double largest = LargestPart(a);
+        return largest > 0 ? Math.ScaleB(1, -Math.Clamp(Math.ILogB(largest), -1022, 1022)) : 1;
+    }
+
+    /// <summary>Scratch with whole cache lines in each column, on which a kernel needs no masks.</summary>
+    public static MatrixSpan<T> Padded(Workspace workspace, int rows, int columns) =>
+        workspace.Matrix<T>(PaddedRows(rows), columns);
+
+    [MethodImpl(AggressiveInlining)]
+    public static int PaddedRows(int rows) => LineStart(checked(rows + 64 / sizeof(T) - 1));
+
+    /// <summary>The first row of the cache line that holds <paramref name="row"/>, in a padded matrix.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public static int LineStart(int row) => row & -(64 / sizeof(T));
+
+    /// <summary>Copies A times a factor into a padded matrix, with zeros below, and gives the squared norm of each column.</summary>
+    /// <returns>The sum of those squares.</returns>
+    public static double Load(ReadOnlyMatrixSpan<T> a, double factor, MatrixSpan<T> padded, Span<double> squares)
+    {
+        Layout.RequireShape(padded.Rows, padded.Columns, PaddedRows(a.Rows), a.Columns, nameof(padded));
+        var kernel = new Loading(a, factor, padded, squares[..a.Columns]);
+        Dispatch.Run(ref kernel);
+        return kernel.Total;
+    }
+
+    private ref struct Loading(ReadOnlyMatrixSpan<T> a, double factor, MatrixSpan<T> padded, Span<double> squares) : IKernel
+    {
+        private readonly ReadOnlyMatrixSpan<T> _a = a;
+        private readonly MatrixSpan<T> _padded = padded;
+        private readonly Span<double> _squares = squares;
+        public double Total;
+
+        [MethodImpl(AggressiveOptimization)]
+        public void Run<V>() where V : struct, IVector<V>
+        {
+            nint rows = (nint)_a.Rows * Scalar.Parts<T>(), end = (nint)_padded.Rows * Scalar.Parts<T>();
+            V scale = V.Broadcast(factor);
+            double total = 0;
+            fixed (T* source = _a, target = _padded)
+            {
+                for (int j = 0; j < _squares.Length; j++)
+                {
+                    double* from = (double*)(source + (nint)j * _a.Stride), to = (double*)(target + (nint)j * _padded.Stride);
+                    V sum = V.Zero, other = V.Zero;
+                    for (nint i = 0; i < end; i += V.Count)
+                    {
+                        V x = scale * (i + V.Count <= rows ? V.Load(from + i) : V.Load(from + i, (int)(rows - i)));
+                        x.Store(to + i);
+                        (sum, other) = (other, V.MultiplyAdd(x, x, sum));
+                    }
+                    total += _squares[j] = V.Sum(sum + other);
+                }
+            }
+            Total = total;
+        }
+    }
+}

@@ -1,0 +1,178 @@
+using System.Runtime.Intrinsics;
+using QTFast.Kernels.Backends;
+using static System.Runtime.CompilerServices.MethodImplOptions;
+
+namespace QTFast.Kernels.Dense;
+
+/// <summary>
+/// Householder reflectors H = I − τ v vᴴ with τ = 2 / vᴴv, in the columns of a padded matrix. Each v is stored whole, zeros
+/// included, and is not normalised. A product of them is I − V T Vᴴ, where T⁻¹ is the upper triangle of VᴴV with its diagonal
+/// halved, so V is all that has to be kept.
+/// </summary>
+internal static unsafe class Reflectors<T> where T : unmanaged, INumberBase<T>
+{
+    /// <summary>A squared norm that counts as zero in a matrix that <see cref="IsWellScaled"/>.</summary>
+    public const double Negligible = 1e-220;
+
+    /// <summary>Eight zeros and eight ones: a load from the right place masks the first lanes of a register.</summary>
+    private static ReadOnlySpan<double> Step => [0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1, 1, 1, 1];
+
+    /// <summary>Whether data of this squared norm can be reduced with no fear of overflow, or of underflow that matters.</summary>
+    public static bool IsWellScaled(double squares) => squares is > 1e-80 and < 1e80;
+
+    /// <summary>
+    /// Turns x, whose entries from j on have the given squared norm, into the v that maps those entries to a multiple of the first.
+    /// Entries 0 to j of the image H x, times <paramref name="factor"/>, go to <paramref name="image"/>.
+    /// </summary>
+    /// <returns>τ.</returns>
+    [MethodImpl(AggressiveOptimization)]
+    public static double Make(T* x, int j, int rows, double squares, double factor, T* image)
+    {
+        for (int i = 0; i < j; i++)
+        {
+            image[i] = Scalar.Scale(x[i], factor);
+            x[i] = T.Zero;
+        }
+        if (squares < Negligible)
+        {
+            new Span<T>(x + j, rows - j).Clear();
+            x[j] = T.One;
+            image[j] = T.Zero;
+            return 2;
+        }
+        double norm = Math.Sqrt(squares), head = Scalar.Abs(x[j]);
+        T phase = !Scalar.IsComplex<T>() ? Scalar.From<T>(Math.CopySign(1, Scalar.Real(x[j])))
+            : head > 1e-290 ? Scalar.Scale(x[j], 1 / head) : T.One;
+        x[j] = Scalar.Scale(phase, head + norm);
+        image[j] = Scalar.Scale(phase, -norm * factor);
+        return 1 / (squares + norm * head);
+    }
+
+    /// <summary>
+    /// A = H A for a v that starts in row j. The squared norms of the new columns below row j are summed afresh into
+    /// <paramref name="squares"/>, which needs room for three more.
+    /// </summary>
+    [MethodImpl(AggressiveInlining)]
+    public static void Apply(T* v, double tau, int j, int rows, int columns, T* a, nint lda, double* squares)
+    {
+        var kernel = new Reflection((double*)v, tau, j, rows, columns, (double*)a, lda * Scalar.Parts<T>(), squares);
+        Dispatch.Run(ref kernel);
+    }
+
+    /// <summary>A = (H₁ ⋯ Hₖ)ᴴ A, where A is the n columns after the k of V. The scratch Y is (k + n)×k.</summary>
+    [MethodImpl(AggressiveOptimization)]
+    public static void ApplyBlock(int rows, int k, int n, T* v, nint ldv, T* y, nint ldy)
+    {
+        InnerProduct<T>.Run(k + n, k, rows, 1, v, ldv, conjugate: true, v, ldv, add: false, y, ldy);
+        HalveDiagonal(k, y, ldy);
+        Triangular<T>.SolveUpper(new(y, ldy), unit: false, n, k, y + k, ldy);
+        OuterProduct<T>.Run(rows, n, k, -1, v, ldv, new(y + k, ldy, Op.Adjoint), add: true, v + k * ldv, ldv);
+    }
+
+    /// <summary>Q = H₁ ⋯ Hₖ [C; 0] for an upper triangular k×k C; an empty C stands for the identity. <c>orgqr</c>.</summary>
+    [MethodImpl(AggressiveOptimization)]
+    public static void Expand(ReadOnlyMatrixSpan<T> v, ReadOnlyMatrixSpan<T> c, MatrixSpan<T> q, Workspace workspace)
+    {
+        int m = q.Rows, k = q.Columns, ld = Matrices<T>.PaddedRows(k);
+        if (k == 0)
+            return;
+        v = v.Slice(0, 0, m, k);
+        MatrixSpan<T> scratch = workspace.Matrix<T>(ld, 2 * k), x = scratch.Slice(0, k, k, k);
+        ld = scratch.Stride;
+        if (c.IsEmpty)
+            v.SliceRows(0, k).CopyTo(x);
+        else
+            Product<T>.Multiply(T.One, c, Op.Adjoint, v.SliceRows(0, k), Op.None, T.Zero, x);
+        fixed (T* pv = v, pq = q, gram = scratch, px = x)
+        {
+            // Q = [C; 0] − V Xᴴ, where X = Cᴴ V₁ Tᴴ is lower triangular.
+            InnerProduct<T>.Run(k, k, m, 1, pv, v.Stride, conjugate: true, pv, v.Stride, add: false, gram, ld, upper: true);
+            HalveDiagonal(k, gram, ld);
+            Triangular<T>.SolveLower(new(gram, ld, Op.Adjoint), unit: false, k, k, px, ld);
+            OuterProduct<T>.Run(m, k, k, -1, pv, v.Stride, new(px, ld, Op.Adjoint), add: false, pq, q.Stride, upper: true);
+        }
+        for (int j = 0; j < k; j++)
+        {
+            if (c.IsEmpty)
+                q[j, j] += T.One;
+            else
+                Vectors<T>.AddScaled(T.One, c.Column(j), q.Column(j)[..k]);
+        }
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    private static void HalveDiagonal(int k, T* gram, nint stride)
+    {
+        for (; k > 0; k--, gram += stride + 1)
+            *gram = Scalar.From<T>(Scalar.Real(*gram) / 2);
+    }
+
+    /// <summary>Four columns at a time; fewer repeat the last, which is harmless since all four are read before any is written.</summary>
+    private readonly struct Reflection(double* v, double tau, int j, int rows, int columns, double* a, nint lda, double* squares)
+        : IKernel
+    {
+        [MethodImpl(AggressiveOptimization)]
+        public void Run<V>() where V : struct, IVector<V>
+        {
+            nint row = (nint)j * Scalar.Parts<T>(), start = row & -V.Count, end = (nint)rows * Scalar.Parts<T>();
+            double* x = v;
+            V below;
+            fixed (double* step = Step)
+                below = V.Load(step + 8 - (row + Scalar.Parts<T>() - start));
+            for (int column = 0; column < columns; column += 4)
+            {
+                int left = columns - column;
+                double* a0 = a + column * lda, a1 = left > 1 ? a0 + lda : a0;
+                double* a2 = left > 2 ? a1 + lda : a1, a3 = left > 3 ? a2 + lda : a2;
+                V p0 = default, p1 = default, p2 = default, p3 = default, q0 = default, q1 = default, q2 = default, q3 = default;
+                for (nint i = start; i < end; i += V.Count)
+                {
+                    V y = V.Load(x + i), turned = Lanes<T, V>.Turn(y);
+                    Project(y, turned, V.Load(a0 + i), ref p0, ref q0);
+                    Project(y, turned, V.Load(a1 + i), ref p1, ref q1);
+                    Project(y, turned, V.Load(a2 + i), ref p2, ref q2);
+                    Project(y, turned, V.Load(a3 + i), ref p3, ref q3);
+                }
+                Spread(-tau, ref p0, ref p1, ref p2, ref p3);
+                if (Scalar.IsComplex<T>())
+                    Spread(-tau, ref q0, ref q1, ref q2, ref q3);
+                V s0 = default, s1 = default, s2 = default, s3 = default;
+                for (nint i = start; i < end; i += V.Count)
+                {
+                    V y = V.Load(x + i), turned = Lanes<T, V>.Turn(y);
+                    V b0 = Lanes<T, V>.MultiplyAdd(y, turned, p0, q0, V.Load(a0 + i));
+                    V b1 = Lanes<T, V>.MultiplyAdd(y, turned, p1, q1, V.Load(a1 + i));
+                    V b2 = Lanes<T, V>.MultiplyAdd(y, turned, p2, q2, V.Load(a2 + i));
+                    V b3 = Lanes<T, V>.MultiplyAdd(y, turned, p3, q3, V.Load(a3 + i));
+                    b0.Store(a0 + i);
+                    b1.Store(a1 + i);
+                    b2.Store(a2 + i);
+                    b3.Store(a3 + i);
+                    s0 = V.MultiplyAdd(b0, b0, s0);
+                    s1 = V.MultiplyAdd(b1, b1, s1);
+                    s2 = V.MultiplyAdd(b2, b2, s2);
+                    s3 = V.MultiplyAdd(b3, b3, s3);
+                    if (i == start)
+                        (s0, s1, s2, s3) = (s0 * below, s1 * below, s2 * below, s3 * below);
+                }
+                Tiles.Sums(s0, s1, s2, s3).Store(squares + column);
+            }
+        }
+
+        [MethodImpl(AggressiveInlining)]
+        private static void Project<V>(V y, V turned, V column, ref V re, ref V im) where V : struct, IVector<V>
+        {
+            re = V.MultiplyAdd(y, column, re);
+            if (Scalar.IsComplex<T>())
+                im = V.MultiplyAdd(turned, column, im);
+        }
+
+        /// <summary>Fills each register with its own sum, times a factor.</summary>
+        [MethodImpl(AggressiveInlining)]
+        private static void Spread<V>(double factor, ref V p0, ref V p1, ref V p2, ref V p3) where V : struct, IVector<V>
+        {
+            Vector256<double> sums = Tiles.Sums(p0, p1, p2, p3) * factor;
+            (p0, p1, p2, p3) = (V.Broadcast(sums[0]), V.Broadcast(sums[1]), V.Broadcast(sums[2]), V.Broadcast(sums[3]));
+        }
+    }
+}

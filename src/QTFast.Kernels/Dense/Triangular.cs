@@ -1,0 +1,72 @@
+using static System.Runtime.CompilerServices.MethodImplOptions;
+
+namespace QTFast.Kernels.Dense;
+
+/// <summary>Triangular solves from the right, in which the rows of B are independent and so fill the lanes of a register.</summary>
+internal static unsafe class Triangular<T> where T : unmanaged, INumberBase<T>
+{
+    /// <summary>B = B R⁻¹ by substitution, for an upper triangular R whose lower part is not read. <c>trsm</c>.</summary>
+    public static void SolveRight(ReadOnlyMatrixSpan<T> r, MatrixSpan<T> b)
+    {
+        Layout.RequireShape(r.Rows, r.Columns, b.Columns, b.Columns, nameof(r));
+        if (b.IsEmpty)
+            return;
+        fixed (T* pr = r, pb = b)
+            SolveUpper(new(pr, r.Stride), unit: false, b.Rows, b.Columns, pb, b.Stride);
+    }
+
+    /// <summary>B = B R⁻¹ for an m×n B; a <paramref name="unit"/> diagonal is not read.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public static void SolveUpper(Operand<T> r, bool unit, int m, int n, T* b, nint ldb)
+    {
+        var kernel = new Substitution(r, unit, m, n, b, ldb);
+        Dispatch.Run(ref kernel);
+    }
+
+    /// <summary>B = B L⁻¹ for an m×n B.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public static void SolveLower(Operand<T> l, bool unit, int m, int n, T* b, nint ldb) =>
+        SolveUpper(l.Reversed(n), unit, m, n, b + (n - 1) * ldb, -ldb);
+
+    private readonly struct Substitution(Operand<T> r, bool unit, int m, int n, T* b, nint ldb) : IKernel
+    {
+        [MethodImpl(AggressiveOptimization)]
+        public void Run<V>() where V : struct, IVector<V>
+        {
+            int width = WideTile.Width / Scalar.Parts<T>();
+            nint rows = (nint)m * Scalar.Parts<T>(), step = ldb * Scalar.Parts<T>();
+            T* column = stackalloc T[WideTile.Width];
+            for (int first = 0; first < n; first += width)
+            {
+                int count = Math.Min(width, n - first);
+                if (first > 0)
+                    OuterProduct<T>.Run(m, count, first, -1, b, ldb, r.From(0, first), add: true, b + first * ldb, ldb);
+                for (int j = 0; j < count; j++)
+                {
+                    for (int l = 0; l < j; l++)
+                        column[l] = -r[first + l, first + j];
+                    T reciprocal = unit ? T.One : T.One / r[first + j, first + j];
+                    V re = V.Broadcast(Scalar.Real(reciprocal)), im = V.Broadcast(Scalar.Imaginary(reciprocal));
+                    for (nint i = 0; i < rows; i += V.Count)
+                    {
+                        double* x = (double*)(b + first * ldb) + i, target = x + j * step;
+                        int rest = (int)Math.Min(rows - i, V.Count);
+                        V sum = rest == V.Count ? V.Load(target) : V.Load(target, rest);
+                        for (T* entry = column; x != target; entry++, x += step)
+                        {
+                            V known = rest == V.Count ? V.Load(x) : V.Load(x, rest);
+                            sum = Lanes<T, V>.MultiplyAdd(
+                                known, Lanes<T, V>.Turn(known), V.Broadcast(Scalar.Real(*entry)),
+                                V.Broadcast(Scalar.Imaginary(*entry)), sum);
+                        }
+                        sum = Lanes<T, V>.MultiplyAdd(sum, Lanes<T, V>.Turn(sum), re, im, V.Zero);
+                        if (rest == V.Count)
+                            sum.Store(target);
+                        else
+                            sum.Store(target, rest);
+                    }
+                }
+            }
+        }
+    }
+}
