@@ -83,17 +83,17 @@ internal sealed unsafe class FourierPlan
     }
 
     /// <summary>The plain transform in natural order, from and to interleaved numbers, with 2n doubles of scratch.</summary>
-    public void Transform(double* from, double* to, double* scratch, bool backward)
+    public void Transform(Complex* from, Complex* to, double* scratch, bool backward)
     {
         // Exchanging the parts before and after a transform reverses its direction.
         int n = Length, lanes = LaneCount;
         double* re = scratch, im = scratch + n;
         Run(new Interleaving.Separation(from, n, backward ? im : re, backward ? re : im, n));
         Descend(0, 0, re, im, null);
-        double* toRe = backward ? to + lanes : to, toIm = backward ? to : to + lanes;
+        double* first = (double*)to, second = first + lanes, toRe = backward ? second : first, toIm = backward ? first : second;
         fixed (int* rows = _rows)
             Run(new Leaves.Evaluation(re, im, rows, _rows.Length, Twiddles + _leafTwiddles, toRe, toIm, 2, 2 * _rows.Length));
-        Run(new Interleaving.Junction(to, to + lanes, 2, to, n));
+        Run(new Interleaving.Junction(first, second, 2, to, n));
     }
 
     /// <summary>The twisted transform of n real parts and then n imaginary ones, in place and in an order of its own.</summary>

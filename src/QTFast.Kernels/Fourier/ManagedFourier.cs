@@ -77,6 +77,6 @@ internal sealed unsafe class ManagedFourier : IFourier
         }
         using var workspace = Workspace.Open();
         fixed (double* scratch = workspace.Vector<double>(2 * n))
-            FourierPlan.Of(n, twisted: false).Transform((double*)from, (double*)to, scratch, backward);
+            FourierPlan.Of(n, twisted: false).Transform(from, to, scratch, backward);
     }
 }

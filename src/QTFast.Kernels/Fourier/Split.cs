@@ -14,17 +14,13 @@ internal unsafe struct Split<V>(V re, V im) where V : struct, IVector<V>
     [MethodImpl(AggressiveInlining)]
     public static Split<V> Broadcast(double* z) => new(V.Broadcast(z[0]), V.Broadcast(z[1]));
 
-    /// <summary>Reads interleaved numbers: at most <paramref name="doubles"/> doubles, and zeros after them.</summary>
     [MethodImpl(AggressiveInlining)]
-    public static Split<V> LoadInterleaved(double* p, nint doubles)
-    {
-        V a, b;
-        if (doubles >= 2 * V.Count)
-            (a, b) = (V.Load(p), V.Load(p + V.Count));
-        else
-            (a, b) = (V.Load(p, (int)doubles), V.Load(p + V.Count, (int)doubles - V.Count));
-        return new(V.Evens(a, b), V.Odds(a, b));
-    }
+    public static Split<V> Load(Complex* z) => Separate(V.Load((double*)z), V.Load((double*)z + V.Count));
+
+    /// <summary>Reads the first <paramref name="count"/> numbers, and touches no other memory. The rest are zero.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public static Split<V> Load(Complex* z, int count) =>
+        Separate(V.Load((double*)z, 2 * count), V.Load((double*)z + V.Count, 2 * count - V.Count));
 
     [MethodImpl(AggressiveInlining)]
     public void Store(double* re, double* im)
@@ -33,21 +29,11 @@ internal unsafe struct Split<V>(V re, V im) where V : struct, IVector<V>
         Im.Store(im);
     }
 
-    /// <summary>Writes interleaved numbers: at most <paramref name="doubles"/> doubles.</summary>
     [MethodImpl(AggressiveInlining)]
-    public readonly void StoreInterleaved(double* p, nint doubles)
+    public readonly void Store(Complex* z)
     {
-        V a = V.ZipLower(Re, Im), b = V.ZipUpper(Re, Im);
-        if (doubles >= 2 * V.Count)
-        {
-            a.Store(p);
-            b.Store(p + V.Count);
-        }
-        else
-        {
-            a.Store(p, (int)doubles);
-            b.Store(p + V.Count, (int)doubles - V.Count);
-        }
+        V.ZipLower(Re, Im).Store((double*)z);
+        V.ZipUpper(Re, Im).Store((double*)z + V.Count);
     }
 
     [MethodImpl(AggressiveInlining)]
@@ -63,11 +49,6 @@ internal unsafe struct Split<V>(V re, V im) where V : struct, IVector<V>
     [MethodImpl(AggressiveInlining)]
     public static Split<V> operator *(Split<V> a, V s) => new(a.Re * s, a.Im * s);
 
-    /// <summary>a conj(b).</summary>
-    [MethodImpl(AggressiveInlining)]
-    public static Split<V> TimesConjugate(Split<V> a, Split<V> b) =>
-        new(V.MultiplyAdd(a.Im, b.Im, a.Re * b.Re), V.MultiplySubtract(a.Re, b.Im, a.Im * b.Re));
-
     /// <summary>a s + b.</summary>
     [MethodImpl(AggressiveInlining)]
     public static Split<V> MultiplyAdd(Split<V> a, V s, Split<V> b) =>
@@ -80,4 +61,7 @@ internal unsafe struct Split<V>(V re, V im) where V : struct, IVector<V>
     /// <summary>a − i b.</summary>
     [MethodImpl(AggressiveInlining)]
     public static Split<V> MinusI(Split<V> a, Split<V> b) => new(a.Re + b.Im, a.Im - b.Re);
+
+    [MethodImpl(AggressiveInlining)]
+    private static Split<V> Separate(V a, V b) => new(V.Evens(a, b), V.Odds(a, b));
 }

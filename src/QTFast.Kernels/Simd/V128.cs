@@ -120,6 +120,26 @@ internal readonly unsafe struct V128(Vector128<double> value) : IVector<V128>
     }
 
     [MethodImpl(AggressiveInlining)]
+    public static V128 Permute(V128 a, V128 order) =>
+        new(Vector128.ShuffleNative(a.Value.AsSingle(), order.Value.AsInt32()).AsDouble());
+
+    [MethodImpl(AggressiveInlining)]
+    public static bool AllLess(V128 a, V128 b) => Vector128.LessThanAll(a.Value, b.Value);
+
+    [MethodImpl(AggressiveInlining)]
+    public static V128 SelectLess(V128 a, V128 b, V128 x, V128 y) =>
+        new(Vector128.ConditionalSelect(Vector128.LessThan(a.Value, b.Value), x.Value, y.Value));
+
+    [MethodImpl(AggressiveInlining)]
+    public static V128 CopySign(V128 a, V128 sign) => new(Vector128.ConditionalSelect(Vector128.Create(-0.0), sign.Value, a.Value));
+
+    [MethodImpl(AggressiveInlining)]
+    public static V128 ShiftToExponent(V128 a) => new((a.Value.AsUInt64() << 52).AsDouble());
+
+    [MethodImpl(AggressiveInlining)]
+    public static V128 ShiftFromExponent(V128 a) => new((a.Value.AsUInt64() >> 52).AsDouble() | Vector128.Create((double)(1L << 52)));
+
+    [MethodImpl(AggressiveInlining)]
     private static void LoadTwoColumns(double* p, int* rows, out V128 c0, out V128 c1)
     {
         Vector128<double> r0 = Vector128.Load(p + rows[0]), r1 = Vector128.Load(p + rows[1]);

@@ -111,6 +111,26 @@ internal readonly unsafe struct V256(Vector256<double> value) : IVector<V256>
     }
 
     [MethodImpl(AggressiveInlining)]
+    public static V256 Permute(V256 a, V256 order) =>
+        new(Vector256.ShuffleNative(a.Value.AsSingle(), order.Value.AsInt32()).AsDouble());
+
+    [MethodImpl(AggressiveInlining)]
+    public static bool AllLess(V256 a, V256 b) => Vector256.LessThanAll(a.Value, b.Value);
+
+    [MethodImpl(AggressiveInlining)]
+    public static V256 SelectLess(V256 a, V256 b, V256 x, V256 y) =>
+        new(Vector256.ConditionalSelect(Vector256.LessThan(a.Value, b.Value), x.Value, y.Value));
+
+    [MethodImpl(AggressiveInlining)]
+    public static V256 CopySign(V256 a, V256 sign) => new(Vector256.ConditionalSelect(Vector256.Create(-0.0), sign.Value, a.Value));
+
+    [MethodImpl(AggressiveInlining)]
+    public static V256 ShiftToExponent(V256 a) => new((a.Value.AsUInt64() << 52).AsDouble());
+
+    [MethodImpl(AggressiveInlining)]
+    public static V256 ShiftFromExponent(V256 a) => new((a.Value.AsUInt64() >> 52).AsDouble() | Vector256.Create((double)(1L << 52)));
+
+    [MethodImpl(AggressiveInlining)]
     private static void LoadTwoColumns(double* p, int* rows, out V256 c0, out V256 c1)
     {
         Vector256<double> even = Vector256.Create(Vector128.Load(p + rows[0]), Vector128.Load(p + rows[2]));

@@ -120,6 +120,26 @@ internal readonly unsafe struct V512(Vector512<double> value) : IVector<V512>
     }
 
     [MethodImpl(AggressiveInlining)]
+    public static V512 Permute(V512 a, V512 order) =>
+        new(Vector512.ShuffleNative(a.Value.AsSingle(), order.Value.AsInt32()).AsDouble());
+
+    [MethodImpl(AggressiveInlining)]
+    public static bool AllLess(V512 a, V512 b) => Vector512.LessThanAll(a.Value, b.Value);
+
+    [MethodImpl(AggressiveInlining)]
+    public static V512 SelectLess(V512 a, V512 b, V512 x, V512 y) =>
+        new(Vector512.ConditionalSelect(Vector512.LessThan(a.Value, b.Value), x.Value, y.Value));
+
+    [MethodImpl(AggressiveInlining)]
+    public static V512 CopySign(V512 a, V512 sign) => new(Vector512.ConditionalSelect(Vector512.Create(-0.0), sign.Value, a.Value));
+
+    [MethodImpl(AggressiveInlining)]
+    public static V512 ShiftToExponent(V512 a) => new((a.Value.AsUInt64() << 52).AsDouble());
+
+    [MethodImpl(AggressiveInlining)]
+    public static V512 ShiftFromExponent(V512 a) => new((a.Value.AsUInt64() >> 52).AsDouble() | Vector512.Create((double)(1L << 52)));
+
+    [MethodImpl(AggressiveInlining)]
     private static void Transpose(
         Vector512<double> r0, Vector512<double> r1, Vector512<double> r2, Vector512<double> r3,
         Vector512<double> r4, Vector512<double> r5, Vector512<double> r6, Vector512<double> r7,

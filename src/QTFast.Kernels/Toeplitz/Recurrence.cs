@@ -1,30 +1,135 @@
+using System.Runtime.InteropServices;
+
 namespace QTFast.Kernels.Toeplitz;
 
-/// <summary>A banded triangular Toeplitz matrix, ready for solves.</summary>
-internal readonly struct Recurrence<T> where T : unmanaged, INumberBase<T>
+/// <summary>
+/// A banded triangular Toeplitz matrix, planned for solves: c[0] on the diagonal, and c[k] on the k-th diagonal above or below.
+/// The roots of c lie outside the unit circle. It is valid as long as its workspace, and any number of threads may use it.
+/// </summary>
+internal readonly unsafe struct Recurrence<T> where T : unmanaged, INumberBase<T>
 {
-    private readonly Block<T> _coefficients;
+    /// <summary>The rows between two looks for a tail that has underflowed.</summary>
+    private const int Stretch = 1024;
+
+    private const double SmallestNormal = 2.2250738585072014e-308;
+
+    private readonly Block<double> _table;
+    private readonly int _order;
+    private readonly Method _method;
     private readonly bool _upper;
 
-    private Recurrence(Block<T> coefficients, bool upper) => (_coefficients, _upper) = (coefficients, upper);
+    private Recurrence(Method method, Block<double> table, int order, bool upper) =>
+        (_method, _table, _order, _upper) = (method, table, order, upper);
 
-    public static Recurrence<T> Plan(ReadOnlySpan<T> coefficients, bool upper, Workspace into) => new(into.Copy(coefficients), upper);
+    private enum Method
+    {
+        Scan,
+        Blocks,
+        Substitution,
+    }
 
+    public static Recurrence<T> Plan(ReadOnlySpan<T> coefficients, bool upper, Workspace into)
+    {
+        if (coefficients.IsEmpty || T.IsZero(coefficients[0]))
+            throw new ArgumentException("A triangular matrix needs a diagonal that is not zero.", nameof(coefficients));
+        int order = coefficients.Length - 1;
+        if (order <= 1)
+            return new(Method.Scan, Scan<T>.Tabulate(coefficients, upper, into), order, upper);
+        if (BlockSweep<T>.TryTabulate(coefficients, upper, into, out Block<double> table))
+            return new(Method.Blocks, table, order, upper);
+        table = into.Copy(MemoryMarshal.Cast<T, double>(coefficients));
+        return new(Method.Substitution, table, order, upper);
+    }
+
+    /// <summary>
+    /// Solves in place with the leading x.Rows section. For a lower matrix the rows before <paramref name="start"/> already hold the
+    /// solution, and the sweep goes on from there.
+    /// </summary>
     public void Solve(MatrixSpan<T> x, int start = 0)
     {
-        ReadOnlySpan<T> c = _coefficients.Vector;
-        int step = _upper ? -1 : 1;
-        for (int j = 0; j < x.Columns; j++)
+        ArgumentOutOfRangeException.ThrowIfGreaterThan((uint)start, _upper ? 0 : (uint)x.Rows, nameof(start));
+        if (x.IsEmpty || start == x.Rows)
+            return;
+        fixed (double* table = _table.Vector)
+        fixed (T* first = x)
         {
-            Span<T> y = x.Column(j);
-            for (int done = start; done < y.Length; done++)
+            for (int done = 0, stretches = (x.Rows - start - 1) / Stretch + 1; done < stretches; done++)
             {
-                int i = _upper ? y.Length - 1 - done : done;
-                T sum = y[i];
-                for (int k = Math.Min(done, c.Length - 1); k > 0; k--)
-                    sum -= c[k] * y[i - k * step];
-                y[i] = sum / c[0];
+                int from = start + (_upper ? stretches - 1 - done : done) * Stretch, to = from + Math.Min(Stretch, x.Rows - from);
+                Run(new(first, x.Rows, x.Columns, x.Stride, from, to, _order, _upper, table));
+                if (done < stretches - 1)
+                    FlushUnderflow(_upper ? x.SliceRows(from, Math.Min(_order, x.Rows - from)) : x.SliceRows(Math.Max(start, to - _order), Math.Min(_order, to - start)));
             }
         }
     }
+
+    /// <summary>Rounding can hold a decaying tail at the least subnormal for ever, where some processors are very slow.</summary>
+    private static void FlushUnderflow(MatrixSpan<T> state)
+    {
+        for (int j = 0; j < state.Columns; j++)
+        {
+            Span<double> parts = MemoryMarshal.Cast<T, double>(state.Column(j));
+            int k = 0;
+            while (k < parts.Length && Math.Abs(parts[k]) < SmallestNormal)
+                k++;
+            if (k == parts.Length)
+                parts.Clear();
+        }
+    }
+
+    private void Run(Sweep<T> sweep)
+    {
+        if (_method == Method.Scan)
+        {
+            var scan = new Scan<T>(sweep);
+            Dispatch.Run(ref scan);
+        }
+        else if (_method == Method.Blocks)
+        {
+            var blocks = new BlockSweep<T>(sweep);
+            Dispatch.Run(ref blocks);
+        }
+        else
+        {
+            Substitute(sweep);
+        }
+    }
+
+    /// <summary>Plain substitution, a few columns abreast so that each one's wait for its last row is hidden.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Substitute(Sweep<T> sweep)
+    {
+        T* c = (T*)sweep.Table;
+        T inverse = T.One / c[0];
+        nint back = sweep.Upper ? 1 : -1;
+        for (nint group = 0; group < sweep.Columns; group += Sweep<T>.Abreast)
+        {
+            nint columns = Math.Min(Sweep<T>.Abreast, sweep.Columns - group);
+            for (nint i = sweep.Upper ? sweep.To - 1 : sweep.From; i >= sweep.From && i < sweep.To; i -= back)
+            {
+                nint terms = Math.Min(sweep.Order, sweep.Upper ? sweep.Rows - 1 - i : i);
+                T* y = sweep.First + group * sweep.Stride + i;
+                for (nint j = 0; j < columns; j++, y += sweep.Stride)
+                {
+                    T sum = *y;
+                    for (nint k = terms; k > 0; k--)
+                        sum -= c[k] * y[k * back];
+                    *y = sum * inverse;
+                }
+            }
+        }
+    }
+}
+
+/// <summary>The rows [From, To) of a triangular solve, those on one side of them being solved already.</summary>
+internal readonly unsafe struct Sweep<T>(T* first, int rows, int columns, int stride, int from, int to, int order, bool upper, double* table)
+    where T : unmanaged
+{
+    /// <summary>The columns that advance together.</summary>
+    public const int Abreast = 6;
+
+    public readonly T* First = first;
+    public readonly nint Rows = rows, Columns = columns, Stride = stride, From = from, To = to, Order = order;
+    public readonly bool Upper = upper;
+    public readonly double* Table = table;
 }

@@ -1,0 +1,107 @@
+using System.Runtime.InteropServices;
+using QTFast.Kernels.Backends;
+using QTFast.Kernels.Dense;
+using QTFast.Kernels.Fourier;
+
+namespace QTFast.Kernels.Toeplitz;
+
+/// <summary>
+/// Convolution of one length by transforms. Terms past the length wrap round with an unspecified factor, which lets the managed
+/// transform work modulo zⁿ − i: there, 2n real numbers x are the n complex ones x[j] + i x[n + j] just as they lie in memory,
+/// and their product is that modulo z²ⁿ + 1. Other back ends get the usual cyclic product.
+/// </summary>
+internal readonly unsafe ref struct Circulant<T> where T : unmanaged, INumberBase<T>
+{
+    private readonly IFourier _fourier;
+    private readonly FourierPlan? _fused;
+    private readonly Span<T> _signal;
+    private readonly Span<Complex> _values;
+
+    /// <param name="fourier">The transforms.</param>
+    /// <param name="length">A result of <see cref="GoodLength"/>.</param>
+    /// <param name="workspace">Supplies the buffers.</param>
+    public Circulant(IFourier fourier, int length, Workspace workspace)
+    {
+        _fourier = fourier;
+        _fused = fourier is ManagedFourier ? FourierPlan.Of(Scalar.IsComplex<T>() ? length : length / 2, twisted: true) : null;
+        SpectrumLength = Scalar.IsComplex<T>() ? length : length / 2 + (_fused is null ? 1 : 0);
+        _signal = workspace.Vector<T>(length);
+        _values = Scalar.IsComplex<T>() == (_fused is null)
+            ? MemoryMarshal.Cast<T, Complex>(_signal)
+            : workspace.Vector<Complex>(SpectrumLength);
+    }
+
+    public int SpectrumLength { get; }
+
+    public static int GoodLength(IFourier fourier, int minimum)
+    {
+        if (fourier is not ManagedFourier)
+            return fourier.GoodLength(Math.Max(minimum, 2));
+        return (int)(Scalar.IsComplex<T>() ? FourierPlan.NextLength(minimum) : 2 * FourierPlan.NextLength((minimum + 1) / 2));
+    }
+
+    /// <summary>Writes what <see cref="Multiply"/> needs to convolve with <paramref name="taps"/>.</summary>
+    public void Analyse(ReadOnlySpan<T> taps, Span<Complex> spectrum)
+    {
+        Load(taps);
+        fixed (Complex* values = _values)
+            _fused?.Evaluate((double*)values);
+        double scale = 1.0 / (_fused?.Length ?? _signal.Length);
+        Vectors<double>.Scale(scale, MemoryMarshal.Cast<Complex, double>(_values), MemoryMarshal.Cast<Complex, double>(spectrum));
+    }
+
+    /// <summary>Part of the convolution with x, valid until the next call.</summary>
+    public ReadOnlySpan<T> Multiply(ReadOnlySpan<T> x, ReadOnlySpan<Complex> spectrum, int skip, int count)
+    {
+        Layout.RequireShape(spectrum.Length, 1, SpectrumLength, 1, nameof(spectrum));
+        Span<T> result = _signal.Slice(skip, count);
+        Load(x);
+        if (_fused is null)
+        {
+            Pointwise.Multiply(_values, spectrum, _values);
+            if (Scalar.IsComplex<T>())
+                _fourier.Backward(_values);
+            else
+                _fourier.Backward(_values, MemoryMarshal.Cast<T, double>(_signal));
+            return result;
+        }
+        fixed (Complex* values = _values, by = spectrum)
+        fixed (T* signal = _signal)
+        {
+            _fused.Multiply((double*)values, (double*)by);
+            if (Scalar.IsComplex<T>())
+            {
+                int first = skip & -Leaves.Size;
+                double* re = (double*)values + first;
+                var junction = new Interleaving.Junction(re, re + _fused.Length, 1, (Complex*)signal + first, skip + count - first);
+                Dispatch.Run(ref junction);
+            }
+        }
+        return result;
+    }
+
+    /// <summary>Fills the values: with x laid out for the fused product, or else with its transform.</summary>
+    private void Load(ReadOnlySpan<T> x)
+    {
+        Span<T> padding = _signal[x.Length..];
+        if (_fused is not null && Scalar.IsComplex<T>())
+        {
+            fixed (T* from = x)
+            fixed (Complex* values = _values)
+            {
+                double* re = (double*)values;
+                var separation = new Interleaving.Separation((Complex*)from, x.Length, re, re + _fused.Length, _fused.Length);
+                Dispatch.Run(ref separation);
+            }
+            return;
+        }
+        x.CopyTo(_signal);
+        padding.Clear();
+        if (_fused is not null)
+            return;
+        if (Scalar.IsComplex<T>())
+            _fourier.Forward(_values);
+        else
+            _fourier.Forward(MemoryMarshal.Cast<T, double>(_signal), _values);
+    }
+}
