@@ -53,8 +53,8 @@ internal static class Tiles
     private static Vector256<double> PairSums<V>(V a, V b) where V : struct
     {
         if (typeof(V) == typeof(V256))
-            return Avx.HorizontalAdd(((V256)(object)a).Value, ((V256)(object)b).Value);
-        Vector512<double> x = ((V512)(object)a).Value, y = ((V512)(object)b).Value;
+            return Avx.HorizontalAdd(Unsafe.BitCast<V, V256>(a).Value, Unsafe.BitCast<V, V256>(b).Value);
+        Vector512<double> x = Unsafe.BitCast<V, V512>(a).Value, y = Unsafe.BitCast<V, V512>(b).Value;
         Vector512<double> pairs = Avx512F.UnpackLow(x, y) + Avx512F.UnpackHigh(x, y);
         return pairs.GetLower() + pairs.GetUpper();
     }
