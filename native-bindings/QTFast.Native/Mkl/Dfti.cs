@@ -1,0 +1,89 @@
+using System.Runtime.InteropServices;
+using QTFast.Native.Loading;
+
+namespace QTFast.Native.Mkl;
+
+/// <summary>
+/// MKL's FFT interface, for unscaled one-dimensional transforms: complex in place, real out of place.
+/// </summary>
+/// <remarks>
+/// Its functions are variadic, which .NET cannot declare. Integers and pointers travel as fixed arguments do on every x86
+/// system, Windows included; floating-point values do not, so none is passed. Apple's Arm convention differs, but has no MKL.
+/// </remarks>
+internal sealed unsafe class Dfti
+{
+    // From mkl_dfti.h: parameters, then values.
+    private const int ConjugateEvenStorage = 10, Placement = 11, ThreadLimit = 27;
+    private const int ComplexDomain = 32, RealDomain = 33, ComplexComplex = 39, NotInPlace = 44;
+
+    private readonly ThreadSetting _threads;
+    private readonly delegate* unmanaged[Cdecl]<nint*, int, CLong, CLong> _create;
+    private readonly delegate* unmanaged[Cdecl]<nint, int, CLong, CLong> _setValue;
+    private readonly delegate* unmanaged[Cdecl]<nint, CLong> _commit;
+    private readonly delegate* unmanaged[Cdecl]<nint, void*, void*, CLong> _forward, _backward;
+    private readonly delegate* unmanaged[Cdecl]<nint*, CLong> _free;
+    private readonly delegate* unmanaged[Cdecl]<CLong, nint> _errorMessage;
+    private bool _isComplete = true;
+
+    private Dfti(SharedLibrary library, ThreadSetting threads)
+    {
+        _threads = threads;
+        _create = (delegate* unmanaged[Cdecl]<nint*, int, CLong, CLong>)Find("DftiCreateDescriptor_d_1d");
+        _setValue = (delegate* unmanaged[Cdecl]<nint, int, CLong, CLong>)Find("DftiSetValue");
+        _commit = (delegate* unmanaged[Cdecl]<nint, CLong>)Find("DftiCommitDescriptor");
+        _forward = (delegate* unmanaged[Cdecl]<nint, void*, void*, CLong>)Find("DftiComputeForward");
+        _backward = (delegate* unmanaged[Cdecl]<nint, void*, void*, CLong>)Find("DftiComputeBackward");
+        _free = (delegate* unmanaged[Cdecl]<nint*, CLong>)Find("DftiFreeDescriptor");
+        _errorMessage = (delegate* unmanaged[Cdecl]<CLong, nint>)Find("DftiErrorMessage");
+
+        nint Find(string symbol)
+        {
+            nint address = library.Find(symbol);
+            _isComplete &= address != 0;
+            return address;
+        }
+    }
+
+    /// <summary>Null if the library lacks any of the functions.</summary>
+    public static Dfti? Bind(SharedLibrary library, ThreadSetting threads) =>
+        new Dfti(library, threads) is { _isComplete: true } dfti ? dfti : null;
+
+    /// <summary>A committed descriptor, whose transforms run on the calling thread.</summary>
+    public nint Create(int length, bool real)
+    {
+        using var oneThread = _threads.OneThread();
+        nint descriptor = 0;
+        Check(_create(&descriptor, real ? RealDomain : ComplexDomain, new(length)));
+        try
+        {
+            Check(_setValue(descriptor, ThreadLimit, new(1)));
+            if (real)
+            {
+                Check(_setValue(descriptor, Placement, new(NotInPlace)));
+                Check(_setValue(descriptor, ConjugateEvenStorage, new(ComplexComplex)));
+            }
+            Check(_commit(descriptor));
+            return descriptor;
+        }
+        catch
+        {
+            Free(descriptor);
+            throw;
+        }
+    }
+
+    /// <summary>A transform in place never reads <paramref name="output"/>.</summary>
+    public void Compute(nint descriptor, bool forward, void* input, void* output) =>
+        Check((forward ? _forward : _backward)(descriptor, input, output));
+
+    public void Free(nint descriptor) => Check(_free(&descriptor));
+
+    private void Check(CLong status)
+    {
+        if (status.Value != 0)
+            Throw(status);
+    }
+
+    private void Throw(CLong status) => throw new InvalidOperationException(
+        $"MKL's FFT failed with status {status.Value}: {Marshal.PtrToStringUTF8(_errorMessage(status))}");
+}
