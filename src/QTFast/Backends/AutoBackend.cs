@@ -1,0 +1,40 @@
+using QTFast.Native.Mkl;
+using QTFast.Native.OpenBlas;
+
+namespace QTFast.Backends;
+
+/// <summary>Routes each call by its operation and size. A library is looked for by the first call that is past its crossover.</summary>
+internal sealed class AutoBackend : IBackend
+{
+    private readonly Lazy<IBackend?> _openBlas, _mkl;
+
+    public AutoBackend() : this(() => OpenBlasLibrary.Instance.Search().Backend, () => MklLibrary.Instance.Search().Backend)
+    {
+    }
+
+    /// <param name="findOpenBlas">Gives OpenBLAS, or null if it is not installed. Called at most once.</param>
+    /// <param name="findMkl">The same for MKL.</param>
+    public AutoBackend(Func<IBackend?> findOpenBlas, Func<IBackend?> findMkl)
+    {
+        _openBlas = new(findOpenBlas);
+        _mkl = new(findMkl);
+        Real = new AutoDense<double>(this);
+        Complex = new AutoDense<Complex>(this);
+    }
+
+    public string Name => "auto";
+
+    public IFourier Fourier => ManagedBackend.Instance.Fourier;
+
+    public IDense<double> Real { get; }
+
+    public IDense<Complex> Complex { get; }
+
+    public IBackend Choose(Crossover crossover, int size) =>
+        (size >= crossover.OpenBlas ? _openBlas.Value : null) ?? (size >= crossover.Mkl ? _mkl.Value : null) ?? ManagedBackend.Instance;
+
+    public string Describe() =>
+        (_openBlas.Value ?? _mkl.Value) is { } native
+            ? $"managed, and {native.Name} for large dense factorisations"
+            : "managed throughout, since no native library was found";
+}
