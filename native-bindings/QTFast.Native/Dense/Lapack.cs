@@ -166,7 +166,8 @@ internal sealed unsafe class Lapack<T> where T : unmanaged, INumberBase<T>
     }
 
     private bool Gesdd(
-        MatrixSpan<T> a, Span<double> s, MatrixSpan<T> u, MatrixSpan<T> vh, Span<T> work, int lwork, Span<double> rwork, Span<int> iwork)
+        MatrixSpan<T> a, Span<double> s, MatrixSpan<T> u, MatrixSpan<T> vh, Span<T> work, int lwork,
+        Span<double> rwork, Span<int> iwork)
     {
         byte job = (byte)'S';
         int m = a.Rows, n = a.Columns, lda = a.Stride, ldu = u.Stride, ldvt = vh.Stride, info = 0;
@@ -184,7 +185,8 @@ internal sealed unsafe class Lapack<T> where T : unmanaged, INumberBase<T>
             else
             {
                 var dgesdd = (delegate* unmanaged[Cdecl]<
-                    byte*, int*, int*, void*, int*, double*, void*, int*, void*, int*, void*, int*, int*, int*, nuint, void>)_gesdd;
+                    byte*, int*, int*, void*, int*, double*, void*, int*, void*, int*, void*, int*, int*, int*, nuint,
+                    void>)_gesdd;
                 dgesdd(&job, &m, &n, pa, &lda, ps, pu, &ldu, pvt, &ldvt, pwork, &lwork, piwork, &info, 1);
             }
         }
@@ -214,7 +216,7 @@ internal sealed unsafe class Lapack<T> where T : unmanaged, INumberBase<T>
         return Succeeded(info, "gees");
     }
 
-    /// <summary>The length of zgesdd's rwork, which no query gives: a bound that satisfies both LAPACK's manual and MKL's.</summary>
+    /// <summary>The length of zgesdd's rwork, which no query gives: the larger of the bounds in LAPACK's manuals.</summary>
     private static double GesddRealWork(int rows, int columns)
     {
         double small = Math.Min(rows, columns), large = Math.Max(rows, columns);

@@ -34,7 +34,7 @@ internal sealed class LapackDense<T>(Lapack<T> lapack, ThreadSetting threads, ID
     public void Qr(MatrixSpan<T> a, MatrixSpan<T> r)
     {
         DenseContract.Qr(a, r);
-        if (!lapack.HasGeqrf || !lapack.HasOrgqr || a.IsEmpty || !IsFinite<T>(a))
+        if (!lapack.HasGeqrf || !lapack.HasOrgqr || a.IsEmpty || !IsFinite(a))
         {
             managed.Qr(a, r);
             return;
@@ -70,7 +70,7 @@ internal sealed class LapackDense<T>(Lapack<T> lapack, ThreadSetting threads, ID
     public bool Lu(MatrixSpan<T> a, Span<int> pivots)
     {
         DenseContract.Lu(a, pivots);
-        if (!lapack.HasGetrf || a.IsEmpty || !IsFinite<T>(a))
+        if (!lapack.HasGetrf || a.IsEmpty || !IsFinite(a))
             return managed.Lu(a, pivots);
         using var workspace = Workspace.Open();
         using var oneThread = threads.OneThread();
@@ -110,7 +110,7 @@ internal sealed class LapackDense<T>(Lapack<T> lapack, ThreadSetting threads, ID
     public bool TriangularSylvester(ReadOnlyMatrixSpan<T> s, ReadOnlyMatrixSpan<T> r, MatrixSpan<T> c)
     {
         DenseContract.TriangularSylvester(s, r, c);
-        if (!lapack.HasTrsyl || c.IsEmpty || !IsFinite(s) || !IsFinite(r) || !IsFinite<T>(c))
+        if (!lapack.HasTrsyl || c.IsEmpty || !IsFinite(s) || !IsFinite(r) || !IsFinite(c))
             return managed.TriangularSylvester(s, r, c);
         using var workspace = Workspace.Open();
         using var oneThread = threads.OneThread();
@@ -119,7 +119,7 @@ internal sealed class LapackDense<T>(Lapack<T> lapack, ThreadSetting threads, ID
         CopyBack(x, c);
 
         // trsyl guards its divisions against overflow, but not its sums.
-        return solved && IsFinite<T>(c);
+        return solved && IsFinite(c);
     }
 
     /// <summary>Overwrites A with its reflectors, writes R, and returns the reflectors' scalars.</summary>
@@ -145,15 +145,10 @@ internal sealed class LapackDense<T>(Lapack<T> lapack, ThreadSetting threads, ID
             return false;
 
         // Divide and conquer can break down into NaN and still report success.
-        if (!IsFinite<double>(new(s, s.Length, 1)) || !IsFinite<T>(left) || !IsFinite<T>(rightAdjoint))
+        if (!double.IsFinite(Vectors<double>.LargestPart(s)) || !IsFinite(left) || !IsFinite(rightAdjoint))
             return false;
         CopyBack(left, u);
-        for (int j = 0; j < v.Columns; j++)
-        {
-            Span<T> column = v.Column(j);
-            for (int i = 0; i < column.Length; i++)
-                column[i] = Scalar.Conjugate(rightAdjoint[j, i]);
-        }
+        Matrices<T>.Copy(rightAdjoint, Op.Adjoint, v);
         return true;
     }
 
@@ -162,7 +157,7 @@ internal sealed class LapackDense<T>(Lapack<T> lapack, ThreadSetting threads, ID
         using var workspace = Workspace.Open();
         using var oneThread = threads.OneThread();
         MatrixSpan<T> form = Copy(a, workspace), vectors = Output(q, workspace);
-        if (!lapack.Gees(form, vectors, eigenvalues, workspace) || !IsFinite<T>(form))
+        if (!lapack.Gees(form, vectors, eigenvalues, workspace) || !IsFinite(form))
             return false;
         form.CopyTo(a);
         CopyBack(vectors, q);
@@ -192,13 +187,5 @@ internal sealed class LapackDense<T>(Lapack<T> lapack, ThreadSetting threads, ID
     private MatrixSpan<T> Scratch(int rows, int columns, Workspace workspace) =>
         workspace.Matrix<T>(rows, spareColumn ? columns + 1 : columns).SliceColumns(0, columns);
 
-    private static bool IsFinite<TEntry>(ReadOnlyMatrixSpan<TEntry> a) where TEntry : unmanaged, INumberBase<TEntry>
-    {
-        for (int j = 0; j < a.Columns; j++)
-        {
-            if (!double.IsFinite(Vectors<TEntry>.LargestPart(a.Column(j))))
-                return false;
-        }
-        return true;
-    }
+    private static bool IsFinite(ReadOnlyMatrixSpan<T> a) => double.IsFinite(Matrices<T>.LargestPart(a));
 }

@@ -34,8 +34,8 @@ internal abstract class LibraryKind
     public abstract string[] FileNames(OSPlatform system);
 
     /// <summary>Tries a given file or folder and nothing else; or, given none, every usual place in turn.</summary>
-    public SearchResult Search(string? path = null) =>
-        Search(path is null ? Places(Environment.GetEnvironmentVariable, CurrentSystem) : FileOrFolder("given", path, CurrentSystem));
+    public SearchResult Search(string? path = null) => Search(
+        path is null ? Places(Environment.GetEnvironmentVariable, CurrentSystem) : FileOrFolder("given", path, CurrentSystem));
 
     public SearchResult Search(IEnumerable<Place> places)
     {
@@ -43,7 +43,8 @@ internal abstract class LibraryKind
         foreach ((string source, string? file) in places)
         {
             string failure = "not set";
-            if (file is not null && SharedLibrary.Load(file, out failure) is { } library && Share(library, out failure) is { } backend)
+            SharedLibrary? library = file is null ? null : SharedLibrary.Load(file, out failure);
+            if (library is not null && Share(library, out failure) is { } backend)
                 return new(backend, failures);
             failures.Add(file is null ? $"{source}: {failure}" : $"{source}: {file}: {failure}");
         }
@@ -56,7 +57,9 @@ internal abstract class LibraryKind
             .Concat(OwnPlaces(environment, system))
             .Concat(FileNames(system).Select(name => new Place("system loader", name)));
 
-    /// <summary>Makes a back end of a library that has the <see cref="Signature"/>. Null, with the reason, if it is unfit.</summary>
+    /// <summary>
+    /// Makes a back end of a library that has the <see cref="Signature"/>. Null, with the reason, if it is unfit.
+    /// </summary>
     public abstract NativeBackend? Bind(SharedLibrary library, out string refusal);
 
     /// <summary>The places between <see cref="PathVariable"/> and the loader's path.</summary>
@@ -68,7 +71,9 @@ internal abstract class LibraryKind
     private IEnumerable<Place> FileOrFolder(string source, string path, OSPlatform system) =>
         Directory.Exists(path) ? Folder(source, path, system) : [new(source, Path.GetFullPath(path))];
 
-    /// <summary>One back end for each loaded library, by whichever name it is reached, since it guards that library's state.</summary>
+    /// <summary>
+    /// One back end for each loaded library, by whichever name it is reached, since it guards that library's state.
+    /// </summary>
     private NativeBackend? Share(SharedLibrary library, out string refusal)
     {
         refusal = $"not {Title}: it does not export {Signature}";

@@ -34,7 +34,8 @@ internal sealed class SharedLibrary(string name, Func<string, nint> find)
             else
                 return Over(name, NativeLibrary.Load(name));
         }
-        catch (Exception e) when (e is DllNotFoundException or BadImageFormatException or IOException or UnauthorizedAccessException)
+        catch (Exception e)
+            when (e is DllNotFoundException or BadImageFormatException or IOException or UnauthorizedAccessException)
         {
             // The runtime puts its general advice first and the loader's own words last.
             failure = $"cannot be loaded ({e.Message.Trim().Split('\n')[^1].Trim()})";
@@ -45,7 +46,9 @@ internal sealed class SharedLibrary(string name, Func<string, nint> find)
     /// <summary>The address of an export, or zero.</summary>
     public nint Find(string symbol) => find(symbol);
 
-    /// <summary>The address of a Fortran routine, or zero. Some Windows builds export it without the trailing underscore.</summary>
+    /// <summary>
+    /// The address of a Fortran routine, or zero. Some Windows builds export it without the trailing underscore.
+    /// </summary>
     public nint FindFortran(string routine) => find(routine + "_") is not 0 and var address ? address : find(routine);
 
     /// <summary>The file that holds an export, where the system tells. Slow: it lists the modules of the process.</summary>

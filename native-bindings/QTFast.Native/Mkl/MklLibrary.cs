@@ -53,7 +53,8 @@ internal sealed unsafe class MklLibrary : LibraryKind
         bool windows = system == OSPlatform.Windows;
 
         // A build for no particular runtime keeps each NuGet package's native files in a folder for their own.
-        string runtime = (windows ? "win" : system == OSPlatform.OSX ? "osx" : "linux") + (Environment.Is64BitProcess ? "-x64" : "-x86");
+        string family = windows ? "win" : system == OSPlatform.OSX ? "osx" : "linux";
+        string runtime = family + (Environment.Is64BitProcess ? "-x64" : "-x86");
         IEnumerable<Place> places = Folder(Beside, AppContext.BaseDirectory, system)
             .Concat(Folder(Beside, Path.Combine(AppContext.BaseDirectory, "runtimes", runtime, "native"), system));
         if (environment(RootVariable) is not { Length: > 0 } root)

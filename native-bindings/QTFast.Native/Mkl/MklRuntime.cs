@@ -20,7 +20,9 @@ internal static unsafe class MklRuntime
         if (setLayer is null)
             return null;
         string file = library.FileOf(SetLayer);
-        string? folder = Path.IsPathRooted(file) ? Path.GetDirectoryName(File.ResolveLinkTarget(file, true)?.FullName ?? file) : null;
+        string? folder = Path.IsPathRooted(file)
+            ? Path.GetDirectoryName(File.ResolveLinkTarget(file, returnFinalTarget: true)?.FullName ?? file)
+            : null;
         if (folder is not null && Directory.GetFiles(folder, "*mkl_core*").Length == 0)
             return "the rest of MKL (mkl_core) is not beside it";
 
@@ -32,7 +34,8 @@ internal static unsafe class MklRuntime
 
     private static bool HasIntelOpenMp(string? folder)
     {
-        string name = OperatingSystem.IsWindows() ? "libiomp5md.dll" : OperatingSystem.IsMacOS() ? "libiomp5.dylib" : "libiomp5.so";
+        string name =
+            OperatingSystem.IsWindows() ? "libiomp5md.dll" : OperatingSystem.IsMacOS() ? "libiomp5.dylib" : "libiomp5.so";
         return (folder is not null && File.Exists(Path.Combine(folder, name))) || NativeLibrary.TryLoad(name, out _);
     }
 }

@@ -1,7 +1,9 @@
 namespace QTFast.Native.Mkl;
 
-/// <summary>MKL keeps a count for each calling thread. Setting it returns the old one, with 0 for "follow the global count".</summary>
-/// <param name="setLocal">The address of <c>MKL_Set_Num_Threads_Local</c>; the lower-case export is Fortran's, and takes a pointer.</param>
+/// <summary>
+/// MKL keeps a count for each calling thread. Setting it returns the old one, with 0 for "follow the global count".
+/// </summary>
+/// <param name="setLocal">The address of <c>MKL_Set_Num_Threads_Local</c>. The lower-case export is Fortran's.</param>
 internal sealed unsafe class MklThreadSetting(nint setLocal) : ThreadSetting
 {
     public override int Enter() => Exchange(1);

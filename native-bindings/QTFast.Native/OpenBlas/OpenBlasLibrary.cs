@@ -58,10 +58,14 @@ internal sealed unsafe class OpenBlasLibrary : LibraryKind
         // A sequential build has no locks round its buffers unless it was asked for them, and does not say whether it was.
         var global = new GlobalThreadSetting(get, set, threading == Threading.Sequential ? 1 : MostCallers(configuration));
         nint ompGet = library.Find("omp_get_max_threads"), ompSet = library.Find("omp_set_num_threads");
-        return threading == Threading.OpenMp && ompGet != 0 && ompSet != 0 ? new OpenMpThreadSetting(global, ompGet, ompSet) : global;
+        return threading == Threading.OpenMp && ompGet != 0 && ompSet != 0
+            ? new OpenMpThreadSetting(global, ompGet, ompSet)
+            : global;
     }
 
-    /// <summary>Its table of buffers is sized by the MAX_THREADS it was built with, and it ends the process when they run out.</summary>
+    /// <summary>
+    /// Its table of buffers is sized by the MAX_THREADS it was built with, and it ends the process when they run out.
+    /// </summary>
     private static int MostCallers(string configuration)
     {
         const string Key = "MAX_THREADS=";

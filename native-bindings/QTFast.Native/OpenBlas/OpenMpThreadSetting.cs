@@ -7,7 +7,8 @@ namespace QTFast.Native.OpenBlas;
 /// <param name="global">The global count.</param>
 /// <param name="getMaxThreads">The address of <c>omp_get_max_threads</c>.</param>
 /// <param name="setNumThreads">The address of <c>omp_set_num_threads</c>.</param>
-internal sealed unsafe class OpenMpThreadSetting(GlobalThreadSetting global, nint getMaxThreads, nint setNumThreads) : ThreadSetting
+internal sealed unsafe class OpenMpThreadSetting(GlobalThreadSetting global, nint getMaxThreads, nint setNumThreads)
+    : ThreadSetting
 {
     public override int Enter()
     {

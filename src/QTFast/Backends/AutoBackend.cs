@@ -3,7 +3,9 @@ using QTFast.Native.OpenBlas;
 
 namespace QTFast.Backends;
 
-/// <summary>Routes each call by its operation and size. A library is looked for by the first call that is past its crossover.</summary>
+/// <summary>
+/// Routes each call by its operation and size. A library is looked for by the first call that is past its crossover.
+/// </summary>
 internal sealed class AutoBackend : IBackend
 {
     private readonly Lazy<IBackend?> _openBlas, _mkl;
@@ -31,7 +33,9 @@ internal sealed class AutoBackend : IBackend
     public IDense<Complex> Complex { get; }
 
     public IBackend Choose(Crossover crossover, int size) =>
-        (size >= crossover.OpenBlas ? _openBlas.Value : null) ?? (size >= crossover.Mkl ? _mkl.Value : null) ?? ManagedBackend.Instance;
+        (size >= crossover.OpenBlas ? _openBlas.Value : null)
+        ?? (size >= crossover.Mkl ? _mkl.Value : null)
+        ?? ManagedBackend.Instance;
 
     public string Describe() =>
         (_openBlas.Value ?? _mkl.Value) is { } native

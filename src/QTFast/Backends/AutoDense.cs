@@ -13,11 +13,12 @@ internal sealed class AutoDense<T>(AutoBackend auto) : IDense<T> where T : unman
     public void TriangularFactor(ReadOnlyMatrixSpan<T> a, MatrixSpan<T> r) => _managed.TriangularFactor(a, r);
 
     public void Svd(ReadOnlyMatrixSpan<T> a, Span<double> s, MatrixSpan<T> u, MatrixSpan<T> v) =>
-        Route(Crossover.Svd, s.Length).Svd(a, s, u, v);
+        Route(Crossover.Svd<T>(), s.Length).Svd(a, s, u, v);
 
     public bool Lu(MatrixSpan<T> a, Span<int> pivots) => _managed.Lu(a, pivots);
 
-    public void LuSolve(ReadOnlyMatrixSpan<T> lu, ReadOnlySpan<int> pivots, Op op, MatrixSpan<T> b) => _managed.LuSolve(lu, pivots, op, b);
+    public void LuSolve(ReadOnlyMatrixSpan<T> lu, ReadOnlySpan<int> pivots, Op op, MatrixSpan<T> b) =>
+        _managed.LuSolve(lu, pivots, op, b);
 
     public void Schur(MatrixSpan<T> a, MatrixSpan<T> q, Span<Complex> eigenvalues) =>
         Route(Crossover.Schur, a.Rows).Schur(a, q, eigenvalues);

@@ -4,12 +4,16 @@ using QTFast.Native;
 
 namespace QTFast.Kernels.Tests.Native;
 
-/// <summary>What can go wrong at the border with LAPACK. The answers themselves are checked by the suite of every back end.</summary>
+/// <summary>
+/// What can go wrong at the border with LAPACK. The answers themselves are checked by the suite of every back end.
+/// </summary>
 [TestFixture(typeof(double))]
 [TestFixture(typeof(Complex))]
 public sealed class LapackFaultTests<T> where T : unmanaged, INumberBase<T>
 {
     private static readonly string[] s_routines = ["gemm", "geqrf", "orgqr", "ungqr", "gesdd", "getrf", "getrs", "gees", "trsyl"];
+
+    private static string[] Libraries => TestBackends.NativeNames;
 
     private static string Prefix => Scalar.IsComplex<T>() ? "z" : "d";
 
@@ -26,7 +30,7 @@ public sealed class LapackFaultTests<T> where T : unmanaged, INumberBase<T>
     public void After_gesdd_fails_another_SVD_runs_on_intact_input(int info)
     {
         MockLapack.Info = info;
-        IDense<T> dense = Doctored.Backend("openblas", ($"{Prefix}gesdd_", MockLapack.FailingGesdd(Scalar.IsComplex<T>()))).Dense<T>();
+        IDense<T> dense = With("gesdd", MockLapack.FailingGesdd(Scalar.IsComplex<T>()));
         var s = new double[2];
         dense.Svd(Matrix(2, 3, 4, 0, 5), s, Heap.Matrix<T>(2, 2), Heap.Matrix<T>(2, 2));
         Assert.That(MockLapack.Calls, Is.EqualTo(2));
@@ -37,7 +41,7 @@ public sealed class LapackFaultTests<T> where T : unmanaged, INumberBase<T>
     public void After_gees_fails_another_Schur_form_is_found_from_intact_input()
     {
         MockLapack.Info = 1;
-        IDense<T> dense = Doctored.Backend("openblas", ($"{Prefix}gees_", MockLapack.FailingGees(Scalar.IsComplex<T>()))).Dense<T>();
+        IDense<T> dense = With("gees", MockLapack.FailingGees(Scalar.IsComplex<T>()));
         var eigenvalues = new Complex[2];
         dense.Schur(Matrix(2, 2, 1, 1, 2), Heap.Matrix<T>(2, 2), eigenvalues);
         Assert.That(MockLapack.Calls, Is.EqualTo(2));
@@ -48,7 +52,7 @@ public sealed class LapackFaultTests<T> where T : unmanaged, INumberBase<T>
     public void A_complaint_about_an_argument_is_not_dropped()
     {
         MockLapack.Info = -4;
-        IDense<T> dense = Doctored.Backend("openblas", ($"{Prefix}gees_", MockLapack.FailingGees(Scalar.IsComplex<T>()))).Dense<T>();
+        IDense<T> dense = With("gees", MockLapack.FailingGees(Scalar.IsComplex<T>()));
         Assert.That(
             () => dense.Schur(Matrix(1, 1), default, new Complex[1]),
             Throws.InvalidOperationException.With.Message.Contains($"{Prefix}gees failed with info = -4"));
@@ -102,8 +106,7 @@ public sealed class LapackFaultTests<T> where T : unmanaged, INumberBase<T>
     }
 
     [Test]
-    public void Nothing_is_touched_outside_the_matrices(
-        [ValueSource(typeof(TestBackends), nameof(TestBackends.NativeNames))] string name, [Values] bool guardBefore)
+    public void Nothing_is_touched_outside_the_matrices([ValueSource(nameof(Libraries))] string name, [Values] bool guardBefore)
     {
         int[] sizes = [1, 2, 3, 4, 5, 6, 7, 9, 18];
         foreach ((int m, int n) in sizes.SelectMany(m => sizes.Select(n => (m, n))))
@@ -114,7 +117,7 @@ public sealed class LapackFaultTests<T> where T : unmanaged, INumberBase<T>
     }
 
     [Test]
-    public void Large_factorisations_fit_on_a_small_stack([ValueSource(typeof(TestBackends), nameof(TestBackends.NativeNames))] string name)
+    public void Large_factorisations_fit_on_a_small_stack([ValueSource(nameof(Libraries))] string name)
     {
         IDense<T> dense = TestBackends.Get(name).Dense<T>();
         var calls = new Calls(600, 160, null);
@@ -133,7 +136,7 @@ public sealed class LapackFaultTests<T> where T : unmanaged, INumberBase<T>
     }
 
     [Test]
-    public void Warm_calls_allocate_nothing([ValueSource(typeof(TestBackends), nameof(TestBackends.NativeNames))] string name)
+    public void Warm_calls_allocate_nothing([ValueSource(nameof(Libraries))] string name)
     {
         IDense<T> dense = TestBackends.Get(name).Dense<T>();
         var calls = new Calls(40, 20, null);
@@ -142,6 +145,9 @@ public sealed class LapackFaultTests<T> where T : unmanaged, INumberBase<T>
         calls.Run(dense);
         Assert.That(GC.GetAllocatedBytesForCurrentThread() - before, Is.Zero);
     }
+
+    private static IDense<T> With(string routine, nint mock) =>
+        Doctored.Backend("openblas", ($"{Prefix}{routine}_", mock)).Dense<T>();
 
     private static IDense<T> WithTripwires() =>
         Doctored.Backend("openblas", [.. Replaceable.Select(routine => (routine + "_", MockLapack.Tripwire))]).Dense<T>();
@@ -164,7 +170,8 @@ public sealed class LapackFaultTests<T> where T : unmanaged, INumberBase<T>
             dense.Multiply(T.One, Place(_a, workspace), Op.None, Place(_b, workspace), Op.Adjoint, T.One, Place(_a, workspace));
             dense.Qr(Place(_a, workspace), Place(_a.Top(k), workspace));
             dense.TriangularFactor(Place(_a, workspace), Place(_a.Top(k), workspace));
-            dense.Svd(Place(_a, workspace), _singularValues, Place(_a.SliceColumns(0, k), workspace), Place(_b.SliceColumns(0, k), workspace));
+            MatrixSpan<T> u = Place(_a.SliceColumns(0, k), workspace), v = Place(_b.SliceColumns(0, k), workspace);
+            dense.Svd(Place(_a, workspace), _singularValues, u, v);
         }
 
         public void Run(IDense<T> dense)
@@ -194,6 +201,7 @@ public sealed class LapackFaultTests<T> where T : unmanaged, INumberBase<T>
             Check();
         }
 
-        private MatrixSpan<T> Place(Block<T> a, Workspace workspace) => memory is null ? workspace.Copy<T>(a) : memory.Copy<T>(a, gap: 0);
+        private MatrixSpan<T> Place(Block<T> a, Workspace workspace) =>
+            memory is null ? workspace.Copy<T>(a) : memory.Copy<T>(a, gap: 0);
     }
 }

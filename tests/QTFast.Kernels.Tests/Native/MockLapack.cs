@@ -3,7 +3,9 @@ using System.Runtime.InteropServices;
 
 namespace QTFast.Kernels.Tests.Native;
 
-/// <summary>Routines that misbehave, to put in place of real ones. In the C convention they may ignore trailing arguments.</summary>
+/// <summary>
+/// Routines that misbehave, to put in place of real ones. In the C convention they may ignore trailing arguments.
+/// </summary>
 internal static unsafe class MockLapack
 {
     /// <summary>How often any of them has been called.</summary>
@@ -17,17 +19,21 @@ internal static unsafe class MockLapack
 
     /// <summary>A gesdd that ruins its input and gives NaN.</summary>
     public static nint FailingGesdd(bool complex) => complex
-        ? (nint)(delegate* unmanaged[Cdecl]<nint, nint, nint, double*, nint, double*, nint, nint, nint, nint, double*, int*, nint, nint,
-            int*, void>)&Zgesdd
-        : (nint)(delegate* unmanaged[Cdecl]<nint, nint, nint, double*, nint, double*, nint, nint, nint, nint, double*, int*, nint,
-            int*, void>)&Dgesdd;
+        ? (nint)(delegate* unmanaged[Cdecl]<
+            nint, nint, nint, double*, nint, double*, nint, nint, nint, nint, double*, int*, nint, nint, int*, void>)
+            &Zgesdd
+        : (nint)(delegate* unmanaged[Cdecl]<
+            nint, nint, nint, double*, nint, double*, nint, nint, nint, nint, double*, int*, nint, int*, void>)
+            &Dgesdd;
 
     /// <summary>A gees that ruins its input.</summary>
     public static nint FailingGees(bool complex) => complex
-        ? (nint)(delegate* unmanaged[Cdecl]<nint, nint, nint, nint, double*, nint, nint, double*, nint, nint, double*, int*, nint, nint,
-            int*, void>)&Zgees
-        : (nint)(delegate* unmanaged[Cdecl]<nint, nint, nint, nint, double*, nint, nint, double*, nint, nint, nint, double*, int*, nint,
-            int*, void>)&Dgees;
+        ? (nint)(delegate* unmanaged[Cdecl]<
+            nint, nint, nint, nint, double*, nint, nint, double*, nint, nint, double*, int*, nint, nint, int*, void>)
+            &Zgees
+        : (nint)(delegate* unmanaged[Cdecl]<
+            nint, nint, nint, nint, double*, nint, nint, double*, nint, nint, nint, double*, int*, nint, int*, void>)
+            &Dgees;
 
     private static void Fail(double* a, double* result, double* work, int* lwork, int* info)
     {

@@ -26,7 +26,7 @@ public sealed unsafe class ThreadSettingTests
     public void OpenBlas_runs_on_one_thread_and_gets_its_setting_back()
     {
         SharedLibrary library = Doctored.Original("openblas");
-        Assume.That(((delegate* unmanaged[Cdecl]<int>)library.Find("openblas_get_parallel"))(), Is.EqualTo(1), "a pthread build");
+        Assume.That(((delegate* unmanaged[Cdecl]<int>)library.Find("openblas_get_parallel"))(), Is.Not.Zero, "a threaded build");
         var set = (delegate* unmanaged[Cdecl]<int, void>)library.Find("openblas_set_num_threads");
         s_count = (delegate* unmanaged[Cdecl]<int>)library.Find("openblas_get_num_threads");
         int original = s_count();

@@ -6,7 +6,9 @@ namespace QTFast.Kernels.Tests.Native;
 
 public sealed class VectorWidthTests
 {
-    /// <summary>A run that switches wide instructions off names the width that it expects, lest a renamed switch do nothing.</summary>
+    /// <summary>
+    /// A run that switches wide instructions off names the width that it expects, lest a renamed switch do nothing.
+    /// </summary>
     [Test]
     public void Kernels_run_at_the_expected_width()
     {

@@ -11,7 +11,8 @@ public sealed class BackendTests
         Assert.That(Backend.FromName("auto"), Is.SameAs(Backend.Auto));
         Assert.That(Backend.FromName("Managed"), Is.SameAs(Backend.Managed));
         Assert.That((Backend.Auto.Name, Backend.Managed.Name), Is.EqualTo(("auto", "managed")));
-        Assert.That(() => Backend.FromName("cuda"), Throws.ArgumentException.With.Message.Contains("auto, managed, mkl, openblas"));
+        Assert.That(
+            () => Backend.FromName("cuda"), Throws.ArgumentException.With.Message.Contains("auto, managed, mkl, openblas"));
     }
 
     [Test]
