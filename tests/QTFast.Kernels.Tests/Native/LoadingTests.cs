@@ -10,7 +10,7 @@ namespace QTFast.Kernels.Tests.Native;
 public sealed unsafe class LoadingTests
 {
     private static int s_threadingLayer;
-    private DirectoryInfo _folder;
+    private DirectoryInfo _folder = null!;
 
     [SetUp]
     public void CreateFolder() => _folder = Directory.CreateTempSubdirectory("qtfast");

@@ -37,7 +37,7 @@ public sealed class BackendTests
     public void A_missing_library_is_an_error_that_lists_each_place()
     {
         DirectoryInfo empty = Directory.CreateTempSubdirectory("qtfast");
-        BackendUnavailableException error = Assert.Throws<BackendUnavailableException>(() => Backend.Mkl(empty.FullName));
+        BackendUnavailableException error = Assert.Throws<BackendUnavailableException>(() => Backend.Mkl(empty.FullName))!;
         empty.Delete();
         Assert.That(error.BackendName, Is.EqualTo("mkl"));
         Assert.That(error.Attempts, Has.Count.EqualTo(4).And.All.Contains(empty.FullName).And.All.EndsWith("no such file"));
