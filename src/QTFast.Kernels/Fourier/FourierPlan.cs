@@ -93,7 +93,7 @@ internal sealed unsafe class FourierPlan
         double* first = (double*)to, second = first + lanes, toRe = backward ? second : first, toIm = backward ? first : second;
         fixed (int* rows = _rows)
             Run(new Leaves.Evaluation(re, im, rows, _rows.Length, Twiddles + _leafTwiddles, toRe, toIm, 2, 2 * _rows.Length));
-        Run(new Interleaving.Junction(first, second, 2, to, n));
+        Run(new Interleaving.Junction(to, n));
     }
 
     /// <summary>The twisted transform of n real parts and then n imaginary ones, in place and in an order of its own.</summary>
@@ -123,6 +123,7 @@ internal sealed unsafe class FourierPlan
     private static void Run<TKernel>(TKernel kernel) where TKernel : struct, IKernel => Dispatch.Run(ref kernel);
 
     /// <summary>Takes one block down to its leaves, depth first; given a spectrum, multiplies by it and comes back up.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Descend(int depth, int block, double* re, double* im, double* spectrum)
     {
         int points = _levels[depth].Points, start = block * points, radix = _levels[depth].Radix;
@@ -158,9 +159,8 @@ internal sealed unsafe class FourierPlan
     private void MultiplyLeaves(int start, int points, double* re, double* im, double* spectrum)
     {
         EvaluateLeaves(start, points, re, im);
-        Run(new Leaves.Product(re, im, spectrum, spectrum + Length, points));
         fixed (int* rows = _rows)
-            Run(new Leaves.Interpolation(im, re, rows, points / Leaves.Size, LeafTwiddles(start)));
+            Run(new Leaves.Interpolation(re, im, spectrum, spectrum + Length, rows, points / Leaves.Size, LeafTwiddles(start)));
     }
 
     private double* LeafTwiddles(int start) => Twiddles + _leafTwiddles + start / Leaves.Size * Leaves.Twiddles;

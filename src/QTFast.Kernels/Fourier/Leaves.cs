@@ -19,8 +19,8 @@ internal static unsafe class Leaves
     /// <c>b * leafStep + k * valueStep</c>.
     /// </summary>
     public readonly struct Evaluation(
-        double* re, double* im, int* rows, int leaves, double* twiddles, double* toRe, double* toIm, nint leafStep, nint valueStep)
-        : IKernel
+        double* re, double* im, int* rows, int leaves, double* twiddles,
+        double* toRe, double* toIm, nint leafStep, nint valueStep) : IKernel
     {
         [MethodImpl(AggressiveOptimization)]
         public void Run<V>() where V : struct, IVector<V>
@@ -32,13 +32,7 @@ internal static unsafe class Leaves
                 Split<V> x0, x1, x2, x3, x4, x5, x6, x7;
                 V.LoadColumns(re, row, out x0.Re, out x1.Re, out x2.Re, out x3.Re, out x4.Re, out x5.Re, out x6.Re, out x7.Re);
                 V.LoadColumns(im, row, out x0.Im, out x1.Im, out x2.Im, out x3.Im, out x4.Im, out x5.Im, out x6.Im, out x7.Im);
-                x1 *= Twiddle<V>(w, 1);
-                x2 *= Twiddle<V>(w, 2);
-                x3 *= Twiddle<V>(w, 3);
-                x4 *= Twiddle<V>(w, 4);
-                x5 *= Twiddle<V>(w, 5);
-                x6 *= Twiddle<V>(w, 6);
-                x7 *= Twiddle<V>(w, 7);
+                Twiddle(w, ref x1, ref x2, ref x3, ref x4, ref x5, ref x6, ref x7);
                 Butterfly(ref x0, ref x1, ref x2, ref x3, ref x4, ref x5, ref x6, ref x7);
                 x0.Store(r, i);
                 x1.Store(r + step, i + step);
@@ -54,52 +48,72 @@ internal static unsafe class Leaves
         }
     }
 
-    /// <summary>The transpose of an <see cref="Evaluation"/> in place. <c>rows</c> are those of the first group.</summary>
-    public readonly struct Interpolation(double* re, double* im, int* rows, int leaves, double* twiddles) : IKernel
+    /// <summary>
+    /// Multiplies the values of consecutive leaves by a spectrum's, and undoes their <see cref="Evaluation"/> in place, but for a
+    /// factor of eight. That is its transpose with the parts exchanged. <c>rows</c> are those of the first group.
+    /// </summary>
+    public readonly struct Interpolation(
+        double* re, double* im, double* byRe, double* byIm, int* rows, int leaves, double* twiddles) : IKernel
     {
         [MethodImpl(AggressiveOptimization)]
         public void Run<V>() where V : struct, IVector<V>
         {
-            double* w = twiddles, r = re, i = im;
-            for (double* end = r + leaves * Size; r < end; r += Size * V.Count, i += Size * V.Count, w += Twiddles * V.Count)
+            double* w = twiddles;
+            nint lanes = V.Count;
+            for (nint at = 0, end = leaves * Size; at < end; at += Size * lanes, w += Twiddles * lanes)
             {
-                var x0 = Split<V>.Load(r, i);
-                var x1 = Split<V>.Load(r + V.Count, i + V.Count);
-                var x2 = Split<V>.Load(r + 2 * V.Count, i + 2 * V.Count);
-                var x3 = Split<V>.Load(r + 3 * V.Count, i + 3 * V.Count);
-                var x4 = Split<V>.Load(r + 4 * V.Count, i + 4 * V.Count);
-                var x5 = Split<V>.Load(r + 5 * V.Count, i + 5 * V.Count);
-                var x6 = Split<V>.Load(r + 6 * V.Count, i + 6 * V.Count);
-                var x7 = Split<V>.Load(r + 7 * V.Count, i + 7 * V.Count);
+                double* r = re + at, i = im + at, sr = byRe + at, si = byIm + at;
+                ExchangedProduct(r, i, sr, si, 0, out Split<V> x0);
+                ExchangedProduct(r, i, sr, si, lanes, out Split<V> x1);
+                ExchangedProduct(r, i, sr, si, 2 * lanes, out Split<V> x2);
+                ExchangedProduct(r, i, sr, si, 3 * lanes, out Split<V> x3);
+                ExchangedProduct(r, i, sr, si, 4 * lanes, out Split<V> x4);
+                ExchangedProduct(r, i, sr, si, 5 * lanes, out Split<V> x5);
+                ExchangedProduct(r, i, sr, si, 6 * lanes, out Split<V> x6);
+                ExchangedProduct(r, i, sr, si, 7 * lanes, out Split<V> x7);
                 Butterfly(ref x0, ref x1, ref x2, ref x3, ref x4, ref x5, ref x6, ref x7);
-                x1 *= Twiddle<V>(w, 1);
-                x2 *= Twiddle<V>(w, 2);
-                x3 *= Twiddle<V>(w, 3);
-                x4 *= Twiddle<V>(w, 4);
-                x5 *= Twiddle<V>(w, 5);
-                x6 *= Twiddle<V>(w, 6);
-                x7 *= Twiddle<V>(w, 7);
-                V.StoreColumns(r, rows, x0.Re, x1.Re, x2.Re, x3.Re, x4.Re, x5.Re, x6.Re, x7.Re);
-                V.StoreColumns(i, rows, x0.Im, x1.Im, x2.Im, x3.Im, x4.Im, x5.Im, x6.Im, x7.Im);
+                Twiddle(w, ref x1, ref x2, ref x3, ref x4, ref x5, ref x6, ref x7);
+                V.StoreColumns(i, rows, x0.Re, x1.Re, x2.Re, x3.Re, x4.Re, x5.Re, x6.Re, x7.Re);
+                V.StoreColumns(r, rows, x0.Im, x1.Im, x2.Im, x3.Im, x4.Im, x5.Im, x6.Im, x7.Im);
             }
         }
     }
 
-    /// <summary>Multiplies values by those of a spectrum, in place.</summary>
-    public readonly struct Product(double* re, double* im, double* byRe, double* byIm, nint points) : IKernel
+    [MethodImpl(AggressiveInlining)]
+    private static void ExchangedProduct<V>(double* re, double* im, double* byRe, double* byIm, nint at, out Split<V> x)
+        where V : struct, IVector<V>
     {
-        [MethodImpl(AggressiveOptimization)]
-        public void Run<V>() where V : struct, IVector<V>
-        {
-            double* r = re, i = im, sr = byRe, si = byIm;
-            for (nint k = 0, n = points; k < n; k += V.Count)
-                (Split<V>.Load(r + k, i + k) * Split<V>.Load(sr + k, si + k)).Store(r + k, i + k);
-        }
+        V a = V.Load(re + at), b = V.Load(im + at), c = V.Load(byRe + at), d = V.Load(byIm + at);
+        x.Re = V.MultiplyAdd(a, d, b * c);
+        x.Im = V.MultiplySubtract(b, d, a * c);
     }
 
     [MethodImpl(AggressiveInlining)]
-    private static Split<V> Twiddle<V>(double* w, int k) where V : struct, IVector<V> =>
-        new(V.Load(w + (2 * k - 2) * V.Count), V.Load(w + (2 * k - 1) * V.Count));
+    private static void Twiddle<V>(
+        double* w, ref Split<V> x1, ref Split<V> x2, ref Split<V> x3,
+        ref Split<V> x4, ref Split<V> x5, ref Split<V> x6, ref Split<V> x7) where V : struct, IVector<V>
+    {
+        nint lanes = V.Count;
+        Rotate(ref x1, w, lanes, 1);
+        Rotate(ref x2, w, lanes, 2);
+        Rotate(ref x3, w, lanes, 3);
+        Rotate(ref x4, w, lanes, 4);
+        Rotate(ref x5, w, lanes, 5);
+        Rotate(ref x6, w, lanes, 6);
+        Rotate(ref x7, w, lanes, 7);
+    }
+
+    /// <remarks>
+    /// The compiler stops inlining when a method has too many temporaries, and these kernels are not far from that. Hence this
+    /// works in place on the parts, not by the operators of <see cref="Split{V}"/>.
+    /// </remarks>
+    [MethodImpl(AggressiveInlining)]
+    private static void Rotate<V>(ref Split<V> x, double* w, nint lanes, int k) where V : struct, IVector<V>
+    {
+        V re = x.Re, im = x.Im, cos = V.Load(w + (2 * k - 2) * lanes), sin = V.Load(w + (2 * k - 1) * lanes);
+        x.Re = V.MultiplySubtract(im, sin, re * cos);
+        x.Im = V.MultiplyAdd(re, sin, im * cos);
+    }
 
     /// <summary>The transform of length eight.</summary>
     [MethodImpl(AggressiveInlining)]

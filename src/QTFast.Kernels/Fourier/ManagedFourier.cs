@@ -8,6 +8,8 @@ internal sealed unsafe class ManagedFourier : IFourier
     /// <summary>The longest transform whose scratch fits in one array.</summary>
     private const int Longest = 1 << 29;
 
+    private const int LongestOnStack = 512;
+
     private ManagedFourier()
     {
     }
@@ -75,8 +77,15 @@ internal sealed unsafe class ManagedFourier : IFourier
             ShortTransform.Run(from, to, n, backward);
             return;
         }
+        var plan = FourierPlan.Of(n, twisted: false);
+        if (n <= LongestOnStack)
+        {
+            double* stack = stackalloc double[2 * LongestOnStack + 8];
+            plan.Transform(from, to, (double*)((nint)stack + 63 & -64), backward);
+            return;
+        }
         using var workspace = Workspace.Open();
         fixed (double* scratch = workspace.Vector<double>(2 * n))
-            FourierPlan.Of(n, twisted: false).Transform(from, to, scratch, backward);
+            plan.Transform(from, to, scratch, backward);
     }
 }

@@ -8,7 +8,9 @@ internal interface IFlow;
 /// <summary>From coefficients towards values.</summary>
 internal readonly struct Down : IFlow;
 
-/// <summary>The transpose of <see cref="Down"/>. With real and imaginary parts exchanged it is the adjoint, and so undoes it.</summary>
+/// <summary>
+/// The transpose of <see cref="Down"/>. With real and imaginary parts exchanged it is the adjoint, and so undoes it.
+/// </summary>
 internal readonly struct Up : IFlow;
 
 /// <summary>

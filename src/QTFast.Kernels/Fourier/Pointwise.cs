@@ -13,9 +13,11 @@ internal static unsafe class Pointwise
         static abstract Complex One(Complex a, Complex b);
     }
 
-    public static void Multiply(ReadOnlySpan<Complex> a, ReadOnlySpan<Complex> b, Span<Complex> result) => Map<Product>(a, b, result);
+    public static void Multiply(ReadOnlySpan<Complex> a, ReadOnlySpan<Complex> b, Span<Complex> result) =>
+        Map<Product>(a, b, result);
 
-    public static void Divide(ReadOnlySpan<Complex> a, ReadOnlySpan<Complex> b, Span<Complex> result) => Map<Quotient>(a, b, result);
+    public static void Divide(ReadOnlySpan<Complex> a, ReadOnlySpan<Complex> b, Span<Complex> result) =>
+        Map<Quotient>(a, b, result);
 
     public static void Reciprocal(ReadOnlySpan<Complex> a, Span<Complex> result) => Map<Inverse>(a, a, result);
 
@@ -52,7 +54,8 @@ internal static unsafe class Pointwise
     }
 
     /// <summary>Maps whole registers, as far as the fast formula holds.</summary>
-    private struct Mapping<TFunction>(Complex* a, Complex* b, Complex* result, int count) : IKernel where TFunction : struct, IFunction
+    private struct Mapping<TFunction>(Complex* a, Complex* b, Complex* result, int count) : IKernel
+        where TFunction : struct, IFunction
     {
         public int Done;
 

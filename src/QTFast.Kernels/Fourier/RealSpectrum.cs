@@ -57,11 +57,10 @@ internal static unsafe class RealSpectrum
         [MethodImpl(AggressiveOptimization)]
         public void Run<V>() where V : struct, IVector<V>
         {
-            double scale = backward ? 1 : 0.5;
-            V same = V.Broadcast(scale), conjugate = V.Alternate(scale, -scale), flip = V.Alternate(1, -1);
-            V turn = backward ? -flip : flip;
-            double* w = twiddles;
-            for (double* low = z + 2, high = z + 2 * (nint)m - V.Count; low <= high; low += V.Count, high -= V.Count, w += V.Count)
+            V flip = -V.Signs, turn = backward ? V.Signs : flip;
+            V same = V.Broadcast(backward ? 1 : 0.5), conjugate = same * flip;
+            double* w = twiddles, low = z + 2, high = z + 2 * (nint)m - V.Count;
+            for (; low <= high; low += V.Count, high -= V.Count, w += V.Count)
             {
                 V a = V.Load(low) * same, b = V.ReversePairs(V.Load(high)) * conjugate, sum = a + b, gap = a - b;
                 V root = V.Load(w), re = V.Evens(root, root), im = V.Odds(root, root);

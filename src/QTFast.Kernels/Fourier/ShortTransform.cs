@@ -18,7 +18,10 @@ internal static unsafe class ShortTransform
     private static void Butterflies(Complex* from, Complex* to, int n, double sign)
     {
         ReadOnlySpan<byte> reversed =
-            [0, 16, 8, 24, 4, 20, 12, 28, 2, 18, 10, 26, 6, 22, 14, 30, 1, 17, 9, 25, 5, 21, 13, 29, 3, 19, 11, 27, 7, 23, 15, 31];
+        [
+            0, 16, 8, 24, 4, 20, 12, 28, 2, 18, 10, 26, 6, 22, 14, 30,
+            1, 17, 9, 25, 5, 21, 13, 29, 3, 19, 11, 27, 7, 23, 15, 31,
+        ];
         for (int k = 0, shift = BitOperations.Log2((uint)(Longest / n)); k < n; k++)
             to[k] = from[reversed[k] >> shift];
         double[] roots = s_roots;

@@ -36,6 +36,14 @@ internal unsafe struct Split<V>(V re, V im) where V : struct, IVector<V>
         V.ZipUpper(Re, Im).Store((double*)z + V.Count);
     }
 
+    /// <summary>Writes the first <paramref name="count"/> numbers, and touches no other memory.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public readonly void Store(Complex* z, int count)
+    {
+        V.ZipLower(Re, Im).Store((double*)z, 2 * count);
+        V.ZipUpper(Re, Im).Store((double*)z + V.Count, 2 * count - V.Count);
+    }
+
     [MethodImpl(AggressiveInlining)]
     public static Split<V> operator +(Split<V> a, Split<V> b) => new(a.Re + b.Re, a.Im + b.Im);
 

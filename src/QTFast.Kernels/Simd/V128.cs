@@ -131,13 +131,17 @@ internal readonly unsafe struct V128(Vector128<double> value) : IVector<V128>
         new(Vector128.ConditionalSelect(Vector128.LessThan(a.Value, b.Value), x.Value, y.Value));
 
     [MethodImpl(AggressiveInlining)]
-    public static V128 CopySign(V128 a, V128 sign) => new(Vector128.ConditionalSelect(Vector128.Create(-0.0), sign.Value, a.Value));
+    public static V128 CopySign(V128 a, V128 sign) =>
+        new(Vector128.ConditionalSelect(Vector128.Create(-0.0), sign.Value, a.Value));
 
     [MethodImpl(AggressiveInlining)]
     public static V128 ShiftToExponent(V128 a) => new((a.Value.AsUInt64() << 52).AsDouble());
 
     [MethodImpl(AggressiveInlining)]
-    public static V128 ShiftFromExponent(V128 a) => new((a.Value.AsUInt64() >> 52).AsDouble() | Vector128.Create((double)(1L << 52)));
+    public static V128 ShiftFromExponent(V128 a) =>
+        new((a.Value.AsUInt64() >> 52).AsDouble() | Vector128.Create((double)(1L << 52)));
+
+    public static V128 Signs { [MethodImpl(AggressiveInlining)] get => new(Vector128.Create(-1.0, 1)); }
 
     [MethodImpl(AggressiveInlining)]
     private static void LoadTwoColumns(double* p, int* rows, out V128 c0, out V128 c1)

@@ -122,13 +122,17 @@ internal readonly unsafe struct V256(Vector256<double> value) : IVector<V256>
         new(Vector256.ConditionalSelect(Vector256.LessThan(a.Value, b.Value), x.Value, y.Value));
 
     [MethodImpl(AggressiveInlining)]
-    public static V256 CopySign(V256 a, V256 sign) => new(Vector256.ConditionalSelect(Vector256.Create(-0.0), sign.Value, a.Value));
+    public static V256 CopySign(V256 a, V256 sign) =>
+        new(Vector256.ConditionalSelect(Vector256.Create(-0.0), sign.Value, a.Value));
 
     [MethodImpl(AggressiveInlining)]
     public static V256 ShiftToExponent(V256 a) => new((a.Value.AsUInt64() << 52).AsDouble());
 
     [MethodImpl(AggressiveInlining)]
-    public static V256 ShiftFromExponent(V256 a) => new((a.Value.AsUInt64() >> 52).AsDouble() | Vector256.Create((double)(1L << 52)));
+    public static V256 ShiftFromExponent(V256 a) =>
+        new((a.Value.AsUInt64() >> 52).AsDouble() | Vector256.Create((double)(1L << 52)));
+
+    public static V256 Signs { [MethodImpl(AggressiveInlining)] get => new(Vector256.Create(-1.0, 1, -1, 1)); }
 
     [MethodImpl(AggressiveInlining)]
     private static void LoadTwoColumns(double* p, int* rows, out V256 c0, out V256 c1)

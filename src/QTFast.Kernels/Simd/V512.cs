@@ -131,13 +131,17 @@ internal readonly unsafe struct V512(Vector512<double> value) : IVector<V512>
         new(Vector512.ConditionalSelect(Vector512.LessThan(a.Value, b.Value), x.Value, y.Value));
 
     [MethodImpl(AggressiveInlining)]
-    public static V512 CopySign(V512 a, V512 sign) => new(Vector512.ConditionalSelect(Vector512.Create(-0.0), sign.Value, a.Value));
+    public static V512 CopySign(V512 a, V512 sign) =>
+        new(Vector512.ConditionalSelect(Vector512.Create(-0.0), sign.Value, a.Value));
 
     [MethodImpl(AggressiveInlining)]
     public static V512 ShiftToExponent(V512 a) => new((a.Value.AsUInt64() << 52).AsDouble());
 
     [MethodImpl(AggressiveInlining)]
-    public static V512 ShiftFromExponent(V512 a) => new((a.Value.AsUInt64() >> 52).AsDouble() | Vector512.Create((double)(1L << 52)));
+    public static V512 ShiftFromExponent(V512 a) =>
+        new((a.Value.AsUInt64() >> 52).AsDouble() | Vector512.Create((double)(1L << 52)));
+
+    public static V512 Signs { [MethodImpl(AggressiveInlining)] get => new(Vector512.Create(-1.0, 1, -1, 1, -1, 1, -1, 1)); }
 
     [MethodImpl(AggressiveInlining)]
     private static void Transpose(

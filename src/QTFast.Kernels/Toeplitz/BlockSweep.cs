@@ -102,7 +102,8 @@ internal readonly unsafe struct BlockSweep<T>(Sweep<T> sweep) : IKernel where T 
     }
 
     [MethodImpl(AggressiveInlining)]
-    private static void Add<V>(double* table, double* y, nint direction, nint count, ref V even, ref V odd) where V : struct, IVector<V>
+    private static void Add<V>(double* table, double* y, nint direction, nint count, ref V even, ref V odd)
+        where V : struct, IVector<V>
     {
         nint next = direction * V.Count;
         for (; count > 1; count -= 2, table += 2 * next, y += 2 * direction)

@@ -25,10 +25,9 @@ internal readonly unsafe ref struct Circulant<T> where T : unmanaged, INumberBas
         _fourier = fourier;
         _fused = fourier is ManagedFourier ? FourierPlan.Of(Scalar.IsComplex<T>() ? length : length / 2, twisted: true) : null;
         SpectrumLength = Scalar.IsComplex<T>() ? length : length / 2 + (_fused is null ? 1 : 0);
-        _signal = workspace.Vector<T>(length);
-        _values = Scalar.IsComplex<T>() == (_fused is null)
-            ? MemoryMarshal.Cast<T, Complex>(_signal)
-            : workspace.Vector<Complex>(SpectrumLength);
+        _values = workspace.Vector<Complex>(SpectrumLength);
+        bool inPlace = _fused is not null || Scalar.IsComplex<T>();
+        _signal = inPlace ? MemoryMarshal.Cast<Complex, T>(_values) : workspace.Vector<T>(length);
     }
 
     public int SpectrumLength { get; }
@@ -50,11 +49,11 @@ internal readonly unsafe ref struct Circulant<T> where T : unmanaged, INumberBas
         Vectors<double>.Scale(scale, MemoryMarshal.Cast<Complex, double>(_values), MemoryMarshal.Cast<Complex, double>(spectrum));
     }
 
-    /// <summary>Part of the convolution with x, valid until the next call.</summary>
-    public ReadOnlySpan<T> Multiply(ReadOnlySpan<T> x, ReadOnlySpan<Complex> spectrum, int skip, int count)
+    /// <summary>y (+)= α times the convolution with x, from entry <paramref name="skip"/> on.</summary>
+    public void Multiply(T alpha, ReadOnlySpan<Complex> spectrum, ReadOnlySpan<T> x, int skip, Span<T> y, bool accumulate)
     {
         Layout.RequireShape(spectrum.Length, 1, SpectrumLength, 1, nameof(spectrum));
-        Span<T> result = _signal.Slice(skip, count);
+        Span<T> result = _signal.Slice(skip, y.Length);
         Load(x);
         if (_fused is null)
         {
@@ -63,21 +62,25 @@ internal readonly unsafe ref struct Circulant<T> where T : unmanaged, INumberBas
                 _fourier.Backward(_values);
             else
                 _fourier.Backward(_values, MemoryMarshal.Cast<T, double>(_signal));
-            return result;
         }
-        fixed (Complex* values = _values, by = spectrum)
-        fixed (T* signal = _signal)
+        else
         {
-            _fused.Multiply((double*)values, (double*)by);
-            if (Scalar.IsComplex<T>())
+            fixed (void* values = _values, by = spectrum, to = y)
             {
-                int first = skip & -Leaves.Size;
-                double* re = (double*)values + first;
-                var junction = new Interleaving.Junction(re, re + _fused.Length, 1, (Complex*)signal + first, skip + count - first);
-                Dispatch.Run(ref junction);
+                _fused.Multiply((double*)values, (double*)by);
+                if (Scalar.IsComplex<T>())
+                {
+                    double* re = (double*)values + skip, im = re + _fused.Length;
+                    var update = new Interleaving.Update(Scalar.ToComplex(alpha), re, im, (Complex*)to, y.Length, accumulate);
+                    Dispatch.Run(ref update);
+                    return;
+                }
             }
         }
-        return result;
+        if (accumulate)
+            Vectors<T>.AddScaled(alpha, result, y);
+        else
+            Vectors<T>.Scale(alpha, result, y);
     }
 
     /// <summary>Fills the values: with x laid out for the fused product, or else with its transform.</summary>

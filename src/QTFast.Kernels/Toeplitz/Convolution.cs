@@ -1,7 +1,6 @@
 using System.Buffers;
 using System.Runtime.InteropServices;
 using QTFast.Kernels.Backends;
-using QTFast.Kernels.Dense;
 
 namespace QTFast.Kernels.Toeplitz;
 
@@ -41,7 +40,9 @@ internal sealed unsafe class Convolution<T> : IDisposable where T : unmanaged, I
         Hankel,
     }
 
-    /// <summary>Plans the matrix with a[lowest + k] = coefficients[k], in pooled memory that <see cref="Dispose"/> returns.</summary>
+    /// <summary>
+    /// Plans the matrix with a[lowest + k] = coefficients[k], in pooled memory that <see cref="Dispose"/> returns.
+    /// </summary>
     public static Convolution<T> Plan(ReadOnlySpan<T> coefficients, int lowest, IFourier fourier) =>
         new(coefficients, lowest, fourier, pooled: true);
 
@@ -51,11 +52,13 @@ internal sealed unsafe class Convolution<T> : IDisposable where T : unmanaged, I
 
     /// <summary>y (+)= α S x, where S is the leading y.Rows × x.Rows section of T or Tᵀ. y is read only to accumulate.</summary>
     public void Apply(
-        T alpha, ReadOnlyMatrixSpan<T> x, MatrixSpan<T> y, bool accumulate = false, bool transpose = false, Route route = Route.Cheapest) =>
+        T alpha, ReadOnlyMatrixSpan<T> x, MatrixSpan<T> y, bool accumulate = false, bool transpose = false,
+        Route route = Route.Cheapest) =>
         Apply(transpose ? Form.Transposed : Form.Toeplitz, alpha, x, y, accumulate, route);
 
     /// <summary>The same with a section of H[i, j] = a[i + j].</summary>
-    public void ApplyHankel(T alpha, ReadOnlyMatrixSpan<T> x, MatrixSpan<T> y, bool accumulate = false, Route route = Route.Cheapest) =>
+    public void ApplyHankel(
+        T alpha, ReadOnlyMatrixSpan<T> x, MatrixSpan<T> y, bool accumulate = false, Route route = Route.Cheapest) =>
         Apply(Form.Hankel, alpha, x, y, accumulate, route);
 
     public void Dispose()
@@ -81,6 +84,8 @@ internal sealed unsafe class Convolution<T> : IDisposable where T : unmanaged, I
     {
         ObjectDisposedException.ThrowIf(_coefficients is null, this);
         Layout.RequireShape(y.Rows, y.Columns, y.Rows, x.Columns, nameof(y));
+        if (!y.IsEmpty && Unsafe.AreSame(in x.GetPinnableReference(), in y.GetPinnableReference()))
+            throw new ArgumentException("A product cannot overwrite its operand.", nameof(y));
         bool hankel = form == Form.Hankel;
         long shift = form == Form.Toeplitz ? _length - 1L + _lowest : (hankel ? x.Rows - 1L : 0) - _lowest;
         Window window = x.IsEmpty ? default : Window.Of(y.Rows, x.Rows, _length, shift);
@@ -102,7 +107,8 @@ internal sealed unsafe class Convolution<T> : IDisposable where T : unmanaged, I
             Directly(route, new(h, window.Taps), window.Skip, hankel, alpha, x, y, accumulate);
     }
 
-    private void Directly(Route route, Band h, int skip, bool hankel, T alpha, ReadOnlyMatrixSpan<T> x, MatrixSpan<T> y, bool accumulate)
+    private void Directly(
+        Route route, Band h, int skip, bool hankel, T alpha, ReadOnlyMatrixSpan<T> x, MatrixSpan<T> y, bool accumulate)
     {
         int needed = route == Route.Rows ? 0 : Correlation<T>.Scratch(route == Route.Diagonals ? h.Length : x.Rows);
         using Workspace? workspace = needed > StackDoubles ? Workspace.Open() : null;
@@ -130,7 +136,8 @@ internal sealed unsafe class Convolution<T> : IDisposable where T : unmanaged, I
     }
 
     /// <summary>Overlap-save, of which a single transform is the case with one piece.</summary>
-    private void ByTransforms(int length, Band h, int skip, bool hankel, T alpha, ReadOnlyMatrixSpan<T> x, MatrixSpan<T> y, bool accumulate)
+    private void ByTransforms(
+        int length, Band h, int skip, bool hankel, T alpha, ReadOnlyMatrixSpan<T> x, MatrixSpan<T> y, bool accumulate)
     {
         using var workspace = Workspace.Open();
         var circulant = new Circulant<T>(_fourier, length, workspace);
@@ -149,11 +156,8 @@ internal sealed unsafe class Convolution<T> : IDisposable where T : unmanaged, I
                 ReadOnlySpan<T> rest = column[(i + (skip - history))..];
                 bool last = rest.Length <= clear + history;
                 count = Math.Min(y.Rows - i, last ? length - history : clear);
-                ReadOnlySpan<T> piece = circulant.Multiply(last ? rest : rest[..(clear + history)], spectrum, history, count);
-                if (accumulate)
-                    Vectors<T>.AddScaled(alpha, piece, y.Column(j).Slice(i, count));
-                else
-                    Vectors<T>.Scale(alpha, piece, y.Column(j).Slice(i, count));
+                ReadOnlySpan<T> piece = last ? rest : rest[..(clear + history)];
+                circulant.Multiply(alpha, spectrum, piece, history, y.Column(j).Slice(i, count), accumulate);
             }
         }
     }

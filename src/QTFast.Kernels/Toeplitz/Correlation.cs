@@ -22,12 +22,12 @@ internal static unsafe class Correlation<T> where T : unmanaged, INumberBase<T>
     }
 
     /// <summary>
-    /// Lanes run along y: each tap is broadcast, and multiplies a shifted stretch of the signal. With a <c>direction</c> of −1 the
-    /// taps are read backwards from their first.
+    /// Lanes run along y: each tap is broadcast, and multiplies a shifted stretch of the signal. With a <c>direction</c> of −1
+    /// the taps are read backwards from their first.
     /// </summary>
     public readonly struct Slide(
-        T alpha, Operand taps, nint direction, Operand signal, nint offset, Operand y, int columns, bool accumulate, double* scratch)
-        : IKernel
+        T alpha, Operand taps, nint direction, Operand signal, nint offset, Operand y, int columns, bool accumulate,
+        double* scratch) : IKernel
     {
         [MethodImpl(AggressiveOptimization)]
         public void Run<V>() where V : struct, IVector<V>
@@ -41,17 +41,19 @@ internal static unsafe class Correlation<T> where T : unmanaged, INumberBase<T>
             {
                 for (nint i = 0; i < y.Rows; i += tile)
                 {
-                    nint rows = Math.Min(tile, y.Rows - i), first = Math.Max(0, 1 - rows - offset - i), start = offset + i + first;
-                    nint count = Math.Min(taps.Rows, signal.Rows - offset - i) - first, end = start + count + tile - 1;
+                    nint rows = Math.Min(tile, y.Rows - i), first = Math.Max(0, 1 - rows - offset - i);
+                    nint count = Math.Min(taps.Rows, signal.Rows - offset - i) - first;
+                    nint start = offset + i + first, end = start + count + tile - 1;
                     T* source = signal.First + j * signal.Stride + start;
                     if (start < 0 || end > signal.Rows)
                     {
-                        nint before = Math.Min(start, 0), from = start - before;
-                        Pad<V>((double*)(source - before), (Math.Min(end, signal.Rows) - from) * parts, padded, (end - from) * parts);
+                        nint before = Math.Min(start, 0), from = start - before, inside = Math.Min(end, signal.Rows) - from;
+                        Pad<V>((double*)(source - before), inside * parts, padded, (end - from) * parts);
                         source = (T*)padded + before;
                     }
+                    T* tap = taps.First + j * taps.Stride + first * direction;
                     Tile<V> sums = default;
-                    sums.Add((double*)(taps.First + j * taps.Stride + first * direction), direction * parts, count, (double*)source);
+                    sums.Add((double*)tap, direction * parts, count, (double*)source);
                     sums.Store(re, im, (double*)(y.First + j * y.Stride + i), rows * parts, accumulate);
                 }
             }
@@ -72,8 +74,8 @@ internal static unsafe class Correlation<T> where T : unmanaged, INumberBase<T>
     /// <summary>
     /// Lanes run along the taps, for a y too short to fill a tile. With a <c>direction</c> of −1, row i starts at offset − i.
     /// </summary>
-    public readonly struct Dots(T alpha, Operand taps, Operand signal, nint offset, nint direction, Operand y, int columns, bool accumulate)
-        : IKernel
+    public readonly struct Dots(
+        T alpha, Operand taps, Operand signal, nint offset, nint direction, Operand y, int columns, bool accumulate) : IKernel
     {
         [MethodImpl(AggressiveOptimization)]
         public void Run<V>() where V : struct, IVector<V>
@@ -82,7 +84,8 @@ internal static unsafe class Correlation<T> where T : unmanaged, INumberBase<T>
             {
                 for (nint i = 0, shift = offset; i < y.Rows; i++, shift += direction)
                 {
-                    nint first = Math.Max(0, -shift), rest = (Math.Min(taps.Rows, signal.Rows - shift) - first) * Scalar.Parts<T>();
+                    nint first = Math.Max(0, -shift);
+                    nint rest = (Math.Min(taps.Rows, signal.Rows - shift) - first) * Scalar.Parts<T>();
                     double* a = (double*)(taps.First + j * taps.Stride + first);
                     double* b = (double*)(signal.First + j * signal.Stride + shift + first);
                     V s0 = V.Zero, s1 = V.Zero, s2 = V.Zero, s3 = V.Zero, t0 = V.Zero, t1 = V.Zero;
@@ -97,7 +100,7 @@ internal static unsafe class Correlation<T> where T : unmanaged, INumberBase<T>
                         Add(V.Load(a, (int)rest), V.Load(b, (int)rest), ref s0, ref t0);
                     s0 = s0 + s1 + (s2 + s3);
                     T sum = Scalar.IsComplex<T>()
-                        ? Scalar.From<T>(V.Sum(s0 * V.Alternate(1, -1)), V.Sum(t0 + t1))
+                        ? Scalar.From<T>(-V.Sum(s0 * V.Signs), V.Sum(t0 + t1))
                         : Scalar.From<T>(V.Sum(s0));
                     T* to = y.First + j * y.Stride + i;
                     *to = accumulate ? *to + alpha * sum : alpha * sum;
@@ -162,8 +165,8 @@ internal static unsafe class Correlation<T> where T : unmanaged, INumberBase<T>
         {
             if (!Scalar.IsComplex<T>())
                 return byReal * re;
-            V sum = V.MultiplyAdd(V.SwapPairs(byImaginary), V.Alternate(-1, 1), byReal);
-            return V.MultiplyAdd(Lanes<T, V>.Turn(sum), im, sum * re);
+            V sum = V.MultiplyAdd(V.SwapPairs(byImaginary), V.Signs, byReal);
+            return V.MultiplyAdd(V.SwapPairs(sum), im * V.Signs, sum * re);
         }
 
         [MethodImpl(AggressiveInlining)]
@@ -172,12 +175,8 @@ internal static unsafe class Correlation<T> where T : unmanaged, INumberBase<T>
             if (count >= at + V.Count)
                 (accumulate ? value + V.Load(y + at) : value).Store(y + at);
             else if (count > at)
-                PutPart(value, y + at, (int)count - at, accumulate);
+                (accumulate ? value + V.Load(y + at, (int)count - at) : value).Store(y + at, (int)count - at);
         }
-
-        [MethodImpl(AggressiveInlining)]
-        private static void PutPart(V value, double* y, int count, bool accumulate) =>
-            (accumulate ? value + V.Load(y, count) : value).Store(y, count);
 
         [MethodImpl(AggressiveInlining)]
         private void AddOne(V c, double* x)

@@ -37,13 +37,12 @@ internal readonly unsafe struct Recurrence<T> where T : unmanaged, INumberBase<T
             return new(Method.Scan, Scan<T>.Tabulate(coefficients, upper, into), order, upper);
         if (BlockSweep<T>.TryTabulate(coefficients, upper, into, out Block<double> table))
             return new(Method.Blocks, table, order, upper);
-        table = into.Copy(MemoryMarshal.Cast<T, double>(coefficients));
-        return new(Method.Substitution, table, order, upper);
+        return new(Method.Substitution, Substitution<T>.Tabulate(coefficients, into), order, upper);
     }
 
     /// <summary>
-    /// Solves in place with the leading x.Rows section. For a lower matrix the rows before <paramref name="start"/> already hold the
-    /// solution, and the sweep goes on from there.
+    /// Solves in place with the leading x.Rows section. For a lower matrix the rows before <paramref name="start"/> already hold
+    /// the solution, and the sweep goes on from there.
     /// </summary>
     public void Solve(MatrixSpan<T> x, int start = 0)
     {
@@ -57,8 +56,9 @@ internal readonly unsafe struct Recurrence<T> where T : unmanaged, INumberBase<T
             {
                 int from = start + (_upper ? stretches - 1 - done : done) * Stretch, to = from + Math.Min(Stretch, x.Rows - from);
                 Run(new(first, x.Rows, x.Columns, x.Stride, from, to, _order, _upper, table));
+                int state = Math.Min(_order, _upper ? x.Rows - from : to - start);
                 if (done < stretches - 1)
-                    FlushUnderflow(_upper ? x.SliceRows(from, Math.Min(_order, x.Rows - from)) : x.SliceRows(Math.Max(start, to - _order), Math.Min(_order, to - start)));
+                    FlushUnderflow(x.SliceRows(_upper ? from : to - state, state));
             }
         }
     }
@@ -91,43 +91,21 @@ internal readonly unsafe struct Recurrence<T> where T : unmanaged, INumberBase<T
         }
         else
         {
-            Substitute(sweep);
-        }
-    }
-
-    /// <summary>Plain substitution, a few columns abreast so that each one's wait for its last row is hidden.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Substitute(Sweep<T> sweep)
-    {
-        T* c = (T*)sweep.Table;
-        T inverse = T.One / c[0];
-        nint back = sweep.Upper ? 1 : -1;
-        for (nint group = 0; group < sweep.Columns; group += Sweep<T>.Abreast)
-        {
-            nint columns = Math.Min(Sweep<T>.Abreast, sweep.Columns - group);
-            for (nint i = sweep.Upper ? sweep.To - 1 : sweep.From; i >= sweep.From && i < sweep.To; i -= back)
+            using var workspace = Workspace.Open();
+            fixed (double* scratch = workspace.Vector<double>(Substitution<T>.Scratch(_order)))
             {
-                nint terms = Math.Min(sweep.Order, sweep.Upper ? sweep.Rows - 1 - i : i);
-                T* y = sweep.First + group * sweep.Stride + i;
-                for (nint j = 0; j < columns; j++, y += sweep.Stride)
-                {
-                    T sum = *y;
-                    for (nint k = terms; k > 0; k--)
-                        sum -= c[k] * y[k * back];
-                    *y = sum * inverse;
-                }
+                var substitution = new Substitution<T>(sweep, scratch);
+                Dispatch.Run(ref substitution);
             }
         }
     }
 }
 
 /// <summary>The rows [From, To) of a triangular solve, those on one side of them being solved already.</summary>
-internal readonly unsafe struct Sweep<T>(T* first, int rows, int columns, int stride, int from, int to, int order, bool upper, double* table)
+internal readonly unsafe struct Sweep<T>(
+    T* first, int rows, int columns, int stride, int from, int to, int order, bool upper, double* table)
     where T : unmanaged
 {
-    /// <summary>The columns that advance together.</summary>
-    public const int Abreast = 6;
-
     public readonly T* First = first;
     public readonly nint Rows = rows, Columns = columns, Stride = stride, From = from, To = to, Order = order;
     public readonly bool Upper = upper;

@@ -12,7 +12,9 @@ internal enum Route
     /// <summary>Whichever of the next three costs least.</summary>
     Direct,
 
-    /// <summary>A shifted x for each coefficient: for a short band. A Hankel product takes <see cref="Columns"/> instead.</summary>
+    /// <summary>
+    /// A shifted x for each coefficient: for a short band. A Hankel product takes <see cref="Columns"/> instead.
+    /// </summary>
     Diagonals,
 
     /// <summary>A column of the matrix for each entry of x: for few rows of x.</summary>
@@ -34,21 +36,18 @@ internal enum Route
 /// </summary>
 internal static class Routes<T> where T : unmanaged, INumberBase<T>
 {
-    private const double CyclesPerTap = 4.6, CyclesPerTile = 25;
-    private const double CyclesPerDotRegister = 1.5, CyclesPerDot = 14;
+    private const double CyclesPerTap = 5, CyclesPerTile = 35;
+    private const double CyclesPerDotRegister = 1.5, CyclesPerDot = 12;
 
     /// <summary>For a register of complex points, there and back, at each halving of the length.</summary>
-    private const double CyclesPerLevel = 3.3;
+    private const double CyclesPerLevel = 4.8;
 
-    private const double CyclesPerTransform = 200, CyclesPerTransformCall = 400;
-
-    /// <summary>Transforms of more points than this leave the first cache, and each level costs this much more.</summary>
-    private const double CachedPoints = 1024, UncachedFactor = 1.2;
+    private const double CyclesPerTransform = 340, CyclesPerTransformCall = 400;
 
     /// <summary>What another back end's separate transforms cost, against the fused managed ones.</summary>
-    private const double UnfusedFactor = 3;
+    private const double UnfusedFactor = 3.5;
 
-    private const int LongestTransform = 1 << 28;
+    private const int ShortestPiece = 256, LongestTransform = 1 << 28;
 
     private static int Lanes => Dispatch.Bits / 64;
 
@@ -58,7 +57,8 @@ internal static class Routes<T> where T : unmanaged, INumberBase<T>
         if (asked is Route.Diagonals or Route.Columns or Route.Rows)
             return (asked == Route.Diagonals && hankel ? Route.Columns : asked, 0);
         (Route direct, double least) = Direct(window, hankel);
-        if (asked == Route.Direct || (asked == Route.Cheapest && least < 2 * CyclesPerTransform + CyclesPerTransformCall / columns))
+        bool belowAnyTransform = least < 2 * CyclesPerTransform + CyclesPerTransformCall / columns;
+        if (asked == Route.Direct || (asked == Route.Cheapest && belowAnyTransform))
             return (direct, 0);
 
         (Route, int) best = (direct, 0);
@@ -72,8 +72,10 @@ internal static class Routes<T> where T : unmanaged, INumberBase<T>
             if (cost < least)
                 (best, least) = ((Route.Transform, length), cost);
         }
-        long longest = Math.Min(Math.Min(16L * window.Taps, LongestTransform), asked == Route.OverlapSave ? long.MaxValue : whole - 1);
-        for (long minimum = 3L * window.Taps / 2; asked != Route.Transform && minimum <= longest;)
+        long longest = Math.Min(Math.Max(16L * window.Taps, 4 * ShortestPiece), LongestTransform);
+        if (asked != Route.OverlapSave)
+            longest = Math.Min(longest, whole - 1);
+        for (long minimum = Math.Max(3L * window.Taps / 2, ShortestPiece); asked != Route.Transform && minimum <= longest;)
         {
             int length = Circulant<T>.GoodLength(fourier, (int)minimum);
             double cost = Transforms(length, Math.Ceiling(window.Outputs / (length - window.Taps + 1.0)), columns, fourier);
@@ -97,8 +99,11 @@ internal static class Routes<T> where T : unmanaged, INumberBase<T>
     /// <summary>The band's own transform is half a product, shared among the columns.</summary>
     private static double Transforms(int length, double pieces, int columns, IFourier fourier)
     {
-        double points = length * (Scalar.Parts<T>() / 2.0), levels = BitOperations.Log2((uint)points | 1) + (BitOperations.IsPow2(length) ? 0 : 1);
-        double one = points / Lanes * levels * CyclesPerLevel * (points > CachedPoints ? UncachedFactor : 1) + CyclesPerTransform;
-        return (fourier is ManagedFourier ? one : one * UnfusedFactor) * (pieces + 0.5 / columns) + CyclesPerTransformCall / columns;
+        double points = length * (Scalar.Parts<T>() / 2.0);
+        double levels = BitOperations.Log2((uint)points | 1) + (BitOperations.IsPow2(length) ? 0 : 0.7);
+        double one = points / Lanes * levels * CyclesPerLevel + CyclesPerTransform;
+        if (fourier is not ManagedFourier)
+            one *= UnfusedFactor;
+        return one * (pieces + 0.5 / columns) + CyclesPerTransformCall / columns;
     }
 }

@@ -59,7 +59,9 @@ internal readonly unsafe struct Scan<T>(Sweep<T> sweep) : IKernel where T : unma
         {
             T* column = sweep.First + j * sweep.Stride;
             T known = (nuint)before < (nuint)sweep.Rows ? column[before] : T.Zero;
-            V last = Scalar.IsComplex<T>() ? V.Alternate(Scalar.Real(known), Scalar.Imaginary(known)) : V.Broadcast(Scalar.Real(known));
+            V last = V.Broadcast(Scalar.Real(known));
+            if (Scalar.IsComplex<T>())
+                last = V.ZipLower(last, V.Broadcast(Scalar.Imaginary(known)));
             double* y = (double*)(column + sweep.From);
             for (nint i = first; (nuint)i < (nuint)count; i += step)
             {

@@ -55,7 +55,8 @@ internal sealed class ManagedFourierTests
         var x = new Complex[n];
         x[Place] = 1;
         s_fourier.Forward(x);
-        Assert.That(Distance(x, [.. Enumerable.Range(0, n).Select(k => Root((long)k * Place, n))]), Is.LessThan(2 * Scalar.Epsilon));
+        Complex[] roots = [.. Enumerable.Range(0, n).Select(k => Root((long)k * Place, n))];
+        Assert.That(Distance(x, roots), Is.LessThan(2 * Scalar.Epsilon));
     }
 
     [Test]

@@ -16,8 +16,11 @@ internal sealed class PointwiseTests
     }
 
     [Test]
-    public void Exp_matches_the_scalar_function([Values(1e-9, 1, 10, 690)] double size, [Values(1e-9, 4, 1e5, 1e9)] double angle) =>
-        Check((a, _, result) => Pointwise.Exp(a, result), (a, _) => Complex.Exp(a), r => new(size * r.Number<double>(), angle * r.Number<double>()));
+    public void Exp_matches_the_scalar_function(
+        [Values(1e-9, 1, 10, 690)] double size, [Values(1e-9, 4, 1e5, 1e9)] double angle) =>
+        Check(
+            (a, _, result) => Pointwise.Exp(a, result), (a, _) => Complex.Exp(a),
+            r => new(size * r.Number<double>(), angle * r.Number<double>()));
 
     [Test]
     public void Log_matches_the_scalar_function()
@@ -55,7 +58,8 @@ internal sealed class PointwiseTests
 
     private static Complex Wide(Random random) => random.Number<Complex>() * Math.Pow(10, 139 * random.Number<double>());
 
-    private static void Check(Function function, Func<Complex, Complex, Complex> expected, Func<Random, Complex> draw, double floor = 0)
+    private static void Check(
+        Function function, Func<Complex, Complex, Complex> expected, Func<Random, Complex> draw, double floor = 0)
     {
         var random = new Random(1);
         double worst = 0;
@@ -66,7 +70,10 @@ internal sealed class PointwiseTests
             Span<Complex> result = memory.Copy<Complex>(a);
             function(result, memory.Copy<Complex>(b), result);
             for (int k = 0; k < n; k++)
-                worst = Math.Max(worst, (result[k] - expected(a[k], b[k])).Magnitude / Math.Max(floor, expected(a[k], b[k]).Magnitude));
+            {
+                Complex exact = expected(a[k], b[k]);
+                worst = Math.Max(worst, (result[k] - exact).Magnitude / Math.Max(floor, exact.Magnitude));
+            }
         }
         Assert.That(worst, Is.LessThan(4 * Scalar.Epsilon));
     }

@@ -118,13 +118,16 @@ internal sealed class ConvolutionTests<T> where T : unmanaged, INumberBase<T>
         var random = new Random(7);
         var plan = Convolution<T>.Plan([T.One], 0, ManagedFourier.Instance);
         Assert.Throws<ArgumentException>(() => plan.Apply(T.One, random.Block<T>(3, 2), random.Block<T>(3, 1)));
+        Block<T> both = random.Block<T>(3, 1);
+        Assert.Throws<ArgumentException>(() => plan.Apply(T.One, both, both));
         plan.Dispose();
         plan.Dispose();
         Assert.Throws<ObjectDisposedException>(() => plan.Apply(T.One, random.Block<T>(3, 1), random.Block<T>(3, 1)));
     }
 
     /// <summary>One product of a random form, between guard pages, with columns that differ by 1e13 in size.</summary>
-    private static void Check(Random random, Route route, IFourier fourier, int band, int lowest, int rows, int inputs, int columns)
+    private static void Check(
+        Random random, Route route, IFourier fourier, int band, int lowest, int rows, int inputs, int columns)
     {
         int form = random.Next(3);
         bool accumulate = random.Next(2) == 0;
@@ -154,7 +157,8 @@ internal sealed class ConvolutionTests<T> where T : unmanaged, INumberBase<T>
                     if (source >= 0 && source < inputs)
                         sum += a[k] * column[source];
                 }
-                worst = Math.Max(worst, Scalar.Abs(y[i, j] - alpha * sum - (accumulate ? start[i, j] : T.Zero)) / Math.Pow(1e-13, j));
+                T expected = alpha * sum + (accumulate ? start[i, j] : T.Zero);
+                worst = Math.Max(worst, Scalar.Abs(y[i, j] - expected) / Math.Pow(1e-13, j));
             }
         }
         string shape = $"form {form}, band {band} from {lowest}, {rows}×{inputs}";

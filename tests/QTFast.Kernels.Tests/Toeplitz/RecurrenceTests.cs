@@ -14,7 +14,10 @@ internal sealed class RecurrenceTests<T> where T : unmanaged, INumberBase<T>
         for (int rows = 0; rows <= 40; rows++)
         {
             for (int columns = 0; columns <= 7; columns++)
-                Check(random, Dominant(random, order), upper, rows, columns, upper || columns % 2 == 0 ? 0 : random.Next(rows + 1));
+            {
+                int start = upper || columns % 2 == 0 ? 0 : random.Next(rows + 1);
+                Check(random, Dominant(random, order), upper, rows, columns, start);
+            }
         }
     }
 
@@ -38,8 +41,8 @@ internal sealed class RecurrenceTests<T> where T : unmanaged, INumberBase<T>
             for (int k = order; k > 0; k--)
                 c[k] -= inverseRoot * c[k - 1];
         }
-        foreach (int rows in new[] { 5, 30, 1500 })
-            Check(random, c, upper, rows, 7, upper ? 0 : 2);
+        foreach (int rows in Enumerable.Range(1, 20).Concat([128, 129, 1500]))
+            Check(random, c, upper, rows, 1 + rows % 11, upper ? 0 : rows % 5 * rows / 7);
     }
 
     [Test]
@@ -81,8 +84,9 @@ internal sealed class RecurrenceTests<T> where T : unmanaged, INumberBase<T>
     {
         Assert.Throws<ArgumentException>(() => Recurrence<T>.Plan([], upper: true, Workspace.Heap));
         Assert.Throws<ArgumentException>(() => Recurrence<T>.Plan([T.Zero, T.One], upper: true, Workspace.Heap));
-        Assert.Throws<ArgumentOutOfRangeException>(() => Recurrence<T>.Plan([T.One], true, Workspace.Heap).Solve(new(new T[4], 4, 1), 1));
-        Assert.Throws<ArgumentOutOfRangeException>(() => Recurrence<T>.Plan([T.One], false, Workspace.Heap).Solve(new(new T[4], 4, 1), 5));
+        Block<T> x = Workspace.Heap.Zeros<T>(4, 1);
+        Assert.Throws<ArgumentOutOfRangeException>(() => Recurrence<T>.Plan([T.One], true, Workspace.Heap).Solve(x, 1));
+        Assert.Throws<ArgumentOutOfRangeException>(() => Recurrence<T>.Plan([T.One], false, Workspace.Heap).Solve(x, 5));
     }
 
     private static T[] Dominant(Random random, int order)
