@@ -40,9 +40,9 @@ internal static class Routes<T> where T : unmanaged, INumberBase<T>
     private const double CyclesPerDotRegister = 1.5, CyclesPerDot = 12;
 
     /// <summary>For a register of complex points, there and back, at each halving of the length.</summary>
-    private const double CyclesPerLevel = 4.8;
+    private const double CyclesPerLevel = 4.3;
 
-    private const double CyclesPerTransform = 340, CyclesPerTransformCall = 400;
+    private const double CyclesPerTransform = 220, CyclesPerTransformCall = 400, CyclesPerFurtherPiece = 300;
 
     /// <summary>What another back end's separate transforms cost, against the fused managed ones.</summary>
     private const double UnfusedFactor = 3.5;
@@ -104,6 +104,6 @@ internal static class Routes<T> where T : unmanaged, INumberBase<T>
         double one = points / Lanes * levels * CyclesPerLevel + CyclesPerTransform;
         if (fourier is not ManagedFourier)
             one *= UnfusedFactor;
-        return one * (pieces + 0.5 / columns) + CyclesPerTransformCall / columns;
+        return one * (pieces + 0.5 / columns) + (pieces - 1) * CyclesPerFurtherPiece + CyclesPerTransformCall / columns;
     }
 }
