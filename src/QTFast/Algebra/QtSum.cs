@@ -1,0 +1,90 @@
+using QTFast.Factors;
+using QTFast.Symbols;
+
+namespace QTFast.Algebra;
+
+/// <summary>
+/// Builds α A B + β C D + γ E + … with one compression at the end. The operands must outlive it.
+/// </summary>
+/// <param name="engine">The engine.</param>
+/// <param name="budget">The error allowed in the result, in the ∞-norm.</param>
+/// <param name="correctionOnly">Whether the symbol is known to cancel, and need not be computed.</param>
+internal sealed class QtSum<T>(Engine engine, double budget, bool correctionOnly = false) : IDisposable where T : unmanaged, INumberBase<T>
+{
+    private readonly Workspace _scratch = Workspace.Open();
+    private readonly Terms<T> _terms = new();
+    private Symbol<T> _symbol;
+    private Block<T> _limit;
+
+    /// <summary>A B, within <paramref name="budget"/>.</summary>
+    public static Qt<T> Product(Engine engine, in Qt<T> a, in Qt<T> b, double budget, Workspace into)
+    {
+        using var sum = new QtSum<T>(engine, budget);
+        return sum.AddProduct(T.One, a, b).Finish(into);
+    }
+
+    /// <summary>α A + β B, within <paramref name="budget"/>.</summary>
+    public static Qt<T> Combine(Engine engine, T alpha, in Qt<T> a, T beta, in Qt<T> b, double budget, Workspace into)
+    {
+        using var sum = new QtSum<T>(engine, budget);
+        return sum.Add(alpha, a).Add(beta, b).Finish(into);
+    }
+
+    public QtSum<T> Add(T alpha, in Qt<T> a)
+    {
+        AddFarPart(alpha, a.Symbol, a.Limit);
+        _terms.Add(alpha, a.Correction);
+        return this;
+    }
+
+    /// <summary>
+    /// Adds α A B = α (T(ab) − H(a₋) H(b₊) + (A U_b) V_bᵀ + U_a (T(b)ᵀ V_a)ᵀ), and the limit rows' share, which is a limit row and
+    /// the term w ℓ_bᵀ, where w is the part of A's row sums that is not constant.
+    /// </summary>
+    public QtSum<T> AddProduct(T alpha, in Qt<T> a, in Qt<T> b)
+    {
+        engine.ThrowIfCancelled();
+        if (b.Correction.Rank > 0)
+        {
+            engine.Limits.RequireFactor<T>(b.Correction.U.Rows + a.Symbol.Lower, b.Correction.Rank);
+            var left = new PlannedQt<T>(engine, a with { Limit = default }, _scratch);
+            _terms.Add(alpha, new(left.Times(engine, b.Correction.U, _scratch), b.Correction.V));
+        }
+        if (a.Correction.Rank > 0)
+        {
+            engine.Limits.RequireFactor<T>(a.Correction.V.Rows + b.Symbol.Upper, a.Correction.Rank);
+            var right = new PlannedQt<T>(engine, new(b.Symbol), _scratch);
+            _terms.Add(alpha, new(a.Correction.U, right.TransposeTimes(engine, a.Correction.V, _scratch)));
+        }
+        if (a.Symbol.Lower > 0 && b.Symbol.Upper > 0)
+        {
+            Block<T> below = a.Symbol.Column(_scratch).SliceRows(1, a.Symbol.Lower), above = b.Symbol.Row.SliceRows(1, b.Symbol.Upper);
+            _terms.Add(-alpha, HankelFactors<T>.Product(engine, below, above, budget / 4 / Scalar.Abs(alpha), _scratch));
+        }
+        if (b.HasLimit)
+            _terms.Add(alpha, new(a.RowSumExcess(engine, _scratch), b.Limit));
+
+        Block<T> limit = a.HasLimit || b.HasLimit ? new PlannedQt<T>(engine, b, _scratch).LimitAfter(engine, a.Symbol, a.Limit, _scratch) : default;
+        AddFarPart(alpha, correctionOnly ? default : a.Symbol.Times(engine, b.Symbol, _scratch), limit);
+        return this;
+    }
+
+    public Qt<T> Finish(Workspace into)
+    {
+        Symbol<T> symbol = _symbol.Trimmed(budget / 4);
+        Block<T> limit = _limit.Top(new Allowance(budget / 8, Scalar.Epsilon * _limit.FrobeniusNorm()).Keep<T>(_limit.Vector));
+        engine.Limits.RequireSymbolLength(symbol.Length);
+        engine.Limits.RequireFactor<T>(limit.Rows, 1);
+        return new Qt<T>(symbol, default, limit).Copy(into) with { Correction = Compression<T>.Compress(engine, _terms, budget / 2, into) };
+    }
+
+    public void Dispose() => _scratch.Dispose();
+
+    private void AddFarPart(T alpha, in Symbol<T> symbol, Block<T> limit)
+    {
+        if (!correctionOnly && !symbol.IsEmpty)
+            _symbol = _symbol.Plus(alpha, symbol, _scratch);
+        if (!limit.IsEmpty)
+            _limit = Blocks.Combine(T.One, _limit, alpha, limit, _scratch);
+    }
+}

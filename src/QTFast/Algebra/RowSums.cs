@@ -1,0 +1,92 @@
+namespace QTFast.Algebra;
+
+/// <summary>The ∞-norm of a QT matrix: the largest sum of moduli along a row.</summary>
+internal static class RowSums
+{
+    /// <summary>The entries formed at a time, which stay in the second-level cache.</summary>
+    private const int BatchEntries = 1 << 16;
+
+    /// <summary>
+    /// A lower bound, from the rows far from the corner and those where the largest terms of the correction peak. It costs about
+    /// one pass over the matrix, and is usually the norm itself. Errors are allotted relative to it, which errs on the safe side.
+    /// </summary>
+    public static double NormEstimate<T>(this in Qt<T> a, Engine engine) where T : unmanaged, INumberBase<T>
+    {
+        double norm = Far(a);
+        if (a.Correction.Rank == 0)
+            return norm;
+        (int first, int second, double firstSize, double secondSize) = (0, 0, -1, -1);
+        for (int k = 0; k < a.Correction.Rank; k++)
+        {
+            double size = a.Correction.U.Measure(k).Largest * a.Correction.V.Measure(k).Sum;
+            if (size > firstSize)
+                (second, secondSize, first, firstSize) = (first, firstSize, k, size);
+            else if (size > secondSize)
+                (second, secondSize) = (k, size);
+            else if (k >= 8 && size < firstSize / 1024)
+                break;
+        }
+        ReadOnlySpan<int> rows = [Blocks.IndexOfLargest<T>(a.Correction.U.Column(first)), Blocks.IndexOfLargest<T>(a.Correction.U.Column(second)), 0];
+        return Math.Max(norm, Largest(engine, a, rows));
+    }
+
+    /// <summary>The norm, to rounding. Rows are summed in falling order of a bound, until none that is left can be larger.</summary>
+    public static double Norm<T>(this in Qt<T> a, Engine engine) where T : unmanaged, INumberBase<T>
+    {
+        using var scratch = Workspace.Open();
+        (Block<T> u, Block<T> v) = (a.Correction.U, a.Correction.V);
+        double far = Far(a), norm = far;
+        Span<double> negatedBounds = scratch.Vector<double>(u.Rows);
+        Span<int> order = scratch.Vector<int>(u.Rows);
+        negatedBounds.Fill(-far);
+        for (int k = 0; k < u.Columns; k++)
+        {
+            double weight = v.Measure(k).Sum;
+            ReadOnlySpan<T> column = u.Column(k);
+            for (int i = 0; i < column.Length; i++)
+                negatedBounds[i] -= weight * Scalar.Abs(column[i]);
+        }
+        for (int i = 0; i < order.Length; i++)
+            order[i] = i;
+        negatedBounds.Sort(order);
+
+        int batch = Math.Clamp(BatchEntries / Math.Max(v.Rows, 1), 8, 64);
+        for (int next = 0; next < order.Length && -negatedBounds[next] > norm * (1 + 4 * Scalar.Epsilon); next += batch)
+        {
+            engine.ThrowIfCancelled();
+            norm = Math.Max(norm, Largest(engine, a, order.Slice(next, Math.Min(batch, order.Length - next))));
+        }
+        return norm;
+    }
+
+    private static double Far<T>(in Qt<T> a) where T : unmanaged, INumberBase<T> => a.Symbol.Norm + Vectors<T>.Measure(a.Limit.Vector).Sum;
+
+    /// <summary>The largest sum among the given rows of the correction.</summary>
+    private static double Largest<T>(Engine engine, in Qt<T> a, ReadOnlySpan<int> rows) where T : unmanaged, INumberBase<T>
+    {
+        using var scratch = Workspace.Open();
+        (Block<T> u, Block<T> v) = (a.Correction.U, a.Correction.V);
+        Block<T> chosen = scratch.Matrix<T>(u.Columns, rows.Length), corner = scratch.Matrix<T>(Math.Max(v.Rows, a.Limit.Rows), rows.Length);
+        MatrixSpan<T> from = u, to = chosen;
+        for (int n = 0; n < rows.Length; n++)
+        {
+            for (int k = 0; k < u.Columns; k++)
+                to[k, n] = from[rows[n], k];
+        }
+        engine.Dense<T>().Multiply(T.One, v, Op.None, chosen, Op.None, T.Zero, corner.Top(v.Rows));
+        corner.Span.SliceRows(v.Rows, corner.Rows - v.Rows).Clear();
+
+        double largest = 0;
+        for (int n = 0; n < rows.Length; n++)
+        {
+            Span<T> row = corner.Column(n);
+            int start = Math.Min(Math.Max(rows[n] - a.Symbol.Lower, 0), row.Length);
+            ReadOnlySpan<T> band = a.Symbol.Coefficients[Math.Max(a.Symbol.Lower - rows[n], 0)..];
+            int inside = Math.Min(band.Length, row.Length - start);
+            Vectors<T>.AddScaled(T.One, band[..inside], row.Slice(start, inside));
+            Vectors<T>.AddScaled(T.One, a.Limit.Vector, row[..a.Limit.Rows]);
+            largest = Math.Max(largest, Vectors<T>.Measure(row).Sum + Vectors<T>.Measure(band[inside..]).Sum);
+        }
+        return largest;
+    }
+}

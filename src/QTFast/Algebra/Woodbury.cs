@@ -1,0 +1,110 @@
+using QTFast.Factors;
+using QTFast.Symbols;
+
+namespace QTFast.Algebra;
+
+/// <summary>
+/// Solves with A = T + U Vᵀ through A⁻¹ = (I − S K⁻¹ Vᵀ) T⁻¹, where S = T⁻¹ U and K = I + Vᵀ S. A Toeplitz matrix of index zero
+/// is invertible, so T is whenever A is. It is immutable, refers to A, and lasts as long as its home.
+/// </summary>
+internal sealed class Woodbury<T> where T : unmanaged, INumberBase<T>
+{
+    private readonly Qt<T> _a;
+    private readonly ToeplitzSolver<T> _toeplitz;
+    private readonly Block<T> _s, _lu, _inverse;
+    private readonly Block<int> _pivots;
+
+    /// <summary>Factors a matrix without a limit row, with a relative backward error near <paramref name="tolerance"/>.</summary>
+    /// <exception cref="NoUniqueSolutionException">The symbol rules an inverse out, or K is singular to rounding.</exception>
+    public Woodbury(Engine engine, in Qt<T> a, double tolerance, Workspace home)
+    {
+        _a = a;
+        Tolerance = tolerance;
+        _toeplitz = ToeplitzSolver<T>.Create(engine, a.Symbol, tolerance, home);
+        int rank = a.Correction.Rank;
+        if (rank == 0)
+            return;
+
+        using var scratch = Workspace.Open();
+        _s = home.Copy<T>(_toeplitz.Solve(engine, a.Correction.U, Uniform(tolerance, rank, scratch), scratch));
+        _lu = engine.Inner(a.Correction.V, _s, home);
+        for (int k = 0; k < rank; k++)
+            _lu[k, k] += T.One;
+        _pivots = home.Matrix<int>(rank, 1);
+        if (!engine.Dense<T>().Lu(_lu, _pivots.Vector))
+            throw Singular();
+        _inverse = Blocks.Identity<T>(rank, home);
+        engine.Dense<T>().LuSolve(_lu, _pivots.Vector, Op.None, _inverse);
+        Growth = Through(a.Correction.V);
+        if (!(Growth * Scalar.Epsilon < 0.25))
+            throw Singular();
+    }
+
+    public double Tolerance { get; }
+
+    /// <summary>About how many entries the factorisation keeps.</summary>
+    public long Entries => _toeplitz.Entries + (long)_s.Rows * _s.Columns;
+
+    /// <summary>About ‖A⁻¹ U Vᵀ‖: large near an isolated eigenvalue.</summary>
+    public double Growth { get; }
+
+    /// <summary>A⁻¹ X, with the tail of each column cut at its own relative tolerance.</summary>
+    public Block<T> Solve(Engine engine, Block<T> x, ReadOnlySpan<double> tolerances, Workspace into)
+    {
+        Block<T> y = _toeplitz.Solve(engine, x, tolerances, into);
+        if (_s.IsEmpty || y.IsEmpty)
+            return y;
+        using var scratch = Workspace.Open();
+        Block<T> weights = engine.Inner(_a.Correction.V, y, scratch);
+        engine.Dense<T>().LuSolve(_lu, _pivots.Vector, Op.None, weights);
+        y = y.Padded(_s.Rows, into);
+        engine.AddProduct(-T.One, _s, weights, y);
+        return y;
+    }
+
+    public Block<T> Solve(Engine engine, Block<T> x, double tolerance, Workspace into) =>
+        Solve(engine, x, Uniform(tolerance, x.Columns, into), into);
+
+    /// <summary>Refuses a matrix that a change of the size of its own rounding errors would make singular.</summary>
+    /// <remarks>Near an eigenvalue ‖A⁻¹‖ is about ‖S K⁻¹ Vᵀ T⁻¹‖, which takes a solve with the transpose to see.</remarks>
+    public void RequireWellPosed(Engine engine, double norm)
+    {
+        if (Growth < 100)
+            return;
+        using var scratch = Workspace.Open();
+        var transposed = ToeplitzSolver<T>.Create(engine, _a.Symbol.Reversed(scratch), 1e-6, scratch);
+        Block<T> left = transposed.Solve(engine, _a.Correction.V, Uniform(1e-6, _s.Columns, scratch), scratch);
+        double inverseNorm = Orthogonal<T>.Norm(engine, new(engine.Product(_s, _inverse, scratch), left));
+        if (!(inverseNorm * norm * 16 * Math.Max(Scalar.Epsilon, Tolerance) < 1))
+            throw Singular();
+    }
+
+    public static ReadOnlySpan<double> Uniform(double tolerance, int count, Workspace into)
+    {
+        Span<double> tolerances = into.Vector<double>(count);
+        tolerances.Fill(tolerance);
+        return tolerances;
+    }
+
+    /// <summary>About ‖S K⁻¹ Wᵀ‖, whatever the scaling of the columns.</summary>
+    private double Through(Block<T> w)
+    {
+        using var scratch = Workspace.Open();
+        Span<double> lengths = scratch.Vector<double>(w.Columns);
+        for (int i = 0; i < lengths.Length; i++)
+            lengths[i] = _s.Measure(i).Squares;
+        double squares = 0;
+        for (int j = 0; j < lengths.Length; j++)
+        {
+            ReadOnlySpan<T> column = _inverse.Column(j);
+            double sum = 0;
+            for (int i = 0; i < lengths.Length; i++)
+                sum += lengths[i] * Scalar.AbsSquared(column[i]);
+            squares += sum * w.Measure(j).Squares;
+        }
+        return Math.Sqrt(squares);
+    }
+
+    private static NoUniqueSolutionException Singular() =>
+        new("The matrix is not invertible: its correction gives it an isolated eigenvalue at zero, to within rounding.");
+}

@@ -1,0 +1,114 @@
+using System.Runtime.ExceptionServices;
+
+namespace QTFast;
+
+/// <summary>What one call computes with: its context's back end and limits, its share of the threads, and its cancellation.</summary>
+internal sealed class Engine
+{
+    /// <summary>
+    /// The work, in nanoseconds on one core, from which a second thread pays for being woken. From the two-thread rows of the
+    /// comparison table in perf.
+    /// </summary>
+    private const double WorthAThread = 100_000;
+
+    private readonly CancellationToken _cancellation;
+    private readonly int _threads;
+    private Engine? _half;
+
+    public Engine(QtContext context, CancellationToken cancellation = default) : this(context, context.Threads, cancellation)
+    {
+    }
+
+    private Engine(QtContext context, int threads, CancellationToken cancellation)
+    {
+        Context = context;
+        _threads = threads;
+        _cancellation = cancellation;
+    }
+
+    public QtContext Context { get; }
+
+    public Limits Limits => Context.Limits;
+
+    public IFourier Fourier => Context.Backend.Routines.Fourier;
+
+    public IDense<T> Dense<T>() where T : unmanaged, INumberBase<T> => Context.Backend.Routines.Dense<T>();
+
+    public void ThrowIfCancelled() => _cancellation.ThrowIfCancellationRequested();
+
+    /// <summary>Whether <see cref="Both"/> would use a second thread for this many nanoseconds of work.</summary>
+    public bool Shares(double work) => _threads > 1 && work >= WorthAThread;
+
+    /// <summary>
+    /// Runs two independent jobs, side by side if <paramref name="work"/> nanoseconds are worth it. They must not fill the same
+    /// workspace. Both have ended when this returns or throws.
+    /// </summary>
+    public void Both(double work, Action<Engine> first, Action<Engine> second)
+    {
+        if (!Shares(work))
+        {
+            first(this);
+            second(this);
+            return;
+        }
+        Engine half = _half ??= new(Context, _threads / 2, _cancellation);
+        var job = new Job(second, half);
+        ThreadPool.UnsafeQueueUserWorkItem(job, preferLocal: false);
+        try
+        {
+            first(half);
+        }
+        finally
+        {
+            job.Join();
+        }
+        job.Failure?.Throw();
+    }
+
+    /// <summary>Runs <paramref name="body"/>(engine, start, count) over parts of a range, which depend on the thread count alone.</summary>
+    public void Split(double work, int start, int count, Action<Engine, int, int> body)
+    {
+        if (count < 2 || !Shares(work))
+            body(this, start, count);
+        else
+            Halve(work / 2, start, count, body);
+    }
+
+    private void Halve(double work, int start, int count, Action<Engine, int, int> body) =>
+        Both(2 * work, e => e.Split(work, start, count / 2, body), e => e.Split(work, start + count / 2, count - count / 2, body));
+
+    /// <summary>Work for whichever thread claims it first, so that a busy pool never holds a caller up.</summary>
+    private sealed class Job(Action<Engine> action, Engine engine) : IThreadPoolWorkItem
+    {
+        /// <summary>Waking from a sleep takes longer than the halves usually differ by.</summary>
+        private const int SpinsBeforeSleep = 4000;
+
+        private readonly TaskCompletionSource _done = new();
+        private int _claimed;
+
+        public ExceptionDispatchInfo? Failure { get; private set; }
+
+        public void Execute()
+        {
+            if (Interlocked.Exchange(ref _claimed, 1) != 0)
+                return;
+            try
+            {
+                action(engine);
+            }
+            catch (Exception exception)
+            {
+                Failure = ExceptionDispatchInfo.Capture(exception);
+            }
+            _done.SetResult();
+        }
+
+        public void Join()
+        {
+            Execute();
+            for (int i = 0; i < SpinsBeforeSleep && !_done.Task.IsCompleted; i++)
+                Thread.SpinWait(4);
+            _done.Task.Wait();
+        }
+    }
+}

@@ -1,0 +1,144 @@
+using QTFast.Factors;
+
+namespace QTFast.Equations;
+
+/// <summary>
+/// The state of an iteration in residual form: a solution that is a growing sum of thin terms, and its residual W Tᵀ. The residual
+/// is recompressed as it shrinks, so late steps move few columns. The solution is compressed once, unless it outgrows its limit.
+/// </summary>
+internal sealed class FactoredIterate<T> : IDisposable where T : unmanaged, INumberBase<T>
+{
+    /// <summary>The share of the residual allowed that one step's truncation may take.</summary>
+    private const double StepShare = 1.0 / 128;
+
+    /// <summary>The work of a step, in nanoseconds, from which the residual is recompressed after each tenfold fall.</summary>
+    private const double CostlyStep = 60_000;
+
+    private const int MostPendingColumns = 768;
+
+    private readonly Engine _engine;
+    private readonly Goal _goal;
+    private readonly double _gain;
+    private readonly Half _left = new(), _right = new();
+    private Workspace _compressed = Workspace.Open();
+    private Terms<T>? _terms;
+    private double _sizeWhenCompressed;
+    private int _stepsSinceCompressed;
+
+    /// <param name="engine">The engine.</param>
+    /// <param name="c">The first residual.</param>
+    /// <param name="goal">The goal, in terms of the original equation.</param>
+    /// <param name="gain">The most by which a residual grows on its way back to that equation.</param>
+    /// <param name="keepsSolution">False if only the residual is of interest.</param>
+    public FactoredIterate(Engine engine, in LowRank<T> c, Goal goal, double gain, bool keepsSolution)
+    {
+        (_engine, _goal, _gain, _terms) = (engine, goal, gain, keepsSolution ? new() : null);
+        Settle(c);
+        _sizeWhenCompressed = Size;
+    }
+
+    /// <summary>From a factor of the residual, that of the new term (into the first workspace) and of the new residual (the second).</summary>
+    public delegate (Block<T> Term, Block<T> Residual) HalfStep(Engine engine, Block<T> residual, Workspace kept, Workspace next);
+
+    public LowRank<T> Residual { get; private set; }
+
+    /// <summary>The norm of each of the residual's terms.</summary>
+    public Block<double> TermSizes { get; private set; }
+
+    /// <summary>A bound on the residual's norm in the original equation.</summary>
+    public double Size { get; private set; }
+
+    public bool HasConverged => Size <= _goal.Residual / 6;
+
+    /// <summary>Adds <paramref name="weight"/> times the product of the two halves' terms to the solution.</summary>
+    public void Step(double work, T weight, HalfStep left, HalfStep right)
+    {
+        _engine.ThrowIfCancelled();
+        _engine.Both(work, e => _left.Take(e, left, Residual.U, _terms is not null), e => _right.Take(e, right, Residual.V, _terms is not null));
+        LowRank<T> term = new(_left.Term, _right.Term), residual = new(_left.Residual, _right.Residual);
+        if (_terms is not null && term.Rank > 0)
+        {
+            _goal.Saw(Scalar.Abs(weight) * term.Leading(1).NormBound);
+            _terms.Add(weight, term);
+        }
+        Settle(residual);
+        double fall = work >= CostlyStep ? 10 : 1000;
+        if (!HasConverged && double.IsFinite(Size) && (++_stepsSinceCompressed >= 12 || (Residual.Rank > 1 && Size * fall < _sizeWhenCompressed)))
+        {
+            Settle(Compression<T>.Compress(_engine, Residual, StepShare * _goal.Residual / _gain, _left.Current));
+            (_sizeWhenCompressed, _stepsSinceCompressed) = (Size, 0);
+        }
+        if (_terms is { Rank: > 0 } && IsOverdue(_terms))
+            Consolidate(_terms);
+    }
+
+    public LowRank<T> Solution(Workspace into) => _terms is null ? default : Compression<T>.Compress(_engine, _terms, _goal.Solution / 6, into);
+
+    public void Dispose()
+    {
+        _left.Dispose();
+        _right.Dispose();
+        _compressed.Dispose();
+    }
+
+    private bool IsOverdue(Terms<T> terms) =>
+        terms.Rank > MostPendingColumns + 2 * terms.Left[0].Columns
+        || terms.Entries * sizeof(double) * Scalar.Parts<T>() / 3 > _engine.Limits.MaxFactorBytes;
+
+    private void Consolidate(Terms<T> terms)
+    {
+        using Workspace previous = _compressed;
+        _compressed = Workspace.Open();
+        _terms = new(Compression<T>.Compress(_engine, terms, _goal.Solution / 32, _compressed));
+        _left.Kept.Reset();
+        _right.Kept.Reset();
+    }
+
+    /// <summary>Measures a new residual, and drops the terms and rows that no longer matter.</summary>
+    private void Settle(in LowRank<T> residual)
+    {
+        Span<Norms> u = _left.Current.Vector<Norms>(residual.Rank), v = _left.Current.Vector<Norms>(residual.Rank);
+        double squares = 0;
+        for (int k = 0; k < residual.Rank; k++)
+        {
+            (u[k], v[k]) = (residual.U.Measure(k), residual.V.Measure(k));
+            squares += u[k].Squares * v[k].Squares;
+        }
+        Residual = Truncation.Trim(residual, u, v, StepShare * _goal.Residual / _gain, 2 * Scalar.Epsilon * Math.Sqrt(squares));
+        TermSizes = _left.Current.Matrix<double>(Residual.Rank, 1);
+        Size = double.IsFinite(squares) ? 0 : double.PositiveInfinity;
+        for (int k = 0; k < Residual.Rank && double.IsFinite(Size); k++)
+            Size += _gain * (TermSizes[k, 0] = u[k].Largest * v[k].Sum);
+    }
+
+    /// <summary>One side's memory, which a thread of its own may fill. The residual alternates between two workspaces.</summary>
+    private sealed class Half : IDisposable
+    {
+        private Workspace _spare = Workspace.Open();
+
+        public Workspace Current { get; private set; } = Workspace.Open();
+
+        public Workspace Kept { get; } = Workspace.Open();
+
+        public Block<T> Term { get; private set; }
+
+        public Block<T> Residual { get; private set; }
+
+        public void Take(Engine engine, HalfStep step, Block<T> residual, bool keep)
+        {
+            (Current, _spare) = (_spare, Current);
+            Current.Reset();
+            (Term, Residual) = step(engine, residual, keep ? Kept : Current, Current);
+        }
+
+        public void Dispose()
+        {
+            _spare.Dispose();
+            Current.Dispose();
+            Kept.Dispose();
+        }
+    }
+}
+
+/// <summary>What a method came to: its solution, and a bound on that one's residual.</summary>
+internal readonly record struct Attempt<T>(LowRank<T> Solution, double Residual, bool Converged) where T : unmanaged, INumberBase<T>;

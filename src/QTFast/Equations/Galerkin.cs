@@ -1,0 +1,133 @@
+using QTFast.Equations.Shifts;
+using QTFast.Factors;
+
+namespace QTFast.Equations;
+
+/// <summary>
+/// Galerkin projection on two rational Krylov spaces, for L X − X Rᵀ + C = 0. With L Q = Q H + F and R P = P K + G, the solution
+/// is Q Y Pᵀ where H Y − Y Kᵀ + Qᴴ C conj(P) = 0, and its residual is F Y Pᵀ − Q Y Gᵀ. The spaces are continued from the directions
+/// that remain in that residual, so a block narrows as soon as its columns stop mattering.
+/// </summary>
+internal sealed class Galerkin<T>(Engine engine, Pencil<T> pencil, Goal goal, Tracker tracker) : IDisposable where T : unmanaged, INumberBase<T>
+{
+    private readonly KrylovBasis<T> _left = new(pencil.Left), _right = new(pencil.Right);
+    private readonly Workspace _best = Workspace.Open(), _round = Workspace.Open();
+
+    public Attempt<T> Solve(LowRank<T> c, PoleChooser leftPoles, PoleChooser rightPoles, Workspace into)
+    {
+        tracker.Method = "galerkin";
+        engine.Both(pencil.StepCost(c.Support, c.Rank), e => _left.Append(e, c.U), e => _right.Append(e, c.V));
+        Block<T> y = default;
+        double size = pencil.Gain * c.NormBound, least = size, mark = size;
+
+        for (int steps = 0, marked = 0; ;)
+        {
+            _round.Reset();
+            (Block<T> left, Block<T> right) = (_left.Frontier, _right.Frontier);
+            if (Project(c, leftPoles, rightPoles) is { } projected)
+            {
+                (left, right, size) = Residual(projected);
+                if (size <= least)
+                {
+                    _best.Reset();
+                    (y, least) = (_best.Copy<T>(projected), size);
+                }
+            }
+            if (steps > 0)
+                tracker.Record(size / goal.Scale);
+            if (least <= mark / 2)
+                (mark, marked) = (least, steps);
+            if (least <= goal.Residual / 6 || tracker.IsExhausted || IsHopeless(steps - marked, steps))
+                break;
+
+            // A projected solve costs the cube of the dimension, so they thin out as the spaces grow.
+            int batch = Math.Min(2 * Math.Max(1, Math.Min(steps, Math.Max(_left.Dimension, _right.Dimension) / 4) / 8), tracker.Remaining);
+            if (!Expand(batch, left, right, leftPoles, rightPoles, size))
+                break;
+            steps += batch;
+        }
+        LowRank<T> x = new(engine.Product(_left.Q.SliceColumns(0, y.Rows), y, _round), _right.Q.SliceColumns(0, y.Columns));
+        return new(Compression<T>.Compress(engine, x, goal.Solution / 6, into), least, least <= goal.Residual / 6);
+    }
+
+    public void Dispose()
+    {
+        _left.Dispose();
+        _right.Dispose();
+        _best.Dispose();
+        _round.Dispose();
+    }
+
+    private bool IsHopeless(int stepsWithoutProgress, int steps)
+    {
+        int most = engine.Limits.MaxRank / 2;
+        tracker.Trouble = Math.Max(_left.Dimension, _right.Dimension) > most ? Text.Of($"its Krylov spaces passed {most} columns, half of MaxRank")
+            : stepsWithoutProgress > Math.Max(40, steps / 2) ? "its residual stopped falling"
+            : null;
+        return tracker.Trouble is not null;
+    }
+
+    /// <summary>Y; null if the projected equation is singular, as it can be while the equation is not.</summary>
+    private Block<T>? Project(in LowRank<T> c, PoleChooser leftPoles, PoleChooser rightPoles)
+    {
+        engine.ThrowIfCancelled();
+        Block<T> u = engine.Inner(_left.Q, c.U, _round, Op.Adjoint), v = engine.Inner(_right.Q, c.V, _round, Op.Adjoint);
+        Block<T> y = engine.Product(u, Op.None, v, Op.Transpose, _round), k = _right.H.Transposed(_round).Scaled(-T.One, _round);
+        Span<Complex> ofH = _round.Vector<Complex>(y.Rows), ofK = _round.Vector<Complex>(y.Columns);
+        bool solved = DenseSylvester<T>.Solve(engine.Dense<T>(), _left.H, k, y, ofH, ofK);
+        Vectors<Complex>.Scale(-1, ofK, ofK);
+        leftPoles.Refit(ofH);
+        rightPoles.Refit(ofK);
+        return solved && y.FrobeniusNorm() < 1e100 ? y : null;
+    }
+
+    /// <summary>The directions outside each space that remain in the residual, and a bound on its norm.</summary>
+    private (Block<T> Left, Block<T> Right, double Size) Residual(Block<T> y)
+    {
+        Block<T> transposed = y.Transposed(_round);
+        int column = 0;
+        for (int j = 1; j < y.Columns; j++)
+            column = y.Measure(j).Squares > y.Measure(column).Squares ? j : column;
+        goal.Saw(new LowRank<T>(engine.Product(_left.Q, y.SliceColumns(column, 1), _round), _right.Q.SliceColumns(column, 1)).NormBound);
+
+        LowRank<T> left = Outside(_left, transposed, _right), right = Outside(_right, y, _left);
+        return (left.U, right.U, pencil.Gain * (left.NormBound + right.Transposed.NormBound));
+    }
+
+    /// <summary>F Y Pᵀ, compressed in the coordinates of P, whose rows sum to at most √n.</summary>
+    private LowRank<T> Outside(KrylovBasis<T> basis, Block<T> transposedY, KrylovBasis<T> other)
+    {
+        double budget = goal.Residual / pencil.Gain / 32;
+        LowRank<T> part = Compression<T>.Compress(engine, new LowRank<T>(basis.F, transposedY), Truncation.FrobeniusCut(budget, other.Q.Rows), _round);
+        return Truncation.Trim(new LowRank<T>(part.U, engine.Product(other.Q.SliceColumns(0, part.V.Rows), part.V, _round)), budget, 0);
+    }
+
+    /// <summary>Takes so many poles on each side, and returns whether either space grew.</summary>
+    private bool Expand(int batch, Block<T> left, Block<T> right, PoleChooser leftPoles, PoleChooser rightPoles, double size)
+    {
+        int before = _left.Dimension + _right.Dimension;
+        for (int step = 0; step < batch; step++)
+        {
+            engine.ThrowIfCancelled();
+            (Complex leftPole, Complex rightPole) = (leftPoles.Adaptive, rightPoles.Adaptive);
+            engine.Both(
+                4 * pencil.StepCost(_left.Q.Rows, left.Columns),
+                e => left = Continue(e, pencil.Left, _left, left, leftPoles, rightPole),
+                e => right = Continue(e, pencil.Right, _right, right, rightPoles, leftPole));
+            if (step > 0)
+                tracker.Record(size / goal.Scale);
+        }
+        return _left.Dimension + _right.Dimension > before;
+    }
+
+    /// <summary>Takes one pole, or another if that one lies in the side's own spectrum, and returns the next directions.</summary>
+    private static Block<T> Continue(Engine worker, Side<T> side, KrylovBasis<T> basis, Block<T> directions, PoleChooser poles, Complex standIn)
+    {
+        Complex pole = directions.IsEmpty || CanUse(poles.Next) ? poles.Next : CanUse(poles.Adaptive) ? poles.Adaptive : Complex.Infinity;
+        int gained = directions.IsEmpty ? 0 : basis.Expand(worker, pole, directions);
+        poles.Used(pole, gained, standIn);
+        return directions.IsEmpty ? default : basis.Frontier;
+
+        bool CanUse(Complex z) => !Complex.IsFinite(z) || double.IsFinite(side.Growth(worker, z, Scalar.Epsilon));
+    }
+}

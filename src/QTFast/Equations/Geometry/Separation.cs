@@ -1,0 +1,118 @@
+namespace QTFast.Equations.Geometry;
+
+/// <summary>
+/// Whether the spectra of two Toeplitz matrices are apart, so that f(s, t) is never zero on them. A Toeplitz matrix's spectrum is
+/// its symbol's curve and all that the curve winds round, so the curves must not meet and neither may wind round the other.
+/// Arcs are halved until their discs are well apart, which proves the first, and leaves samples that are dense where it matters.
+/// </summary>
+internal sealed class Separation
+{
+    /// <summary>The work after which curves that run side by side are given up on, in pairs of arcs.</summary>
+    private const int Patience = 400_000;
+
+    private readonly Coupling _f;
+    private readonly Curve _a, _b;
+    private readonly double _touching;
+    private (Curve.Arc A, Curve.Arc B) _closest;
+    private long _work;
+
+    /// <param name="f">The coupling.</param>
+    /// <param name="a">The curve of s.</param>
+    /// <param name="b">The curve of t.</param>
+    /// <param name="norm">The size of f's terms, to which its rounding errors are proportional.</param>
+    public Separation(Coupling f, Curve a, Curve b, double norm)
+    {
+        (_f, _a, _b, _touching) = (f, a, b, 64 * Scalar.Epsilon * norm);
+        Visit(0, 0);
+        (S, T) = (_closest.A.Middle, _closest.B.Middle);
+        if (!Touches && !IsProved)
+            Descend();
+        (Left, Right) = (a.Samples(), b.Samples());
+    }
+
+    /// <summary>The least |f| that was seen, at (<see cref="S"/>, <see cref="T"/>).</summary>
+    public double Gap { get; private set; } = double.PositiveInfinity;
+
+    public Complex S { get; private set; }
+
+    public Complex T { get; private set; }
+
+    /// <summary>Samples of s, in order.</summary>
+    public Complex[] Left { get; }
+
+    /// <summary>Samples of t, in order.</summary>
+    public Complex[] Right { get; }
+
+    /// <summary>Whether the curves meet, to within rounding.</summary>
+    public bool Touches => Gap <= _touching;
+
+    /// <summary>False if the search ran out of patience, so that the curves might meet where it did not look.</summary>
+    public bool IsProved => _work < Patience;
+
+    /// <summary>Whether the curve of s winds round the point that the curve of t rules out.</summary>
+    public bool LeftWinds => Winding(Left, _f, T) != 0;
+
+    public bool RightWinds => Winding(Right, _f.Swapped, S) != 0;
+
+    /// <summary>The winding number about zero of f(s, t), as s runs through the points of a polygon.</summary>
+    public static int Winding(ReadOnlySpan<Complex> points, Coupling f, Complex t)
+    {
+        int winding = 0;
+        Complex from = f.At(points[^1], t);
+        foreach (Complex s in points)
+        {
+            Complex to = f.At(s, t);
+            bool rises = to.Imaginary > 0;
+            if (rises != from.Imaginary > 0 && rises == from.Real * to.Imaginary > from.Imaginary * to.Real)
+                winding += rises ? 1 : -1;
+            from = to;
+        }
+        return winding;
+    }
+
+    private void Visit(int i, int j)
+    {
+        (Curve.Arc a, Curve.Arc b) = (_a[i], _b[j]);
+        if (Scalar.Abs(_f.At(a.Middle, b.Middle)) is var gap && gap < Gap)
+            (Gap, _closest) = (gap, (a, b));
+        double fromA = (Scalar.Abs(_f.Product * b.Centre + _f.Left) + _f.Product * b.Radius / 2) * a.Radius;
+        double fromB = (Scalar.Abs(_f.Product * a.Centre + _f.Right) + _f.Product * a.Radius / 2) * b.Radius;
+        if (Touches || ++_work >= Patience || Scalar.Abs(_f.At(a.Centre, b.Centre)) >= 2 * (fromA + fromB))
+            return;
+
+        (int i0, int j0, int i1, int j1) = fromA >= fromB ? (_a.Split(i), j, _a.Split(i) + 1, j) : (i, _b.Split(j), i, _b.Split(j) + 1);
+        (double width, int cost) = fromA >= fromB ? (a.Width, _a.Cost) : (b.Width, _b.Cost);
+        _work += width <= 2 ? cost / 64 : 0;
+        if (Clearance(i1, j1) < Clearance(i0, j0))
+            (i0, j0, i1, j1) = (i1, j1, i0, j0);
+        Visit(i0, j0);
+        Visit(i1, j1);
+    }
+
+    private double Clearance(int i, int j) => Scalar.AbsSquared(_f.At(_a[i].Centre, _b[j].Centre));
+
+    /// <summary>Levenberg–Marquardt from the closest pair, which finds a tangency that halving would take too long to pin down.</summary>
+    private void Descend()
+    {
+        const double Step = 1e-4;
+        (double x, double y) = (_closest.A.Start + _closest.A.Width / 2, _closest.B.Start + _closest.B.Width / 2);
+        double damping = 1e-3;
+        for (int iteration = 0; iteration < 200 && !Touches; iteration++)
+        {
+            Complex value = _f.At(S, T);
+            Complex p = (_f.At(_a.At(x + Step), T) - _f.At(_a.At(x - Step), T)) / (2 * Step);
+            Complex q = (_f.At(S, _b.At(y + Step)) - _f.At(S, _b.At(y - Step))) / (2 * Step);
+            double pp = Dot(p, p), qq = Dot(q, q), pq = Dot(p, q), ridge = damping * (pp + qq);
+            double determinant = (pp + ridge) * (qq + ridge) - pq * pq;
+            double dx = ((qq + ridge) * Dot(p, value) - pq * Dot(q, value)) / determinant;
+            double dy = ((pp + ridge) * Dot(q, value) - pq * Dot(p, value)) / determinant;
+            (Complex s, Complex t) = (_a.At(x - dx), _b.At(y - dy));
+            bool better = Scalar.Abs(_f.At(s, t)) < Gap;
+            if (better)
+                (x, y, S, T, Gap) = (x - dx, y - dy, s, t, Scalar.Abs(_f.At(s, t)));
+            damping = better ? Math.Max(damping / 4, 1e-15) : damping * 4;
+        }
+
+        static double Dot(Complex u, Complex v) => u.Real * v.Real + u.Imaginary * v.Imaginary;
+    }
+}

@@ -1,0 +1,110 @@
+using QTFast.Factors;
+
+namespace QTFast.Equations;
+
+/// <summary>
+/// An orthonormal basis Q of a block rational Krylov space of a side L, with the Arnoldi relation L Q = Q H + F, where F is
+/// orthogonal to Q. The relation is kept explicitly, so it holds whatever has been deflated or truncated on the way.
+/// </summary>
+internal sealed class KrylovBasis<T>(Side<T> side) : IDisposable where T : unmanaged, INumberBase<T>
+{
+    /// <summary>A new direction that is a smaller part of its vector is rounding error, and is deflated.</summary>
+    private const double Deflation = 2e-15;
+
+    private Workspace _storage = Workspace.Open();
+    private Block<T> _q, _f, _h;
+    private int _rows, _newest;
+
+    public int Dimension { get; private set; }
+
+    public Block<T> Q => _q.Slice(0, 0, _rows, Dimension);
+
+    public Block<T> F => _f.Slice(0, 0, _rows, Dimension);
+
+    public Block<T> H => _h.Slice(0, 0, Dimension, Dimension);
+
+    /// <summary>What L makes of the newest columns outside the space: the directions that the next pole continues from.</summary>
+    public Block<T> Frontier => F.SliceColumns(Dimension - _newest, _newest);
+
+    /// <summary>Adds (L − pole)⁻¹ D, or D itself for an infinite pole, and returns the number of columns gained.</summary>
+    public int Expand(Engine engine, Complex pole, Block<T> directions)
+    {
+        using var scratch = Workspace.Open();
+        return Append(engine, Complex.IsFinite(pole) ? side.Apply(engine, side.Map.Resolvent(pole), Orthonormal(engine, directions, scratch), scratch) : directions);
+    }
+
+    /// <summary>Adds the span of a block, and returns the number of columns gained.</summary>
+    public int Append(Engine engine, Block<T> block)
+    {
+        using var scratch = Workspace.Open();
+        Block<T> z = Normalised(block, Math.Max(_rows, block.Rows), scratch);
+        // The second pass works on unit vectors, so it also cleans up the directions that the first left tiny.
+        z = Orthogonal<T>.Range(engine, Project(engine, z, scratch), Deflation * Math.Sqrt(z.Columns), scratch);
+        z = Orthogonal<T>.Range(engine, Project(engine, z, scratch), 0.5, scratch);
+        if (z.IsEmpty)
+            return 0;
+        z = Project(engine, z, scratch);
+        Block<T> image = side.Apply(engine, side.Map, z, scratch);
+        (int old, int added) = (Dimension, z.Columns);
+        Reserve(engine, Math.Max(z.Rows, image.Rows), old + added);
+        (Dimension, _newest) = (old + added, added);
+        z.Span.CopyTo(_q.Slice(0, old, z.Rows, added));
+        image.Span.CopyTo(_f.Slice(0, old, image.Rows, added));
+
+        Absorb(engine, Q.SliceColumns(old, added), F.SliceColumns(0, old), H.Slice(old, 0, added, old));
+        Absorb(engine, Q, Frontier, H.SliceColumns(old, added));
+        return added;
+    }
+
+    public void Dispose() => _storage.Dispose();
+
+    private static Block<T> Orthonormal(Engine engine, Block<T> block, Workspace into) =>
+        Orthogonal<T>.Range(engine, Normalised(block, block.Rows, into), 1e-12, into);
+
+    private static Block<T> Normalised(Block<T> block, int rows, Workspace into)
+    {
+        Block<T> z = into.Copy<T>(block, rows);
+        for (int j = 0; j < z.Columns; j++)
+        {
+            if (z.Measure(j).Euclidean is > 0 and var length)
+                Vectors<T>.Scale(Scalar.From<T>(1 / length), z.Column(j), z.Column(j));
+        }
+        return z;
+    }
+
+    /// <summary>Moves the part of <paramref name="f"/> that lies in the span of <paramref name="q"/> into <paramref name="h"/>.</summary>
+    private static void Absorb(Engine engine, Block<T> q, Block<T> f, Block<T> h)
+    {
+        engine.Dense<T>().Multiply(T.One, q, Op.Adjoint, f, Op.None, T.Zero, h);
+        engine.AddProduct(-T.One, q, h, f);
+    }
+
+    /// <summary>Takes the span of Q out of <paramref name="z"/>, in place.</summary>
+    private Block<T> Project(Engine engine, Block<T> z, Workspace scratch)
+    {
+        if (Dimension > 0)
+            Absorb(engine, Q, z.Top(_rows), scratch.Matrix<T>(Dimension, z.Columns));
+        return z;
+    }
+
+    private void Reserve(Engine engine, int rows, int columns)
+    {
+        rows = Math.Max(rows, _rows);
+        if (rows > _q.Rows || columns > _q.Columns)
+        {
+            engine.Limits.RequireFactor<T>(rows, columns);
+            using Workspace previous = _storage;
+            _storage = Workspace.Open();
+            (int height, int width) = (rows > _q.Rows ? rows + rows / 4 : _q.Rows, columns > _q.Columns ? 16 + columns + columns / 2 : _q.Columns);
+            (_q, _f, _h) = (Grown(Q, height, width), Grown(F, height, width), Grown(H, width, width));
+        }
+        _rows = rows;
+
+        Block<T> Grown(Block<T> block, int height, int width)
+        {
+            Block<T> grown = _storage.Zeros<T>(height, width);
+            block.Span.CopyTo(grown.Slice(0, 0, block.Rows, block.Columns));
+            return grown;
+        }
+    }
+}

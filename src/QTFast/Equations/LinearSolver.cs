@@ -1,0 +1,106 @@
+using QTFast.Algebra;
+using QTFast.Equations.Geometry;
+using QTFast.Factors;
+using QTFast.Symbols;
+
+namespace QTFast.Equations;
+
+/// <summary>
+/// The paper's solver for L(X) + C = 0. The symbol of X is a quotient of symbols; what L leaves of T(x) and C is a low-rank
+/// right-hand side, for which the correction is solved. The residual of the result is then measured, and refined away if need be.
+/// It lasts as long as its home; on the heap, any thread may use it.
+/// </summary>
+internal sealed class LinearSolver<T> where T : unmanaged, INumberBase<T>
+{
+    private const int MostRefinements = 5;
+
+    private readonly Strategy _strategy;
+    private readonly Workspace _home;
+    private readonly Symbol<T> _multiplier;
+    private readonly ICorrectionSolver<T>? _corrections;
+    private readonly Lock _lock = new();
+    private LinearSolver<T>? _lifted;
+
+    /// <exception cref="NoUniqueSolutionException">L is singular.</exception>
+    public LinearSolver(Engine engine, LinearForm<T> form, Strategy strategy, Workspace home)
+    {
+        (Form, _strategy, _home) = (form, strategy, home);
+        if (form.HasLimit)
+        {
+            Lifted(engine);
+            return;
+        }
+        _corrections = form.Coupling.IsOneSided ? new OneSidedSolver<T>(engine, form, strategy, home) : new TwoSidedSolver<T>(engine, form, strategy, home);
+        _multiplier = form.Multiplier(engine, home).Scaled(-T.One, home);
+    }
+
+    public LinearForm<T> Form { get; }
+
+    /// <summary>The factorisation of A, for a one-sided equation without a limit row.</summary>
+    public Woodbury<T>? Factored => (_corrections as OneSidedSolver<T>)?.Factored;
+
+    /// <summary>A⁻¹ B, to about a relative residual of <paramref name="tolerance"/>, which is not measured.</summary>
+    /// <exception cref="NoUniqueSolutionException">A is singular.</exception>
+    public static Qt<T> Divide(Engine engine, in Qt<T> a, in Qt<T> b, double tolerance, Workspace into)
+    {
+        using var scratch = Workspace.Open();
+        var solver = new LinearSolver<T>(engine, new(engine, Coupling.LeftSided, a, default), Strategy.Inner, scratch);
+        return solver.Approximate(engine, b.Scaled(-T.One, scratch), tolerance, 0, new Tracker(1), into);
+    }
+
+    /// <summary>The best X that could be found, and its relative residual.</summary>
+    public (Qt<T> X, double Residual) Solve(Engine engine, in Qt<T> c, double tolerance, Tracker tracker, Workspace into)
+    {
+        double normC = c.NormEstimate(engine);
+        Qt<T> x = Approximate(engine, c, tolerance, 0, tracker, into);
+        (double residual, double scale) = Measure(x, c);
+        for (int round = 1; residual > tolerance / 2 && round <= MostRefinements && residual < 0.5 && !tracker.IsExhausted; round++)
+        {
+            using var scratch = Workspace.Open();
+            double aim = Math.Max(tolerance, Scalar.Epsilon) / Math.Pow(4, round);
+            Qt<T> defect = Form.Defect(engine, x, c, aim * scale / 8, correctionOnly: false, scratch);
+            Qt<T> change = Approximate(engine, defect, aim, scale, tracker, scratch);
+            Qt<T> refined = QtSum<T>.Combine(engine, T.One, x, T.One, change, aim * scale / 2 / Form.Norm, into);
+            (double before, (double after, double newScale)) = (residual, Measure(refined, c));
+            if (after < before)
+                (x, residual, scale) = (refined, after, newScale);
+            if (!(after < before / 2) && (round > 1 || tracker.Trouble is not null))
+                break;
+        }
+        return (x, residual);
+
+        (double, double) Measure(in Qt<T> x, in Qt<T> c)
+        {
+            double scale = Form.Norm * x.NormEstimate(engine) + normC;
+            return (scale == 0 ? 0 : Form.Residual(engine, x, c, tolerance * scale) / scale, scale);
+        }
+    }
+
+    /// <summary>
+    /// An X whose residual should be <paramref name="tolerance"/> times ‖L‖ ‖X‖ + ‖C‖, or times <paramref name="floor"/> if that is
+    /// more. It is not measured.
+    /// </summary>
+    public Qt<T> Approximate(Engine engine, in Qt<T> c, double tolerance, double floor, Tracker tracker, Workspace into)
+    {
+        using var scratch = Workspace.Open();
+        tolerance = Math.Clamp(tolerance, floor > 0 ? 0 : Scalar.Epsilon, 1e-2);
+        if (_corrections is null || c.HasLimit)
+        {
+            // The change of coordinates can cost a factor of 4.
+            Qt<T> lifted = Lifted(engine).Approximate(engine, c.Lift(engine, scratch), tolerance / 2, floor, tracker, scratch);
+            double size = Math.Max(lifted.NormEstimate(engine), floor / Form.Norm);
+            return lifted.Lower(engine, tolerance / 16 * size, scratch).Copy(into);
+        }
+
+        Symbol<T> x = Interpolation<T>.Quotient(engine, c.Symbol, _multiplier, tolerance / 12, Math.Max(floor, c.Symbol.Norm) / Form.Norm, into);
+        var goal = new Goal(tolerance, Form.Norm, Math.Max(floor, Form.Norm * x.Norm + c.NormEstimate(engine)));
+        LowRank<T> rest = Form.Defect(engine, new(x), c, goal.Residual / 6, correctionOnly: true, scratch).Correction;
+        return new(x, _corrections.Solve(engine, rest, goal, tracker, into));
+    }
+
+    private LinearSolver<T> Lifted(Engine engine)
+    {
+        lock (_lock)
+            return _lifted ??= new(engine, Form.Lifted(engine, _home), _strategy, _home);
+    }
+}

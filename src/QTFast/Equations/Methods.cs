@@ -1,0 +1,158 @@
+using QTFast.Equations.Geometry;
+using QTFast.Equations.Shifts;
+using QTFast.Factors;
+
+namespace QTFast.Equations;
+
+/// <summary>One solve for a correction: what it computes with, what it is after, and whether more than its residual is wanted.</summary>
+internal sealed record Request(Engine Engine, Strategy Strategy, Effort Effort, Goal Goal, Tracker Tracker, bool KeepsSolution = true);
+
+/// <summary>
+/// Runs the methods on a pencil. <c>auto</c> starts with ADI, which is the fastest when the spectra are known. If that is slower than
+/// planned it learns the isolated eigenvalues and plans again, and if it stalls Galerkin takes over. A real equation that needs
+/// complex shifts is passed to its complex twin.
+/// </summary>
+internal sealed class Methods<T> where T : unmanaged, INumberBase<T>
+{
+    private const int MostLessons = 12;
+
+    private readonly LinearForm<T> _form;
+    private readonly Pencil<T> _pencil;
+    private readonly Workspace _home;
+    private readonly Lock _lock = new();
+    private Methods<Complex>? _twin;
+
+    /// <param name="engine">The engine.</param>
+    /// <param name="form">The equation's operator.</param>
+    /// <param name="sets">What is known of its spectra.</param>
+    /// <param name="balanced">Whether a Stein equation should get the paper's Cayley transform wherever that exists.</param>
+    /// <param name="home">What the factorisations last as long as.</param>
+    public Methods(Engine engine, LinearForm<T> form, SpectralSets sets, bool balanced, Workspace home) : this(engine, form, home)
+    {
+        if (form.Coupling.IsStein)
+            _pencil.Transform(CayleyPoint(engine, sets, balanced));
+    }
+
+    private Methods(Engine engine, LinearForm<T> form, Workspace home) => (_form, _pencil, _home) = (form, new(engine, form, home), home);
+
+    public Effort EffortFor(in LowRank<T> c, double reduction)
+    {
+        int rows = Math.Max(c.Support, 16);
+        double factoring = _pencil.Left.FactorCost(rows) + _pencil.Right.FactorCost(rows);
+        return new(Math.Clamp(reduction, 1e-18, 0.1), factoring / _pencil.StepCost(rows, (c.Rank + 1) * 2 / 3));
+    }
+
+    public Attempt<T> Solve(Request request, ref SpectralSets sets, in LowRank<T> c, Workspace into)
+    {
+        (Engine engine, (SolverMethod method, Poles poles, _), Effort effort, Goal goal, Tracker tracker, _) = request;
+        if (method == SolverMethod.FixedPoint)
+            return FixedPoint<T>.Solve(engine, _pencil, sets, c, goal, tracker, into);
+        if (!_pencil.IsRepresentable || (!Scalar.IsComplex<T>() && !poles.IsReal))
+            return InComplex(request, ref sets, c, into);
+
+        using var scratch = Workspace.Open();
+        bool byAdi = method == SolverMethod.Adi || (method == SolverMethod.Auto && poles.IsAdaptive);
+        tracker.Method = byAdi ? "adi" : "galerkin";
+        if (c.Rank == 0)
+            return new(default, 0, Converged: true);
+        LowRank<T> transformed = _pencil.RightHandSide(engine, c, scratch);
+        Attempt<T> best = new(default, double.PositiveInfinity, Converged: false);
+        for (int lessons = 0; ; lessons++)
+        {
+            Condenser image = _pencil.Image(sets);
+            ShiftPlan plan = byAdi && !poles.IsAdaptive ? Given(poles, image) : ShiftPlan.For(image, effort, real: !Scalar.IsComplex<T>());
+            if (!Scalar.IsComplex<T>() && !plan.IsReal && poles.IsAdaptive)
+                return InComplex(request, ref sets, c, into);
+            SpectralSets? known = sets, learnt = null;
+            if (byAdi)
+            {
+                best = new Adi<T>(engine, _pencil, image, goal, tracker)
+                {
+                    GrowthLimit = poles.IsAdaptive ? 1e5 / sets.Gap : double.MaxValue,
+                    Patience = method == SolverMethod.Auto ? 0.1 : 0.9,
+                    KeepsSolution = request.KeepsSolution,
+                    Learn = poles.IsAdaptive && lessons < MostLessons ? residual => (learnt = Search(engine, known, residual, plan)) is not null : null,
+                }.Solve(transformed, plan, into);
+            }
+            sets = learnt ?? sets;
+            if (learnt is null)
+                return method == SolverMethod.Adi ? best : ByGalerkin(request, image, transformed, best, into);
+        }
+    }
+
+    /// <summary>Goes on from a failed attempt, first with the caller's poles and then, if the choice is free, with adaptive ones.</summary>
+    private Attempt<T> ByGalerkin(Request request, Condenser image, in LowRank<T> c, Attempt<T> best, Workspace into)
+    {
+        for (Poles poles = request.Strategy.Poles; !best.Converged && (!request.Tracker.IsExhausted || double.IsInfinity(best.Residual)); poles = Poles.Adaptive)
+        {
+            (Complex[] left, Complex[] right) = poles.Scaled(_form.Exponents.Poles);
+            using var galerkin = new Galerkin<T>(request.Engine, _pencil, request.Goal, request.Tracker);
+            Attempt<T> attempt = galerkin.Solve(c, new(Candidates(image.F), left), new(Candidates(image.E), right), into);
+            best = attempt.Residual <= best.Residual ? attempt : best;
+            if (poles.IsAdaptive || request.Strategy.Method != SolverMethod.Auto)
+                break;
+        }
+        return best;
+
+        static Complex[] Candidates(Complex[] points) => Scalar.IsComplex<T>() ? points : Array.ConvertAll(points, z => (Complex)z.Real);
+    }
+
+    private ShiftPlan Given(Poles poles, Condenser image)
+    {
+        (Complex[] betas, Complex[] alphas) = poles.Scaled(_form.Exponents.Poles);
+        Shift[] cycle = [.. alphas.Zip(betas, (alpha, beta) => new Shift(alpha, beta))];
+        return new(cycle, image.Contraction(cycle));
+    }
+
+    private SpectralSets? Search(Engine engine, SpectralSets sets, in LowRank<T> residual, ShiftPlan plan)
+    {
+        if (_form.A.Correction.Rank + _form.B.Correction.Rank == 0)
+            return null;
+        using var scratch = Workspace.Open();
+        Methods<Complex> twin = Twin(engine);
+        return new Outliers(engine, twin._form, twin._pencil).Search(sets, residual.Convert<Complex>(scratch), plan, conjugatePairs: !Scalar.IsComplex<T>());
+    }
+
+    private Attempt<T> InComplex(Request request, ref SpectralSets sets, in LowRank<T> c, Workspace into)
+    {
+        using var scratch = Workspace.Open();
+        Attempt<Complex> attempt = Twin(request.Engine).Solve(request, ref sets, c.Convert<Complex>(scratch), scratch);
+        LowRank<double> real = Compression<double>.Compress(request.Engine, attempt.Solution.RealPart(scratch), request.Goal.Solution / 8, scratch);
+        return new(real.Convert<T>(into), attempt.Residual, attempt.Converged);
+    }
+
+    private Methods<Complex> Twin(Engine engine)
+    {
+        lock (_lock)
+        {
+            if (_twin is not null || this is Methods<Complex>)
+                return _twin ?? (Methods<Complex>)(object)this;
+            var twin = new Methods<Complex>(engine, _form.ToComplex(_home), _home);
+            if (_form.Coupling.IsStein)
+                twin._pencil.Transform(_pencil.Point);
+            return _twin = twin;
+        }
+    }
+
+    /// <summary>The first point that no isolated eigenvalue is close to; failing that, the one that is furthest from them.</summary>
+    private Complex CayleyPoint(Engine engine, SpectralSets sets, bool balanced)
+    {
+        const int Tries = 12;
+        (Complex best, double least) = (0, double.PositiveInfinity);
+        foreach (Complex p in Cayley.Points(_form.Coupling, sets, _form.NormA, _form.NormB, !Scalar.IsComplex<T>(), balanced).Take(Tries))
+        {
+            double growth = p.Imaginary == 0 || Scalar.IsComplex<T>() ? Growth(_pencil, p) : Growth(new Pencil<Complex>(engine, _form.ToComplex(_home), _home), p);
+            if (growth < (balanced ? 1e4 : 100))
+                return p;
+            if (growth < least)
+                (best, least) = (p, growth);
+        }
+        return double.IsFinite(least) ? best : throw new NotConvergedException("No point outside the spectra of M and −N⁻¹ was found for the Cayley transform.");
+
+        double Growth<TField>(Pencil<TField> pencil, Complex p) where TField : unmanaged, INumberBase<TField>
+        {
+            (Mobius left, Mobius right) = Cayley.Maps(_form.Coupling, p);
+            return Math.Max(pencil.Left.Growth(engine, left, Scalar.Epsilon), pencil.Right.Growth(engine, right, Scalar.Epsilon));
+        }
+    }
+}

@@ -1,0 +1,88 @@
+namespace QTFast.Equations.Shifts;
+
+/// <summary>What a solve needs of its shifts.</summary>
+/// <param name="Reduction">The factor by which the residual must fall.</param>
+/// <param name="FactorCost">The cost of factoring for a new shift, in steps.</param>
+internal readonly record struct Effort(double Reduction, double FactorCost);
+
+/// <summary>A cycle of shifts, and the factor by which each pass through it should multiply the residual.</summary>
+internal sealed record ShiftPlan(Shift[] Cycle, double Contraction)
+{
+    private const int LongestCycle = 512;
+
+    /// <summary>What complex shifts cost a real equation: the arithmetic, and twice the columns to compress.</summary>
+    private const double ComplexPenalty = 3;
+
+    public bool IsReal => Array.TrueForAll(Cycle, shift => shift.IsReal);
+
+    /// <summary>
+    /// The cheapest plan. A long cycle takes the fewest steps, and a short one the fewest factorisations. Zolotarev's shifts are
+    /// tried first, and Leja points if the sets are too far from being intervals for those.
+    /// </summary>
+    public static ShiftPlan For(Condenser sets, Effort effort, bool real)
+    {
+        Complex gap = sets.NearE - sets.NearF;
+        ShiftPlan? best = null;
+        if (Zolotarev.Around(sets, real ? Math.CopySign(1, gap.Real) : gap / gap.Magnitude, real) is { } intervals)
+        {
+            double ideal = Math.Log(4 / effort.Reduction) / intervals.Rate;
+            best = Cheapest(intervals, intervals.Ends ?? sets, effort, ideal);
+            if (best.Cost(effort) <= (real ? ComplexPenalty : 1.25) * (ideal + 1) + effort.FactorCost * best.Cycle.Length)
+                return best;
+        }
+        ShiftPlan leja = Greedy(sets, effort, real);
+        return best is null || leja.Cost(effort) * (real && !leja.IsReal ? ComplexPenalty : 1) < best.Cost(effort) ? leja : best;
+    }
+
+    private double Cost(Effort effort) => Cost(Cycle.Length, Math.Log(Contraction), effort);
+
+    private static double Cost(int length, double logContraction, Effort effort) => logContraction < 0
+        ? length * (effort.FactorCost + Math.Max(1, Math.Log(effort.Reduction) / logContraction))
+        : double.PositiveInfinity;
+
+    private static ShiftPlan Cheapest(Zolotarev intervals, Condenser sets, Effort effort, double idealSteps)
+    {
+        // Each pass gives up the factor 4 in Zolotarev's bound; this many passes balance that against the factorisations saved.
+        int passes = Math.Max(1, (int)Math.Round(Math.Sqrt(effort.FactorCost * idealSteps * intervals.Rate / Math.Log(4))));
+        ShiftPlan plan = Of((idealSteps + (passes - 1) * Math.Log(4) / intervals.Rate) / passes);
+        if (intervals.Ends is not null)
+            return plan;
+
+        // Off the intervals each pass achieves less than they promise, and a set as round as a disc prefers a short cycle.
+        double steps = plan.Cost(effort with { FactorCost = 0 });
+        foreach (double length in (ReadOnlySpan<double>)[Math.Min(steps / passes, 4 * idealSteps), plan.Cycle.Length / 2.0])
+        {
+            if (Math.Ceiling(length) != plan.Cycle.Length && Of(length) is var other && other.Cost(effort) < plan.Cost(effort))
+                plan = other;
+        }
+        return plan;
+
+        ShiftPlan Of(double length)
+        {
+            Shift[] cycle = intervals.Shifts((int)Math.Clamp(Math.Ceiling(length), 1, LongestCycle));
+            return new(cycle, sets.Contraction(cycle));
+        }
+    }
+
+    private static ShiftPlan Greedy(Condenser sets, Effort effort, bool real)
+    {
+        Leja onE = new(sets.E), onF = new(sets.F);
+        List<Shift> shifts = [];
+        (int length, double cost, double logContraction) = (0, double.PositiveInfinity, 0);
+        // With as many zeros as samples, r would look small without being so between them.
+        int longest = Math.Clamp(Math.Max(sets.E.Length, sets.F.Length) / 2, 4, LongestCycle);
+        for (var next = new Shift(sets.NearE, sets.NearF); shifts.Count < longest && shifts.Count * (1 + effort.FactorCost) < cost;)
+        {
+            shifts.Add(next = real ? new(Snap(next.Alpha), Snap(next.Beta)) : next);
+            onE.Multiply(next.Alpha, next.Beta);
+            onF.Multiply(next.Beta, next.Alpha);
+            double log = onE.LogHeight + onF.LogHeight;
+            if (Cost(shifts.Count, log, effort) <= cost)
+                (length, cost, logContraction) = (shifts.Count, Cost(shifts.Count, log, effort), log);
+            next = new(onE.Peak, onF.Peak);
+        }
+        return new([.. shifts[..length]], Math.Exp(logContraction));
+
+        Complex Snap(Complex z) => Math.Abs(z.Imaginary) <= 1e-6 * Scalar.Abs(sets.NearE - sets.NearF) ? z.Real : z;
+    }
+}

@@ -1,0 +1,26 @@
+namespace QTFast.Equations;
+
+/// <summary>How an equation is to be solved.</summary>
+/// <param name="Method">The method for the correction.</param>
+/// <param name="Poles">Its poles or shifts.</param>
+/// <param name="ProvesUniqueness">
+/// Whether isolated eigenvalues that make the equation singular must be looked for even if the right-hand side does not excite
+/// them. An inner solve whose outer iteration measures its own residual does without.
+/// </param>
+internal readonly record struct Strategy(SolverMethod Method, Poles Poles, bool ProvesUniqueness)
+{
+    public static Strategy Inner => new(SolverMethod.Auto, Poles.Adaptive, ProvesUniqueness: false);
+
+    /// <exception cref="ArgumentException">The options do not suit a linear equation.</exception>
+    public static Strategy From(SolverOptions options, bool stein)
+    {
+        (SolverMethod method, Poles poles) = (options.Method, options.Poles);
+        if (method is not (SolverMethod.Auto or SolverMethod.Galerkin or SolverMethod.Adi) && !(stein && method == SolverMethod.FixedPoint))
+            throw new ArgumentException($"The method {method} does not solve {(stein ? "Stein" : "Sylvester")} equations.", nameof(options));
+        if (method == SolverMethod.FixedPoint && !poles.IsAdaptive)
+            throw new ArgumentException("The fixed-point method takes no poles.", nameof(options));
+        if (method == SolverMethod.Adi && !poles.AreShifts)
+            throw new ArgumentException("ADI needs finite shifts, as many for one side as for the other.", nameof(options));
+        return new(method, poles, ProvesUniqueness: true);
+    }
+}

@@ -1,0 +1,40 @@
+namespace QTFast.Equations;
+
+/// <summary>The iterations of one solve: it counts them against the cap, keeps their history and reports them.</summary>
+internal sealed class Tracker(int cap, IProgress<Iteration>? progress = null)
+{
+    private readonly List<double> _history = [];
+
+    /// <summary>The method that ran last.</summary>
+    public string Method { get; set; } = "";
+
+    /// <summary>Why the last method gave up, if it did.</summary>
+    public string? Trouble { get; set; }
+
+    public int Count => _history.Count;
+
+    public int Remaining => cap - Count;
+
+    public bool IsExhausted => Count >= cap;
+
+    public void Record(double relativeResidual)
+    {
+        _history.Add(relativeResidual);
+        progress?.Report(new(Count, relativeResidual, Method));
+    }
+
+    /// <summary>The solution, if it meets the context's tolerance.</summary>
+    /// <exception cref="NotConvergedException{T}">It does not.</exception>
+    public Solution<T> Conclude<T>(QtMatrix<T> x, double residual) where T : unmanaged, INumberBase<T>
+    {
+        var solution = new Solution<T>(x, residual, _history.AsReadOnly(), Method);
+        if (residual <= x.Context.Tolerance)
+            return solution;
+        string cause = IsExhausted ? Text.Of($"it stopped at the limit of {cap} iterations (MaxIterations)")
+            : Trouble ?? (residual < 1e-13 ? "rounding errors put the tolerance out of reach" : "the residual stopped falling");
+        throw new NotConvergedException<T>(
+            Text.Of($"The {Method} method did not converge: {cause}. It reached a relative residual of {residual:0.0e0}, ")
+            + Text.Of($"against a tolerance of {x.Context.Tolerance:0.###e0}."),
+            solution);
+    }
+}

@@ -1,0 +1,156 @@
+using QTFast.Kernels.Sketching;
+
+namespace QTFast.Factors;
+
+/// <summary>
+/// Brings a sum of terms X = U Vᵀ down to the rank that it needs, in matrix products.
+/// </summary>
+/// <remarks>
+/// Each tall factor is replaced by a short stand-in with the same geometry, F for U and G for V: a sparse sketch, or the triangle
+/// of a QR factorisation. Pivoted QR of the small core, (F Gᵀ)[:, J] = P R, reveals the rank, and then
+/// X ≈ (U G[J, :]ᵀ R⁻¹)(Pᴴ F Vᵀ). No tall orthogonal factor is formed. Column k of the new U is wrong by ε/R[k, k], but it meets a
+/// column of V of size R[k, k], so the product is right to rounding. A sketch is checked against rows that were held out of it,
+/// and the triangles take over if it fails.
+/// </remarks>
+internal static class Compression<T> where T : unmanaged, INumberBase<T>
+{
+    private const int Height = SparseSketch<T>.Height;
+
+    /// <summary>The rows of a sketch for each unit of rank; with this many, it distorts the error by a factor under 3.</summary>
+    private const double Oversampling = 2.4;
+
+    /// <summary>The rank that the first sketch allows for. Most results are under it.</summary>
+    private const int FirstGuess = 26;
+
+    /// <summary>
+    /// Factors within about <paramref name="budget"/> of the sum in the 1- and ∞-norms, or within its rounding error if that is
+    /// more. U has columns of about unit length, and V's fall in size.
+    /// </summary>
+    public static LowRank<T> Compress(Engine engine, Terms<T> terms, double budget, Workspace into)
+    {
+        if (terms.Rank == 0)
+            return default;
+        using var scratch = Workspace.Open();
+        double cut = Truncation.FrobeniusCut(budget, terms.Support);
+        Mix mix = BySketch(engine, terms, cut, scratch) ?? ByTriangles(engine, terms, cut, scratch);
+        int rank = mix.Left.Columns;
+        if (rank == 0)
+            return default;
+        engine.Limits.RequireFactor<T>(terms.Support, rank);
+
+        Block<T> u = into.Matrix<T>(terms.Left.Rows, rank), v = into.Matrix<T>(terms.Right.Rows, rank);
+        engine.Both(
+            0.03 * terms.Entries * rank,
+            e => terms.Left.Times(e, mix.Left, Op.None, u),
+            e => terms.Right.Times(e, mix.Right, Op.Transpose, v));
+        LowRank<T> result = Truncation.Trim(new LowRank<T>(u, v), budget, mix.Noise);
+        engine.Limits.RequireRank(result.Rank);
+        return result;
+    }
+
+    public static LowRank<T> Compress(Engine engine, in LowRank<T> factors, double budget, Workspace into) =>
+        Compress(engine, new Terms<T>(factors), budget, into);
+
+    /// <summary>The result is (U Left)(V Rightᵀ)ᵀ; Noise is the rounding error of the sum in the Frobenius norm.</summary>
+    private readonly record struct Mix(Block<T> Left, Block<T> Right, double Noise);
+
+    /// <summary>A short stand-in for a factor, which stretches lengths by Gain, and an independent one that does not.</summary>
+    private readonly record struct StandIn(Block<T> Rows, double Gain, Block<T> HeldOut, bool IsExact);
+
+    private static Mix? BySketch(Engine engine, Terms<T> terms, double cut, Workspace scratch)
+    {
+        int most = Math.Min(terms.Rank, Math.Min(terms.Left.Rows, terms.Right.Rows));
+        StandIn f = default, g = default;
+        for (int guess = Math.Min(most, FirstGuess); ; guess = Math.Min(most, 2 * guess))
+        {
+            engine.ThrowIfCancelled();
+            int bands = (int)Math.Ceiling(Oversampling * guess / Height);
+            (Workspace left, Workspace right) = (scratch, engine.Shares(0.1 * terms.Entries * bands) ? scratch.Fork() : scratch);
+            engine.Both(0.1 * terms.Entries * bands, _ => f = Sketch(terms.Left, f, bands, left), _ => g = Sketch(terms.Right, g, bands, right));
+
+            bool exact = f.IsExact && g.IsExact;
+            guess = exact ? most : Math.Min(most, (int)(bands * Height / Oversampling));
+            Mix mix = Reveal(engine, terms, f, g, exact ? cut : cut / 2, guess, scratch);
+            if (mix.Left.Columns < guess || guess == most)
+                return exact || HeldOutError(engine, terms, f, g, mix, scratch) <= 3 * cut + 8 * mix.Noise ? mix : null;
+            engine.Limits.RequireRank(guess / 2);
+        }
+    }
+
+    private static Mix ByTriangles(Engine engine, Terms<T> terms, double cut, Workspace scratch)
+    {
+        StandIn f = Triangle(terms.Left), g = Triangle(terms.Right);
+        return Reveal(engine, terms, f, g, cut, Math.Min(f.Rows.Rows, g.Rows.Rows), scratch);
+
+        StandIn Triangle(Panels<T> factor)
+        {
+            using var joined = Workspace.Open();
+            Block<T> r = scratch.Matrix<T>(Math.Min(factor.Rows, factor.Columns), factor.Columns);
+            engine.Dense<T>().TriangularFactor(factor.Joined(joined), r);
+            return new(r, 1, r, IsExact: true);
+        }
+    }
+
+    /// <summary>Extends <paramref name="smaller"/> to so many bands. A factor that is hardly taller than that stands for itself.</summary>
+    private static StandIn Sketch(Panels<T> factor, in StandIn smaller, int bands, Workspace into)
+    {
+        if (smaller.IsExact)
+            return smaller;
+        if (factor.Rows <= bands * Height + Height / 2)
+        {
+            Block<T> whole = factor.Joined(into);
+            return new(whole, 1, whole, IsExact: true);
+        }
+        Block<T> all = into.Matrix<T>((bands + 1) * Height, factor.Columns);
+        int done = smaller.HeldOut.Rows + smaller.Rows.Rows;
+        if (done > 0)
+        {
+            smaller.HeldOut.Span.CopyTo(all.Top(Height));
+            smaller.Rows.Span.CopyTo(all.SliceRows(Height, done - Height));
+        }
+        factor.Sketch(done / Height, all.SliceRows(done, all.Rows - done));
+        return new(all.SliceRows(Height, bands * Height), Math.Sqrt(bands), all.Top(Height), IsExact: false);
+    }
+
+    private static Mix Reveal(Engine engine, Terms<T> terms, in StandIn f, in StandIn g, double cut, int maxRank, Workspace into)
+    {
+        using var scratch = Workspace.Open();
+        Block<T> weighted = scratch.Copy<T>(g.Rows);
+        terms.Weigh(weighted);
+        double squares = 0, gain = f.Gain * g.Gain;
+        for (int k = 0; k < terms.Rank; k++)
+            squares += f.Rows.Measure(k).Squares * weighted.Measure(k).Squares;
+        if (!double.IsFinite(squares))
+            throw new NotConvergedException("An intermediate result overflowed.");
+        double noise = 2 * Scalar.Epsilon * Math.Sqrt(squares) / gain;
+
+        Block<T> core = engine.Product(f.Rows, Op.None, weighted, Op.Transpose, scratch);
+        Block<T> p = scratch.Matrix<T>(core.Rows, maxRank), r = scratch.Matrix<T>(maxRank, core.Columns);
+        Span<int> pivots = scratch.Vector<int>(core.Columns);
+        int rank = PivotedQr<T>.Factor(core, Math.Max(cut, noise) * gain, maxRank, p, r, pivots);
+
+        Block<T> left = into.Matrix<T>(terms.Rank, rank), right = into.Matrix<T>(rank, terms.Rank);
+        MatrixSpan<T> rows = weighted;
+        for (int j = 0; j < rank; j++)
+        {
+            Span<T> column = left.Column(j);
+            for (int k = 0; k < column.Length; k++)
+                column[k] = Scalar.Scale(rows[pivots[j], k], f.Gain);
+        }
+        Triangular<T>.SolveRight(r.Slice(0, 0, rank, rank), left);
+        engine.Dense<T>().Multiply(Scalar.From<T>(1 / f.Gain), p.SliceColumns(0, rank), Op.Adjoint, f.Rows, Op.None, T.Zero, right);
+        terms.Weigh(right);
+        return new(left, right, noise);
+    }
+
+    /// <summary>An estimate of the error in the Frobenius norm, from sketches that had no part in the result.</summary>
+    private static double HeldOutError(Engine engine, Terms<T> terms, in StandIn f, in StandIn g, in Mix mix, Workspace scratch)
+    {
+        Block<T> weighted = scratch.Copy<T>(g.HeldOut);
+        terms.Weigh(weighted);
+        Block<T> error = engine.Product(f.HeldOut, Op.None, weighted, Op.Transpose, scratch);
+        Block<T> u = engine.Product(f.HeldOut, mix.Left, scratch), v = engine.Product(g.HeldOut, Op.None, mix.Right, Op.Transpose, scratch);
+        engine.Dense<T>().Multiply(-T.One, u, Op.None, v, Op.Transpose, T.One, error);
+        return error.FrobeniusNorm();
+    }
+}

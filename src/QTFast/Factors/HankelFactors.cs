@@ -1,0 +1,145 @@
+using QTFast.Kernels.Sketching;
+using QTFast.Kernels.Toeplitz;
+using QTFast.Symbols;
+
+namespace QTFast.Factors;
+
+/// <summary>
+/// Low-rank factors of a Hankel matrix H(f)[i, j] = f[i + j], or of a product of two. Short ones are written out. Long ones are
+/// never formed: their range is sampled by FFT products, from a fixed seed, until further samples add nothing.
+/// </summary>
+internal static class HankelFactors<T> where T : unmanaged, INumberBase<T>
+{
+    /// <summary>The longest inner dimension that is written out. From the Hankel-product benchmark in perf.</summary>
+    private const int Explicit = 64;
+
+    private const int FirstSamples = 16;
+
+    /// <summary>The samples that must lie in the span of the others: the check on the error.</summary>
+    private const int Spare = 4;
+
+    /// <summary>H(f), within about <paramref name="budget"/>.</summary>
+    public static LowRank<T> Of(Engine engine, Block<T> f, double budget, Workspace into)
+    {
+        f = f.Top(new Allowance(budget / 4).Keep<T>(f.Vector));
+        int n = f.Rows;
+        if (n > Explicit)
+        {
+            using var scratch = Workspace.Open();
+            var h = new Hankel(engine, f, scratch);
+            double noise = 2 * Scalar.Epsilon * h.Length * Math.Sqrt(n);
+            if (Sample(engine, [h], n, budget, noise, into) is { } sampled)
+                return sampled;
+        }
+        return new(Columns(engine, f, n, into), Blocks.Identity<T>(n, into));
+    }
+
+    /// <summary>H(f) H(g), within about <paramref name="budget"/>.</summary>
+    public static LowRank<T> Product(Engine engine, Block<T> f, Block<T> g, double budget, Workspace into)
+    {
+        if (f.IsEmpty || g.IsEmpty)
+            return default;
+        (double sizeOfF, double sizeOfG) = (f.Measure(0).Sum, g.Measure(0).Sum);
+        if (sizeOfF * sizeOfG <= budget / 8)
+            return default;
+        f = f.Top(new Allowance(budget / 8 / sizeOfG).Keep<T>(f.Vector));
+        g = g.Top(new Allowance(budget / 8 / sizeOfF).Keep<T>(g.Vector));
+        int inner = InnerDimension(f.Vector, g.Vector, budget / 8);
+        if (inner > Explicit)
+        {
+            using var scratch = Workspace.Open();
+            Hankel left = new(engine, f, scratch), right = new(engine, g, scratch);
+            double noise = 2 * Scalar.Epsilon * (left.Length * right.FrobeniusNorm + right.Length * left.FrobeniusNorm);
+            if (Sample(engine, [left, right], inner, budget, noise, into) is { } sampled)
+                return sampled;
+        }
+        return new(Columns(engine, f, inner, into), Columns(engine, g, inner, into));
+    }
+
+    /// <summary>The terms of Σₖ f[i + k] g[k + j] from k on have an ∞-norm under the product of the two tails' sums.</summary>
+    private static int InnerDimension(ReadOnlySpan<T> f, ReadOnlySpan<T> g, double budget)
+    {
+        int inner = Math.Min(f.Length, g.Length), step = 1 + inner / 32;
+        (double tailOfF, double tailOfG) = (Vectors<T>.Measure(f[inner..]).Sum, Vectors<T>.Measure(g[inner..]).Sum);
+        for (; inner >= step; inner -= step)
+        {
+            tailOfF += Vectors<T>.Measure(f.Slice(inner - step, step)).Sum;
+            tailOfG += Vectors<T>.Measure(g.Slice(inner - step, step)).Sum;
+            if (tailOfF * tailOfG > budget)
+                break;
+        }
+        return inner;
+    }
+
+    private static Block<T> Columns(Engine engine, Block<T> f, int count, Workspace into)
+    {
+        engine.Limits.RequireFactor<T>(f.Rows, count);
+        Block<T> columns = into.Matrix<T>(f.Rows, count);
+        for (int j = 0; j < count; j++)
+        {
+            f.Vector[j..].CopyTo(columns.Column(j));
+            columns.Column(j)[(f.Rows - j)..].Clear();
+        }
+        return columns;
+    }
+
+    /// <summary>Q and Xᵀ conj(Q), for an orthonormal Q that spans the product X; null if its rank is too near full to gain by that.</summary>
+    private static LowRank<T>? Sample(Engine engine, Hankel[] factors, int inner, double budget, double noise, Workspace into)
+    {
+        using var scratch = Workspace.Open();
+        (int rows, int columns) = (factors[0].Size, factors[^1].Size);
+        double cut = Math.Max(Truncation.FrobeniusCut(budget / 2, Math.Max(rows, columns)), noise);
+        var samples = new Panels<T>();
+        for (int count = FirstSamples; 2 * (samples.Columns + count) <= inner; count = Math.Max(8, samples.Columns / 2))
+        {
+            engine.ThrowIfCancelled();
+            engine.Limits.RequireFactor<T>(Math.Max(rows, columns), samples.Columns + count);
+            using var round = Workspace.Open();
+            Block<T> probes = round.Matrix<T>(columns, count);
+            Weights<T>.Fill(probes, seed: (ulong)samples.Columns);
+            samples.Add(Apply(engine, factors[^1], factors.Length > 1 ? factors[0] : null, inner, probes, scratch));
+
+            Block<T> q = Orthogonal<T>.Range(engine, samples.Joined(round), cut * Math.Sqrt(Spare), round);
+            engine.Limits.RequireRank(q.Columns);
+            if (q.Columns + Spare <= samples.Columns)
+                return new(into.Copy<T>(q), Apply(engine, factors[0], factors.Length > 1 ? factors[^1] : null, inner, q.Conjugated(round), into));
+        }
+        return null;
+    }
+
+    /// <summary>second · first · X. A Hankel matrix is symmetric, so the transposed product only swaps the two.</summary>
+    private static Block<T> Apply(Engine engine, Hankel first, Hankel? second, int inner, Block<T> x, Workspace into)
+    {
+        Block<T> y = into.Matrix<T>((second ?? first).Size, x.Columns);
+        engine.Split(8.0 * x.Rows * x.Columns, 0, x.Columns, (_, start, count) =>
+        {
+            using var scratch = Workspace.Open();
+            Block<T> between = second is null ? y.SliceColumns(start, count) : scratch.Matrix<T>(inner, count);
+            first.Plan.ApplyHankel(T.One, x.SliceColumns(start, count), between);
+            second?.Plan.ApplyHankel(T.One, between, y.SliceColumns(start, count));
+        });
+        return y;
+    }
+
+    private sealed class Hankel(Engine engine, Block<T> f, Workspace home)
+    {
+        public Convolution<T> Plan { get; } = new Symbol<T>(f, 0).Plan(engine, home);
+
+        public int Size => f.Rows;
+
+        /// <summary>The 2-norm of f, to which the error of an FFT product is proportional.</summary>
+        public double Length => f.Measure(0).Euclidean;
+
+        /// <summary>Within a factor √2: f[k] stands k + 1 times in the matrix.</summary>
+        public double FrobeniusNorm
+        {
+            get
+            {
+                double squares = 0;
+                for (int k = 0; k < Size; k = 2 * k + 1)
+                    squares += (k + 1) * Vectors<T>.Measure(f.Vector[k..Math.Min(2 * k + 1, Size)]).Squares;
+                return Math.Sqrt(squares);
+            }
+        }
+    }
+}

@@ -1,0 +1,68 @@
+namespace QTFast.Factors;
+
+/// <summary>The infinite matrix U Vᵀ, with a plain transpose. The default value is zero.</summary>
+internal readonly struct LowRank<T> where T : unmanaged, INumberBase<T>
+{
+    public LowRank(Block<T> u, Block<T> v)
+    {
+        if (!u.IsEmpty && !v.IsEmpty)
+            (U, V) = (u, v);
+    }
+
+    public Block<T> U { get; }
+
+    public Block<T> V { get; }
+
+    /// <summary>The number of columns in each factor.</summary>
+    public int Rank => U.Columns;
+
+    /// <summary>The larger of the number of rows and of columns that may be non-zero.</summary>
+    public int Support => Math.Max(U.Rows, V.Rows);
+
+    public LowRank<T> Transposed => new(V, U);
+
+    /// <summary>An upper bound on the ∞-norm, close when the terms are graded as compression leaves them.</summary>
+    public double NormBound
+    {
+        get
+        {
+            double bound = 0;
+            for (int k = 0; k < Rank; k++)
+                bound += U.Measure(k).Largest * V.Measure(k).Sum;
+            return bound;
+        }
+    }
+
+    public T this[long i, long j]
+    {
+        get
+        {
+            T sum = T.Zero;
+            for (int k = 0; k < Rank && i < U.Rows && j < V.Rows; k++)
+                sum += U[(int)i, k] * V[(int)j, k];
+            return sum;
+        }
+    }
+
+    /// <summary>A dense corner, exactly: the identity stands on its shorter side.</summary>
+    public static LowRank<T> FromCorner(Block<T> corner, Workspace into) => corner.Columns <= corner.Rows
+        ? new(into.Copy<T>(corner), Blocks.Identity<T>(corner.Columns, into))
+        : new(Blocks.Identity<T>(corner.Rows, into), corner.Transposed(into));
+
+    public LowRank<T> Copy(Workspace into) => new(into.Copy<T>(U), into.Copy<T>(V));
+
+    public LowRank<T> Leading(int rank) => new(U.SliceColumns(0, rank), V.SliceColumns(0, rank));
+
+    /// <summary>Re U Re Vᵀ − Im U Im Vᵀ.</summary>
+    public Terms<double> RealPart(Workspace into)
+    {
+        var terms = new Terms<double>(Convert<double>(into));
+        T minusI = Scalar.From<T>(0, -1);
+        if (Scalar.IsComplex<T>())
+            terms.Add(-1, new LowRank<T>(U.Scaled(minusI, into), V.Scaled(minusI, into)).Convert<double>(into));
+        return terms;
+    }
+
+    public LowRank<TTo> Convert<TTo>(Workspace into) where TTo : unmanaged, INumberBase<TTo> =>
+        new(U.Convert<T, TTo>(into), V.Convert<T, TTo>(into));
+}

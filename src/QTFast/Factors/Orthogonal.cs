@@ -1,0 +1,72 @@
+namespace QTFast.Factors;
+
+/// <summary>Orthogonal factorisations of tall blocks and of U Vᵀ, for when orthogonality itself is wanted.</summary>
+internal static class Orthogonal<T> where T : unmanaged, INumberBase<T>
+{
+    /// <summary>The same matrix with orthonormal columns in U, and orthogonal ones in V whose lengths are the singular values.</summary>
+    public static LowRank<T> Diagonalise(Engine engine, in LowRank<T> x, Workspace into)
+    {
+        if (x.Rank == 0)
+            return x;
+        using var scratch = Workspace.Open();
+        (Block<T> leftQ, Block<T> leftR) = Qr(engine, x.U, scratch);
+        (Block<T> rightQ, Block<T> rightR) = Qr(engine, x.V, scratch);
+        Block<T> core = engine.Product(leftR, Op.None, rightR, Op.Transpose, scratch);
+        int rank = Math.Min(core.Rows, core.Columns);
+        Block<T> p = scratch.Matrix<T>(core.Rows, rank), z = scratch.Matrix<T>(core.Columns, rank);
+        Span<double> values = scratch.Vector<double>(rank);
+        engine.Dense<T>().Svd(core, values, p, z);
+        for (int k = 0; k < rank; k++)
+            Vectors<T>.Scale(Scalar.From<T>(values[k]), z.Column(k), z.Column(k));
+        return new(engine.Product(leftQ, p, into), engine.Product(rightQ, z.Conjugated(scratch), into));
+    }
+
+    /// <summary>The decomposition without the singular values that <paramref name="budget"/> allows to go, or that are rounding error.</summary>
+    public static LowRank<T> Compress(Engine engine, in LowRank<T> x, double budget, Workspace into)
+    {
+        double squares = 0;
+        for (int k = 0; k < x.Rank; k++)
+            squares += x.U.Measure(k).Squares * x.V.Measure(k).Squares;
+        double noise = 2 * Scalar.Epsilon * Math.Sqrt(squares);
+        LowRank<T> all = Diagonalise(engine, x, into);
+        int rank = all.Rank;
+        while (rank > 0 && all.V.Measure(rank - 1).Euclidean <= noise)
+            rank--;
+        return Truncation.Trim(all.Leading(rank), budget, noise);
+    }
+
+    /// <summary>The 2-norm of U Vᵀ.</summary>
+    public static double Norm(Engine engine, in LowRank<T> x)
+    {
+        if (x.Rank == 0)
+            return 0;
+        using var scratch = Workspace.Open();
+        LowRank<T> triangles = new(Triangle(engine, x.U, scratch), Triangle(engine, x.V, scratch));
+        return Diagonalise(engine, triangles, scratch).V.Measure(0).Euclidean;
+    }
+
+    /// <summary>The thin QR factorisation of a block, which is left as it is.</summary>
+    public static (Block<T> Q, Block<T> R) Qr(Engine engine, Block<T> a, Workspace into)
+    {
+        Block<T> q = into.Copy<T>(a), r = into.Matrix<T>(Math.Min(a.Rows, a.Columns), a.Columns);
+        engine.Dense<T>().Qr(q, r);
+        return (q.SliceColumns(0, r.Rows), r);
+    }
+
+    /// <summary>Orthonormal columns that span a block but for <paramref name="cut"/> in the Frobenius norm.</summary>
+    public static Block<T> Range(Engine engine, Block<T> a, double cut, Workspace into)
+    {
+        using var scratch = Workspace.Open();
+        (Block<T> q, Block<T> r) = Qr(engine, a, scratch);
+        Block<T> p = scratch.Matrix<T>(r.Rows, r.Rows);
+        int rank = PivotedQr<T>.Factor(r, cut, r.Rows, p, scratch.Matrix<T>(r.Rows, r.Columns), scratch.Vector<int>(r.Columns));
+        return engine.Product(q, p.SliceColumns(0, rank), into);
+    }
+
+    private static Block<T> Triangle(Engine engine, Block<T> a, Workspace into)
+    {
+        Block<T> r = into.Matrix<T>(Math.Min(a.Rows, a.Columns), a.Columns);
+        engine.Dense<T>().TriangularFactor(a, r);
+        return r;
+    }
+}

@@ -1,0 +1,87 @@
+using QTFast.Kernels.Sketching;
+
+namespace QTFast.Factors;
+
+/// <summary>Blocks of any heights side by side, which act as one wide factor without being copied into one.</summary>
+internal sealed class Panels<T> where T : unmanaged, INumberBase<T>
+{
+    /// <summary>The doubles gathered for one product: a quarter of a second-level cache.</summary>
+    private const int StripDoubles = 32 * 1024;
+
+    private readonly List<Block<T>> _blocks = [];
+
+    public int Rows { get; private set; }
+
+    public int Columns { get; private set; }
+
+    /// <summary>The number of entries stored.</summary>
+    public long Entries { get; private set; }
+
+    public Block<T> this[int index] => _blocks[index];
+
+    public void Add(Block<T> block)
+    {
+        _blocks.Add(block);
+        Rows = Math.Max(Rows, block.Rows);
+        Columns += block.Columns;
+        Entries += (long)block.Rows * block.Columns;
+    }
+
+    /// <summary>The factor as one block.</summary>
+    public Block<T> Joined(Workspace into)
+    {
+        Block<T> all = into.Matrix<T>(Rows, Columns);
+        Gather(0, 0, _blocks.Count, all);
+        return all;
+    }
+
+    /// <summary>Fills <paramref name="sketch"/> with bands of the sparse sketch, from <paramref name="firstBand"/> on.</summary>
+    public void Sketch(int firstBand, Block<T> sketch)
+    {
+        int column = 0;
+        foreach (Block<T> block in _blocks)
+        {
+            SparseSketch<T>.Apply(block, firstBand, sketch.SliceColumns(column, block.Columns));
+            column += block.Columns;
+        }
+    }
+
+    /// <summary><paramref name="product"/> = this op(<paramref name="mix"/>), strip by strip, without the panels that have ended.</summary>
+    public void Times(Engine engine, Block<T> mix, Op op, Block<T> product)
+    {
+        int height = Math.Max(StripDoubles / Scalar.Parts<T>() / Columns / 96, 1) * 96;
+        engine.Split(0.03 * Entries * product.Columns, 0, (Rows + height - 1) / height, (worker, firstStrip, strips) =>
+        {
+            using var scratch = Workspace.Open();
+            Block<T> strip = scratch.Matrix<T>(_blocks.Count == 1 ? 0 : Math.Min(height, Rows), Columns);
+            (int first, int end, int firstColumn, int endColumn) = (0, _blocks.Count, 0, Columns);
+            for (int row = firstStrip * height; strips-- > 0; row += height)
+            {
+                while (_blocks[first].Rows <= row)
+                    firstColumn += _blocks[first++].Columns;
+                while (_blocks[end - 1].Rows <= row)
+                    endColumn -= _blocks[--end].Columns;
+                (int rows, int width) = (Math.Min(height, Rows - row), endColumn - firstColumn);
+                Block<T> part = end - first == 1 ? _blocks[first].SliceRows(row, rows) : Gather(row, first, end, strip.Slice(0, 0, rows, width));
+                Block<T> weights = op == Op.None ? mix.SliceRows(firstColumn, width) : mix.SliceColumns(firstColumn, width);
+                worker.Dense<T>().Multiply(T.One, part, Op.None, weights, op, T.Zero, product.SliceRows(row, rows));
+            }
+        });
+    }
+
+    private Block<T> Gather(int row, int first, int end, Block<T> destination)
+    {
+        MatrixSpan<T> to = destination;
+        for (int index = first, column = 0; index < end; index++)
+        {
+            MatrixSpan<T> from = _blocks[index];
+            int start = Math.Min(row, from.Rows), rows = Math.Min(from.Rows - start, to.Rows);
+            for (int j = 0; j < from.Columns; j++, column++)
+            {
+                from.Column(j).Slice(start, rows).CopyTo(to.Column(column));
+                to.Column(column)[rows..].Clear();
+            }
+        }
+        return destination;
+    }
+}

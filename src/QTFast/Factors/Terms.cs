@@ -1,0 +1,50 @@
+namespace QTFast.Factors;
+
+/// <summary>A sum Σ wᵢ Uᵢ Vᵢᵀ that waits to be compressed. It refers to the factors, which must outlive it.</summary>
+internal sealed class Terms<T> where T : unmanaged, INumberBase<T>
+{
+    private readonly List<T> _weights = [];
+
+    public Terms()
+    {
+    }
+
+    public Terms(in LowRank<T> only) => Add(T.One, only);
+
+    public Panels<T> Left { get; } = new();
+
+    public Panels<T> Right { get; } = new();
+
+    public int Rank => Left.Columns;
+
+    public int Support => Math.Max(Left.Rows, Right.Rows);
+
+    public long Entries => Left.Entries + Right.Entries;
+
+    public void Add(T weight, in LowRank<T> term)
+    {
+        if (term.Rank == 0 || T.IsZero(weight))
+            return;
+        _weights.Add(weight);
+        Left.Add(term.U);
+        Right.Add(term.V);
+    }
+
+    /// <summary>Multiplies each column of <paramref name="x"/>, which has one for each of the factors', by its term's weight.</summary>
+    public void Weigh(Block<T> x)
+    {
+        for (int index = 0, column = 0; index < _weights.Count; column += Left[index++].Columns)
+        {
+            for (int j = 0; j < Left[index].Columns && _weights[index] != T.One; j++)
+                Vectors<T>.Scale(_weights[index], x.Column(column + j), x.Column(column + j));
+        }
+    }
+
+    /// <summary>The sum as one pair of factors, uncompressed.</summary>
+    public LowRank<T> Joined(Workspace into)
+    {
+        Block<T> v = Right.Joined(into);
+        Weigh(v);
+        return new(Left.Joined(into), v);
+    }
+}

@@ -1,0 +1,34 @@
+namespace QTFast;
+
+/// <summary>Valid input for which no answer within the tolerance can be given. Invalid input is an <see cref="ArgumentException"/>.</summary>
+public abstract class QtException : Exception
+{
+    private protected QtException(string message) : base(message)
+    {
+    }
+}
+
+/// <summary>The problem has no unique solution, or lies within rounding of one that has none. The message names the cause.</summary>
+public sealed class NoUniqueSolutionException : QtException
+{
+    internal NoUniqueSolutionException(string message) : base(message)
+    {
+    }
+}
+
+/// <summary>The computation would pass one of the context's <see cref="Limits"/>. The message names it.</summary>
+public sealed class LimitExceededException : QtException
+{
+    internal LimitExceededException(string message) : base(message)
+    {
+    }
+}
+
+/// <summary>The tolerance was not reached. Where there is an iterate, this is a <see cref="NotConvergedException{T}"/> that holds it.</summary>
+public class NotConvergedException : QtException
+{
+    internal NotConvergedException(string message, double residual = double.PositiveInfinity) : base(message) => Residual = residual;
+
+    /// <summary>The smallest relative residual that was reached; infinite if there is no iterate.</summary>
+    public double Residual { get; }
+}

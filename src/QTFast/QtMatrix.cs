@@ -1,0 +1,71 @@
+using System.Runtime.CompilerServices;
+using QTFast.Algebra;
+using QTFast.Factors;
+using QTFast.Symbols;
+
+namespace QTFast;
+
+/// <summary>Makes quasi-Toeplitz matrices. Each method takes the context that the matrix will carry; null is the default.</summary>
+public static class QtMatrix
+{
+    /// <summary>The identity.</summary>
+    public static QtMatrix<T> Identity<T>(QtContext? context = null) where T : unmanaged, INumberBase<T> => new([T.One], [T.One], context: context);
+
+    /// <summary>The zero matrix.</summary>
+    public static QtMatrix<T> Zero<T>(QtContext? context = null) where T : unmanaged, INumberBase<T> => new([], [], context: context);
+
+    /// <summary>The Toeplitz matrix with this first column and first row, as <c>toeplitz(c, r)</c> in SciPy and MATLAB.</summary>
+    /// <exception cref="ArgumentException">The two differ in their first entry, or an entry is not finite.</exception>
+    public static QtMatrix<T> Toeplitz<T>(ReadOnlySpan<T> column, ReadOnlySpan<T> row, QtContext? context = null)
+        where T : unmanaged, INumberBase<T> => new(column, row, context: context);
+
+    /// <inheritdoc cref="Toeplitz{T}"/>
+    [OverloadResolutionPriority(1)]
+    public static QtMatrix<double> Toeplitz(ReadOnlySpan<double> column, ReadOnlySpan<double> row, QtContext? context = null) =>
+        new(column, row, context: context);
+
+    /// <summary>The Toeplitz matrix whose symbol is a smooth function on the unit circle, within the tolerance.</summary>
+    /// <exception cref="ArgumentException">The function is not finite, or <typeparamref name="T"/> is real and its coefficients are not.</exception>
+    /// <exception cref="LimitExceededException">The coefficients decay too slowly, as those of a function with a jump or a kink do.</exception>
+    public static QtMatrix<T> FromSymbol<T>(Func<Complex, Complex> symbol, QtContext? context = null, CancellationToken cancellation = default)
+        where T : unmanaged, INumberBase<T>
+    {
+        ArgumentNullException.ThrowIfNull(symbol);
+        Scalar.RequireSupported<T>();
+        using var scratch = Workspace.Open();
+        var engine = new Engine(context ?? QtContext.Default, cancellation);
+        (Symbol<T> unit, int exponent) = FunctionSymbol<T>.Of(engine, symbol, engine.Context.Tolerance / 8, scratch);
+        return new(new(unit), exponent, engine.Context);
+    }
+
+    /// <summary>The Hankel matrix with entry (i, j) equal to <paramref name="entries"/>[i + j], within the tolerance.</summary>
+    /// <exception cref="ArgumentException">An entry is not finite.</exception>
+    public static QtMatrix<T> Hankel<T>(ReadOnlySpan<T> entries, QtContext? context = null) where T : unmanaged, INumberBase<T>
+    {
+        Scalar.RequireSupported<T>();
+        Finite.Require(entries);
+        using var scratch = Workspace.Open();
+        var engine = new Engine(context ?? QtContext.Default);
+        engine.Limits.RequireFactor<T>(entries.Length, 1);
+        Block<T> unit = scratch.Copy(entries);
+        int exponent = Scaled<T>.ExponentOf(entries);
+        Scaled<T>.Shift(unit.Vector, -exponent);
+        double budget = engine.Context.Tolerance / 16 * Vectors<T>.Measure(unit.Vector).Sum;
+        LowRank<T> factors = Compression<T>.Compress(engine, HankelFactors<T>.Of(engine, unit, budget, scratch), budget, scratch);
+        return new(new(default, factors), exponent, engine.Context);
+    }
+
+    /// <inheritdoc cref="Hankel{T}"/>
+    [OverloadResolutionPriority(1)]
+    public static QtMatrix<double> Hankel(ReadOnlySpan<double> entries, QtContext? context = null) => Hankel<double>(entries, context);
+
+    /// <summary>The matrix <paramref name="u"/> <paramref name="v"/>ᵀ, with zeros beyond it.</summary>
+    /// <exception cref="ArgumentException">The factors differ in their number of columns, or an entry is not finite.</exception>
+    public static QtMatrix<T> FromFactors<T>(T[,] u, T[,] v, QtContext? context = null) where T : unmanaged, INumberBase<T> =>
+        Zero<T>(context).WithCorrection(u, v);
+
+    /// <summary>The matrix with a dense top left corner, and zeros beyond it.</summary>
+    /// <inheritdoc cref="QtMatrix{T}.WithCorrection(T[,])"/>
+    public static QtMatrix<T> FromCorner<T>(T[,] corner, QtContext? context = null) where T : unmanaged, INumberBase<T> =>
+        Zero<T>(context).WithCorrection(corner);
+}

@@ -1,0 +1,197 @@
+using QTFast.Algebra;
+using QTFast.Factors;
+using QTFast.Symbols;
+
+namespace QTFast;
+
+/// <summary>
+/// A quasi-Toeplitz matrix T(a) + U Vᵀ + 1 ℓᵀ, with rows and columns numbered 0, 1, 2, … without end. T(a)[i, j] = a[j − i]; the
+/// factors U and V and the limit row ℓ have finitely many rows; the transpose is plain, also for complex entries.
+/// It is immutable, safe to share between threads, and needs no disposal. <see cref="QtMatrix"/> has the usual ways to make one.
+/// </summary>
+/// <typeparam name="T"><see cref="double"/> or <see cref="Complex"/>.</typeparam>
+public sealed partial class QtMatrix<T> where T : unmanaged, INumberBase<T>
+{
+    private readonly Qt<T> _value;
+    private readonly int? _survey;
+
+    /// <summary>Copies the parts as they are, without compression. Any of them may be empty, which is zero.</summary>
+    /// <param name="column">The first column of the Toeplitz part: a[0], a[−1], …</param>
+    /// <param name="row">Its first row: a[0], a[1], …</param>
+    /// <param name="u">The left factor of the correction.</param>
+    /// <param name="v">The right factor, with as many columns.</param>
+    /// <param name="limit">The row that is added to every row.</param>
+    /// <param name="context">The context to carry; the default if null.</param>
+    /// <exception cref="ArgumentException">The parts do not fit together, or an entry is not finite.</exception>
+    /// <exception cref="LimitExceededException">A part is past the context's limits.</exception>
+    public QtMatrix(
+        ReadOnlySpan<T> column,
+        ReadOnlySpan<T> row,
+        ReadOnlyMatrixSpan<T> u = default,
+        ReadOnlyMatrixSpan<T> v = default,
+        ReadOnlySpan<T> limit = default,
+        QtContext? context = null)
+    {
+        Scalar.RequireSupported<T>();
+        Context = context ?? QtContext.Default;
+        if (column.IsEmpty != row.IsEmpty)
+            throw new ArgumentException("A Toeplitz part needs both its column and its row.", column.IsEmpty ? nameof(column) : nameof(row));
+        if (u.Columns != v.Columns && !(u.IsEmpty && v.IsEmpty))
+            throw new ArgumentException(Text.Of($"u has {u.Columns} columns and v has {v.Columns}; they must have as many."), nameof(v));
+        Context.Limits.RequireSymbolLength((double)column.Length + row.Length - 1);
+        Context.Limits.RequireRank(u.Columns);
+        Context.Limits.RequireFactor<T>(Math.Max(u.Rows, v.Rows), u.Columns);
+        Context.Limits.RequireFactor<T>(limit.Length, 1);
+        Finite.Require(column);
+        Finite.Require(row);
+        Finite.Require(u);
+        Finite.Require(v);
+        Finite.Require(limit);
+        if (!row.IsEmpty && column[0] != row[0])
+            throw new ArgumentException(Text.Of($"column[0] is {column[0]} and row[0] is {row[0]}, but both are the diagonal."), nameof(row));
+
+        Workspace heap = Workspace.Heap;
+        Block<T> limitRow = heap.Copy(limit.ContainsAnyExcept(T.Zero) ? limit : default);
+        _value = new(Symbol<T>.FromSides(column, row, heap), new(heap.Copy(u), heap.Copy(v)), limitRow);
+        _survey = Scaled<T>.Survey(_value);
+    }
+
+    /// <summary>Takes over a value whose memory is on the heap.</summary>
+    internal QtMatrix(in Qt<T> value, QtContext context)
+    {
+        Scalar.RequireSupported<T>();
+        (_value, _survey, Context) = (value, Scaled<T>.Survey(value), context);
+    }
+
+    /// <summary>Copies a result out of its workspace.</summary>
+    internal QtMatrix(in Qt<T> unit, int exponent, QtContext context) : this(new Scaled<T>(unit, exponent).Restore(), context)
+    {
+    }
+
+    /// <summary>The settings that operations on this matrix use.</summary>
+    public QtContext Context { get; }
+
+    /// <summary>The number of subdiagonals that the Toeplitz part stores.</summary>
+    public int LowerBandwidth => _value.Symbol.Lower;
+
+    /// <summary>The number of superdiagonals that the Toeplitz part stores.</summary>
+    public int UpperBandwidth => _value.Symbol.Upper;
+
+    /// <summary>The symbol's coefficients, from a[−<see cref="LowerBandwidth"/>] to a[<see cref="UpperBandwidth"/>]; never empty.</summary>
+    public ReadOnlySpan<T> Coefficients => (_value.Symbol.IsEmpty ? s_zero : _value.Symbol).Coefficients;
+
+    /// <summary>The left factor of the correction.</summary>
+    public ReadOnlyMatrixSpan<T> U => _value.Correction.U;
+
+    /// <summary>The right factor of the correction.</summary>
+    public ReadOnlyMatrixSpan<T> V => _value.Correction.V;
+
+    /// <summary>The number of columns in <see cref="U"/> and <see cref="V"/>.</summary>
+    public int Rank => _value.Correction.Rank;
+
+    /// <summary>The limit of each column far down: the row that every row gets. It is usually empty.</summary>
+    public ReadOnlySpan<T> Limit => _value.Limit.Vector;
+
+    /// <summary>T(a) alone.</summary>
+    public QtMatrix<T> ToeplitzPart => new(new Qt<T>(_value.Symbol), Context);
+
+    /// <summary>U Vᵀ alone.</summary>
+    public QtMatrix<T> Correction => new(new Qt<T>(default, _value.Correction), Context);
+
+    internal ref readonly Qt<T> Value => ref _value;
+
+    private static readonly Symbol<T> s_zero = Symbol<T>.Constant(T.Zero, Workspace.Heap);
+
+    /// <summary>The entry in row <paramref name="i"/> and column <paramref name="j"/>.</summary>
+    /// <exception cref="ArgumentOutOfRangeException">An index is negative.</exception>
+    public T this[long i, long j]
+    {
+        get
+        {
+            ArgumentOutOfRangeException.ThrowIfNegative(i);
+            ArgumentOutOfRangeException.ThrowIfNegative(j);
+            return _value[i, j];
+        }
+    }
+
+    /// <summary>A copy of the first column of the Toeplitz part: a[0], a[−1], …</summary>
+    public T[] ToeplitzColumn()
+    {
+        T[] column = [.. Coefficients[..(LowerBandwidth + 1)]];
+        Array.Reverse(column);
+        return column;
+    }
+
+    /// <summary>A copy of the first row of the Toeplitz part: a[0], a[1], …</summary>
+    public T[] ToeplitzRow() => [.. Coefficients[LowerBandwidth..]];
+
+    /// <summary>The value a(z) of the symbol, for a z other than zero.</summary>
+    public Complex SymbolAt(Complex z) => _value.Symbol.At(z);
+
+    /// <summary>The dense block of so many rows and columns whose first entry is (<paramref name="firstRow"/>, <paramref name="firstColumn"/>).</summary>
+    /// <exception cref="ArgumentOutOfRangeException">A size or an index is negative.</exception>
+    /// <exception cref="LimitExceededException">The block is larger than <see cref="Limits.MaxFactorBytes"/>.</exception>
+    public T[,] Section(int rows, int columns, long firstRow = 0, long firstColumn = 0)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegative(rows);
+        ArgumentOutOfRangeException.ThrowIfNegative(columns);
+        Limits.Require(8.0 * Scalar.Parts<T>() * rows * columns, Context.Limits.MaxFactorBytes, "bytes in a section", nameof(Limits.MaxFactorBytes));
+        using var scratch = Workspace.Open();
+        Block<T> section = scratch.Matrix<T>(rows, columns);
+        CopySection(section, firstRow, firstColumn);
+        return Arrays.From(section);
+    }
+
+    /// <summary>Fills <paramref name="destination"/> with the block whose first entry is (<paramref name="firstRow"/>, <paramref name="firstColumn"/>).</summary>
+    /// <exception cref="ArgumentOutOfRangeException">An index is negative.</exception>
+    public void CopySection(MatrixSpan<T> destination, long firstRow = 0, long firstColumn = 0)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegative(firstRow);
+        ArgumentOutOfRangeException.ThrowIfNegative(firstColumn);
+        _value.CopySection(new Engine(Context), firstRow, firstColumn, destination);
+    }
+
+    /// <summary>The same matrix, carrying another context.</summary>
+    public QtMatrix<T> WithContext(QtContext context) => new(_value, context ?? throw new ArgumentNullException(nameof(context)));
+
+    /// <summary>The same Toeplitz part and limit row with the correction <paramref name="u"/> <paramref name="v"/>ᵀ, uncompressed.</summary>
+    /// <exception cref="ArgumentException">The factors differ in their number of columns, or an entry is not finite.</exception>
+    public QtMatrix<T> WithCorrection(T[,] u, T[,] v)
+    {
+        using var scratch = Workspace.Open();
+        return new(ToeplitzColumn(), ToeplitzRow(), Arrays.ToBlock(u, scratch), Arrays.ToBlock(v, scratch), Limit, Context);
+    }
+
+    /// <summary>The same Toeplitz part and limit row with a dense corner as the correction.</summary>
+    /// <remarks>A corner of up to 32 rows or columns is kept exactly. A larger one is compressed, to within rounding.</remarks>
+    /// <exception cref="ArgumentException">An entry is not finite.</exception>
+    public QtMatrix<T> WithCorrection(T[,] corner)
+    {
+        using var scratch = Workspace.Open();
+        return WithCorner(Arrays.ToBlock(corner, scratch));
+    }
+
+    /// <summary>The same Toeplitz part and correction with another limit row; an empty one removes it.</summary>
+    /// <exception cref="ArgumentException">An entry is not finite.</exception>
+    public QtMatrix<T> WithLimit(ReadOnlySpan<T> limit) => new(ToeplitzColumn(), ToeplitzRow(), U, V, limit, Context);
+
+    /// <summary>The same matrix with complex entries.</summary>
+    public QtMatrix<Complex> ToComplex() => this as QtMatrix<Complex> ?? new(_value.ToComplex(Workspace.Heap), Context);
+
+    internal QtMatrix<T> WithCorner(Block<T> corner)
+    {
+        const int KeptExactly = 32;
+        using var scratch = Workspace.Open();
+        Finite.Require<T>(corner);
+        Context.Limits.RequireFactor<T>(Math.Max(corner.Rows, corner.Columns), Math.Min(corner.Rows, corner.Columns));
+        Qt<T> exact = new(default, LowRank<T>.FromCorner(corner, scratch));
+        if (exact.Correction.Rank <= KeptExactly)
+            return new(_value with { Correction = exact.Correction.Copy(Workspace.Heap) }, Context);
+        Scaled<T> scaled = Scaled<T>.Of(exact, Scaled<T>.Survey(exact), scratch);
+        LowRank<T> compressed = Compression<T>.Compress(new Engine(Context), scaled.Unit.Correction, 0, scratch);
+        return new(_value with { Correction = (scaled with { Unit = new(default, compressed) }).Restore().Correction }, Context);
+    }
+
+    /// <summary>The matrix at a moderate size.</summary>
+    internal Scaled<T> Normalised(Workspace into) => Scaled<T>.Of(_value, _survey, into);
+}

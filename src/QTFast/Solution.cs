@@ -1,0 +1,43 @@
+namespace QTFast;
+
+/// <summary>A computed matrix, and the evidence for it.</summary>
+/// <typeparam name="T">The type of an entry.</typeparam>
+public sealed class Solution<T> where T : unmanaged, INumberBase<T>
+{
+    internal Solution(QtMatrix<T> x, double residual, IReadOnlyList<double> history, string method) =>
+        (X, Residual, History, Method) = (x, residual, history, method);
+
+    /// <summary>The result.</summary>
+    public QtMatrix<T> X { get; }
+
+    /// <summary>The relative residual in the ∞-norm, measured on <see cref="X"/> itself.</summary>
+    public double Residual { get; }
+
+    /// <summary>The method's own estimate of the relative residual after each iteration.</summary>
+    public IReadOnlyList<double> History { get; }
+
+    /// <summary>The number of iterations, over all the methods that were tried.</summary>
+    public int Iterations => History.Count;
+
+    /// <summary>The method that gave the result, such as <c>adi</c> or <c>galerkin</c>.</summary>
+    public string Method { get; }
+
+    /// <summary>The name of the back end.</summary>
+    public string Backend => X.Context.Backend.Name;
+}
+
+/// <summary>One iteration of a solver, as reported while it runs.</summary>
+/// <param name="Number">The iteration, counted from 1.</param>
+/// <param name="Residual">The method's estimate of the relative residual.</param>
+/// <param name="Method">The method that is running.</param>
+public readonly record struct Iteration(int Number, double Residual, string Method);
+
+/// <summary>The tolerance was not reached; here is the best that was.</summary>
+/// <typeparam name="T">The type of an entry.</typeparam>
+public sealed class NotConvergedException<T> : NotConvergedException where T : unmanaged, INumberBase<T>
+{
+    internal NotConvergedException(string message, Solution<T> best) : base(message, best.Residual) => Best = best;
+
+    /// <summary>The best iterate, with its residual and history.</summary>
+    public Solution<T> Best { get; }
+}

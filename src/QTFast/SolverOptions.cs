@@ -1,0 +1,49 @@
+namespace QTFast;
+
+/// <summary>The methods for matrix equations.</summary>
+public enum SolverMethod
+{
+    /// <summary>The fastest that suits the equation, and another if that one stalls.</summary>
+    Auto,
+
+    /// <summary>Projection on rational Krylov spaces, for Sylvester, Lyapunov and Stein equations.</summary>
+    Galerkin,
+
+    /// <summary>Factored ADI, for Sylvester, Lyapunov and Stein equations.</summary>
+    Adi,
+
+    /// <summary>X ← −C − M X N, for Stein equations with ρ(M) ρ(N) below 1.</summary>
+    FixedPoint,
+
+    /// <summary>Cyclic reduction, for quadratic equations.</summary>
+    CyclicReduction,
+
+    /// <summary>Newton's method, for quadratic equations.</summary>
+    Newton,
+}
+
+/// <summary>How to solve an equation. The defaults need no knowledge of it.</summary>
+public sealed record SolverOptions
+{
+    internal static SolverOptions Default { get; } = new();
+
+    /// <summary>The method.</summary>
+    public SolverMethod Method { get; init; }
+
+    /// <summary>The poles of Galerkin, or the shifts of ADI. With <see cref="SolverMethod.Auto"/>, setting them starts with Galerkin.</summary>
+    public Poles Poles { get; init => field = value ?? throw new ArgumentNullException(nameof(Poles)); } = Poles.Adaptive;
+
+    /// <summary>The tolerance, limits, back end and threads; those that the matrices carry if null.</summary>
+    public QtContext? Context { get; init; }
+
+    /// <summary>Is told of each iteration, on the thread that called the solver.</summary>
+    public IProgress<Iteration>? Progress { get; init; }
+
+    internal QtContext ContextFor<T>(params ReadOnlySpan<QtMatrix<T>> operands) where T : unmanaged, INumberBase<T>
+    {
+        QtContext shared = QtContext.Default;
+        foreach (QtMatrix<T> operand in operands)
+            shared = QtContext.Shared(shared, operand.Context);
+        return Context ?? shared;
+    }
+}

@@ -1,0 +1,47 @@
+namespace QTFast.Symbols;
+
+/// <summary>The symbol of a caller's function on the unit circle, of which nothing is known.</summary>
+internal static class FunctionSymbol<T> where T : unmanaged, INumberBase<T>
+{
+    /// <summary>A grid cannot tell z⁶⁴ from 1, so an interpolant is also compared with the function at these angles, which lie on none.</summary>
+    private static ReadOnlySpan<double> OffGrid => [0.6180339887498949, 2.414213562373095, 4.732050807568877];
+
+    /// <summary>The symbol, as a power of two times one of moderate size.</summary>
+    /// <exception cref="ArgumentException">The function is not finite, or <typeparamref name="T"/> is real and its coefficients are not.</exception>
+    public static (Symbol<T> Unit, int Exponent) Of(Engine engine, Func<Complex, Complex> symbol, double tolerance, Workspace into)
+    {
+        double size = 0, unit = 1;
+        for (int k = 0; k < 64; k++)
+            size = Math.Max(size, Scalar.Abs(At(Complex.FromPolarCoordinates(1, k * OffGrid[0]))));
+        int exponent = size == 0 ? 0 : Math.Clamp(Math.ILogB(size), -1000, 1000);
+        unit = Math.ScaleB(1, -exponent);
+
+        foreach (double angle in Scalar.IsComplex<T>() ? [] : OffGrid)
+        {
+            Complex z = Complex.FromPolarCoordinates(1, angle);
+            if (Scalar.Abs(At(Complex.Conjugate(z)) - Complex.Conjugate(At(z))) > Math.Max(tolerance, 1e-13) * 8)
+                throw new ArgumentException("The symbol's coefficients are not real: f(conj z) differs from conj f(z).", nameof(symbol));
+        }
+        for (int degree = 16; ; degree *= 2)
+        {
+            Symbol<T> a = Interpolation<T>.Of(engine, Evaluate, degree, 0, tolerance, 0, into);
+            double misfit = 0;
+            foreach (double angle in OffGrid)
+                misfit = Math.Max(misfit, Scalar.Abs(a.At(Complex.FromPolarCoordinates(1, angle)) - At(Complex.FromPolarCoordinates(1, angle))));
+            if (misfit <= a.Norm * (2 * tolerance + 4 * Scalar.Epsilon * (4 + a.Degree)))
+                return (a, exponent);
+            degree = Math.Max(degree, a.Degree);
+        }
+
+        double Evaluate(CircleGrid<T> grid, Span<Complex> values, Workspace _)
+        {
+            for (int k = 0; k < values.Length; k++)
+                values[k] = At(grid.Point(k));
+            return Math.Max(8 * Scalar.Epsilon, tolerance / 4) * Vectors<Complex>.LargestPart(values);
+        }
+
+        Complex At(Complex z) => symbol(z) is var value && Complex.IsFinite(value)
+            ? value * unit
+            : throw new ArgumentException($"The symbol is not finite at z = {Text.Of(z)}.", nameof(symbol));
+    }
+}

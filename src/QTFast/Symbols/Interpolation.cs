@@ -1,0 +1,57 @@
+using QTFast.Kernels.Fourier;
+
+namespace QTFast.Symbols;
+
+/// <summary>Evaluation and interpolation: the coefficients of a function on the unit circle, from ever finer grids.</summary>
+internal static class Interpolation<T> where T : unmanaged, INumberBase<T>
+{
+    /// <summary>Writes a function's values on a grid, and returns the root mean square of their rounding errors.</summary>
+    public delegate double Sampler(CircleGrid<T> grid, Span<Complex> values, Workspace scratch);
+
+    /// <summary>The symbol of a function, within <paramref name="tolerance"/> of its own Wiener norm plus <paramref name="floor"/>.</summary>
+    /// <param name="engine">The engine.</param>
+    /// <param name="sample">The function.</param>
+    /// <param name="degree">The highest degree of the symbols that the function is made from; no smaller grid can see them.</param>
+    /// <param name="gap">The longest run of zeros that the coefficients may have before they go on.</param>
+    /// <param name="tolerance">The relative error allowed.</param>
+    /// <param name="floor">What is added to the norm that the error is relative to.</param>
+    /// <param name="into">Where the result goes.</param>
+    public static Symbol<T> Of(Engine engine, Sampler sample, int degree, int gap, double tolerance, double floor, Workspace into)
+    {
+        using var scratch = Workspace.Open();
+        for (var grid = CircleGrid<T>.AtLeast(engine, Math.Max(2L * degree + Math.Max(gap, degree / 3) + 2, 2L * gap)); ; grid = grid.Doubled())
+        {
+            scratch.Reset();
+            Span<Complex> values = scratch.Vector<Complex>(grid.Count);
+            double noise = sample(grid, values, scratch);
+            Symbol<T> x = grid.Interpolate(values, scratch);
+            double budget = tolerance * (x.Norm + floor);
+            if (!double.IsFinite(budget))
+                throw new NoUniqueSolutionException("The symbol of the result is not finite everywhere on the unit circle.");
+            Seam seam = grid.Seam(x, gap);
+            if (!seam.IsClosed(budget, noise))
+                continue;
+            x = x.Trimmed(seam.Allow(budget, noise));
+            engine.Limits.RequireSymbolLength(x.Length);
+            return new(into.Copy<T>(x.Block), x.Lower);
+        }
+    }
+
+    /// <summary>c / d, for a d with no zero on the unit circle.</summary>
+    public static Symbol<T> Quotient(Engine engine, Symbol<T> c, Symbol<T> d, double tolerance, double floor, Workspace into)
+    {
+        if (c.IsEmpty || d.Length == 1)
+            return c.Scaled(T.One / d[0], into);
+        double sizeOfC = Vectors<T>.Measure(c.Coefficients).Euclidean, sizeOfD = Vectors<T>.Measure(d.Coefficients).Euclidean;
+        return Of(engine, Divide, Math.Max(c.Degree, d.Degree), d.Degree, tolerance, floor, into);
+
+        double Divide(CircleGrid<T> grid, Span<Complex> x, Workspace scratch)
+        {
+            Span<Complex> reciprocal = grid.Sample(d, scratch).Vector;
+            Pointwise.Reciprocal(reciprocal, reciprocal);
+            Pointwise.Multiply(grid.Sample(c, scratch).Vector, reciprocal, x);
+            double gain = Vectors<Complex>.Measure(reciprocal).Euclidean / Math.Sqrt(grid.Count);
+            return 2 * Scalar.Epsilon * gain * (sizeOfC + Vectors<Complex>.Measure(x).Largest * sizeOfD);
+        }
+    }
+}

@@ -1,0 +1,135 @@
+using QTFast.Kernels.Toeplitz;
+
+namespace QTFast.Symbols;
+
+/// <summary>T(a)⁻¹ = T(1/l) T(1/u), applied to blocks without being formed. It is immutable, and lasts as long as its home.</summary>
+internal abstract class ToeplitzSolver<T> where T : unmanaged, INumberBase<T>
+{
+    /// <summary>The widest side that is solved by recurrence rather than by FFT. From the banded-solve benchmark in perf.</summary>
+    public const int ShortBand = 48;
+
+    /// <summary>About how many nanoseconds a solve takes for each entry of a block.</summary>
+    public static double CostPerEntry(in Symbol<T> a) => Scalar.Parts<T>() * (a.Degree <= ShortBand ? 0.5 + 0.03 * a.Length : 8);
+
+    /// <summary>About how many nanoseconds a factorisation takes, where solutions have so many rows.</summary>
+    public static double FactorCost(in Symbol<T> a, int rows) =>
+        Scalar.Parts<T>() * (a.Degree <= 1 ? 500 : a.Degree <= ShortBand ? 3000 + 200 * a.Length : 60.0 * Math.Max(a.Length, Math.Min(rows, 4 * a.Length)));
+
+    /// <summary>About how many entries the factorisation keeps.</summary>
+    public abstract long Entries { get; }
+
+    /// <summary>Factors a symbol within <paramref name="tolerance"/> of a's Wiener norm.</summary>
+    /// <exception cref="NoUniqueSolutionException">T(a) is not invertible.</exception>
+    public static ToeplitzSolver<T> Create(Engine engine, in Symbol<T> a, double tolerance, Workspace home) =>
+        a.Degree <= ShortBand ? new Banded(engine, a, tolerance, home) : new Spectral(engine, a, tolerance, home);
+
+    /// <summary>T(a)⁻¹ X, down to the row from which each column's tail is within its own tolerance of its 1-norm.</summary>
+    public Block<T> Solve(Engine engine, Block<T> x, ReadOnlySpan<double> tolerances, Workspace into)
+    {
+        if (x.IsEmpty)
+            return x;
+        using var scratch = Workspace.Open();
+        Span<Allowance> allowed = scratch.Vector<Allowance>(x.Columns);
+        Block<T> y = Extend(engine, x, tolerances, allowed, into);
+        int rows = 0;
+        for (int j = 0; j < y.Columns; j++)
+            rows = allowed[j].Keep<T>(y.Column(j), rows);
+        return y.Top(rows);
+    }
+
+    /// <summary>The solution, with perhaps more rows than it needs, and what each column's tail may lose.</summary>
+    protected abstract Block<T> Extend(Engine engine, Block<T> x, ReadOnlySpan<double> tolerances, Span<Allowance> allowed, Workspace into);
+
+    private static void Allow(Block<T> y, ReadOnlySpan<double> tolerances, double noise, Span<Allowance> allowed)
+    {
+        for (int j = 0; j < y.Columns; j++)
+        {
+            Norms size = y.Measure(j);
+            allowed[j] = new(Math.Max(tolerances[j], Scalar.Epsilon / 4) * size.Sum, noise * size.Euclidean);
+        }
+    }
+
+    /// <summary>Two short recurrences. The downward one runs on past the right-hand side until the tail has died away.</summary>
+    private sealed class Banded : ToeplitzSolver<T>
+    {
+        private readonly Recurrence<T> _upper, _lower;
+        private readonly int _stretch;
+
+        public Banded(Engine engine, in Symbol<T> a, double tolerance, Workspace home)
+        {
+            using var scratch = Workspace.Open();
+            (Block<T> u, Block<T> l, int decayLength) = WienerHopf<T>.Polynomials(engine, a, tolerance, scratch);
+            _upper = Recurrence<T>.Plan(u.Vector, upper: true, home);
+            _lower = Recurrence<T>.Plan(l.Vector, upper: false, home);
+            _stretch = a.Lower == 0 ? 0 : (Math.Max(decayLength, a.Lower) + 31) & ~31;
+            Entries = 64 * a.Length;
+        }
+
+        public override long Entries { get; }
+
+        protected override Block<T> Extend(Engine engine, Block<T> x, ReadOnlySpan<double> tolerances, Span<Allowance> allowed, Workspace into)
+        {
+            int rows = x.Rows + _stretch;
+            engine.Limits.RequireFactor<T>(rows, x.Columns);
+            Block<T> y = into.Matrix<T>(rows + 3 * _stretch, x.Columns);
+            x.Span.CopyTo(y.Top(x.Rows));
+            y.Span.SliceRows(x.Rows, _stretch).Clear();
+            _upper.Solve(y.Top(x.Rows));
+            _lower.Solve(y.Top(rows));
+            Allow(y.Top(rows), tolerances, 0, allowed);
+
+            for (; Lingers(y.SliceRows(rows - _stretch, _stretch), allowed); rows += _stretch)
+            {
+                engine.Limits.RequireFactor<T>(rows + _stretch, x.Columns);
+                if (rows + _stretch > y.Rows)
+                {
+                    Block<T> taller = into.Matrix<T>(rows + 2 * (rows - x.Rows), x.Columns);
+                    y.Top(rows).Span.CopyTo(taller.Top(rows));
+                    y = taller;
+                }
+                y.Span.SliceRows(rows, _stretch).Clear();
+                _lower.Solve(y.Top(rows + _stretch), rows);
+            }
+            return y.Top(rows);
+        }
+
+        /// <summary>Whether what follows the last stretch, which is several times smaller than that, may still matter.</summary>
+        private static bool Lingers(Block<T> last, ReadOnlySpan<Allowance> allowed)
+        {
+            for (int j = 0; j < last.Columns; j++)
+            {
+                if (last.Measure(j).Sum > 8 * allowed[j].Sum)
+                    return true;
+            }
+            return false;
+        }
+    }
+
+    /// <summary>Two products with the reciprocal series, whose spectra are kept.</summary>
+    private sealed class Spectral : ToeplitzSolver<T>
+    {
+        private readonly Convolution<T> _upper, _lower;
+        private readonly int _reach;
+
+        public Spectral(Engine engine, in Symbol<T> a, double tolerance, Workspace home)
+        {
+            using var scratch = Workspace.Open();
+            (Symbol<T> upper, Symbol<T> lower) = WienerHopf<T>.Reciprocals(engine, a, tolerance, scratch);
+            (_upper, _lower, _reach) = (upper.Plan(engine, home), lower.Plan(engine, home), lower.Lower);
+            Entries = 8L * (upper.Length + lower.Length);
+        }
+
+        public override long Entries { get; }
+
+        protected override Block<T> Extend(Engine engine, Block<T> x, ReadOnlySpan<double> tolerances, Span<Allowance> allowed, Workspace into)
+        {
+            using var scratch = Workspace.Open();
+            engine.Limits.RequireFactor<T>(x.Rows + _reach, x.Columns);
+            Block<T> half = scratch.Matrix<T>(x.Rows, x.Columns), y = into.Matrix<T>(x.Rows + _reach, x.Columns);
+            _upper.Apply(T.One, x, half);
+            _lower.Apply(T.One, half, y);
+            Allow(y, tolerances, 2 * Scalar.Epsilon, allowed);
+            return y;
+        }
+    }
+}

@@ -1,0 +1,150 @@
+using QTFast.Kernels.Fourier;
+
+namespace QTFast.Symbols;
+
+/// <summary>
+/// The factorisation a(z) = u(z) l(1/z) with power series u and l that have no zero in the closed disc, and l(0) = 1. Then
+/// T(a) is an upper triangular Toeplitz matrix times a lower one. Both methods throw <see cref="NoUniqueSolutionException"/> if
+/// there is no such factorisation.
+/// </summary>
+internal static class WienerHopf<T> where T : unmanaged, INumberBase<T>
+{
+    /// <summary>The polynomials u and l, of the degrees of a's two sides. The cost is cubic in these: it is for short bands.</summary>
+    /// <returns>The coefficients, and a number of terms over which those of 1/l fall several times over.</returns>
+    public static (Block<T> U, Block<T> L, int DecayLength) Polynomials(Engine engine, in Symbol<T> a, double tolerance, Workspace into)
+    {
+        if (a.Degree <= 1)
+            return Tridiagonal(engine, a, into);
+        using var scratch = Workspace.Open();
+        for (var grid = CircleGrid<T>.AtLeast(engine, 4L * a.Length); ;)
+        {
+            scratch.Reset();
+            var cepstrum = new Cepstrum<T>(a, grid, scratch);
+            Symbol<T> c = cepstrum.Coefficients;
+            // Only the first few coefficients are used, and what aliases onto them is about the square of the seam.
+            if (!c.IsEmpty && Math.Pow(grid.Seam(c, a.Degree).Largest, 2) * grid.Size <= Math.Min(tolerance, 1e-6))
+            {
+                Block<T> u = Exponential(c.Row.Vector, a.Upper, cepstrum.Scale * Exp(c[0]), into);
+                Block<T> l = Exponential(c.Band(a.Lower, 0).Column(scratch).Vector, a.Lower, T.One, into);
+                Polish(engine, a, u, l, tolerance);
+                return (u, l, grid.Size / 4);
+            }
+            grid = cepstrum.Finer(engine);
+        }
+    }
+
+    /// <summary>The series 1/u(z) and 1/l(1/z), each within <paramref name="tolerance"/> of its Wiener norm.</summary>
+    public static (Symbol<T> Upper, Symbol<T> Lower) Reciprocals(Engine engine, in Symbol<T> a, double tolerance, Workspace into)
+    {
+        using var scratch = Workspace.Open();
+        for (var grid = CircleGrid<T>.AtLeast(engine, 3L * a.Degree); ;)
+        {
+            scratch.Reset();
+            var cepstrum = new Cepstrum<T>(a, grid, scratch);
+            if (!cepstrum.Coefficients.IsEmpty && TryReciprocals(a, cepstrum, tolerance, into, out var factors))
+                return factors;
+            grid = cepstrum.Finer(engine);
+        }
+    }
+
+    private static bool TryReciprocals(
+        in Symbol<T> a, in Cepstrum<T> cepstrum, double tolerance, Workspace into, out (Symbol<T> Upper, Symbol<T> Lower) factors)
+    {
+        using var scratch = Workspace.Open();
+        factors = default;
+        (CircleGrid<T> grid, Symbol<T> c) = (cepstrum.Grid, cepstrum.Coefficients);
+        Span<Complex> lower = cepstrum.Values.Vector;
+        Pointwise.Reciprocal(lower, lower);
+        double noise = 4 * Scalar.Epsilon * Vectors<T>.Measure(a.Coefficients).Euclidean / Scalar.Abs(cepstrum.Scale)
+            * Vectors<Complex>.Measure(lower).Euclidean / Math.Sqrt(grid.Count);
+        if (!grid.Seam(c, a.Degree).IsClosed(tolerance, noise + 2 * Scalar.Epsilon * Vectors<T>.Measure(c.Coefficients).Euclidean))
+            return false;
+
+        // With both series scaled to start at 1, their sum holds one in each half, and one transform gives the two.
+        T mean = Exp(c[0]);
+        Symbol<T> exponent = c.Band(0, c.Upper).Scaled(-T.One, scratch);
+        exponent.Coefficients[0] = T.Zero;
+        Span<Complex> upper = grid.Sample(exponent, scratch).Vector;
+        Pointwise.Exp(upper, upper);
+        Pointwise.Divide(lower, upper, lower);
+        Vectors<Complex>.AddScaled(Scalar.ToComplex(mean), lower, upper);
+        noise = (noise + 2 * Scalar.Epsilon) * Vectors<Complex>.Measure(upper).Largest;
+        Symbol<T> both = grid.Interpolate(upper, scratch);
+
+        both.Coefficients[both.Lower] = T.One;
+        double budget = tolerance * Math.Min(both.Band(0, both.Upper).Norm, both.Band(both.Lower, 0).Norm);
+        Seam seam = grid.Seam(both, a.Degree);
+        if (!seam.IsClosed(budget, noise))
+            return false;
+        both = both.Trimmed(seam.Allow(budget, noise));
+        factors = (both.Band(0, both.Upper).Scaled(T.One / (cepstrum.Scale * mean), into), both.Band(both.Lower, 0).Scaled(T.One, into));
+        return true;
+    }
+
+    /// <summary>a[−1]/z + a[0] + a[1] z = (d + a[1] z)(1 + a[−1]/(d z)), where d is the larger root of d² − a[0] d + a[1] a[−1].</summary>
+    private static (Block<T>, Block<T>, int) Tridiagonal(Engine engine, in Symbol<T> a, Workspace into)
+    {
+        Complex below = Scalar.ToComplex(a[-1]), centre = Scalar.ToComplex(a[0]), above = Scalar.ToComplex(a[1]);
+        Complex root = Complex.Sqrt(centre * centre - 4 * below * above);
+        Complex d = (centre + ((Complex.Conjugate(centre) * root).Real < 0 ? -root : root)) / 2;
+        if (d == 0 && below == above)
+            Cepstrum<T>.RequireNonzero(a, 1, 0);
+        if (d != 0 && above != 0)
+            Cepstrum<T>.RequireAwayFromCircle(engine, a, -d / above);
+        if (d != 0 && below != 0)
+            Cepstrum<T>.RequireAwayFromCircle(engine, a, -below / d);
+        if (Math.Max(below.Magnitude, above.Magnitude) >= d.Magnitude)
+            throw Cepstrum<T>.Winds(above.Magnitude > below.Magnitude ? 1 : -1);
+
+        Block<T> u = into.Copy<T>([Scalar.From<T>(d), a[1]]), l = into.Copy<T>([T.One, Scalar.From<T>(below / d)]);
+        return (u.Top(a.Upper + 1), l.Top(a.Lower + 1), (int)(4 / Math.Log(d.Magnitude / below.Magnitude)) + 1);
+    }
+
+    /// <summary>The first terms of start · exp(c[1] z + c[2] z² + …), from f′ = c′ f.</summary>
+    private static Block<T> Exponential(ReadOnlySpan<T> c, int degree, T start, Workspace into)
+    {
+        Block<T> result = into.Matrix<T>(degree + 1, 1);
+        Span<T> f = result.Vector;
+        f[0] = start;
+        for (int k = 1; k <= degree; k++)
+        {
+            T sum = T.Zero;
+            for (int j = k; j >= 1; j--)
+                sum += Scalar.Scale(c[j], j) * f[k - j];
+            f[k] = Scalar.Scale(sum, 1.0 / k);
+        }
+        return result;
+    }
+
+    /// <summary>Newton's method on u l = a, which removes the error that the logarithm has where a is small.</summary>
+    private static void Polish(Engine engine, in Symbol<T> a, Block<T> u, Block<T> l, double tolerance)
+    {
+        using var scratch = Workspace.Open();
+        (int p, int q, int n) = (a.Lower, a.Upper, a.Length);
+        double enough = Math.Max(tolerance * a.Norm, 4 * Scalar.Epsilon * u.Measure(0).Sum * l.Measure(0).Sum);
+        for (int step = 0; step < 6; step++)
+        {
+            Block<T> misfit = scratch.Copy<T>(a.Block);
+            for (int j = 0; j <= p; j++)
+                Vectors<T>.AddScaled(-l[j, 0], u.Vector, misfit.Vector.Slice(p - j, q + 1));
+            if (misfit.Measure(0).Sum <= enough)
+                return;
+
+            // The unknowns are the changes in u[0..q], then those in l[1..p].
+            Block<T> jacobian = scratch.Zeros<T>(n, n), reversed = scratch.Copy<T>(l);
+            reversed.Vector.Reverse();
+            for (int i = 0; i <= q; i++)
+                reversed.Vector.CopyTo(jacobian.Column(i)[i..]);
+            for (int j = 1; j <= p; j++)
+                u.Vector.CopyTo(jacobian.Column(q + j)[(p - j)..]);
+            Span<int> pivots = scratch.Vector<int>(n);
+            if (!engine.Dense<T>().Lu(jacobian, pivots))
+                return;
+            engine.Dense<T>().LuSolve(jacobian, pivots, Op.None, misfit);
+            Vectors<T>.AddScaled(T.One, misfit.Vector[..(q + 1)], u.Vector);
+            Vectors<T>.AddScaled(T.One, misfit.Vector[(q + 1)..], l.Vector[1..]);
+        }
+    }
+
+    private static T Exp(T x) => Scalar.From<T>(Complex.Exp(Scalar.ToComplex(x)));
+}
