@@ -153,16 +153,16 @@ internal static unsafe class JacobiSvd<T> where T : unmanaged, INumberBase<T>
         private static Vector256<double> Gram<V>(T* x, T* y, nint rows) where V : struct, IVector<V>
         {
             V xx = V.Zero, yy = V.Zero, re = V.Zero, im = V.Zero;
-            for (nint i = 0; i < rows; i += Lanes<T, V>.Count)
+            for (T* end = x + rows; x < end; x += Lanes<T, V>.Count, y += Lanes<T, V>.Count)
             {
-                V a = V.Load((double*)(x + i)), b = V.Load((double*)(y + i));
+                V a = V.Load((double*)x), b = V.Load((double*)y);
                 xx = V.MultiplyAdd(a, a, xx);
                 yy = V.MultiplyAdd(b, b, yy);
                 re = V.MultiplyAdd(a, b, re);
                 if (Scalar.IsComplex<T>())
-                    im = V.MultiplyAdd(a, Lanes<T, V>.Turn(b), im);
+                    im = V.MultiplyAdd(a, V.SwapPairs(b), im);
             }
-            return Tiles.Sums(xx, yy, re, im);
+            return Tiles.Sums(xx, yy, re, im * Tiles.Signs<V>());
         }
     }
 }

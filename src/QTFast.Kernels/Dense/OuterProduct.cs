@@ -134,7 +134,7 @@ internal unsafe struct OuterProduct<T> : IKernel where T : unmanaged
             {
                 if (Scalar.IsComplex<T>())
                 {
-                    V turn = _b.Conjugated ? V.Alternate(1, -1) : V.Alternate(-1, 1);
+                    V turn = _b.Conjugated ? -Tiles.Signs<V>() : Tiles.Signs<V>();
                     Accumulate<V, TTile>(
                         V.SwapPairs(q0), V.SwapPairs(q1), V.SwapPairs(q2), V.SwapPairs(q3), turn, ref p0, ref p1, ref p2, ref p3);
                 }

@@ -107,55 +107,73 @@ internal static unsafe class Reflectors<T> where T : unmanaged, INumberBase<T>
             *gram = Scalar.From<T>(Scalar.Real(*gram) / 2);
     }
 
-    /// <summary>Four columns at a time; fewer repeat the last, which is harmless since all four are read before any is written.</summary>
+    /// <summary>
+    /// Four columns at a time; fewer repeat the last, which is harmless since all four are read before any is written. One loop
+    /// projects a group onto v and updates an earlier one, so that no update waits for its sums, or for memory.
+    /// </summary>
     private readonly struct Reflection(double* v, double tau, int j, int rows, int columns, double* a, nint lda, double* squares)
         : IKernel
     {
+        private const int Lag = 8;
+
         [MethodImpl(AggressiveOptimization)]
         public void Run<V>() where V : struct, IVector<V>
         {
             nint row = (nint)j * Scalar.Parts<T>(), start = row & -V.Count, end = (nint)rows * Scalar.Parts<T>();
             double* x = v;
-            V below;
+            double* weights = stackalloc double[4 * Lag];
+            V below, signs = Tiles.Signs<V>();
             fixed (double* step = Step)
                 below = V.Load(step + 8 - (row + Scalar.Parts<T>() - start));
-            for (int column = 0; column < columns; column += 4)
+            int lag = Math.Min(Lag, (columns + 3) & -4);
+            for (int ahead = 0, behind = -lag; behind < columns; ahead += 4, behind += 4)
             {
-                int left = columns - column;
-                double* a0 = a + column * lda, a1 = left > 1 ? a0 + lda : a0;
+                int left = columns - ahead;
+                double* a0 = a + ahead * lda, a1 = left > 1 ? a0 + lda : a0;
                 double* a2 = left > 2 ? a1 + lda : a1, a3 = left > 3 ? a2 + lda : a2;
+                double* b0 = a + behind * lda, b1 = left + lag > 1 ? b0 + lda : b0;
+                double* b2 = left + lag > 2 ? b1 + lda : b1, b3 = left + lag > 3 ? b2 + lda : b2;
+                double* w = weights + 2 * (behind & (2 * Lag - 1));
+                V w0 = V.Broadcast(w[0]), w1 = V.Broadcast(w[1]), w2 = V.Broadcast(w[2]), w3 = V.Broadcast(w[3]);
+                V z0 = V.Broadcast(w[4]), z1 = V.Broadcast(w[5]), z2 = V.Broadcast(w[6]), z3 = V.Broadcast(w[7]);
                 V p0 = default, p1 = default, p2 = default, p3 = default, q0 = default, q1 = default, q2 = default, q3 = default;
-                for (nint i = start; i < end; i += V.Count)
-                {
-                    V y = V.Load(x + i), turned = Lanes<T, V>.Turn(y);
-                    Project(y, turned, V.Load(a0 + i), ref p0, ref q0);
-                    Project(y, turned, V.Load(a1 + i), ref p1, ref q1);
-                    Project(y, turned, V.Load(a2 + i), ref p2, ref q2);
-                    Project(y, turned, V.Load(a3 + i), ref p3, ref q3);
-                }
-                Spread(-tau, ref p0, ref p1, ref p2, ref p3);
-                if (Scalar.IsComplex<T>())
-                    Spread(-tau, ref q0, ref q1, ref q2, ref q3);
                 V s0 = default, s1 = default, s2 = default, s3 = default;
                 for (nint i = start; i < end; i += V.Count)
                 {
-                    V y = V.Load(x + i), turned = Lanes<T, V>.Turn(y);
-                    V b0 = Lanes<T, V>.MultiplyAdd(y, turned, p0, q0, V.Load(a0 + i));
-                    V b1 = Lanes<T, V>.MultiplyAdd(y, turned, p1, q1, V.Load(a1 + i));
-                    V b2 = Lanes<T, V>.MultiplyAdd(y, turned, p2, q2, V.Load(a2 + i));
-                    V b3 = Lanes<T, V>.MultiplyAdd(y, turned, p3, q3, V.Load(a3 + i));
-                    b0.Store(a0 + i);
-                    b1.Store(a1 + i);
-                    b2.Store(a2 + i);
-                    b3.Store(a3 + i);
-                    s0 = V.MultiplyAdd(b0, b0, s0);
-                    s1 = V.MultiplyAdd(b1, b1, s1);
-                    s2 = V.MultiplyAdd(b2, b2, s2);
-                    s3 = V.MultiplyAdd(b3, b3, s3);
+                    V y = V.Load(x + i), turned = V.SwapPairs(y) * signs;
+                    if (left > 0)
+                    {
+                        Project(y, turned, V.Load(a0 + i), ref p0, ref q0);
+                        Project(y, turned, V.Load(a1 + i), ref p1, ref q1);
+                        Project(y, turned, V.Load(a2 + i), ref p2, ref q2);
+                        Project(y, turned, V.Load(a3 + i), ref p3, ref q3);
+                    }
+                    if (behind < 0)
+                        continue;
+                    V c0 = Lanes<T, V>.MultiplyAdd(y, turned, w0, z0, V.Load(b0 + i));
+                    V c1 = Lanes<T, V>.MultiplyAdd(y, turned, w1, z1, V.Load(b1 + i));
+                    V c2 = Lanes<T, V>.MultiplyAdd(y, turned, w2, z2, V.Load(b2 + i));
+                    V c3 = Lanes<T, V>.MultiplyAdd(y, turned, w3, z3, V.Load(b3 + i));
+                    c0.Store(b0 + i);
+                    c1.Store(b1 + i);
+                    c2.Store(b2 + i);
+                    c3.Store(b3 + i);
+                    s0 = V.MultiplyAdd(c0, c0, s0);
+                    s1 = V.MultiplyAdd(c1, c1, s1);
+                    s2 = V.MultiplyAdd(c2, c2, s2);
+                    s3 = V.MultiplyAdd(c3, c3, s3);
                     if (i == start)
                         (s0, s1, s2, s3) = (s0 * below, s1 * below, s2 * below, s3 * below);
                 }
-                Tiles.Sums(s0, s1, s2, s3).Store(squares + column);
+                if (left > 0)
+                {
+                    w = weights + 2 * (ahead & (2 * Lag - 1));
+                    (Tiles.Sums(p0, p1, p2, p3) * -tau).Store(w);
+                    if (Scalar.IsComplex<T>())
+                        (Tiles.Sums(q0, q1, q2, q3) * -tau).Store(w + 4);
+                }
+                if (behind >= 0)
+                    Tiles.Sums(s0, s1, s2, s3).Store(squares + behind);
             }
         }
 
@@ -165,14 +183,6 @@ internal static unsafe class Reflectors<T> where T : unmanaged, INumberBase<T>
             re = V.MultiplyAdd(y, column, re);
             if (Scalar.IsComplex<T>())
                 im = V.MultiplyAdd(turned, column, im);
-        }
-
-        /// <summary>Fills each register with its own sum, times a factor.</summary>
-        [MethodImpl(AggressiveInlining)]
-        private static void Spread<V>(double factor, ref V p0, ref V p1, ref V p2, ref V p3) where V : struct, IVector<V>
-        {
-            Vector256<double> sums = Tiles.Sums(p0, p1, p2, p3) * factor;
-            (p0, p1, p2, p3) = (V.Broadcast(sums[0]), V.Broadcast(sums[1]), V.Broadcast(sums[2]), V.Broadcast(sums[3]));
         }
     }
 }

@@ -9,13 +9,13 @@ internal static unsafe class Rotations<T> where T : unmanaged, INumberBase<T>
     [MethodImpl(AggressiveInlining)]
     public static void Apply<V>(T* x, T* y, nint rows, double c, T s) where V : struct, IVector<V>
     {
-        V cosine = V.Broadcast(c), re = V.Broadcast(Scalar.Real(s)), im = V.Broadcast(Scalar.Imaginary(s));
-        V minusRe = -re;
-        for (nint i = 0; i < rows; i += Lanes<T, V>.Count)
+        V cosine = V.Broadcast(c), re = V.Broadcast(Scalar.Real(s)), minusRe = -re;
+        V im = Scalar.IsComplex<T>() ? V.Broadcast(Scalar.Imaginary(s)) * Tiles.Signs<V>() : default;
+        for (T* end = x + rows; x < end; x += Lanes<T, V>.Count, y += Lanes<T, V>.Count)
         {
-            V a = V.Load((double*)(x + i)), b = V.Load((double*)(y + i));
-            Lanes<T, V>.MultiplyAdd(b, Lanes<T, V>.Turn(b), re, im, a * cosine).Store((double*)(x + i));
-            Lanes<T, V>.MultiplyAdd(a, Lanes<T, V>.Turn(a), minusRe, im, b * cosine).Store((double*)(y + i));
+            V a = V.Load((double*)x), b = V.Load((double*)y);
+            Lanes<T, V>.MultiplyAdd(b, V.SwapPairs(b), re, im, a * cosine).Store((double*)x);
+            Lanes<T, V>.MultiplyAdd(a, V.SwapPairs(a), minusRe, im, b * cosine).Store((double*)y);
         }
     }
 

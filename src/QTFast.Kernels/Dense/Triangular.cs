@@ -35,6 +35,7 @@ internal static unsafe class Triangular<T> where T : unmanaged, INumberBase<T>
         {
             int width = WideTile.Width / Scalar.Parts<T>();
             nint rows = (nint)m * Scalar.Parts<T>(), step = ldb * Scalar.Parts<T>();
+            V signs = Tiles.Signs<V>();
             T* column = stackalloc T[WideTile.Width];
             for (int first = 0; first < n; first += width)
             {
@@ -46,7 +47,7 @@ internal static unsafe class Triangular<T> where T : unmanaged, INumberBase<T>
                     for (int l = 0; l < j; l++)
                         column[l] = -r[first + l, first + j];
                     T reciprocal = unit ? T.One : T.One / r[first + j, first + j];
-                    V re = V.Broadcast(Scalar.Real(reciprocal)), im = V.Broadcast(Scalar.Imaginary(reciprocal));
+                    V re = V.Broadcast(Scalar.Real(reciprocal)), im = V.Broadcast(Scalar.Imaginary(reciprocal)) * signs;
                     for (nint i = 0; i < rows; i += V.Count)
                     {
                         double* x = (double*)(b + first * ldb) + i, target = x + j * step;
@@ -56,10 +57,10 @@ internal static unsafe class Triangular<T> where T : unmanaged, INumberBase<T>
                         {
                             V known = rest == V.Count ? V.Load(x) : V.Load(x, rest);
                             sum = Lanes<T, V>.MultiplyAdd(
-                                known, Lanes<T, V>.Turn(known), V.Broadcast(Scalar.Real(*entry)),
+                                known, V.SwapPairs(known) * signs, V.Broadcast(Scalar.Real(*entry)),
                                 V.Broadcast(Scalar.Imaginary(*entry)), sum);
                         }
-                        sum = Lanes<T, V>.MultiplyAdd(sum, Lanes<T, V>.Turn(sum), re, im, V.Zero);
+                        sum = Lanes<T, V>.MultiplyAdd(sum, V.SwapPairs(sum), re, im, V.Zero);
                         if (rest == V.Count)
                             sum.Store(target);
                         else
