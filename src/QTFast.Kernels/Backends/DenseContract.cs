@@ -63,7 +63,8 @@ internal static class DenseContract
         RequireFinite<T>(a);
     }
 
-    public static void TriangularSylvester<T>(ReadOnlyMatrixSpan<T> s, ReadOnlyMatrixSpan<T> r, MatrixSpan<T> c) where T : unmanaged
+    public static void TriangularSylvester<T>(ReadOnlyMatrixSpan<T> s, ReadOnlyMatrixSpan<T> r, MatrixSpan<T> c)
+        where T : unmanaged
     {
         Layout.RequireShape(s.Rows, s.Columns, c.Rows, c.Rows, nameof(s));
         Layout.RequireShape(r.Rows, r.Columns, c.Columns, c.Columns, nameof(r));

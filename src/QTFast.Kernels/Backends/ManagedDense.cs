@@ -27,7 +27,7 @@ internal sealed class ManagedDense<T> : IDense<T> where T : unmanaged, INumberBa
     public void Svd(ReadOnlyMatrixSpan<T> a, Span<double> s, MatrixSpan<T> u, MatrixSpan<T> v)
     {
         DenseContract.Svd(a, s, u, v);
-        JacobiSvd<T>.Factor(a, s, u, v);
+        GolubKahanSvd<T>.Factor(a, s, u, v);
     }
 
     public bool Lu(MatrixSpan<T> a, Span<int> pivots)

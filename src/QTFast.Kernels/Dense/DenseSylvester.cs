@@ -72,7 +72,9 @@ internal static class DenseSylvester<T> where T : unmanaged, INumberBase<T>
         return true;
     }
 
-    /// <summary>The Schur form of op(A) from that of A: op(S) is lower triangular, and reversing the basis makes it upper.</summary>
+    /// <summary>
+    /// The Schur form of op(A) from that of A: op(S) is lower triangular, and reversing the basis makes it upper.
+    /// </summary>
     private static void Mirror(
         MatrixSpan<T> s, MatrixSpan<T> u, Span<Complex> values, Op op, MatrixSpan<T> r, MatrixSpan<T> v, Span<Complex> mirrored)
     {

@@ -8,7 +8,9 @@ internal static class Eigensystem
     /// <summary>The size of an entry at which a vector is scaled down, long before its square could overflow.</summary>
     private const double Large = 1e100;
 
-    /// <summary>A vectors[:, j] = values[j] vectors[:, j], with unit vectors; those of a defective A repeat. A is destroyed.</summary>
+    /// <summary>
+    /// A vectors[:, j] = values[j] vectors[:, j], with unit vectors; those of a defective A repeat. A is destroyed.
+    /// </summary>
     public static void Solve(IDense<Complex> dense, MatrixSpan<Complex> a, Span<Complex> values, MatrixSpan<Complex> vectors)
     {
         int n = a.Rows;
@@ -27,7 +29,9 @@ internal static class Eigensystem
         }
     }
 
-    /// <summary>The eigenvector of a normalised triangular S for the diagonal entry at the end of x, which starts as zero.</summary>
+    /// <summary>
+    /// The eigenvector of a normalised triangular S for the diagonal entry at the end of x, which starts as zero.
+    /// </summary>
     private static void Substitute(MatrixSpan<Complex> s, Span<Complex> x)
     {
         int j = x.Length - 1;

@@ -2,7 +2,9 @@ using static System.Runtime.CompilerServices.MethodImplOptions;
 
 namespace QTFast.Kernels.Dense;
 
-/// <summary>The implicit QR iteration on a Hessenberg matrix: double shifts for real data, single for complex. <c>lahqr</c>.</summary>
+/// <summary>
+/// The implicit QR iteration on a Hessenberg matrix: double shifts for real data, single for complex. <c>lahqr</c>.
+/// </summary>
 internal unsafe ref struct HessenbergQr<T> : IKernel where T : unmanaged, INumberBase<T>
 {
     private const int SweepsForEachValue = 30;
@@ -68,7 +70,9 @@ internal unsafe ref struct HessenbergQr<T> : IKernel where T : unmanaged, INumbe
     [MethodImpl(AggressiveInlining)]
     private static double Size(T x) => Math.Abs(Scalar.Real(x)) + Math.Abs(Scalar.Imaginary(x));
 
-    /// <summary>Where the unreduced block that ends at <paramref name="last"/> starts; the entry that cuts it off is set to zero.</summary>
+    /// <summary>
+    /// Where the unreduced block that ends at <paramref name="last"/> starts; the entry that cuts it off is set to zero.
+    /// </summary>
     [MethodImpl(AggressiveOptimization)]
     private readonly int Deflate(int last, int stalled)
     {
@@ -141,7 +145,7 @@ internal unsafe ref struct HessenbergQr<T> : IKernel where T : unmanaged, INumbe
         double y = corner[1] * (offset + (corner[ldh + 1] - shift.Real)), w = corner[1] * corner[ldh + 2];
         for (int k = first; k < last; k++, corner += ldh + 1)
         {
-            // The last reflector is of order two. Its third row and column are its second again, with no weight, and written first.
+            // The last reflector is of order two. Its third row and column repeat its second, unweighted and written first.
             nint third = k + 1 < last ? 2 : 1;
             double* bulge = corner - ldh;
             if (k > first)
@@ -150,9 +154,10 @@ internal unsafe ref struct HessenbergQr<T> : IKernel where T : unmanaged, INumbe
                 bulge[1] = bulge[third] = 0;
             }
             double squares = x * x + y * y + w * w;
-            double norm = Math.CopySign(squares > 1e-290 ? Math.Sqrt(squares) : double.Hypot(x, double.Hypot(y, w)), x);
-            if (Math.Abs(norm) < 1e-290)
+            double norm = squares > Rotations<T>.Tiny ? Math.Sqrt(squares) : double.Hypot(x, double.Hypot(y, w));
+            if (norm < Rotations<T>.Tiny)
                 continue;
+            norm = Math.CopySign(norm, x);
             if (k > first)
                 bulge[0] = -norm;
             double v1 = y / (x + norm), v2 = w / (x + norm), t0 = -(x + norm) / norm, t1 = t0 * v1, t2 = t0 * v2;

@@ -11,8 +11,10 @@ internal static unsafe class HouseholderQr<T> where T : unmanaged, INumberBase<T
     /// <summary>A whole number of cache lines, so that every panel starts on one.</summary>
     private const int PanelWidth = 8;
 
-    /// <summary>The least height of a block of rows, in doubles and in multiples of its width; from timing 4096×64 and 20000×20.</summary>
-    private const int BlockDoubles = 512, BlockAspect = 12;
+    /// <summary>
+    /// The least height of a block of rows, in doubles and in multiples of its width; from timing 2048×32 to 20000×20.
+    /// </summary>
+    private const int BlockDoubles = 768, BlockAspect = 20;
 
     /// <summary>A = Q R. Q may be the memory of A, or empty if only R is wanted.</summary>
     public static void Factor(ReadOnlyMatrixSpan<T> a, MatrixSpan<T> q, MatrixSpan<T> r)
@@ -62,7 +64,8 @@ internal static unsafe class HouseholderQr<T> where T : unmanaged, INumberBase<T
     }
 
     /// <summary>Leaves the reflectors of A in the padded V, and its triangle in R.</summary>
-    private static void FactorBlock(ReadOnlyMatrixSpan<T> a, MatrixSpan<T> v, MatrixSpan<T> r, Span<double> norms, MatrixSpan<T> y)
+    private static void FactorBlock(
+        ReadOnlyMatrixSpan<T> a, MatrixSpan<T> v, MatrixSpan<T> r, Span<double> norms, MatrixSpan<T> y)
     {
         Span<double> scales = norms[..a.Columns], squares = norms[a.Columns..];
         Matrices<T>.Load(a, 1, v, squares);
@@ -82,7 +85,8 @@ internal static unsafe class HouseholderQr<T> where T : unmanaged, INumberBase<T
     }
 
     [MethodImpl(AggressiveOptimization)]
-    private static void Reduce(int m, int n, int k, T* v, nint ldv, T* r, nint ldr, T* y, nint ldy, double* scales, double* squares)
+    private static void Reduce(
+        int m, int n, int k, T* v, nint ldv, T* r, nint ldr, T* y, nint ldy, double* scales, double* squares)
     {
         for (int first = 0; first < k; first += PanelWidth)
         {

@@ -9,7 +9,9 @@ namespace QTFast.Kernels.Dense;
 /// </summary>
 internal unsafe struct InnerProduct<T> : IKernel where T : unmanaged
 {
-    /// <summary>The doubles of each column in one pass: a tile's columns of B stay in the first cache as those of A go by.</summary>
+    /// <summary>
+    /// The doubles of each column in one pass: a tile's columns of B stay in the first cache as those of A go by.
+    /// </summary>
     private const int Depth = 512;
 
     /// <summary>The columns of A in one pass, which stay in the second cache.</summary>
@@ -23,7 +25,9 @@ internal unsafe struct InnerProduct<T> : IKernel where T : unmanaged
     private int _rows, _columns;
     private bool _conjugate, _add, _upper;
 
-    /// <summary>A is k×m with k ≥ 1, and B is k×n. If only the <paramref name="upper"/> triangle is wanted, the rest is unspecified.</summary>
+    /// <summary>
+    /// A is k×m with k ≥ 1, and B is k×n. If only the <paramref name="upper"/> triangle is wanted, the rest is unspecified.
+    /// </summary>
     [MethodImpl(AggressiveInlining)]
     public static void Run(
         int m, int n, int k, double alpha, T* a, nint lda, bool conjugate, T* b, nint ldb, bool add, T* c, nint ldc,

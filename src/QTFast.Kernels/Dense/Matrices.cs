@@ -71,7 +71,9 @@ internal static unsafe class Matrices<T> where T : unmanaged, INumberBase<T>
     [MethodImpl(AggressiveInlining)]
     public static int LineStart(int row) => row & -(64 / sizeof(T));
 
-    /// <summary>Copies A times a factor into a padded matrix, with zeros below, and gives the squared norm of each column.</summary>
+    /// <summary>
+    /// Copies A times a factor into a padded matrix, with zeros below, and gives the squared norm of each column.
+    /// </summary>
     /// <returns>The sum of those squares.</returns>
     public static double Load(ReadOnlyMatrixSpan<T> a, double factor, MatrixSpan<T> padded, Span<double> squares)
     {

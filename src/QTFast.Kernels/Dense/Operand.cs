@@ -3,7 +3,9 @@ using static System.Runtime.CompilerServices.MethodImplOptions;
 
 namespace QTFast.Kernels.Dense;
 
-/// <summary>A pinned matrix that is read one entry at a time, so that it can be transposed, conjugated or reversed for free.</summary>
+/// <summary>
+/// A pinned matrix that is read one entry at a time, so that it can be transposed, conjugated or reversed for free.
+/// </summary>
 [method: MethodImpl(AggressiveInlining)]
 internal readonly unsafe struct Operand<T>(T* first, nint rowStep, nint columnStep, bool conjugated) where T : unmanaged
 {
@@ -31,7 +33,9 @@ internal readonly unsafe struct Operand<T>(T* first, nint rowStep, nint columnSt
     [MethodImpl(AggressiveInlining)]
     public Operand<T> From(int i, int j) => new(First + i * RowStep + j * ColumnStep, RowStep, ColumnStep, Conjugated);
 
-    /// <summary>The leading n×n part with its rows and columns in reverse order, which makes a lower triangle an upper one.</summary>
+    /// <summary>
+    /// The leading n×n part with its rows and columns in reverse order, which makes a lower triangle an upper one.
+    /// </summary>
     [MethodImpl(AggressiveInlining)]
     public Operand<T> Reversed(int n) => new(First + (n - 1) * (RowStep + ColumnStep), -RowStep, -ColumnStep, Conjugated);
 }

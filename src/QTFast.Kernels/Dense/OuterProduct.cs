@@ -15,6 +15,9 @@ internal unsafe struct OuterProduct<T> : IKernel where T : unmanaged
     /// <summary>The doubles of A that one tile walks through before the next tile reuses them from the first cache.</summary>
     private const int StripDoubles = 2048;
 
+    /// <summary>The inner size from which it pays to ask for a tile of C before summing it; from timing 20000×200×100.</summary>
+    private const int PrefetchDepth = 48;
+
     private double* _a, _c, _zeros;
     private nint _lda, _ldc;
     private Operand<T> _b;
@@ -26,7 +29,9 @@ internal unsafe struct OuterProduct<T> : IKernel where T : unmanaged
     private static ReadOnlySpan<double> Zeros =>
         [0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0];
 
-    /// <summary>A is m×k with k ≥ 1, and B is k×n. If B is <paramref name="upper"/> triangular, most of its zeros are skipped.</summary>
+    /// <summary>
+    /// A is m×k with k ≥ 1, and B is k×n. If B is <paramref name="upper"/> triangular, most of its zeros are skipped.
+    /// </summary>
     [MethodImpl(AggressiveInlining)]
     public static void Run(
         int m, int n, int k, double alpha, T* a, nint lda, Operand<T> b, bool add, T* c, nint ldc, bool upper = false)
@@ -102,6 +107,8 @@ internal unsafe struct OuterProduct<T> : IKernel where T : unmanaged
             V r0 = default, r1 = default, r2 = default, r3 = default, s0 = default, s1 = default, s2 = default, s3 = default;
             V t0 = default, t1 = default, t2 = default, t3 = default, u0 = default, u1 = default, u2 = default, u3 = default;
             double* a = _a + i + l * lda, b = (double*)_b.First + l * down + j * across;
+            if (Sse.IsSupported && !TTile.IsEdge && k >= PrefetchDepth)
+                Prefetch(_c + i + j * ldc, Height<V, TTile>() * V.Count, width, ldc);
             int left = k;
             do
             {
@@ -154,6 +161,16 @@ internal unsafe struct OuterProduct<T> : IKernel where T : unmanaged
                 if (TTile.Width > 4)
                     (s0, s1, s2, s3, t0, t1, t2, t3) = (t0, t1, t2, t3, u0, u1, u2, u3);
             }
+        }
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    private static void Prefetch(double* c, int rows, int columns, nint stride)
+    {
+        for (; columns > 0; columns--, c += stride)
+        {
+            for (int i = 0; i < rows; i += 8)
+                Sse.Prefetch0(c + i);
         }
     }
 

@@ -8,7 +8,9 @@ internal static unsafe class PivotedLu<T> where T : unmanaged, INumberBase<T>
 {
     private const int PanelWidth = 16;
 
-    /// <summary>The rows, in doubles, from which a rank-one update is worth a call to the vector kernel; from timing orders 8 to 32.</summary>
+    /// <summary>
+    /// The rows, in doubles, from which a rank-one update is worth a call to the vector kernel; from timing orders 8 to 32.
+    /// </summary>
     private const int VectorRows = 12;
 
     /// <inheritdoc cref="IDense{T}.Lu"/>
@@ -46,7 +48,8 @@ internal static unsafe class PivotedLu<T> where T : unmanaged, INumberBase<T>
                         column[i] = sum;
                     }
                 }
-                OuterProduct<T>.Run(n - end, n - end, end - first, -1, panel + end, lda, new(rest + first, lda), true, rest + end, lda);
+                int left = n - end;
+                OuterProduct<T>.Run(left, left, PanelWidth, -1, panel + end, lda, new(rest + first, lda), true, rest + end, lda);
             }
         }
         return regular;

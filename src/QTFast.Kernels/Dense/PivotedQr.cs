@@ -7,9 +7,9 @@ internal static unsafe class PivotedQr<T> where T : unmanaged, INumberBase<T>
 {
     /// <summary>
     /// A[:, pivots] ≈ Q[:, :k] R[:k, :], for the first k at which the Frobenius norm of the rest is at most
-    /// <paramref name="threshold"/>, or else <paramref name="maxRank"/>. A negative threshold is never met; any other also is once
-    /// the rest is below 1e-70 of A, so that R has no zero on its diagonal. Q is m×maxRank, and its columns from k on are not
-    /// written. R is maxRank×n, with zeros below its diagonal and from row k on. A is left unspecified.
+    /// <paramref name="threshold"/>, or else <paramref name="maxRank"/>. A rest seventy or more digits below A may count as zero,
+    /// so that R has no zero on its diagonal. Q is m×maxRank, and its columns from k on are not written. R is maxRank×n, with
+    /// zeros below its diagonal and from row k on. A is left unspecified.
     /// </summary>
     /// <returns>k.</returns>
     /// <exception cref="ArithmeticException">An entry is not finite.</exception>
@@ -42,7 +42,8 @@ internal static unsafe class PivotedQr<T> where T : unmanaged, INumberBase<T>
     }
 
     [MethodImpl(AggressiveOptimization)]
-    private static int Reduce(MatrixSpan<T> a, double threshold, double scale, MatrixSpan<T> r, Span<int> pivots, Span<double> norms)
+    private static int Reduce(
+        MatrixSpan<T> a, double threshold, double scale, MatrixSpan<T> r, Span<int> pivots, Span<double> norms)
     {
         int m = a.Rows, n = a.Columns, k = 0;
         nint lda = a.Stride, ldr = r.Stride;
@@ -52,7 +53,7 @@ internal static unsafe class PivotedQr<T> where T : unmanaged, INumberBase<T>
             for (; k < r.Rows; k++)
             {
                 Norms rest = Vectors<double>.Measure(new(squares + k, n - k));
-                if (threshold >= 0 && (rest.Sum <= threshold * threshold || rest.Largest < Reflectors<T>.Negligible))
+                if (Math.Sqrt(rest.Sum) <= threshold || rest.Largest < Reflectors<T>.Negligible)
                     break;
                 int pivot = k;
                 while (pivot < n - 1 && squares[pivot] != rest.Largest)

@@ -8,7 +8,8 @@ internal static unsafe class Product<T> where T : unmanaged, INumberBase<T>
 {
     /// <inheritdoc cref="IDense{T}.Multiply"/>
     [MethodImpl(AggressiveOptimization)]
-    public static void Multiply(T alpha, ReadOnlyMatrixSpan<T> a, Op opA, ReadOnlyMatrixSpan<T> b, Op opB, T beta, MatrixSpan<T> c)
+    public static void Multiply(
+        T alpha, ReadOnlyMatrixSpan<T> a, Op opA, ReadOnlyMatrixSpan<T> b, Op opB, T beta, MatrixSpan<T> c)
     {
         int k = DenseContract.Multiply(a, opA, b, opB, c);
         if (c.IsEmpty)
@@ -27,11 +28,11 @@ internal static unsafe class Product<T> where T : unmanaged, INumberBase<T>
         }
         fixed (T* pa = a, pb = b, pc = c)
         {
-            double factor = Scalar.Real(alpha);
+            (int m, int n, double factor) = (c.Rows, c.Columns, Scalar.Real(alpha));
             if (opA == Op.None)
-                OuterProduct<T>.Run(c.Rows, c.Columns, k, factor, pa, a.Stride, new(pb, b.Stride, opB), add, pc, c.Stride);
+                OuterProduct<T>.Run(m, n, k, factor, pa, a.Stride, new(pb, b.Stride, opB), add, pc, c.Stride);
             else
-                InnerProduct<T>.Run(c.Rows, c.Columns, k, factor, pa, a.Stride, opA == Op.Adjoint, pb, b.Stride, add, pc, c.Stride);
+                InnerProduct<T>.Run(m, n, k, factor, pa, a.Stride, opA == Op.Adjoint, pb, b.Stride, add, pc, c.Stride);
         }
     }
 

@@ -17,12 +17,14 @@ internal static unsafe class Reflectors<T> where T : unmanaged, INumberBase<T>
     /// <summary>Eight zeros and eight ones: a load from the right place masks the first lanes of a register.</summary>
     private static ReadOnlySpan<double> Step => [0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1, 1, 1, 1];
 
-    /// <summary>Whether data of this squared norm can be reduced with no fear of overflow, or of underflow that matters.</summary>
+    /// <summary>
+    /// Whether data of this squared norm can be reduced with no fear of overflow, or of underflow that matters.
+    /// </summary>
     public static bool IsWellScaled(double squares) => squares is > 1e-80 and < 1e80;
 
     /// <summary>
-    /// Turns x, whose entries from j on have the given squared norm, into the v that maps those entries to a multiple of the first.
-    /// Entries 0 to j of the image H x, times <paramref name="factor"/>, go to <paramref name="image"/>.
+    /// Turns x, whose entries from j on have the given squared norm, into the v that maps those entries to a multiple of the
+    /// first. Entries 0 to j of the image H x, times <paramref name="factor"/>, go to <paramref name="image"/>.
     /// </summary>
     /// <returns>τ.</returns>
     [MethodImpl(AggressiveOptimization)]
@@ -40,9 +42,8 @@ internal static unsafe class Reflectors<T> where T : unmanaged, INumberBase<T>
             image[j] = T.Zero;
             return 2;
         }
-        double norm = Math.Sqrt(squares), head = Scalar.Abs(x[j]);
-        T phase = !Scalar.IsComplex<T>() ? Scalar.From<T>(Math.CopySign(1, Scalar.Real(x[j])))
-            : head > 1e-290 ? Scalar.Scale(x[j], 1 / head) : T.One;
+        double norm = Math.Sqrt(squares);
+        T phase = Rotations<T>.Phase(x[j], out double head);
         x[j] = Scalar.Scale(phase, head + norm);
         image[j] = Scalar.Scale(phase, -norm * factor);
         return 1 / (squares + norm * head);
@@ -57,6 +58,14 @@ internal static unsafe class Reflectors<T> where T : unmanaged, INumberBase<T>
     {
         var kernel = new Reflection((double*)v, tau, j, rows, columns, (double*)a, lda * Scalar.Parts<T>(), squares);
         Dispatch.Run(ref kernel);
+    }
+
+    /// <summary>A = A H, given the entries of v that meet the columns of A, and scratch for one column.</summary>
+    [MethodImpl(AggressiveOptimization)]
+    public static void ApplyRight(T* v, double tau, int rows, int columns, T* a, nint lda, T* scratch)
+    {
+        OuterProduct<T>.Run(rows, 1, columns, tau, a, lda, new(v, columns), add: false, scratch, rows);
+        OuterProduct<T>.Run(rows, columns, 1, -1, scratch, rows, new(v, columns, Op.Adjoint), add: true, a, lda);
     }
 
     /// <summary>A = (H₁ ⋯ Hₖ)ᴴ A, where A is the n columns after the k of V. The scratch Y is (k + n)×k.</summary>
@@ -108,81 +117,74 @@ internal static unsafe class Reflectors<T> where T : unmanaged, INumberBase<T>
     }
 
     /// <summary>
-    /// Four columns at a time; fewer repeat the last, which is harmless since all four are read before any is written. One loop
-    /// projects a group onto v and updates an earlier one, so that no update waits for its sums, or for memory.
+    /// Four real columns at a time, or two complex ones; fewer repeat the last, which is harmless since all are read before any
+    /// is written. One loop projects a group onto v and updates an earlier one, so that no update waits for its sums, or for
+    /// memory.
     /// </summary>
     private readonly struct Reflection(double* v, double tau, int j, int rows, int columns, double* a, nint lda, double* squares)
         : IKernel
     {
-        private const int Lag = 8;
+        /// <summary>The groups by which updates trail projections. Their weights, −τ vᴴa, wait in a ring.</summary>
+        private const int Lag = 2, Ring = 16;
 
         [MethodImpl(AggressiveOptimization)]
         public void Run<V>() where V : struct, IVector<V>
         {
-            nint row = (nint)j * Scalar.Parts<T>(), start = row & -V.Count, end = (nint)rows * Scalar.Parts<T>();
+            int parts = Scalar.Parts<T>(), group = 4 / parts, lag = columns > group ? Lag * group : group;
+            nint row = (nint)j * parts, start = row & -V.Count, end = (nint)rows * parts;
             double* x = v;
-            double* weights = stackalloc double[4 * Lag];
-            V below, signs = Tiles.Signs<V>();
+            double* weights = stackalloc double[Ring];
+            V below;
             fixed (double* step = Step)
-                below = V.Load(step + 8 - (row + Scalar.Parts<T>() - start));
-            int lag = Math.Min(Lag, (columns + 3) & -4);
-            for (int ahead = 0, behind = -lag; behind < columns; ahead += 4, behind += 4)
+                below = V.Load(step + 8 - (row + parts - start));
+            for (int ahead = 0, behind = -lag; behind < columns; ahead += group, behind += group)
             {
                 int left = columns - ahead;
                 double* a0 = a + ahead * lda, a1 = left > 1 ? a0 + lda : a0;
                 double* a2 = left > 2 ? a1 + lda : a1, a3 = left > 3 ? a2 + lda : a2;
                 double* b0 = a + behind * lda, b1 = left + lag > 1 ? b0 + lda : b0;
                 double* b2 = left + lag > 2 ? b1 + lda : b1, b3 = left + lag > 3 ? b2 + lda : b2;
-                double* w = weights + 2 * (behind & (2 * Lag - 1));
+                double* w = weights + (behind * parts & (Ring - 1));
                 V w0 = V.Broadcast(w[0]), w1 = V.Broadcast(w[1]), w2 = V.Broadcast(w[2]), w3 = V.Broadcast(w[3]);
-                V z0 = V.Broadcast(w[4]), z1 = V.Broadcast(w[5]), z2 = V.Broadcast(w[6]), z3 = V.Broadcast(w[7]);
-                V p0 = default, p1 = default, p2 = default, p3 = default, q0 = default, q1 = default, q2 = default, q3 = default;
-                V s0 = default, s1 = default, s2 = default, s3 = default;
+                V p0 = default, p1 = default, p2 = default, p3 = default, s0 = default, s1 = default, s2 = default, s3 = default;
                 for (nint i = start; i < end; i += V.Count)
                 {
-                    V y = V.Load(x + i), turned = V.SwapPairs(y) * signs;
+                    V y = V.Load(x + i), turned = Scalar.IsComplex<T>() ? V.SwapPairs(y) * Tiles.Signs<V>() : y;
                     if (left > 0)
                     {
-                        Project(y, turned, V.Load(a0 + i), ref p0, ref q0);
-                        Project(y, turned, V.Load(a1 + i), ref p1, ref q1);
-                        Project(y, turned, V.Load(a2 + i), ref p2, ref q2);
-                        Project(y, turned, V.Load(a3 + i), ref p3, ref q3);
+                        V first = V.Load(a0 + i), second = V.Load(a1 + i);
+                        p0 = V.MultiplyAdd(y, first, p0);
+                        p1 = V.MultiplyAdd(turned, Scalar.IsComplex<T>() ? first : second, p1);
+                        p2 = V.MultiplyAdd(y, Scalar.IsComplex<T>() ? second : V.Load(a2 + i), p2);
+                        p3 = V.MultiplyAdd(turned, Scalar.IsComplex<T>() ? second : V.Load(a3 + i), p3);
                     }
                     if (behind < 0)
                         continue;
-                    V c0 = Lanes<T, V>.MultiplyAdd(y, turned, w0, z0, V.Load(b0 + i));
-                    V c1 = Lanes<T, V>.MultiplyAdd(y, turned, w1, z1, V.Load(b1 + i));
-                    V c2 = Lanes<T, V>.MultiplyAdd(y, turned, w2, z2, V.Load(b2 + i));
-                    V c3 = Lanes<T, V>.MultiplyAdd(y, turned, w3, z3, V.Load(b3 + i));
-                    c0.Store(b0 + i);
-                    c1.Store(b1 + i);
-                    c2.Store(b2 + i);
-                    c3.Store(b3 + i);
-                    s0 = V.MultiplyAdd(c0, c0, s0);
-                    s1 = V.MultiplyAdd(c1, c1, s1);
-                    s2 = V.MultiplyAdd(c2, c2, s2);
-                    s3 = V.MultiplyAdd(c3, c3, s3);
+                    V c0 = Lanes<T, V>.MultiplyAdd(y, turned, w0, w1, V.Load(b0 + i));
+                    V c1 = Lanes<T, V>.MultiplyAdd(y, turned, Scalar.IsComplex<T>() ? w2 : w1, w3, V.Load(b1 + i));
+                    if (!Scalar.IsComplex<T>())
+                    {
+                        V c2 = V.MultiplyAdd(y, w2, V.Load(b2 + i)), c3 = V.MultiplyAdd(y, w3, V.Load(b3 + i));
+                        Put(c2, b2 + i, ref s2);
+                        Put(c3, b3 + i, ref s3);
+                    }
+                    Put(c0, b0 + i, ref s0);
+                    Put(c1, b1 + i, ref s1);
                     if (i == start)
                         (s0, s1, s2, s3) = (s0 * below, s1 * below, s2 * below, s3 * below);
                 }
                 if (left > 0)
-                {
-                    w = weights + 2 * (ahead & (2 * Lag - 1));
-                    (Tiles.Sums(p0, p1, p2, p3) * -tau).Store(w);
-                    if (Scalar.IsComplex<T>())
-                        (Tiles.Sums(q0, q1, q2, q3) * -tau).Store(w + 4);
-                }
+                    (Tiles.Sums(p0, p1, p2, p3) * -tau).Store(weights + (ahead * parts & (Ring - 1)));
                 if (behind >= 0)
                     Tiles.Sums(s0, s1, s2, s3).Store(squares + behind);
             }
         }
 
         [MethodImpl(AggressiveInlining)]
-        private static void Project<V>(V y, V turned, V column, ref V re, ref V im) where V : struct, IVector<V>
+        private static void Put<V>(V x, double* target, ref V squares) where V : struct, IVector<V>
         {
-            re = V.MultiplyAdd(y, column, re);
-            if (Scalar.IsComplex<T>())
-                im = V.MultiplyAdd(turned, column, im);
+            x.Store(target);
+            squares = V.MultiplyAdd(x, x, squares);
         }
     }
 }

@@ -5,7 +5,12 @@ namespace QTFast.Kernels.Dense;
 /// <summary>Plane rotations G = [c, −s̄; s, c] with a real c.</summary>
 internal static unsafe class Rotations<T> where T : unmanaged, INumberBase<T>
 {
-    /// <summary>[x y] = [x y] G, for columns of a padded matrix: <paramref name="rows"/> is rounded up to whole registers.</summary>
+    /// <summary>A size that is still sixteen digits clear of underflow.</summary>
+    public const double Tiny = 1e-290;
+
+    /// <summary>
+    /// [x y] = [x y] G, for columns of a padded matrix: <paramref name="rows"/> is rounded up to whole registers.
+    /// </summary>
     [MethodImpl(AggressiveInlining)]
     public static void Apply<V>(T* x, T* y, nint rows, double c, T s) where V : struct, IVector<V>
     {
@@ -19,22 +24,34 @@ internal static unsafe class Rotations<T> where T : unmanaged, INumberBase<T>
         }
     }
 
-    /// <summary>The rotation for which Gᴴ [f; g] = [r; 0].</summary>
+    /// <summary>The rotation for which Gᴴ [f; g] = [r; 0], for entries of a normalised matrix.</summary>
     /// <returns>r.</returns>
     [MethodImpl(AggressiveInlining)]
     public static T Make(T f, T g, out double c, out T s)
     {
-        double head = Scalar.Abs(f), squares = Scalar.AbsSquared(f) + Scalar.AbsSquared(g);
-        double norm = squares > 1e-290 ? Math.Sqrt(squares) : double.Hypot(head, Scalar.Abs(g));
-        if (norm < 1e-290)
+        double squares = Scalar.AbsSquared(f) + Scalar.AbsSquared(g);
+        double norm = squares > Tiny ? Math.Sqrt(squares) : double.Hypot(Scalar.Abs(f), Scalar.Abs(g));
+        if (norm < Tiny)
         {
             (c, s) = (1, T.Zero);
             return f;
         }
-        T phase = !Scalar.IsComplex<T>() ? Scalar.From<T>(Math.CopySign(1, Scalar.Real(f)))
-            : head > 1e-307 ? Scalar.Scale(f, 1 / head) : T.One;
-        c = head / norm;
-        s = Scalar.Conjugate(phase) * Scalar.From<T>(Scalar.Real(g) / norm, Scalar.Imaginary(g) / norm);
+        if (!Scalar.IsComplex<T>())
+        {
+            (c, s) = (Scalar.Real(f) / norm, Scalar.From<T>(Scalar.Real(g) / norm));
+            return Scalar.From<T>(norm);
+        }
+        T phase = Phase(f, out double head);
+        (c, s) = (head / norm, Scalar.Scale(Scalar.Conjugate(phase), 1 / norm) * g);
         return Scalar.Scale(phase, norm);
+    }
+
+    /// <summary>x / |x|, or 1 if x is as good as zero.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public static T Phase(T x, out double modulus)
+    {
+        modulus = Scalar.Abs(x);
+        return !Scalar.IsComplex<T>() ? Scalar.From<T>(Math.CopySign(1, Scalar.Real(x)))
+            : modulus > Tiny * Scalar.Epsilon ? Scalar.Scale(x, 1 / modulus) : T.One;
     }
 }

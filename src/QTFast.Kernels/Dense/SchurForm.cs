@@ -41,6 +41,7 @@ internal static unsafe class SchurForm<T> where T : unmanaged, INumberBase<T>
     }
 
     /// <summary>Whether the squared Frobenius norm of (A − Aᴴ) / 2 is within a limit.</summary>
+    [MethodImpl(AggressiveOptimization)]
     private static bool IsHermitian(MatrixSpan<T> a, double limit)
     {
         double skew = 0;
@@ -73,8 +74,7 @@ internal static unsafe class SchurForm<T> where T : unmanaged, INumberBase<T>
                 double tau = Reflectors<T>.Make(v, j + 1, m, Vectors<T>.Squares(tail), 1, column);
                 tail[1..].Clear();
                 Reflectors<T>.Apply(v, tau, j + 1, m, k, rest, lda, squares);
-                OuterProduct<T>.Run(m - top, 1, k, tau, rest + top, lda, new(v + j + 1, m), add: false, w, m);
-                OuterProduct<T>.Run(m - top, k, 1, -1, w, m, new(v + j + 1, m, Op.Adjoint), add: true, rest + top, lda);
+                Reflectors<T>.ApplyRight(v + j + 1, tau, m - top, k, rest + top, lda, w);
             }
         }
     }

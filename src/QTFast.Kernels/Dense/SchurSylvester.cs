@@ -14,7 +14,8 @@ internal readonly unsafe struct SchurSylvester<T> where T : unmanaged, INumberBa
     /// <summary>The size at which a pivot is zero to rounding.</summary>
     private readonly double _smallest;
 
-    private SchurSylvester(nint lds, nint ldr, nint ldc, double smallest) => (_lds, _ldr, _ldc, _smallest) = (lds, ldr, ldc, smallest);
+    private SchurSylvester(nint lds, nint ldr, nint ldc, double smallest) =>
+        (_lds, _ldr, _ldc, _smallest) = (lds, ldr, ldc, smallest);
 
     /// <inheritdoc cref="IDense{T}.TriangularSylvester"/>
     public static bool Solve(ReadOnlyMatrixSpan<T> s, ReadOnlyMatrixSpan<T> r, MatrixSpan<T> c)

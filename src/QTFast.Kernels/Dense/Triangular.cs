@@ -2,7 +2,9 @@ using static System.Runtime.CompilerServices.MethodImplOptions;
 
 namespace QTFast.Kernels.Dense;
 
-/// <summary>Triangular solves from the right, in which the rows of B are independent and so fill the lanes of a register.</summary>
+/// <summary>
+/// Triangular solves from the right, in which the rows of B are independent and so fill the lanes of a register.
+/// </summary>
 internal static unsafe class Triangular<T> where T : unmanaged, INumberBase<T>
 {
     /// <summary>B = B R⁻¹ by substitution, for an upper triangular R whose lower part is not read. <c>trsm</c>.</summary>

@@ -20,12 +20,9 @@ internal static unsafe class TridiagonalQr<T> where T : unmanaged, INumberBase<T
         for (int j = 0; j < n; j++)
         {
             d[j] = Scalar.Real(h[j, j]);
-            T below = j + 1 < n ? h[j + 1, j] * phase : T.Zero;
-            e[j] = Scalar.IsComplex<T>() ? Scalar.Abs(below) : Scalar.Real(below);
-            if (!Scalar.IsComplex<T>() || z.IsEmpty)
-                continue;
-            Vectors<T>.Scale(phase, z.Column(j), z.Column(j));
-            phase = e[j] == 0 ? T.One : Scalar.Scale(below, 1 / e[j]);
+            if (!z.IsEmpty && phase != T.One)
+                Vectors<T>.Scale(phase, z.Column(j), z.Column(j));
+            phase = Rotations<T>.Phase(j + 1 < n ? h[j + 1, j] * phase : T.Zero, out e[j]);
         }
         fixed (T* pz = z)
         fixed (double* pd = d, pe = e)
@@ -38,6 +35,11 @@ internal static unsafe class TridiagonalQr<T> where T : unmanaged, INumberBase<T
             (h[j, j], eigenvalues[j]) = (Scalar.From<T>(d[j]), d[j]);
     }
 
+    /// <summary>Whether an entry is above the rounding of the reduction, and of a shift made from its neighbours.</summary>
+    [MethodImpl(AggressiveInlining)]
+    private static bool Couples(double e, double before, double after) =>
+        Math.Abs(e) > Scalar.Epsilon / 2 * (Math.Abs(before) + Math.Abs(after) + 0.25);
+
     private readonly struct Iteration(int n, double* diagonal, double* subdiagonal, double* z, int rows, nint ldz) : IKernel
     {
         [MethodImpl(AggressiveOptimization)]
@@ -47,7 +49,7 @@ internal static unsafe class TridiagonalQr<T> where T : unmanaged, INumberBase<T
             for (int last = n - 1, budget = SweepsForEachValue * n; last > 0;)
             {
                 int first = last;
-                while (first > 0 && Math.Abs(e[first - 1]) > Scalar.Epsilon / 4 * (Math.Abs(d[first - 1]) + Math.Abs(d[first])) + 1e-40)
+                while (first > 0 && Couples(e[first - 1], d[first - 1], d[first]))
                     first--;
                 if (first > 0)
                     e[first - 1] = 0;
@@ -65,9 +67,7 @@ internal static unsafe class TridiagonalQr<T> where T : unmanaged, INumberBase<T
                 double x = d[first] - shift, c = 1, s = 1, moved = 0;
                 for (int k = first; k < last; k++)
                 {
-                    double bulge = s * e[k], kept = c * e[k], squares = x * x + bulge * bulge;
-                    double r = squares > 1e-290 ? Math.Sqrt(squares) : double.Hypot(x, bulge);
-                    (c, s) = r > 1e-290 ? (x / r, bulge / r) : (1, 0);
+                    double kept = c * e[k], r = Rotations<double>.Make(x, s * e[k], out c, out s);
                     if (k > first)
                         e[k - 1] = r;
                     double current = d[k] - moved, mixed = (d[k + 1] - current) * s + 2 * c * kept;

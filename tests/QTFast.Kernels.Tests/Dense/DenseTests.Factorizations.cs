@@ -5,6 +5,12 @@ namespace QTFast.Kernels.Tests.Dense;
 
 internal sealed partial class DenseTests<T>
 {
+    /// <summary>
+    /// LAPACK stops its SVD iteration at about fifty rounding errors, and some BLAS sum a long column in one chain. Our own
+    /// kernels do neither, and are held to more.
+    /// </summary>
+    private double FactorEps => backend == "managed" ? Eps : 4 * Eps;
+
     [TestCase(0, 0)]
     [TestCase(0, 3)]
     [TestCase(3, 0)]
@@ -33,7 +39,10 @@ internal sealed partial class DenseTests<T>
         Block<T> q = Clone<T>(a), r = Unset<T>(12, 12);
         _dense.Qr(q, r);
         for (int j = 0; j < 12; j++)
-            AssertNear(q.Times(r.SliceColumns(j, 1)), a.SliceColumns(j, 1), 10 * Eps * a.SliceColumns(j, 1).Norm(), $"column {j}");
+        {
+            Block<T> column = a.SliceColumns(j, 1);
+            AssertNear(q.Times(r.SliceColumns(j, 1)), column, 10 * Eps * column.Norm(), $"column {j}");
+        }
     }
 
     [TestCase(0, 0)]
@@ -120,27 +129,28 @@ internal sealed partial class DenseTests<T>
                     Span<int> pivots = memory.Copy<int>(new int[square.Rows]);
                     _dense.Lu(lu, pivots);
                     _dense.LuSolve(lu, pivots, Ops[gap % 3], x);
-                    AssertNear(square.With(Ops[gap % 3]).Times(Result(x)), a, 8 * Eps * square.Norm() * Result(x).Norm(), "A X = B");
+                    Block<T> solved = Result(x);
+                    AssertNear(square.With(Ops[gap % 3]).Times(solved), a, 8 * Eps * square.Norm() * solved.Norm(), "A X = B");
                 });
             }
         }
     }
 
-    private static void AssertQr(Block<T> a, Block<T> q, Block<T> r)
+    private void AssertQr(Block<T> a, Block<T> q, Block<T> r)
     {
         q = q.SliceColumns(0, r.Rows);
         AssertUpper(r);
-        AssertOrthonormal(q);
+        AssertOrthonormal(q, FactorEps);
         AssertNear(q.Times(r), a, (10 + a.Rows / 16) * Eps * a.Norm(), "Q R = A");
     }
 
-    private static void AssertSvd(Block<T> a, double[] s, Block<T> u, Block<T> v)
+    private void AssertSvd(Block<T> a, double[] s, Block<T> u, Block<T> v)
     {
         Assert.That(s, Is.Ordered.Descending.And.All.GreaterThanOrEqualTo(0));
         AssertOrthonormal(u);
         AssertOrthonormal(v);
         Block<T> product = u.Map((x, _, j) => Scalar.Scale(x, s[j])).Times(v.With(Op.Adjoint));
-        AssertNear(product, a, (20 + s.Length / 4) * Eps * a.Norm(), "U S Vᴴ = A");
+        AssertNear(product, a, (20 + s.Length / 4) * FactorEps * a.Norm(), "U S Vᴴ = A");
     }
 
     private void CheckQr(Block<T> a)

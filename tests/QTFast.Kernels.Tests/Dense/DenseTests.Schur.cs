@@ -37,8 +37,8 @@ internal sealed partial class DenseTests<T>
     public void Schur_finds_the_roots_of_unity_of_a_cycle([Values(2, 3, 4, 5, 16, 33)] int n)
     {
         Complex[] values = CheckSchur(BuildReal<T>(n, n, (i, j) => i == (j + 1) % n ? 1 : 0));
-        for (int k = 0; k < n; k++)
-            Assert.That(values.Min(z => (z - Complex.FromPolarCoordinates(1, 2 * Math.PI * k / n)).Magnitude), Is.LessThan(1e-14));
+        foreach (Complex root in Enumerable.Range(0, n).Select(k => Complex.FromPolarCoordinates(1, 2 * Math.PI * k / n)))
+            Assert.That(values.Min(z => (z - root).Magnitude), Is.LessThan(1e-14));
     }
 
     [Test]
@@ -53,6 +53,19 @@ internal sealed partial class DenseTests<T>
     {
         for (int trial = 0; trial < 300; trial++)
             CheckSchur(BuildReal<T>(2 + trial % 5, 2 + trial % 5, (_, _) => _random.Next(2) * _random.Next(-1, 2)));
+    }
+
+    [Test]
+    public void Iterations_converge_on_values_that_agree_to_rounding()
+    {
+        for (int trial = 0; trial < 200; trial++)
+        {
+            int n = 3 + trial % 10;
+            Block<T> noise = _random.Block<T>(n, n).Scaled(Eps * Math.Pow(2, trial % 7 - 3));
+            CheckSchur(Identity<T>(n).Plus(noise));
+            CheckSchur(Identity<T>(n).Plus(noise.Plus(noise.With(Op.Adjoint))));
+            CheckSvd(Identity<T>(n).Plus(noise));
+        }
     }
 
     [Test]

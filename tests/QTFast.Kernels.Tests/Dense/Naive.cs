@@ -26,7 +26,8 @@ internal static class Naive
         Build(rows, columns, (i, j) => Scalar.From<T>(entry(i, j)));
 
     /// <summary>A matrix of NaN, for results: an entry that is read before it is written, or never written, shows.</summary>
-    public static Block<T> Unset<T>(int rows, int columns) where T : unmanaged => BuildReal<T>(rows, columns, (_, _) => double.NaN);
+    public static Block<T> Unset<T>(int rows, int columns) where T : unmanaged =>
+        BuildReal<T>(rows, columns, (_, _) => double.NaN);
 
     public static Block<T> Identity<T>(int n) where T : unmanaged => BuildReal<T>(n, n, (i, j) => i == j ? 1 : 0);
 
@@ -35,12 +36,14 @@ internal static class Naive
     public static Block<T> Map<T>(this Block<T> a, Func<T, int, int, T> entry) where T : unmanaged =>
         Build(a.Rows, a.Columns, (i, j) => entry(a[i, j], i, j));
 
-    public static Block<T> Scaled<T>(this Block<T> a, double factor) where T : unmanaged => a.Map((x, _, _) => Scalar.Scale(x, factor));
+    public static Block<T> Scaled<T>(this Block<T> a, double factor) where T : unmanaged =>
+        a.Map((x, _, _) => Scalar.Scale(x, factor));
 
     public static Block<T> With<T>(this Block<T> a, Op op) where T : unmanaged =>
         op == Op.None ? a : Build(a.Columns, a.Rows, (i, j) => op == Op.Adjoint ? Scalar.Conjugate(a[j, i]) : a[j, i]);
 
-    public static Block<T> Plus<T>(this Block<T> a, Block<T> b) where T : unmanaged, INumberBase<T> => a.Map((x, i, j) => x + b[i, j]);
+    public static Block<T> Plus<T>(this Block<T> a, Block<T> b) where T : unmanaged, INumberBase<T> =>
+        a.Map((x, i, j) => x + b[i, j]);
 
     public static Block<T> Times<T>(this Block<T> a, Block<T> b) where T : unmanaged, INumberBase<T>
     {
@@ -97,20 +100,23 @@ internal static class Naive
         a.Map((x, i, j) => x - b[i, j]).Norm();
 
     /// <summary>Asserts that the two differ by at most a limit in the Frobenius norm, which NaN never does.</summary>
-    public static void AssertNear<T>(Block<T> actual, Block<T> expected, double limit, string what) where T : unmanaged, INumberBase<T> =>
+    public static void AssertNear<T>(Block<T> actual, Block<T> expected, double limit, string what)
+        where T : unmanaged, INumberBase<T> =>
         Assert.That(actual.Distance(expected), Is.InRange(0, limit), $"{what}, {actual.Rows}×{actual.Columns}");
 
-    public static void AssertOrthonormal<T>(Block<T> q) where T : unmanaged, INumberBase<T>
+    public static void AssertOrthonormal<T>(Block<T> q, double eps = Eps) where T : unmanaged, INumberBase<T>
     {
         Block<T> gram = Build(q.Columns, q.Columns, (i, j) => Inner<T>(q.Column(i), q.Column(j)));
-        AssertNear(gram, Identity<T>(q.Columns), (4 * q.Columns + 8 + Math.Sqrt(q.Rows)) * Eps, "QᴴQ = I");
+        AssertNear(gram, Identity<T>(q.Columns), (4 * q.Columns + 8 + Math.Sqrt(q.Rows)) * eps, "QᴴQ = I");
     }
 
     /// <summary>Asserts exact zeros below the diagonal, or below as many subdiagonals as are given.</summary>
     public static void AssertUpper<T>(Block<T> r, int subdiagonals = 0) where T : unmanaged, INumberBase<T> =>
         AssertNear(r, r.Map((x, i, j) => i > j + subdiagonals ? T.Zero : x), 0, "zeros below");
 
-    /// <summary>Runs a check with a guard page after its matrices and then before them, their columns touching and apart.</summary>
+    /// <summary>
+    /// Runs a check with a guard page after its matrices and then before them, their columns touching and apart.
+    /// </summary>
     public static void Guarded(Action<GuardedMemory, int> check)
     {
         foreach ((bool before, int gap) in new[] { (false, 0), (true, 0), (false, 1), (true, 3) })
@@ -140,7 +146,9 @@ internal static class Naive
         return GC.GetAllocatedBytesForCurrentThread() - before;
     }
 
-    /// <summary>xᴴy by compensated summation, since a plain sum of many like terms is less accurate than what it would check.</summary>
+    /// <summary>
+    /// xᴴy by compensated summation, since a plain sum of many like terms is less accurate than what it would check.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static T Inner<T>(Span<T> x, Span<T> y) where T : unmanaged, INumberBase<T>
     {

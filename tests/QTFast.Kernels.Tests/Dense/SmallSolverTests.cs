@@ -54,14 +54,17 @@ internal sealed class SmallSolverTests<T> where T : unmanaged, INumberBase<T>
     }
 
     [Test]
-    public void SolveRight_is_backward_stable_in_each_column_of_a_graded_triangle([Values(0, 1, 7, 64, 257)] int k)
+    public void SolveRight_is_accurate_in_each_column_of_a_graded_triangle([Values(0, 1, 7, 64, 257)] int k)
     {
         Block<T> r = Triangle(k).Map((x, i, _) => Scalar.Scale(x, Math.Pow(1e-16, (double)i / k)));
         Block<T> expected = _random.Block<T>(45, k).Map((x, _, j) => Scalar.Scale(x, Math.Pow(1e16, (double)j / k)));
         Block<T> x = expected.Times(r);
         Triangular<T>.SolveRight(r.Map((entry, i, j) => i > j ? Scalar.From<T>(double.NaN) : entry), x);
         for (int j = 0; j < k; j++)
-            AssertNear(x.SliceColumns(j, 1), expected.SliceColumns(j, 1), 20 * Eps * expected.SliceColumns(j, 1).Norm(), $"column {j}");
+        {
+            Block<T> column = expected.SliceColumns(j, 1);
+            AssertNear(x.SliceColumns(j, 1), column, 20 * Eps * column.Norm(), $"column {j}");
+        }
     }
 
     [Test]
@@ -100,7 +103,7 @@ internal sealed class SmallSolverTests<T> where T : unmanaged, INumberBase<T>
             AssertNear(a.Times(x).Plus(x.Times(b)), c.Scaled(-1), 10 * Eps * (a.Norm() + b.Norm()) * x.Norm(), "A X + X B = −C");
             foreach ((Block<T> matrix, Complex[] values) in new[] { (a, ofA), (b, ofB) })
             {
-                Complex trace = Enumerable.Range(0, values.Length).Aggregate(Complex.Zero, (sum, i) => sum + Scalar.ToComplex(matrix[i, i]));
+                Complex trace = values.Select((_, i) => Scalar.ToComplex(matrix[i, i])).Aggregate(Complex.Zero, Complex.Add);
                 Assert.That((values.Aggregate(Complex.Zero, Complex.Add) - trace).Magnitude, Is.InRange(0, 1e-12));
             }
         }
