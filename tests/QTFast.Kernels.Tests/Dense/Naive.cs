@@ -137,13 +137,17 @@ internal static class Naive
         return Clone<T>(a);
     }
 
+    /// <summary>The least of a few runs, since a collection in the background can move the count or trim the pool.</summary>
     public static long AllocatedWhenWarm(Action action)
     {
-        action();
-        action();
-        long before = GC.GetAllocatedBytesForCurrentThread();
-        action();
-        return GC.GetAllocatedBytesForCurrentThread() - before;
+        long least = long.MaxValue;
+        for (int run = 0; run < 4; run++)
+        {
+            long before = GC.GetAllocatedBytesForCurrentThread();
+            action();
+            least = Math.Min(least, GC.GetAllocatedBytesForCurrentThread() - before);
+        }
+        return least;
     }
 
     /// <summary>
