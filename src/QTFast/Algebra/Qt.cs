@@ -55,6 +55,10 @@ internal readonly record struct Qt<T>(Symbol<T> Symbol, LowRank<T> Correction = 
             Limit.Convert<T, double>(into));
     }
 
+    /// <summary>The matrix to fewer digits: within <paramref name="tolerance"/> of its norm.</summary>
+    public Qt<T> Coarsened(Engine engine, double tolerance, Workspace into) =>
+        QtSum<T>.Combine(engine, T.One, this, T.Zero, default, tolerance * this.NormEstimate(engine), into);
+
     /// <summary>Writes the block of entries that starts at (<paramref name="row"/>, <paramref name="column"/>).</summary>
     public void CopySection(Engine engine, long row, long column, MatrixSpan<T> section)
     {

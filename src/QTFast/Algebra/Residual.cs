@@ -62,6 +62,9 @@ internal sealed class Residual<T>(Engine engine) where T : unmanaged, INumberBas
         return norm <= bound / 2 || norm > bound ? norm : (long)_rows * _columns <= Affordable ? Math.Max(norm, EveryRow()) : 2 * norm;
     }
 
+    /// <summary>The <see cref="Norm"/> over <paramref name="scale"/>, measured against a relative tolerance.</summary>
+    public double Relative(double scale, double tolerance) => scale == 0 ? 0 : Norm(tolerance * scale) / scale;
+
     private double EveryRow()
     {
         const int Batch = 32;

@@ -111,12 +111,12 @@ internal sealed class FactoredIterate<T> : IDisposable where T : unmanaged, INum
             Size += _gain * (TermSizes[k, 0] = u[k].Largest * v[k].Sum);
     }
 
-    /// <summary>One side's memory, which a thread of its own may fill. The residual alternates between two workspaces.</summary>
+    /// <summary>One side's memory, which a thread of its own may fill.</summary>
     private sealed class Half : IDisposable
     {
-        private Workspace _spare = Workspace.Open();
+        private readonly Generations _residuals = new();
 
-        public Workspace Current { get; private set; } = Workspace.Open();
+        public Workspace Current => _residuals.Current;
 
         public Workspace Kept { get; } = Workspace.Open();
 
@@ -126,15 +126,13 @@ internal sealed class FactoredIterate<T> : IDisposable where T : unmanaged, INum
 
         public void Take(Engine engine, HalfStep step, Block<T> residual, bool keep)
         {
-            (Current, _spare) = (_spare, Current);
-            Current.Reset();
+            _residuals.Next();
             (Term, Residual) = step(engine, residual, keep ? Kept : Current, Current);
         }
 
         public void Dispose()
         {
-            _spare.Dispose();
-            Current.Dispose();
+            _residuals.Dispose();
             Kept.Dispose();
         }
     }

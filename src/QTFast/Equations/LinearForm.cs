@@ -39,8 +39,8 @@ internal sealed record LinearForm<T>(Coupling Coupling, Qt<T> A, Qt<T> B, double
         return sum.Add(Weight(Coupling.Constant), x).Add(T.One, c).Finish(into);
     }
 
-    /// <summary>‖L(X) + C‖, measured against <paramref name="bound"/>.</summary>
-    public double Residual(Engine engine, in Qt<T> solution, in Qt<T> constant, double bound)
+    /// <summary>‖L(X) + C‖ over <paramref name="scale"/>, measured against <paramref name="tolerance"/>.</summary>
+    public double Residual(Engine engine, in Qt<T> solution, in Qt<T> constant, double scale, double tolerance)
     {
         using var scratch = Workspace.Open();
         PlannedQt<T> a = new(engine, A, scratch), b = new(engine, B, scratch), x = new(engine, solution, scratch);
@@ -50,7 +50,7 @@ internal sealed record LinearForm<T>(Coupling Coupling, Qt<T> A, Qt<T> B, double
             .Add(Weight(Coupling.Right), x, b)
             .Add(Weight(Coupling.Constant), x)
             .Add(T.One, new PlannedQt<T>(engine, constant, scratch))
-            .Norm(bound);
+            .Relative(scale, tolerance);
     }
 
     public LinearForm<T> Lifted(Engine engine, Workspace into) =>

@@ -72,7 +72,7 @@ internal sealed class LinearSolver<T> where T : unmanaged, INumberBase<T>
         (double, double) Measure(in Qt<T> x, in Qt<T> c)
         {
             double scale = Form.Norm * x.NormEstimate(engine) + normC;
-            return (scale == 0 ? 0 : Form.Residual(engine, x, c, tolerance * scale) / scale, scale);
+            return (Form.Residual(engine, x, c, scale, tolerance), scale);
         }
     }
 

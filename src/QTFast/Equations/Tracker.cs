@@ -11,6 +11,9 @@ internal sealed class Tracker(int cap, IProgress<Iteration>? progress = null)
     /// <summary>Why the last method gave up, if it did.</summary>
     public string? Trouble { get; set; }
 
+    /// <summary>A sentence on the problem itself, to go with a failure.</summary>
+    public string? Note { get; set; }
+
     public int Count => _history.Count;
 
     public int Remaining => cap - Count;
@@ -28,13 +31,16 @@ internal sealed class Tracker(int cap, IProgress<Iteration>? progress = null)
     public Solution<T> Conclude<T>(QtMatrix<T> x, double residual) where T : unmanaged, INumberBase<T>
     {
         var solution = new Solution<T>(x, residual, _history.AsReadOnly(), Method);
-        if (residual <= x.Context.Tolerance)
-            return solution;
+        return residual <= x.Context.Tolerance ? solution : throw new NotConvergedException<T>(Failure(residual, x.Context.Tolerance), solution);
+    }
+
+    /// <summary>Why the solve stopped at this residual.</summary>
+    public string Failure(double residual, double tolerance)
+    {
         string cause = IsExhausted ? Text.Of($"it stopped at the limit of {cap} iterations (MaxIterations)")
-            : Trouble ?? (residual < 1e-13 ? "rounding errors put the tolerance out of reach" : "the residual stopped falling");
-        throw new NotConvergedException<T>(
-            Text.Of($"The {Method} method did not converge: {cause}. It reached a relative residual of {residual:0.0e0}, ")
-            + Text.Of($"against a tolerance of {x.Context.Tolerance:0.###e0}."),
-            solution);
+            : residual < 1e-13 ? "rounding errors put the tolerance out of reach"
+            : Trouble ?? "the residual stopped falling";
+        return Text.Of($"The {Method} method did not converge: {cause}. It reached a relative residual of {residual:0.0e0}, ")
+            + Text.Of($"against a tolerance of {tolerance:0.###e0}. {Note}").TrimEnd();
     }
 }

@@ -1,0 +1,59 @@
+using QTFast.Algebra;
+
+namespace QTFast.Equations.Quadratics;
+
+/// <summary>A quasi-birth-death process away from level 0, given by the blocks of its generator, and where its level is heading.</summary>
+internal sealed class LevelProcess(Engine engine, QuadraticForm<double> blocks, bool isConservative)
+{
+    /// <summary>Whether the rows sum to zero, so that no probability leaks away.</summary>
+    public bool IsConservative => isConservative;
+
+    /// <summary>Drifts under this are taken for zero.</summary>
+    public double Negligible => Generator.Negligible * blocks.Scale(1);
+
+    /// <summary>The rate at which the level rises, far from phase 0.</summary>
+    public double InteriorDrift => blocks.Up.FarRowSum - blocks.Down.FarRowSum;
+
+    /// <summary>The rate at which the phase rises, far from phase 0.</summary>
+    public double PhaseDrift => Generator.Drift(blocks.Down.Symbol) + Generator.Drift(blocks.Local.Symbol) + Generator.Drift(blocks.Up.Symbol);
+
+    /// <summary>Whether the phase keeps coming back to the corner, so that the level feels the corrections for ever.</summary>
+    public bool PhaseReturns => PhaseDrift < -Negligible || blocks.Down.HasLimit || blocks.Local.HasLimit || blocks.Up.HasLimit;
+
+    /// <summary>The process whose generator is a multiple of the blocks; null if they are not rates. It lasts as long as its home.</summary>
+    public static LevelProcess? Recognise<T>(Engine engine, QuadraticForm<T> form, Workspace home) where T : unmanaged, INumberBase<T>
+    {
+        T diagonal = form.Local.Symbol[0];
+        if (T.IsZero(diagonal) || Real(form.Down) is not { } down || Real(form.Local) is not { } local || Real(form.Up) is not { } up)
+            return null;
+        var blocks = new QuadraticForm<double>(engine, down, local, up);
+        double negligible = Generator.Negligible * blocks.Scale(1);
+        Block<double> sums = Generator.RowSums(engine, [down, local, up], home);
+        bool areRates = sums.Vector.ToArray().Max() <= negligible
+            && (Generator.FindNegative(engine, down, false, -negligible) ?? Generator.FindNegative(engine, up, false, -negligible)
+                ?? Generator.FindNegative(engine, local, true, -negligible)) is null;
+        return areRates ? new(engine, blocks, sums.Measure(0).Largest <= negligible) : null;
+
+        Qt<double>? Real(in Qt<T> block)
+        {
+            Qt<T> scaled = block.Scaled(-T.One / diagonal, home);
+            return scaled is Qt<double> real ? real
+                : scaled.Scaled(Scalar.From<T>(0, 1), home).RealPart(engine, 0, home).NormEstimate(engine) > Generator.Negligible ? null
+                : scaled.RealPart(engine, 0, home);
+        }
+    }
+
+    /// <summary>The rate at which the level rises in the long run. The process is recurrent unless that is positive.</summary>
+    /// <exception cref="NoUniqueSolutionException">The phases fall into several closed classes, which may drift apart.</exception>
+    public double MeanDrift()
+    {
+        if (!PhaseReturns)
+            return InteriorDrift;
+        using var scratch = Workspace.Open();
+        using var phases = new QtSum<double>(engine, 0);
+        phases.Add(1, blocks.Down).Add(1, blocks.Local).Add(1, blocks.Up);
+        Block<double> pi = Generator.InvariantMeasure(engine, phases.Finish(scratch), 1e-14, scratch);
+        Block<double> excess = Blocks.Combine(1, blocks.Up.RowSumExcess(engine, scratch), -1, blocks.Down.RowSumExcess(engine, scratch), scratch);
+        return InteriorDrift + Vectors<double>.Dot(pi.Top(excess.Rows).Vector, excess.Top(pi.Rows).Vector);
+    }
+}

@@ -1,0 +1,177 @@
+using QTFast.Algebra;
+using QTFast.Symbols;
+
+namespace QTFast.Equations.Quadratics;
+
+/// <summary>
+/// Finds the solution G of least spectral radius, and decides on the way whether it has a limit row. That happens for a recurrent
+/// Markov process whose level rises away from the corner: G is stochastic, but its symbol has g(1) below 1. Both methods then work
+/// on Y = G − 1 e₀ᵀ, which solves the equation with the blocks Down (I − 1 e₀ᵀ), Local + Up 1 e₀ᵀ and Up, and has lost the
+/// eigenvalue 1 that would stop them. It lasts as long as its home.
+/// </summary>
+internal sealed class QuadraticSolver<T> where T : unmanaged, INumberBase<T>
+{
+    /// <summary>The reach at which cyclic reduction gives up on a symbol that is known to have a branch point.</summary>
+    private const int CriticalReach = 1 << 13;
+
+    private readonly Engine _engine;
+    private readonly QuadraticForm<T> _form, _working;
+    private readonly SmallRoot<T> _root;
+    private readonly Symbol<T> _symbol;
+    private readonly LevelProcess? _process;
+    private readonly double _tolerance;
+    private readonly bool _isStochastic, _isShifted;
+
+    /// <exception cref="NoUniqueSolutionException">The symbols single out no solution.</exception>
+    public QuadraticSolver(Engine engine, QuadraticForm<T> form, double tolerance, Workspace home)
+    {
+        (_engine, _form, _working, _tolerance) = (engine, form, form, Math.Max(tolerance, Scalar.Epsilon));
+        _root = new(form);
+        _symbol = _root.Find(engine, _tolerance / 12, home);
+        _process = LevelProcess.Recognise(engine, form, home);
+        _isStochastic = _process is { IsConservative: true } && IsRecurrent(_process);
+        _isShifted = _isStochastic && _process!.InteriorDrift > _process.Negligible;
+        if (!_isShifted)
+            return;
+        Qt<T> shift = Generator.ToFirstState<T>();
+        using var down = new QtSum<T>(engine, 0);
+        Qt<T> shiftedDown = down.Add(T.One, form.Down).AddProduct(-T.One, form.Down, shift).Finish(home);
+        _working = form with { Down = shiftedDown, Local = form.Factor(engine, shift, 0, home) };
+    }
+
+    /// <summary>The best G that was found, and its relative residual. <c>auto</c> tries cyclic reduction, the faster, and then Newton.</summary>
+    /// <exception cref="NotConvergedException">The methods broke down before they had an iterate.</exception>
+    public (Qt<T> G, double Residual) Solve(SolverMethod method, Tracker tracker, Workspace into)
+    {
+        bool critical = _root.BranchPoint is not null;
+        (Qt<T> G, double Residual) best = Attempt(byNewton: !critical && method == SolverMethod.Newton, tracker, into);
+        if (best.Residual > _tolerance && method == SolverMethod.Auto && !critical && !tracker.IsExhausted)
+        {
+            (Qt<T> G, double Residual) other = Attempt(byNewton: true, tracker, into);
+            best = other.Residual < best.Residual ? other : best;
+        }
+        if (_root.BranchPoint is { } z)
+        {
+            tracker.Note = $"The equation of the symbols has a double root at z = {Text.Of(z)}, as that of a null-recurrent queue has, "
+                + "so the solution's coefficients do not decay geometrically.";
+        }
+        return double.IsFinite(best.Residual) ? best : throw new NotConvergedException($"The {tracker.Method} method did not converge: {tracker.Trouble}. {tracker.Note}".TrimEnd());
+    }
+
+    private static bool IsRecurrent(LevelProcess process)
+    {
+        try
+        {
+            return process.MeanDrift() <= process.Negligible;
+        }
+        catch (Exception exception) when (exception is NoUniqueSolutionException or LimitExceededException)
+        {
+            // Without one long-run drift nothing is assumed, and the general path decides.
+            return false;
+        }
+    }
+
+    private (Qt<T> G, double Residual) Attempt(bool byNewton, Tracker tracker, Workspace into)
+    {
+        (tracker.Method, tracker.Trouble) = (byNewton ? "newton" : "cyclic-reduction", null);
+        try
+        {
+            return byNewton ? ByNewton(tracker, into) : ByReduction(tracker, into);
+        }
+        catch (NoUniqueSolutionException exception)
+        {
+            tracker.Trouble = $"it broke down on a singular step ({exception.Message.TrimEnd('.')})";
+            return (default, double.PositiveInfinity);
+        }
+    }
+
+    private (Qt<T> G, double Residual) ByReduction(Tracker tracker, Workspace into)
+    {
+        int longest = _root.BranchPoint is null ? 64 * (_symbol.Length + _form.Local.ColumnReach + _form.Down.ColumnReach + _form.Up.ColumnReach + 1024) : CriticalReach;
+        Qt<T> y = CyclicReduction<T>.Solve(_engine, _working, _tolerance, longest, tracker, into);
+        return Finish(y, refine: tracker.Trouble is null, tracker, into);
+    }
+
+    /// <summary>From the known symbol, which is quick but may lead to another solution; failing that from zero, as in the paper.</summary>
+    private (Qt<T> G, double Residual) ByNewton(Tracker tracker, Workspace into)
+    {
+        (Qt<T> G, double Residual) result = (default, double.PositiveInfinity);
+        try
+        {
+            result = Finish(NewNewton().Solve(Start(into), symbolIsFinal: true, _tolerance, tracker, into), refine: true, tracker, into);
+        }
+        catch (NoUniqueSolutionException)
+        {
+            // The start from zero takes another path.
+        }
+        if (result.Residual < 1e-6 ? IsLeast(result.G, result.Residual) : tracker.IsExhausted && double.IsFinite(result.Residual))
+            return result;
+
+        result = Finish(NewNewton().Solve(default, symbolIsFinal: false, _tolerance, tracker, into), refine: true, tracker, into);
+        // For rates, the iterates from zero rise to the minimal solution.
+        if (result.Residual > _tolerance || (_process is not null && !_isShifted) || IsLeast(result.G, result.Residual))
+            return result;
+        tracker.Trouble = "it found a solution, but could not show that this has the least spectral radius";
+        return (default, double.PositiveInfinity);
+    }
+
+    private Newton<T> NewNewton() => new(_engine, _working, 1 / Math.Clamp(_root.Gap, 1e-6, 0.25));
+
+    /// <summary>T(g); for a stochastic G, with the first column made up so that the rows sum to 1.</summary>
+    private Qt<T> Start(Workspace into)
+    {
+        Qt<T> x = new(_symbol);
+        Block<T> one = Qt<T>.Identity.Symbol.Block;
+        return !_isStochastic ? x
+            : new(_symbol, new(x.RowSumExcess(_engine, into).Scaled(-T.One, into), one), _isShifted ? one.Scaled(-_symbol.AtOne, into) : default);
+    }
+
+    /// <summary>Undoes the shift and measures. Newton steps take out what truncation has left above the tolerance.</summary>
+    private (Qt<T> G, double Residual) Finish(Qt<T> y, bool refine, Tracker tracker, Workspace into)
+    {
+        (Qt<T> G, double Residual) best = Measure(y);
+        for (int round = 1; refine && round <= 2 && best.Residual > _tolerance / 2 && best.Residual < 1e-6 && !tracker.IsExhausted; round++)
+        {
+            y = NewNewton().Solve(y, symbolIsFinal: false, _tolerance / Math.Pow(4, round), tracker, into);
+            best = Measure(y) is var refined && refined.Residual < best.Residual ? refined : best;
+        }
+        return best;
+
+        (Qt<T> G, double Residual) Measure(Qt<T> g)
+        {
+            g = _isShifted ? g with { Limit = Blocks.Combine(T.One, g.Limit, T.One, Generator.ToFirstState<T>().Limit, into) } : g;
+            return (g, _form.Residual(_engine, g, _tolerance));
+        }
+    }
+
+    /// <summary>
+    /// Whether the roots of Down + λ Local + λ² Up that G has taken are the smaller ones. A recurrent process's are those in the unit
+    /// disc. In general ρ(G) ρ(K⁻¹ Up) must be below 1, which shows in the norms of high enough powers.
+    /// </summary>
+    private bool IsLeast(Qt<T> g, double residual)
+    {
+        const double Coarse = 1e-6;
+        if (_isStochastic)
+            return g.Norm(_engine) <= 1 + 1e-7 + 1e4 * residual;
+        using var powers = new Generations();
+        Qt<T> k = _form.Factor(_engine, g, Coarse * Coarse * _form.NormLocal, powers.Current);
+        Qt<T> m = LinearSolver<T>.Divide(_engine, k, _form.Up, Coarse * Coarse, powers.Current);
+        double logarithm = 0;
+        for (int squarings = 0; squarings < 16 && Math.Max(g.ColumnReach + g.RowReach, m.ColumnReach + m.RowReach) < 1 << 16; squarings++)
+        {
+            (double first, double second) = (g.NormEstimate(_engine), m.NormEstimate(_engine));
+            logarithm = 2 * logarithm + Math.Log(first * second);
+            if (logarithm < -2 || logarithm > 200)
+                break;
+            Workspace next = powers.Next();
+            (g, m) = (Squared(g, first, next), Squared(m, second, next));
+        }
+        return logarithm < -2;
+
+        Qt<T> Squared(in Qt<T> a, double norm, Workspace into)
+        {
+            using var sum = new QtSum<T>(_engine, Coarse);
+            return sum.AddProduct(Scalar.From<T>(1 / (norm * norm)), a, a).Finish(into);
+        }
+    }
+}

@@ -1,0 +1,99 @@
+using QTFast.Algebra;
+using QTFast.Equations;
+using QTFast.Equations.Quadratics;
+using QTFast.Factors;
+
+namespace QTFast.Queues;
+
+/// <summary>
+/// The long-run probabilities of a Markov chain on the quarter plane, such as the lengths of two unbounded queues. Its state is
+/// (level, phase), and the level moves by at most 1 at a time. Errors are absolute, so a probability far below the tolerance is 0.
+/// </summary>
+public sealed class StationaryDistribution
+{
+    /// <summary>G's error reaches the probabilities multiplied by the time that the chain takes to forget its start.</summary>
+    private const double InnerShare = 1.0 / 16;
+
+    /// <summary>With a level that drifts less decidedly than this, a walk is solved along its phase if that is better.</summary>
+    private const double WeakBias = 0.05;
+
+    private StationaryDistribution(Solution<double> solution, double[] levels, double[] phases) =>
+        (Solution, Level, Phase) = (solution, new(levels), new(phases));
+
+    /// <summary>The probabilities as a matrix X[level, phase], the relative residual of their balance equations, and how G was found.</summary>
+    public Solution<double> Solution { get; }
+
+    /// <summary>The distribution of the level alone: a network's first queue.</summary>
+    public Marginal Level { get; }
+
+    /// <summary>The distribution of the phase alone: a network's second queue.</summary>
+    public Marginal Phase { get; }
+
+    /// <summary>The probability of a state.</summary>
+    /// <exception cref="ArgumentOutOfRangeException">An index is negative.</exception>
+    public double this[long level, long phase] => Math.Max(Solution.X[level, phase], 0);
+
+    /// <summary>The distribution of a random walk or a network.</summary>
+    /// <exception cref="ArgumentException">The options do not suit a quadratic equation.</exception>
+    /// <exception cref="NoUniqueSolutionException">The system is unstable, null-recurrent, or has more than one closed class.</exception>
+    /// <exception cref="NotConvergedException">The tolerance was not reached.</exception>
+    /// <exception cref="LimitExceededException">The distribution is past the context's limits.</exception>
+    public static StationaryDistribution Of(RandomWalk walk, SolverOptions? options = null, CancellationToken cancellation = default)
+    {
+        ArgumentNullException.ThrowIfNull(walk);
+        return Of(walk.Down, walk.Local, walk.Up, walk.Local0, walk.Up0, options, cancellation);
+    }
+
+    /// <summary>The distribution of the chain with these blocks: rates whose rows sum to 0, or probabilities whose rows sum to 1.</summary>
+    /// <param name="down">The steps down a level.</param>
+    /// <param name="local">The steps within a level above 0.</param>
+    /// <param name="up">The steps up a level.</param>
+    /// <param name="local0">The steps within level 0.</param>
+    /// <param name="up0">The steps up from level 0; <paramref name="up"/> if null.</param>
+    /// <param name="options">How to solve for G, and the context.</param>
+    /// <param name="cancellation">Stops the computation.</param>
+    /// <exception cref="ArgumentException">The blocks are neither rates nor probabilities, or the options do not suit.</exception>
+    /// <inheritdoc cref="Of(RandomWalk, SolverOptions?, CancellationToken)"/>
+    public static StationaryDistribution Of(
+        QtMatrix<double> down,
+        QtMatrix<double> local,
+        QtMatrix<double> up,
+        QtMatrix<double> local0,
+        QtMatrix<double>? up0 = null,
+        SolverOptions? options = null,
+        CancellationToken cancellation = default)
+    {
+        using var scratch = Workspace.Open();
+        options ??= SolverOptions.Default;
+        SolverMethod method = Quadratic.MethodOf(options);
+        QtMatrix<double>[] blocks = [QtMatrix<double>.NotNull(down), QtMatrix<double>.NotNull(local), QtMatrix<double>.NotNull(up), QtMatrix<double>.NotNull(local0), up0 ?? up];
+        var engine = new Engine(options.ContextFor<double>(blocks), cancellation);
+        var tracker = new Tracker(engine.Limits.MaxIterations, options.Progress);
+        double tolerance = engine.Context.Tolerance, inner = Math.Max(InnerShare * Math.Min(tolerance, 1e-6), 2e-15);
+
+        Chain given = Chain.From(engine, blocks, scratch), chain = given;
+        given.RequireStable(engine);
+        if (RandomWalk.From(given) is { LevelBias: < WeakBias, Transposed: var other } walk && other.LevelBias > walk.LevelBias)
+            chain = Chain.From(engine, [other.Down, other.Local, other.Up, other.Local0, other.Up0], scratch);
+
+        var solver = new QuadraticSolver<double>(engine, new(engine, chain.Down, chain.Local, chain.Up), inner, scratch);
+        (Qt<double> g, double reached) = solver.Solve(method, tracker, scratch);
+        if (reached > Math.Max(tolerance, 1e-10))
+            throw new NotConvergedException($"The distribution needs G. {tracker.Failure(reached, tolerance)}", reached);
+        (LowRank<double> joint, double[] levels, double[] phases) = MatrixGeometric.Law(engine, chain, g, inner, scratch);
+        if (!ReferenceEquals(chain, given))
+            (joint, levels, phases) = (joint.Transposed, phases, levels);
+        var x = new QtMatrix<double>(new(default, joint), 0, engine.Context);
+        return new(tracker.Conclude(x, MatrixGeometric.Residual(engine, given, joint, tolerance)), levels, phases);
+    }
+
+    /// <summary>The probability that the level is at least <paramref name="level"/> and the phase at least <paramref name="phase"/>.</summary>
+    public double Tail(long level, long phase)
+    {
+        (Block<double> u, Block<double> v) = (Solution.X.Value.Correction.U, Solution.X.Value.Correction.V);
+        double sum = 0;
+        for (int k = 0; k < u.Columns; k++)
+            sum += Blocks.Total<double>(u.Column(k)[(int)Math.Clamp(level, 0, u.Rows)..]) * Blocks.Total<double>(v.Column(k)[(int)Math.Clamp(phase, 0, v.Rows)..]);
+        return Math.Clamp(sum, 0, 1);
+    }
+}
