@@ -20,7 +20,7 @@ internal static class Finite
         }
     }
 
-    private static int FirstBad<T>(ReadOnlySpan<T> x) where T : unmanaged, INumberBase<T>
+    public static int FirstBad<T>(ReadOnlySpan<T> x) where T : unmanaged, INumberBase<T>
     {
         if (double.IsFinite(Vectors<T>.LargestPart(x)))
             return -1;
