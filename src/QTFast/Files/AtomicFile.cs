@@ -1,0 +1,134 @@
+namespace QTFast.Files;
+
+/// <summary>Replaces a file in one step, so that a reader, a failure or a crash finds the old contents or the new, and never a part.</summary>
+internal static class AtomicFile
+{
+    /// <summary>As many links as Linux follows.</summary>
+    private const int MostLinks = 40;
+
+    /// <summary>
+    /// Writes beside the target, flushes to disk and renames. An existing file keeps its permissions, and a symbolic link keeps
+    /// pointing to it. A pipe, a device or an open descriptor cannot be replaced, and is written straight through.
+    /// </summary>
+    public static void Write(string path, Action<Stream> write)
+    {
+        ArgumentException.ThrowIfNullOrEmpty(path);
+        if (Directory.Exists(path) || Path.EndsInDirectorySeparator(path))
+            throw new IOException($"Cannot write {path}: it is a directory.");
+        string target = Resolve(path);
+        UnixFileMode? mode = null;
+
+        // Opening it also refuses a file that is read-only, which a rename would not.
+        using (FileStream? existing = File.Exists(target) ? new(target, FileMode.Open, FileAccess.Write, FileShare.ReadWrite) : null)
+        {
+            if (existing is not null && (IsDescriptor(target) || !IsRegular(existing)))
+            {
+                if (existing.CanSeek)
+                    existing.Seek(0, SeekOrigin.End);
+                write(existing);
+                return;
+            }
+            if (existing is not null && !OperatingSystem.IsWindows())
+                mode = File.GetUnixFileMode(existing.SafeFileHandle);
+        }
+        Replace(path, target, mode, write);
+    }
+
+    private static void Replace(string path, string target, UnixFileMode? mode, Action<Stream> write)
+    {
+        string temporary = Path.Join(Path.GetDirectoryName(target), $".qtfast-{Guid.NewGuid():N}.tmp");
+        FileStream stream = Create(path, temporary, mode);
+        try
+        {
+            using (stream)
+            {
+                write(stream);
+                stream.Flush(flushToDisk: true);
+
+                // The umask has had its say in the mode that the file was created with.
+                if (mode is { } kept && !OperatingSystem.IsWindows() && File.GetUnixFileMode(stream.SafeFileHandle) != kept)
+                    File.SetUnixFileMode(stream.SafeFileHandle, kept);
+            }
+
+            // On Windows, only Replace carries the access control list over.
+            if (OperatingSystem.IsWindows() && File.Exists(target))
+                File.Replace(temporary, target, null);
+            else
+                File.Move(temporary, target, overwrite: true);
+        }
+        catch
+        {
+            File.Delete(temporary);
+            throw;
+        }
+    }
+
+    /// <summary>Its failures name the file that the caller knows.</summary>
+    private static FileStream Create(string path, string temporary, UnixFileMode? mode)
+    {
+        var options = new FileStreamOptions { Mode = FileMode.CreateNew, Access = FileAccess.Write, BufferSize = 1 << 16 };
+        if (!OperatingSystem.IsWindows())
+            options.UnixCreateMode = mode;
+        try
+        {
+            return new(temporary, options);
+        }
+        catch (Exception exception) when (exception is DirectoryNotFoundException or FileNotFoundException)
+        {
+            throw new DirectoryNotFoundException($"Cannot write {path}: there is no directory {Path.GetDirectoryName(temporary)}.", exception);
+        }
+        catch (UnauthorizedAccessException exception)
+        {
+            throw new UnauthorizedAccessException($"Cannot write {path}: no file may be made in {Path.GetDirectoryName(temporary)}.", exception);
+        }
+    }
+
+    /// <summary>.NET does not tell a file's type. A pipe cannot seek; a device that can has no length, and cannot be given one.</summary>
+    private static bool IsRegular(FileStream stream)
+    {
+        try
+        {
+            if (stream.CanSeek && stream.Length == 0)
+                stream.SetLength(0);
+            return stream.CanSeek;
+        }
+        catch (Exception exception) when (exception is IOException or NotSupportedException or UnauthorizedAccessException)
+        {
+            return false;
+        }
+    }
+
+    /// <summary>Whether this is where <c>/dev/stdout</c> and its like lead. Their owner goes on using the file that is open.</summary>
+    private static bool IsDescriptor(string path) => Path.GetDirectoryName(path) is { } directory
+        && (directory == "/dev/fd" || (directory.StartsWith("/proc/", StringComparison.Ordinal) && Path.GetFileName(directory) == "fd"));
+
+    /// <summary>
+    /// Follows links one name at a time, as the system does. <see cref="File.ResolveLinkTarget"/> takes ".." in a link by its
+    /// spelling, which is wrong inside a directory that is itself reached through a link.
+    /// </summary>
+    private static string Resolve(string path)
+    {
+        var names = new Stack<string>();
+        string resolved = Enter("", Path.GetFullPath(path));
+        for (int links = 0; names.TryPop(out string? name);)
+        {
+            string next = Path.GetFullPath(Path.Join(resolved, name));
+            if ((names.Count == 0 && IsDescriptor(next)) || new FileInfo(next).LinkTarget is not { } link)
+                resolved = next;
+            else if (++links <= MostLinks)
+                resolved = Enter(resolved, link);
+            else
+                throw new IOException($"Cannot write {path}: its symbolic links form a loop.");
+        }
+        return resolved;
+
+        string Enter(string directory, string route)
+        {
+            string root = Path.GetPathRoot(route) ?? "";
+            string[] steps = route[root.Length..].Split([Path.DirectorySeparatorChar, '/'], StringSplitOptions.RemoveEmptyEntries);
+            for (int i = steps.Length - 1; i >= 0; i--)
+                names.Push(steps[i]);
+            return root.Length == 0 ? directory : root;
+        }
+    }
+}

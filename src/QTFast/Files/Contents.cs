@@ -1,0 +1,124 @@
+namespace QTFast.Files;
+
+/// <summary>A correction as a file gives it: two factors, or a dense corner.</summary>
+internal sealed record StoredCorrection(StoredArray Left, StoredArray Right, StoredArray Dense);
+
+/// <summary>The arrays of a file by key, and the rules by which they fit together. Both formats are read into this.</summary>
+/// <param name="source">The file.</param>
+/// <param name="rowsMayBeFlat">Whether the format has writers that flatten a single row, as <c>jsonencode</c> does.</param>
+internal sealed class Contents(Source source, bool rowsMayBeFlat)
+{
+    private readonly Dictionary<string, StoredArray> _arrays = [];
+
+    public Source Source => source;
+
+    public bool IsComplex => _arrays.Values.Any(array => array.IsComplex);
+
+    /// <summary>The array under a key; an empty one if the key is missing.</summary>
+    public StoredArray this[string key] => _arrays.GetValueOrDefault(key, StoredArray.Empty);
+
+    public bool Has(string key) => _arrays.ContainsKey(key);
+
+    public void Add(string key, StoredArray array)
+    {
+        RequireFinite(key, array, array.Re.Span);
+        RequireFinite(key, array, array.Im.Span);
+        if (key == Keys.Version)
+            RequireVersion(array);
+        _arrays.Add(key, array);
+    }
+
+    /// <summary>The first column and first row of the Toeplitz part.</summary>
+    public (StoredArray Column, StoredArray Row) Sides()
+    {
+        (StoredArray column, StoredArray row) = (Vector(Keys.Column), Vector(Keys.Row));
+        if (column.IsEmpty != row.IsEmpty)
+        {
+            (string given, string missing) = row.IsEmpty ? (Keys.Column, Keys.Row) : (Keys.Row, Keys.Column);
+            throw source.Error(
+                given,
+                $"\"{missing}\" is {(Has(missing) ? "empty" : "missing")}; a Toeplitz part needs both, and both start with the diagonal");
+        }
+        if (!row.IsEmpty && column.First != row.First)
+            throw source.Error("row[0]", $"column[0] is {Exact(column.First)} and row[0] is {Exact(row.First)}, but both are the diagonal");
+        return (column, row);
+    }
+
+    /// <summary>A flat list, or a matrix of one row or one column.</summary>
+    public StoredArray Vector(string key) => this[key] is var array && Math.Min(array.Rows, array.Columns) <= 1
+        ? array.AsColumn
+        : throw source.Error(key, $"expected a list of numbers, but this is {array.Shape}");
+
+    public StoredCorrection Correction(string leftKey, string rightKey, string denseKey)
+    {
+        (StoredArray left, StoredArray right) = Factors(leftKey, rightKey);
+        StoredArray dense = this[denseKey];
+        if (!dense.IsEmpty && !left.IsEmpty)
+            throw source.Error(denseKey, $"\"{leftKey}\" and \"{rightKey}\" give this correction too; keep one form or the other");
+        if (dense is { IsFlat: true, Length: > 1 } && !dense.IsZeroAfter(0))
+            throw source.Error(denseKey, "a flat list may be a row or a column; write [[a, b]] for a row, or [[a], [b]] for a column");
+        return new(left, right, dense);
+    }
+
+    public void RequireReal()
+    {
+        foreach ((string key, StoredArray array) in _arrays)
+        {
+            if (array.FirstComplex() is >= 0 and var offset)
+            {
+                throw source.Error(
+                    array.Place(key, offset), Text.Of($"the imaginary part is {array.Im.Span[offset]}, but a real matrix was asked for"));
+            }
+        }
+    }
+
+    public static QtFileException NewerVersion(Source source, double version) => source.Error(
+        Keys.Version, Text.Of($"this is a version {version} file, and this QTFast reads version {Keys.CurrentVersion}; use a newer QTFast"));
+
+    private (StoredArray Left, StoredArray Right) Factors(string leftKey, string rightKey)
+    {
+        (StoredArray left, StoredArray right) = (this[leftKey], this[rightKey]);
+        if (left.IsEmpty && right.IsEmpty)
+            return (StoredArray.Empty, StoredArray.Empty);
+        if (left.IsEmpty || right.IsEmpty)
+        {
+            (string given, string missing) = right.IsEmpty ? (leftKey, rightKey) : (rightKey, leftKey);
+            throw source.Error(given, $"\"{missing}\" is {(Has(missing) ? "empty" : "missing")}; a correction needs both factors");
+        }
+
+        // As columns, two flat lists give their outer product; as rows, if they are equally long, their inner product.
+        bool readingsDiffer = rowsMayBeFlat && left.IsFlat && right.IsFlat && left.Length == right.Length
+            && !(left.IsZeroAfter(0) || right.IsZeroAfter(0) || (left.IsZeroAfter(1) && right.IsZeroAfter(1)));
+        if (readingsDiffer)
+        {
+            throw source.Error(
+                leftKey,
+                $"\"{leftKey}\" and \"{rightKey}\" are flat lists of one length, so they may be two columns or two rows; write a column " +
+                $"as [[a], [b]] and a row as [[a, b]] (for jsonencode, a column is num2cell(num2cell({leftKey})) and a row is {{{leftKey}}})");
+        }
+        return left.Columns == right.Columns ? (left, right)
+            : left.IsFlat && left.Length == right.Columns ? (left.AsRow, right)
+            : right.IsFlat && right.Length == left.Columns ? (left, right.AsRow)
+            : throw source.Error(
+                rightKey,
+                $"\"{leftKey}\" is {left.Shape} and \"{rightKey}\" is {right.Shape}, but the factors must have as many columns (the rank)");
+    }
+
+    private void RequireVersion(StoredArray array)
+    {
+        if (array is not { Length: 1, IsComplex: false } || array.First.Real < Keys.CurrentVersion)
+            throw source.Error(Keys.Version, Text.Of($"expected the number {Keys.CurrentVersion}"));
+        if (array.First.Real > Keys.CurrentVersion)
+            throw NewerVersion(source, array.First.Real);
+    }
+
+    private void RequireFinite(string key, StoredArray array, ReadOnlySpan<double> parts)
+    {
+        if (Finite.FirstBad(parts) is >= 0 and var offset)
+            throw source.Error(array.Place(key, offset), Text.Of($"found {parts[offset]}, but every entry must be finite"));
+    }
+
+    /// <summary>Every digit, since two numbers that should be equal may differ in the last.</summary>
+    private static string Exact(Complex z) =>
+        z.Imaginary == 0 ? Text.Of($"{z.Real}") : Text.Of($"{z.Real}{(z.Imaginary < 0 ? '-' : '+')}{Math.Abs(z.Imaginary)}i");
+}

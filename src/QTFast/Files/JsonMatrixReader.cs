@@ -1,0 +1,226 @@
+using System.Text.Json;
+
+namespace QTFast.Files;
+
+/// <summary>Reads the arrays of a JSON file in one pass. Nothing recurses, so depth is refused where it starts.</summary>
+internal ref struct JsonMatrixReader
+{
+    private const string NotFinite = "every entry must be a finite number";
+
+    private static readonly JsonReaderOptions s_lenient = new() { CommentHandling = JsonCommentHandling.Skip, AllowTrailingCommas = true };
+
+    private readonly ReadOnlySpan<byte> _text;
+    private readonly Source _source;
+    private Utf8JsonReader _json;
+
+    // The array that is being read, under the key _key. _path adds ".re" or ".im" to it.
+    private string _key = "", _path = "";
+    private double[] _numbers = [];
+    private int _count, _room;
+
+    private JsonMatrixReader(ReadOnlySpan<byte> text, Source source)
+    {
+        _text = text;
+        _source = source;
+        _json = new(text, s_lenient);
+    }
+
+    public static Contents Read(ArraySegment<byte> bytes, Source source)
+    {
+        ReadOnlySpan<byte> text = JsonText.ToUtf8(bytes);
+        if (JsonText.NextToken(text, 0, afterValue: false) == text.Length)
+            throw source.Error("the file is empty (the zero matrix is {})");
+        try
+        {
+            return new JsonMatrixReader(text, source).ReadObject();
+        }
+        catch (QtFileException)
+        {
+            // A newer file may hold anything before its version, and that is then the cause to report.
+            if (new JsonMatrixReader(text, source).FindVersion() is > Keys.CurrentVersion and var version)
+                throw Contents.NewerVersion(source, version);
+            throw;
+        }
+    }
+
+    private Contents ReadObject()
+    {
+        var contents = new Contents(_source, rowsMayBeFlat: true);
+        if (Next() != JsonTokenType.StartObject)
+            throw Error($"expected an object such as {{\"column\": [2, -1], \"row\": [2, -1]}}, but found {Found()}");
+        while (Next() != JsonTokenType.EndObject)
+        {
+            string name = Name();
+            _key = Keys.Find(name) ?? throw Error(Keys.Unknown(name));
+            if (contents.Has(_key))
+                throw Error(Keys.Repeated(_key));
+            contents.Add(_key, Next() == JsonTokenType.StartObject ? ReadComplex() : ReadReal(_key));
+        }
+        int end = JsonText.NextToken(_text, (int)_json.BytesConsumed, afterValue: false);
+        return end == _text.Length
+            ? contents
+            : throw Error(end, $"the matrix has ended, but {Source.Quote(JsonText.Excerpt(_text[end..]))} follows");
+    }
+
+    private StoredArray ReadComplex()
+    {
+        StoredArray? re = null, im = null;
+        int start = (int)_json.TokenStartIndex;
+        while (Next() != JsonTokenType.EndObject)
+        {
+            string name = Name(), part = name.ToLowerInvariant();
+            if (part is not ("re" or "im"))
+                throw Error($"unknown key {Source.Quote(name)} in \"{_key}\"; a complex array is {{\"re\": ..., \"im\": ...}}");
+            ref StoredArray? array = ref part == "re" ? ref re : ref im;
+            if (array is not null)
+                throw Error(Keys.Repeated($"{_key}.{part}"));
+            Next();
+            array = ReadReal($"{_key}.{part}");
+        }
+        if (re is null || im is null)
+            throw Error(start, $"\"{_key}\" has no \"{(re is null ? "re" : "im")}\"; a complex array needs both parts");
+        return (re.Rows, re.Columns) == (im.Rows, im.Columns)
+            ? re with { Im = im.Re, IsFlat = re.IsFlat && im.IsFlat }
+            : throw Error(start, $"{_key}.re is {re.Shape} and {_key}.im is {im.Shape}, but they must have one shape");
+    }
+
+    /// <summary>A number, a list of numbers or a list of rows, which starts at the current token.</summary>
+    private StoredArray ReadReal(string path)
+    {
+        (_path, _numbers, _count, _room) = (path, [], 0, _source.Room(_key));
+        int rows = 0, columns = 1;
+        bool isFlat = true;
+        if (_json.TokenType != JsonTokenType.StartArray)
+            Append(-1, -1);
+        else if (Next() != JsonTokenType.StartArray)
+            ReadList(-1);
+        else
+        {
+            for (isFlat = false; _json.TokenType != JsonTokenType.EndArray; rows++, Next())
+                columns = ReadRow(rows, columns);
+        }
+        _source.Admit(_key, _count);
+        return new(_numbers.AsMemory(0, _count), isFlat ? _count : rows, columns, isFlat);
+    }
+
+    private int ReadRow(int row, int columns)
+    {
+        int start = (int)_json.TokenStartIndex;
+        if (_json.TokenType != JsonTokenType.StartArray)
+            throw Error($"{Entry(row, -1)} is {Found()}, but the rows before it are lists");
+        Next();
+        int length = ReadList(row);
+        return row == 0 || length == columns
+            ? length
+            : throw Error(start, Text.Of($"ragged rows: {Entry(row, -1)} has length {length}, but {Entry(0, -1)} has length {columns}"));
+    }
+
+    /// <summary>Reads from the current token to the end of its list, and returns the number of entries.</summary>
+    private int ReadList(int row)
+    {
+        int length = 0;
+        for (; _json.TokenType != JsonTokenType.EndArray; Next())
+            Append(row, length++);
+        return length;
+    }
+
+    private void Append(int row, int index)
+    {
+        if (_json.TokenType != JsonTokenType.Number || !_json.TryGetDouble(out double number) || !double.IsFinite(number))
+            throw NotANumber(Entry(row, index));
+        if (_count == _numbers.Length)
+        {
+            // With no room left, one more entry is past a limit, and this names it.
+            if (_count >= _room)
+                _source.Admit(_key, _count + 1);
+            Array.Resize(ref _numbers, (int)Math.Min(Math.Max(16, 2L * _count), _room));
+        }
+        _numbers[_count++] = number;
+    }
+
+    /// <summary>The number under the top-level key "version", if the text is sound up to there.</summary>
+    private double? FindVersion()
+    {
+        try
+        {
+            while (_json.Read())
+            {
+                if (_json is { TokenType: JsonTokenType.PropertyName, CurrentDepth: 1 } && Keys.Find(Name()) == Keys.Version)
+                    return _json.Read() && _json.TokenType == JsonTokenType.Number && _json.TryGetDouble(out double version) ? version : null;
+            }
+        }
+        catch (JsonException)
+        {
+            // The first pass has the better message.
+        }
+        return null;
+    }
+
+    private JsonTokenType Next()
+    {
+        int offset = (int)_json.BytesConsumed;
+        JsonTokenType last = _json.TokenType;
+        try
+        {
+            return _json.Read() ? _json.TokenType : throw SyntaxError(offset, last, null);
+        }
+        catch (JsonException exception)
+        {
+            throw SyntaxError(offset, last, exception);
+        }
+    }
+
+    private readonly string Name()
+    {
+        try
+        {
+            if (_json.ValueIsEscaped && _json.ValueSpan.Length <= 4 * Source.QuotedLength)
+                return _json.GetString()!;
+        }
+        catch (InvalidOperationException)
+        {
+            // It is not valid Unicode, and so is no key of ours: show it as it stands.
+        }
+        return JsonText.Excerpt(_json.ValueSpan);
+    }
+
+    private readonly string Entry(int row, int index) =>
+        _path + (row < 0 ? "" : Text.Of($"[{row}]")) + (index < 0 ? "" : Text.Of($"[{index}]"));
+
+    private readonly string Found() => _json.TokenType switch
+    {
+        JsonTokenType.StartArray => "a list",
+        JsonTokenType.StartObject => "an object",
+        JsonTokenType.String => $"the text {Source.Quote(JsonText.Excerpt(_json.ValueSpan))}",
+        JsonTokenType.Number => $"the number {Source.Quote(JsonText.Excerpt(_json.ValueSpan))}",
+        _ => JsonText.Excerpt(_json.ValueSpan),
+    };
+
+    private readonly QtFileException NotANumber(string entry) => Error($"{entry} is {Found()}, " + _json.TokenType switch
+    {
+        JsonTokenType.Number => "which overflows a double",
+        JsonTokenType.Null => $"which some programs write for NaN and infinity; {NotFinite}",
+        JsonTokenType.String => "but a number was expected, without quotation marks",
+        JsonTokenType.StartObject => "but a number was expected; a complex array is {\"re\": [...], \"im\": [...]}",
+        _ => "but a number was expected",
+    });
+
+    private readonly QtFileException SyntaxError(int offset, JsonTokenType last, JsonException? exception)
+    {
+        bool afterValue = last is not (JsonTokenType.None or JsonTokenType.StartObject or JsonTokenType.StartArray or JsonTokenType.PropertyName);
+        int start = JsonText.NextToken(_text, offset, afterValue);
+        string excerpt = JsonText.Excerpt(_text[start..]), word = excerpt.TrimStart('-', '+');
+        string cause = start == _text.Length || (last != JsonTokenType.None && _text[start..].IndexOf((byte)'}') < 0)
+            ? "the file ends before the matrix does"
+            : last == JsonTokenType.None ? $"this is neither JSON nor a .npz archive: it starts with {Source.Quote(excerpt)}"
+            : word.StartsWith("nan", StringComparison.OrdinalIgnoreCase) ? $"found NaN in \"{_key}\", but {NotFinite}"
+            : word.StartsWith("inf", StringComparison.OrdinalIgnoreCase) ? $"found infinity in \"{_key}\", but {NotFinite}"
+            : $"not valid JSON at {Source.Quote(excerpt)}; keys take double quotes, numbers look like -0.5 or 1e-3, and commas part the items";
+        return Error(start, cause, exception);
+    }
+
+    private readonly QtFileException Error(string cause) => Error((int)_json.TokenStartIndex, cause);
+
+    private readonly QtFileException Error(int offset, string cause, Exception? inner = null) =>
+        _source.Error(JsonText.Place(_text, offset), cause, inner);
+}

@@ -1,0 +1,126 @@
+using System.Buffers.Binary;
+using System.IO.Compression;
+using System.Runtime.InteropServices;
+using System.Text;
+
+namespace QTFast.Files;
+
+/// <summary>Reads one array of a .npz archive. Its shape is held to the limits and to the entry's size before memory is taken.</summary>
+internal sealed class NpyReader(ZipArchiveEntry entry, Stream stream, string key, Source source)
+{
+    private const int PieceBytes = 1 << 16;
+
+    private uint _checksum;
+    private long _position;
+
+    /// <summary>Widens numbers in this machine's byte order. Complex ones alternate between the two outputs.</summary>
+    private delegate void Widening(ReadOnlySpan<byte> bytes, Span<double> re, Span<double> im);
+
+    public StoredArray Read()
+    {
+        NpyHeader header = ReadHeader();
+        (int partBytes, int parts, Widening widen) = NumbersOf(header.Type);
+        (long rows, long columns) = header.Shape switch
+        {
+            [] => (1, 1),
+            [long length] => (length, 1),
+            [long height, long width] => (height, width),
+            _ => throw Error(Text.Of($"the array has {header.Shape.Length} dimensions, but at most 2 are expected")),
+        };
+        double entries = (double)rows * columns;
+        source.Admit(key, entries, parts);
+        if (entries * parts * partBytes != entry.Length - _position)
+        {
+            throw Error(Text.Of(
+                $"the file is damaged: the shape needs {entries * parts * partBytes} bytes, but the array has {entry.Length - _position}"));
+        }
+
+        int count = (int)entries, entryBytes = parts * partBytes;
+        double[] re = GC.AllocateUninitializedArray<double>(count), im = GC.AllocateUninitializedArray<double>((parts - 1) * count);
+        byte[] buffer = new byte[Math.Min((long)count * entryBytes, PieceBytes)];
+        for (int done = 0, next; done < count; done += next)
+        {
+            next = Math.Min(count - done, PieceBytes / entryBytes);
+            Span<byte> piece = Fill(buffer.AsSpan(0, next * entryBytes));
+            if (header.Type[0] == (BitConverter.IsLittleEndian ? '>' : '<'))
+                SwapBytes(piece, partBytes);
+            widen(piece, re.AsSpan(done), parts == 2 ? im.AsSpan(done) : default);
+        }
+        if (_checksum != entry.Crc32)
+            throw Error("the file is damaged: the checksum does not match");
+        return count == 0
+            ? StoredArray.Empty
+            : new(re, (int)rows, (int)columns, IsFlat: header.Shape.Length < 2) { Im = im, ByColumn = header.ByColumn };
+    }
+
+    private NpyHeader ReadHeader()
+    {
+        Span<byte> start = Fill(new byte[8]), size = new byte[4];
+        if (!start.StartsWith(NpyHeader.Magic))
+            throw Error("this is not a .npy array");
+        if (start[6..] is not [1 or 2 or 3, 0])
+            throw Error(Text.Of($"the array is in .npy version {start[6]}.{start[7]}, but only 1.0, 2.0 and 3.0 are read"));
+        Fill(size[..(start[6] == 1 ? 2 : 4)]);
+        uint length = BinaryPrimitives.ReadUInt32LittleEndian(size);
+        if (length > NpyHeader.Longest)
+            throw Error(Text.Of($"the header has {length} bytes, but that of a plain array has at most {NpyHeader.Longest}"));
+        string text = Encoding.UTF8.GetString(Fill(new byte[length]));
+        return NpyHeader.Parse(text) ?? throw Error($"the header {Source.Quote(text)} is not that of a plain array of numbers");
+    }
+
+    private (int PartBytes, int Parts, Widening Widen) NumbersOf(string type) => (type is ['<' or '>' or '|' or '=', .. var code] ? code : type) switch
+    {
+        "b1" => (1, 1, WidenBooleans),
+        "i1" => (1, 1, Widen<sbyte>),
+        "i2" => (2, 1, Widen<short>),
+        "i4" => (4, 1, Widen<int>),
+        "i8" => (8, 1, Widen<long>),
+        "u1" => (1, 1, Widen<byte>),
+        "u2" => (2, 1, Widen<ushort>),
+        "u4" => (4, 1, Widen<uint>),
+        "u8" => (8, 1, Widen<ulong>),
+        "f2" => (2, 1, Widen<Half>),
+        "f4" => (4, 1, Widen<float>),
+        "f8" => (8, 1, Widen<double>),
+        "c8" => (4, 2, Widen<float>),
+        "c16" => (8, 2, Widen<double>),
+        ['O', ..] => throw Error("the array holds pickled Python objects, which are never loaded; None and ragged lists are saved so"),
+        _ => throw Error($"the dtype {Source.Quote(type)} is not read; convert the array with astype(float) or astype(complex)"),
+    };
+
+    private static void Widen<TPart>(ReadOnlySpan<byte> bytes, Span<double> re, Span<double> im) where TPart : unmanaged, INumberBase<TPart>
+    {
+        ReadOnlySpan<TPart> parts = MemoryMarshal.Cast<byte, TPart>(bytes);
+        if (im.IsEmpty)
+        {
+            for (int i = 0; i < parts.Length; i++)
+                re[i] = double.CreateTruncating(parts[i]);
+            return;
+        }
+        for (int i = 0; i < parts.Length / 2; i++)
+            (re[i], im[i]) = (double.CreateTruncating(parts[2 * i]), double.CreateTruncating(parts[2 * i + 1]));
+    }
+
+    private static void WidenBooleans(ReadOnlySpan<byte> bytes, Span<double> re, Span<double> _)
+    {
+        for (int i = 0; i < bytes.Length; i++)
+            re[i] = bytes[i] == 0 ? 0 : 1;
+    }
+
+    private static void SwapBytes(Span<byte> bytes, int partBytes)
+    {
+        for (int i = 0; i < bytes.Length; i += partBytes)
+            bytes.Slice(i, partBytes).Reverse();
+    }
+
+    private Span<byte> Fill(Span<byte> bytes)
+    {
+        if (stream.ReadAtLeast(bytes, bytes.Length, throwOnEndOfStream: false) < bytes.Length)
+            throw Error("the file is damaged: the array is cut short");
+        _checksum = Crc32.Append(_checksum, bytes);
+        _position += bytes.Length;
+        return bytes;
+    }
+
+    private QtFileException Error(string cause) => source.Error(key, cause);
+}

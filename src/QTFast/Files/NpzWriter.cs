@@ -1,0 +1,40 @@
+using System.Diagnostics.CodeAnalysis;
+using System.IO.Compression;
+using System.Runtime.InteropServices;
+
+namespace QTFast.Files;
+
+/// <summary>Writes arrays as they lie in memory, without compression, which gains little on doubles and takes most of the time.</summary>
+[SuppressMessage("Design", "CA1001", Justification = "Disposing of the archive would complete it, which only Finish may do.")]
+internal sealed class NpzWriter(Stream stream) : IMatrixWriter
+{
+    private static readonly string s_order = BitConverter.IsLittleEndian ? "<" : ">";
+
+    private readonly ZipArchive _archive = new(stream, ZipArchiveMode.Create, leaveOpen: true);
+
+    public void Integers(string key, params ReadOnlySpan<long> values)
+    {
+        using Stream array = Start(key, new(s_order + "i8", ByColumn: false, values.Length == 1 ? [] : [values.Length]));
+        array.Write(MemoryMarshal.AsBytes(values));
+    }
+
+    public void Array<T>(string key, ReadOnlyMatrixSpan<T> entries, bool isFlat) where T : unmanaged
+    {
+        string type = s_order + (Scalar.IsComplex<T>() ? "c16" : "f8");
+        using Stream array = Start(key, new(type, ByColumn: !isFlat, isFlat ? [entries.Rows] : [entries.Rows, entries.Columns]));
+        for (int j = 0; j < entries.Columns; j++)
+            array.Write(MemoryMarshal.AsBytes(entries.Column(j)));
+    }
+
+    public void Finish() => _archive.Dispose();
+
+    private Stream Start(string key, NpyHeader header)
+    {
+        // With a fixed date, one matrix always gives the same bytes.
+        ZipArchiveEntry entry = _archive.CreateEntry(key + ".npy", CompressionLevel.NoCompression);
+        entry.LastWriteTime = new(1980, 1, 1, 0, 0, 0, TimeSpan.Zero);
+        Stream array = entry.Open();
+        array.Write(header.ToBytes());
+        return array;
+    }
+}

@@ -1,0 +1,109 @@
+namespace QTFast.Files;
+
+/// <summary>
+/// Reads and writes matrices as JSON or as NumPy .npz archives. Reading tells the format by content, and writing by extension.
+/// A matrix that is saved and loaded is the same bit for bit. Streams are left open.
+/// </summary>
+public static class QtFile
+{
+    /// <summary>Reads and checks a file, for a caller that does not yet know whether it is real or complex.</summary>
+    /// <param name="path">The file; a pipe will do.</param>
+    /// <param name="context">Its limits bound the reading, and the matrix will carry it; the default if null.</param>
+    /// <exception cref="QtFileException">The content is not a matrix, or its meaning is in doubt.</exception>
+    /// <exception cref="LimitExceededException">The file or the matrix is past the context's limits.</exception>
+    /// <exception cref="IOException">The file is missing or cannot be read.</exception>
+    /// <exception cref="UnauthorizedAccessException">The file may not be read.</exception>
+    public static StoredMatrix Read(string path, QtContext? context = null)
+    {
+        ArgumentException.ThrowIfNullOrEmpty(path);
+        context ??= QtContext.Default;
+        var source = new Source(path, context.Limits);
+        if (Directory.Exists(path))
+            throw source.Error("this is a directory, not a matrix file");
+        using var stream = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
+        return Read(stream, source, context);
+    }
+
+    /// <summary>Reads and checks a stream from its position to its end.</summary>
+    /// <param name="stream">The stream, which need not be able to seek.</param>
+    /// <param name="context">Its limits bound the reading, and the matrix will carry it; the default if null.</param>
+    /// <exception cref="QtFileException">The content is not a matrix, or its meaning is in doubt.</exception>
+    /// <exception cref="LimitExceededException">The stream or the matrix is past the context's limits.</exception>
+    public static StoredMatrix Read(Stream stream, QtContext? context = null)
+    {
+        ArgumentNullException.ThrowIfNull(stream);
+        context ??= QtContext.Default;
+        return Read(stream, new(stream is FileStream file ? file.Name : "The stream", context.Limits), context);
+    }
+
+    /// <summary>The matrix in a file, as <see cref="StoredMatrix.As{T}"/> gives it.</summary>
+    /// <inheritdoc cref="Read(string, QtContext)"/>
+    public static QtMatrix<T> Load<T>(string path, QtContext? context = null) where T : unmanaged, INumberBase<T> =>
+        Read(path, context).As<T>();
+
+    /// <summary>The matrix in a stream, as <see cref="StoredMatrix.As{T}"/> gives it.</summary>
+    /// <inheritdoc cref="Read(Stream, QtContext)"/>
+    public static QtMatrix<T> Load<T>(Stream stream, QtContext? context = null) where T : unmanaged, INumberBase<T> =>
+        Read(stream, context).As<T>();
+
+    /// <summary>
+    /// Writes a .npz archive if the path ends in ".npz", and JSON otherwise. The file is replaced in one step: after a failure,
+    /// the old one is as it was.
+    /// </summary>
+    /// <exception cref="IOException">The file cannot be written.</exception>
+    /// <exception cref="UnauthorizedAccessException">The file or its directory may not be written.</exception>
+    public static void Save<T>(QtMatrix<T> matrix, string path) where T : unmanaged, INumberBase<T>
+    {
+        ArgumentNullException.ThrowIfNull(matrix);
+        AtomicFile.Write(path, stream => Save(matrix, stream, FormatOf(path)));
+    }
+
+    /// <summary>Writes to a stream, which need not be able to seek.</summary>
+    public static void Save<T>(QtMatrix<T> matrix, Stream stream, QtFileFormat format) where T : unmanaged, INumberBase<T>
+    {
+        ArgumentNullException.ThrowIfNull(matrix);
+        IMatrixWriter writer = Start(stream, format);
+        writer.Vector<T>(Keys.Column, matrix.ToeplitzColumn());
+        writer.Vector<T>(Keys.Row, matrix.ToeplitzRow());
+        writer.Matrix(Keys.U, matrix.U);
+        writer.Matrix(Keys.V, matrix.V);
+        writer.Vector(Keys.Limit, matrix.Limit);
+        writer.Finish();
+    }
+
+    private static StoredMatrix Read(Stream stream, Source source, QtContext context) => source.Naming(() =>
+    {
+        ArraySegment<byte> bytes = source.ReadAll(stream);
+        if (bytes.AsSpan().StartsWith(NpyHeader.Magic))
+            throw source.Error("this is a single .npy array; name the parts with numpy.savez(path, column=..., row=...)");
+        return new StoredMatrix(NpzReader.Recognises(bytes) ? NpzReader.Read(bytes, source) : JsonMatrixReader.Read(bytes, source), context);
+    });
+
+    private static QtFileFormat FormatOf(string path) =>
+        path.EndsWith(".npz", StringComparison.OrdinalIgnoreCase) ? QtFileFormat.Npz : QtFileFormat.Json;
+
+    private static IMatrixWriter Start(Stream stream, QtFileFormat format)
+    {
+        ArgumentNullException.ThrowIfNull(stream);
+        IMatrixWriter writer = format switch
+        {
+            QtFileFormat.Json => new JsonMatrixWriter(stream),
+            QtFileFormat.Npz => new NpzWriter(stream),
+            _ => throw new ArgumentOutOfRangeException(nameof(format), "The format is Json or Npz."),
+        };
+        writer.Integers(Keys.Version, Keys.CurrentVersion);
+        return writer;
+    }
+
+    private static void Vector<T>(this IMatrixWriter writer, string key, ReadOnlySpan<T> entries) where T : unmanaged
+    {
+        if (!entries.IsEmpty)
+            writer.Array(key, new ReadOnlyMatrixSpan<T>(entries, entries.Length, 1), isFlat: true);
+    }
+
+    private static void Matrix<T>(this IMatrixWriter writer, string key, ReadOnlyMatrixSpan<T> entries) where T : unmanaged
+    {
+        if (!entries.IsEmpty)
+            writer.Array(key, entries, isFlat: false);
+    }
+}

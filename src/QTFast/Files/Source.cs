@@ -1,0 +1,87 @@
+using System.Globalization;
+using System.Text;
+
+namespace QTFast.Files;
+
+/// <summary>One file as it is read: its name for messages, and what is left of its limits.</summary>
+internal sealed class Source(string name, Limits limits)
+{
+    /// <summary>The most characters of a file's own text that a message repeats.</summary>
+    public const int QuotedLength = 40;
+
+    private double _unpacked;
+
+    /// <summary>A fault of the file as a whole.</summary>
+    public QtFileException Error(string cause, Exception? inner = null) => new($"{Printable(name)}: {cause}.", inner);
+
+    public QtFileException Error(string place, string cause, Exception? inner = null) =>
+        new($"{Printable(name)}, {place}: {cause}.", inner);
+
+    /// <summary>Runs <paramref name="read"/>, and puts the name of the file before any limit that it passes.</summary>
+    public TResult Naming<TResult>(Func<TResult> read)
+    {
+        try
+        {
+            return read();
+        }
+        catch (LimitExceededException exception)
+        {
+            throw new LimitExceededException($"{Printable(name)}: {exception.Message}");
+        }
+    }
+
+    /// <summary>Everything from the stream's position to its end. A stream's length is a hint: pipes and devices have none.</summary>
+    public ArraySegment<byte> ReadAll(Stream stream)
+    {
+        long most = Math.Min(limits.MaxFileBytes, Array.MaxLength - 1);
+        long expected = stream.CanSeek ? stream.Length - stream.Position : 0;
+        Limits.Require(expected, most, "bytes in a file", nameof(Limits.MaxFileBytes));
+        byte[] bytes = GC.AllocateUninitializedArray<byte>((int)Math.Min(Math.Max(expected, 4096), most) + 1);
+        int count = 0;
+        while (stream.Read(bytes.AsSpan(count)) is > 0 and var read)
+        {
+            count += read;
+            Limits.Require(count, most, "or more bytes in a file", nameof(Limits.MaxFileBytes));
+            if (count == bytes.Length)
+                Array.Resize(ref bytes, (int)Math.Min(4L * count, most + 1));
+        }
+        return new(bytes, 0, count);
+    }
+
+    /// <summary>The most numbers that the next array under <paramref name="key"/> may hold.</summary>
+    public int Room(string key) =>
+        (int)Math.Min(Math.Min(Capacity(key).Entries, (limits.MaxUnpackedBytes - _unpacked) / sizeof(double)), Array.MaxLength / 2);
+
+    /// <summary>Counts an array against the limits. Each entry unpacks to <paramref name="parts"/> doubles.</summary>
+    public void Admit(string key, double entries, int parts = 1)
+    {
+        (long most, string limit) = Capacity(key);
+        Limits.Require(entries, Math.Min(most, Array.MaxLength / 2), $"or more entries in \"{key}\"", limit);
+        _unpacked += entries * parts * sizeof(double);
+        Limits.Require(_unpacked, limits.MaxUnpackedBytes, "or more bytes of unpacked arrays", nameof(Limits.MaxUnpackedBytes));
+    }
+
+    /// <summary>Text from a file, cut short and safe to print.</summary>
+    public static string Quote(string text) =>
+        $"\"{Printable(text.Length > QuotedLength ? text[..QuotedLength] + "..." : text)}\"";
+
+    private (long Entries, string Limit) Capacity(string key) => key switch
+    {
+        Keys.Column or Keys.Row => (limits.MaxSymbolLength, nameof(Limits.MaxSymbolLength)),
+        Keys.Limit => (limits.MaxSupport, nameof(Limits.MaxSupport)),
+        _ => (limits.MaxFactorBytes / sizeof(double), nameof(Limits.MaxFactorBytes)),
+    };
+
+    /// <summary>Spells out what a terminal would obey or hide: control codes, direction marks, line breaks and odd spaces.</summary>
+    private static string Printable(string text)
+    {
+        var printable = new StringBuilder();
+        foreach (Rune rune in text.EnumerateRunes())
+        {
+            bool hidden = Rune.IsControl(rune) || Rune.GetUnicodeCategory(rune) == UnicodeCategory.Format
+                || (Rune.IsWhiteSpace(rune) && rune.Value != ' ');
+            printable.Append(hidden ? Text.Of($"\\u{rune.Value:X4}") : rune.ToString());
+        }
+        return printable.ToString();
+    }
+}
