@@ -1,6 +1,6 @@
 using System.Runtime.InteropServices;
 
-namespace QTFast.Kernels.Memory;
+namespace QTFast;
 
 /// <summary>A writable view of a column-major matrix: entry (i, j) is element <c>i + j * Stride</c> of a span.</summary>
 /// <typeparam name="T">The type of an entry.</typeparam>
