@@ -65,6 +65,10 @@ internal sealed class Engine
         job.Failure?.Throw();
     }
 
+    /// <summary>One job on two arguments, as by <see cref="Both"/>. On one thread it allocates nothing, if the job captures nothing.</summary>
+    public (TResult, TResult) Twice<TArgument, TResult>(double work, Func<Engine, TArgument, TResult> job, TArgument first, TArgument second) =>
+        Shares(work) ? SideBySide(work, job, first, second) : (job(this, first), job(this, second));
+
     /// <summary>Runs <paramref name="body"/>(engine, start, count) over parts of a range, which depend on the thread count alone.</summary>
     public void Split(double work, int start, int count, Action<Engine, int, int> body)
     {
@@ -72,6 +76,13 @@ internal sealed class Engine
             body(this, start, count);
         else
             Halve(work / 2, start, count, body);
+    }
+
+    private (TResult, TResult) SideBySide<TArgument, TResult>(double work, Func<Engine, TArgument, TResult> job, TArgument first, TArgument second)
+    {
+        (TResult, TResult) results = default;
+        Both(work, e => results.Item1 = job(e, first), e => results.Item2 = job(e, second));
+        return results;
     }
 
     private void Halve(double work, int start, int count, Action<Engine, int, int> body) =>

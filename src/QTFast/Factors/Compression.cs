@@ -22,6 +22,10 @@ internal static class Compression<T> where T : unmanaged, INumberBase<T>
     /// <summary>The rank that the first sketch allows for. Most results are under it.</summary>
     private const int FirstGuess = 26;
 
+    /// <summary>An empty sum, so that compressing one pair of factors allocates nothing.</summary>
+    [ThreadStatic]
+    private static Terms<T>? t_spare;
+
     /// <summary>
     /// Factors within about <paramref name="budget"/> of the sum in the 1- and ∞-norms, or within its rounding error if that is
     /// more. U has columns of about unit length, and V's fall in size.
@@ -38,18 +42,26 @@ internal static class Compression<T> where T : unmanaged, INumberBase<T>
             return default;
         engine.Limits.RequireFactor<T>(terms.Support, rank);
 
-        Block<T> u = into.Matrix<T>(terms.Left.Rows, rank), v = into.Matrix<T>(terms.Right.Rows, rank);
-        engine.Both(
+        (Block<T> u, Block<T> v) = engine.Twice(
             0.03 * terms.Entries * rank,
-            e => terms.Left.Times(e, mix.Left, Op.None, u),
-            e => terms.Right.Times(e, mix.Right, Op.Transpose, v));
+            static (e, side) => side.Factor.Times(e, side.Mix, side.Op, side.Product),
+            (Factor: terms.Left, Mix: mix.Left, Op: Op.None, Product: into.Matrix<T>(terms.Left.Rows, rank)),
+            (Factor: terms.Right, Mix: mix.Right, Op: Op.Transpose, Product: into.Matrix<T>(terms.Right.Rows, rank)));
         LowRank<T> result = Truncation.Trim(new LowRank<T>(u, v), budget, mix.Noise);
         engine.Limits.RequireRank(result.Rank);
         return result;
     }
 
-    public static LowRank<T> Compress(Engine engine, in LowRank<T> factors, double budget, Workspace into) =>
-        Compress(engine, new Terms<T>(factors), budget, into);
+    public static LowRank<T> Compress(Engine engine, in LowRank<T> factors, double budget, Workspace into)
+    {
+        Terms<T> terms = t_spare ?? new();
+        t_spare = null;
+        terms.Add(T.One, factors);
+        LowRank<T> result = Compress(engine, terms, budget, into);
+        terms.Clear();
+        t_spare = terms;
+        return result;
+    }
 
     /// <summary>The result is (U Left)(V Rightᵀ)ᵀ; Noise is the rounding error of the sum in the Frobenius norm.</summary>
     private readonly record struct Mix(Block<T> Left, Block<T> Right, double Noise);
@@ -66,7 +78,11 @@ internal static class Compression<T> where T : unmanaged, INumberBase<T>
             engine.ThrowIfCancelled();
             int bands = (int)Math.Ceiling(Oversampling * guess / Height);
             (Workspace left, Workspace right) = (scratch, engine.Shares(0.1 * terms.Entries * bands) ? scratch.Fork() : scratch);
-            engine.Both(0.1 * terms.Entries * bands, _ => f = Sketch(terms.Left, f, bands, left), _ => g = Sketch(terms.Right, g, bands, right));
+            (f, g) = engine.Twice(
+                0.1 * terms.Entries * bands,
+                static (_, side) => Sketch(side.Factor, side.Smaller, side.Bands, side.Into),
+                (Factor: terms.Left, Smaller: f, Bands: bands, Into: left),
+                (Factor: terms.Right, Smaller: g, Bands: bands, Into: right));
 
             bool exact = f.IsExact && g.IsExact;
             guess = exact ? most : Math.Min(most, (int)(bands * Height / Oversampling));

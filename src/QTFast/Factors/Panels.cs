@@ -17,6 +17,8 @@ internal sealed class Panels<T> where T : unmanaged, INumberBase<T>
     /// <summary>The number of entries stored.</summary>
     public long Entries { get; private set; }
 
+    private int StripHeight => Math.Max(StripDoubles / Scalar.Parts<T>() / Columns / 96, 1) * 96;
+
     public Block<T> this[int index] => _blocks[index];
 
     public void Add(Block<T> block)
@@ -25,6 +27,12 @@ internal sealed class Panels<T> where T : unmanaged, INumberBase<T>
         Rows = Math.Max(Rows, block.Rows);
         Columns += block.Columns;
         Entries += (long)block.Rows * block.Columns;
+    }
+
+    public void Clear()
+    {
+        _blocks.Clear();
+        (Rows, Columns, Entries) = (0, 0, 0);
     }
 
     /// <summary>The factor as one block.</summary>
@@ -47,26 +55,37 @@ internal sealed class Panels<T> where T : unmanaged, INumberBase<T>
     }
 
     /// <summary><paramref name="product"/> = this op(<paramref name="mix"/>), strip by strip, without the panels that have ended.</summary>
-    public void Times(Engine engine, Block<T> mix, Op op, Block<T> product)
+    public Block<T> Times(Engine engine, Block<T> mix, Op op, Block<T> product)
     {
-        int height = Math.Max(StripDoubles / Scalar.Parts<T>() / Columns / 96, 1) * 96;
-        engine.Split(0.03 * Entries * product.Columns, 0, (Rows + height - 1) / height, (worker, firstStrip, strips) =>
+        double work = 0.03 * Entries * product.Columns;
+        int strips = (Rows + StripHeight - 1) / StripHeight;
+        if (engine.Shares(work))
+            Share(engine, work, strips, mix, op, product);
+        else
+            Strips(engine, 0, strips, mix, op, product);
+        return product;
+    }
+
+    private void Share(Engine engine, double work, int strips, Block<T> mix, Op op, Block<T> product) =>
+        engine.Split(work, 0, strips, (worker, first, count) => Strips(worker, first, count, mix, op, product));
+
+    private void Strips(Engine engine, int firstStrip, int strips, Block<T> mix, Op op, Block<T> product)
+    {
+        int height = StripHeight;
+        using var scratch = Workspace.Open();
+        Block<T> strip = scratch.Matrix<T>(_blocks.Count == 1 ? 0 : Math.Min(height, Rows), Columns);
+        (int first, int end, int firstColumn, int endColumn) = (0, _blocks.Count, 0, Columns);
+        for (int row = firstStrip * height; strips-- > 0; row += height)
         {
-            using var scratch = Workspace.Open();
-            Block<T> strip = scratch.Matrix<T>(_blocks.Count == 1 ? 0 : Math.Min(height, Rows), Columns);
-            (int first, int end, int firstColumn, int endColumn) = (0, _blocks.Count, 0, Columns);
-            for (int row = firstStrip * height; strips-- > 0; row += height)
-            {
-                while (_blocks[first].Rows <= row)
-                    firstColumn += _blocks[first++].Columns;
-                while (_blocks[end - 1].Rows <= row)
-                    endColumn -= _blocks[--end].Columns;
-                (int rows, int width) = (Math.Min(height, Rows - row), endColumn - firstColumn);
-                Block<T> part = end - first == 1 ? _blocks[first].SliceRows(row, rows) : Gather(row, first, end, strip.Slice(0, 0, rows, width));
-                Block<T> weights = op == Op.None ? mix.SliceRows(firstColumn, width) : mix.SliceColumns(firstColumn, width);
-                worker.Dense<T>().Multiply(T.One, part, Op.None, weights, op, T.Zero, product.SliceRows(row, rows));
-            }
-        });
+            while (_blocks[first].Rows <= row)
+                firstColumn += _blocks[first++].Columns;
+            while (_blocks[end - 1].Rows <= row)
+                endColumn -= _blocks[--end].Columns;
+            (int rows, int width) = (Math.Min(height, Rows - row), endColumn - firstColumn);
+            Block<T> part = end - first == 1 ? _blocks[first].SliceRows(row, rows) : Gather(row, first, end, strip.Slice(0, 0, rows, width));
+            Block<T> weights = op == Op.None ? mix.SliceRows(firstColumn, width) : mix.SliceColumns(firstColumn, width);
+            engine.Dense<T>().Multiply(T.One, part, Op.None, weights, op, T.Zero, product.SliceRows(row, rows));
+        }
     }
 
     private Block<T> Gather(int row, int first, int end, Block<T> destination)

@@ -30,6 +30,13 @@ internal sealed class Terms<T> where T : unmanaged, INumberBase<T>
         Right.Add(term.V);
     }
 
+    public void Clear()
+    {
+        _weights.Clear();
+        Left.Clear();
+        Right.Clear();
+    }
+
     /// <summary>Multiplies each column of <paramref name="x"/>, which has one for each of the factors', by its term's weight.</summary>
     public void Weigh(Block<T> x)
     {
