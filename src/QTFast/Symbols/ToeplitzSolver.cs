@@ -45,7 +45,7 @@ internal abstract class ToeplitzSolver<T> where T : unmanaged, INumberBase<T>
         for (int j = 0; j < y.Columns; j++)
         {
             Norms size = y.Measure(j);
-            allowed[j] = new(Math.Max(tolerances[j], Scalar.Epsilon / 4) * size.Sum, noise * size.Euclidean);
+            allowed[j] = new(Math.Max(tolerances[j] * size.Sum, Scalar.Epsilon / 4 * size.Largest), noise * size.Euclidean);
         }
     }
 
