@@ -12,6 +12,9 @@ internal readonly record struct Scaled<T>(Qt<T> Unit, int Exponent) where T : un
     /// <summary>The exponent of a zero matrix: below any other, yet safe to add.</summary>
     public const int ZeroExponent = -100_000;
 
+    /// <summary>The exponent of the smallest result whose entries keep their digits.</summary>
+    public const int LeastExponent = -1010;
+
     /// <summary>The exponent that <see cref="Of"/> takes out of a matrix; null if it is moderate as it is.</summary>
     /// <exception cref="OverflowException">An entry is not finite.</exception>
     public static int? Survey(in Qt<T> a)
@@ -61,8 +64,8 @@ internal readonly record struct Scaled<T>(Qt<T> Unit, int Exponent) where T : un
         int size = Survey(a) ?? ExponentOf([Scalar.From<T>(a.Symbol.Norm + a.Correction.NormBound + a.Limit.FrobeniusNorm())]);
         if (size == ZeroExponent || Exponent < ZeroExponent / 2)
             return default;
-        if (size + Exponent < -1010)
-            throw new OverflowException("The result underflows: its entries are too small for double precision to hold their digits.");
+        if (size + Exponent < LeastExponent)
+            throw Underflow();
         Shift(a.Symbol.Coefficients, Exponent);
         Shift(a.Limit.Vector, Exponent);
         for (int k = 0; k < a.Correction.Rank; k++)
@@ -85,5 +88,8 @@ internal readonly record struct Scaled<T>(Qt<T> Unit, int Exponent) where T : un
     public static int ExponentOf(ReadOnlySpan<T> x) =>
         Vectors<T>.LargestPart(x) is var largest && largest == 0 ? ZeroExponent : double.IsFinite(largest) ? Math.ILogB(largest) : throw Overflow();
 
-    private static OverflowException Overflow() => new("The result overflows: an entry is too large for double precision.");
+    public static OverflowException Overflow() => new("The result overflows: an entry is too large for double precision.");
+
+    public static OverflowException Underflow() =>
+        new("The result underflows: its entries are too small for double precision to hold their digits.");
 }

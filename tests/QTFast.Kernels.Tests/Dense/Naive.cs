@@ -1,6 +1,5 @@
 using System.Runtime.CompilerServices;
 using QTFast.Kernels.Backends;
-using QTFast.Kernels.Tests.Memory;
 
 namespace QTFast.Kernels.Tests.Dense;
 

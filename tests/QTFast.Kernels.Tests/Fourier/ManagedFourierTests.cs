@@ -1,5 +1,4 @@
 using QTFast.Kernels.Fourier;
-using QTFast.Kernels.Tests.Memory;
 
 namespace QTFast.Kernels.Tests.Fourier;
 

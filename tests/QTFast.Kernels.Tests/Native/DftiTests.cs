@@ -1,7 +1,6 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using QTFast.Kernels.Backends;
-using QTFast.Kernels.Tests.Memory;
 using QTFast.Native.Mkl;
 
 namespace QTFast.Kernels.Tests.Native;

@@ -1,5 +1,4 @@
 using QTFast.Kernels.Backends;
-using QTFast.Kernels.Tests.Memory;
 using QTFast.Native;
 
 namespace QTFast.Kernels.Tests.Native;

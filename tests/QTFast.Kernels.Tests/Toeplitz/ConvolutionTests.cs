@@ -1,6 +1,5 @@
 using QTFast.Kernels.Backends;
 using QTFast.Kernels.Fourier;
-using QTFast.Kernels.Tests.Memory;
 using QTFast.Kernels.Toeplitz;
 
 namespace QTFast.Kernels.Tests.Toeplitz;

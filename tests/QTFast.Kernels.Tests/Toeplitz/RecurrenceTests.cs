@@ -1,4 +1,3 @@
-using QTFast.Kernels.Tests.Memory;
 using QTFast.Kernels.Toeplitz;
 
 namespace QTFast.Kernels.Tests.Toeplitz;

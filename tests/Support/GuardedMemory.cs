@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
+using QTFast.Kernels;
 
-namespace QTFast.Kernels.Tests.Memory;
+namespace QTFast.Tests.Support;
 
 /// <summary>
 /// Memory that ends at, or starts after, a page that may not be touched, so that a kernel that strays ends the test run.

@@ -1,0 +1,68 @@
+using System.Runtime.CompilerServices;
+using QTFast.Algebra;
+using QTFast.Kernels.Toeplitz;
+
+namespace QTFast.Spans;
+
+/// <summary>Plans infinite matrices for products with blocks. A null context is the default; only its back end and limits count.</summary>
+public static class QtOperator
+{
+    /// <summary>Plans a quasi-Toeplitz matrix, with the context that it carries.</summary>
+    public static QtOperator<T> FromMatrix<T>(QtMatrix<T> a) where T : unmanaged, INumberBase<T>
+    {
+        ArgumentNullException.ThrowIfNull(a);
+        return new QuasiToeplitzPlan<T>(Door.EngineFor(a.Context), a.Normalised(Workspace.Heap));
+    }
+
+    /// <summary>Plans the Toeplitz matrix with this first column and first row, and zeros beyond them.</summary>
+    /// <exception cref="ArgumentException">The two differ in their first entry, or an entry is not finite.</exception>
+    /// <exception cref="LimitExceededException">There are more coefficients than the context allows.</exception>
+    public static QtOperator<T> Toeplitz<T>(ReadOnlySpan<T> column, ReadOnlySpan<T> row, QtContext? context = null)
+        where T : unmanaged, INumberBase<T> => FromMatrix(QtMatrix.Toeplitz<T>(column, row, context));
+
+    /// <inheritdoc cref="Toeplitz{T}"/>
+    [OverloadResolutionPriority(1)]
+    public static QtOperator<double> Toeplitz(ReadOnlySpan<double> column, ReadOnlySpan<double> row, QtContext? context = null) =>
+        Toeplitz<double>(column, row, context);
+
+    /// <summary>Plans the Hankel matrix whose entry (i, j) is <paramref name="entries"/>[i + j], or zero. It is not compressed.</summary>
+    /// <exception cref="ArgumentException">An entry is not finite.</exception>
+    /// <exception cref="LimitExceededException">There are more entries than the context allows.</exception>
+    public static QtOperator<T> Hankel<T>(ReadOnlySpan<T> entries, QtContext? context = null) where T : unmanaged, INumberBase<T>
+    {
+        Scalar.RequireSupported<T>();
+        Finite.Require(entries);
+        Engine engine = Door.EngineFor(context);
+        engine.Limits.RequireSymbolLength(entries.Length);
+        using var scratch = Workspace.Open();
+        Span<T> unit = scratch.Vector<T>(entries.Length);
+        int exponent = Door.Normalise(entries, unit);
+        return new HankelPlan<T>(Convolution<T>.PlanOwned(unit, 0, engine.Fourier), entries.Length, exponent);
+    }
+
+    /// <inheritdoc cref="Hankel{T}"/>
+    [OverloadResolutionPriority(1)]
+    public static QtOperator<double> Hankel(ReadOnlySpan<double> entries, QtContext? context = null) =>
+        Hankel<double>(entries, context);
+
+    private sealed class QuasiToeplitzPlan<T>(Engine engine, Scaled<T> a) : QtOperator<T>(a.Exponent)
+        where T : unmanaged, INumberBase<T>
+    {
+        private readonly PlannedQt<T> _plan = new(engine, a.Unit, Workspace.Heap);
+
+        private protected override int Reach(int rows, bool transpose) =>
+            transpose ? _plan.RowsOfTransposedProduct(rows) : _plan.RowsOfProduct(rows);
+
+        private protected override void ApplyUnit(T alpha, ReadOnlyMatrixSpan<T> x, MatrixSpan<T> y, bool add, bool transpose) =>
+            _plan.Apply(engine, alpha, x, y, add, transpose);
+    }
+
+    private sealed class HankelPlan<T>(Convolution<T> plan, int length, int exponent) : QtOperator<T>(exponent)
+        where T : unmanaged, INumberBase<T>
+    {
+        private protected override int Reach(int rows, bool transpose) => length;
+
+        private protected override void ApplyUnit(T alpha, ReadOnlyMatrixSpan<T> x, MatrixSpan<T> y, bool add, bool transpose) =>
+            plan.ApplyHankel(alpha, x, y, add);
+    }
+}

@@ -1,0 +1,60 @@
+using QTFast.Algebra;
+using QTFast.Factors;
+
+namespace QTFast.Spans;
+
+/// <summary>The parts of two factors U and V that are not zero.</summary>
+/// <param name="Rank">The leading columns of each.</param>
+/// <param name="URows">The leading rows of U.</param>
+/// <param name="VRows">The leading rows of V.</param>
+public readonly record struct FactorShape(int Rank, int URows, int VRows);
+
+/// <summary>Brings a product U Vᵀ in the caller's memory down to the rank that it needs.</summary>
+public static class Recompression
+{
+    /// <summary>Replaces U and V by factors with fewer columns and rows, and fills the rest of both with zeros.</summary>
+    /// <remarks>
+    /// The product changes by at most tolerance · ‖U Vᵀ‖ in the ∞-norm, or by the rounding error of its terms where they cancel.
+    /// The transpose is plain. The call runs on the calling thread, allocates nothing once warm, and changes nothing if it throws.
+    /// </remarks>
+    /// <param name="u">The left factor.</param>
+    /// <param name="v">The right factor, with as many columns.</param>
+    /// <param name="method">How the rank is revealed.</param>
+    /// <param name="context">The tolerance, limits and back end; the default if null.</param>
+    /// <exception cref="ArgumentException">U and V differ in their number of columns or overlap, or an entry is not finite.</exception>
+    /// <exception cref="LimitExceededException">The result is past the context's limits.</exception>
+    /// <exception cref="OverflowException">The product is too large or too small for double precision.</exception>
+    public static FactorShape Compress<T>(
+        MatrixSpan<T> u, MatrixSpan<T> v, CompressionMethod method = CompressionMethod.Qr, QtContext? context = null)
+        where T : unmanaged, INumberBase<T>
+    {
+        Scalar.RequireSupported<T>();
+        if (method is not (CompressionMethod.Qr or CompressionMethod.Svd))
+            throw new ArgumentOutOfRangeException(nameof(method));
+        Door.RequireSameWidth<T>(u, v);
+        Door.RequireApart<T>(u, v);
+        Finite.Require<T>(u);
+        Finite.Require<T>(v);
+
+        using var scratch = Workspace.Open();
+        Engine engine = Door.EngineFor(context);
+        Qt<T> given = new(default, new(scratch.Copy<T>(u), scratch.Copy<T>(v)));
+        (Qt<T> unit, int exponent) = Scaled<T>.Of(given, Scaled<T>.Survey(given), scratch);
+        double budget = engine.Context.Tolerance / 8 * unit.NormEstimate(engine);
+        LowRank<T> result = method == CompressionMethod.Qr
+            ? Compression<T>.Compress(engine, unit.Correction, budget, scratch)
+            : Orthogonal<T>.Compress(engine, unit.Correction, budget, scratch);
+        engine.Limits.RequireRank(result.Rank);
+        Door.RequireRepresentable(Matrices<T>.LargestPart(result.V), exponent);
+        Deliver(result.U, 0, u);
+        Deliver(result.V, exponent, v);
+        return new(result.Rank, result.U.Rows, result.V.Rows);
+    }
+
+    private static void Deliver<T>(Block<T> factor, int exponent, MatrixSpan<T> to) where T : unmanaged, INumberBase<T>
+    {
+        Door.CopyShifted<T>(factor, exponent, to.Slice(0, 0, factor.Rows, factor.Columns));
+        to.Slice(factor.Rows, 0, to.Rows - factor.Rows, factor.Columns).Clear();
+        to.SliceColumns(factor.Columns, to.Columns - factor.Columns).Clear();
+    }
+}
