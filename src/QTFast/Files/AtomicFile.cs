@@ -12,10 +12,7 @@ internal static class AtomicFile
     /// </summary>
     public static void Write(string path, Action<Stream> write)
     {
-        ArgumentException.ThrowIfNullOrEmpty(path);
-        if (Directory.Exists(path) || Path.EndsInDirectorySeparator(path))
-            throw new IOException($"Cannot write {path}: it is a directory.");
-        string target = Resolve(path);
+        string target = TargetOf(path);
         UnixFileMode? mode = null;
 
         // Opening it also refuses a file that is read-only, which a rename would not.
@@ -34,9 +31,36 @@ internal static class AtomicFile
         Replace(path, target, mode, write);
     }
 
+    /// <summary>
+    /// Throws what <see cref="Write"/> would for this path, as far as that can be known without disturbing the file, and returns
+    /// where its links lead. An existing file of no length is not opened: it may be a pipe, whose reader would see an end.
+    /// </summary>
+    public static string RequireWritable(string path)
+    {
+        var target = new FileInfo(TargetOf(path));
+        if (IsDescriptor(target.FullName) || target is { Exists: true, Length: 0 })
+            return target.FullName;
+        if (target.Exists)
+            File.OpenHandle(target.FullName, FileMode.Open, FileAccess.Write, FileShare.ReadWrite).Dispose();
+        string temporary = Beside(target.FullName);
+        Create(path, temporary, null).Dispose();
+        File.Delete(temporary);
+        return target.FullName;
+    }
+
+    private static string TargetOf(string path)
+    {
+        ArgumentException.ThrowIfNullOrEmpty(path);
+        return Directory.Exists(path) || Path.EndsInDirectorySeparator(path)
+            ? throw new IOException($"Cannot write {path}: it is a directory.")
+            : Resolve(path);
+    }
+
+    private static string Beside(string target) => Path.Join(Path.GetDirectoryName(target), $".qtfast-{Guid.NewGuid():N}.tmp");
+
     private static void Replace(string path, string target, UnixFileMode? mode, Action<Stream> write)
     {
-        string temporary = Path.Join(Path.GetDirectoryName(target), $".qtfast-{Guid.NewGuid():N}.tmp");
+        string temporary = Beside(target);
         FileStream stream = Create(path, temporary, mode);
         try
         {
