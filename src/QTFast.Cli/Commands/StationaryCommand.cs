@@ -1,0 +1,34 @@
+using System.CommandLine;
+using QTFast.Files;
+using QTFast.Queues;
+
+namespace QTFast.Cli.Commands;
+
+/// <summary>The stationary distribution of the chain whose blocks are in four files.</summary>
+internal sealed class StationaryCommand : ComputingCommand
+{
+    private const string Help = "Find the long-run probabilities X[level, phase] of a chain; LOCAL0 is its local block at level 0";
+
+    public StationaryCommand(Terminal terminal) : base("stationary", Help, Operation.QuadraticMethods, terminal)
+    {
+        foreach (string block in (string[])["DOWN", "LOCAL", "UP", "LOCAL0"])
+            Add(Values.File(block));
+    }
+
+    protected override Outcome Compute(ParseResult parsed, Job job)
+    {
+        QtMatrix<double>[] m = Array.ConvertAll(Inputs(parsed), path => QtFile.Read(path, job.Context) is { IsComplex: false } block
+            ? block.As<double>()
+            : throw new UsageException($"'{path}' is complex, but the blocks of a chain hold rates or probabilities."));
+        StationaryDistribution law = job.Time(() => StationaryDistribution.Of(m[0], m[1], m[2], m[3], null, job.Options, job.Cancellation));
+        return new()
+        {
+            Evidence = Evidence.Of(law.Solution),
+            Save = MatrixView.Of(law.Solution.X).Save,
+            AlwaysPrints = true,
+            Print = writer => StationaryView.Print(writer, law),
+            Facts = json => json.WriteMeans(law),
+            Picture = () => StationaryView.Picture("The stationary law", law),
+        };
+    }
+}

@@ -1,0 +1,40 @@
+using System.CommandLine;
+using QTFast.Cli.Commands;
+using QTFast.Kernels.Dense;
+
+namespace QTFast.Cli.Demos;
+
+/// <summary>An experiment that needs no input, and draws its picture unless told to write something else.</summary>
+internal abstract class Demo(string name, string description, SolverMethod[] methods, Terminal terminal)
+    : ComputingCommand(name, description, methods, terminal)
+{
+    protected override string DefaultPlot => $"{Name}.png";
+
+    public static Command All(Terminal terminal) => new("demo", "Run an experiment from Robol's paper, or a queueing model")
+    {
+        new HeatDemo(terminal),
+        new ConvergenceDemo(terminal),
+        new ManufacturedDemo(terminal),
+        new SteinDemo(terminal),
+        new QueueDemo(terminal),
+    };
+
+    /// <summary>The matrix u vᵀ.</summary>
+    protected static QtMatrix<double> Outer(double[] u, double[] v, QtContext context) =>
+        new([], [], new(u, u.Length, 1), new(v, v.Length, 1), context: context);
+
+    /// <summary>The largest modulus among all the entries of a matrix that has no limit row.</summary>
+    protected static double LargestEntry(QtMatrix<double> a, CancellationToken cancellation)
+    {
+        const int Panel = 16;
+        double largest = 0;
+        double[] section = new double[a.U.Rows * Panel];
+        for (int column = 0; column < a.V.Rows; column += Panel)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            a.CopySection(new(section, a.U.Rows, Panel), 0, column);
+            largest = Math.Max(largest, Vectors<double>.LargestPart(section));
+        }
+        return Math.Max(largest, Vectors<double>.LargestPart(a.Coefficients));
+    }
+}

@@ -1,0 +1,69 @@
+using ScottPlot;
+using SkiaSharp;
+
+namespace QTFast.Cli.Plots;
+
+/// <summary>One chart of a <see cref="Figure"/>. Until it is drawn it is plain data, and no graphics library is loaded.</summary>
+internal abstract record Panel(string Title)
+{
+    public string XLabel { get; init; } = "";
+
+    public string YLabel { get; init; } = "";
+
+    public abstract void Draw(Plot plot);
+}
+
+/// <summary>A picture: a title over rows of panels.</summary>
+internal sealed record Figure(string Title, params Panel[] Panels)
+{
+    private const int TitleHeight = 44, TitleSize = 19, Margin = 10;
+
+    public int Rows { get; init; } = 1;
+
+    public (int Width, int Height) PanelSize { get; init; } = (540, 440);
+
+    public byte[] ToPng()
+    {
+        InterFont.Install();
+        (int width, int height) = PanelSize;
+        int columns = Panels.Length / Rows;
+        using var surface = SKSurface.Create(new SKImageInfo(columns * width + 2 * Margin, TitleHeight + Rows * height + Margin));
+        surface.Canvas.Clear(SKColors.White);
+        DrawTitle(surface.Canvas, columns * width);
+        for (int k = 0; k < Panels.Length; k++)
+        {
+            using Plot plot = Frame(Panels[k]);
+            Panels[k].Draw(plot);
+            using Image image = plot.GetImage(width, height);
+            using var pixels = SKImage.FromEncodedData(image.GetImageBytes(ImageFormat.Bmp));
+            surface.Canvas.DrawImage(pixels, Margin + k % columns * width, TitleHeight + k / columns * height);
+        }
+        using SKImage whole = surface.Snapshot();
+        using SKData png = whole.Encode(SKEncodedImageFormat.Png, 100);
+        return png.ToArray();
+    }
+
+    private static Plot Frame(Panel panel)
+    {
+        var plot = new Plot();
+        plot.Title(panel.Title, size: 15);
+        plot.XLabel(panel.XLabel, size: 14);
+        plot.YLabel(panel.YLabel, size: 14);
+        plot.Axes.Bottom.Label.Bold = plot.Axes.Left.Label.Bold = false;
+        plot.Legend.FontSize = 13;
+        plot.Legend.ShadowColor = Colors.Transparent;
+        plot.Legend.OutlineColor = Colors.LightGray;
+        return plot;
+    }
+
+    /// <summary>The title may hold file names: it is drawn as it is spelt, and shortened in the middle if it is too long.</summary>
+    private void DrawTitle(SKCanvas canvas, int width)
+    {
+        using var font = new SKFont(InterFont.Bold, TitleSize) { Subpixel = true };
+        using var ink = new SKPaint { Color = SKColors.Black, IsAntialias = true };
+        string whole = Format.Printable(Title), title = whole;
+        for (int kept = Math.Min(whole.Length / 2, 200); font.MeasureText(title) > width; kept--)
+            title = $"{whole[..kept]}…{whole[^kept..]}";
+        canvas.DrawText(title, Margin + width / 2f, 0.7f * TitleHeight, SKTextAlign.Center, font, ink);
+    }
+}

@@ -1,0 +1,27 @@
+namespace QTFast.Cli.Plots;
+
+/// <summary>The picture of a matrix: its first entries, the decay of all its parts, and how the solver converged, if one did.</summary>
+internal static class MatrixFigure
+{
+    private const int FirstEntries = 24;
+
+    public static Figure Of(string title, MatrixView a, Evidence? evidence = null, int? rows = null, int? columns = null)
+    {
+        long reach = Math.Max(a.Reach + a.Reach / 4, FirstEntries);
+        List<Panel> panels =
+        [
+            Map(a.IsComplex ? "Moduli of the first entries" : "The first entries", rows ?? FirstEntries, columns ?? FirstEntries),
+            Map("Moduli, out to where the rows repeat", reach, reach) with { Logarithmic = true },
+        ];
+        if (evidence is { History.Count: > 1 })
+            panels.Add(LinePanel.Convergence("Convergence", Series.Of(evidence.Method, evidence.History)));
+        return new(title, [.. panels]) { PanelSize = (500, 420) };
+
+        MapPanel Map(string name, long height, long width) =>
+            new(name, Math.Min(height, a.Rows), Math.Min(width, a.Columns), (i, j) => a.IsComplex ? a.Entry(i, j).Magnitude : a.Entry(i, j).Real)
+            {
+                XLabel = "column",
+                YLabel = "row",
+            };
+    }
+}

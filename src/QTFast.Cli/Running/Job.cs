@@ -1,0 +1,76 @@
+using System.Diagnostics;
+
+namespace QTFast.Cli.Running;
+
+/// <summary>One run of a computing command: its settings, its clock, and the delivery of its outcome.</summary>
+internal sealed class Job(string command, QtContext context, int repeats, OutputFiles files, Terminal terminal)
+{
+    /// <summary>How often the progress line is redrawn, and how long the work must last for it to appear.</summary>
+    private static readonly TimeSpan s_redraw = TimeSpan.FromMilliseconds(100);
+
+    private readonly List<double> _seconds = [];
+    private ProgressLine? _progress;
+
+    public QtContext Context => context;
+
+    public CancellationToken Cancellation => terminal.Cancellation;
+
+    public bool SavesResult => files.Result is not null;
+
+    /// <summary>The method and poles that were asked for, with the context and the progress line.</summary>
+    public SolverOptions Options { get => field with { Context = context, Progress = _progress }; init; } = new();
+
+    /// <summary>Names the part of the work that begins, for the progress line.</summary>
+    public void Begin(string part, int number, int count) => _progress?.Stage = Text.Of($"{part} {number} of {count}: ");
+
+    /// <summary>Runs the whole computation once for each repeat, and returns the last result. No repeat sees another's.</summary>
+    public TResult Time<TResult>(Func<TResult> compute)
+    {
+        using ProgressLine? progress = _progress = terminal.IsInteractive ? new(terminal.Error, s_redraw) : null;
+        while (true)
+        {
+            Cancellation.ThrowIfCancellationRequested();
+            long start = Stopwatch.GetTimestamp();
+            TResult result = compute();
+            _seconds.Add((double)(Stopwatch.GetTimestamp() - start) / Stopwatch.Frequency);
+            if (_seconds.Count >= repeats)
+                return result;
+        }
+    }
+
+    /// <summary>Writes the files that were asked for, all or none, and then prints.</summary>
+    public void Deliver(Outcome outcome)
+    {
+        byte[]? report = files.Report is null ? null : Report(outcome), plot = files.Plot is null ? null : outcome.Picture().ToPng();
+        Cancellation.ThrowIfCancellationRequested();
+        files.Write(outcome.Save, report, plot);
+        if (files.Result is not null && !outcome.AlwaysPrints)
+            return;
+        outcome.Print(terminal.Out);
+        terminal.Out.WriteLine();
+        terminal.Out.WriteLine(Verdict(outcome.Evidence));
+        if (files.Plot is not null)
+            terminal.Out.WriteLine($"picture: {Format.Printable(files.Plot)}");
+    }
+
+    private string Verdict(Evidence evidence)
+    {
+        string iterations = evidence.History.Count == 0 ? "" : $" in {Format.Count(evidence.History.Count, "iteration")}";
+        string time = Format.Duration(_seconds.Min()) + (repeats > 1 ? Text.Of($" (best of {repeats})") : "");
+        return Text.Of($"residual {evidence.Residual:0.0e0} by {evidence.Method}{iterations}; back end {context.Backend}; {time}");
+    }
+
+    private byte[] Report(Outcome outcome) => Json.Object(json =>
+    {
+        json.WriteString("command", command);
+        json.WriteString("method", outcome.Evidence.Method);
+        json.WriteString("backend", context.Backend.Name);
+        json.WriteNumber("threads", context.Threads);
+        json.WriteNumber("tolerance", context.Tolerance);
+        json.WriteFinite("residual", outcome.Evidence.Residual);
+        json.WriteNumber("iterations", outcome.Evidence.History.Count);
+        json.WriteNumbers("seconds", _seconds);
+        outcome.Facts?.Invoke(json);
+        json.WriteNumbers("history", outcome.Evidence.History);
+    });
+}

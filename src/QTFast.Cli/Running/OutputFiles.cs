@@ -1,0 +1,55 @@
+using QTFast.Files;
+
+namespace QTFast.Cli.Running;
+
+/// <summary>The files that a command is to write: <c>-o</c>, <c>--report</c> and <c>--plot</c>.</summary>
+internal sealed record OutputFiles(string? Result, string? Report, string? Plot)
+{
+    /// <summary>Finds out, before any work is done and without changing a file, whether each can be written.</summary>
+    /// <param name="inputs">The files that are read. The result may replace one; a report or a picture may not.</param>
+    public void Check(IEnumerable<string> inputs)
+    {
+        if (Plot is not null && !Plot.EndsWith(".png", StringComparison.OrdinalIgnoreCase))
+            throw new UsageException($"--plot writes a PNG picture, so '{Plot}' must end in .png.");
+        var taken = new Dictionary<string, string>(OperatingSystem.IsLinux() ? StringComparer.Ordinal : StringComparer.OrdinalIgnoreCase);
+        Claim("-o", Result);
+        foreach (string input in inputs)
+            taken.TryAdd(Path.GetFullPath(input), "an input");
+        Claim("--report", Report);
+        Claim("--plot", Plot);
+
+        void Claim(string option, string? path)
+        {
+            if (path is null or "/dev/null")
+                return;
+            string target = AtomicFile.RequireWritable(path);
+            if (!taken.TryAdd(target, option))
+                throw new UsageException($"{option} and {taken[target]} are the same file, '{path}'.");
+        }
+    }
+
+    /// <summary>The writes are nested, so that every file is complete under a temporary name before any takes its own.</summary>
+    public void Write(Action<string>? saveResult, byte[]? report, byte[]? plot) =>
+        Around(Plot, plot, () => Around(Report, report, () =>
+        {
+            if (Result is not null)
+                saveResult?.Invoke(Result);
+        }));
+
+    public static void Save(string path, byte[] content) => AtomicFile.Write(path, stream => stream.Write(content));
+
+    private static void Around(string? path, byte[]? content, Action rest)
+    {
+        if (path is null)
+        {
+            rest();
+            return;
+        }
+        AtomicFile.Write(path, stream =>
+        {
+            stream.Write(content);
+            stream.Flush();
+            rest();
+        });
+    }
+}

@@ -1,0 +1,24 @@
+namespace QTFast.Cli.Running;
+
+/// <summary>Where a command writes, and how it is told to stop.</summary>
+internal sealed record Terminal(TextWriter Out, TextWriter Error)
+{
+    /// <summary>Whether a person is watching <see cref="Error"/>, so that progress is worth showing.</summary>
+    public bool IsInteractive { get; init; }
+
+    public CancellationToken Cancellation { get; init; }
+
+    /// <summary>Prints the cause of a failure. If even that fails, the exit code is all that is left to say it with.</summary>
+    public void Complain(string cause)
+    {
+        try
+        {
+            foreach (string line in cause.Replace(Environment.NewLine, "\n", StringComparison.Ordinal).Split('\n'))
+                Error.WriteLine(Format.Printable(line));
+            Error.Flush();
+        }
+        catch (Exception exception) when (exception is IOException or UnauthorizedAccessException)
+        {
+        }
+    }
+}

@@ -1,0 +1,67 @@
+using System.CommandLine;
+using System.CommandLine.Help;
+using System.CommandLine.Parsing;
+using QTFast.Cli.Commands;
+using QTFast.Cli.Demos;
+
+namespace QTFast.Cli;
+
+/// <summary>The qtfast command line: it parses the arguments, runs the command, and turns any failure into an exit code.</summary>
+internal static class Tool
+{
+    public static ExitCode Run(string[] args, Terminal terminal)
+    {
+        try
+        {
+            ParseResult parsed = Root(terminal).Parse(args, new ParserConfiguration { ResponseFileTokenReplacer = null });
+            if (parsed.Errors.Count > 0)
+                throw new UsageException(Complaint(parsed));
+            parsed.Invoke(new() { Output = terminal.Out, Error = terminal.Error, EnableDefaultExceptionHandler = false });
+            terminal.Out.Flush();
+            return ExitCode.Done;
+        }
+        catch (Exception exception)
+        {
+            (ExitCode code, string cause) = Failure.Of(exception);
+            terminal.Complain(cause);
+            return code;
+        }
+    }
+
+    private static Command Root(Terminal terminal)
+    {
+        var root = new Command("qtfast", "Computes with quasi-Toeplitz matrices, which are read from .json and .npz files.")
+        {
+            new HelpOption(),
+            new VersionOption(),
+        };
+        foreach (Operation operation in Operation.All)
+            root.Add(new MatrixCommand(operation, terminal));
+        root.Add(new StationaryCommand(terminal));
+        root.Add(new ShowCommand(terminal));
+        root.Add(Demo.All(terminal));
+        root.Add(new BackendsCommand(terminal));
+        return root;
+    }
+
+    /// <summary>The first thing wrong with the arguments. A mistyped word explains the errors that follow from it, so it leads.</summary>
+    private static string Complaint(ParseResult parsed)
+    {
+        Command command = parsed.CommandResult.Command;
+        string path = string.Join(' ', Names(command)), cause = parsed.Errors[0].Message;
+        if (parsed.Tokens.FirstOrDefault(IsUnknownOption) is { } option)
+            cause = $"'{path}' has no option {option.Value}.";
+        else if (parsed.UnmatchedTokens is [string word, ..])
+            cause = command.Subcommands.Count > 0 ? $"'{path}' has no command '{word}'." : $"The argument '{word}' is one too many.";
+        else if (command.Arguments.Any(argument => parsed.GetResult(argument) is not { Tokens.Count: > 0 }))
+            cause = $"A file is missing: '{path}' takes {string.Join(' ', command.Arguments.Select(argument => argument.Name))}.";
+        if (command.Subcommands.Count > 0)
+            cause += $" Choose {string.Join(", ", command.Subcommands.Select(subcommand => subcommand.Name))}.";
+        return $"{cause}\nSee '{path} --help'.";
+
+        bool IsUnknownOption(Token token) =>
+            token is { Type: TokenType.Argument, Value: ['-', '-', _, ..] };
+
+        static IEnumerable<string> Names(Command command) => [.. command.Parents.OfType<Command>().SelectMany(Names), command.Name];
+    }
+}
