@@ -17,7 +17,7 @@ internal sealed class Source(string name, Limits limits)
     public QtFileException Error(string place, string cause, Exception? inner = null) =>
         new($"{Printable(name)}, {place}: {cause}.", inner);
 
-    /// <summary>Runs <paramref name="read"/>, and puts the name of the file before any limit that it passes.</summary>
+    /// <summary>Runs <paramref name="read"/>, and names the file in the failures that come from outside the readers.</summary>
     public TResult Naming<TResult>(Func<TResult> read)
     {
         try
@@ -27,6 +27,10 @@ internal sealed class Source(string name, Limits limits)
         catch (LimitExceededException exception)
         {
             throw new LimitExceededException($"{Printable(name)}: {exception.Message}");
+        }
+        catch (OverflowException exception)
+        {
+            throw Error("the numbers are finite, but the matrix that they add up to overflows a double", exception);
         }
     }
 
