@@ -28,6 +28,33 @@ internal sealed class Contents(Source source, bool rowsMayBeFlat)
         _arrays.Add(key, array);
     }
 
+    /// <summary>The rows and columns of a finite matrix; null for an infinite one. Each kind has keys that the other may not use.</summary>
+    public (long Rows, long Columns)? Size()
+    {
+        if (!Has(Keys.Size))
+        {
+            return new[] { Keys.W, Keys.Z, Keys.BottomCorrection }.FirstOrDefault(key => !this[key].IsEmpty) is { } key
+                ? throw source.Error(key, "only a finite matrix has a bottom corner, and \"size\" is missing")
+                : null;
+        }
+        if (!this[Keys.Limit].IsEmpty)
+            throw source.Error(Keys.Limit, "only an infinite matrix has a limit row, and \"size\" makes this one finite");
+        StoredArray size = this[Keys.Size];
+        if (size is not { Length: 2, IsComplex: false })
+            throw source.Error(Keys.Size, "expected two whole numbers, [rows, columns]");
+        return (Dimension(0), Dimension(1));
+
+        long Dimension(int k)
+        {
+            double rounded = size.Re.Span[k];
+            long whole = size.Exact.Count > k ? long.CreateSaturating(size.Exact[k]) : long.CreateSaturating(rounded);
+            return double.IsInteger(rounded) && whole is >= 1 and <= FiniteQtMatrix.MaxSize
+                ? whole
+                : throw source.Error(
+                    size.Place(Keys.Size, k), Text.Of($"found {rounded}, but a size is a whole number from 1 to {FiniteQtMatrix.MaxSize}"));
+        }
+    }
+
     /// <summary>The first column and first row of the Toeplitz part.</summary>
     public (StoredArray Column, StoredArray Row) Sides()
     {
@@ -49,14 +76,22 @@ internal sealed class Contents(Source source, bool rowsMayBeFlat)
         ? array.AsColumn
         : throw source.Error(key, $"expected a list of numbers, but this is {array.Shape}");
 
-    public StoredCorrection Correction(string leftKey, string rightKey, string denseKey)
+    /// <summary>One corner, which must fit in a finite matrix of the given size.</summary>
+    public StoredCorrection Correction(string leftKey, string rightKey, string denseKey, (long Rows, long Columns)? size)
     {
         (StoredArray left, StoredArray right) = Factors(leftKey, rightKey);
-        StoredArray dense = this[denseKey];
+        StoredArray dense = this[denseKey].IsEmpty ? StoredArray.Empty : this[denseKey];
         if (!dense.IsEmpty && !left.IsEmpty)
             throw source.Error(denseKey, $"\"{leftKey}\" and \"{rightKey}\" give this correction too; keep one form or the other");
-        if (dense is { IsFlat: true, Length: > 1 } && !dense.IsZeroAfter(0))
+        if (dense is { IsFlat: true, Length: > 1 })
             throw source.Error(denseKey, "a flat list may be a row or a column; write [[a, b]] for a row, or [[a], [b]] for a column");
+        if (size is (long rows, long columns))
+        {
+            RequireFit(leftKey, left.Rows, rows, "rows");
+            RequireFit(rightKey, right.Rows, columns, "columns");
+            RequireFit(denseKey, dense.Rows, rows, "rows");
+            RequireFit(denseKey, dense.Columns, columns, "columns");
+        }
         return new(left, right, dense);
     }
 
@@ -88,7 +123,7 @@ internal sealed class Contents(Source source, bool rowsMayBeFlat)
 
         // As columns, two flat lists give their outer product; as rows, if they are equally long, their inner product.
         bool readingsDiffer = rowsMayBeFlat && left.IsFlat && right.IsFlat && left.Length == right.Length
-            && !(left.IsZeroAfter(0) || right.IsZeroAfter(0) || (left.IsZeroAfter(1) && right.IsZeroAfter(1)));
+            && left.Length > 1 && !left.IsZero && !right.IsZero;
         if (readingsDiffer)
         {
             throw source.Error(
@@ -102,6 +137,12 @@ internal sealed class Contents(Source source, bool rowsMayBeFlat)
             : throw source.Error(
                 rightKey,
                 $"\"{leftKey}\" is {left.Shape} and \"{rightKey}\" is {right.Shape}, but the factors must have as many columns (the rank)");
+    }
+
+    private void RequireFit(string key, int reach, long size, string what)
+    {
+        if (reach > size)
+            throw source.Error(key, Text.Of($"this reaches over {reach} {what}, but the matrix has only {size}"));
     }
 
     private void RequireVersion(StoredArray array)

@@ -16,6 +16,7 @@ internal ref struct JsonMatrixReader
     // The array that is being read, under the key _key. _path adds ".re" or ".im" to it.
     private string _key = "", _path = "";
     private double[] _numbers = [];
+    private List<decimal>? _exact;
     private int _count, _room;
 
     private JsonMatrixReader(ReadOnlySpan<byte> text, Source source)
@@ -88,6 +89,7 @@ internal ref struct JsonMatrixReader
     private StoredArray ReadReal(string path)
     {
         (_path, _numbers, _count, _room) = (path, [], 0, _source.Room(_key));
+        _exact = _key == Keys.Size ? [] : null;
         int rows = 0, columns = 1;
         bool isFlat = true;
         if (_json.TokenType != JsonTokenType.StartArray)
@@ -100,7 +102,7 @@ internal ref struct JsonMatrixReader
                 columns = ReadRow(rows, columns);
         }
         _source.Admit(_key, _count);
-        return new(_numbers.AsMemory(0, _count), isFlat ? _count : rows, columns, isFlat);
+        return new(_numbers.AsMemory(0, _count), isFlat ? _count : rows, columns, isFlat) { Exact = _exact ?? [] };
     }
 
     private int ReadRow(int row, int columns)
@@ -136,6 +138,8 @@ internal ref struct JsonMatrixReader
             Array.Resize(ref _numbers, (int)Math.Min(Math.Max(16, 2L * _count), _room));
         }
         _numbers[_count++] = number;
+        if (_exact is { Count: < 2 })
+            _exact.Add(_json.TryGetDecimal(out decimal exact) ? exact : decimal.MaxValue);
     }
 
     /// <summary>The number under the top-level key "version", if the text is sound up to there.</summary>

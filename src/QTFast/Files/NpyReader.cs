@@ -48,9 +48,15 @@ internal sealed class NpyReader(ZipArchiveEntry entry, Stream stream, string key
         }
         if (_checksum != entry.Crc32)
             throw Error("the file is damaged: the checksum does not match");
-        return count == 0
-            ? StoredArray.Empty
-            : new(re, (int)rows, (int)columns, IsFlat: header.Shape.Length < 2) { Im = im, ByColumn = header.ByColumn };
+        if (count == 0)
+            return StoredArray.Empty;
+        bool isLongSize = key == Keys.Size && count == 2 && header.Type is [.., 'i' or 'u', '8'];
+        return new(re, (int)rows, (int)columns, IsFlat: header.Shape.Length < 2)
+        {
+            Im = im,
+            ByColumn = header.ByColumn,
+            Exact = isLongSize ? [BitConverter.ToInt64(buffer, 0), BitConverter.ToInt64(buffer, sizeof(long))] : [],
+        };
     }
 
     private NpyHeader ReadHeader()

@@ -7,7 +7,7 @@ internal static class NpzReader
 {
     private const string Extension = ".npy";
 
-    public static bool Recognises(ReadOnlySpan<byte> bytes) => bytes is [(byte)'P', (byte)'K', 3 or 5 or 6, 4 or 6, ..];
+    public static bool Recognises(ReadOnlySpan<byte> bytes) => bytes is [(byte)'P', (byte)'K', 3, 4, ..] or [(byte)'P', (byte)'K', 5 or 6, 6, ..];
 
     public static Contents Read(ArraySegment<byte> bytes, Source source)
     {

@@ -6,7 +6,7 @@ namespace QTFast.Files;
 /// </summary>
 public static class QtFile
 {
-    /// <summary>Reads and checks a file, for a caller that does not yet know whether it is real or complex.</summary>
+    /// <summary>Reads and checks a file, for a caller that does not yet know whether it is real or complex, finite or infinite.</summary>
     /// <param name="path">The file; a pipe will do.</param>
     /// <param name="context">Its limits bound the reading, and the matrix will carry it; the default if null.</param>
     /// <exception cref="QtFileException">The content is not a matrix, or its meaning is in doubt.</exception>
@@ -36,15 +36,25 @@ public static class QtFile
         return Read(stream, new(stream is FileStream file ? file.Name : "The stream", context.Limits), context);
     }
 
-    /// <summary>The matrix in a file, as <see cref="StoredMatrix.As{T}"/> gives it.</summary>
+    /// <summary>The infinite matrix in a file, as <see cref="StoredMatrix.As{T}"/> gives it.</summary>
     /// <inheritdoc cref="Read(string, QtContext)"/>
     public static QtMatrix<T> Load<T>(string path, QtContext? context = null) where T : unmanaged, INumberBase<T> =>
         Read(path, context).As<T>();
 
-    /// <summary>The matrix in a stream, as <see cref="StoredMatrix.As{T}"/> gives it.</summary>
+    /// <summary>The infinite matrix in a stream, as <see cref="StoredMatrix.As{T}"/> gives it.</summary>
     /// <inheritdoc cref="Read(Stream, QtContext)"/>
     public static QtMatrix<T> Load<T>(Stream stream, QtContext? context = null) where T : unmanaged, INumberBase<T> =>
         Read(stream, context).As<T>();
+
+    /// <summary>The finite matrix in a file, as <see cref="StoredMatrix.AsFinite{T}"/> gives it.</summary>
+    /// <inheritdoc cref="Read(string, QtContext)"/>
+    public static FiniteQtMatrix<T> LoadFinite<T>(string path, QtContext? context = null) where T : unmanaged, INumberBase<T> =>
+        Read(path, context).AsFinite<T>();
+
+    /// <summary>The finite matrix in a stream, as <see cref="StoredMatrix.AsFinite{T}"/> gives it.</summary>
+    /// <inheritdoc cref="Read(Stream, QtContext)"/>
+    public static FiniteQtMatrix<T> LoadFinite<T>(Stream stream, QtContext? context = null) where T : unmanaged, INumberBase<T> =>
+        Read(stream, context).AsFinite<T>();
 
     /// <summary>
     /// Writes a .npz archive if the path ends in ".npz", and JSON otherwise. The file is replaced in one step: after a failure,
@@ -68,6 +78,28 @@ public static class QtFile
         writer.Matrix(Keys.U, matrix.U);
         writer.Matrix(Keys.V, matrix.V);
         writer.Vector(Keys.Limit, matrix.Limit);
+        writer.Finish();
+    }
+
+    /// <inheritdoc cref="Save{T}(QtMatrix{T}, string)"/>
+    public static void Save<T>(FiniteQtMatrix<T> matrix, string path) where T : unmanaged, INumberBase<T>
+    {
+        ArgumentNullException.ThrowIfNull(matrix);
+        AtomicFile.Write(path, stream => Save(matrix, stream, FormatOf(path)));
+    }
+
+    /// <inheritdoc cref="Save{T}(QtMatrix{T}, Stream, QtFileFormat)"/>
+    public static void Save<T>(FiniteQtMatrix<T> matrix, Stream stream, QtFileFormat format) where T : unmanaged, INumberBase<T>
+    {
+        ArgumentNullException.ThrowIfNull(matrix);
+        IMatrixWriter writer = Start(stream, format);
+        writer.Integers(Keys.Size, matrix.Rows, matrix.Columns);
+        writer.Vector<T>(Keys.Column, matrix.ToeplitzColumn());
+        writer.Vector<T>(Keys.Row, matrix.ToeplitzRow());
+        writer.Matrix(Keys.U, matrix.U);
+        writer.Matrix(Keys.V, matrix.V);
+        writer.Matrix(Keys.W, matrix.W);
+        writer.Matrix(Keys.Z, matrix.Z);
         writer.Finish();
     }
 

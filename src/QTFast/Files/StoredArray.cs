@@ -15,6 +15,9 @@ internal sealed record StoredArray(ReadOnlyMemory<double> Re, int Rows, int Colu
     /// <summary>Whether the entries go column by column, rather than row by row.</summary>
     public bool ByColumn { get; init; }
 
+    /// <summary>The first entries of a size once more, since a double does not hold every long. Empty if it holds these.</summary>
+    public IReadOnlyList<decimal> Exact { get; init; } = [];
+
     public int Length => Re.Length;
 
     public bool IsEmpty => Re.IsEmpty;
@@ -31,8 +34,7 @@ internal sealed record StoredArray(ReadOnlyMemory<double> Re, int Rows, int Colu
     /// <summary>A flat list or a single row, read as one column.</summary>
     public StoredArray AsColumn => this with { Rows = Length, Columns = 1 };
 
-    /// <summary>Whether every entry but the first <paramref name="skipped"/> is zero.</summary>
-    public bool IsZeroAfter(int skipped) => FirstNonZero(Re.Span[skipped..]) < 0 && (!IsComplex || FirstNonZero(Im.Span[skipped..]) < 0);
+    public bool IsZero => FirstNonZero(Re.Span) < 0 && FirstNonZero(Im.Span) < 0;
 
     /// <summary>Where the first entry with an imaginary part is; −1 if there is none.</summary>
     public int FirstComplex() => FirstNonZero(Im.Span);

@@ -8,28 +8,36 @@ public sealed class StoredMatrix
     private readonly Contents _contents;
     private readonly QtContext _context;
     private readonly StoredArray _column, _row, _limit;
-    private readonly StoredCorrection _top;
+    private readonly StoredCorrection _top, _bottom;
+    private readonly (long Rows, long Columns)? _size;
 
     internal StoredMatrix(Contents contents, QtContext context)
     {
         (_contents, _context) = (contents, context);
         (_column, _row) = contents.Sides();
         _limit = contents.Vector(Keys.Limit);
-        _top = contents.Correction(Keys.U, Keys.V, Keys.Correction);
-        foreach (string key in new[] { Keys.Size, Keys.W, Keys.Z, Keys.BottomCorrection }.Where(contents.Has))
-            throw contents.Source.Error(key, "this key belongs to a finite matrix");
+        _size = contents.Size();
+        _top = contents.Correction(Keys.U, Keys.V, Keys.Correction, _size);
+        _bottom = contents.Correction(Keys.W, Keys.Z, Keys.BottomCorrection, _size);
         RequireLimits<double>();
     }
 
     /// <summary>Whether the file stores imaginary parts, even if they are zero.</summary>
     public bool IsComplex => _contents.IsComplex;
 
-    /// <summary>The matrix, carrying the context that it was read with. Real data widens to <see cref="Complex"/>.</summary>
+    /// <summary>Whether the file gives a size, so that <see cref="AsFinite{T}"/> serves and <see cref="As{T}"/> does not.</summary>
+    public bool IsFinite => _size is not null;
+
+    /// <summary>The infinite matrix, carrying the context that it was read with. Real data widens to <see cref="Complex"/>.</summary>
     /// <typeparam name="T"><see cref="double"/> or <see cref="Complex"/>.</typeparam>
-    /// <exception cref="QtFileException"><typeparamref name="T"/> is real and an imaginary part is not zero.</exception>
+    /// <exception cref="QtFileException">
+    /// The matrix is of the other kind, its entries overflow, or <typeparamref name="T"/> is real and an imaginary part is not zero.
+    /// </exception>
     /// <exception cref="LimitExceededException">With entries of this type, the matrix is past the context's limits.</exception>
     public QtMatrix<T> As<T>() where T : unmanaged, INumberBase<T> => _contents.Source.Naming(() =>
     {
+        if (_size is (long rows, long columns))
+            throw _contents.Source.Error(Keys.Size, Text.Of($"this matrix is finite, {rows} by {columns}, but an infinite one was asked for"));
         RequireType<T>();
         using var scratch = Workspace.Open();
         var matrix = new QtMatrix<T>(
@@ -40,6 +48,29 @@ public sealed class StoredMatrix
             _limit.ToBlock<T>(scratch).Vector,
             _context);
         return _top.Dense.IsEmpty ? matrix : matrix.WithCorner(_top.Dense.ToBlock<T>(scratch));
+    });
+
+    /// <summary>The finite matrix, carrying the context that it was read with. Real data widens to <see cref="Complex"/>.</summary>
+    /// <inheritdoc cref="As{T}"/>
+    public FiniteQtMatrix<T> AsFinite<T>() where T : unmanaged, INumberBase<T> => _contents.Source.Naming(() =>
+    {
+        (long rows, long columns) = _size
+            ?? throw _contents.Source.Error("this matrix is infinite, since it has no \"size\", but a finite one was asked for");
+        RequireType<T>();
+        using var scratch = Workspace.Open();
+        var matrix = new FiniteQtMatrix<T>(
+            rows,
+            columns,
+            _column.ToBlock<T>(scratch).Vector,
+            _row.ToBlock<T>(scratch).Vector,
+            _top.Left.ToBlock<T>(scratch),
+            _top.Right.ToBlock<T>(scratch),
+            _bottom.Left.ToBlock<T>(scratch),
+            _bottom.Right.ToBlock<T>(scratch),
+            _context);
+        if (!_top.Dense.IsEmpty)
+            matrix = matrix.WithCorner(_top.Dense.ToBlock<T>(scratch), bottom: false);
+        return _bottom.Dense.IsEmpty ? matrix : matrix.WithCorner(_bottom.Dense.ToBlock<T>(scratch), bottom: true);
     });
 
     private void RequireType<T>()
@@ -54,7 +85,11 @@ public sealed class StoredMatrix
     {
         Limits limits = _context.Limits;
         limits.RequireSymbolLength((double)_column.Length + _row.Length - 1);
-        limits.RequireRank(_top.Left.Columns);
-        limits.RequireFactor<T>(Math.Max(_top.Left.Rows, _top.Right.Rows), _top.Left.Columns);
+        foreach ((StoredArray left, StoredArray right, StoredArray dense) in (StoredCorrection[])[_top, _bottom])
+        {
+            limits.RequireRank(left.Columns);
+            limits.RequireFactor<T>(Math.Max(left.Rows, right.Rows), left.Columns);
+            limits.RequireFactor<T>(Math.Max(dense.Rows, dense.Columns), Math.Min(dense.Rows, dense.Columns));
+        }
     }
 }
