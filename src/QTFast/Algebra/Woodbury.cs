@@ -65,6 +65,9 @@ internal sealed class Woodbury<T> where T : unmanaged, INumberBase<T>
     public Block<T> Solve(Engine engine, Block<T> x, double tolerance, Workspace into) =>
         Solve(engine, x, Uniform(tolerance, x.Columns, into), into);
 
+    /// <summary>A⁻¹ U = S K⁻¹, which needs no further solve and does not cancel when the correction is large.</summary>
+    public Block<T> SolvedFactor(Engine engine, Workspace into) => _s.IsEmpty ? default : engine.Product(_s, _inverse, into);
+
     /// <summary>Refuses a matrix that a change of the size of its own rounding errors would make singular.</summary>
     /// <remarks>Near an eigenvalue ‖A⁻¹‖ is about ‖S K⁻¹ Vᵀ T⁻¹‖, which takes a solve with the transpose to see.</remarks>
     public void RequireWellPosed(Engine engine, double norm)
@@ -74,7 +77,7 @@ internal sealed class Woodbury<T> where T : unmanaged, INumberBase<T>
         using var scratch = Workspace.Open();
         var transposed = ToeplitzSolver<T>.Create(engine, _a.Symbol.Reversed(scratch), 1e-6, scratch);
         Block<T> left = transposed.Solve(engine, _a.Correction.V, Uniform(1e-6, _s.Columns, scratch), scratch);
-        double inverseNorm = Orthogonal<T>.Norm(engine, new(engine.Product(_s, _inverse, scratch), left));
+        double inverseNorm = Orthogonal<T>.Norm(engine, new(SolvedFactor(engine, scratch), left));
         if (!(inverseNorm * norm * 16 * Math.Max(Scalar.Epsilon, Tolerance) < 1))
             throw Singular();
     }

@@ -76,7 +76,8 @@ internal sealed class Zolotarev
         return (near, far, across);
     }
 
-    private static double ArithmeticGeometricMean(double b)
+    /// <summary>The arithmetic-geometric mean of 1 and <paramref name="b"/>, which is at most 1.</summary>
+    public static double ArithmeticGeometricMean(double b)
     {
         double a = 1;
         while (a - b > 4 * Scalar.Epsilon * a)
