@@ -1,0 +1,135 @@
+using QTFast.Equations.Geometry;
+using QTFast.Symbols;
+
+namespace QTFast.Spectra;
+
+/// <summary>
+/// The spectrum of a QT matrix A with the symbol a: the curve a(S¹), the regions that it winds round, and the isolated eigenvalues
+/// in the rest of the plane. It is immutable, and safe to share between threads.
+/// </summary>
+public sealed class Spectrum
+{
+    private readonly Problem _problem;
+
+    private Spectrum(Problem problem, List<Eigenvalue> eigenvalues, double margin)
+    {
+        (_problem, Margin) = (problem, Math.ScaleB(margin, problem.Exponent));
+        Eigenvalue[] sorted = [.. eigenvalues.OrderBy(e => e.Value.Real).ThenBy(e => e.Value.Imaginary)];
+        Isolated = [.. sorted.Where(e => e.WindingNumber == 0)];
+        Embedded = [.. sorted.Where(e => e.WindingNumber != 0)];
+    }
+
+    /// <summary>
+    /// The eigenvalues where the winding number is 0, by real and then imaginary part. None that is further than
+    /// <see cref="Margin"/> from the curve is missing: with their multiplicities, they are as many as the argument principle counts.
+    /// </summary>
+    public IReadOnlyList<Eigenvalue> Isolated { get; }
+
+    /// <summary>
+    /// If they were asked for, the eigenvalues where the winding number is negative, complete in the same sense; else none. Every
+    /// point there is in the spectrum, but only these have an eigenvector. Most matrices have none.
+    /// </summary>
+    public IReadOnlyList<Eigenvalue> Embedded { get; }
+
+    /// <summary>
+    /// The distance from the curve within which an eigenvalue may be missing. It is 10⁻⁸ Σ |k a[k]|, or 10⁻¹² ‖A‖ for a constant
+    /// symbol, unless rounding makes the count uncertain that near; it then grows until the count is certain.
+    /// </summary>
+    public double Margin { get; }
+
+    /// <summary>Finds every isolated eigenvalue of <paramref name="a"/>, with its eigenvectors.</summary>
+    /// <param name="a">The matrix. With a limit row, it acts on the sequences that converge.</param>
+    /// <param name="embedded">Whether to search the regions of negative winding number too, for <see cref="Embedded"/>.</param>
+    /// <param name="cancellation">Stops the search.</param>
+    /// <exception cref="NotConvergedException">The eigenvalues cannot be counted, or one misses the tolerance.</exception>
+    /// <exception cref="LimitExceededException">The band is wider than <see cref="Limits.MaxRank"/>, or the contour is too long.</exception>
+    public static Spectrum Of<T>(QtMatrix<T> a, bool embedded = false, CancellationToken cancellation = default)
+        where T : unmanaged, INumberBase<T>
+    {
+        using var scratch = Workspace.Open();
+        var problem = Problem.Of(a);
+        (List<Eigenvalue> eigenvalues, double margin) = new Eigensolver(new(a.Context, cancellation), problem, scratch).All(embedded);
+        return new(problem, eigenvalues, margin);
+    }
+
+    /// <summary>
+    /// The eigenvalue that Newton's method reaches from <paramref name="guess"/>, at the same winding number: from a good guess, the
+    /// nearest. If it reaches none, or the winding number is positive, this is the nearest of all isolated eigenvalues.
+    /// </summary>
+    /// <returns>Null if that too fails, because there is no isolated eigenvalue.</returns>
+    /// <exception cref="ArgumentException">The guess is not finite.</exception>
+    /// <inheritdoc cref="Of" path="/exception"/>
+    public static Eigenvalue? Near<T>(QtMatrix<T> a, Complex guess, CancellationToken cancellation = default)
+        where T : unmanaged, INumberBase<T>
+    {
+        RequireFinite(guess, nameof(guess));
+        using var scratch = Workspace.Open();
+        var problem = Problem.Of(a);
+        var solver = new Eigensolver(new(a.Context, cancellation), problem, scratch);
+        return solver.From(problem.Inward(guess)) ?? solver.All(embedded: false).Eigenvalues.MinBy(e => Scalar.Abs(e.Value - guess));
+    }
+
+    /// <summary>The points a(exp(2πik/n)) of the curve for k = 0, …, n − 1.</summary>
+    /// <param name="points">n; by default, enough to draw the curve.</param>
+    /// <exception cref="ArgumentOutOfRangeException">The number is not positive.</exception>
+    /// <exception cref="LimitExceededException">The points take more than <see cref="Limits.MaxFactorBytes"/>.</exception>
+    public Complex[] Curve(int? points = null)
+    {
+        Symbol<Complex> a = _problem.Symbol;
+        int n = Limits.Positive(points ?? (int)BitOperations.RoundUpToPowerOf2((uint)Math.Clamp(32L * a.Degree, 1024, 1 << 20)), nameof(points));
+        Limits.Require(16.0 * n, _problem.Context.Limits.MaxFactorBytes, "bytes of points on a curve", nameof(Limits.MaxFactorBytes));
+        var values = new Complex[n];
+        if (n >= 32 && BitOperations.IsPow2(n))
+        {
+            for (int k = -a.Lower; k <= a.Upper; k++)
+                values[k & (n - 1)] += a[k];
+            new Engine(_problem.Context).Fourier.Backward(values);
+        }
+        else
+        {
+            for (int k = 0; k < n; k++)
+                values[k] = a.At(Complex.FromPolarCoordinates(1, Math.Tau * k / n));
+        }
+        return Array.ConvertAll(values, _problem.Outward);
+    }
+
+    /// <summary>
+    /// The number of anticlockwise turns of the curve round <paramref name="point"/>; null if that is on the curve, to within
+    /// rounding. Unless this is 0, the point is in the spectrum.
+    /// </summary>
+    /// <exception cref="ArgumentException">The point is not finite.</exception>
+    public int? WindingNumber(Complex point)
+    {
+        RequireFinite(point, nameof(point));
+        Complex z = _problem.Inward(point);
+        double norm = _problem.Symbol.Norm, rounding = 8 * Scalar.Epsilon * (norm + Scalar.Abs(_problem.Centre));
+        if (!(Scalar.Abs(z) <= norm + rounding))
+            return 0;
+        using var scratch = Workspace.Open();
+        var curve = Equations.Geometry.Curve.Of(new Engine(_problem.Context), _problem.Symbol, scratch);
+        return Turning(curve, 0, z, rounding) is var angle && double.IsNaN(angle) ? null : -(int)Math.Round(angle / Math.Tau);
+    }
+
+    /// <summary>The regions of non-zero winding number, one for each number, in rising order. Slivers as thin as 10⁻⁷ of the curve are left out.</summary>
+    /// <exception cref="LimitExceededException">The band is wider than <see cref="Limits.MaxRank"/>.</exception>
+    public IReadOnlyList<WindingRegion> Regions(CancellationToken cancellation = default) =>
+        WindingRegion.Of(new Engine(_problem.Context, cancellation), _problem);
+
+    /// <summary>The angle that an arc, which runs clockwise, subtends at z; NaN if it passes through z.</summary>
+    private static double Turning(Curve curve, int index, Complex z, double rounding)
+    {
+        var arc = curve[index];
+        if (Scalar.Abs(z - arc.Centre) > arc.Radius + rounding)
+            return ((curve.At(arc.Start + arc.Width) - z) / (curve.At(arc.Start) - z)).Phase;
+        if (arc.Radius <= rounding)
+            return double.NaN;
+        int half = curve.Split(index);
+        return Turning(curve, half, z, rounding) is var angle && double.IsNaN(angle) ? angle : angle + Turning(curve, half + 1, z, rounding);
+    }
+
+    private static void RequireFinite(Complex z, string name)
+    {
+        if (!Complex.IsFinite(z))
+            throw new ArgumentException(Text.Of($"The {name} is {z}, but it must be finite."), name);
+    }
+}
