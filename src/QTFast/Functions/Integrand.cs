@@ -1,0 +1,72 @@
+namespace QTFast.Functions;
+
+/// <summary>A caller's function on a contour: panels on which it is smooth, and the test that it is analytic inside.</summary>
+/// <param name="engine">The engine.</param>
+/// <param name="f">The function, scaled to a moderate size.</param>
+/// <param name="contour">The contour.</param>
+/// <param name="real">Whether f(conj z) = conj f(z), so that half of a symmetric contour will do.</param>
+internal sealed class Integrand(Engine engine, Func<Complex, Complex> f, Contour contour, bool real)
+{
+    /// <summary>A function that needs more is taken to be singular.</summary>
+    private const int MostPanels = 4096;
+
+    private readonly Panel[]? _half = real ? contour.UpperHalf() : null;
+
+    /// <summary>Whether the panels cover the upper half plane alone, and the integral is twice the real part of their sum.</summary>
+    public bool IsHalved => _half is not null;
+
+    public List<Panel> Panels { get; } = [];
+
+    /// <summary>The largest modulus of f on the contour.</summary>
+    public double Largest { get; private set; }
+
+    /// <summary>The weight w for which f(A) = Σ w f(z) (A − z)⁻¹, or its real part.</summary>
+    public Complex Weight(Node node) => node.Weight * new Complex(0, (IsHalved ? 2 : 1) / Math.Tau);
+
+    /// <summary>Chooses the panels for an error of <paramref name="aim"/> times <paramref name="size"/>.</summary>
+    /// <returns>What shows that f is not analytic on or inside the contour; null if nothing does.</returns>
+    public string? Resolve(double aim, double size)
+    {
+        if (Panel.Refine(_half ?? contour.Arcs, panel => IsResolved(panel, aim, size), Panels) is { } _ || Panels.Count > MostPanels)
+            return "is singular, discontinuous or not finite on the contour";
+        return ObeysCauchy(aim * size) ? null : "has a singularity inside the contour, or is not analytic";
+    }
+
+    private bool IsResolved(Panel panel, double aim, double size)
+    {
+        engine.ThrowIfCancelled();
+        if (Panels.Count > MostPanels)
+            return true;
+        using var scratch = Workspace.Open();
+        Node[] nodes = panel.Nodes();
+        Block<Complex>[] values = [.. nodes.Select(node => scratch.Copy<Complex>([f(node.Point)]))];
+        double largest = values.Aggregate(0.0, (most, value) => Math.Max(most, value[0, 0].Magnitude));
+        Largest = Math.Max(Largest, largest);
+        return largest < 1e100 && Panel.Tail<Complex>(values) <= Panel.Resolution(aim) * largest + aim * size / 64;
+    }
+
+    /// <summary>
+    /// Whether ∮ (f(z) − f(λ)) / (z − λ) dz vanishes, as it does if f is analytic inside. The points λ lie on the contour, between
+    /// nodes; there the integral is the part of f that singularities inside make, and is at its largest.
+    /// </summary>
+    private bool ObeysCauchy(double allowed)
+    {
+        Node[] nodes = [.. Panels.SelectMany(panel => panel.Nodes())];
+        nodes = IsHalved ? [.. nodes, .. nodes.Select(node => new Node(Complex.Conjugate(node.Point), -Complex.Conjugate(node.Weight)))] : nodes;
+        Complex[] values = [.. nodes.Select(node => f(node.Point))];
+        for (int k = 0; k < Panels.Count; k += 1 + Panels.Count / 32)
+        {
+            Complex point = Panels[k].At(0.5), value = f(point), sum = 0;
+            double rounding = 0;
+            for (int j = 0; j < nodes.Length; j++)
+            {
+                Complex weight = nodes[j].Weight / (nodes[j].Point - point) / Math.Tau, slope = (values[j] - values[j ^ 1]) / (nodes[j].Point - nodes[j ^ 1].Point);
+                sum += weight * (values[j] - value);
+                rounding += Scalar.Abs(weight) * (Scalar.Abs(values[j]) + Scalar.Abs(value) + Scalar.Abs(slope * nodes[j].Point));
+            }
+            if (!(sum.Magnitude <= allowed + 32 * Scalar.Epsilon * rounding))
+                return false;
+        }
+        return true;
+    }
+}

@@ -1,0 +1,86 @@
+using QTFast.Algebra;
+using QTFast.Equations.Geometry;
+using QTFast.Factors;
+using QTFast.Symbols;
+
+namespace QTFast.Functions;
+
+/// <summary>The term Weight · (A − Point)⁻¹ of a quadrature rule.</summary>
+internal readonly record struct Node(Complex Point, Complex Weight);
+
+/// <summary>
+/// The correction of Σ w (A − z)⁻¹. With r = 1/(a − z), a resolvent is T(r) − (A − z)⁻¹ D(r), where D is the
+/// <see cref="ProductDefect{T}"/>: one factorisation and one thin solve for each node, and one compression for all.
+/// </summary>
+internal static class ResolventSum<T> where T : unmanaged, INumberBase<T>
+{
+    /// <summary>The nodes that are held in memory, and shared among threads, at a time.</summary>
+    private const int Batch = 16;
+
+    /// <summary>The correction within about <paramref name="budget"/>, for an A without a limit row.</summary>
+    /// <remarks><paramref name="curve"/> holds samples of a's curve. The nodes must be real if <typeparamref name="T"/> is.</remarks>
+    /// <exception cref="NoUniqueSolutionException">A node lies in the spectrum.</exception>
+    public static LowRank<T> Correction(Engine engine, Qt<T> a, Complex[] curve, IReadOnlyList<Node> nodes, double budget, Workspace into)
+    {
+        using var scratch = Workspace.Open();
+        using var sum = new RunningSum<T>(engine, budget / 2);
+        double gain = nodes.Sum(node => Scalar.Abs(node.Weight) / Math.Pow(SpectralSets.Distance(curve, node.Point), 2));
+        LowRank<T> hankel = a.Symbol.Upper == 0 ? default : ProductDefect<T>.HankelOf(engine, a.Symbol, budget / 8 / gain, scratch);
+        var defect = new ProductDefect<T>(a.Correction, hankel);
+        double share = budget / 2 / Math.Sqrt(nodes.Count);
+        var terms = new (LowRank<T>, LowRank<T>)[nodes.Count];
+        var memory = new Workspace[nodes.Count];
+
+        for (int first = 0; first < nodes.Count && defect.Rank > 0; first += Batch)
+        {
+            sum.Relieve();
+            int count = Math.Min(Batch, nodes.Count - first);
+            int rows = a.Correction.Support + 4 * a.Symbol.Degree;
+            double work = count * (ToeplitzSolver<T>.FactorCost(a.Symbol, rows) + 16.0 * rows * defect.Rank);
+            for (int j = first; j < first + count; j++)
+                memory[j] = engine.Shares(work) ? sum.Memory.Fork() : sum.Memory;
+            engine.Split(work, first, count, (e, start, length) =>
+            {
+                for (int j = start; j < start + length; j++)
+                    terms[j] = Term(e, a, defect, nodes[j].Point, curve, share / Scalar.Abs(nodes[j].Weight), memory[j]);
+            });
+            for (int j = first; j < first + count; j++)
+                sum.Add(-Scalar.From<T>(nodes[j].Weight), terms[j]);
+        }
+        return sum.Finish(into);
+    }
+
+    /// <summary>(A − z)⁻¹ D(r), within about <paramref name="budget"/>.</summary>
+    private static (LowRank<T>, LowRank<T>) Term(
+        Engine engine, in Qt<T> a, in ProductDefect<T> defect, Complex z, Complex[] curve, double budget, Workspace into)
+    {
+        engine.ThrowIfCancelled();
+        using var scratch = Workspace.Open();
+        Qt<T> shifted = a.Plus(Scalar.From<T>(-z), scratch);
+        double size = 1 / SpectralSets.Distance(curve, z), tolerance;
+        Symbol<T> r;
+        for (; ; size = r.Norm)
+        {
+            tolerance = Math.Clamp(budget / (size * size * defect.NormBound) / 2, Scalar.Epsilon, 1e-3);
+            r = Interpolation<T>.Quotient(engine, Qt<T>.Identity.Symbol, shifted.Symbol, tolerance, 0, scratch);
+            if (r.Norm <= 4 * size)
+                break;
+        }
+
+        // A short band is factored to a backward error, and at little cost. Near an eigenvalue, all errors are magnified.
+        var factored = new Woodbury<T>(engine, shifted, a.Symbol.Degree <= ToeplitzSolver<T>.ShortBand ? Scalar.Epsilon : tolerance, scratch);
+        if (factored.Growth > 4 && tolerance > Scalar.Epsilon)
+        {
+            (budget, tolerance) = (budget / factored.Growth, Math.Max(tolerance / factored.Growth / factored.Growth, Scalar.Epsilon));
+            r = Interpolation<T>.Quotient(engine, Qt<T>.Identity.Symbol, shifted.Symbol, tolerance, 0, scratch);
+            factored = new(engine, shifted, Scalar.Epsilon, scratch);
+        }
+
+        LowRank<T> hankel = (defect with { Corner = default }).Trimmed(budget / 2 / (r.Norm * r.Norm)).Hankel;
+        var solved = new ProductDefect<T>(
+            new(factored.SolvedFactor(engine, scratch), a.Correction.V),
+            hankel.Rank == 0 ? default : new(factored.Solve(engine, hankel.U, tolerance, scratch), hankel.V)).Trimmed(budget / 2 / r.Norm);
+        (LowRank<T> plus, LowRank<T> minus) = solved.At(engine, r, into);
+        return (new(into.Copy<T>(plus.U), plus.V), new(into.Copy<T>(minus.U), minus.V));
+    }
+}

@@ -1,0 +1,59 @@
+using QTFast.Algebra;
+using QTFast.Kernels.Sketching;
+using QTFast.Symbols;
+
+namespace QTFast.Functions;
+
+/// <summary>
+/// Checks a matrix that has no residual against another way to get its rows. There are three probes p: the first row, one from the
+/// depth of the corner, and a random mixture of all rows down to where only the symbol is left. Each is a column, and pᵀ X is Xᵀ p.
+/// </summary>
+internal static class RowProbes<T> where T : unmanaged, INumberBase<T>
+{
+    private const int Mixture = 2;
+
+    public static Block<T> For(in Qt<T> x, Workspace into)
+    {
+        Block<T> probes = into.Zeros<T>(x.RowReach + 4, Mixture + 1), u = x.Correction.U;
+        probes[0, 0] = T.One;
+        // The last term is the likeliest to resemble what was dropped.
+        probes[Math.Max(1, u.IsEmpty ? x.RowReach : Blocks.IndexOfLargest<T>(u.Column(u.Columns - 1))), 1] = T.One;
+        Weights<T>.Fill(probes.SliceColumns(Mixture, 1), seed: 3);
+        Span<T> mixture = probes.Column(Mixture);
+        Vectors<T>.Scale(Scalar.From<T>(1 / Vectors<T>.Measure(mixture).Euclidean), mixture, mixture);
+        return probes;
+    }
+
+    /// <summary>An estimate of ‖X − Y‖ from Yᵀ p: the sums of moduli along the two rows, and the length of the mixture.</summary>
+    public static double Distance(Engine engine, in Qt<T> x, Block<T> probes, Block<T> expected)
+    {
+        using var scratch = Workspace.Open();
+        Block<T> rows = new PlannedQt<T>(engine, x, scratch).TransposeTimes(engine, probes, scratch);
+        Block<T> error = Blocks.Combine(T.One, rows, -T.One, expected, scratch);
+        double distance = Math.Max(Math.Max(error.Measure(0).Sum, error.Measure(1).Sum), error.Measure(Mixture).Euclidean);
+        return double.IsNaN(distance) ? double.PositiveInfinity : distance;
+    }
+
+    /// <summary>(Σ c[k] Aᵏ)ᵀ p by Horner's rule, within about <paramref name="budget"/>, for an A of about this norm.</summary>
+    public static Block<T> Polynomial(
+        Engine engine, PlannedQt<T> a, double norm, ReadOnlySpan<T> c, Block<T> probes, double budget, Workspace into)
+    {
+        using var memory = new Generations();
+        Block<T> y = probes.Scaled(c[^1], memory.Current);
+        for (int j = c.Length - 2; j >= 0; j--)
+        {
+            engine.ThrowIfCancelled();
+            Workspace next = memory.Next();
+            y = a.TransposeTimes(engine, y, next).Padded(probes.Rows, next);
+            y.AddScaled(c[j], probes);
+            int rows = 1;
+            for (int k = 0; k < y.Columns; k++)
+            {
+                var allowance = new Allowance(budget / c.Length / Math.Pow(norm, j), Scalar.Epsilon * y.Measure(k).Euclidean);
+                rows = allowance.Keep<T>(y.Column(k), rows);
+            }
+            y = y.Top(rows);
+        }
+        return into.Copy<T>(y);
+    }
+}
