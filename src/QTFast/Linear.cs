@@ -7,7 +7,7 @@ namespace QTFast;
 /// A solution satisfies ‖A X − B‖ ≤ tolerance · (‖A‖ ‖X‖ + ‖B‖) in the ∞-norm. The methods of <see cref="QtMatrix{T}"/> with the same
 /// names return the matrix alone.
 /// </remarks>
-public static class Linear
+public static partial class Linear
 {
     /// <summary>Solves A X = B.</summary>
     /// <exception cref="NoUniqueSolutionException">A is not invertible.</exception>

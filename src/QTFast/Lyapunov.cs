@@ -2,7 +2,7 @@ namespace QTFast;
 
 /// <summary>Lyapunov equations, A X + X Aᴴ + C = 0.</summary>
 /// <remarks>It is the <see cref="Sylvester"/> equation with B = Aᴴ, by which name messages know it.</remarks>
-public static class Lyapunov
+public static partial class Lyapunov
 {
     /// <summary>Solves A X + X Aᴴ + C = 0.</summary>
     /// <exception cref="ArgumentException">The options do not suit the equation.</exception>

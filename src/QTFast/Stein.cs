@@ -2,7 +2,7 @@ namespace QTFast;
 
 /// <summary>Stein equations, M X N + X + C = 0.</summary>
 /// <remarks>A solution satisfies ‖M X N + X + C‖ ≤ tolerance · ((‖M‖ ‖N‖ + 1) ‖X‖ + ‖C‖) in the ∞-norm.</remarks>
-public static class Stein
+public static partial class Stein
 {
     /// <summary>Solves M X N + X + C = 0.</summary>
     /// <exception cref="ArgumentException">The options do not suit the equation.</exception>

@@ -2,7 +2,7 @@ namespace QTFast;
 
 /// <summary>Sylvester equations, A X + X B + C = 0.</summary>
 /// <remarks>A solution satisfies ‖A X + X B + C‖ ≤ tolerance · ((‖A‖ + ‖B‖) ‖X‖ + ‖C‖) in the ∞-norm.</remarks>
-public static class Sylvester
+public static partial class Sylvester
 {
     /// <summary>Solves A X + X B + C = 0.</summary>
     /// <exception cref="ArgumentException">The options do not suit the equation.</exception>

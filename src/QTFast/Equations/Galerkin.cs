@@ -8,7 +8,7 @@ namespace QTFast.Equations;
 /// is Q Y Pᵀ where H Y − Y Kᵀ + Qᴴ C conj(P) = 0, and its residual is F Y Pᵀ − Q Y Gᵀ. The spaces are continued from the directions
 /// that remain in that residual, so a block narrows as soon as its columns stop mattering.
 /// </summary>
-internal sealed class Galerkin<T>(Engine engine, Pencil<T> pencil, Goal goal, Tracker tracker) : IDisposable where T : unmanaged, INumberBase<T>
+internal sealed class Galerkin<T>(Engine engine, PencilBase<T> pencil, Goal goal, Tracker tracker) : IDisposable where T : unmanaged, INumberBase<T>
 {
     private readonly KrylovBasis<T> _left = new(pencil.Left), _right = new(pencil.Right);
     private readonly Workspace _best = Workspace.Open(), _round = Workspace.Open();
@@ -121,7 +121,7 @@ internal sealed class Galerkin<T>(Engine engine, Pencil<T> pencil, Goal goal, Tr
     }
 
     /// <summary>Takes one pole, or another if that one lies in the side's own spectrum, and returns the next directions.</summary>
-    private static Block<T> Continue(Engine worker, Side<T> side, KrylovBasis<T> basis, Block<T> directions, PoleChooser poles, Complex standIn)
+    private static Block<T> Continue(Engine worker, ISide<T> side, KrylovBasis<T> basis, Block<T> directions, PoleChooser poles, Complex standIn)
     {
         Complex pole = directions.IsEmpty || CanUse(poles.Next) ? poles.Next : CanUse(poles.Adaptive) ? poles.Adaptive : Complex.Infinity;
         int gained = directions.IsEmpty ? 0 : basis.Expand(worker, pole, directions);

@@ -6,7 +6,7 @@ namespace QTFast.Equations;
 /// An orthonormal basis Q of a block rational Krylov space of a side L, with the Arnoldi relation L Q = Q H + F, where F is
 /// orthogonal to Q. The relation is kept explicitly, so it holds whatever has been deflated or truncated on the way.
 /// </summary>
-internal sealed class KrylovBasis<T>(Side<T> side) : IDisposable where T : unmanaged, INumberBase<T>
+internal sealed class KrylovBasis<T>(ISide<T> side) : IDisposable where T : unmanaged, INumberBase<T>
 {
     /// <summary>A new direction that is a smaller part of its vector is rounding error, and is deflated.</summary>
     private const double Deflation = 2e-15;

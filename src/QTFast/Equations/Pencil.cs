@@ -9,23 +9,15 @@ namespace QTFast.Equations;
 /// R = −Bᵀ. For M X N + X + C = 0, L and R are Cayley transforms that send a point p outside both spectra to infinity:
 /// L = (p + M)(p − M)⁻¹, Rᵀ = (p N − 1)(p N + 1)⁻¹ and C̃ = 2p (p − M)⁻¹ C (p N + 1)⁻¹. The paper's are those of M/p and p N.
 /// </summary>
-internal sealed class Pencil<T> where T : unmanaged, INumberBase<T>
+internal abstract class PencilBase<T>(Coupling coupling) where T : unmanaged, INumberBase<T>
 {
     private Complex _point;
 
-    /// <summary>The pencil of a form; that of a Stein equation still needs <see cref="Transform"/>.</summary>
-    public Pencil(Engine engine, LinearForm<T> form, Workspace home)
-    {
-        Coupling = form.Coupling;
-        Left = new(engine, form.A, form.NormA, home.Fork()) { Map = Mobius.Scaling(Coupling.Left) };
-        Right = new(engine, form.B.Transposed(home), form.NormB, home.Fork()) { Map = Mobius.Scaling(-Coupling.Right) };
-    }
+    public Coupling Coupling => coupling;
 
-    public Coupling Coupling { get; }
+    public abstract ISide<T> Left { get; }
 
-    public Side<T> Left { get; }
-
-    public Side<T> Right { get; }
+    public abstract ISide<T> Right { get; }
 
     /// <summary>The most by which a residual grows on its way back to the original equation.</summary>
     public double Gain { get; private set; } = 1;
@@ -54,4 +46,14 @@ internal sealed class Pencil<T> where T : unmanaged, INumberBase<T>
 
     /// <summary>About how many nanoseconds the two solves of a step take, with their share of the compression.</summary>
     public double StepCost(int rows, int columns) => 1500 + (double)rows * columns * (Left.CostPerEntry + Right.CostPerEntry + 2 * Scalar.Parts<T>());
+}
+
+/// <summary>The pencil of an equation in infinite matrices; that of a Stein equation still needs its transform.</summary>
+internal sealed class Pencil<T>(Engine engine, LinearForm<T> form, Workspace home) : PencilBase<T>(form.Coupling)
+    where T : unmanaged, INumberBase<T>
+{
+    public override Side<T> Left { get; } = new(engine, form.A, form.NormA, home.Fork()) { Map = Mobius.Scaling(form.Coupling.Left) };
+
+    public override Side<T> Right { get; } =
+        new(engine, form.B.Transposed(home), form.NormB, home.Fork()) { Map = Mobius.Scaling(-form.Coupling.Right) };
 }

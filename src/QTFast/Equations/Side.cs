@@ -13,7 +13,7 @@ namespace QTFast.Equations;
 /// <param name="matrix">S, without a limit row.</param>
 /// <param name="norm">The size of S.</param>
 /// <param name="home">What the factorisations last as long as. On the heap, any thread may use the side.</param>
-internal sealed class Side<T>(Engine engine, in Qt<T> matrix, double norm, Workspace home) where T : unmanaged, INumberBase<T>
+internal sealed class Side<T>(Engine engine, in Qt<T> matrix, double norm, Workspace home) : ISide<T> where T : unmanaged, INumberBase<T>
 {
     /// <summary>The entries of all kept factorisations, past which new ones serve a single solve.</summary>
     private const long CacheEntries = 1 << 24;

@@ -14,6 +14,8 @@ internal sealed class Tracker(int cap, IProgress<Iteration>? progress = null)
     /// <summary>A sentence on the problem itself, to go with a failure.</summary>
     public string? Note { get; set; }
 
+    public IReadOnlyList<double> History => _history.AsReadOnly();
+
     public int Count => _history.Count;
 
     public int Remaining => cap - Count;
@@ -30,7 +32,7 @@ internal sealed class Tracker(int cap, IProgress<Iteration>? progress = null)
     /// <exception cref="NotConvergedException{T}">It does not.</exception>
     public Solution<T> Conclude<T>(QtMatrix<T> x, double residual) where T : unmanaged, INumberBase<T>
     {
-        var solution = new Solution<T>(x, residual, _history.AsReadOnly(), Method);
+        var solution = new Solution<T>(x, residual, History, Method);
         return residual <= x.Context.Tolerance ? solution : throw new NotConvergedException<T>(Failure(residual, x.Context.Tolerance), solution);
     }
 
