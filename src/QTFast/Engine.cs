@@ -34,6 +34,9 @@ internal sealed class Engine
 
     public IDense<T> Dense<T>() where T : unmanaged, INumberBase<T> => Context.Backend.Routines.Dense<T>();
 
+    /// <summary>The same threads and cancellation, with other limits.</summary>
+    public Engine With(Limits limits) => new(Context with { Limits = limits }, _threads, _cancellation);
+
     public void ThrowIfCancelled() => _cancellation.ThrowIfCancellationRequested();
 
     /// <summary>Whether <see cref="Both"/> would use a second thread for this many nanoseconds of work.</summary>

@@ -1,9 +1,12 @@
 using System.Runtime.CompilerServices;
+using QTFast.Algebra;
+using QTFast.Factors;
+using QTFast.TwoCorners;
 
 namespace QTFast;
 
 /// <summary>Makes finite quasi-Toeplitz matrices. A context is the one that the matrix will carry; null is the default.</summary>
-public static partial class FiniteQtMatrix
+public static class FiniteQtMatrix
 {
     /// <summary>The most rows or columns that a matrix may have: 2⁶¹.</summary>
     public const long MaxSize = 1L << 61;
@@ -43,6 +46,52 @@ public static partial class FiniteQtMatrix
     public static FiniteQtMatrix<T> FromCorners<T>(long rows, long columns, T[,]? top, T[,]? bottom = null, QtContext? context = null)
         where T : unmanaged, INumberBase<T> =>
         Zero<T>(rows, columns, context).WithTop(top ?? new T[0, 0]).WithBottom(bottom ?? new T[0, 0]);
+
+    /// <summary>A dense matrix, split into a Toeplitz part and corners within the tolerance times its ∞-norm.</summary>
+    /// <exception cref="ArgumentException">The matrix is empty, or an entry is not finite.</exception>
+    /// <exception cref="LimitExceededException">What is not Toeplitz has a rank past the context's limits.</exception>
+    public static FiniteQtMatrix<T> FromDense<T>(T[,] entries, QtContext? context = null, CancellationToken cancellation = default)
+        where T : unmanaged, INumberBase<T>
+    {
+        Scalar.RequireSupported<T>();
+        using var scratch = Workspace.Open();
+        var engine = new Engine(context ?? QtContext.Default, cancellation);
+        Block<T> dense = Arrays.ToBlock(entries, scratch);
+        RequireSize(dense.Rows, "rows");
+        RequireSize(dense.Columns, "columns");
+        Finite.Require<T>(dense, nameof(entries));
+        int exponent = Scaled<T>.ExponentOf([Scalar.From<T>(Matrices<T>.LargestPart(dense))]);
+        for (int j = 0; j < dense.Columns; j++)
+            Scaled<T>.Shift(dense.Column(j), -exponent);
+        double budget = engine.Context.Tolerance / 4 * Splitting<T>.InfinityNorm(dense);
+        return new(Splitting<T>.Of(engine, dense, budget, scratch), exponent, engine.Context);
+    }
+
+    /// <summary>The first rows and columns of an infinite matrix, exactly and with its context.</summary>
+    /// <exception cref="LimitExceededException">The matrix has a limit row, and a correction may not have so many rows.</exception>
+    public static FiniteQtMatrix<T> Leading<T>(QtMatrix<T> a, long rows, long columns) where T : unmanaged, INumberBase<T>
+    {
+        Qt<T> whole = QtMatrix<T>.NotNull(a).Value;
+        RequireSize(rows);
+        RequireSize(columns);
+        FiniteQt<T> part = FiniteQt<T>.Leading(whole, rows, columns);
+        if (!whole.HasLimit)
+            return new(part, a.Context);
+        using var scratch = Workspace.Open();
+        a.Context.Limits.RequireFactor<T>(rows, a.Rank + 1);
+        Block<T> ones = scratch.Matrix<T>((int)rows, 1);
+        ones.Vector.Fill(T.One);
+        var terms = new Terms<T>(part.Top);
+        terms.Add(T.One, new(ones, whole.Limit.Top((int)Math.Min(columns, whole.Limit.Rows))));
+        return new(part with { Top = terms.Joined(Workspace.Heap) }, a.Context);
+    }
+
+    internal static FiniteQtMatrix<T> NotNull<T>(FiniteQtMatrix<T> a, [CallerArgumentExpression(nameof(a))] string name = "")
+        where T : unmanaged, INumberBase<T> => a ?? throw new ArgumentNullException(name);
+
+    internal static FiniteQtMatrix<T> Square<T>(FiniteQtMatrix<T> a, [CallerArgumentExpression(nameof(a))] string name = "")
+        where T : unmanaged, INumberBase<T> =>
+        NotNull(a, name).Rows == a.Columns ? a : throw new ArgumentException($"The matrix must be square, not {a.Shape}.", name);
 
     internal static void RequireSize(long size, [CallerArgumentExpression(nameof(size))] string name = "")
     {

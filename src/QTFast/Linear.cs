@@ -17,12 +17,12 @@ public static partial class Linear
         Divide(a, b, onLeft: true, cancellation);
 
     /// <summary>Solves X A = B.</summary>
-    /// <inheritdoc cref="Solve"/>
+    /// <inheritdoc cref="Solve{T}(QtMatrix{T}, QtMatrix{T}, CancellationToken)"/>
     public static Solution<T> SolveRight<T>(QtMatrix<T> a, QtMatrix<T> b, CancellationToken cancellation = default) where T : unmanaged, INumberBase<T> =>
         Divide(a, b, onLeft: false, cancellation);
 
     /// <summary>Solves A X = I.</summary>
-    /// <inheritdoc cref="Solve"/>
+    /// <inheritdoc cref="Solve{T}(QtMatrix{T}, QtMatrix{T}, CancellationToken)"/>
     public static Solution<T> Inverse<T>(QtMatrix<T> a, CancellationToken cancellation = default) where T : unmanaged, INumberBase<T> =>
         Solve(a, new QtMatrix<T>(Qt<T>.Identity, QtContext.Default), cancellation);
 
@@ -37,14 +37,14 @@ public static partial class Linear
 public sealed partial class QtMatrix<T>
 {
     /// <summary>A⁻¹ B, without forming the inverse.</summary>
-    /// <inheritdoc cref="Linear.Solve"/>
+    /// <inheritdoc cref="Linear.Solve{T}(QtMatrix{T}, QtMatrix{T}, CancellationToken)"/>
     public QtMatrix<T> Solve(QtMatrix<T> b, CancellationToken cancellation = default) => Linear.Solve(this, b, cancellation).X;
 
     /// <summary>B A⁻¹, without forming the inverse.</summary>
-    /// <inheritdoc cref="Linear.Solve"/>
+    /// <inheritdoc cref="Linear.Solve{T}(QtMatrix{T}, QtMatrix{T}, CancellationToken)"/>
     public QtMatrix<T> SolveRight(QtMatrix<T> b, CancellationToken cancellation = default) => Linear.SolveRight(this, b, cancellation).X;
 
     /// <summary>A⁻¹.</summary>
-    /// <inheritdoc cref="Linear.Solve"/>
+    /// <inheritdoc cref="Linear.Solve{T}(QtMatrix{T}, QtMatrix{T}, CancellationToken)"/>
     public QtMatrix<T> Inverse(CancellationToken cancellation = default) => Linear.Inverse(this, cancellation).X;
 }

@@ -111,17 +111,22 @@ public sealed partial class QtMatrix<T>
         return new(sum, exponent, engine.Context);
     }
 
-    private QtMatrix<T> Scale(T alpha, bool divide)
+    /// <summary>α or 1/α, as a number of moderate size and a power of two.</summary>
+    internal static (T Unit, int Exponent) Factor(T alpha, bool divide)
     {
         if (!T.IsFinite(alpha) || (divide && T.IsZero(alpha)))
             throw new ArgumentException(Text.Of($"A matrix cannot be {(divide ? "divided" : "multiplied")} by {alpha}."), nameof(alpha));
-        if (T.IsZero(alpha))
-            return new(default(Qt<T>), Context);
-        using var scratch = Workspace.Open();
         int size = Scaled<T>.ExponentOf([alpha]);
         Scaled<T>.Shift(new Span<T>(ref alpha), -size);
+        return divide ? (T.One / alpha, -size) : (alpha, size);
+    }
+
+    private QtMatrix<T> Scale(T alpha, bool divide)
+    {
+        using var scratch = Workspace.Open();
+        (T factor, int size) = Factor(alpha, divide);
         (Qt<T> unit, int exponent) = Normalised(scratch);
-        return new(unit.Scaled(divide ? T.One / alpha : alpha, scratch), exponent + (divide ? -size : size), Context);
+        return new(unit.Scaled(factor, scratch), exponent + size, Context);
     }
 }
 

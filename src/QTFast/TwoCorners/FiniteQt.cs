@@ -25,6 +25,12 @@ internal readonly record struct FiniteQt<T>(
         ? this
         : this with { Symbol = Symbol.Band((int)Math.Min(Symbol.Lower, Rows - 1), (int)Math.Min(Symbol.Upper, Columns - 1)) };
 
+    /// <summary>Whether the two corners share an entry.</summary>
+    public bool CornersOverlap => Top.U.Rows > Rows - Bottom.U.Rows && Top.V.Rows > Columns - Bottom.V.Rows;
+
+    /// <summary>Whether the symbol runs to the edge of the matrix, where it stops without having decayed.</summary>
+    public bool IsCutOff => !Symbol.IsEmpty && (Symbol.Lower >= Rows - 1 || Symbol.Upper >= Columns - 1);
+
     public T this[long i, long j] => Symbol[j - i] + Top[i, j] + BottomPatch[i, j];
 
     public static FiniteQt<T> Identity(long order) => new(order, order, Qt<T>.Identity.Symbol);
@@ -51,6 +57,13 @@ internal readonly record struct FiniteQt<T>(
         return new(Rows, Columns, top.Symbol, top.Correction, operation(new(default, Bottom)).Correction);
     }
 
+    /// <summary>Applies to both corners an operation that cuts the rows furthest from the corner, the bottom one being turned for it.</summary>
+    public FiniteQt<TTo> Inwards<TTo>(Func<Qt<T>, Qt<TTo>> operation, Workspace into) where TTo : unmanaged, INumberBase<TTo>
+    {
+        FiniteQt<TTo> done = (this with { Bottom = BottomPatch.Turned(Rows, Columns, into).Factors }).Map(operation);
+        return done with { Bottom = Patch<TTo>.TopLeft(done.Bottom).Turned(Rows, Columns, into).Factors };
+    }
+
     public FiniteQt<T> Copy(Workspace into) => Map(part => part.Copy(into));
 
     public FiniteQt<T> Scaled(T alpha, Workspace into) => Map(part => part.Scaled(alpha, into));
@@ -61,6 +74,18 @@ internal readonly record struct FiniteQt<T>(
         View.CopySection(engine, row, column, section);
         BottomPatch.AddTo(engine, row, column, section);
     }
+
+    /// <summary>Both corners as terms that start at the top left.</summary>
+    public Terms<T> Corners(Limits limits, Workspace into)
+    {
+        var terms = new Terms<T>(Top);
+        terms.Add(T.One, BottomPatch.FromCorner(limits, into));
+        return terms;
+    }
+
+    /// <summary>Whether <see cref="Room"/> would be granted.</summary>
+    public static bool Fits(Limits limits, long rows, long columns) =>
+        8.0 * Scalar.Parts<T>() * rows * columns <= Math.Min(limits.MaxFactorBytes, 4L * int.MaxValue);
 
     /// <summary>Memory for a dense block.</summary>
     /// <exception cref="LimitExceededException">It is more than <see cref="Limits.MaxFactorBytes"/>.</exception>

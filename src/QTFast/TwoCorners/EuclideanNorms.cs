@@ -1,0 +1,115 @@
+using QTFast.Kernels.Sketching;
+
+namespace QTFast.TwoCorners;
+
+/// <summary>The Frobenius norm and the 2-norm of a finite matrix.</summary>
+internal static class EuclideanNorms<T> where T : unmanaged, INumberBase<T>
+{
+    /// <summary>The Lanczos steps. At the edge of a continuous spectrum the error falls with their square, to under 1e-3 here.</summary>
+    private const int Steps = 64;
+
+    /// <summary>The rows that are kept of a long Toeplitz stretch, beyond a multiple of its bandwidth.</summary>
+    private const int Stretch = 512;
+
+    /// <summary>From ‖T + E‖² = ‖T‖² + 2 Re ⟨T, E⟩ + ‖E‖², or entry by entry if the terms of that cancel.</summary>
+    public static double Frobenius(Engine engine, in FiniteQt<T> a)
+    {
+        using var scratch = Workspace.Open();
+        (double squares, double parts) = (0, 0);
+        for (int k = -a.Symbol.Lower; k <= a.Symbol.Upper; k++)
+            parts = squares += Scalar.AbsSquared(a.Symbol[k]) * Math.Max(Math.Min(a.Rows, a.Columns - k) - Math.Max(-k, 0), 0);
+        ReadOnlySpan<Patch<T>> corners = [a.TopPatch, a.BottomPatch];
+        foreach (Patch<T> e in corners)
+        {
+            (Strip<T> u, Strip<T> v) = (e.U with { Block = e.U.Block.Conjugated(scratch) }, e.V with { Block = e.V.Block.Conjugated(scratch) });
+            Block<T> band = u.Inner(engine, a.BandTimes(engine, v, scratch), scratch);
+            for (int k = 0; k < e.Factors.Rank; k++)
+            {
+                squares += band.IsEmpty ? 0 : 2 * Scalar.Real(band[k, k]);
+                parts += u.Block.Measure(k).Squares * v.Block.Measure(k).Squares;
+            }
+            foreach (Patch<T> f in corners)
+            {
+                (Block<T> left, Block<T> right) = (u.Inner(engine, f.U, scratch), v.Inner(engine, f.V, scratch));
+                for (int k = 0; k < left.Columns && !right.IsEmpty; k++)
+                    squares += Scalar.Real(Vectors<T>.Dot(left.Column(k), right.Column(k)));
+            }
+        }
+        return squares >= parts / 16 ? Math.Sqrt(squares) : EntryByEntry(engine, a);
+    }
+
+    /// <summary>An estimate from below, by Golub–Kahan bidiagonalisation of the matrix without its long middle.</summary>
+    public static double Spectral(Engine engine, in FiniteQt<T> matrix)
+    {
+        using var scratch = Workspace.Open();
+        FiniteQt<T> a = Shortened(matrix, 16L * matrix.Symbol.Length + Stretch);
+        if (Math.Min(a.Rows, a.Columns) <= Steps)
+            return Largest(engine, a.Dense(engine, scratch));
+        FiniteQt<T> adjoint = a.Transposed(scratch).Map(part => part.Conjugated(scratch));
+        Block<T> v = FiniteQt<T>.Room(engine.Limits, a.Columns, 1, scratch), u = scratch.Zeros<T>((int)a.Rows, 1);
+        Block<double> bidiagonal = scratch.Zeros<double>(Steps, Steps + 1);
+        Weights<T>.Fill(v, seed: 0);
+        double beta = Normalise(v);
+        for (int k = 0; k < Steps && beta > 0; k++)
+        {
+            engine.ThrowIfCancelled();
+            double alpha = bidiagonal[k, k] = Step(a, v, beta, u);
+            beta = bidiagonal[k, k + 1] = Step(adjoint, u, alpha, v);
+        }
+        return EuclideanNorms<double>.Largest(engine, bidiagonal);
+
+        double Step(in FiniteQt<T> side, Block<T> from, double weight, Block<T> to)
+        {
+            using var round = Workspace.Open();
+            Vectors<T>.Scale(Scalar.From<T>(-weight), to.Vector, to.Vector);
+            to.AddScaled(T.One, side.Times(engine, from, round));
+            return Normalise(to);
+        }
+    }
+
+    private static double Normalise(Block<T> x)
+    {
+        double length = x.FrobeniusNorm();
+        Vectors<T>.Scale(Scalar.From<T>(length > 0 ? 1 / length : 0), x.Vector, x.Vector);
+        return length;
+    }
+
+    private static double Largest(Engine engine, Block<T> dense)
+    {
+        using var scratch = Workspace.Open();
+        int count = Math.Min(dense.Rows, dense.Columns);
+        Span<double> values = scratch.Vector<double>(count);
+        engine.Dense<T>().Svd(dense, values, scratch.Matrix<T>(dense.Rows, count), scratch.Matrix<T>(dense.Columns, count));
+        return values[0];
+    }
+
+    /// <summary>
+    /// The matrix with its corners moved together until <paramref name="kept"/> rows of the band remain between them, and without the
+    /// rows or columns of zeros that follow the band in a matrix that is not square.
+    /// </summary>
+    private static FiniteQt<T> Shortened(in FiniteQt<T> a, long kept)
+    {
+        long needed = a.Top.Support + (long)a.Bottom.Support + a.Symbol.Length;
+        long cut = Math.Max(Math.Min(a.Rows, a.Columns) - needed - kept, 0);
+        (long rows, long columns) = (a.Rows - cut, a.Columns - cut);
+        return a with { Rows = Math.Min(rows, columns + needed), Columns = Math.Min(columns, rows + needed) };
+    }
+
+    private static double EntryByEntry(Engine engine, in FiniteQt<T> matrix)
+    {
+        const int Batch = 16;
+        using var scratch = Workspace.Open();
+        FiniteQt<T> a = Shortened(matrix, matrix.Symbol.Length);
+        double band = Vectors<T>.Measure(a.Symbol.Coefficients).Squares;
+        double squares = band * (Math.Min(matrix.Rows, matrix.Columns) - Math.Min(a.Rows, a.Columns));
+        Block<T> columns = scratch.Matrix<T>((int)a.Rows, Batch);
+        for (long j = 0; j < a.Columns; j += Batch)
+        {
+            engine.ThrowIfCancelled();
+            columns = columns.SliceColumns(0, (int)Math.Min(Batch, a.Columns - j));
+            a.CopySection(engine, 0, j, columns);
+            squares += Math.Pow(columns.FrobeniusNorm(), 2);
+        }
+        return Math.Sqrt(squares);
+    }
+}

@@ -1,0 +1,170 @@
+using QTFast.Algebra;
+using QTFast.Equations;
+using QTFast.Equations.Geometry;
+
+namespace QTFast.TwoCorners;
+
+/// <summary>
+/// Solves L(X) + C = 0 in finite matrices by the cheapest route that works: the views from the corners, then circulants, then
+/// dense algebra. Whichever it is, the residual is measured on the finite result, and refined away if need be.
+/// </summary>
+internal sealed class FiniteSolver<T> where T : unmanaged, INumberBase<T>
+{
+    private const int MostRefinements = 3;
+
+    /// <summary>The share of the tolerance to within which a residual is formed.</summary>
+    private const double Resolution = 1.0 / 256;
+
+    /// <summary>The columns, or rows, up to which a constant term is taken as a few vectors.</summary>
+    private const int Thin = 32;
+
+    private readonly Engine _engine;
+    private readonly FiniteForm<T> _form;
+    private readonly FiniteQt<T> _c;
+    private readonly Tracker _tracker;
+    private readonly Workspace _home;
+    private readonly double _tolerance, _normC;
+    private (FiniteQt<T> X, double Residual, string Method) _best = (default, double.PositiveInfinity, "");
+
+    private FiniteSolver(Engine engine, FiniteForm<T> form, FiniteQt<T> c, Tracker tracker, Workspace home)
+    {
+        c = Splitting<T>.Unwrapped(engine, c, home);
+        _c = Math.Min(c.Rows, c.Columns) <= Thin && form.Order > FiniteForm<T>.Small ? Splitting<T>.Flattened(engine, c, home) : c;
+        (_engine, _form, _tracker, _home) = (engine, form, tracker, home);
+        (_tolerance, _normC) = (engine.Context.Tolerance, c.NormEstimate(engine));
+    }
+
+    /// <summary>A X + X B + C = 0, or A X B + X + C = 0.</summary>
+    public static FiniteSolution<T> TwoSided(
+        FiniteQtMatrix<T> a, FiniteQtMatrix<T> b, FiniteQtMatrix<T> c, bool stein, SolverOptions? options, CancellationToken cancellation)
+    {
+        if (a.Rows != c.Rows || b.Rows != c.Columns)
+            throw new ArgumentException(Text.Of($"The constant term is {c.Shape}, but the equation needs {a.Rows}×{b.Rows}."), nameof(c));
+        options ??= SolverOptions.Default;
+        using var home = Workspace.Open();
+        var engine = new Engine(options.Context ?? QtContext.Shared(QtContext.Shared(a.Context, b.Context), c.Context), cancellation);
+        ((FiniteQt<T> left, int ofA), (FiniteQt<T> right, int ofB)) = (a.Normalised(home), b.Normalised(home));
+        int exponent = stein ? Math.Max(ofA + ofB, 0) : Math.Max(ofA, ofB);
+        Coupling coupling = stein
+            ? Coupling.Stein(Scaled<T>.Weight(ofA + ofB - exponent), Scaled<T>.Weight(-exponent))
+            : Coupling.Sylvester(Scaled<T>.Weight(ofA - exponent), Scaled<T>.Weight(ofB - exponent));
+        FiniteForm<T> form = Form(engine, coupling, left, right, home) with { Exponents = (ofA, ofB, stein ? 0 : exponent) };
+        return Solve(engine, form, exponent, c, Strategy.From(options, stein), options.Progress, home);
+    }
+
+    /// <summary>A X = B, which is (−A) X + B = 0; or X A = B.</summary>
+    public static FiniteSolution<T> OneSided(FiniteQtMatrix<T> a, FiniteQtMatrix<T> b, bool onLeft, CancellationToken cancellation)
+    {
+        if (a.Rows != (onLeft ? b.Rows : b.Columns))
+            throw new ArgumentException($"A {a.Shape} matrix cannot divide a {b.Shape} one from the {(onLeft ? "left" : "right")}.", nameof(b));
+        using var home = Workspace.Open();
+        var engine = new Engine(QtContext.Shared(a.Context, b.Context), cancellation);
+        (FiniteQt<T> unit, int exponent) = a.Normalised(home);
+        unit = unit.Scaled(-T.One, home);
+        FiniteForm<T> form = onLeft ? Form(engine, Coupling.LeftSided, unit, default, home) : Form(engine, Coupling.RightSided, default, unit, home);
+        return Solve(engine, form, exponent, b, Strategy.Inner with { ProvesUniqueness = true }, null, home);
+    }
+
+    private static FiniteForm<T> Form(Engine engine, Coupling coupling, in FiniteQt<T> a, in FiniteQt<T> b, Workspace into) =>
+        new(coupling, Splitting<T>.Unwrapped(engine, a, into), Splitting<T>.Unwrapped(engine, b, into), a.NormEstimate(engine), b.NormEstimate(engine));
+
+    private static FiniteSolution<T> Solve(
+        Engine engine, FiniteForm<T> form, int exponent, FiniteQtMatrix<T> c, Strategy strategy, IProgress<Iteration>? progress, Workspace home)
+    {
+        engine.ThrowIfCancelled();
+        if (form.Norm == 0)
+            throw new NoUniqueSolutionException("The equation has no unique solution: its operator is zero.");
+        (FiniteQt<T> unit, int size) = c.Normalised(home);
+        var tracker = new Tracker(engine.Limits.MaxIterations, progress);
+        (FiniteQt<T> x, double residual, tracker.Method) = new FiniteSolver<T>(engine, form, unit, tracker, home).Run(strategy);
+        var solution = new FiniteSolution<T>(new(x, size - exponent, engine.Context), residual, tracker.History, tracker.Method);
+        double tolerance = engine.Context.Tolerance;
+        return residual <= tolerance ? solution : throw new FiniteNotConvergedException<T>(tracker.Failure(residual, tolerance), solution);
+    }
+
+    private (FiniteQt<T>, double, string) Run(Strategy strategy)
+    {
+        long order = _form.Order;
+        Limits limits = _engine.Limits;
+        QtException? ofViews = null, ofWhole = null;
+        bool structured = order > FiniteForm<T>.Small && _form.IsBanded;
+        if (structured && Try(home => new ViewRoute<T>(_engine, _form, _c, strategy, home), ref ofViews))
+            return _best;
+
+        // A matrix that is all correction has no circulant to be solved round.
+        bool wraps = structured && order <= limits.MaxSupport && !(_form.Coupling.IsOneSided && _form.A.Symbol.Norm + _form.B.Symbol.Norm == 0);
+        if (wraps && Try(home => new WholeRoute<T>(_engine, _form, dense: false, home), ref ofWhole))
+            return _best;
+        if (!structured && !_form.Coupling.IsOneSided)
+            Limits.Require(order, Math.Max(limits.MaxRank / 2, FiniteForm<T>.Small), "rows in a dense Schur form", "half of MaxRank");
+        bool affordable = !structured || order <= limits.MaxRank / (_form.Coupling.IsOneSided ? 1 : 2);
+        if (affordable && ofWhole is not NoUniqueSolutionException && Try(home => new WholeRoute<T>(_engine, _form, dense: true, home), ref ofWhole))
+            return _best;
+
+        // An iterate with an error the size of the matrix says less than the reason why no other route could be taken.
+        if (ofWhole is not NoUniqueSolutionException && _best.X.Rows > 0 && (_tracker.IsExhausted || _best.Residual < 1e-6 || (ofWhole ?? ofViews) is null))
+            return _best;
+        throw ofWhole ?? Qualified(ofViews!);
+    }
+
+    /// <summary>Why the views failed, for matrices too large for another route.</summary>
+    private QtException Qualified(QtException cause)
+    {
+        if (cause is not NoUniqueSolutionException)
+            return cause;
+        try
+        {
+            using var scratch = Workspace.Open();
+            if (_form.Multiplier(_engine, scratch).Norm > 0)
+                ViewRoute<T>.Decay(_engine, _form, 1 << 14);
+            return new NoUniqueSolutionException($"{cause.Message} That is as seen from a corner of the finite matrices, far from the other.");
+        }
+        catch (QtException)
+        {
+            return new LimitExceededException(Text.Of(
+                $"A solution, if there is one, has a correction with all {_form.Order} rows, past the limit of {_engine.Limits.MaxSupport} (MaxSupport). ")
+                + $"It cannot decay, for in infinite matrices this happens: {cause.Message}");
+        }
+    }
+
+    /// <summary>Takes a route, and returns whether the search is over.</summary>
+    private bool Try(Func<Workspace, IRoute<T>> prepare, ref QtException? failure)
+    {
+        using var scratch = Workspace.Open();
+        try
+        {
+            _tracker.Trouble = null;
+            Refine(prepare(scratch), scratch);
+            return _best.Residual <= _tolerance || _tracker.IsExhausted;
+        }
+        catch (QtException exception)
+        {
+            failure = exception;
+            return false;
+        }
+    }
+
+    private void Refine(IRoute<T> route, Workspace scratch)
+    {
+        FiniteQt<T> x = route.Approximate(_engine, _c, _tolerance / 2, 0, _tracker, scratch);
+        double residual = double.PositiveInfinity;
+        for (int round = 0; ; round++)
+        {
+            double normX = x.NormEstimate(_engine), scale = _form.Norm * normX + _normC, budget = Resolution * _tolerance * scale;
+            if (!(scale <= _normC * FiniteFactorisation<T>.Singularity))
+                throw FinitePencil<T>.Singular();
+            x = Splitting<T>.Tidied(_engine, x, _tolerance / 4 / (1 << (2 * round)) * normX, scratch);
+            FiniteQt<T> defect = _form.Defect(_engine, x, _c, budget, scratch);
+            (double before, residual) = (residual, scale == 0 ? 0 : (defect.NormBelow(_engine, _tolerance * scale / 2) + budget) / scale);
+            if (residual < _best.Residual)
+                _best = (x.Copy(_home), residual, _tracker.Method);
+            if (residual <= _tolerance || round == MostRefinements || !(residual < Math.Min(before / 2, 1e-3))
+                || _tracker.IsExhausted || _tracker.Trouble is not null)
+            {
+                return;
+            }
+            FiniteQt<T> change = route.Approximate(_engine, defect, _tolerance / 8, scale, _tracker, scratch);
+            x = FiniteSum<T>.Combine(_engine, T.One, x, T.One, change, _tolerance / 8 * normX, scratch);
+        }
+    }
+}

@@ -1,0 +1,94 @@
+using QTFast.Algebra;
+using QTFast.Equations;
+using QTFast.Factors;
+using QTFast.Symbols;
+
+namespace QTFast.TwoCorners;
+
+/// <summary>
+/// Solves an equation in finite matrices as two in infinite ones. The view from the top left corner gives the symbol and the top
+/// correction; what that leaves lies in the bottom corner, and is solved in the view from there. A matrix whose corners would meet
+/// is embedded instead of viewed. It lasts as long as its home.
+/// </summary>
+internal sealed class ViewRoute<T> : IRoute<T> where T : unmanaged, INumberBase<T>
+{
+    /// <summary>The part of a solution that is left at the distance which counts as its reach.</summary>
+    private const double Faded = 1e-8;
+
+    private readonly FiniteForm<T> _form;
+    private readonly Strategy _strategy;
+    private readonly Workspace _home;
+    private readonly bool _embedsA, _embedsB, _isWhole;
+    private readonly LinearSolver<T> _top;
+    private readonly LinearSolver<T>? _bottom;
+
+    /// <exception cref="NoUniqueSolutionException">An equation in the infinite matrices is singular; the finite one may not be.</exception>
+    /// <exception cref="LimitExceededException">Their solutions decay too slowly to be of use.</exception>
+    public ViewRoute(Engine engine, FiniteForm<T> form, in FiniteQt<T> c, Strategy strategy, Workspace home)
+    {
+        (_form, _strategy, _home) = (form, strategy, home);
+        long most = engine.Limits.MaxSupport, shorter = Math.Min(c.Rows, c.Columns), longer = Math.Max(c.Rows, c.Columns);
+        long decay = 0;
+        if (Math.Min(form.A.Rows, form.B.Rows) is 0 or > FiniteForm<T>.Small && (shorter <= 4 * most || form.Order <= 4 * most))
+            decay = Decay(engine, form, 16 * Math.Min(form.Order, most));
+
+        // The band of an oblong X ends on its longer edge, and that place must be within reach of a corner.
+        bool endsNearTop = !c.Symbol.IsEmpty && 2 * shorter <= longer + 2 * (decay + c.Symbol.Length);
+        long rowReach = decay + Math.Max(c.Top.U.Rows, c.Bottom.U.Rows), columnReach = decay + Math.Max(c.Top.V.Rows, c.Bottom.V.Rows);
+        _embedsA = Meets(form.A, rowReach) || (endsNearTop && form.A.Rows == shorter && shorter < most);
+        _embedsB = Meets(form.B, columnReach) || (endsNearTop && form.B.Rows == shorter && shorter < most);
+        _isWhole = (_embedsA || _embedsB) && longer < most && longer <= 4 * (_embedsA ? c.Rows : c.Columns);
+        if (_isWhole)
+            (_embedsA, _embedsB) = (true, true);
+
+        _top = Solver(engine, form.A, form.B);
+        _bottom = _isWhole ? null : Solver(engine, form.A.Turned(home), form.B.Turned(home));
+
+        bool Meets(in FiniteQt<T> a, long reach) => a.Rows > 0 && a.Rows < most
+            && (a.Rows <= FiniteForm<T>.Small || a.Rows < a.Top.Support + (long)a.Bottom.Support + a.Symbol.Length + reach + decay);
+    }
+
+    /// <summary>How far from its source a solution is felt, going by the symbols alone.</summary>
+    /// <exception cref="QtException">It is felt further than <paramref name="most"/>.</exception>
+    public static int Decay(Engine engine, FiniteForm<T> form, long most)
+    {
+        using var scratch = Workspace.Open();
+        Symbol<T> multiplier = form.Multiplier(engine, scratch);
+        if (multiplier.Norm == 0)
+            throw new NoUniqueSolutionException("The Toeplitz part of the operator is zero.");
+        int length = (int)Math.Min(most + 4L * multiplier.Length, engine.Limits.MaxSymbolLength);
+        Engine limited = engine.With(engine.Limits with { MaxSymbolLength = length });
+        return Interpolation<T>.Quotient(limited, Qt<T>.Identity.Symbol, multiplier, Faded, 0, scratch).Degree;
+    }
+
+    public FiniteQt<T> Approximate(Engine engine, in FiniteQt<T> c, double tolerance, double floor, Tracker tracker, Workspace into)
+    {
+        using var scratch = Workspace.Open();
+        Qt<T> seen = _isWhole ? new(c.Symbol, c.Corners(engine.Limits, scratch).Joined(scratch)) : c.View;
+        FiniteQt<T> x = FiniteQt<T>.Leading(_top.Approximate(engine, seen, tolerance, floor, tracker, into), c.Rows, c.Columns);
+        if (_bottom is null)
+            return x;
+
+        double scale = Math.Max(floor, _form.Norm * x.NormEstimate(engine) + c.NormEstimate(engine));
+        Patch<T> rest = _form.Defect(engine, x, c, tolerance * scale / 4, scratch).BottomPatch;
+        if (rest.IsEmpty || tracker.IsExhausted)
+            return x;
+        seen = new(default, rest.Turned(c.Rows, c.Columns, scratch).Factors);
+        LowRank<T> end = _bottom.Approximate(engine, seen, tolerance, scale, tracker, scratch).Correction;
+        return x with { Bottom = Patch<T>.TopLeft(end).Within(c.Rows, c.Columns).Turned(c.Rows, c.Columns, into).Factors };
+    }
+
+    private LinearSolver<T> Solver(Engine engine, in FiniteQt<T> a, in FiniteQt<T> b)
+    {
+        // A small matrix goes beside a constant that is safely out of the way of the other's spectrum.
+        (double left, double right) = (_form.Coupling.Left, _form.Coupling.Right);
+        Qt<T> first = Infinite(a, _embedsA, left == 0 ? 0 : 2 * _form.Norm / left);
+        Qt<T> second = Infinite(b, _embedsB, right == 0 ? 0 : 2 * _form.Norm / right);
+        return new(engine, _form.With(engine, first, second), _strategy, _home);
+
+        Qt<T> Infinite(in FiniteQt<T> side, bool embeds, double beside) =>
+            !embeds || side.Rows == 0 ? side.View
+            : side.Rows <= FiniteForm<T>.Small ? Embedding<T>.Beside(engine, side, Scalar.From<T>(beside), _home)
+            : Embedding<T>.Continued(engine, side, _home);
+    }
+}

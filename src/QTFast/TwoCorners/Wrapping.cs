@@ -1,0 +1,50 @@
+using QTFast.Factors;
+
+namespace QTFast.TwoCorners;
+
+/// <summary>
+/// A square matrix as a φ-circulant plus a term of low rank, which takes away the wrapped band and adds the two corners. Unlike the
+/// infinite Toeplitz matrix, the circulant is invertible for some φ whatever the symbol's zeros and winding number. It lasts as
+/// long as its home.
+/// </summary>
+internal sealed class Wrapping<T> where T : unmanaged, INumberBase<T>
+{
+    private readonly LowRank<T> _corners, _bottomLeft, _topRight;
+
+    public Wrapping(Engine engine, in FiniteQt<T> a, Workspace home)
+    {
+        long n = a.Rows;
+        engine.Limits.RequireFactor<T>(n, a.Top.Rank + a.Bottom.Rank + 1);
+        using var scratch = Workspace.Open();
+        Grid = new(engine, n, home);
+        Eigenvalues = new Block<Complex>[FourierGrid.Twists.Length];
+        for (int k = 0; k < Eigenvalues.Length; k++)
+            Eigenvalues[k] = Grid.Sample(engine, a.Symbol, FourierGrid.Twists[k], home);
+        _corners = a.Corners(engine.Limits, scratch).Joined(home);
+        _bottomLeft = Embedding<T>.Overhang(engine, a.Symbol, n, scratch).FromCorner(engine.Limits, scratch).Copy(home);
+        _topRight = Embedding<T>.Overhang(engine, a.Symbol.Reversed(scratch), n, scratch).FromCorner(engine.Limits, scratch).Transposed.Copy(home);
+    }
+
+    public FourierGrid Grid { get; }
+
+    /// <summary>The circulant's eigenvalues, for each of <see cref="FourierGrid.Twists"/>.</summary>
+    public Block<Complex>[] Eigenvalues { get; }
+
+    /// <summary>The twist that keeps the eigenvalues furthest from where <paramref name="clearance"/> is zero, and those eigenvalues.</summary>
+    public (double Twist, Block<Complex> Eigenvalues) Best(Func<Block<Complex>, double> clearance)
+    {
+        int best = Enumerable.Range(0, Eigenvalues.Length).MaxBy(k => clearance(Eigenvalues[k]));
+        return (FourierGrid.Twists[best], Eigenvalues[best]);
+    }
+
+    /// <summary>The matrix minus the circulant.</summary>
+    public LowRank<T> Difference(Engine engine, double twist, Workspace into)
+    {
+        var terms = new Terms<T>(_corners);
+        terms.Add(Scalar.From<T>(-twist), _bottomLeft);
+        terms.Add(Scalar.From<T>(-1 / twist), _topRight);
+        engine.Limits.RequireRank(terms.Rank);
+        engine.Limits.RequireFactor<T>(Eigenvalues[0].Rows, terms.Rank);
+        return terms.Joined(into);
+    }
+}
