@@ -15,6 +15,9 @@ internal sealed class FiniteSolver<T> where T : unmanaged, INumberBase<T>
     /// <summary>The share of the tolerance to within which a residual is formed.</summary>
     private const double Resolution = 1.0 / 256;
 
+    /// <summary>A relative residual that no other route would improve on.</summary>
+    private const double Rounding = 16 * Scalar.Epsilon;
+
     /// <summary>The columns, or rows, up to which a constant term is taken as a few vectors.</summary>
     private const int Thin = 32;
 
@@ -31,7 +34,7 @@ internal sealed class FiniteSolver<T> where T : unmanaged, INumberBase<T>
         c = Splitting<T>.Unwrapped(engine, c, home);
         _c = Math.Min(c.Rows, c.Columns) <= Thin && form.Order > FiniteForm<T>.Small ? Splitting<T>.Flattened(engine, c, home) : c;
         (_engine, _form, _tracker, _home) = (engine, form, tracker, home);
-        (_tolerance, _normC) = (engine.Context.Tolerance, c.NormEstimate(engine));
+        (_tolerance, _normC) = (Math.Max(engine.Context.Tolerance, Scalar.Epsilon), c.NormEstimate(engine));
     }
 
     /// <summary>A X + X B + C = 0, or A X B + X + C = 0.</summary>
@@ -135,7 +138,7 @@ internal sealed class FiniteSolver<T> where T : unmanaged, INumberBase<T>
         {
             _tracker.Trouble = null;
             Refine(prepare(scratch), scratch);
-            return _best.Residual <= _tolerance || _tracker.IsExhausted;
+            return _best.Residual <= Math.Max(_tolerance, Rounding) || _tracker.IsExhausted;
         }
         catch (QtException exception)
         {

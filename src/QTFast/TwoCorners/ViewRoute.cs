@@ -71,10 +71,13 @@ internal sealed class ViewRoute<T> : IRoute<T> where T : unmanaged, INumberBase<
 
         double scale = Math.Max(floor, _form.Norm * x.NormEstimate(engine) + c.NormEstimate(engine));
         Patch<T> rest = _form.Defect(engine, x, c, tolerance * scale / 4, scratch).BottomPatch;
-        if (rest.IsEmpty || tracker.IsExhausted)
+        if (tracker.IsExhausted)
             return x;
+        // Even if nothing is left, this solve is what shows that the bottom corner does not make the equation singular.
         seen = new(default, rest.Turned(c.Rows, c.Columns, scratch).Factors);
+        string method = tracker.Method;
         LowRank<T> end = _bottom.Approximate(engine, seen, tolerance, scale, tracker, scratch).Correction;
+        tracker.Method = rest.IsEmpty ? method : tracker.Method;
         return x with { Bottom = Patch<T>.TopLeft(end).Within(c.Rows, c.Columns).Turned(c.Rows, c.Columns, into).Factors };
     }
 
