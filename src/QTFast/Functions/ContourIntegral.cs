@@ -171,7 +171,7 @@ internal sealed class ContourIntegral<T> where T : unmanaged, INumberBase<T>
         const int MostSteps = 24;
         using var scratch = Workspace.Open();
         double norm = _transposed.NormEstimate(_engine);
-        using var basis = new KrylovBasis<Complex>(new(_engine, _transposed, norm, scratch));
+        using var basis = new KrylovBasis<Complex>(new Side<Complex>(_engine, _transposed, norm, scratch));
         int column = Enumerable.Range(0, vectors.Columns).MaxBy(j => vectors.Measure(j).Squares);
         basis.Append(_engine, vectors.SliceColumns(column, 1));
         for (int step = 1; step < MostSteps && basis.Frontier.FrobeniusNorm() > 1e-6 * norm; step++)
