@@ -1,0 +1,134 @@
+using QTFast.Tests.Oracles;
+using static QTFast.Tests.Oracles.Samples;
+
+namespace QTFast.Tests.Equations;
+
+public sealed class SylvesterTests
+{
+    private static readonly SolverMethod[] s_methods = [SolverMethod.Auto, SolverMethod.Galerkin, SolverMethod.Adi];
+    private static readonly QtMatrix<double> s_a = Band<double>(-1, 2.5, -1);
+    private static readonly QtMatrix<double> s_c = QtMatrix.Identity<double>() + QtMatrix.Hankel([1, 0.5, 0.25]);
+
+    [Test]
+    public void Agrees_with_a_sine_transform_on_a_large_section(
+        [ValueSource(nameof(s_methods))] SolverMethod method,
+        [ValueSource(typeof(TestBackends), nameof(TestBackends.Names))] string backend)
+    {
+        const int N = 80;
+        QtMatrix<double> x = Sylvester.Solve(s_a, s_a, s_c, new() { Method = method, Context = On(backend) }).X;
+
+        // The section of A has the eigenvectors sin((i + 1) θₖ), and the eigenvalues 2.5 − 2 cos θₖ.
+        double[,] spectral = Sandwich(s_c.Section(N, N));
+        for (int k = 0; k < N * N; k++)
+            spectral[k / N, k % N] /= 2 * Math.Cos(Angle(k / N)) + 2 * Math.Cos(Angle(k % N)) - 5;
+        double[,] dense = Sandwich(spectral);
+        Assert.That(Enumerable.Range(0, 400).Max(k => Math.Abs(x[k / 20, k % 20] - dense[k / 20, k % 20])), Is.LessThan(1e-11));
+
+        static double Angle(int k) => Math.PI * (k + 1) / (N + 1);
+        static double[,] Sandwich(double[,] m) => Half(Half(m));
+        static double[,] Half(double[,] m)
+        {
+            double[,] transposed = new double[N, N];
+            for (int k = 0; k < N * N * N; k++)
+                transposed[k / N % N, k / N / N] += Math.Sqrt(2.0 / (N + 1)) * Math.Sin((k % N + 1) * Angle(k / N / N)) * m[k % N, k / N % N];
+            return transposed;
+        }
+    }
+
+    [Test]
+    public void Meets_every_tolerance([ValueSource(nameof(s_methods))] SolverMethod method, [Range(4, 14, 2)] int digits)
+    {
+        var random = new Random(digits);
+        QtMatrix<double> a = Band<double>(-1.02, 2.01, -0.98) + Entry<double>(0, 0, -1), b = random.Qt<double>(5, 3, 9, 7, 2).Plus(1.1);
+        QtMatrix<double> c = random.Qt<double>(20, 20, 30, 30, 3);
+        QtContext context = QtContext.Default with { Tolerance = Math.Pow(10, -digits) };
+        Solution<double> solution = Sylvester.Solve(a, b, c, new() { Method = method, Context = context });
+        Assert.That(Rows.Sylvester(a, b, c, solution.X), Is.LessThanOrEqualTo(context.Tolerance));
+        Assert.That(solution.Residual, Is.LessThanOrEqualTo(context.Tolerance));
+    }
+
+    [Test]
+    public void Reports_what_it_reached_when_rounding_is_in_the_way([ValueSource(nameof(s_methods))] SolverMethod method)
+    {
+        var options = new SolverOptions { Method = method, Context = QtContext.Default with { Tolerance = 1e-18 } };
+        var failure = Assert.Throws<NotConvergedException<double>>(() => Sylvester.Solve(s_a, s_a, s_c, options))!;
+        Assert.That(failure.Message, Does.Contain("rounding"));
+        Assert.That(failure.Residual, Is.InRange(1e-18, 1e-14));
+        Assert.That(Rows.Sylvester(s_a, s_a, s_c, failure.Best.X), Is.LessThan(1e-14));
+    }
+
+    [Test]
+    public void Takes_extended_and_given_poles()
+    {
+        (SolverMethod, Poles, string)[] choices =
+        [
+            (SolverMethod.Galerkin, Poles.Extended, "galerkin"),
+            (SolverMethod.Auto, Poles.Extended, "galerkin"),
+            (SolverMethod.Galerkin, Poles.Given([-1, -3]), "galerkin"),
+            (SolverMethod.Galerkin, Poles.Given([new(-1, 1), new(-1, -1)]), "galerkin"),
+            (SolverMethod.Galerkin, Poles.Given([2, -2]), "galerkin"),
+            (SolverMethod.Adi, Poles.Given([-0.8, -3]), "adi"),
+            (SolverMethod.Adi, Poles.Given([new(-1.5, 0.5)]), "adi"),
+        ];
+        foreach ((SolverMethod method, Poles poles, string name) in choices)
+        {
+            Solution<double> solution = Sylvester.Solve(s_a, s_a, s_c, new() { Method = method, Poles = poles });
+            Assert.That(solution.Method, Is.EqualTo(name));
+            Assert.That(Rows.Sylvester(s_a, s_a, s_c, solution.X), Is.LessThanOrEqualTo(1e-12));
+        }
+    }
+
+    [TestCase(2.0, "lies in the spectrum")]
+    [TestCase(9.0, "do not make the residual fall")]
+    public void Says_when_given_shifts_are_useless(double shift, string cause) => Assert.That(
+        () => Sylvester.Solve(s_a, s_a, s_c, new() { Method = SolverMethod.Adi, Poles = Poles.Given([shift]) }),
+        Throws.InstanceOf<NotConvergedException>().With.Message.Contains(cause));
+
+    [Test]
+    public void Auto_goes_on_when_given_poles_stall()
+    {
+        QtMatrix<double> a = Band<double>(-1, 2 + 1e-5, -1);
+        Solution<double> solution = Sylvester.Solve(a, a, s_c, new() { Poles = Poles.Given([double.PositiveInfinity]) });
+        Assert.That(Rows.Sylvester(a, a, s_c, solution.X), Is.LessThanOrEqualTo(1e-12));
+    }
+
+    [Test]
+    public void Solves_with_spectra_that_the_imaginary_axis_does_not_part([ValueSource(nameof(s_methods))] SolverMethod method)
+    {
+        QtMatrix<double> a = Band<double>(0.3, 5, -0.2), b = Band<double>(0.5, -2, 0.4);
+        Assert.That(Rows.Sylvester(a, b, s_c, Sylvester.Solve(a, b, s_c, new() { Method = method }).X), Is.LessThanOrEqualTo(1e-12));
+    }
+
+    [Test]
+    public void Solves_with_long_skew_spectra([ValueSource(nameof(s_methods))] SolverMethod method)
+    {
+        QtMatrix<double> a = Band<double>(-20, 1, 20);
+        Assert.That(Rows.Sylvester(a, a, s_c, Sylvester.Solve(a, a, s_c, new() { Method = method }).X), Is.LessThanOrEqualTo(1e-12));
+    }
+
+    [Test]
+    public void A_high_power_of_z_is_not_aliased_away()
+    {
+        QtMatrix<double> a = Band<double>(0, 3, 1).Gapped(64), identity = QtMatrix.Identity<double>();
+        QtMatrix<double> x = Sylvester.Solve(a, identity, -identity).X;
+        Assert.That((double[])[x[0, 0], x[0, 64], x[0, 128], x[0, 1]], Is.EqualTo([1.0 / 4, -1.0 / 16, 1.0 / 64, 0]).Within(1e-13));
+    }
+
+    [Test]
+    public void Lyapunov_takes_the_conjugate_transpose([ValueSource(nameof(s_methods))] SolverMethod method)
+    {
+        var random = new Random(3);
+        QtMatrix<Complex> a = random.Qt<Complex>(3, 2, 6, 8, 2).Plus(new(1.2, 0.7)), c = random.Qt<Complex>(4, 4, 5, 5, 2);
+        QtMatrix<Complex> x = Lyapunov.Solve(a, c, new() { Method = method }).X;
+        Assert.That(Rows.Sylvester(a, a.ConjugateTranspose(), c, x), Is.LessThanOrEqualTo(1e-12));
+    }
+
+    [Test]
+    public void Progress_follows_the_history()
+    {
+        List<Iteration> seen = [];
+        Solution<double> solution = Sylvester.Solve(s_a, s_a, s_c, new() { Progress = new Watcher(seen.Add) });
+        Assert.That(seen.Select(step => step.Residual), Is.Not.Empty.And.EqualTo(solution.History));
+        Assert.That(seen.Select(step => step.Number), Is.EqualTo(Enumerable.Range(1, solution.Iterations)));
+    }
+}

@@ -1,0 +1,48 @@
+using System.Globalization;
+using CsCheck;
+
+namespace QTFast.Tests.Properties;
+
+/// <summary>Runs a property on a fixed sequence of cases. QTFAST_CASES sets how many, and QTFAST_FIRST_CASE where to start.</summary>
+internal static class Seeded
+{
+    /// <summary>Checks every case, and then reports all that failed.</summary>
+    public static void Check<TCase>(this Gen<TCase> cases, int usualCount, string stream, Action<TCase> property)
+    {
+        int first = Setting("QTFAST_FIRST_CASE", 0), count = Setting("QTFAST_CASES", usualCount);
+        List<string> failures = [];
+        for (int n = first; n < first + count; n++)
+        {
+            var random = new PCG((uint)stream.Sum(letter => letter), 0x9E3779B97F4A7C15 * (ulong)(n + 1));
+            TimeSpan started = Environment.CpuUsage.TotalTime;
+            try
+            {
+                cases.Sample(property, seed: random.ToString(), iter: 1, threads: 1);
+            }
+            catch (CsCheckException exception)
+            {
+                Exception cause = exception.InnerException ?? exception;
+                failures.Add($"case {n}: {exception.Message.Split('\n')[^1]}: {(cause is QtException or PropertyException ? cause.Message : cause)}");
+            }
+
+            // For the reader of a long run; no outcome depends on time.
+            if ((Environment.CpuUsage.TotalTime - started).TotalSeconds is > 3 and var seconds)
+                TestContext.Progress.WriteLine($"{TestContext.CurrentContext.Test.FullName}: case {n} took {seconds:F0} s");
+        }
+        Assert.That(failures, Is.Empty, string.Join('\n', failures));
+    }
+
+    public static Gen<TItem> OneOf<TItem>(params TItem[] items) => Gen.Int[0, items.Length - 1].Select(i => items[i]);
+
+    /// <summary>An assertion that leaves the test running, so that the other cases are tried too.</summary>
+    public static void AtMost(double value, double bound, string what)
+    {
+        if (!(value <= bound))
+            throw new PropertyException($"{what} is {value:0.0e0}, above {bound:0.0e0}");
+    }
+
+    private static int Setting(string name, int otherwise) =>
+        Environment.GetEnvironmentVariable(name) is { Length: > 0 } text ? int.Parse(text, CultureInfo.InvariantCulture) : otherwise;
+
+    private sealed class PropertyException(string message) : Exception(message);
+}
