@@ -83,11 +83,13 @@ public sealed partial class QtMatrix<T>
 
     /// <summary>The largest sum of moduli along a row.</summary>
     /// <remarks>It is exact to rounding, and at worst costs as much as forming the correction densely.</remarks>
+    /// <exception cref="OverflowException">It is too large for double precision.</exception>
     public double InfinityNorm(CancellationToken cancellation = default)
     {
         using var scratch = Workspace.Open();
         (Qt<T> unit, int exponent) = Normalised(scratch);
-        return Math.ScaleB(unit.Norm(new Engine(Context, cancellation)), exponent);
+        double norm = Math.ScaleB(unit.Norm(new Engine(Context, cancellation)), exponent);
+        return double.IsFinite(norm) ? norm : throw new OverflowException("The norm is too large for double precision.");
     }
 
     /// <summary>The largest sum of moduli down a column.</summary>

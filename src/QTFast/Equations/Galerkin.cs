@@ -10,6 +10,12 @@ namespace QTFast.Equations;
 /// </summary>
 internal sealed class Galerkin<T>(Engine engine, PencilBase<T> pencil, Goal goal, Tracker tracker) : IDisposable where T : unmanaged, INumberBase<T>
 {
+    /// <summary>
+    /// Directions that are a smaller share of the residual wait until they matter. They are mostly rounding error, and continuing
+    /// from them would widen the blocks at every step.
+    /// </summary>
+    private const double Faint = 0.02;
+
     private readonly KrylovBasis<T> _left = new(pencil.Left), _right = new(pencil.Right);
     private readonly Workspace _best = Workspace.Open(), _round = Workspace.Open();
 
@@ -91,7 +97,10 @@ internal sealed class Galerkin<T>(Engine engine, PencilBase<T> pencil, Goal goal
         goal.Saw(new LowRank<T>(engine.Product(_left.Q, y.SliceColumns(column, 1), _round), _right.Q.SliceColumns(column, 1)).NormBound);
 
         LowRank<T> left = Outside(_left, transposed, _right), right = Outside(_right, y, _left);
-        return (left.U, right.U, pencil.Gain * (left.NormBound + right.Transposed.NormBound));
+        double size = left.NormBound + right.Transposed.NormBound;
+        return (Dominant(left), Dominant(right), pencil.Gain * size);
+
+        Block<T> Dominant(in LowRank<T> part) => part.U.SliceColumns(0, Truncation.Trim(part, Faint * size, 0).Rank);
     }
 
     /// <summary>F Y Pᵀ, compressed in the coordinates of P, whose rows sum to at most √n.</summary>

@@ -19,7 +19,16 @@ internal sealed class OneSidedSolver<T> : ICorrectionSolver<T> where T : unmanag
     public OneSidedSolver(Engine engine, LinearForm<T> form, Strategy strategy, Workspace home)
     {
         _onLeft = form.Coupling.Left != 0;
-        Factored = new(engine, _onLeft ? form.A : form.B.Transposed(home), 4 * Scalar.Epsilon, home);
+        try
+        {
+            Factored = new(engine, _onLeft ? form.A : form.B.Transposed(home), 4 * Scalar.Epsilon, home);
+        }
+        catch (NoUniqueSolutionException) when (!_onLeft)
+        {
+            // If the symbol is to blame, the caller's own is refused, not that of the transpose, which winds the other way.
+            ToeplitzSolver<T>.Create(engine, form.B.Symbol, 4 * Scalar.Epsilon, home);
+            throw;
+        }
         if (strategy.ProvesUniqueness)
             Factored.RequireWellPosed(engine, form.Norm);
     }

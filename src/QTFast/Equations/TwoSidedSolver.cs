@@ -44,7 +44,7 @@ internal sealed class TwoSidedSolver<T> : ICorrectionSolver<T> where T : unmanag
 
     public LowRank<T> Solve(Engine engine, in LowRank<T> c, Goal goal, Tracker tracker, Workspace into)
     {
-        double reduction = c.Rank == 0 ? ProbeReduction : goal.Residual / 8 / c.NormBound;
+        double reduction = c.NormBound is > 0 and var size ? goal.Residual / 8 / size : ProbeReduction;
         Effort effort = _standingEffort ?? _methods.EffortFor(c, reduction);
         ProveUnique(engine, effort);
         SpectralSets sets = _sets;

@@ -21,7 +21,8 @@ internal static class HankelFactors<T> where T : unmanaged, INumberBase<T>
     /// <summary>H(f), within about <paramref name="budget"/>.</summary>
     public static LowRank<T> Of(Engine engine, Block<T> f, double budget, Workspace into)
     {
-        f = f.Top(new Allowance(budget / 4).Keep<T>(f.Vector));
+        // A cut leaves a step along an antidiagonal, which has full rank: it must be too small for compression to keep.
+        f = f.Top(new Allowance(budget / 4 / Math.Max(f.Rows, 1)).Keep<T>(f.Vector));
         int n = f.Rows;
         if (n > Explicit)
         {

@@ -34,7 +34,7 @@ internal sealed record Chain(Qt<double> Down, Qt<double> Local, Qt<double> Up, Q
                 if (Math.Abs(sums[i] - total) > negligible)
                 {
                     throw new ArgumentException(
-                        Text.Of($"Row {i} of {what} sums to {Math.ScaleB(sums[i], exponent)}, but every row must sum to 0 (rates) or every row to 1 (probabilities)."),
+                        Text.Of($"Row {i} of {what} sums to {Math.ScaleB(sums[i], exponent):G14}, but every row must sum to 0 (rates) or every row to 1 (probabilities)."),
                         name);
                 }
             }

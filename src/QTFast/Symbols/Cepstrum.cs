@@ -75,7 +75,8 @@ internal readonly struct Cepstrum<T> where T : unmanaged, INumberBase<T>
         if (distance > 1e-3)
             return;
         Complex z = root / root.Magnitude;
-        RequireNonzero(a, z, a.At(z));
+        // The nearest double to a zero is itself a rounding error away from it.
+        RequireNonzero(a, z, distance <= 4 * Scalar.Epsilon ? 0 : a.At(z));
         engine.Limits.RequireSymbolLength(Math.Min(20 / distance, 1e18));
     }
 

@@ -71,7 +71,7 @@ internal sealed class Newton<T>(Engine engine, QuadraticForm<T> form, double con
         try
         {
             Qt<T> h = new LinearSolver<T>(engine, stein, Strategy.Inner, scratch).Approximate(engine, c, 4 * digits, 0, new Tracker(MostInnerIterations), into);
-            _condition = Math.Max(_condition / 2, 1 + stein.Norm * h.NormEstimate(engine) / c.NormEstimate(engine));
+            _condition = double.MaxNumber(_condition / 2, 1 + stein.Norm * h.NormEstimate(engine) / c.NormEstimate(engine));
             return h;
         }
         catch (NoUniqueSolutionException) when (digits > 1e-14)
