@@ -1,5 +1,6 @@
 using QTFast.Algebra;
 using QTFast.Factors;
+using QTFast.Symbols;
 
 namespace QTFast.Equations;
 
