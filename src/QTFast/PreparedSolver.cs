@@ -24,12 +24,6 @@ public sealed class PreparedSolver<T> where T : unmanaged, INumberBase<T>
         (_solver, _exponent, _context, _progress) = (new(engine, form, strategy, home), exponent, engine.Context, options.Progress);
     }
 
-    internal LinearSolver<T> Solver => _solver;
-
-    internal int Exponent => _exponent;
-
-    internal QtContext Context => _context;
-
     /// <summary>Solves the equation for the constant term <paramref name="c"/>, with the context and options it was prepared with.</summary>
     /// <exception cref="NotConvergedException{T}">The tolerance was not reached.</exception>
     /// <exception cref="LimitExceededException">The solution is past the context's limits.</exception>

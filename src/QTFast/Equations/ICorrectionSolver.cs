@@ -15,6 +15,7 @@ internal interface ICorrectionSolver<T> where T : unmanaged, INumberBase<T>
 internal sealed class OneSidedSolver<T> : ICorrectionSolver<T> where T : unmanaged, INumberBase<T>
 {
     private readonly bool _onLeft;
+    private readonly Woodbury<T> _factored;
 
     /// <exception cref="NoUniqueSolutionException">The matrix is not invertible.</exception>
     public OneSidedSolver(Engine engine, LinearForm<T> form, Strategy strategy, Workspace home)
@@ -22,7 +23,7 @@ internal sealed class OneSidedSolver<T> : ICorrectionSolver<T> where T : unmanag
         _onLeft = form.Coupling.Left != 0;
         try
         {
-            Factored = new(engine, _onLeft ? form.A : form.B.Transposed(home), 4 * Scalar.Epsilon, home);
+            _factored = new(engine, _onLeft ? form.A : form.B.Transposed(home), 4 * Scalar.Epsilon, home);
         }
         catch (NoUniqueSolutionException) when (!_onLeft)
         {
@@ -31,10 +32,8 @@ internal sealed class OneSidedSolver<T> : ICorrectionSolver<T> where T : unmanag
             throw;
         }
         if (strategy.ProvesUniqueness)
-            Factored.RequireWellPosed(engine, form.Norm);
+            _factored.RequireWellPosed(engine, form.Norm);
     }
-
-    public Woodbury<T> Factored { get; }
 
     public LowRank<T> Solve(Engine engine, in LowRank<T> c, Goal goal, Tracker tracker, Workspace into)
     {
@@ -43,7 +42,7 @@ internal sealed class OneSidedSolver<T> : ICorrectionSolver<T> where T : unmanag
             return default;
         using var scratch = Workspace.Open();
         LowRank<T> e = _onLeft ? c : c.Transposed;
-        e = new(Factored.Solve(engine, e.U, goal.Tolerance / 64, scratch), e.V);
+        e = new(_factored.Solve(engine, e.U, goal.Tolerance / 64, scratch), e.V);
         e = _onLeft ? e : e.Transposed;
         goal.Saw(e.Rank == 0 ? 0 : e.Leading(1).NormBound);
         return Truncation.Trim(new LowRank<T>(e.U.Scaled(-T.One, into), into.Copy<T>(e.V)), goal.Solution / 8, 0);

@@ -36,9 +36,6 @@ internal sealed class LinearSolver<T> where T : unmanaged, INumberBase<T>
 
     public LinearForm<T> Form { get; }
 
-    /// <summary>The factorisation of A, for a one-sided equation without a limit row.</summary>
-    public Woodbury<T>? Factored => (_corrections as OneSidedSolver<T>)?.Factored;
-
     /// <summary>A⁻¹ B, to about a relative residual of <paramref name="tolerance"/>, which is not measured.</summary>
     /// <exception cref="NoUniqueSolutionException">A is singular.</exception>
     public static Qt<T> Divide(Engine engine, in Qt<T> a, in Qt<T> b, double tolerance, Workspace into)
