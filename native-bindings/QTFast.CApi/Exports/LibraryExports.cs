@@ -1,0 +1,31 @@
+using QTFast.Kernels.Simd;
+
+namespace QTFast.CApi.Exports;
+
+/// <summary>The library itself, and contexts.</summary>
+internal static unsafe class LibraryExports
+{
+    private static readonly byte[] s_version = Errors.Pinned(typeof(QtContext).Assembly.GetName().Version!.ToString(3));
+
+    [UnmanagedCallersOnly(EntryPoint = "qtfast_last_error")]
+    public static byte* LastError() => Errors.LastText;
+
+    [UnmanagedCallersOnly(EntryPoint = "qtfast_version")]
+    public static byte* Version() => Errors.Address(s_version);
+
+    [UnmanagedCallersOnly(EntryPoint = "qtfast_vector_bits")]
+    public static int VectorBits() => Dispatch.Bits;
+
+    [UnmanagedCallersOnly(EntryPoint = "qtfast_live_handles")]
+    public static long LiveHandles() => Handles.Count;
+
+    [UnmanagedCallersOnly(EntryPoint = "qtfast_context_create")]
+    public static Status CreateContext(Settings* settings, nint* result)
+    {
+        try { return new Result(result, Kind.Context).Set(settings is null ? QtContext.Default : settings->ToContext()); }
+        catch (Exception e) { return Errors.Record(e); }
+    }
+
+    [UnmanagedCallersOnly(EntryPoint = "qtfast_context_free")]
+    public static Status FreeContext(nint context) => Handles.Free(Kind.Context, context);
+}

@@ -1,0 +1,314 @@
+/*
+ * QTFast: infinite quasi-Toeplitz matrices T(a) + U V^T + 1 l^T, and equations in them. C99 and C++; 64-bit systems.
+ *
+ * Rows and columns are numbered 0, 1, 2, ... without end, and T(a)[i, j] = a[j - i]. The factors U and V and the limit row l,
+ * which every row gets, have finitely many rows. ^T is the plain transpose, also for complex entries. Norms are infinity norms.
+ *
+ * Errors   A function that can fail returns a qtfast_status, and qtfast_last_error() then names the cause. After a failure, a
+ *          result handle is NULL and the caller's arrays are as they were. No exception crosses this interface.
+ *
+ * Handles  A handle names an immutable object. It is not an address, and no value is ever used twice: one that is NULL, freed,
+ *          made up or of another kind gives QTFAST_INVALID_HANDLE. Free each handle once, in any order. An object keeps what it
+ *          needs of those that it was made from.
+ *
+ * Threads  Any thread may use any handle at any time, and may free one that another thread is computing with.
+ *
+ * Arrays   A qtfast_type says what the arrays of a call hold. A complex entry is two doubles, real part first, as in
+ *          double _Complex and std::complex<double>. Matrices are column-major: entry (i, j) of x is entry i + j * ldx, where
+ *          ldx is at least the number of rows. Sizes count entries. An array may be NULL if it has no entries, and spans fewer
+ *          than 2^31 doubles. No array is kept after the call. Input that is not finite is refused. Strings are UTF-8.
+ *
+ * Process  The library cannot be unloaded, and a child process cannot use it between fork() and exec().
+ */
+#ifndef QTFAST_H
+#define QTFAST_H
+
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* ---- Status ---- */
+
+typedef int32_t qtfast_status;
+enum {
+    QTFAST_OK = 0,
+    QTFAST_INVALID_HANDLE = 1,
+    QTFAST_INVALID_ARGUMENT = 2,
+    QTFAST_NO_UNIQUE_SOLUTION = 3,  /* The problem is singular, to within rounding. */
+    QTFAST_NOT_CONVERGED = 4,       /* The tolerance was not reached. */
+    QTFAST_LIMIT_EXCEEDED = 5,      /* The result would pass a limit in qtfast_settings. */
+    QTFAST_OUT_OF_RANGE = 6,        /* The result is too large or too small for double precision. */
+    QTFAST_FILE_ERROR = 7,          /* A file cannot be read or written, or holds no matrix. */
+    QTFAST_BACKEND_UNAVAILABLE = 8,
+    QTFAST_OUT_OF_MEMORY = 9,
+    QTFAST_CANCELLED = 10,          /* A progress callback asked to stop. */
+    QTFAST_UNSUPPORTED_CPU = 11,
+    QTFAST_INTERNAL_ERROR = 12      /* A fault in QTFast. */
+};
+
+/*
+ * Whether this processor has the instructions that the library was built for: QTFAST_OK or QTFAST_UNSUPPORTED_CPU. Call it
+ * first. On a processor that lacks them, any other function prints the cause on standard error and aborts the process.
+ */
+qtfast_status qtfast_check_cpu(void);
+
+/* Why the calling thread's last failed call failed; "" if none has. It is valid until that thread's next failure, or its end. */
+const char *qtfast_last_error(void);
+
+/* The library's version, such as "0.1.0". */
+const char *qtfast_version(void);
+
+/* The width of the vectors that this build computes with: 128, 256 or 512. */
+int32_t qtfast_vector_bits(void);
+
+/* The number of handles that have been made and not yet freed, for finding leaks. */
+int64_t qtfast_live_handles(void);
+
+/* ---- Contexts ---- */
+
+typedef struct qtfast_context_handle *qtfast_context;
+
+/* A field that is zero takes its default. */
+typedef struct qtfast_settings {
+    double tolerance;          /* Bounds relative residuals, and the relative errors of sums and products. 1e-12. */
+    const char *backend;       /* "auto", "managed", "mkl" or "openblas". "auto". */
+    int32_t threads;           /* The most that one call uses, the caller's included. 1. */
+    int32_t max_iterations;    /* Of one solve. 10,000. */
+    int32_t max_rank;          /* Of a correction. 2048. */
+    int32_t max_support;       /* Rows in a factor or a limit row. 2^22. */
+    int32_t max_symbol_length; /* Coefficients in a symbol. 2^22. */
+    int64_t max_factor_bytes;  /* Bytes in one factor. 2^28. */
+    int64_t max_file_bytes;    /* Bytes in a file that is read, packed or unpacked. 2^29. */
+} qtfast_settings;
+
+/*
+ * Makes a context; NULL settings give the default one. A matrix carries a context and hands it to its results. Of two operands'
+ * contexts, one with settings wins over the default, then the tighter tolerance, then the first.
+ */
+qtfast_status qtfast_context_create(const qtfast_settings *settings, qtfast_context *result);
+qtfast_status qtfast_context_free(qtfast_context context);
+
+/* ---- Making matrices ---- */
+
+typedef struct qtfast_matrix_handle *qtfast_matrix;
+
+/* A real matrix goes with arrays of either type, and is widened by complex ones. A complex matrix needs complex arrays. */
+typedef int32_t qtfast_type;
+enum { QTFAST_REAL = 0, QTFAST_COMPLEX = 1 };
+
+/* The Toeplitz matrix with this first column and first row, which must agree in their first entry. Both empty give zero. */
+qtfast_status qtfast_matrix_toeplitz(qtfast_context context, qtfast_type type, const double *column, int64_t column_length,
+                                     const double *row, int64_t row_length, qtfast_matrix *result);
+
+/* The Hankel matrix whose entry (i, j) is entries[i + j], or zero; compressed within the tolerance. */
+qtfast_status qtfast_matrix_hankel(qtfast_context context, qtfast_type type, const double *entries, int64_t length,
+                                   qtfast_matrix *result);
+
+/* A with its correction replaced by U V^T, uncompressed. U and V have rank columns. */
+qtfast_status qtfast_matrix_with_factors(qtfast_matrix a, qtfast_type type, int64_t rank, const double *u, int64_t u_rows,
+                                         int64_t ldu, const double *v, int64_t v_rows, int64_t ldv, qtfast_matrix *result);
+
+/* A with its correction replaced by a dense top left corner. */
+qtfast_status qtfast_matrix_with_corner(qtfast_matrix a, qtfast_type type, int64_t rows, int64_t columns, const double *corner,
+                                        int64_t ld, qtfast_matrix *result);
+
+/* A with its limit row replaced; an empty one removes it. */
+qtfast_status qtfast_matrix_with_limit(qtfast_matrix a, qtfast_type type, const double *limit, int64_t length,
+                                       qtfast_matrix *result);
+
+/* A, carrying another context. */
+qtfast_status qtfast_matrix_with_context(qtfast_matrix a, qtfast_context context, qtfast_matrix *result);
+
+/* A with complex entries. */
+qtfast_status qtfast_matrix_to_complex(qtfast_matrix a, qtfast_matrix *result);
+
+/* Reads a JSON or .npz file. The matrix is complex if the file stores imaginary parts. */
+qtfast_status qtfast_matrix_load(qtfast_context context, const char *path, qtfast_matrix *result);
+
+qtfast_status qtfast_matrix_free(qtfast_matrix a);
+
+/* ---- Reading matrices ---- */
+
+typedef struct qtfast_shape {
+    qtfast_type type;
+    int64_t column_length; /* Of the Toeplitz part; at least 1. */
+    int64_t row_length;    /* Likewise. */
+    int64_t rank;          /* The columns of U and of V. */
+    int64_t u_rows;
+    int64_t v_rows;
+    int64_t limit_length;
+} qtfast_shape;
+
+typedef int32_t qtfast_part;
+enum { QTFAST_PART_COLUMN = 0, QTFAST_PART_ROW = 1, QTFAST_PART_U = 2, QTFAST_PART_V = 3, QTFAST_PART_LIMIT = 4 };
+
+qtfast_status qtfast_matrix_shape(qtfast_matrix a, qtfast_shape *shape);
+
+/* Copies one part. Its rows and columns must be those of qtfast_matrix_shape(); a vector is one column. */
+qtfast_status qtfast_matrix_part(qtfast_matrix a, qtfast_part part, qtfast_type type, int64_t rows, int64_t columns,
+                                 double *entries, int64_t ld);
+
+/* Writes the dense block whose first entry is (first_row, first_column). */
+qtfast_status qtfast_matrix_section(qtfast_matrix a, int64_t first_row, int64_t first_column, qtfast_type type, int64_t rows,
+                                    int64_t columns, double *entries, int64_t ld);
+
+/* The largest sum of moduli along a row. */
+qtfast_status qtfast_matrix_norm(qtfast_matrix a, double *norm);
+
+/* Writes a .npz archive if the path ends in ".npz", and JSON otherwise. After a failure, an existing file is as it was. */
+qtfast_status qtfast_matrix_save(qtfast_matrix a, const char *path);
+
+/* ---- Arithmetic. Here and in equations, the result is complex if an operand is. ---- */
+
+typedef int32_t qtfast_transposition;
+enum { QTFAST_NO_TRANSPOSE = 0, QTFAST_TRANSPOSE = 1, QTFAST_CONJUGATE_TRANSPOSE = 2 };
+
+/* Pivoted QR is the faster. The SVD gives U orthonormal columns, and V orthogonal ones as long as the singular values. */
+typedef int32_t qtfast_compression;
+enum { QTFAST_COMPRESS_QR = 0, QTFAST_COMPRESS_SVD = 1 };
+
+/* A + B and A - B, within the tolerance times |A| + |B|. */
+qtfast_status qtfast_add(qtfast_matrix a, qtfast_matrix b, qtfast_matrix *result);
+qtfast_status qtfast_subtract(qtfast_matrix a, qtfast_matrix b, qtfast_matrix *result);
+
+/* A B, within the tolerance times |A| |B|. */
+qtfast_status qtfast_multiply(qtfast_matrix a, qtfast_matrix b, qtfast_matrix *result);
+
+/* (re + i im) A. A real matrix stays real if im is zero. */
+qtfast_status qtfast_scale(qtfast_matrix a, double re, double im, qtfast_matrix *result);
+
+/* A, A^T or A^H. A matrix with a limit row has no transpose. */
+qtfast_status qtfast_transpose(qtfast_matrix a, qtfast_transposition transposition, qtfast_matrix *result);
+
+/* The shortest symbol, lowest rank and smallest support within the tolerance times |A|. */
+qtfast_status qtfast_compress(qtfast_matrix a, qtfast_compression method, qtfast_matrix *result);
+
+/* ---- Equations. Options and report may be NULL. ---- */
+
+typedef int32_t qtfast_method;
+enum {
+    QTFAST_METHOD_AUTO = 0,
+    QTFAST_METHOD_GALERKIN = 1,         /* Sylvester, Lyapunov and Stein. */
+    QTFAST_METHOD_ADI = 2,              /* Sylvester, Lyapunov and Stein. */
+    QTFAST_METHOD_FIXED_POINT = 3,      /* Stein. */
+    QTFAST_METHOD_CYCLIC_REDUCTION = 4, /* Quadratic. */
+    QTFAST_METHOD_NEWTON = 5            /* Quadratic. */
+};
+
+/* Is called after each iteration, on the solver's calling thread. A non-zero result cancels. It must not throw or longjmp. */
+typedef int32_t (*qtfast_progress)(void *user, int32_t iteration, double residual);
+
+/* All zeros are the defaults. */
+typedef struct qtfast_options {
+    qtfast_method method;
+    int32_t keep_best;        /* If not zero, QTFAST_NOT_CONVERGED gives the best iterate, if any, as a result to be freed. */
+    const double *poles;      /* Complex poles or shifts in the spectrum of -B, used in a cycle; A gets their conjugates. */
+    int64_t pole_count;       /* Zero has them computed. */
+    qtfast_progress progress;
+    void *user;               /* Is passed to progress. */
+} qtfast_options;
+
+/* It is also filled on QTFAST_NOT_CONVERGED, for the best iterate. Where there is none, the residual is infinite. */
+typedef struct qtfast_report {
+    double residual;    /* Relative, and measured on the result itself. */
+    int32_t iterations;
+    char method[36];    /* The one that gave the result, such as "adi". */
+} qtfast_report;
+
+/* A X = B, X A = B and A X = I. The residual is relative to |A| |X| + |B|. */
+qtfast_status qtfast_solve(qtfast_matrix a, qtfast_matrix b, qtfast_matrix *x, qtfast_report *report);
+qtfast_status qtfast_solve_right(qtfast_matrix a, qtfast_matrix b, qtfast_matrix *x, qtfast_report *report);
+qtfast_status qtfast_inverse(qtfast_matrix a, qtfast_matrix *x, qtfast_report *report);
+
+/* A X + X B + C = 0. The residual is relative to (|A| + |B|) |X| + |C|. */
+qtfast_status qtfast_sylvester(qtfast_matrix a, qtfast_matrix b, qtfast_matrix c, const qtfast_options *options,
+                               qtfast_matrix *x, qtfast_report *report);
+
+/* A X + X A^H + C = 0. */
+qtfast_status qtfast_lyapunov(qtfast_matrix a, qtfast_matrix c, const qtfast_options *options, qtfast_matrix *x,
+                              qtfast_report *report);
+
+/* M X N + X + C = 0. The residual is relative to (|M| |N| + 1) |X| + |C|. */
+qtfast_status qtfast_stein(qtfast_matrix m, qtfast_matrix n, qtfast_matrix c, const qtfast_options *options, qtfast_matrix *x,
+                           qtfast_report *report);
+
+/* DOWN + LOCAL X + UP X^2 = 0: the solution of least spectral radius. The residual is relative to the norms of the terms. */
+qtfast_status qtfast_quadratic(qtfast_matrix down, qtfast_matrix local, qtfast_matrix up, const qtfast_options *options,
+                               qtfast_matrix *x, qtfast_report *report);
+
+/* UP + X LOCAL + X^2 DOWN = 0: the rate matrix of the same blocks. */
+qtfast_status qtfast_quadratic_rate(qtfast_matrix down, qtfast_matrix local, qtfast_matrix up, const qtfast_options *options,
+                                    qtfast_matrix *x, qtfast_report *report);
+
+/* ---- Prepared solvers: one analysis for many constant terms. They keep the options, callback and user pointer included. ---- */
+
+typedef struct qtfast_solver_handle *qtfast_solver;
+
+qtfast_status qtfast_solver_sylvester(qtfast_matrix a, qtfast_matrix b, const qtfast_options *options, qtfast_solver *result);
+qtfast_status qtfast_solver_lyapunov(qtfast_matrix a, const qtfast_options *options, qtfast_solver *result);
+qtfast_status qtfast_solver_stein(qtfast_matrix m, qtfast_matrix n, const qtfast_options *options, qtfast_solver *result);
+
+/* Solves for the constant term C. A complex C needs a solver that was prepared from a complex matrix. */
+qtfast_status qtfast_solver_solve(qtfast_solver solver, qtfast_matrix c, qtfast_matrix *x, qtfast_report *report);
+
+qtfast_status qtfast_solver_free(qtfast_solver solver);
+
+/*
+ * ---- Kernels on the caller's memory ----
+ * A block stands for an infinite one whose further rows are zero. Calls run on the calling thread, and take their scratch from
+ * a pool. The arrays must have the type of the operator or factorization.
+ */
+
+typedef struct qtfast_operator_handle *qtfast_operator;
+typedef struct qtfast_factorization_handle *qtfast_factorization;
+
+/* Plans a Toeplitz or quasi-Toeplitz matrix for products with blocks. */
+qtfast_status qtfast_operator_create(qtfast_matrix a, qtfast_operator *result);
+
+/* Plans the Hankel matrix whose entry (i, j) is entries[i + j], or zero. It is not compressed. */
+qtfast_status qtfast_operator_hankel(qtfast_context context, qtfast_type type, const double *entries, int64_t length,
+                                     qtfast_operator *result);
+
+/* How many rows of op(A) X can be non-zero. With a limit row l, the rows of A X after these all equal l^T X. */
+qtfast_status qtfast_operator_rows(qtfast_operator a, qtfast_transposition transposition, int64_t x_rows, int64_t *rows);
+
+/*
+ * Y = alpha op(A) X + beta Y, for as many rows as Y has. alpha and beta point to one entry each; NULL stands for 1 and for 0.
+ * Y is not read if beta is zero. X and Y must not overlap.
+ */
+qtfast_status qtfast_operator_apply(qtfast_operator a, qtfast_transposition transposition, qtfast_type type, int64_t columns,
+                                    const double *alpha, const double *x, int64_t x_rows, int64_t ldx, const double *beta,
+                                    double *y, int64_t y_rows, int64_t ldy);
+
+qtfast_status qtfast_operator_free(qtfast_operator a);
+
+/* Factors a matrix for solves with blocks. One that is not invertible gives QTFAST_NO_UNIQUE_SOLUTION. */
+qtfast_status qtfast_factorization_create(qtfast_matrix a, qtfast_factorization *result);
+
+/*
+ * Solves A X = B within the tolerance, and writes as many rows as X has. X may share memory with B. *rows, unless NULL, gets the
+ * number of rows that matter: all later ones are zero or, if A has a limit row, equal to the last of these.
+ */
+qtfast_status qtfast_factorization_solve(qtfast_factorization a, qtfast_type type, int64_t columns, const double *b,
+                                         int64_t b_rows, int64_t ldb, double *x, int64_t x_rows, int64_t ldx, int64_t *rows);
+
+qtfast_status qtfast_factorization_free(qtfast_factorization a);
+
+/*
+ * Replaces U and V by factors of the same U V^T, within the tolerance, that have fewer columns and rows, and fills the rest with
+ * zeros. *rank, *u_rows and *v_rows give the sizes on entry, and get those of the parts that are not zero.
+ */
+qtfast_status qtfast_recompress(qtfast_context context, qtfast_compression method, qtfast_type type, int64_t *rank, double *u,
+                                int64_t *u_rows, int64_t ldu, double *v, int64_t *v_rows, int64_t ldv);
+
+/* Solves A X + X B + C = 0 for dense A (m by m) and B (n by n), X replacing C. *residual, unless NULL, gets the relative one. */
+qtfast_status qtfast_dense_sylvester(qtfast_context context, qtfast_type type, int64_t m, int64_t n, const double *a,
+                                     int64_t lda, const double *b, int64_t ldb, double *c, int64_t ldc, double *residual);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif
