@@ -242,6 +242,16 @@ qtfast_status qtfast_quadratic(qtfast_matrix down, qtfast_matrix local, qtfast_m
 qtfast_status qtfast_quadratic_rate(qtfast_matrix down, qtfast_matrix local, qtfast_matrix up, const qtfast_options *options,
                                     qtfast_matrix *x, qtfast_report *report);
 
+/* ---- Functions. The report may be NULL. ---- */
+
+/* The exponential, and the principal logarithm and square root, which need a spectrum clear of the negative real axis and zero. */
+qtfast_status qtfast_exp(qtfast_matrix a, qtfast_matrix *x, qtfast_report *report);
+qtfast_status qtfast_log(qtfast_matrix a, qtfast_matrix *x, qtfast_report *report);
+qtfast_status qtfast_sqrt(qtfast_matrix a, qtfast_matrix *x, qtfast_report *report);
+
+/* A^n, for any integer n. */
+qtfast_status qtfast_power(qtfast_matrix a, int32_t n, qtfast_matrix *x, qtfast_report *report);
+
 /* ---- Prepared solvers: one analysis for many constant terms. They keep the options, callback and user pointer included. ---- */
 
 typedef struct qtfast_solver_handle *qtfast_solver;

@@ -118,6 +118,14 @@ static void arithmetic_is_right(void)
     FAILS(QTFAST_OUT_OF_RANGE, "overflows", qtfast_multiply(band(0, 1e200, 0), band(0, 1e200, 0), OUT));
 }
 
+static void functions_undo_each_other(void)
+{
+    qtfast_matrix a = band(-0.25, 1, 0.5), root = MADE(qtfast_sqrt(a, OUT, NULL)), logarithm = MADE(qtfast_log(a, OUT, NULL));
+    NEAR(distance(MADE(qtfast_power(root, 2, OUT, NULL)), a), 0);
+    NEAR(distance(MADE(qtfast_exp(logarithm, OUT, NULL)), a), 0);
+    FAILS(QTFAST_NO_UNIQUE_SOLUTION, "cut", qtfast_log(band(0, -1, 0), OUT, NULL));
+}
+
 static int32_t stop_at_two(void *user, int32_t iteration, double residual)
 {
     *(double *)user = residual;
@@ -336,6 +344,7 @@ int main(int argc, char **argv)
     OK(qtfast_context_create(NULL, &context));
     parts_survive_a_round_trip(argv[1]);
     arithmetic_is_right();
+    functions_undo_each_other();
     equations_are_solved();
     failures_are_named();
     a_native_back_end_serves();
