@@ -24,6 +24,10 @@ public sealed class Solution<T> where T : unmanaged, INumberBase<T>
 
     /// <summary>The name of the back end.</summary>
     public string Backend => X.Context.Backend.Name;
+
+    /// <summary>The method, the residual and the sizes of the result, on one line. It is the same in every locale.</summary>
+    public override string ToString() =>
+        Text.Of($"{Method}, {Iterations} iteration{(Iterations == 1 ? "" : "s")}, residual {Residual:0.0e0}: {X.Summary}");
 }
 
 /// <summary>One iteration of a solver, as reported while it runs.</summary>

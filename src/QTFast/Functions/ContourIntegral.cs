@@ -123,25 +123,18 @@ internal sealed class ContourIntegral<T> where T : unmanaged, INumberBase<T>
         return Math.ScaleB(size, -_exponent);
     }
 
-    /// <summary>
-    /// The widest polygon round the known spectrum in which f is analytic, and on which it is not so large that the integral cancels.
-    /// </summary>
+    /// <summary>A wide polygon round the known spectrum in which f is analytic. More sides cost more, but fit more closely.</summary>
     private Integrand Search(double aim, double size)
     {
-        const int MostHalvings = 24;
         Complex[] points = [.. _curve, .. _outliers];
-        Hull[] hulls = [new(points, 4, IsReal), new(points, 32, IsReal)];
-        double margin = Math.Max(hulls[0].Radius, _lifted.Correction.NormBound) / 2, wider = double.PositiveInfinity;
-        margin = Math.Max(margin, SpectralSets.Radius(points) / 16) is > 0 and var positive ? positive : 1;
-        for (int halving = 0; halving < MostHalvings; halving++, margin /= 2)
+        double reach = Math.Max(_lifted.Correction.NormBound, SpectralSets.Radius(points) / 8);
+        var hull = new Hull(F, size, points, reach > 0 ? reach : 1, IsReal);
+        for (double factor = 0.5; factor > 1e-5; factor /= 2)
         {
-            double largest = hulls[1].Widened(margin).Arcs.SelectMany(arc => arc.Nodes()).Aggregate(0.0, (most, node) => Math.Max(most, F(node.Point).Magnitude));
-            bool moderate = largest <= 4 * size || wider < 16 * largest || (size == 0 && halving > 2);
-            wider = largest;
-            foreach (Hull hull in moderate ? hulls : [])
+            foreach (int sides in (int[])[12, 128])
             {
-                var integrand = new Integrand(_engine, F, hull.Widened(margin), IsReal);
-                if (integrand.Resolve(aim / 8, size) is null && integrand.Largest <= 4 * largest)
+                var integrand = new Integrand(_engine, F, hull.Polygon(sides, factor), IsReal);
+                if (integrand.Resolve(aim / 8, size) is null)
                     return integrand;
             }
         }

@@ -55,20 +55,23 @@ internal sealed class CutIntegral<T> where T : unmanaged, INumberBase<T>
     public Solution<T> Solve()
     {
         double tolerance = _engine.Context.Tolerance;
-        _tracker.Method = _f.Method;
-        (QtMatrix<T> X, double Residual)? best = null;
         double aim = Math.Clamp(Math.Min(tolerance / 2, _isClear ? 1 : Certain * _least / _most / 16), Scalar.Epsilon, 1e-3);
+        (QtMatrix<T> X, double Residual)? best = null;
+        _tracker.Method = _f.Method;
         for (int round = 0, n = ShortestRule(aim); round < 2 && n <= MostNodes; round++)
         {
             (QtMatrix<T> x, double residual, double defect) = Sum(_f.Rule(n, _least, _most), aim);
+            best = best?.Residual < residual ? best : (x, residual);
+            bool done = residual <= tolerance * (round == 0 ? 0.5 : 1);
             if (!(_isClear |= defect <= Certain * _least))
             {
                 _tracker.Step(residual);
-                break;
+                if (!done)
+                    break;
+                AdaptedRule(1e-3);
             }
             _tracker.Record(residual);
-            best = best?.Residual < residual ? best : (x, residual);
-            if (residual <= tolerance * (round == 0 ? 0.5 : 1) || _tracker.IsExhausted)
+            if (done || _tracker.IsExhausted)
                 return _tracker.Conclude(best.Value.X, best.Value.Residual);
             n = (int)Math.Ceiling(n * Math.Log(aim / 8) / Math.Log(Math.Clamp(residual, aim, 0.5)));
             aim = Math.Max(aim / 8, Scalar.Epsilon);
@@ -88,7 +91,7 @@ internal sealed class CutIntegral<T> where T : unmanaged, INumberBase<T>
     {
         using var scratch = Workspace.Open();
         double share = aim / (_a.Unit.HasLimit ? 4 : 2);
-        Symbol<T> symbol = _f.Symbol(_engine, _lifted.Symbol, share / 2, scratch);
+        Symbol<T> symbol = _f.Symbol(_engine, _lifted.Symbol, share / 2, scratch).Tapered();
         double budget = share * _f.Size(_engine, _lifted, symbol);
         Qt<T> x = new(symbol);
         try

@@ -80,7 +80,7 @@ internal static class ResolventSum<T> where T : unmanaged, INumberBase<T>
         var solved = new ProductDefect<T>(
             new(factored.SolvedFactor(engine, scratch), a.Correction.V),
             hankel.Rank == 0 ? default : new(factored.Solve(engine, hankel.U, tolerance, scratch), hankel.V)).Trimmed(budget / 2 / r.Norm);
-        (LowRank<T> plus, LowRank<T> minus) = solved.At(engine, r, into);
+        (LowRank<T> plus, LowRank<T> minus) = solved.At(engine, r.Tapered(), into);
         return (new(into.Copy<T>(plus.U), plus.V), new(into.Copy<T>(minus.U), minus.V));
     }
 }

@@ -1,0 +1,107 @@
+using QTFast.Algebra;
+using QTFast.Factors;
+using QTFast.Symbols;
+
+namespace QTFast.Functions;
+
+/// <summary>
+/// The 2-norm of a QT matrix, from below. It is sup |a| unless the correction lifts an isolated singular value above that, which
+/// Lanczos's method on the infinite matrix Aᴴ A finds.
+/// </summary>
+internal static class TwoNorm<T> where T : unmanaged, INumberBase<T>
+{
+    /// <summary>So many steps leave a singular value that is next to the others a few parts in ten thousand short.</summary>
+    private const int MostSteps = 200;
+
+    /// <summary>The highest peaks of |a| on a grid that are climbed.</summary>
+    private const int MostPeaks = 32;
+
+    /// <summary>The estimate for a matrix without a limit row.</summary>
+    public static double Estimate(Engine engine, in Qt<T> a) =>
+        a.Correction.Rank == 0 ? Supremum(engine, a.Symbol)
+        : a.Symbol.IsEmpty ? Orthogonal<T>.Norm(engine, a.Correction)
+        : Math.Max(Supremum(engine, a.Symbol), Lanczos(engine, a));
+
+    /// <summary>The largest |a(z)| on the unit circle.</summary>
+    private static double Supremum(Engine engine, Symbol<T> a)
+    {
+        if (a.Length <= 1)
+            return a.Norm;
+        using var scratch = Workspace.Open();
+        var grid = CircleGrid<T>.AtLeast(engine, 16L * a.Degree);
+        Block<Complex> values = grid.Sample(a, scratch);
+        double largest = values.Measure(0).Largest;
+        // By Bernstein's inequality, the sample nearest to the supremum is within 2% of it.
+        return Enumerable.Range(0, grid.Count)
+            .Where(k => Height(k) >= 0.98 * largest && Height(k) >= Height(k - 1) && Height(k) >= Height(k + 1))
+            .OrderByDescending(Height)
+            .Take(MostPeaks)
+            .Aggregate(largest, (best, k) => Math.Max(best, Climb(k)));
+
+        double Height(int k) => Scalar.Abs(grid.Value(values.Vector, (k + grid.Size) % grid.Size));
+
+        // Bisection on the sign of the slope, between the two neighbours.
+        double Climb(double position)
+        {
+            engine.ThrowIfCancelled();
+            (Complex value, Complex slope) = (0, 0);
+            for (double step = 0.5; step > 1e-8; step /= 2)
+            {
+                (value, slope) = a.WithSlopeAt(Complex.FromPolarCoordinates(1, -Math.Tau * position / grid.Size));
+                position += Math.CopySign(step, (Complex.Conjugate(value) * slope).Imaginary);
+            }
+            return value.Magnitude;
+        }
+    }
+
+    /// <summary>The basis is not kept: it loses its orthogonality only as the value that is wanted converges.</summary>
+    private static double Lanczos(Engine engine, in Qt<T> a)
+    {
+        using var home = Workspace.Open();
+        using var memory = new Generations();
+        var planned = new PlannedQt<T>(engine, a, home);
+        List<double> diagonal = [], beside = [];
+        Block<T> start = Pilot<T>.ProbeFor(a, home), q = start.Scaled(Scalar.From<T>(1 / start.FrobeniusNorm()), home), previous = default;
+        (double largest, double beta, double tolerance) = (0, 0, Math.Max(engine.Context.Tolerance / 16, Scalar.Epsilon));
+        for (int step = 1; step <= MostSteps; step++)
+        {
+            engine.ThrowIfCancelled();
+            using var scratch = Workspace.Open();
+            engine.Limits.RequireFactor<T>(planned.RowsOfTransposedProduct(planned.RowsOfProduct(q.Rows)), 1);
+            Block<T> image = planned.Times(engine, q, scratch);
+            Block<T> w = planned.TransposeTimes(engine, image.Conjugated(scratch), scratch).Conjugated(scratch);
+            double alpha = image.Measure(0).Squares;
+            w = Blocks.Combine(T.One, w, Scalar.From<T>(-alpha), q, scratch);
+            w = Blocks.Combine(T.One, w, Scalar.From<T>(-beta), previous, scratch);
+            diagonal.Add(alpha);
+            beside.Add(beta);
+            beta = w.FrobeniusNorm();
+
+            bool ended = beta <= 1e-13 * alpha;
+            if (ended || step % 20 == 0)
+            {
+                (double before, largest) = (largest, LargestEigenvalue(diagonal, beside));
+                if (ended || largest - before <= tolerance * largest)
+                    break;
+            }
+            Workspace next = memory.Next();
+            w = w.Top(new Allowance(0, 4 * Scalar.Epsilon * beta).Keep<T>(w.Vector, atLeast: 1));
+            (previous, q) = (next.Copy<T>(q), w.Scaled(Scalar.From<T>(1 / beta), next));
+        }
+        return Math.Sqrt(largest);
+    }
+
+    /// <summary>Bisection: a shift lies above the spectrum of the tridiagonal matrix exactly if all pivots are negative.</summary>
+    private static double LargestEigenvalue(List<double> diagonal, List<double> beside)
+    {
+        (double low, double high) = (diagonal.Max(), diagonal.Max() + 2 * beside.Max());
+        while (high - low > 2 * Scalar.Epsilon * high)
+        {
+            (double middle, double pivot) = ((low + high) / 2, -1);
+            for (int k = 0; k < diagonal.Count && pivot < 0; k++)
+                pivot = diagonal[k] - middle - beside[k] * beside[k] / pivot;
+            (low, high) = pivot < 0 ? (low, middle) : (middle, high);
+        }
+        return low;
+    }
+}

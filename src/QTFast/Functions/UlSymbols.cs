@@ -1,0 +1,47 @@
+using QTFast.Symbols;
+
+namespace QTFast.Functions;
+
+/// <summary>The polynomial factors a(z) = u(z) l(z) of a symbol of any length, where u has no negative powers and l no positive ones.</summary>
+internal static class UlSymbols<T> where T : unmanaged, INumberBase<T>
+{
+    private const int MostSteps = 4;
+
+    /// <summary>The factors, with l[0] = 1, within the context's tolerance.</summary>
+    public static (Symbol<T> U, Symbol<T> L) Of(Engine engine, in Symbol<T> a, Workspace into)
+    {
+        double tolerance = engine.Context.Tolerance;
+        Symbol<T> u, l, overU = default, overL = default;
+        if (a.Degree <= ToeplitzSolver<T>.ShortBand)
+        {
+            (Block<T> row, Block<T> column, _) = WienerHopf<T>.Polynomials(engine, a, Scalar.Epsilon, into);
+            (u, l) = (new(row, 0), new Symbol<T>(column, 0).Reversed(into));
+        }
+        else
+        {
+            (overU, overL) = WienerHopf<T>.Reciprocals(engine, a, Scalar.Epsilon, into);
+            (u, l) = (a.Times(engine, overL, into).Band(0, a.Upper), a.Times(engine, overU, into).Band(a.Lower, 0));
+        }
+
+        for (int step = 0; ; step++)
+        {
+            l.Coefficients[l.Lower] = T.One;
+            Symbol<T> misfit = a.Plus(-T.One, u.Times(engine, l, into), into);
+            double residual = misfit.Norm / (u.Norm * l.Norm);
+            if (residual <= tolerance / (step == MostSteps || overU.IsEmpty ? 1 : 8))
+                return (u, l);
+            if (step == MostSteps || overU.IsEmpty)
+            {
+                throw new NotConvergedException(
+                    Text.Of($"The UL factorisation reached a relative residual of {residual:0.0e0}, against a tolerance of {tolerance:0.###e0}."),
+                    residual);
+            }
+
+            // Newton's step: misfit / a = δu / u + δl / l, and the two terms are the two halves of that series.
+            Symbol<T> ratio = misfit.Times(engine, overU, into).Times(engine, overL, into);
+            u = u.Plus(T.One, u.Times(engine, ratio.Band(0, a.Upper), into).Band(0, a.Upper), into);
+            ratio.Coefficients[ratio.Lower] = T.Zero;
+            l = l.Plus(T.One, l.Times(engine, ratio.Band(a.Lower, 0), into).Band(a.Lower, 0), into);
+        }
+    }
+}

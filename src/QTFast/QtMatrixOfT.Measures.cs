@@ -1,0 +1,88 @@
+using QTFast.Algebra;
+using QTFast.Functions;
+
+namespace QTFast;
+
+// Numbers that describe a matrix.
+public sealed partial class QtMatrix<T>
+{
+    /// <summary>The largest singular value of the infinite matrix, estimated from below.</summary>
+    /// <remarks>
+    /// It is the larger of sup |a(z)| on the unit circle and a Lanczos estimate, so it exceeds the norm by rounding at most. It is
+    /// the norm itself if the symbol or the correction is zero. Otherwise it is usually within the tolerance, and can be short by
+    /// about 10⁻³ of the norm if that lies just above other singular values.
+    /// </remarks>
+    /// <exception cref="InvalidOperationException">The matrix has a limit row.</exception>
+    public double EstimateTwoNorm(CancellationToken cancellation = default)
+    {
+        RequireBoundedInTwoNorm();
+        using var scratch = Workspace.Open();
+        (Qt<T> unit, int exponent) = Normalised(scratch);
+        return Math.ScaleB(TwoNorm<T>.Estimate(new Engine(Context, cancellation), unit), exponent);
+    }
+
+    /// <summary>‖A‖ ‖A⁻¹‖ in the ∞-norm, from the computed inverse; infinite if A is not invertible.</summary>
+    /// <remarks>Its relative error is at most about the tolerance times the condition number.</remarks>
+    /// <exception cref="NotConvergedException">The inverse did not reach the tolerance.</exception>
+    /// <exception cref="LimitExceededException">The inverse is past the context's limits.</exception>
+    public double ConditionNumber(CancellationToken cancellation = default) => Condition(a => a.InfinityNorm(cancellation), cancellation);
+
+    /// <summary>‖A‖ ‖A⁻¹‖ in the 2-norm, from <see cref="EstimateTwoNorm"/> of both; infinite if A is not invertible.</summary>
+    /// <exception cref="InvalidOperationException">The matrix has a limit row.</exception>
+    /// <inheritdoc cref="ConditionNumber" path="/exception"/>
+    public double EstimateTwoNormCondition(CancellationToken cancellation = default)
+    {
+        RequireBoundedInTwoNorm();
+        return Condition(a => a.EstimateTwoNorm(cancellation), cancellation);
+    }
+
+    /// <summary>How often a(z) goes anticlockwise round <paramref name="point"/> as z goes round the unit circle.</summary>
+    /// <remarks>Where it is not zero, the point belongs to the spectrum.</remarks>
+    /// <exception cref="ArgumentException">The point is not finite.</exception>
+    /// <exception cref="NoUniqueSolutionException">The point lies on the symbol's curve, to within rounding.</exception>
+    public int WindingNumber(Complex point = default, CancellationToken cancellation = default)
+    {
+        if (!Complex.IsFinite(point))
+            throw new ArgumentException("The point must be finite.", nameof(point));
+        cancellation.ThrowIfCancellationRequested();
+        using var scratch = Workspace.Open();
+        (Qt<T> unit, int exponent) = ToeplitzPart.Normalised(scratch);
+        Complex scaled = point;
+        Scaled<Complex>.Shift(new(ref scaled), -exponent);
+        return !(scaled.Magnitude <= 2 * unit.Symbol.Norm) ? 0
+            : Winding.Of(new Engine(Context, cancellation), unit.Symbol, scaled)
+            ?? throw new NoUniqueSolutionException($"There is no winding number about {Text.Of(point)}: the symbol's curve passes through it.");
+    }
+
+    /// <summary>The first entries of a diagonal: A[k, k + offset], or A[k − offset, k] below the main one.</summary>
+    /// <remarks>Past the correction and the limit row, every entry is the symbol's coefficient a[offset].</remarks>
+    /// <exception cref="ArgumentOutOfRangeException">The length is negative.</exception>
+    /// <exception cref="LimitExceededException">The length is past the context's limits.</exception>
+    public T[] Diagonal(int length, int offset = 0)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegative(length);
+        Context.Limits.RequireFactor<T>(length, 1);
+        (long row, long column) = (Math.Max(-(long)offset, 0), Math.Max(offset, 0));
+        return [.. Enumerable.Range(0, length).Select(k => _value[row + k, column + k])];
+    }
+
+    private void RequireBoundedInTwoNorm()
+    {
+        if (_value.HasLimit)
+            throw new InvalidOperationException("A matrix with a limit row has no 2-norm: its columns are not square-summable.");
+    }
+
+    private double Condition(Func<QtMatrix<T>, double> norm, CancellationToken cancellation)
+    {
+        using var scratch = Workspace.Open();
+        var unit = new QtMatrix<T>(Normalised(scratch).Unit, 0, Context);
+        try
+        {
+            return norm(unit.Inverse(cancellation)) * norm(unit);
+        }
+        catch (NoUniqueSolutionException)
+        {
+            return double.PositiveInfinity;
+        }
+    }
+}
