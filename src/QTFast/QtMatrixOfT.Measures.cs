@@ -13,7 +13,7 @@ public sealed partial class QtMatrix<T>
     /// about 10⁻³ of the norm if that lies just above other singular values.
     /// </remarks>
     /// <exception cref="InvalidOperationException">The matrix has a limit row.</exception>
-    public double EstimateTwoNorm(CancellationToken cancellation = default)
+    public double TwoNormEstimate(CancellationToken cancellation = default)
     {
         RequireBoundedInTwoNorm();
         using var scratch = Workspace.Open();
@@ -27,13 +27,13 @@ public sealed partial class QtMatrix<T>
     /// <exception cref="LimitExceededException">The inverse is past the context's limits.</exception>
     public double ConditionNumber(CancellationToken cancellation = default) => Condition(a => a.InfinityNorm(cancellation), cancellation);
 
-    /// <summary>‖A‖ ‖A⁻¹‖ in the 2-norm, from <see cref="EstimateTwoNorm"/> of both; infinite if A is not invertible.</summary>
+    /// <summary>‖A‖ ‖A⁻¹‖ in the 2-norm, from <see cref="TwoNormEstimate"/> of both; infinite if A is not invertible.</summary>
     /// <exception cref="InvalidOperationException">The matrix has a limit row.</exception>
     /// <inheritdoc cref="ConditionNumber" path="/exception"/>
-    public double EstimateTwoNormCondition(CancellationToken cancellation = default)
+    public double ConditionEstimate(CancellationToken cancellation = default)
     {
         RequireBoundedInTwoNorm();
-        return Condition(a => a.EstimateTwoNorm(cancellation), cancellation);
+        return Condition(a => a.TwoNormEstimate(cancellation), cancellation);
     }
 
     /// <summary>How often a(z) goes anticlockwise round <paramref name="point"/> as z goes round the unit circle.</summary>
@@ -54,16 +54,17 @@ public sealed partial class QtMatrix<T>
             ?? throw new NoUniqueSolutionException($"There is no winding number about {Text.Of(point)}: the symbol's curve passes through it.");
     }
 
-    /// <summary>The first entries of a diagonal: A[k, k + offset], or A[k − offset, k] below the main one.</summary>
-    /// <remarks>Past the correction and the limit row, every entry is the symbol's coefficient a[offset].</remarks>
-    /// <exception cref="ArgumentOutOfRangeException">The length is negative.</exception>
-    /// <exception cref="LimitExceededException">The length is past the context's limits.</exception>
-    public T[] Diagonal(int length, int offset = 0)
+    /// <summary>So many entries of the main diagonal, from A[<paramref name="first"/>, <paramref name="first"/>] on.</summary>
+    /// <remarks>Past the correction and the limit row, every entry is the symbol's coefficient a[0].</remarks>
+    /// <exception cref="ArgumentOutOfRangeException">An argument is negative, or the last index is too large for a long.</exception>
+    /// <exception cref="LimitExceededException">The count is past the context's limits.</exception>
+    public T[] Diagonal(int count, long first = 0)
     {
-        ArgumentOutOfRangeException.ThrowIfNegative(length);
-        Context.Limits.RequireFactor<T>(length, 1);
-        (long row, long column) = (Math.Max(-(long)offset, 0), Math.Max(offset, 0));
-        return [.. Enumerable.Range(0, length).Select(k => _value[row + k, column + k])];
+        ArgumentOutOfRangeException.ThrowIfNegative(count);
+        ArgumentOutOfRangeException.ThrowIfNegative(first);
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(first, long.MaxValue - count);
+        Context.Limits.RequireFactor<T>(count, 1);
+        return [.. Enumerable.Range(0, count).Select(k => _value[first + k, first + k])];
     }
 
     private void RequireBoundedInTwoNorm()

@@ -22,7 +22,7 @@ public sealed partial class QtMatrix<T>
     /// <summary>A⁻¹ b, down to where the rest of it is within the tolerance.</summary>
     /// <exception cref="ArgumentException">An entry is not finite.</exception>
     /// <exception cref="InvalidOperationException">The matrix has a limit row, so the solution does not end.</exception>
-    /// <inheritdoc cref="Linear.Solve" path="/exception"/>
+    /// <inheritdoc cref="Inverse" path="/exception"/>
     public T[] Solve(ReadOnlySpan<T> b, CancellationToken cancellation = default) => Solve(AsColumn(b), cancellation).FirstColumn();
 
     private QtMatrix<T> AsColumn(ReadOnlySpan<T> x) => _value.HasLimit
