@@ -1,6 +1,6 @@
 namespace QTFast.Files;
 
-/// <summary>Replaces a file in one step, so that a reader, a failure or a crash finds the old contents or the new, and never a part.</summary>
+/// <summary>Replaces a file in one step, so that a reader or a crash finds the old contents or the new, never a part.</summary>
 internal static class AtomicFile
 {
     /// <summary>As many links as Linux follows.</summary>
@@ -16,17 +16,17 @@ internal static class AtomicFile
         UnixFileMode? mode = null;
 
         // Opening it also refuses a file that is read-only, which a rename would not.
-        using (FileStream? existing = File.Exists(target) ? new(target, FileMode.Open, FileAccess.Write, FileShare.ReadWrite) : null)
+        using (var old = File.Exists(target) ? File.Open(target, FileMode.Open, FileAccess.Write, FileShare.ReadWrite) : null)
         {
-            if (existing is not null && (IsDescriptor(target) || !IsRegular(existing)))
+            if (old is not null && (IsDescriptor(target) || !IsRegular(old)))
             {
-                if (existing.CanSeek)
-                    existing.Seek(0, SeekOrigin.End);
-                write(existing);
+                if (old.CanSeek)
+                    old.Seek(0, SeekOrigin.End);
+                write(old);
                 return;
             }
-            if (existing is not null && !OperatingSystem.IsWindows())
-                mode = File.GetUnixFileMode(existing.SafeFileHandle);
+            if (old is not null && !OperatingSystem.IsWindows())
+                mode = File.GetUnixFileMode(old.SafeFileHandle);
         }
         Replace(path, target, mode, write);
     }
@@ -90,6 +90,7 @@ internal static class AtomicFile
     /// <summary>Its failures name the file that the caller knows.</summary>
     private static FileStream Create(string path, string temporary, UnixFileMode? mode)
     {
+        string? directory = Path.GetDirectoryName(temporary);
         var options = new FileStreamOptions { Mode = FileMode.CreateNew, Access = FileAccess.Write, BufferSize = 1 << 16 };
         if (!OperatingSystem.IsWindows())
             options.UnixCreateMode = mode;
@@ -99,15 +100,15 @@ internal static class AtomicFile
         }
         catch (Exception exception) when (exception is DirectoryNotFoundException or FileNotFoundException)
         {
-            throw new DirectoryNotFoundException($"Cannot write {path}: there is no directory {Path.GetDirectoryName(temporary)}.", exception);
+            throw new DirectoryNotFoundException($"Cannot write {path}: there is no directory {directory}.", exception);
         }
         catch (UnauthorizedAccessException exception)
         {
-            throw new UnauthorizedAccessException($"Cannot write {path}: no file may be made in {Path.GetDirectoryName(temporary)}.", exception);
+            throw new UnauthorizedAccessException($"Cannot write {path}: no file may be made in {directory}.", exception);
         }
     }
 
-    /// <summary>.NET does not tell a file's type. A pipe cannot seek; a device that can has no length, and cannot be given one.</summary>
+    /// <summary>.NET does not tell a file's type. A pipe cannot seek; a device has no length, and cannot be given one.</summary>
     private static bool IsRegular(FileStream stream)
     {
         try
@@ -122,9 +123,8 @@ internal static class AtomicFile
         }
     }
 
-    /// <summary>Whether this is where <c>/dev/stdout</c> and its like lead. Their owner goes on using the file that is open.</summary>
-    private static bool IsDescriptor(string path) => Path.GetDirectoryName(path) is { } directory
-        && (directory == "/dev/fd" || (directory.StartsWith("/proc/", StringComparison.Ordinal) && Path.GetFileName(directory) == "fd"));
+    /// <summary>Whether this is where <c>/dev/stdout</c> and its like lead. Their owner keeps the file open.</summary>
+    private static bool IsDescriptor(string path) => path.Split('/') is ["", "dev", "fd", _] or ["", "proc", .., "fd", _];
 
     /// <summary>
     /// Follows links one name at a time, as the system does. <see cref="File.ResolveLinkTarget"/> takes ".." in a link by its
@@ -149,9 +149,9 @@ internal static class AtomicFile
         string Enter(string directory, string route)
         {
             string root = Path.GetPathRoot(route) ?? "";
-            string[] steps = route[root.Length..].Split([Path.DirectorySeparatorChar, '/'], StringSplitOptions.RemoveEmptyEntries);
-            for (int i = steps.Length - 1; i >= 0; i--)
-                names.Push(steps[i]);
+            string[] steps = route[root.Length..].Split(Path.DirectorySeparatorChar, '/');
+            foreach (string step in Enumerable.Reverse(steps).Where(step => step.Length > 0))
+                names.Push(step);
             return root.Length == 0 ? directory : root;
         }
     }

@@ -28,7 +28,7 @@ internal sealed class Contents(Source source, bool rowsMayBeFlat)
         _arrays.Add(key, array);
     }
 
-    /// <summary>The rows and columns of a finite matrix; null for an infinite one. Each kind has keys that the other may not use.</summary>
+    /// <summary>The rows and columns of a finite matrix; null for an infinite one. Each kind has keys of its own.</summary>
     public (long Rows, long Columns)? Size()
     {
         if (!Has(Keys.Size))
@@ -51,7 +51,8 @@ internal sealed class Contents(Source source, bool rowsMayBeFlat)
             return double.IsInteger(rounded) && whole is >= 1 and <= FiniteQtMatrix.MaxSize
                 ? whole
                 : throw source.Error(
-                    size.Place(Keys.Size, k), Text.Of($"found {rounded}, but a size is a whole number from 1 to {FiniteQtMatrix.MaxSize}"));
+                    size.Place(Keys.Size, k),
+                    Text.Of($"found {rounded}, but a size is a whole number from 1 to {FiniteQtMatrix.MaxSize}"));
         }
     }
 
@@ -62,12 +63,13 @@ internal sealed class Contents(Source source, bool rowsMayBeFlat)
         if (column.IsEmpty != row.IsEmpty)
         {
             (string given, string missing) = row.IsEmpty ? (Keys.Column, Keys.Row) : (Keys.Row, Keys.Column);
-            throw source.Error(
-                given,
-                $"\"{missing}\" is {(Has(missing) ? "empty" : "missing")}; a Toeplitz part needs both, and both start with the diagonal");
+            throw source.Error(given, $"{Absence(missing)}; a Toeplitz part needs both, and both start with the diagonal");
         }
         if (!row.IsEmpty && column.First != row.First)
-            throw source.Error("row[0]", $"column[0] is {Exact(column.First)} and row[0] is {Exact(row.First)}, but both are the diagonal");
+        {
+            throw source.Error(
+                "row[0]", $"column[0] is {Exact(column.First)} and row[0] is {Exact(row.First)}, but both are the diagonal");
+        }
         return (column, row);
     }
 
@@ -82,9 +84,9 @@ internal sealed class Contents(Source source, bool rowsMayBeFlat)
         (StoredArray left, StoredArray right) = Factors(leftKey, rightKey);
         StoredArray dense = this[denseKey].IsEmpty ? StoredArray.Empty : this[denseKey];
         if (!dense.IsEmpty && !left.IsEmpty)
-            throw source.Error(denseKey, $"\"{leftKey}\" and \"{rightKey}\" give this correction too; keep one form or the other");
+            throw source.Error(denseKey, $"\"{leftKey}\" and \"{rightKey}\" give this corner too; keep only one form");
         if (dense is { IsFlat: true, Length: > 1 })
-            throw source.Error(denseKey, "a flat list may be a row or a column; write [[a, b]] for a row, or [[a], [b]] for a column");
+            throw source.Error(denseKey, "a flat list may be a row or a column; write [[a, b]] or [[a], [b]]");
         if (size is (long rows, long columns))
         {
             RequireFit(leftKey, left.Rows, rows, "rows");
@@ -102,13 +104,15 @@ internal sealed class Contents(Source source, bool rowsMayBeFlat)
             if (array.FirstComplex() is >= 0 and var offset)
             {
                 throw source.Error(
-                    array.Place(key, offset), Text.Of($"the imaginary part is {array.Im.Span[offset]}, but a real matrix was asked for"));
+                    array.Place(key, offset),
+                    Text.Of($"the imaginary part is {array.Im.Span[offset]}, but a real matrix was asked for"));
             }
         }
     }
 
     public static QtFileException NewerVersion(Source source, double version) => source.Error(
-        Keys.Version, Text.Of($"this is a version {version} file, and this QTFast reads version {Keys.CurrentVersion}; use a newer QTFast"));
+        Keys.Version,
+        Text.Of($"this is a version {version} file, and this QTFast reads version {Keys.CurrentVersion}; use a newer QTFast"));
 
     private (StoredArray Left, StoredArray Right) Factors(string leftKey, string rightKey)
     {
@@ -118,7 +122,7 @@ internal sealed class Contents(Source source, bool rowsMayBeFlat)
         if (left.IsEmpty || right.IsEmpty)
         {
             (string given, string missing) = right.IsEmpty ? (leftKey, rightKey) : (rightKey, leftKey);
-            throw source.Error(given, $"\"{missing}\" is {(Has(missing) ? "empty" : "missing")}; a correction needs both factors");
+            throw source.Error(given, $"{Absence(missing)}; a correction needs both factors");
         }
 
         // As columns, two flat lists give their outer product; as rows, if they are equally long, their inner product.
@@ -128,16 +132,19 @@ internal sealed class Contents(Source source, bool rowsMayBeFlat)
         {
             throw source.Error(
                 leftKey,
-                $"\"{leftKey}\" and \"{rightKey}\" are flat lists of one length, so they may be two columns or two rows; write a column " +
-                $"as [[a], [b]] and a row as [[a, b]] (for jsonencode, a column is num2cell(num2cell({leftKey})) and a row is {{{leftKey}}})");
+                $"\"{leftKey}\" and \"{rightKey}\" are flat lists of one length, so they may be two columns or two rows; " +
+                "write a column as [[a], [b]] and a row as [[a, b]] " +
+                $"(for jsonencode, a column is num2cell(num2cell({leftKey})) and a row is {{{leftKey}}})");
         }
         return left.Columns == right.Columns ? (left, right)
             : left.IsFlat && left.Length == right.Columns ? (left.AsRow, right)
             : right.IsFlat && right.Length == left.Columns ? (left, right.AsRow)
             : throw source.Error(
                 rightKey,
-                $"\"{leftKey}\" is {left.Shape} and \"{rightKey}\" is {right.Shape}, but the factors must have as many columns (the rank)");
+                $"\"{leftKey}\" is {left.Shape} and \"{rightKey}\" is {right.Shape}, but they must have as many columns");
     }
+
+    private string Absence(string key) => $"\"{key}\" is {(Has(key) ? "empty" : "missing")}";
 
     private void RequireFit(string key, int reach, long size, string what)
     {

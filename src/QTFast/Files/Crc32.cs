@@ -2,7 +2,7 @@ using System.Buffers.Binary;
 
 namespace QTFast.Files;
 
-/// <summary>The checksum of a zip entry, which System.IO.Compression writes but does not verify. Eight bytes go in each step.</summary>
+/// <summary>The checksum of a zip entry, which System.IO.Compression writes but does not verify.</summary>
 internal static class Crc32
 {
     private const uint Polynomial = 0xEDB88320;

@@ -1,6 +1,6 @@
 namespace QTFast.Files;
 
-/// <summary>Writes one file, key by key. Only <see cref="Finish"/> makes it valid, so a file that is cut short never reads as whole.</summary>
+/// <summary>Writes one file, key by key. Only <see cref="Finish"/> makes it valid, so a part never reads as a whole.</summary>
 internal interface IMatrixWriter
 {
     /// <summary>One integer as a number, or several as a list.</summary>

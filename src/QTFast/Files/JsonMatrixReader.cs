@@ -7,7 +7,8 @@ internal ref struct JsonMatrixReader
 {
     private const string NotFinite = "every entry must be a finite number";
 
-    private static readonly JsonReaderOptions s_lenient = new() { CommentHandling = JsonCommentHandling.Skip, AllowTrailingCommas = true };
+    private static readonly JsonReaderOptions s_lenient =
+        new() { CommentHandling = JsonCommentHandling.Skip, AllowTrailingCommas = true };
 
     private readonly ReadOnlySpan<byte> _text;
     private readonly Source _source;
@@ -114,7 +115,8 @@ internal ref struct JsonMatrixReader
         int length = ReadList(row);
         return row == 0 || length == columns
             ? length
-            : throw Error(start, Text.Of($"ragged rows: {Entry(row, -1)} has length {length}, but {Entry(0, -1)} has length {columns}"));
+            : throw Error(
+                start, Text.Of($"ragged rows: {_path}[{row}] has length {length}, but {_path}[0] has length {columns}"));
     }
 
     /// <summary>Reads from the current token to the end of its list, and returns the number of entries.</summary>
@@ -128,7 +130,7 @@ internal ref struct JsonMatrixReader
 
     private void Append(int row, int index)
     {
-        if (_json.TokenType != JsonTokenType.Number || !_json.TryGetDouble(out double number) || !double.IsFinite(number))
+        if (!IsNumber(out double number))
             throw NotANumber(Entry(row, index));
         if (_count == _numbers.Length)
         {
@@ -142,6 +144,12 @@ internal ref struct JsonMatrixReader
             _exact.Add(_json.TryGetDecimal(out decimal exact) ? exact : decimal.MaxValue);
     }
 
+    private bool IsNumber(out double number)
+    {
+        number = 0;
+        return _json.TokenType == JsonTokenType.Number && _json.TryGetDouble(out number) && double.IsFinite(number);
+    }
+
     /// <summary>The number under the top-level key "version", if the text is sound up to there.</summary>
     private double? FindVersion()
     {
@@ -150,7 +158,7 @@ internal ref struct JsonMatrixReader
             while (_json.Read())
             {
                 if (_json is { TokenType: JsonTokenType.PropertyName, CurrentDepth: 1 } && Keys.Find(Name()) == Keys.Version)
-                    return _json.Read() && _json.TokenType == JsonTokenType.Number && _json.TryGetDouble(out double version) ? version : null;
+                    return _json.Read() && IsNumber(out double version) ? version : null;
             }
         }
         catch (JsonException)
@@ -211,7 +219,7 @@ internal ref struct JsonMatrixReader
 
     private readonly QtFileException SyntaxError(int offset, JsonTokenType last, JsonException? exception)
     {
-        bool afterValue = last is not (JsonTokenType.None or JsonTokenType.StartObject or JsonTokenType.StartArray or JsonTokenType.PropertyName);
+        bool afterValue = last is JsonTokenType.Number or JsonTokenType.EndArray or JsonTokenType.EndObject;
         int start = JsonText.NextToken(_text, offset, afterValue);
         string excerpt = JsonText.Excerpt(_text[start..]), word = excerpt.TrimStart('-', '+');
         string cause = start == _text.Length || (last != JsonTokenType.None && _text[start..].IndexOf((byte)'}') < 0)
@@ -219,7 +227,7 @@ internal ref struct JsonMatrixReader
             : last == JsonTokenType.None ? $"this is neither JSON nor a .npz archive: it starts with {Source.Quote(excerpt)}"
             : word.StartsWith("nan", StringComparison.OrdinalIgnoreCase) ? $"found NaN in \"{_key}\", but {NotFinite}"
             : word.StartsWith("inf", StringComparison.OrdinalIgnoreCase) ? $"found infinity in \"{_key}\", but {NotFinite}"
-            : $"not valid JSON at {Source.Quote(excerpt)}; keys take double quotes, numbers look like -0.5 or 1e-3, and commas part the items";
+            : $"not valid JSON at {Source.Quote(excerpt)}; check the commas and double quotes, and write numbers like -0.5";
         return Error(start, cause, exception);
     }
 

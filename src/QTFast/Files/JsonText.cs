@@ -62,7 +62,8 @@ internal static class JsonText
     /// <summary>Goes piece by piece, so that a large file is never held as UTF-16 as well.</summary>
     private static ReadOnlySpan<byte> Transcode(ArraySegment<byte> bytes, Encoding encoding)
     {
-        using Stream utf8 = Encoding.CreateTranscodingStream(new MemoryStream(bytes.Array!, bytes.Offset, bytes.Count), encoding, Encoding.UTF8);
+        var encoded = new MemoryStream(bytes.Array!, bytes.Offset, bytes.Count);
+        using Stream utf8 = Encoding.CreateTranscodingStream(encoded, encoding, Encoding.UTF8);
         using var text = new MemoryStream(bytes.Count / 2);
         utf8.CopyTo(text);
         return text.GetBuffer().AsSpan(0, (int)text.Length);

@@ -8,11 +8,13 @@ internal static class Keys
     public const string Version = "version", Column = "column", Row = "row", U = "u", V = "v", Correction = "correction";
     public const string Limit = "limit", Size = "size", W = "w", Z = "z", BottomCorrection = "bottom_correction";
 
-    public static IReadOnlyList<string> All { get; } = [Version, Column, Row, U, V, Correction, Limit, Size, W, Z, BottomCorrection];
+    public static IReadOnlyList<string> All { get; } =
+        [Version, Column, Row, U, V, Correction, Limit, Size, W, Z, BottomCorrection];
 
     /// <summary>The key that <paramref name="name"/> spells, in any case and with or without its underscore.</summary>
     public static string? Find(string name) => All.FirstOrDefault(key =>
-        name.Equals(key, StringComparison.OrdinalIgnoreCase) || name.Equals(key.Replace("_", ""), StringComparison.OrdinalIgnoreCase));
+        name.Equals(key, StringComparison.OrdinalIgnoreCase)
+        || name.Equals(key.Replace("_", ""), StringComparison.OrdinalIgnoreCase));
 
     public static string Unknown(string name) => $"unknown key {Source.Quote(name)}; the keys are {string.Join(", ", All)}";
 

@@ -22,7 +22,8 @@ internal sealed partial record NpyHeader(string Type, bool ByColumn, long[] Shap
         (Group type, Group order, Group shape) = (groups["type"], groups["order"], groups["shape"]);
         if (type.Captures.Count != 1 || order.Captures.Count != 1 || shape.Captures.Count != 1)
             return null;
-        return new(type.Value, order.Value == "True", [.. groups["size"].Captures.Select(size => long.Parse(size.Value, CultureInfo.InvariantCulture))]);
+        long[] sizes = [.. groups["size"].Captures.Select(size => long.Parse(size.Value, CultureInfo.InvariantCulture))];
+        return new(type.Value, order.Value == "True", sizes);
     }
 
     /// <summary>Everything before the entries, in version 1.0, padded so that they start on a multiple of 64 bytes.</summary>

@@ -5,7 +5,7 @@ using System.Text;
 
 namespace QTFast.Files;
 
-/// <summary>Reads one array of a .npz archive. Its shape is held to the limits and to the entry's size before memory is taken.</summary>
+/// <summary>Reads one array of a .npz archive. Its shape is held to the limits and its size before memory is taken.</summary>
 internal sealed class NpyReader(ZipArchiveEntry entry, Stream stream, string key, Source source)
 {
     private const int PieceBytes = 1 << 16;
@@ -29,15 +29,14 @@ internal sealed class NpyReader(ZipArchiveEntry entry, Stream stream, string key
         };
         double entries = (double)rows * columns;
         source.Admit(key, entries, parts);
-        if (entries * parts * partBytes != entry.Length - _position)
-        {
-            throw Error(Text.Of(
-                $"the file is damaged: the shape needs {entries * parts * partBytes} bytes, but the array has {entry.Length - _position}"));
-        }
-
         int count = (int)entries, entryBytes = parts * partBytes;
-        double[] re = GC.AllocateUninitializedArray<double>(count), im = GC.AllocateUninitializedArray<double>((parts - 1) * count);
-        byte[] buffer = new byte[Math.Min((long)count * entryBytes, PieceBytes)];
+        long needed = (long)count * entryBytes, present = entry.Length - _position;
+        if (needed != present)
+            throw Error(Text.Of($"the file is damaged: the shape needs {needed} bytes, but the array has {present}"));
+
+        double[] re = GC.AllocateUninitializedArray<double>(count);
+        double[] im = parts == 2 ? GC.AllocateUninitializedArray<double>(count) : [];
+        byte[] buffer = new byte[Math.Min(needed, PieceBytes)];
         for (int done = 0, next; done < count; done += next)
         {
             next = Math.Min(count - done, PieceBytes / entryBytes);
@@ -74,7 +73,7 @@ internal sealed class NpyReader(ZipArchiveEntry entry, Stream stream, string key
         return NpyHeader.Parse(text) ?? throw Error($"the header {Source.Quote(text)} is not that of a plain array of numbers");
     }
 
-    private (int PartBytes, int Parts, Widening Widen) NumbersOf(string type) => (type is ['<' or '>' or '|' or '=', .. var code] ? code : type) switch
+    private (int PartBytes, int Parts, Widening Widen) NumbersOf(string type) => type.TrimStart('<', '>', '|', '=') switch
     {
         "b1" => (1, 1, WidenBooleans),
         "i1" => (1, 1, Widen<sbyte>),
@@ -90,11 +89,12 @@ internal sealed class NpyReader(ZipArchiveEntry entry, Stream stream, string key
         "f8" => (8, 1, Widen<double>),
         "c8" => (4, 2, Widen<float>),
         "c16" => (8, 2, Widen<double>),
-        ['O', ..] => throw Error("the array holds pickled Python objects, which are never loaded; None and ragged lists are saved so"),
+        ['O', ..] => throw Error("the array holds pickled Python objects, which are never loaded (is it None, or ragged?)"),
         _ => throw Error($"the dtype {Source.Quote(type)} is not read; convert the array with astype(float) or astype(complex)"),
     };
 
-    private static void Widen<TPart>(ReadOnlySpan<byte> bytes, Span<double> re, Span<double> im) where TPart : unmanaged, INumberBase<TPart>
+    private static void Widen<TPart>(ReadOnlySpan<byte> bytes, Span<double> re, Span<double> im)
+        where TPart : unmanaged, INumberBase<TPart>
     {
         ReadOnlySpan<TPart> parts = MemoryMarshal.Cast<byte, TPart>(bytes);
         if (im.IsEmpty)

@@ -7,7 +7,7 @@ internal static class NpzReader
 {
     private const string Extension = ".npy";
 
-    public static bool Recognises(ReadOnlySpan<byte> bytes) => bytes is [(byte)'P', (byte)'K', 3, 4, ..] or [(byte)'P', (byte)'K', 5 or 6, 6, ..];
+    public static bool Recognises(ReadOnlySpan<byte> bytes) => bytes.StartsWith("PK"u8);
 
     public static Contents Read(ArraySegment<byte> bytes, Source source)
     {
@@ -31,7 +31,8 @@ internal static class NpzReader
             }
             return contents;
         }
-        catch (Exception exception) when (exception is InvalidDataException or ArgumentOutOfRangeException or (IOException and not QtFileException))
+        catch (Exception exception)
+            when (exception is InvalidDataException or ArgumentOutOfRangeException or (IOException and not QtFileException))
         {
             // The bytes are in memory, so a failed read or seek comes from the archive's own offsets.
             throw source.Error(place, "the archive is damaged, cut short, or packed by a method other than deflate", exception);
@@ -39,13 +40,16 @@ internal static class NpzReader
     }
 
     private static string NameOf(ZipArchiveEntry entry) =>
-        entry.FullName.EndsWith(Extension, StringComparison.OrdinalIgnoreCase) ? entry.FullName[..^Extension.Length] : entry.FullName;
+        entry.FullName.EndsWith(Extension, StringComparison.OrdinalIgnoreCase)
+            ? entry.FullName[..^Extension.Length]
+            : entry.FullName;
 
     /// <summary>
     /// Bounds the bytes that are read. <see cref="ZipArchive"/> makes an object for each directory record before it shows any,
     /// and millions of them would fill the heap.
     /// </summary>
-    private sealed class RationedStream(ArraySegment<byte> bytes, Source source) : MemoryStream(bytes.Array!, bytes.Offset, bytes.Count, false)
+    private sealed class RationedStream(ArraySegment<byte> bytes, Source source)
+        : MemoryStream(bytes.Array!, bytes.Offset, bytes.Count, false)
     {
         public long Ration { get; set; } = 1 << 20;
 
@@ -53,7 +57,7 @@ internal static class NpzReader
         public override int Read(byte[] buffer, int offset, int count)
         {
             int read = base.Read(buffer, offset, count);
-            return (Ration -= read) >= 0 ? read : throw source.Error("zip directory", "it lists far more entries than a matrix has keys");
+            return (Ration -= read) >= 0 ? read : throw source.Error("zip directory", "it has far more entries than keys");
         }
     }
 }

@@ -4,7 +4,7 @@ using System.Runtime.InteropServices;
 
 namespace QTFast.Files;
 
-/// <summary>Writes arrays as they lie in memory, without compression, which gains little on doubles and takes most of the time.</summary>
+/// <summary>Writes arrays as they lie in memory, without compression, which is slow and gains little on doubles.</summary>
 [SuppressMessage("Design", "CA1001", Justification = "Disposing of the archive would complete it, which only Finish may do.")]
 internal sealed class NpzWriter(Stream stream) : IMatrixWriter
 {

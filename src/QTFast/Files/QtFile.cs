@@ -6,7 +6,7 @@ namespace QTFast.Files;
 /// </summary>
 public static class QtFile
 {
-    /// <summary>Reads and checks a file, for a caller that does not yet know whether it is real or complex, finite or infinite.</summary>
+    /// <summary>Reads and checks a file, which may turn out real or complex, and finite or infinite.</summary>
     /// <param name="path">The file; a pipe will do.</param>
     /// <param name="context">Its limits bound the reading, and the matrix will carry it; the default if null.</param>
     /// <exception cref="QtFileException">The content is not a matrix, or its meaning is in doubt.</exception>
@@ -20,7 +20,8 @@ public static class QtFile
         var source = new Source(path, context.Limits);
         if (Directory.Exists(path))
             throw source.Error("this is a directory, not a matrix file");
-        using var stream = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
+        using var stream = new FileStream(
+            path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
         return Read(stream, source, context);
     }
 
@@ -108,7 +109,8 @@ public static class QtFile
         ArraySegment<byte> bytes = source.ReadAll(stream);
         if (bytes.AsSpan().StartsWith(NpyHeader.Magic))
             throw source.Error("this is a single .npy array; name the parts with numpy.savez(path, column=..., row=...)");
-        return new StoredMatrix(NpzReader.Recognises(bytes) ? NpzReader.Read(bytes, source) : JsonMatrixReader.Read(bytes, source), context);
+        Contents contents = NpzReader.Recognises(bytes) ? NpzReader.Read(bytes, source) : JsonMatrixReader.Read(bytes, source);
+        return new StoredMatrix(contents, context);
     });
 
     private static QtFileFormat FormatOf(string path) =>

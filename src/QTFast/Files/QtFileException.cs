@@ -1,8 +1,8 @@
 namespace QTFast.Files;
 
 /// <summary>
-/// A file does not hold the matrix that was asked for, or leaves its meaning in doubt. The message names the file, the place in it
-/// and the cause.
+/// A file does not hold the matrix that was asked for, or leaves its meaning in doubt. The message names the file, the place
+/// in it and the cause.
 /// </summary>
 public sealed class QtFileException : IOException
 {

@@ -34,7 +34,7 @@ internal sealed class Source(string name, Limits limits)
         }
     }
 
-    /// <summary>Everything from the stream's position to its end. A stream's length is a hint: pipes and devices have none.</summary>
+    /// <summary>Everything from the stream's position to its end. Its length is a hint: pipes and devices have none.</summary>
     public ArraySegment<byte> ReadAll(Stream stream)
     {
         long most = Math.Min(limits.MaxFileBytes, Array.MaxLength - 1);
@@ -54,13 +54,13 @@ internal sealed class Source(string name, Limits limits)
 
     /// <summary>The most numbers that the next array under <paramref name="key"/> may hold.</summary>
     public int Room(string key) =>
-        (int)Math.Min(Math.Min(Capacity(key).Entries, (limits.MaxUnpackedBytes - _unpacked) / sizeof(double)), Array.MaxLength / 2);
+        (int)Math.Min(Capacity(key).Entries, (limits.MaxUnpackedBytes - _unpacked) / sizeof(double));
 
     /// <summary>Counts an array against the limits. Each entry unpacks to <paramref name="parts"/> doubles.</summary>
     public void Admit(string key, double entries, int parts = 1)
     {
         (long most, string limit) = Capacity(key);
-        Limits.Require(entries, Math.Min(most, Array.MaxLength / 2), $"or more entries in \"{key}\"", limit);
+        Limits.Require(entries, most, $"or more entries in \"{key}\"", limit);
         _unpacked += entries * parts * sizeof(double);
         Limits.Require(_unpacked, limits.MaxUnpackedBytes, "or more bytes of unpacked arrays", nameof(Limits.MaxUnpackedBytes));
     }
@@ -73,10 +73,10 @@ internal sealed class Source(string name, Limits limits)
     {
         Keys.Column or Keys.Row => (limits.MaxSymbolLength, nameof(Limits.MaxSymbolLength)),
         Keys.Limit => (limits.MaxSupport, nameof(Limits.MaxSupport)),
-        _ => (limits.MaxFactorBytes / sizeof(double), nameof(Limits.MaxFactorBytes)),
+        _ => (Math.Min(limits.MaxFactorBytes / sizeof(double), Array.MaxLength / 2), nameof(Limits.MaxFactorBytes)),
     };
 
-    /// <summary>Spells out what a terminal would obey or hide: control codes, direction marks, line breaks and odd spaces.</summary>
+    /// <summary>Spells out what a terminal would obey or hide: control codes, direction marks and odd spaces.</summary>
     private static string Printable(string text)
     {
         var printable = new StringBuilder();

@@ -15,7 +15,7 @@ internal sealed record StoredArray(ReadOnlyMemory<double> Re, int Rows, int Colu
     /// <summary>Whether the entries go column by column, rather than row by row.</summary>
     public bool ByColumn { get; init; }
 
-    /// <summary>The first entries of a size once more, since a double does not hold every long. Empty if it holds these.</summary>
+    /// <summary>The two entries of a size, where a double might round them; otherwise empty.</summary>
     public IReadOnlyList<decimal> Exact { get; init; } = [];
 
     public int Length => Re.Length;

@@ -25,19 +25,22 @@ public sealed class StoredMatrix
     /// <summary>Whether the file stores imaginary parts, even if they are zero.</summary>
     public bool IsComplex => _contents.IsComplex;
 
-    /// <summary>Whether the file gives a size, so that <see cref="AsFinite{T}"/> serves and <see cref="As{T}"/> does not.</summary>
+    /// <summary>Whether the file gives a size, and so needs <see cref="AsFinite{T}"/> rather than <see cref="As{T}"/>.</summary>
     public bool IsFinite => _size is not null;
 
-    /// <summary>The infinite matrix, carrying the context that it was read with. Real data widens to <see cref="Complex"/>.</summary>
+    /// <summary>The infinite matrix, carrying the context that it was read with. Real data widens to complex.</summary>
     /// <typeparam name="T"><see cref="double"/> or <see cref="Complex"/>.</typeparam>
     /// <exception cref="QtFileException">
-    /// The matrix is of the other kind, its entries overflow, or <typeparamref name="T"/> is real and an imaginary part is not zero.
+    /// The matrix is of the other kind, its entries overflow, or <typeparamref name="T"/> is real and an entry is not.
     /// </exception>
     /// <exception cref="LimitExceededException">With entries of this type, the matrix is past the context's limits.</exception>
     public QtMatrix<T> As<T>() where T : unmanaged, INumberBase<T> => _contents.Source.Naming(() =>
     {
         if (_size is (long rows, long columns))
-            throw _contents.Source.Error(Keys.Size, Text.Of($"this matrix is finite, {rows} by {columns}, but an infinite one was asked for"));
+        {
+            throw _contents.Source.Error(
+                Keys.Size, Text.Of($"this matrix is finite, {rows} by {columns}, but an infinite one was asked for"));
+        }
         RequireType<T>();
         using var scratch = Workspace.Open();
         var matrix = new QtMatrix<T>(
@@ -50,7 +53,7 @@ public sealed class StoredMatrix
         return _top.Dense.IsEmpty ? matrix : matrix.WithCorner(_top.Dense.ToBlock<T>(scratch));
     });
 
-    /// <summary>The finite matrix, carrying the context that it was read with. Real data widens to <see cref="Complex"/>.</summary>
+    /// <summary>The finite matrix, carrying the context that it was read with. Real data widens to complex.</summary>
     /// <inheritdoc cref="As{T}"/>
     public FiniteQtMatrix<T> AsFinite<T>() where T : unmanaged, INumberBase<T> => _contents.Source.Naming(() =>
     {

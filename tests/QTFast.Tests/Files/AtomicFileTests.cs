@@ -64,7 +64,8 @@ public sealed class AtomicFileTests
     }
 
     [Test]
-    public void The_longest_name_can_be_written() => Assert.That(File.ReadAllText(Write(new string('a', 255))), Is.EqualTo("new"));
+    public void The_longest_name_can_be_written() =>
+        Assert.That(File.ReadAllText(Write(new string('a', 255))), Is.EqualTo("new"));
 
     [Test, Platform(Exclude = "Win"), UnsupportedOSPlatform("windows")]
     public void Permissions_are_kept([Values(0b110_000_000, 0b111_110_110)] int mode)

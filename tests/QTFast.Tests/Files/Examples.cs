@@ -31,7 +31,8 @@ internal static class Examples
         .. MemoryMarshal.AsBytes(entries.AsSpan()),
     ];
 
-    public static string Header(string shape, string type = "<f8") => $"{{'descr': '{type}', 'fortran_order': False, 'shape': {shape}, }}\n";
+    public static string Header(string shape, string type = "<f8") =>
+        $"{{'descr': '{type}', 'fortran_order': False, 'shape': {shape}, }}\n";
 
     public static byte[] Zip(params (string Name, byte[] Bytes)[] entries) => Zip(CompressionLevel.NoCompression, entries);
 
@@ -51,7 +52,7 @@ internal static class Examples
     public static string Corner(this StoredMatrix stored)
     {
         Complex[,] block = stored.IsFinite ? stored.AsFinite<Complex>().Section(3, 3) : stored.As<Complex>().Section(3, 3);
-        return string.Join("; ", Enumerable.Range(0, 3).Select(i => string.Join(' ', Enumerable.Range(0, 3).Select(j => Show(block[i, j])))));
+        return string.Join("; ", block.Cast<Complex>().Select(Show).Chunk(3).Select(row => string.Join(' ', row)));
 
         static string Show(Complex z) =>
             string.Create(CultureInfo.InvariantCulture, $"{z.Real + 0.0}{z.Imaginary + 0.0:+0.###i;-0.###i;''}");

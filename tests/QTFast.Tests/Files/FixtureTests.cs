@@ -51,19 +51,23 @@ public sealed class FixtureTests
     [TestCase("octave-doubtful.json", ", u: \"u\" and \"v\" are flat lists of one length")]
     [TestCase("", ": this is a directory")]
     public void A_refusal_starts_with_the_path(string name, string rest) =>
-        Assert.That(() => QtFile.Read(Fixture(name)), Throws.TypeOf<QtFileException>().With.Message.StartWith(Fixture(name) + rest));
+        Assert.That(
+            () => QtFile.Read(Fixture(name)), Throws.TypeOf<QtFileException>().With.Message.StartWith(Fixture(name) + rest));
 
     [Test]
     public void A_missing_file_is_reported_as_missing() =>
-        Assert.That(() => QtFile.Read(Fixture("none.json")), Throws.TypeOf<FileNotFoundException>().With.Message.Contain("none.json"));
+        Assert.That(
+            () => QtFile.Read(Fixture("none.json")), Throws.TypeOf<FileNotFoundException>().With.Message.Contain("none.json"));
 
     [Test]
     public void Finite_and_infinite_are_not_taken_for_each_other()
     {
         Assert.That(
-            () => QtFile.Load<double>(Fixture("v1-finite.json")), Throws.TypeOf<QtFileException>().With.Message.Contain("finite, 3 by 3"));
+            () => QtFile.Load<double>(Fixture("v1-finite.json")),
+            Throws.TypeOf<QtFileException>().With.Message.Contain("finite, 3 by 3"));
         Assert.That(
-            () => QtFile.LoadFinite<double>(Fixture("v1-real.npz")), Throws.TypeOf<QtFileException>().With.Message.Contain("no \"size\""));
+            () => QtFile.LoadFinite<double>(Fixture("v1-real.npz")),
+            Throws.TypeOf<QtFileException>().With.Message.Contain("no \"size\""));
     }
 
     [Test]

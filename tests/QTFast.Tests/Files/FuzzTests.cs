@@ -5,16 +5,18 @@ using static QTFast.Tests.Files.Examples;
 
 namespace QTFast.Tests.Files;
 
-/// <summary>Damaged files give a matrix or one of the two documented exceptions. QTFAST_FUZZ_ROUNDS asks for a longer run.</summary>
+/// <summary>Damaged files give a matrix or a documented exception. QTFAST_FUZZ_ROUNDS asks for a longer run.</summary>
 [FixtureLifeCycle(LifeCycle.InstancePerTestCase)]
 public sealed class FuzzTests
 {
-    private static readonly int s_rounds = int.TryParse(Environment.GetEnvironmentVariable("QTFAST_FUZZ_ROUNDS"), out int n) ? n : 1500;
+    private static readonly int s_rounds =
+        int.TryParse(Environment.GetEnvironmentVariable("QTFAST_FUZZ_ROUNDS"), out int n) ? n : 1500;
 
     private static readonly string[] s_words =
     [
-        "[", "]", "{", "}", "(", ")", ",", ":", "\"", "'", "-", "0", "[]", "[[]]", "e308", "e-320", "99999999999", "null", "NaN", "/*", "*/",
-        "//", "\r", "\\u", "\\udc00", "\0", "True", "\"size\":[2,9],", "\"correction\":[[1,2]],", "\"bottom_correction\":1e308,", "\"version\":",
+        "[", "]", "{", "}", "(", ")", ",", ":", "\"", "'", "-", "0", "[]", "[[]]", "e308", "e-320", "99999999999",
+        "null", "NaN", "/*", "*/", "//", "\r", "\\u", "\\udc00", "\0", "True",
+        "\"size\":[2,9],", "\"correction\":[[1,2]],", "\"bottom_correction\":1e308,", "\"version\":",
     ];
 
     private readonly Random _random = new(6);
@@ -27,10 +29,11 @@ public sealed class FuzzTests
     }
 
     [Test]
-    public void Damaged_archives()
+    public void Damaged_archives_are_never_misread()
     {
-        byte[][] files = Files("*.npz");
-        Run(() => Damaged(Pick(files)));
+        byte[][] files = [.. Files("v1-*.npz"), .. Files("numpy-co*.npz"), .. Files("numpy-versions.npz")];
+        byte[] sound = [];
+        Run(() => Damaged(sound = Pick(files)), stored => Assert.That(stored.Corner(), Is.EqualTo(Read(sound).Corner())));
     }
 
     [Test]
@@ -62,7 +65,7 @@ public sealed class FuzzTests
     private static byte[][] Files(string pattern) =>
         [.. Directory.GetFiles(Fixture(""), pattern).Order(StringComparer.Ordinal).Select(File.ReadAllBytes)];
 
-    private static void Run(Func<byte[]> next)
+    private static void Run(Func<byte[]> next, Action<StoredMatrix>? check = null)
     {
         int read = 0;
         for (int round = 0; round < s_rounds; round++)
@@ -77,6 +80,7 @@ public sealed class FuzzTests
                     (_, true) => stored.As<Complex>()[0, 0],
                     _ => stored.As<double>()[0, 0],
                 };
+                check?.Invoke(stored);
                 read++;
             }
             catch (Exception exception)
@@ -86,7 +90,7 @@ public sealed class FuzzTests
                     Assert.Fail($"{exception}\non the file {Convert.ToBase64String(file)}");
             }
         }
-        Assert.That(read, Is.InRange(s_rounds / 100, s_rounds - s_rounds / 100), "The damage should be neither always nor never fatal.");
+        Assert.That(read, Is.InRange(s_rounds / 100, s_rounds - s_rounds / 100), "Some damage, but not all, should be fatal.");
     }
 
     private TItem Pick<TItem>(IReadOnlyList<TItem> items) => items[_random.Next(items.Count)];

@@ -18,21 +18,25 @@ public sealed class JsonTests
     [TestCase("{'u': [0, 0], 'v': [1, 2]}", Zero)]
     [TestCase("{'u': [1, 2], 'v': 3}", "3 0 0; 6 0 0; 0 0 0")]
     [TestCase("{'u': [[1, 2], [3, 4]], 'v': [5, 6]}", "17 0 0; 39 0 0; 0 0 0")]
-    [TestCase("{'u': {'re': [[1], [0]], 'im': [[0], [1]]}, 'v': {'re': [0, 2, 0], 'im': [1, 0, 0]}}", "0+1i 2 0; -1 0+2i 0; 0 0 0")]
+    [TestCase("{'u': {'re': [[1], [0]], 'im': [[0], [1]]}, 'v': {'re': [0, 2, 0], 'im': [1, 0, 0]}}",
+        "0+1i 2 0; -1 0+2i 0; 0 0 0")]
     [TestCase("{'correction': [[1, 2, 3], [4, 5, 6]], 'limit': [0, 10]}", "1 12 3; 4 15 6; 0 10 0")]
     [TestCase("{'correction': 7}", "7 0 0; 0 0 0; 0 0 0")]
     [TestCase("{'size': [3.0, 3e0], 'correction': 7, 'bottomCorrection': [[1, 2, 3], [4, 5, 6]]}", "7 0 0; 1 2 3; 4 5 6")]
     [TestCase("{'size': [3, 3], 'w': [1, 2], 'z': 3, 'limit': []}", "0 0 0; 0 0 3; 0 0 6")]
-    public void Whatever_has_one_meaning_is_read(string json, string corner) => Assert.That(Read(Json(json)).Corner(), Is.EqualTo(corner));
+    public void Whatever_has_one_meaning_is_read(string json, string corner) =>
+        Assert.That(Read(Json(json)).Corner(), Is.EqualTo(corner));
 
     [Test]
     public void Every_Unicode_encoding_is_read(
         [Values("utf-8", "utf-16", "utf-16BE", "utf-32", "utf-32BE")] string name, [Values("", "\uFEFF")] string mark)
     {
         Encoding encoding = Encoding.GetEncoding(name);
-        Assert.That(Read(encoding.GetBytes(mark + "{\"column\": [2, 0.5], // 𝑎₋₁\r\n\"row\": [2, -1]}\r\n")).Corner(), Is.EqualTo(Band));
+        byte[] file = encoding.GetBytes(mark + "{\"column\": [2, 0.5], // 𝑎₋₁\r\n\"row\": [2, -1]}\r\n");
+        Assert.That(Read(file).Corner(), Is.EqualTo(Band));
         Assert.That(Read(encoding.GetBytes(mark + "{}")).Corner(), Is.EqualTo(Zero));
-        Assert.That(Refusal(encoding.GetBytes(mark + "{\r\n/* é */ \"é\": 1}")), Does.Contain("line 2, column 9: unknown key \"é\""));
+        Assert.That(
+            Refusal(encoding.GetBytes(mark + "{\r\n/* é */ \"é\": 1}")), Does.Contain("line 2, column 9: unknown key \"é\""));
     }
 
     [Test]
@@ -91,7 +95,7 @@ public sealed class JsonTests
     [TestCase("{'u': [1, 2, 3], 'v': [[1, 2]]}", "'u' is a flat list of 3 and 'v' is 1 by 2")]
     [TestCase("{'u': [1, 2], 'v': [3, 4]}", "two columns or two rows")]
     [TestCase("{'correction': [1, 2]}", "correction: a flat list may be a row or a column")]
-    [TestCase("{'u': 1, 'v': 1, 'correction': 1}", "keep one form or the other")]
+    [TestCase("{'u': 1, 'v': 1, 'correction': 1}", "keep only one form")]
     [TestCase("{'version': 2}", "version: this is a version 2 file")]
     [TestCase("{'blocks': {'version': 1}, 'u': 'new', 'version': 3}", "version: this is a version 3 file")]
     [TestCase("{'version': 0}", "version: expected the number 1")]
@@ -111,7 +115,8 @@ public sealed class JsonTests
     {
         string message = Refusal(Json("{'\\u001b[2J\\n\u202e': 1}"));
         Assert.That(message, Does.Contain("\"\\u001B[2J\\u000A\\u202E\""));
-        Assert.That(Refusal(Json($"{{'limit': '{new string('x', 100_000)}'}}")), Has.Length.LessThan(200).And.Contain("xxx...\""));
+        Assert.That(
+            Refusal(Json($"{{'limit': '{new string('x', 100_000)}'}}")), Has.Length.LessThan(200).And.Contain("xxx...\""));
     }
 
     [Test]

@@ -53,14 +53,16 @@ public sealed class NpzTests
         Assert.That(Refusal(Zip(("u.npy", Json("[1, 2, 3]")))), Does.Contain("u: this is not a .npy array"));
         Assert.That(Refusal(Zip(("u.npy", s_pair[..20]))), Does.Contain("u: the file is damaged: the array is cut short"));
         Assert.That(Refusal(Zip(("u.npy", [.. s_pair[..6], 4, 0]))), Does.Contain(".npy version 4.0"));
-        Assert.That(Refusal(Zip(("u.npy", [.. s_pair[..6], 2, 0, 255, 255, 255, 255]))), Does.Contain("the header has 4294967295 bytes"));
+        Assert.That(
+            Refusal(Zip(("u.npy", [.. s_pair[..6], 2, 0, 255, 255, 255, 255]))), Does.Contain("the header has 4294967295 bytes"));
         Assert.That(Refusal(Zip(("new.npy", s_pair), ("version.npy", Npy(Header("()"), 2)))), Does.Contain("a version 2 file"));
     }
 
     [TestCase("False", "u[0][2]: found NaN")]
     [TestCase("True", "u[0][1]: found NaN")]
     public void An_entry_that_is_not_finite_is_named(string byColumn, string message) => Assert.That(
-        Refusal(Zip(("u.npy", Npy(Header("(2, 3)").Replace("False", byColumn), 1, 2, double.NaN, 4, 5, 6)))), Does.Contain(message));
+        Refusal(Zip(("u.npy", Npy(Header("(2, 3)").Replace("False", byColumn), 1, 2, double.NaN, 4, 5, 6)))),
+        Does.Contain(message));
 
     [Test]
     public void The_checksum_is_that_of_zip()
@@ -75,7 +77,8 @@ public sealed class NpzTests
     [Test]
     public void A_written_array_has_the_header_that_NumPy_writes()
     {
-        QtMatrix<double> a = QtMatrix.FromFactors(new double[,] { { 1, 2 }, { 3, 4 }, { 5, 6 } }, new double[,] { { 7, 8 }, { 9, 10 } });
+        QtMatrix<double> a = QtMatrix.FromFactors(
+            new double[,] { { 1, 2 }, { 3, 4 }, { 5, 6 } }, new double[,] { { 7, 8 }, { 9, 10 } });
         using var ours = new ZipArchive(new MemoryStream(Bytes(stream => QtFile.Save(a, stream, QtFileFormat.Npz))));
         using ZipArchive theirs = ZipFile.OpenRead(Fixture("numpy-compressed.npz"));
         Assert.That(Content(ours), Is.EqualTo(Content(theirs)));

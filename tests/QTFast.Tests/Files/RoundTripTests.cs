@@ -23,7 +23,8 @@ public sealed class RoundTripTests<T>(QtFileFormat format) where T : unmanaged, 
     public void Every_part_comes_back_bit_for_bit(int band, int rows, int columns, int rank, int limit)
     {
         T[] column = _random.Vector<T>(band), row = [.. column, .. _random.Vector<T>(band)];
-        var a = new QtMatrix<T>(column, row, _random.Block<T>(rows, rank), _random.Block<T>(columns, rank), _random.Vector<T>(limit));
+        var a = new QtMatrix<T>(
+            column, row, _random.Block<T>(rows, rank), _random.Block<T>(columns, rank), _random.Vector<T>(limit));
         StoredMatrix stored = Read(Bytes(stream => QtFile.Save(a, stream, format)));
         Assert.That((stored.IsComplex, stored.IsFinite), Is.EqualTo((Scalar.IsComplex<T>(), false)));
         AssertSame(stored.As<T>(), a);
@@ -34,8 +35,10 @@ public sealed class RoundTripTests<T>(QtFileFormat format) where T : unmanaged, 
     {
         double[] numbers =
         [
-            1, -0.0, 0, double.Epsilon, -2.2250738585072009e-308, 2.2250738585072014e-308, double.MaxValue, 1e23, 9007199254740992, 0.1,
-            .. Enumerable.Range(0, 5000).Select(_ => BitConverter.Int64BitsToDouble(_random.NextInt64(long.MinValue, long.MaxValue)))
+            1, -0.0, 0, double.Epsilon, -2.2250738585072009e-308, 2.2250738585072014e-308, double.MaxValue,
+            1e23, 9007199254740992, 0.1,
+            .. Enumerable.Range(0, 5000)
+                .Select(_ => BitConverter.Int64BitsToDouble(_random.NextInt64(long.MinValue, long.MaxValue)))
                 .Where(double.IsFinite),
         ];
         T[] row = [.. numbers.Select((x, k) => Scalar.From<T>(x, numbers[Math.Max(k - 1, 0)]))];
@@ -49,7 +52,8 @@ public sealed class RoundTripTests<T>(QtFileFormat format) where T : unmanaged, 
     {
         T[] side = _random.Vector<T>(3);
         var a = new FiniteQtMatrix<T>(
-            rows, columns, side, side.AsSpan(0, 2), _random.Block<T>(2, 1), _random.Block<T>(3, 1), _random.Block<T>(4, 2), _random.Block<T>(3, 2));
+            rows, columns, side, side.AsSpan(0, 2),
+            _random.Block<T>(2, 1), _random.Block<T>(3, 1), _random.Block<T>(4, 2), _random.Block<T>(3, 2));
         FiniteQtMatrix<T> b = QtFile.LoadFinite<T>(new MemoryStream(Bytes(stream => QtFile.Save(a, stream, format))));
         Assert.That((b.Rows, b.Columns, b.LowerBandwidth), Is.EqualTo((rows, columns, 2)));
         Assert.That(
