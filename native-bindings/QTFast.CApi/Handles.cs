@@ -20,7 +20,9 @@ internal sealed class InvalidHandleException(string message) : Exception(message
 /// </summary>
 internal static class Handles
 {
-    /// <summary>Odd, so that its multiples never repeat; and large, so that no small number or neighbour of a handle is one.</summary>
+    /// <summary>
+    /// Odd, so that its multiples never repeat; and large, so that no small number or neighbour of a handle is one.
+    /// </summary>
     private const long Step = unchecked((long)0x9E3779B97F4A7C15);
 
     private static readonly ConcurrentDictionary<nint, (Kind Kind, object Value)> s_live = [];
@@ -41,7 +43,7 @@ internal static class Handles
             throw Unknown(handle, name);
         return entry.Kind == kind
             ? entry.Value
-            : throw new InvalidHandleException($"The handle '{name}' must be a {TypeName(kind)}, but is a {TypeName(entry.Kind)}.");
+            : throw new InvalidHandleException($"The handle '{name}' is a {TypeName(entry.Kind)}, not a {TypeName(kind)}.");
     }
 
     /// <summary>Of threads that free one handle at once, exactly one succeeds.</summary>

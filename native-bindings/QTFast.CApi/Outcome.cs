@@ -29,7 +29,8 @@ internal readonly unsafe struct Outcome
     public bool KeepBest { get; init; }
 
     /// <summary>Runs whichever of the two suits the operands.</summary>
-    public Status Of(bool isReal, Func<Solution<double>> real, Func<Solution<Complex>> complex) => isReal ? Of(real) : Of(complex);
+    public Status Of(bool isReal, Func<Solution<double>> real, Func<Solution<Complex>> complex) =>
+        isReal ? Of(real) : Of(complex);
 
     public Status Of<T>(Func<Solution<T>> solve) where T : unmanaged, INumberBase<T>
     {

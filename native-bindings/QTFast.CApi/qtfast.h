@@ -244,7 +244,7 @@ qtfast_status qtfast_quadratic_rate(qtfast_matrix down, qtfast_matrix local, qtf
 
 /* ---- Functions. The report may be NULL. ---- */
 
-/* The exponential, and the principal logarithm and square root, which need a spectrum clear of the negative real axis and zero. */
+/* The exponential, and the principal logarithm and square root, which need a spectrum clear of (-infinity, 0]. */
 qtfast_status qtfast_exp(qtfast_matrix a, qtfast_matrix *x, qtfast_report *report);
 qtfast_status qtfast_log(qtfast_matrix a, qtfast_matrix *x, qtfast_report *report);
 qtfast_status qtfast_sqrt(qtfast_matrix a, qtfast_matrix *x, qtfast_report *report);

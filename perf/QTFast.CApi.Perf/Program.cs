@@ -14,11 +14,13 @@ nint library = NativeLibrary.Load(Path.GetFullPath(args[0]));
 MethodInfo[] methods = [.. Assembly.Load("libqtfast").GetTypes().SelectMany(type => type.GetMethods())];
 var aot = new Workloads(name => NativeLibrary.GetExport(library, name));
 var jit = new Workloads(name => methods
-    .Single(method => method.GetCustomAttribute<UnmanagedCallersOnlyAttribute>()?.EntryPoint == name).MethodHandle.GetFunctionPointer());
+    .Single(method => method.GetCustomAttribute<UnmanagedCallersOnlyAttribute>()?.EntryPoint == name)
+    .MethodHandle.GetFunctionPointer());
 if (aot.VectorBits != jit.VectorBits)
 {
     Console.Error.WriteLine(
-        $"The library has {aot.VectorBits}-bit vectors and the JIT {jit.VectorBits}. Set DOTNET_EnableAVX512=0 or DOTNET_EnableAVX2=0.");
+        $"The library has {aot.VectorBits}-bit vectors and the JIT {jit.VectorBits}. "
+        + "Set DOTNET_EnableAVX512=0 or DOTNET_EnableAVX2=0.");
     return 2;
 }
 

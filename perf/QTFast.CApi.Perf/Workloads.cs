@@ -117,7 +117,9 @@ internal sealed unsafe class Workloads(Func<string, nint> export)
 
     private void Check(int status)
     {
-        if (status != 0)
-            throw new InvalidOperationException(Marshal.PtrToStringUTF8(((delegate* unmanaged<nint>)export("qtfast_last_error"))()));
+        if (status == 0)
+            return;
+        nint text = ((delegate* unmanaged<nint>)export("qtfast_last_error"))();
+        throw new InvalidOperationException(Marshal.PtrToStringUTF8(text));
     }
 }

@@ -38,13 +38,15 @@ internal sealed class HeaderTests
     [Test]
     public void Functions_agree_in_name_and_parameters()
     {
-        IEnumerable<string> declared = Regex.Matches(s_header, @"^(?!typedef)(\w[\w *]+qtfast_\w+)\(([^)]*)\);", RegexOptions.Multiline)
+        IEnumerable<string> declared = Regex
+            .Matches(s_header, @"^(?!typedef)(\w[\w *]+qtfast_\w+)\(([^)]*)\);", RegexOptions.Multiline)
             .Select(match => Signature(match.Groups[2].Value.Split(',').Except(["void"]).Prepend(match.Groups[1].Value)));
         IEnumerable<string> exported =
             from method in typeof(Status).Assembly.GetTypes().SelectMany(type => type.GetMethods())
             let name = method.GetCustomAttribute<UnmanagedCallersOnlyAttribute>()?.EntryPoint
             where name is not null
-            select Signature(method.GetParameters().Select(p => Declare(p.ParameterType, p.Name!)).Prepend(Declare(method.ReturnType, name)));
+            let parameters = method.GetParameters().Select(parameter => Declare(parameter.ParameterType, parameter.Name!))
+            select Signature(parameters.Prepend(Declare(method.ReturnType, name)));
         Assert.That(declared, Is.EquivalentTo(exported.Append(Signature(["qtfast_status qtfast_check_cpu"]))));
     }
 
@@ -71,7 +73,7 @@ internal sealed class HeaderTests
     [TestCase(typeof(SolverMethod), "METHOD_")]
     public void Constants_agree(Type type, string prefix)
     {
-        string body = Regex.Match(s_header, $@"int32_t {s_names[type]};\s*enum {{(.*?)}}", RegexOptions.Singleline).Groups[1].Value;
+        string body = Regex.Match(s_header, $@"int32_t {s_names[type]};\s*enum {{([^}}]*)}}").Groups[1].Value;
         IEnumerable<string> constants = Enum.GetValues(type).Cast<Enum>()
             .Select(value => $"QTFAST_{prefix}{(value is Transposition.None ? "NoTranspose" : value)} = {value:D}");
         Assert.That(Signature(body.Split(',')), Is.EqualTo(Signature(constants)));

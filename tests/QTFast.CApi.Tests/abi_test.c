@@ -1,4 +1,4 @@
-/* The published library, as C sees it: every function, the error paths, and races on handles. Its argument is a scratch folder. */
+/* Tests the published library: every function, the error paths, and races on handles. Its argument is a scratch folder. */
 #define _POSIX_C_SOURCE 200809L
 
 #include <complex.h>
@@ -313,7 +313,8 @@ static void *race(void *counter)
         }
         EXPECT(status == QTFAST_OK || status == QTFAST_INVALID_HANDLE);
         *freed += qtfast_matrix_free(contested[k]) == QTFAST_OK;
-        FAILS(QTFAST_INVALID_HANDLE, first ? "'solver'" : "'context'", first ? qtfast_solver_free(NULL) : qtfast_context_free(NULL));
+        FAILS(QTFAST_INVALID_HANDLE, first ? "'solver'" : "'context'",
+              first ? qtfast_solver_free(NULL) : qtfast_context_free(NULL));
     }
     return NULL;
 }

@@ -13,9 +13,10 @@ internal static unsafe class MatrixExports
     {
         try
         {
-            return new Result(result).Set(IsReal(type)
-                ? QtMatrix.Toeplitz<double>(Vector<double>(column, columnLength), Vector<double>(row, rowLength), Context(context))
-                : QtMatrix.Toeplitz<Complex>(Vector<Complex>(column, columnLength), Vector<Complex>(row, rowLength), Context(context)));
+            return new Result(result).Set(IsReal(type) ? Make<double>() : Make<Complex>());
+
+            QtMatrix<T> Make<T>() where T : unmanaged, INumberBase<T> =>
+                QtMatrix.Toeplitz<T>(Vector<T>(column, columnLength), Vector<T>(row, rowLength), Context(context));
         }
         catch (Exception e) { return Errors.Record(e); }
     }

@@ -3,7 +3,9 @@ using QTFast.Algebra;
 
 namespace QTFast.Spans;
 
-/// <summary>What happens to a caller's memory on the way in and out: checks, and exact scaling to a moderate size and back.</summary>
+/// <summary>
+/// What happens to a caller's memory on the way in and out: checks, and exact scaling to a moderate size and back.
+/// </summary>
 internal static class Door
 {
     private static readonly ConditionalWeakTable<QtContext, Engine> s_engines = [];
@@ -69,7 +71,9 @@ internal static class Door
             CopyShifted(from.Column(j), exponent, to.Column(j));
     }
 
-    /// <summary>Refuses a result whose largest entry, times 2 to the power <paramref name="exponent"/>, is out of range.</summary>
+    /// <summary>
+    /// Refuses a result whose largest entry, times 2 to the power <paramref name="exponent"/>, is out of range.
+    /// </summary>
     public static void RequireRepresentable(double largest, int exponent)
     {
         double size = Math.ScaleB(largest, exponent);

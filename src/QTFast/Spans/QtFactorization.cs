@@ -5,7 +5,9 @@ namespace QTFast.Spans;
 /// <summary>Factors quasi-Toeplitz matrices, for solves with blocks.</summary>
 public static class QtFactorization
 {
-    /// <summary>Factors a matrix with the context that it carries: its symbol by Wiener–Hopf, its correction by Woodbury.</summary>
+    /// <summary>
+    /// Factors a matrix with the context that it carries: its symbol by Wiener–Hopf, its correction by Woodbury.
+    /// </summary>
     /// <exception cref="NoUniqueSolutionException">The matrix is not invertible. The message names the cause.</exception>
     /// <exception cref="LimitExceededException">The factors are past the context's limits.</exception>
     public static QtFactorization<T> FromMatrix<T>(QtMatrix<T> a, CancellationToken cancellation = default)
@@ -43,16 +45,18 @@ public sealed class QtFactorization<T> where T : unmanaged, INumberBase<T>
         _factors.RequireWellPosed(engine, _norm);
     }
 
-    /// <summary>Solves A X = B, where the rows of B that are not given are zero, and writes as many rows of X as there is room for.</summary>
+    /// <summary>
+    /// Solves A X = B, where the rows of B that are not given are zero, and writes as many rows of X as there is room for.
+    /// </summary>
     /// <remarks>
     /// The whole solution is computed and its residual measured: each column has ‖A x − b‖ ≤ tolerance · (‖A‖ ‖x‖ + ‖b‖) in the
     /// ∞-norm. The call runs on the calling thread, allocates nothing once warm, and leaves X as it was if it throws.
     /// </remarks>
     /// <param name="b">The right-hand sides.</param>
-    /// <param name="x">Gets the leading rows of the solution. It may have any number of rows, and may share memory with B.</param>
+    /// <param name="x">Gets the leading rows of the solution. It may have any height, and share memory with B.</param>
     /// <returns>
-    /// The number of rows that matter, which may be more or fewer than X has. All later rows are zero or, if A has a limit row, equal
-    /// to the last of these.
+    /// The number of rows that matter, which may be more or fewer than X has. All later rows are zero or, if A has a limit row,
+    /// equal to the last of these.
     /// </returns>
     /// <exception cref="ArgumentException">B and X differ in their number of columns, or an entry of B is not finite.</exception>
     /// <exception cref="NotConvergedException">The tolerance was not reached.</exception>
@@ -89,7 +93,9 @@ public sealed class QtFactorization<T> where T : unmanaged, INumberBase<T>
         return b.Columns == 0 ? 0 : solution.Rows;
     }
 
-    /// <summary>A⁻¹ B for columns of unit size. Woodbury's formula loses digits where T(a) is nearer to singular than A is.</summary>
+    /// <summary>
+    /// A⁻¹ B for columns of unit size. Woodbury's formula loses digits where T(a) is nearer to singular than A is.
+    /// </summary>
     private Block<T> Refined(Block<T> b, Workspace into)
     {
         if (b.IsEmpty)

@@ -4,7 +4,9 @@ using QTFast.Kernels.Toeplitz;
 
 namespace QTFast.Spans;
 
-/// <summary>Plans infinite matrices for products with blocks. A null context is the default; only its back end and limits count.</summary>
+/// <summary>
+/// Plans infinite matrices for products with blocks. A null context is the default; only its back end and limits count.
+/// </summary>
 public static class QtOperator
 {
     /// <summary>Plans a quasi-Toeplitz matrix, with the context that it carries.</summary>
@@ -25,7 +27,9 @@ public static class QtOperator
     public static QtOperator<double> Toeplitz(ReadOnlySpan<double> column, ReadOnlySpan<double> row, QtContext? context = null) =>
         Toeplitz<double>(column, row, context);
 
-    /// <summary>Plans the Hankel matrix whose entry (i, j) is <paramref name="entries"/>[i + j], or zero. It is not compressed.</summary>
+    /// <summary>
+    /// Plans the Hankel matrix whose entry (i, j) is <paramref name="entries"/>[i + j], or zero. It is not compressed.
+    /// </summary>
     /// <exception cref="ArgumentException">An entry is not finite.</exception>
     /// <exception cref="LimitExceededException">There are more entries than the context allows.</exception>
     public static QtOperator<T> Hankel<T>(ReadOnlySpan<T> entries, QtContext? context = null) where T : unmanaged, INumberBase<T>

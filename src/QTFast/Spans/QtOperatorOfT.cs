@@ -8,8 +8,9 @@ namespace QTFast.Spans;
 /// </summary>
 /// <remarks>
 /// X stands for an infinite block whose further rows are zero, and Y gets as many rows of the product as it has: the product is
-/// with the leading Y.Rows × X.Rows section of op(A). It is exact to rounding, relative to ‖A‖ times the norm of each column of X.
-/// A call runs on the calling thread, and leaves Y as it was if it throws. Repeating a call with the same shapes allocates nothing.
+/// with the leading Y.Rows × X.Rows section of op(A). It is exact to rounding, relative to ‖A‖ times the norm of each column of
+/// X. A call runs on the calling thread, and leaves Y as it was if it throws. Repeating a call with the same shapes allocates
+/// nothing.
 /// </remarks>
 /// <typeparam name="T"><see cref="double"/> or <see cref="Complex"/>.</typeparam>
 public abstract class QtOperator<T> where T : unmanaged, INumberBase<T>
@@ -23,8 +24,8 @@ public abstract class QtOperator<T> where T : unmanaged, INumberBase<T>
     private protected QtOperator(int exponent) => _exponent = exponent;
 
     /// <summary>
-    /// How many rows of op(A) X can be non-zero, for an X of so many rows. If A has a limit row ℓ, the rows of A X after these are
-    /// not zero but all equal to ℓᵀ X.
+    /// How many rows of op(A) X can be non-zero, for an X of so many rows. If A has a limit row ℓ, the rows of A X after these
+    /// are not zero but all equal to ℓᵀ X.
     /// </summary>
     /// <exception cref="ArgumentOutOfRangeException"><paramref name="rows"/> is negative or above 2³⁰.</exception>
     public int RowsOfProduct(int rows, Transposition transposition = Transposition.None)
@@ -35,7 +36,7 @@ public abstract class QtOperator<T> where T : unmanaged, INumberBase<T>
     }
 
     /// <summary>Y = op(A) X.</summary>
-    /// <exception cref="ArgumentException">X and Y differ in their number of columns or overlap, or an entry is not finite.</exception>
+    /// <exception cref="ArgumentException">X and Y differ in width or overlap, or an entry is not finite.</exception>
     /// <exception cref="OverflowException">The result is too large for double precision.</exception>
     public void Apply(ReadOnlyMatrixSpan<T> x, MatrixSpan<T> y, Transposition transposition = Transposition.None) =>
         Apply(T.One, x, T.Zero, y, transposition);
@@ -75,7 +76,9 @@ public abstract class QtOperator<T> where T : unmanaged, INumberBase<T>
         _ => throw new ArgumentOutOfRangeException(nameof(transposition)),
     };
 
-    /// <summary>Whether each column is zero or of moderate size, and so finite. It is the one extra pass that a product makes.</summary>
+    /// <summary>
+    /// Whether each column is zero or of moderate size, and so finite. It is the one extra pass that a product makes.
+    /// </summary>
     private static bool IsModerate(ReadOnlyMatrixSpan<T> x)
     {
         for (int j = 0; j < x.Columns; j++)
@@ -87,7 +90,8 @@ public abstract class QtOperator<T> where T : unmanaged, INumberBase<T>
     }
 
     /// <summary>The product by way of a copy of X with columns of unit size. Aᴴ X is the conjugate of Aᵀ X̄.</summary>
-    private void ApplyScaled(T alpha, int exponent, ReadOnlyMatrixSpan<T> x, T beta, MatrixSpan<T> y, bool transpose, bool conjugate)
+    private void ApplyScaled(
+        T alpha, int exponent, ReadOnlyMatrixSpan<T> x, T beta, MatrixSpan<T> y, bool transpose, bool conjugate)
     {
         Finite.Require(x);
         if (!T.IsZero(beta))

@@ -15,13 +15,14 @@ public static class Recompression
     /// <summary>Replaces U and V by factors with fewer columns and rows, and fills the rest of both with zeros.</summary>
     /// <remarks>
     /// The product changes by at most tolerance · ‖U Vᵀ‖ in the ∞-norm, or by the rounding error of its terms where they cancel.
-    /// The transpose is plain. The call runs on the calling thread, allocates nothing once warm, and changes nothing if it throws.
+    /// The transpose is plain. The call runs on the calling thread, allocates nothing once warm, and changes nothing if it
+    /// throws.
     /// </remarks>
     /// <param name="u">The left factor.</param>
     /// <param name="v">The right factor, with as many columns.</param>
     /// <param name="method">How the rank is revealed.</param>
     /// <param name="context">The tolerance, limits and back end; the default if null.</param>
-    /// <exception cref="ArgumentException">U and V differ in their number of columns or overlap, or an entry is not finite.</exception>
+    /// <exception cref="ArgumentException">U and V differ in width or overlap, or an entry is not finite.</exception>
     /// <exception cref="LimitExceededException">The result is past the context's limits.</exception>
     /// <exception cref="OverflowException">The product is too large or too small for double precision.</exception>
     public static FactorShape Compress<T>(

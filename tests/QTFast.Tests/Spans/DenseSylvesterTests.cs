@@ -35,7 +35,8 @@ internal sealed class DenseSylvesterTests<T>(string backend) : SpanFixture<T>(ba
         Block<T> jordan = BuildReal<T>(6, 6, (i, j) => j == i + 1 ? 1 : i == j ? 1e-4 : 0);
         AssertRefused<NoUniqueSolutionException>("near 3", () => DenseSylvester.Solve<T>(three, three.Scaled(-1), c, Context));
         AssertRefused<NoUniqueSolutionException>("overlap", () => DenseSylvester.Solve<T>(a, a.Scaled(-1), c, Context));
-        AssertRefused<NoUniqueSolutionException>("overlap", () => DenseSylvester.Solve<T>(a, a.With(Op.Transpose).Scaled(-1), c, Context));
+        AssertRefused<NoUniqueSolutionException>(
+            "overlap", () => DenseSylvester.Solve<T>(a, a.With(Op.Transpose).Scaled(-1), c, Context));
         AssertRefused<NoUniqueSolutionException>("overlap", () => DenseSylvester.Solve<T>(jordan, jordan, c, Context));
         AssertRefused<NoUniqueSolutionException>("near 0", () => DenseSylvester.Solve<T>(a.Scaled(0), a.Scaled(0), c, Context));
         Assert.That(c.Distance(before), Is.Zero);
@@ -48,8 +49,10 @@ internal sealed class DenseSylvesterTests<T>(string backend) : SpanFixture<T>(ba
         AssertRefused<ArgumentException>("must be 4×4", () => DenseSylvester.Solve<T>(a, Stable(3), c));
         AssertRefused<ArgumentException>("overlap", () => DenseSylvester.Solve<T>(a, c, c));
         AssertRefused<ArgumentException>("b[1, 2]", () => DenseSylvester.Solve<T>(a, WithEntry(a, 1, 2, double.NaN), c));
-        AssertRefused<OverflowException>("overflows", () => DenseSylvester.Solve<T>(a.Scaled(1e-200), a.Scaled(1e-200), c.Scaled(1e200)));
-        AssertRefused<NotConvergedException>("tolerance", () => DenseSylvester.Solve<T>(a, a, c, Context with { Tolerance = 1e-20 }));
+        AssertRefused<OverflowException>(
+            "overflows", () => DenseSylvester.Solve<T>(a.Scaled(1e-200), a.Scaled(1e-200), c.Scaled(1e200)));
+        AssertRefused<NotConvergedException>(
+            "tolerance", () => DenseSylvester.Solve<T>(a, a, c, Context with { Tolerance = 1e-20 }));
     }
 
     [Test]

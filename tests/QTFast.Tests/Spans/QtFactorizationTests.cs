@@ -100,7 +100,8 @@ internal sealed class QtFactorizationTests<T>(string backend) : SpanFixture<T>(b
         AssertRefused<OverflowException>("overflows", () => Factor(a.Times(1e-200)).Solve(b.Scaled(1e200), x));
         AssertRefused<OverflowException>("underflows", () => Factor(a.Times(1e200)).Solve(b.Scaled(1e-200), x));
         AssertRefused<NotConvergedException>("tolerance", () => Factor(a, Context with { Tolerance = 1e-20 }).Solve(b, x));
-        AssertRefused<LimitExceededException>("MaxSupport", () => Factor(a, Context with { Limits = new() { MaxSupport = 60 } }).Solve(b, x));
+        AssertRefused<LimitExceededException>(
+            "MaxSupport", () => Factor(a, Context with { Limits = new() { MaxSupport = 60 } }).Solve(b, x));
         Assert.That(x.Distance(before), Is.Zero);
     }
 
@@ -132,7 +133,8 @@ internal sealed class QtFactorizationTests<T>(string backend) : SpanFixture<T>(b
             {
                 T sum = i < b.Rows ? -b[i, j] : T.Zero;
                 int first = i < a.U.Rows || !a.Limit.IsEmpty ? 0 : Math.Max(i - a.LowerBandwidth, 0);
-                for (int k = first; k < Math.Min(x.Rows, Math.Max(i + a.UpperBandwidth + 1, Math.Max(a.V.Rows, a.Limit.Length))); k++)
+                int end = Math.Max(i + a.UpperBandwidth + 1, Math.Max(a.V.Rows, a.Limit.Length));
+                for (int k = first; k < Math.Min(x.Rows, end); k++)
                     sum += a[i, k] * x[k, j];
                 worst = Math.Max(worst, Scalar.Abs(sum));
             }

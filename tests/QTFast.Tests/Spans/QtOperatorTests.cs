@@ -42,7 +42,8 @@ internal sealed class QtOperatorTests<T>(string backend) : SpanFixture<T>(backen
     [Test]
     public void A_product_has_as_many_rows_as_it_says()
     {
-        QtOperator<T> a = QtOperator.FromMatrix(Random.Qt<T>(2, 5, 10, 20, 1)), hankel = QtOperator.Hankel<T>(Random.Vector<T>(6));
+        QtOperator<T> a = QtOperator.FromMatrix(Random.Qt<T>(2, 5, 10, 20, 1));
+        QtOperator<T> hankel = QtOperator.Hankel<T>(Random.Vector<T>(6));
         int[] rows =
         [
             a.RowsOfProduct(3), a.RowsOfProduct(30), a.RowsOfProduct(3, Transposition.Transpose),
@@ -129,7 +130,8 @@ internal sealed class QtOperatorTests<T>(string backend) : SpanFixture<T>(backen
 
     private void AssertAgrees(QtOperator<T> a, Block<T> dense)
     {
-        foreach ((int rows, int inner, int columns) in new[] { (0, 3, 2), (3, 0, 2), (4, 4, 0), (1, 1, 1), (7, 33, 3), (150, 141, 2) })
+        (int, int, int)[] shapes = [(0, 3, 2), (3, 0, 2), (4, 4, 0), (1, 1, 1), (7, 33, 3), (150, 141, 2)];
+        foreach ((int rows, int inner, int columns) in shapes)
         {
             foreach (Op op in Ops)
             {

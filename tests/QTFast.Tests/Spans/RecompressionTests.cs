@@ -36,11 +36,13 @@ internal sealed class RecompressionTests<T>(string backend) : SpanFixture<T>(bac
     {
         Block<T> u = Decaying(120), v = Decaying(100), product = Product(u, v);
         FactorShape shape = Recompression.Compress<T>(u, v, method, Context with { Tolerance = 1e-6 });
-        Assert.That(shape, Has.Property("Rank").LessThan(14).And.Property("URows").LessThan(70).And.Property("VRows").LessThan(70));
+        Assert.That(shape.Rank, Is.LessThan(14));
+        Assert.That(Math.Max(shape.URows, shape.VRows), Is.LessThan(70));
         AssertKept(Product(u, v), product, 1e-6);
         Assert.That(u.Slice(0, 0, shape.URows, shape.Rank).Norm(), Is.EqualTo(u.Norm()));
 
-        Block<T> Decaying(int rows) => Random.Block<T>(rows, 20).Map((x, i, j) => x * T.CreateChecked(Math.Exp(-0.3 * i - 0.7 * j)));
+        Block<T> Decaying(int rows) =>
+            Random.Block<T>(rows, 20).Map((x, i, j) => x * T.CreateChecked(Math.Exp(-0.3 * i - 0.7 * j)));
     }
 
     [TestCase(1e150, 1e150)]
