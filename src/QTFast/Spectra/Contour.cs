@@ -20,6 +20,8 @@ internal sealed class Contour(Determinant f)
 
     private const int Deepest = 120;
 
+    private readonly double _spread = f.Equation.Symbol.Block.FrobeniusNorm();
+
     public List<Edge> Edges { get; } = [];
 
     /// <summary>The number of zeros inside, by the argument principle.</summary>
@@ -121,7 +123,11 @@ internal sealed class Contour(Determinant f)
         (Complex before, Complex after) = (edge.Heading(from), edge.Heading(to));
         Complex expected = (from.Slope * before + to.Slope * after) / 2;
         Complex miss = new(edge.Change.Real - expected.Real, Math.IEEERemainder(edge.Change.Imaginary - expected.Imaginary, Math.Tau));
-        bool paced = Math.Min(from.Pace * Scalar.Abs(before), to.Pace * Scalar.Abs(after)) <= 2;
+        // From afar, the curve cancels a zero beside it, so a straight step must not stride past the two.
+        double clearance = Math.Min(Scalar.Abs(from.Value.High), Scalar.Abs(to.Value.High)) + _spread / 4;
+        bool paced = onCurve
+            ? Math.Min(from.Pace * Scalar.Abs(before), to.Pace * Scalar.Abs(after)) <= 2
+            : Scalar.Abs(before) <= Math.Min(clearance, 2 / Math.Max(from.Pace, to.Pace));
         if (paced && Scalar.Abs(miss) < 0.25 && Scalar.Abs(expected) < 3 && Scalar.Abs(from.Slope * before - to.Slope * after) < 1.2)
         {
             Edges.Add(edge with { Change = expected + miss });
