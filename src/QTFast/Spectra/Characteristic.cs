@@ -27,7 +27,7 @@ internal sealed record Roots(Precise Value, Complex[] Z, Complex[] Rates, double
 /// </summary>
 internal sealed class Characteristic
 {
-    /// <summary>For a triangular symbol, λ is an end coefficient; one this small keeps the roots off 0 and ∞.</summary>
+    /// <summary>For a triangular symbol, λ is an end coefficient; one this small beside the others keeps the roots off 0 and ∞.</summary>
     private const double Tiny = 1e-40;
 
     private const int WarmSweeps = 60, ColdSweeps = 500;
@@ -39,7 +39,7 @@ internal sealed class Characteristic
     {
         Limits.Require(a.Length - 1, engine.Limits.MaxRank, "roots of the symbol", nameof(Limits.MaxRank));
         (Engine, Symbol, Depth, _c) = (engine, a, depth, [.. a.Coefficients]);
-        _moduli = [.. _c.Select(Scalar.Abs)];
+        (_moduli, Norm) = ([.. _c.Select(Scalar.Abs)], a.Norm);
         for (int k = 0; k < _c.Length; k++)
             Period = _c[k] == 0 ? Period : (int)BigInteger.GreatestCommonDivisor(Period, k - a.Lower);
     }
@@ -47,6 +47,8 @@ internal sealed class Characteristic
     public Engine Engine { get; }
 
     public Symbol<Complex> Symbol { get; }
+
+    public double Norm { get; }
 
     public double Depth { get; }
 
@@ -119,7 +121,7 @@ internal sealed class Characteristic
     /// <summary>zᵐ (a(z) − λ), for the lower bandwidth m. It lasts until the next call.</summary>
     private Aberth Polynomial(Precise value)
     {
-        _c[Symbol.Lower] = Scalar.Abs(value.High) < Tiny ? Tiny : -value.High;
+        _c[Symbol.Lower] = Scalar.Abs(value.High) < Tiny * Norm ? Tiny * Norm : -value.High;
         _moduli[Symbol.Lower] = Scalar.Abs(_c[Symbol.Lower]);
         return new(_c, _moduli, Symbol.Lower, -value.Low);
     }

@@ -91,7 +91,7 @@ internal sealed class Determinant
             double rate = Scalar.Abs(roots.Rates[j]), height = Math.Abs(roots.Heights[j]);
             (pace, quickest) = (Math.Max(pace, rate * Math.Min(Reach, 3 / (height * (1 + height * height)))), Math.Max(quickest, rate));
         }
-        double resolution = Math.Min(1 / quickest, Scalar.Abs(roots.Value.High) + Equation.Symbol.Norm);
+        double resolution = Math.Min(1 / quickest, Scalar.Abs(roots.Value.High) + Equation.Norm);
         return new(roots, log, trace, Scalar.Epsilon * (noise + Scalar.Abs(trace) * resolution), pace);
     }
 

@@ -26,26 +26,21 @@ internal sealed class Eigensolver(Engine engine, Problem problem, Workspace home
     public (List<Eigenvalue> Eigenvalues, double Margin) All(bool embedded)
     {
         engine.ThrowIfCancelled();
-        if (problem.Correction.Rank == 0 || problem.Bound == 0)
+        if (problem.Correction.Rank == 0)
             return ([], 0);
-        IEnumerable<Func<(List<Eigenvalue>, double)>> attempts = [
-            .. Depths.Where(_ => problem.Symbol.Length > 1).Select(depth => Attempt(() => AlongCurve(depth, embedded))),
-            .. s_squares.Select(side => side * problem.Bound).Where(side => side > 2 * problem.Symbol.Norm).Select(side => Attempt(() => OutsideSquare(side)))];
-        NotConvergedException? first = null;
-        foreach (var attempt in attempts)
+        double[] depths = problem.Symbol.Length > 1 ? Depths : [];
+        double[] sides = [.. s_squares.Select(side => side * problem.Bound).Where(side => side > 2 * problem.Symbol.Norm)];
+        for (int attempt = 0; ; attempt++)
         {
             try
             {
-                return attempt();
+                return attempt < depths.Length ? AlongCurve(depths[attempt], embedded) : OutsideSquare(sides[attempt - depths.Length]);
             }
-            catch (NotConvergedException failure) when (double.IsInfinity(failure.Residual))
+            catch (NotConvergedException failure) when (double.IsInfinity(failure.Residual) && attempt + 1 < depths.Length + sides.Length)
             {
-                first ??= failure;
+                // The count is uncertain this near the curve: stand further off.
             }
         }
-        throw first!;
-
-        static Func<(List<Eigenvalue>, double)> Attempt(Func<(List<Eigenvalue>, double)> attempt) => attempt;
     }
 
     /// <summary>The eigenvalue that Newton's method reaches from a guess without leaving its region, if it does.</summary>
@@ -59,9 +54,11 @@ internal sealed class Eigensolver(Engine engine, Problem problem, Workspace home
             return null;
         var f = new Determinant(equation, problem.Correction, roots.Inside);
         var zeros = new Zeros(f, problem.IsReal);
-        return zeros.TryAdd(f.At(roots), 4 * problem.Bound, []) && Scalar.Abs(zeros.Found[0].Value.High) > zeros.Found[0].Radius * (roots.Z.Length == 0 ? 2 : -1)
-            ? Checked(f, zeros.Found[0])
-            : null;
+        if (!zeros.TryAdd(f.At(roots), 4 * problem.Bound, []))
+            return null;
+        // A constant symbol has no root to show that a zero is on its curve.
+        Zero zero = zeros.Found[0];
+        return roots.Z.Length == 0 && Scalar.Abs(zero.Value.High) <= zero.Radius + s_squares[0] * problem.Bound ? null : Checked(f, zero);
     }
 
     private (List<Eigenvalue>, double) AlongCurve(double depth, bool embedded)

@@ -15,20 +15,24 @@ internal static class Outline
     public static List<List<Roots>> Arcs(Characteristic equation, double end, int leastSteps, int fewest, int most)
     {
         int steps = Math.Max(leastSteps, (int)Math.Ceiling(4 * equation.Symbol.Degree * end / Math.Tau)), kept = 0;
-        var targets = new Stack<double>(Enumerable.Range(0, steps).Select(k => end * (steps - k) / steps));
+        var targets = new Stack<(double, Roots?)>(Enumerable.Range(0, steps).Select(k => (end * (steps - k) / steps, (Roots?)null)));
         double finest = 1e-4 * equation.Depth;
         List<List<Roots>> arcs = [];
         Roots from = equation.OnCurve(0, null);
-        while (targets.TryPeek(out double angle))
+        while (targets.TryPop(out (double Angle, Roots? Known) target))
         {
-            Roots to = equation.OnCurve(angle, from);
+            (double angle, Roots to) = (target.Angle, target.Known ?? equation.OnCurve(target.Angle, from));
             if (to.Error > Math.Max(1e-3 * equation.Depth, Noise) && to.Heights.Skip(equation.Period).Any(h => Math.Abs(h) < 100 * to.Error))
                 throw new NotConvergedException("The symbol is so flat at a point of its curve that rounding hides the winding number.");
             (int leaving, int entering, double split) = Doubts(from, to, equation.Period);
             bool wanted = from.Inside + entering >= fewest && from.Inside - leaving <= most;
             if (wanted && leaving + entering > 0 && angle - from.Angle > finest)
             {
-                targets.Push(from.Angle + split * (angle - from.Angle));
+                // Roots that were found from further back may be in another order, which halving would never mend.
+                bool again = target.Known is not null && split == 0.5;
+                targets.Push((angle, again ? null : to));
+                if (!again)
+                    targets.Push((from.Angle + split * (angle - from.Angle), null));
                 continue;
             }
             if (wanted && Unbroken(from, to))
@@ -39,7 +43,6 @@ internal static class Outline
                 equation.RequireRoom(++kept);
             }
             from = to;
-            targets.Pop();
         }
         return arcs.FindAll(arc => arc[0].Inside >= fewest && arc[0].Inside <= most);
     }

@@ -16,8 +16,14 @@ internal sealed class Problem
     private Problem(Qt<Complex> unit, int exponent, bool real, QtContext context)
     {
         (Unit, Exponent, IsReal, Context, Centre) = (unit, exponent, real, context, unit.Symbol[0]);
-        Symbol = Cleaned(unit.Symbol.Plus(-Centre, Workspace.Heap), unit.Correction.NormBound, context.Tolerance);
-        Correction = unit.HasLimit ? Bordered(new Engine(context), unit) : unit.Correction;
+        // Parts that are lost beside the diagonal go, before their squares can underflow.
+        double lost = Scalar.Epsilon * Scalar.Epsilon * Scalar.Abs(Centre);
+        LowRank<Complex> correction = unit.HasLimit ? Bordered(new Engine(context), unit) : unit.Correction;
+        Correction = correction.NormBound > lost ? correction : default;
+        Symbol<Complex> a = unit.Symbol.Plus(-Centre, Workspace.Heap);
+        Symbol = a.Norm > lost + Scalar.Epsilon * Correction.NormBound
+            ? Cleaned(a, context.Tolerance)
+            : Symbol<Complex>.Constant(0, Workspace.Heap);
     }
 
     /// <summary>A / 2^Exponent, as it was given.</summary>
@@ -62,11 +68,9 @@ internal sealed class Problem
     /// Without the tails that are below rounding. A symbol that is a function of a power of z but for dust is made one, since the
     /// strands of its curve would be too close to tell which is on which side.
     /// </summary>
-    private static Symbol<Complex> Cleaned(Symbol<Complex> a, double correction, double tolerance)
+    private static Symbol<Complex> Cleaned(Symbol<Complex> a, double tolerance)
     {
         double norm = a.Norm, dust = Math.Min(Dust, tolerance / 4) * norm, stray = 0;
-        if (norm <= Scalar.Epsilon * correction)
-            return Symbol<Complex>.Constant(0, Workspace.Heap);
         int period = 0;
         for (int k = -a.Lower; k <= a.Upper; k++)
             period = Scalar.Abs(a[k]) > dust ? (int)BigInteger.GreatestCommonDivisor(period, k) : period;

@@ -109,7 +109,7 @@ internal sealed class Zeros(Determinant f, bool real)
     private Zero? Cluster(Sample end)
     {
         // At a defective zero the estimate of the error can be far too large, so the search starts well below it.
-        double size = Scalar.Abs(end.Value.High) + f.Equation.Symbol.Norm;
+        double size = Scalar.Abs(end.Value.High) + f.Equation.Norm;
         double radius = Math.Clamp(1 / Scalar.Abs(end.Slope), Scalar.Epsilon * Scalar.Epsilon * size, Scalar.Epsilon * size);
         while (radius < size && !(f.At(end.Value + radius, end).Noise < 1 / Apart))
             radius *= 2;
