@@ -5,8 +5,8 @@ using Lanes = System.Numerics.Vector<double>;
 namespace QTFast.Spectra;
 
 /// <summary>
-/// The Ehrlich–Aberth iteration for all roots of a polynomial P, a root in each lane. Roots that are ill-conditioned are finished in
-/// twice the precision, so each is right to rounding and any subset of them multiplies out to an accurate factor.
+/// The Ehrlich–Aberth iteration for all roots of a polynomial P, a root in each lane. Roots that are ill-conditioned are finished
+/// in twice the precision, so each is right to rounding and any subset of them multiplies out to an accurate factor.
 /// </summary>
 /// <param name="c">The coefficients, from the constant one up. Neither end is zero.</param>
 /// <param name="moduli">Their moduli.</param>
@@ -100,7 +100,9 @@ internal readonly ref struct Aberth(ReadOnlySpan<Complex> c, ReadOnlySpan<double
         return sum;
     }
 
-    /// <summary>P/P′, the slope, and where P is down to its rounding error. Outside the disc, P is reversed and taken at 1/x.</summary>
+    /// <summary>
+    /// P/P′, the slope, and where P is down to its rounding error. Outside the disc, P is reversed and taken at 1/x.
+    /// </summary>
     [MethodImpl(AggressiveOptimization)]
     private (Pack Step, Pack Slope, Vector<long> AtNoise) Newton(Pack x)
     {
@@ -123,7 +125,8 @@ internal readonly ref struct Aberth(ReadOnlySpan<Complex> c, ReadOnlySpan<double
             slope = Slope(value, derivative, w, outside);
             noise *= 4 * degree * Scalar.Epsilon * Scalar.Epsilon;
         }
-        return (x * value * slope.Reciprocal(), slope, Vector.LessThan(value.AbsSquared, noise * (Scalar.Epsilon * Scalar.Epsilon)));
+        return (x * value * slope.Reciprocal(), slope,
+            Vector.LessThan(value.AbsSquared, noise * (Scalar.Epsilon * Scalar.Epsilon)));
     }
 
     [MethodImpl(AggressiveInlining)]

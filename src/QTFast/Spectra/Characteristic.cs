@@ -2,7 +2,9 @@ using QTFast.Symbols;
 
 namespace QTFast.Spectra;
 
-/// <summary>The roots z of a(z) = λ. Each gives the solution 1, z, z², … of the rows of (A − λ) x = 0 that are far from the corner.</summary>
+/// <summary>
+/// The roots z of a(z) = λ. Each gives the solution 1, z, z², … of the rows of (A − λ) x = 0 that are far from the corner.
+/// </summary>
 /// <param name="Value">λ.</param>
 /// <param name="Z">The roots.</param>
 /// <param name="Rates">d log z / dλ for each.</param>
@@ -22,12 +24,14 @@ internal sealed record Roots(Precise Value, Complex[] Z, Complex[] Rates, double
 }
 
 /// <summary>
-/// The equation a(z) = λ for a symbol with a[0] = 0, and the circle of radius ρ = exp(−depth) that divides its roots into those that
-/// decay and the rest. The circle lies just inside the unit circle, so that a curve which runs back over itself opens up.
+/// The equation a(z) = λ for a symbol with a[0] = 0, and the circle of radius ρ = exp(−depth) that divides its roots into those
+/// that decay and the rest. The circle lies just inside the unit circle, so that a curve which runs back over itself opens up.
 /// </summary>
 internal sealed class Characteristic
 {
-    /// <summary>For a triangular symbol, λ is an end coefficient; one this small beside the others keeps the roots off 0 and ∞.</summary>
+    /// <summary>
+    /// For a triangular symbol, λ is an end coefficient; one this small beside the others keeps the roots off 0 and ∞.
+    /// </summary>
     private const double Tiny = 1e-40;
 
     private const int WarmSweeps = 60, ColdSweeps = 500;
@@ -52,7 +56,9 @@ internal sealed class Characteristic
 
     public double Depth { get; }
 
-    /// <summary>The largest g for which a is a function of z to the power g: the number of times that it runs round its curve.</summary>
+    /// <summary>
+    /// The largest g for which a is a function of z to the power g: the number of times that it runs round its curve.
+    /// </summary>
     public int Period { get; }
 
     /// <summary>How far a(z) can be from the curve a(S¹), for a z within <see cref="Depth"/> of the unit circle.</summary>
@@ -60,7 +66,8 @@ internal sealed class Characteristic
 
     /// <summary>Stops a computation that would keep more sets of roots than the limits allow.</summary>
     public void RequireRoom(double points) => Limits.Require(
-        points * (40.0 * _c.Length + 300), Engine.Limits.MaxFactorBytes, "bytes of points on a contour", nameof(Limits.MaxFactorBytes));
+        points * (40.0 * _c.Length + 300), Engine.Limits.MaxFactorBytes, "bytes of points on a contour",
+            nameof(Limits.MaxFactorBytes));
 
     /// <summary>a(ρ exp iθ).</summary>
     public Precise Point(double angle)

@@ -1,12 +1,15 @@
 namespace QTFast.Spectra;
 
-/// <summary>A step along the curve or along a straight line, short enough for the change in log f over it to be certain.</summary>
+/// <summary>
+/// A step along the curve or along a straight line, short enough for the change in log f over it to be certain.
+/// </summary>
 internal readonly record struct Edge(Sample From, Sample To, Complex Change, bool OnCurve)
 {
     public Edge Reversed => new(To, From, -Change, OnCurve);
 
     /// <summary>The derivative of λ at one of the ends, with respect to the share of the edge that is passed.</summary>
-    public Complex Heading(Sample end) => OnCurve ? end.Roots.Tangent * (To.Roots.Angle - From.Roots.Angle) : To.Value - From.Value;
+    public Complex Heading(Sample end) =>
+        OnCurve ? end.Roots.Tangent * (To.Roots.Angle - From.Roots.Angle) : To.Value - From.Value;
 }
 
 /// <summary>
@@ -15,7 +18,9 @@ internal readonly record struct Edge(Sample From, Sample To, Complex Change, boo
 /// </summary>
 internal sealed class Contour(Determinant f)
 {
-    /// <summary>The most relative error of f on a contour, and the most by which its turns may differ from a whole number.</summary>
+    /// <summary>
+    /// The most relative error of f on a contour, and the most by which its turns may differ from a whole number.
+    /// </summary>
     private const double Trusted = 0.02;
 
     private const int Deepest = 120;
@@ -38,7 +43,9 @@ internal sealed class Contour(Determinant f)
         Edges.Aggregate(Complex.Zero, (sum, edge) => sum + (edge.From.Value - origin + (edge.To.Value - origin)) * edge.Change)
         / new Complex(0, 2 * Math.Tau);
 
-    /// <summary>Adds an arc that has the region on one side or the other and, if asked, its mirror image in the real axis.</summary>
+    /// <summary>
+    /// Adds an arc that has the region on one side or the other and, if asked, its mirror image in the real axis.
+    /// </summary>
     public void AddArc(List<Roots> arc, bool mirrored)
     {
         int first = Edges.Count;
@@ -49,10 +56,16 @@ internal sealed class Contour(Determinant f)
             Add(samples[i - 1], samples[i], onCurve: true);
         Sample? image = null;
         for (int i = Edges.Count - 1; mirrored && i >= first; i--)
-            Edges.Add(new(image ?? Edges[i].To.Conjugate(), image = Edges[i].From.Conjugate(), -Complex.Conjugate(Edges[i].Change), true));
+        {
+            Sample from = image ?? Edges[i].To.Conjugate();
+            image = Edges[i].From.Conjugate();
+            Edges.Add(new(from, image, -Complex.Conjugate(Edges[i].Change), OnCurve: true));
+        }
     }
 
-    /// <summary>Adds the square round 0 that starts at <paramref name="corner"/>: anticlockwise if the part is within it.</summary>
+    /// <summary>
+    /// Adds the square round 0 that starts at <paramref name="corner"/>: anticlockwise if the part is within it.
+    /// </summary>
     public void AddSquare(Complex corner, bool within)
     {
         Sample start = f.At(new(corner), null), from = start;
@@ -65,7 +78,9 @@ internal sealed class Contour(Determinant f)
         }
     }
 
-    /// <summary>The parts behind and ahead of the line through <paramref name="point"/> with the unit <paramref name="normal"/>.</summary>
+    /// <summary>
+    /// The parts behind and ahead of the line through <paramref name="point"/> with the unit <paramref name="normal"/>.
+    /// </summary>
     /// <returns>Null if the line grazes the curve.</returns>
     public (Contour Behind, Contour Ahead)? Cut(Precise point, Complex normal)
     {
@@ -112,23 +127,26 @@ internal sealed class Contour(Determinant f)
     }
 
     /// <summary>
-    /// Halves a step until the slopes at its ends agree with each other and with the change in log f. A zero beside the step makes
-    /// the slopes differ by 4 or more, so none can slip through.
+    /// Halves a step until the slopes at its ends agree with each other and with the change in log f. A zero beside the step
+    /// makes the slopes differ by 4 or more, so none can slip through.
     /// </summary>
     private void Add(Sample from, Sample to, bool onCurve, int depth = 0)
     {
         if (!(from.IsFinite && to.IsFinite && Math.Max(from.Noise, to.Noise) < Trusted) || depth > Deepest)
-            throw new NotConvergedException("Points near the curve are eigenvalues to within rounding, so these cannot be counted.");
+            throw new NotConvergedException(
+                "Points near the curve are eigenvalues to within rounding, so these cannot be counted.");
         Edge edge = new(from, to, to.Log - from.Log, onCurve);
         (Complex before, Complex after) = (edge.Heading(from), edge.Heading(to));
         Complex expected = (from.Slope * before + to.Slope * after) / 2;
-        Complex miss = new(edge.Change.Real - expected.Real, Math.IEEERemainder(edge.Change.Imaginary - expected.Imaginary, Math.Tau));
+        Complex miss =
+            new(edge.Change.Real - expected.Real, Math.IEEERemainder(edge.Change.Imaginary - expected.Imaginary, Math.Tau));
         // From afar, the curve cancels a zero beside it, so a straight step must not stride past the two.
         double clearance = Math.Min(Scalar.Abs(from.Value.High), Scalar.Abs(to.Value.High)) + _spread / 4;
         bool paced = onCurve
             ? Math.Min(from.Pace * Scalar.Abs(before), to.Pace * Scalar.Abs(after)) <= 2
             : Scalar.Abs(before) <= Math.Min(clearance, 2 / Math.Max(from.Pace, to.Pace));
-        if (paced && Scalar.Abs(miss) < 0.25 && Scalar.Abs(expected) < 3 && Scalar.Abs(from.Slope * before - to.Slope * after) < 1.2)
+        if (paced && Scalar.Abs(miss) < 0.25 && Scalar.Abs(expected) < 3
+            && Scalar.Abs(from.Slope * before - to.Slope * after) < 1.2)
         {
             Edges.Add(edge with { Change = expected + miss });
             f.Equation.RequireRoom(Edges.Count);

@@ -20,8 +20,9 @@ internal sealed record Sample(Roots Roots, Complex Log, Complex Slope, double No
 }
 
 /// <summary>
-/// The perturbation determinant f(λ) = det(I + Vᵀ T(a − λ)⁻¹ U), on the region where <see cref="Inside"/> roots of a(z) = λ decay.
-/// It is analytic there and continuous up to the curve, and its zeros are the eigenvalues, with their algebraic multiplicities.
+/// The perturbation determinant f(λ) = det(I + Vᵀ T(a − λ)⁻¹ U), on the region where <see cref="Inside"/> roots of a(z) = λ
+/// decay. It is analytic there and continuous up to the curve, and its zeros are the eigenvalues, with their algebraic
+/// multiplicities.
 /// </summary>
 /// <remarks>
 /// The decaying roots give l, and T(a − λ) = T(u) Sᵏ T(l) with the down shift S and the winding number −k. With Y = T(u)⁻¹ U, an
@@ -89,7 +90,8 @@ internal sealed class Determinant
         {
             // The powers of a root that matter are those that have not decayed.
             double rate = Scalar.Abs(roots.Rates[j]), height = Math.Abs(roots.Heights[j]);
-            (pace, quickest) = (Math.Max(pace, rate * Math.Min(Reach, 3 / (height * (1 + height * height)))), Math.Max(quickest, rate));
+            pace = Math.Max(pace, rate * Math.Min(Reach, 3 / (height * (1 + height * height))));
+            quickest = Math.Max(quickest, rate);
         }
         double resolution = Math.Min(1 / quickest, Scalar.Abs(roots.Value.High) + Equation.Norm);
         return new(roots, log, trace, Scalar.Epsilon * (noise + Scalar.Abs(trace) * resolution), pace);
@@ -102,7 +104,8 @@ internal sealed class Determinant
     public (Block<Complex> L, Block<Complex> Y, double Misfit) Kernel(Roots roots, int count, Workspace into)
     {
         int rank = _weights.Length;
-        Block<Complex> l = Decaying(roots, into), u = Quotient(roots, l, into), c = into.Matrix<Complex>(rank, Math.Min(count, rank));
+        Block<Complex> l = Decaying(roots, into), u = Quotient(roots, l, into);
+        Block<Complex> c = into.Matrix<Complex>(rank, Math.Min(count, rank));
         (Block<Complex> y, Block<Complex> x, _) = Solve(u, l, into);
         Block<Complex> m = Capacitance(x, into);
         if (c.Columns == 1)
@@ -124,7 +127,9 @@ internal sealed class Determinant
         return (l.SliceColumns(0, 1), Engine.Product(y.SliceRows(_surplus, y.Rows - _surplus), c, into), misfit.Measure(0).Sum);
     }
 
-    /// <summary>The coefficients of l(w) = Π (1 − z w) over the smallest roots z, and beside them their derivatives in λ.</summary>
+    /// <summary>
+    /// The coefficients of l(w) = Π (1 − z w) over the smallest roots z, and beside them their derivatives in λ.
+    /// </summary>
     private Block<Complex> Decaying(Roots roots, Workspace into)
     {
         Span<int> order = into.Vector<int>(roots.Z.Length);
@@ -186,7 +191,9 @@ internal sealed class Determinant
         return (y, x, dx);
     }
 
-    /// <summary>X = T⁻¹ X and X′ = T⁻¹ (X′ − T′ X), for a triangular T with the coefficients and derivatives <paramref name="t"/>.</summary>
+    /// <summary>
+    /// X = T⁻¹ X and X′ = T⁻¹ (X′ − T′ X), for a triangular T with the coefficients and derivatives <paramref name="t"/>.
+    /// </summary>
     private void Substitute(Block<Complex> t, bool upper, Block<Complex> x, Block<Complex> slope, Workspace into)
     {
         t = t.Top(x.Rows);

@@ -2,10 +2,14 @@ using QTFast.Algebra;
 
 namespace QTFast.Spectra;
 
-/// <summary>Counts the eigenvalues along a contour as near to the curve as rounding allows, finds them, and checks each.</summary>
+/// <summary>
+/// Counts the eigenvalues along a contour as near to the curve as rounding allows, finds them, and checks each.
+/// </summary>
 internal sealed class Eigensolver(Engine engine, Problem problem, Workspace home)
 {
-    /// <summary>How far inside the unit circle the contour's circle is: the first of these at which the count is certain.</summary>
+    /// <summary>
+    /// How far inside the unit circle the contour's circle is: the first of these at which the count is certain.
+    /// </summary>
     public static readonly double[] Depths = [0.93e-8, 0.93e-7, 0.93e-6, 0.93e-5, 0.93e-4, 0.93e-3];
 
     /// <summary>The half sides, relative to the matrix, of squares that stand in for a curve that is a point beside it.</summary>
@@ -22,7 +26,9 @@ internal sealed class Eigensolver(Engine engine, Problem problem, Workspace home
 
     private int Lower => problem.Symbol.Lower;
 
-    /// <summary>The eigenvalues of winding number 0, or of 0 and below, and the distance from the curve beyond which they are all.</summary>
+    /// <summary>
+    /// The eigenvalues of winding number 0, or of 0 and below, and the distance from the curve beyond which they are all.
+    /// </summary>
     public (List<Eigenvalue> Eigenvalues, double Margin) All(bool embedded)
     {
         engine.ThrowIfCancelled();
@@ -34,9 +40,12 @@ internal sealed class Eigensolver(Engine engine, Problem problem, Workspace home
         {
             try
             {
-                return attempt < depths.Length ? AlongCurve(depths[attempt], embedded) : OutsideSquare(sides[attempt - depths.Length]);
+                return attempt < depths.Length
+                    ? AlongCurve(depths[attempt], embedded)
+                    : OutsideSquare(sides[attempt - depths.Length]);
             }
-            catch (NotConvergedException failure) when (double.IsInfinity(failure.Residual) && attempt + 1 < depths.Length + sides.Length)
+            catch (NotConvergedException failure)
+                when (double.IsInfinity(failure.Residual) && attempt + 1 < depths.Length + sides.Length)
             {
                 // The count is uncertain this near the curve: stand further off.
             }
@@ -58,7 +67,9 @@ internal sealed class Eigensolver(Engine engine, Problem problem, Workspace home
             return null;
         // A constant symbol has no root to show that a zero is on its curve.
         Zero zero = zeros.Found[0];
-        return roots.Z.Length == 0 && Scalar.Abs(zero.Value.High) <= zero.Radius + s_squares[0] * problem.Bound ? null : Checked(f, zero);
+        return roots.Z.Length == 0 && Scalar.Abs(zero.Value.High) <= zero.Radius + s_squares[0] * problem.Bound
+            ? null
+            : Checked(f, zero);
     }
 
     private (List<Eigenvalue>, double) AlongCurve(double depth, bool embedded)
@@ -108,11 +119,14 @@ internal sealed class Eigensolver(Engine engine, Problem problem, Workspace home
                 new Qt<Complex>(problem.Symbol, problem.Correction).CopySection(engine, 0, 0, section);
             engine.Dense<Complex>().Schur(section, default, values);
         }
-        foreach (Complex value in values.Where(value => Scalar.Abs(value) > s_squares[0] * problem.Bound).OrderByDescending(Scalar.Abs))
+        foreach (Complex value in values.Where(value => Scalar.Abs(value) > s_squares[0] * problem.Bound)
+            .OrderByDescending(Scalar.Abs))
             yield return value;
     }
 
-    /// <summary>The eigenvalue at a zero, with the vectors that meet the tolerance. Null if the zero is none, or is on the curve.</summary>
+    /// <summary>
+    /// The eigenvalue at a zero, with the vectors that meet the tolerance. Null if the zero is none, or is on the curve.
+    /// </summary>
     private Eigenvalue? Checked(Determinant f, Zero zero)
     {
         if (zero.Roots.Heights.Any(height => height >= 0 && height < f.Equation.Depth + Depths[0]))
@@ -139,10 +153,10 @@ internal sealed class Eigensolver(Engine engine, Problem problem, Workspace home
                 worst = Math.Max(worst, residual);
             }
         }
+        (Complex lambda, double tolerance) = (problem.Outward(zero.Value.High), problem.Context.Tolerance);
         if (vectors.Count > 0)
-            return new(problem.Outward(zero.Value.High), zero.Multiplicity, f.Inside - Lower, worst, vectors, problem.Context.Limits);
+            return new(lambda, zero.Multiplicity, f.Inside - Lower, worst, vectors, problem.Context.Limits);
         return f.Inside < Lower ? null : throw new NotConvergedException(
-            Text.Of($"The eigenvalue {Text.Of(problem.Outward(zero.Value.High))} has the residual {least:G3}, above the tolerance {problem.Context.Tolerance:G3}."),
-            least);
+            Text.Of($"The eigenvalue {Text.Of(lambda)} has the residual {least:G3}, above the tolerance {tolerance:G3}."), least);
     }
 }

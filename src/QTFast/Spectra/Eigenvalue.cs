@@ -6,8 +6,10 @@ public sealed class Eigenvalue
     private readonly List<Eigenvector> _vectors;
     private readonly Limits _limits;
 
-    internal Eigenvalue(Complex value, int multiplicity, int windingNumber, double residual, List<Eigenvector> vectors, Limits limits) =>
-        (Value, Multiplicity, WindingNumber, Residual, _vectors, _limits) = (value, multiplicity, windingNumber, residual, vectors, limits);
+    internal Eigenvalue(Complex value, int multiplicity, int windingNumber, double residual, List<Eigenvector> vectors,
+        Limits limits) =>
+        (Value, Multiplicity, WindingNumber, Residual, _vectors, _limits) =
+            (value, multiplicity, windingNumber, residual, vectors, limits);
 
     /// <summary>λ. Those of a real matrix are exactly real, or come in exactly conjugate pairs.</summary>
     public Complex Value { get; }
@@ -21,12 +23,14 @@ public sealed class Eigenvalue
     /// <summary>The winding number of the curve round λ: 0 if λ is isolated, and negative if it is embedded.</summary>
     public int WindingNumber { get; }
 
-    /// <summary>The largest ‖A x − λ x‖ / (‖A‖ ‖x‖) of the infinite eigenvectors, in the ∞-norm. It is within the tolerance.</summary>
+    /// <summary>
+    /// The largest ‖A x − λ x‖ / (‖A‖ ‖x‖) of the infinite eigenvectors, in the ∞-norm. It is within the tolerance.
+    /// </summary>
     public double Residual { get; }
 
     /// <summary>
-    /// The first <paramref name="length"/> entries of an eigenvector, scaled so that its largest entry in and near the corner is 1.
-    /// It decays geometrically, the more slowly the nearer λ is to the curve; if A has a limit row, it tends to a constant.
+    /// The first <paramref name="length"/> entries of an eigenvector, scaled so that its largest entry in and near the corner is
+    /// 1. It decays geometrically, the more slowly the nearer λ is to the curve; if A has a limit row, it tends to a constant.
     /// </summary>
     /// <param name="length">The number of entries. It does not change their values.</param>
     /// <param name="index">Which eigenvector, from 0 to below <see cref="GeometricMultiplicity"/>.</param>

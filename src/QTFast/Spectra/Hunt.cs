@@ -1,9 +1,13 @@
 namespace QTFast.Spectra;
 
-/// <summary>Finds as many zeros of a determinant as its contour counts: from guesses, and then by halving what still lacks one.</summary>
+/// <summary>
+/// Finds as many zeros of a determinant as its contour counts: from guesses, and then by halving what still lacks one.
+/// </summary>
 internal sealed class Hunt(Determinant f, bool real)
 {
-    /// <summary>Where a box is cut: off its middle, so that no line of symmetry is met, and elsewhere if a zero is in the way.</summary>
+    /// <summary>
+    /// Where a box is cut: off its middle, so that no line of symmetry is met, and elsewhere if a zero is in the way.
+    /// </summary>
     private static readonly double[] s_shares = [0.4721, 0.5573, 0.3819, 0.6459, 0.2917, 0.7213];
 
     /// <summary>Boxes are halved at most this often, by when they are smaller than the error of any zero.</summary>
@@ -60,7 +64,9 @@ internal sealed class Hunt(Determinant f, bool real)
         }
     }
 
-    /// <summary>Finds what is missing in the box with the lower left <paramref name="corner"/>, until the total is reached.</summary>
+    /// <summary>
+    /// Finds what is missing in the box with the lower left <paramref name="corner"/>, until the total is reached.
+    /// </summary>
     private void Search(Contour contour, Precise corner, Complex diagonal, int total, int depth)
     {
         int count = contour.Count();
@@ -72,12 +78,17 @@ internal sealed class Hunt(Determinant f, bool real)
             int missing = count - known.Sum(zero => zero.Multiplicity);
             if (missing <= 0 || _zeros.Count >= total || depth == Deepest)
                 return;
-            Complex mean = known.Aggregate(contour.Moment(centre), (sum, zero) => sum - zero.Multiplicity * (zero.Value - centre)) / missing;
-            if (!(Scalar.Abs(mean) < Scalar.Abs(diagonal) && _zeros.TryAdd(f.At(centre + mean, contour.Edges[0].From), Scalar.Abs(diagonal), known)))
+            Complex mean = contour.Moment(centre) / missing;
+            foreach (Zero zero in known)
+                mean -= zero.Multiplicity * (zero.Value - centre) / missing;
+            if (!(Scalar.Abs(mean) < Scalar.Abs(diagonal)
+                && _zeros.TryAdd(f.At(centre + mean, contour.Edges[0].From), Scalar.Abs(diagonal), known)))
                 break;
         }
 
-        (Complex normal, double length) = diagonal.Real >= diagonal.Imaginary ? (1, diagonal.Real) : (Complex.ImaginaryOne, diagonal.Imaginary);
+        (Complex normal, double length) = diagonal.Real >= diagonal.Imaginary
+            ? (1, diagonal.Real)
+            : (Complex.ImaginaryOne, diagonal.Imaginary);
         foreach (double share in s_shares)
         {
             Complex offset = share * length * normal;
@@ -94,7 +105,9 @@ internal sealed class Hunt(Determinant f, bool real)
     {
         try
         {
-            return contour.Cut(point, normal) is var (behind, ahead) && behind.Count() + ahead.Count() == contour.Count() ? (behind, ahead) : null;
+            return contour.Cut(point, normal) is var (behind, ahead) && behind.Count() + ahead.Count() == contour.Count()
+                ? (behind, ahead)
+                : null;
         }
         catch (NotConvergedException)
         {

@@ -1,29 +1,33 @@
 namespace QTFast.Spectra;
 
 /// <summary>
-/// Cuts the curve a(ρ S¹) at the points where it crosses itself, by following all roots of a(z) = λ as λ runs along it: it crosses
-/// itself where another root crosses the circle. An arc along which q roots are inside has q of them on its right, and
-/// q + <see cref="Characteristic.Period"/> on its left. Arcs that run side by side, however close, cost no more than others.
+/// Cuts the curve a(ρ S¹) at the points where it crosses itself, by following all roots of a(z) = λ as λ runs along it: it
+/// crosses itself where another root crosses the circle. An arc along which q roots are inside has q of them on its right, and q
+/// + <see cref="Characteristic.Period"/> on its left. Arcs that run side by side, however close, cost no more than others.
 /// </summary>
 internal static class Outline
 {
     /// <summary>The rounding error of a root's height.</summary>
     private const double Noise = 8e-15;
 
-    /// <summary>The arcs from θ = 0 to <paramref name="end"/> with from <paramref name="fewest"/> to <paramref name="most"/> roots inside.</summary>
+    /// <summary>
+    /// The arcs from θ = 0 to <paramref name="end"/> with from <paramref name="fewest"/> to <paramref name="most"/> roots inside.
+    /// </summary>
     /// <exception cref="NotConvergedException">Rounding hides on which side of the circle a root is.</exception>
     public static List<List<Roots>> Arcs(Characteristic equation, double end, int leastSteps, int fewest, int most)
     {
         int steps = Math.Max(leastSteps, (int)Math.Ceiling(4 * equation.Symbol.Degree * end / Math.Tau)), kept = 0;
-        var targets = new Stack<(double, Roots?)>(Enumerable.Range(0, steps).Select(k => (end * (steps - k) / steps, (Roots?)null)));
+        var targets = new Stack<(double, Roots?)>();
+        for (int k = steps; k > 0; k--)
+            targets.Push((end * k / steps, null));
         double finest = 1e-4 * equation.Depth;
         List<List<Roots>> arcs = [];
         Roots from = equation.OnCurve(0, null);
         while (targets.TryPop(out (double Angle, Roots? Known) target))
         {
             (double angle, Roots to) = (target.Angle, target.Known ?? equation.OnCurve(target.Angle, from));
-            if (to.Error > Math.Max(1e-3 * equation.Depth, Noise) && to.Heights.Skip(equation.Period).Any(h => Math.Abs(h) < 100 * to.Error))
-                throw new NotConvergedException("The symbol is so flat at a point of its curve that rounding hides the winding number.");
+            if (to.Error > 1e-3 * equation.Depth && to.Heights.Skip(equation.Period).Any(h => Math.Abs(h) < 100 * to.Error))
+                throw new NotConvergedException("The symbol is so flat at a point that rounding hides the winding number.");
             (int leaving, int entering, double split) = Doubts(from, to, equation.Period);
             bool wanted = from.Inside + entering >= fewest && from.Inside - leaving <= most;
             if (wanted && leaving + entering > 0 && angle - from.Angle > finest)
@@ -65,7 +69,8 @@ internal static class Outline
         for (int j = period; j < from.Z.Length; j++)
         {
             // Heights, and the changes in log z that the rates at the two ends foretell.
-            (double h0, double h1, Complex v0, Complex v1) = (from.Heights[j], to.Heights[j], from.Rates[j] * before, to.Rates[j] * after);
+            (double h0, double h1, Complex v0, Complex v1) =
+                (from.Heights[j], to.Heights[j], from.Rates[j] * before, to.Rates[j] * after);
             double clearance = Math.Min(Math.Abs(h0), Math.Abs(h1)), speed = Math.Max(Scalar.Abs(v0), Scalar.Abs(v1));
             bool crosses = h0 < 0 != h1 < 0;
             if (!crosses && (clearance > 3 * speed + Math.Abs(h1 - h0) || Math.Max(Math.Abs(h0), Math.Abs(h1)) < Noise))

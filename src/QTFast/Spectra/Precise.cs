@@ -1,8 +1,8 @@
 namespace QTFast.Spectra;
 
 /// <summary>
-/// A point of the plane as the sum of two doubles in each part. Where the curve turns back, a root of a(z) = λ moves as the square
-/// root of λ, so a λ in working precision would leave the root, and with it the eigenvector, only half its digits.
+/// A point of the plane as the sum of two doubles in each part. Where the curve turns back, a root of a(z) = λ moves as the
+/// square root of λ, so a λ in working precision would leave the root, and with it the eigenvector, only half its digits.
 /// </summary>
 internal readonly record struct Precise(Complex High, Complex Low = default)
 {

@@ -5,8 +5,8 @@ using QTFast.Symbols;
 namespace QTFast.Spectra;
 
 /// <summary>
-/// A matrix in the form that the search works on: A = 2^Exponent (Centre I + T(Symbol) + Correction), complex and of moderate size,
-/// with nothing on the symbol's diagonal and no limit row. It is immutable, and its memory is on the heap.
+/// A matrix in the form that the search works on: A = 2^Exponent (Centre I + T(Symbol) + Correction), complex and of moderate
+/// size, with nothing on the symbol's diagonal and no limit row. It is immutable, and its memory is on the heap.
 /// </summary>
 internal sealed class Problem
 {
@@ -62,7 +62,8 @@ internal sealed class Problem
         ? point
         : throw new OverflowException("The spectrum overflows: a point of it is too large for double precision.");
 
-    private static Complex Shifted(Complex z, int exponent) => new(Math.ScaleB(z.Real, exponent), Math.ScaleB(z.Imaginary, exponent));
+    private static Complex Shifted(Complex z, int exponent) =>
+        new(Math.ScaleB(z.Real, exponent), Math.ScaleB(z.Imaginary, exponent));
 
     /// <summary>
     /// Without the tails that are below rounding. A symbol that is a function of a power of z but for dust is made one, since the
@@ -82,8 +83,8 @@ internal sealed class Problem
     }
 
     /// <summary>
-    /// With a limit row, A acts on the vectors t 1 + y with a decaying y. On (t, y) it is the matrix with the first row (s, ℓᵀ), the
-    /// first column (s, w) and then T(a) + U Vᵀ, where A 1 = s 1 + w. That has the same symbol, and this correction.
+    /// With a limit row, A acts on the vectors t 1 + y with a decaying y. On (t, y) it is the matrix with the first row (s, ℓᵀ),
+    /// the first column (s, w) and then T(a) + U Vᵀ, where A 1 = s 1 + w. That has the same symbol, and this correction.
     /// </summary>
     private static LowRank<Complex> Bordered(Engine engine, in Qt<Complex> a)
     {

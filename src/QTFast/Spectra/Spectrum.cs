@@ -4,8 +4,8 @@ using QTFast.Symbols;
 namespace QTFast.Spectra;
 
 /// <summary>
-/// The spectrum of a QT matrix A with the symbol a: the curve a(S¹), the regions that it winds round, and the isolated eigenvalues
-/// in the rest of the plane. It is immutable, and safe to share between threads.
+/// The spectrum of a QT matrix A with the symbol a: the curve a(S¹), the regions that it winds round, and the isolated
+/// eigenvalues in the rest of the plane. It is immutable, and safe to share between threads.
 /// </summary>
 public sealed class Spectrum
 {
@@ -21,7 +21,8 @@ public sealed class Spectrum
 
     /// <summary>
     /// The eigenvalues where the winding number is 0, by real and then imaginary part. None that is further than
-    /// <see cref="Margin"/> from the curve is missing: with their multiplicities, they are as many as the argument principle counts.
+    /// <see cref="Margin"/> from the curve is missing: with their multiplicities, they are as many as the argument principle
+    /// counts.
     /// </summary>
     public IReadOnlyList<Eigenvalue> Isolated { get; }
 
@@ -42,19 +43,22 @@ public sealed class Spectrum
     /// <param name="embedded">Whether to search the regions of negative winding number too, for <see cref="Embedded"/>.</param>
     /// <param name="cancellation">Stops the search.</param>
     /// <exception cref="NotConvergedException">The eigenvalues cannot be counted, or one misses the tolerance.</exception>
-    /// <exception cref="LimitExceededException">The band is wider than <see cref="Limits.MaxRank"/>, or the contour is too long.</exception>
+    /// <exception cref="LimitExceededException">
+    /// The band is wider than <see cref="Limits.MaxRank"/>, or the contour is too long.
+    /// </exception>
     public static Spectrum Of<T>(QtMatrix<T> a, bool embedded = false, CancellationToken cancellation = default)
         where T : unmanaged, INumberBase<T>
     {
         using var scratch = Workspace.Open();
         var problem = Problem.Of(a);
-        (List<Eigenvalue> eigenvalues, double margin) = new Eigensolver(new(a.Context, cancellation), problem, scratch).All(embedded);
+        (List<Eigenvalue> eigenvalues, double margin) =
+            new Eigensolver(new(a.Context, cancellation), problem, scratch).All(embedded);
         return new(problem, eigenvalues, margin);
     }
 
     /// <summary>
-    /// The eigenvalue that Newton's method reaches from <paramref name="guess"/>, at the same winding number: from a good guess, the
-    /// nearest. If it reaches none, or the winding number is positive, this is the nearest of all isolated eigenvalues.
+    /// The eigenvalue that Newton's method reaches from <paramref name="guess"/>, at the same winding number: from a good guess,
+    /// the nearest. If it reaches none, or the winding number is positive, this is the nearest of all isolated eigenvalues.
     /// </summary>
     /// <returns>Null if that too fails, because there is no isolated eigenvalue.</returns>
     /// <exception cref="ArgumentException">The guess is not finite.</exception>
@@ -66,7 +70,8 @@ public sealed class Spectrum
         using var scratch = Workspace.Open();
         var problem = Problem.Of(a);
         var solver = new Eigensolver(new(a.Context, cancellation), problem, scratch);
-        return solver.From(problem.Inward(guess)) ?? solver.All(embedded: false).Eigenvalues.MinBy(e => Scalar.Abs(e.Value - guess));
+        return solver.From(problem.Inward(guess))
+            ?? solver.All(embedded: false).Eigenvalues.MinBy(e => Scalar.Abs(e.Value - guess));
     }
 
     /// <summary>The points a(exp(2πik/n)) of the curve for k = 0, …, n − 1.</summary>
@@ -76,8 +81,10 @@ public sealed class Spectrum
     public Complex[] Curve(int? points = null)
     {
         Symbol<Complex> a = _problem.Symbol;
-        int n = Limits.Positive(points ?? (int)BitOperations.RoundUpToPowerOf2((uint)Math.Clamp(32L * a.Degree, 1024, 1 << 20)), nameof(points));
-        Limits.Require(16.0 * n, _problem.Context.Limits.MaxFactorBytes, "bytes of points on a curve", nameof(Limits.MaxFactorBytes));
+        points ??= (int)BitOperations.RoundUpToPowerOf2((uint)Math.Clamp(32L * a.Degree, 1024, 1 << 20));
+        int n = Limits.Positive(points.Value, nameof(points));
+        Limits.Require(16.0 * n, _problem.Context.Limits.MaxFactorBytes, "bytes of points on a curve",
+            nameof(Limits.MaxFactorBytes));
         var values = new Complex[n];
         if (n >= 32 && BitOperations.IsPow2(n))
         {
@@ -110,7 +117,10 @@ public sealed class Spectrum
         return Turning(curve, 0, z, rounding) is var angle && double.IsNaN(angle) ? null : -(int)Math.Round(angle / Math.Tau);
     }
 
-    /// <summary>The regions of non-zero winding number, one for each number, in rising order. Slivers as thin as 10⁻⁷ of the curve are left out.</summary>
+    /// <summary>
+    /// The regions of non-zero winding number, one for each number, in rising order. Slivers as thin as 10⁻⁷ of the curve are
+    /// left out.
+    /// </summary>
     /// <exception cref="LimitExceededException">The band is wider than <see cref="Limits.MaxRank"/>.</exception>
     public IReadOnlyList<WindingRegion> Regions(CancellationToken cancellation = default) =>
         WindingRegion.Of(new Engine(_problem.Context, cancellation), _problem);
@@ -124,7 +134,8 @@ public sealed class Spectrum
         if (arc.Radius <= rounding)
             return double.NaN;
         int half = curve.Split(index);
-        return Turning(curve, half, z, rounding) is var angle && double.IsNaN(angle) ? angle : angle + Turning(curve, half + 1, z, rounding);
+        double angle = Turning(curve, half, z, rounding);
+        return double.IsNaN(angle) ? angle : angle + Turning(curve, half + 1, z, rounding);
     }
 
     private static void RequireFinite(Complex z, string name)

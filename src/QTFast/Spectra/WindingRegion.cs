@@ -1,11 +1,14 @@
 namespace QTFast.Spectra;
 
-/// <summary>The points round which the curve a(S¹) winds a given number of times other than zero. All are in the spectrum.</summary>
+/// <summary>
+/// The points round which the curve a(S¹) winds a given number of times other than zero. All are in the spectrum.
+/// </summary>
 public sealed class WindingRegion
 {
     private const int LeastPoints = 1024;
 
-    private WindingRegion(int windingNumber, IReadOnlyList<Complex>[] boundary) => (WindingNumber, Boundary) = (windingNumber, boundary);
+    private WindingRegion(int windingNumber, IReadOnlyList<Complex>[] boundary) =>
+        (WindingNumber, Boundary) = (windingNumber, boundary);
 
     /// <summary>The number of anticlockwise turns. If it is positive, every point of the region is an eigenvalue.</summary>
     public int WindingNumber { get; }
@@ -36,7 +39,8 @@ public sealed class WindingRegion
     {
         int lower = problem.Symbol.Lower;
         List<(int Winding, IReadOnlyList<Complex> Polygon)> sides = [];
-        foreach (var level in Outline.Arcs(equation, Math.Tau / equation.Period, LeastPoints, 0, int.MaxValue).GroupBy(arc => arc[0].Inside))
+        foreach (var level in Outline.Arcs(equation, Math.Tau / equation.Period, LeastPoints, 0, int.MaxValue)
+            .GroupBy(arc => arc[0].Inside))
         {
             foreach (List<Complex> loop in Loops([.. level]).Where(loop => Width(loop) > 4 * equation.Margin))
             {
@@ -66,14 +70,17 @@ public sealed class WindingRegion
         }
     }
 
-    /// <summary>Area over perimeter. A curve that runs back over itself leaves loops no wider than the margin, which are not real.</summary>
+    /// <summary>
+    /// Area over perimeter. A curve that runs back over itself leaves loops no wider than the margin, which are not real.
+    /// </summary>
     private static double Width(List<Complex> loop)
     {
         (double area, double perimeter) = (0, 0);
         for (int i = 0; i < loop.Count; i++)
         {
             Complex side = loop[(i + 1) % loop.Count] - loop[i];
-            (area, perimeter) = (area + (Complex.Conjugate(loop[i] - loop[0]) * side).Imaginary / 2, perimeter + Scalar.Abs(side));
+            (area, perimeter) =
+                (area + (Complex.Conjugate(loop[i] - loop[0]) * side).Imaginary / 2, perimeter + Scalar.Abs(side));
         }
         return Math.Abs(area) / perimeter;
     }

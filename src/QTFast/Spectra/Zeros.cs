@@ -16,6 +16,9 @@ internal sealed class Zeros(Determinant f, bool real)
     /// <summary>Zeros are told apart if they are this many times their error from each other.</summary>
     private const double Apart = 32;
 
+    /// <summary>The relative error at which f counts as zero.</summary>
+    private const double Vanished = 0.25;
+
     public List<Zero> Found { get; } = [];
 
     /// <summary>The sum of their multiplicities.</summary>
@@ -47,6 +50,8 @@ internal sealed class Zeros(Determinant f, bool real)
         Count += zero.Multiplicity;
     }
 
+    private bool IsZero(Sample at) => at.Noise > Vanished && at.Roots.Inside == f.Inside;
+
     private bool IsKnown(Precise value, double slack)
     {
         foreach (Zero zero in Found)
@@ -64,7 +69,7 @@ internal sealed class Zeros(Determinant f, bool real)
         (Complex lastMove, Complex lastStep, Complex lastOrder, int outside) = (0, 0, 0, 0);
         for (int i = Math.Min(MostSteps, f.Equation.Engine.Limits.MaxIterations); i > 0 && at.IsFinite; i--)
         {
-            if (at.Noise > 0.25)
+            if (at.Noise > Vanished)
                 return at;
             Complex step = -1 / Slope(at, divided), order = lastMove / (lastStep - step);
             outside = at.Roots.Inside == f.Inside ? 0 : outside + 1;
@@ -78,7 +83,7 @@ internal sealed class Zeros(Determinant f, bool real)
             move *= Math.Min(1, Math.Min(range, lastMove != 0 ? 8 * Scalar.Abs(lastMove) : range) / Scalar.Abs(move));
             double level = Level(at, divided);
             Sample next = f.At(at.Value + move, at);
-            for (int halvings = 0; !(Level(next, divided) < level || next.Noise > 0.25 && next.Roots.Inside == f.Inside); halvings++)
+            for (int halvings = 0; !(Level(next, divided) < level || IsZero(next)); halvings++)
             {
                 if (at.Noise > 1e-3 || halvings == MostHalvings)
                     return at.Noise > 1e-5 ? at : null;

@@ -6,7 +6,8 @@ namespace QTFast.Tests.Spectra;
 internal sealed class ContourTests
 {
     [Test]
-    public void Each_side_of_a_cut_counts_its_own_eigenvalues([Values] bool hermitian, [Values(0, 1)] int quarterTurns, [Values(-3.1, -0.37, 1.3)] double offset)
+    public void Each_side_of_a_cut_counts_its_own_eigenvalues([Values] bool hermitian, [Values(0, 1)] int quarterTurns,
+        [Values(-3.1, -0.37, 1.3)] double offset)
     {
         double[,] corner = Corner(3, 40, (i, j) => 2.5 * Math.Sin(1 + i * j + j * j));
         QtMatrix<double> a = hermitian ? QtMatrix.Toeplitz([0, 1, 0.8], [0, 1, 0.8]).WithCorrection(corner) : NonNormal(corner);

@@ -8,7 +8,8 @@ internal static class Eigenpairs
 {
     /// <summary>The non-normal example of cqt-toolbox's manual, with another correction if one is given.</summary>
     public static QtMatrix<double> NonNormal(double[,]? corner = null) =>
-        QtMatrix.Toeplitz([0, 1, -2, 1], [0, 1, 1, 0, -1, 0, 0, 1]).WithCorrection(corner ?? Corner(3, 10, (i, j) => j == i + 7 ? 8.0 - 16 * (i % 2) : 0));
+        QtMatrix.Toeplitz([0, 1, -2, 1], [0, 1, 1, 0, -1, 0, 0, 1])
+            .WithCorrection(corner ?? Corner(3, 10, (i, j) => j == i + 7 ? 8.0 - 16 * (i % 2) : 0));
 
     public static T[,] Corner<T>(int rows, int columns, Func<int, int, T> entry)
     {
@@ -26,8 +27,11 @@ internal static class Eigenpairs
             (i, j) => (i < k && j < k ? block[i, j] : T.Zero) - (i < k || j < k ? toeplitz[i, j] : T.Zero)));
     }
 
-    /// <summary>Asserts that the values are these, in any order and with their multiplicities, and that the vectors belong to them.</summary>
-    public static void AreExactly<T>(QtMatrix<T> a, IReadOnlyList<Eigenvalue> found, IEnumerable<Complex> expected, double within = 1e-12)
+    /// <summary>
+    /// Asserts that the values are these, in any order and with their multiplicities, and that the vectors belong to them.
+    /// </summary>
+    public static void AreExactly<T>(QtMatrix<T> a, IReadOnlyList<Eigenvalue> found, IEnumerable<Complex> expected,
+        double within = 1e-12)
         where T : unmanaged, INumberBase<T>
     {
         List<Complex> left = [.. found.SelectMany(e => Enumerable.Repeat(e.Value, e.Multiplicity))];
@@ -44,7 +48,8 @@ internal static class Eigenpairs
     /// <summary>Asserts A x = λ x over the corner and well beyond it, from a dense section.</summary>
     public static void Hold<T>(QtMatrix<T> a, IEnumerable<Eigenvalue> eigenvalues) where T : unmanaged, INumberBase<T>
     {
-        int rows = Math.Max(Math.Max(a.U.Rows, a.V.Rows), Math.Max(a.LowerBandwidth, a.Limit.Length)) + 100, columns = rows + a.UpperBandwidth;
+        int rows = Math.Max(Math.Max(a.U.Rows, a.V.Rows), Math.Max(a.LowerBandwidth, a.Limit.Length)) + 100,
+            columns = rows + a.UpperBandwidth;
         (T[,] section, double norm) = (a.Section(rows, columns), a.InfinityNorm());
         foreach (Eigenvalue e in eigenvalues)
         {
@@ -60,7 +65,8 @@ internal static class Eigenpairs
                         sum += Scalar.ToComplex(section[i, j]) * x[j];
                     worst = Math.Max(worst, sum.Magnitude);
                 }
-                Assert.That(worst / norm / x.Max(z => z.Magnitude), Is.LessThanOrEqualTo(2 * e.Residual + 1e-14), $"residual of {e}");
+                Assert.That(worst / norm / x.Max(z => z.Magnitude), Is.LessThanOrEqualTo(2 * e.Residual + 1e-14),
+                    $"residual of {e}");
             }
         }
     }

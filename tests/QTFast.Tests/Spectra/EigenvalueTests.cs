@@ -33,11 +33,14 @@ internal sealed class EigenvalueTests
     {
         // The figures are those of eig_single of cqt-toolbox, under Octave, from every eigenvalue of a section.
         Complex first = new(-0.4837450062897853, 4.552036737687119), second = new(0.8256318409116076, 1.618550197572258);
-        AreExactly(NonNormal(), Spectrum.Of(NonNormal()).Isolated, [first, Complex.Conjugate(first), second, Complex.Conjugate(second), 2.044401070062707]);
+        AreExactly(NonNormal(), Spectrum.Of(NonNormal()).Isolated,
+            [first, Complex.Conjugate(first), second, Complex.Conjugate(second), 2.044401070062707]);
 
         Complex i = Complex.ImaginaryOne;
-        QtMatrix<Complex> a = QtMatrix.Toeplitz<Complex>([i, 2, -0.5 * i], [i, 0.5, 1 + i, 0.25]).WithCorrection(new[,] { { 3, i, 0 }, { -2, 1, 4 * i } });
-        AreExactly(a, Spectrum.Of(a).Isolated, [new(3.716524139872592, 1.640078994760808), new(-1.18950571817998, -0.9096651552582202)]);
+        QtMatrix<Complex> a = QtMatrix.Toeplitz<Complex>([i, 2, -0.5 * i], [i, 0.5, 1 + i, 0.25])
+            .WithCorrection(new[,] { { 3, i, 0 }, { -2, 1, 4 * i } });
+        AreExactly(a, Spectrum.Of(a).Isolated,
+            [new(3.716524139872592, 1.640078994760808), new(-1.18950571817998, -0.9096651552582202)]);
     }
 
     [Test]
@@ -46,11 +49,13 @@ internal sealed class EigenvalueTests
         var random = new Random(seed);
         QtMatrix<Complex> toeplitz = random.Qt<Complex>(1 + seed % 5, 1 + seed % 4).Gapped(seed % 6 == 5 ? 2 : 1);
         Complex[] values = [.. random.Vector<Complex>(8).Select(z => z / 2)];
-        QtMatrix<Complex> a = Planted(toeplitz, Corner(8, 8, (i, j) => i == j ? values[i] : i < j ? random.Number<Complex>() / 8 : 0));
+        QtMatrix<Complex> a =
+            Planted(toeplitz, Corner(8, 8, (i, j) => i == j ? values[i] : i < j ? random.Number<Complex>() / 8 : 0));
         Spectrum spectrum = Spectrum.Of(a, embedded: true);
         AreExactly(a, spectrum.Isolated, values.Where(z => spectrum.WindingNumber(z) == 0), 1e-11);
         AreExactly(a, spectrum.Embedded, values.Where(z => spectrum.WindingNumber(z) < 0), 1e-11);
-        Assert.That(spectrum.Embedded.Select(e => e.WindingNumber), Is.EqualTo(spectrum.Embedded.Select(e => spectrum.WindingNumber(e.Value))));
+        Assert.That(spectrum.Embedded.Select(e => e.WindingNumber),
+            Is.EqualTo(spectrum.Embedded.Select(e => spectrum.WindingNumber(e.Value))));
         Assert.That(Spectrum.Of(a).Embedded, Is.Empty);
     }
 
@@ -58,10 +63,12 @@ internal sealed class EigenvalueTests
     public void An_eigenvalue_in_a_bounded_component_of_winding_number_zero_is_found()
     {
         // The argument of this symbol swings from −3.7 to 3.7, so its curve surrounds 0 without winding round it.
-        QtMatrix<double> a = Planted(QtMatrix.FromSymbol<double>(z => Complex.Exp(2 * z - 1.7 / z)), new[,] { { 0.1, 0.2 }, { -0.2, 0.1 } });
+        QtMatrix<double> a =
+            Planted(QtMatrix.FromSymbol<double>(z => Complex.Exp(2 * z - 1.7 / z)), new[,] { { 0.1, 0.2 }, { -0.2, 0.1 } });
         Spectrum spectrum = Spectrum.Of(a);
         AreExactly(a, spectrum.Isolated, [new(0.1, 0.2), new(0.1, -0.2)]);
-        Assert.That(Enumerable.Range(0, 16).Select(k => spectrum.WindingNumber(Complex.FromPolarCoordinates(1, Math.Tau * k / 16))), Is.All.Positive);
+        Assert.That(Enumerable.Range(0, 16)
+            .Select(k => spectrum.WindingNumber(Complex.FromPolarCoordinates(1, Math.Tau * k / 16))), Is.All.Positive);
     }
 
     [Test]
@@ -75,7 +82,8 @@ internal sealed class EigenvalueTests
         void Check<T>() where T : unmanaged, INumberBase<T>
         {
             var random = new Random(seed);
-            QtMatrix<T> a = random.Qt<T>(1 + seed % 3, 1 + seed % 4).WithCorrection(Corner(2 + seed, 14 - seed, (_, _) => random.Number<T>()));
+            QtMatrix<T> a = random.Qt<T>(1 + seed % 3, 1 + seed % 4)
+                .WithCorrection(Corner(2 + seed, 14 - seed, (_, _) => random.Number<T>()));
             Spectrum spectrum = Spectrum.Of(a);
             Hold(a, spectrum.Isolated);
             // Clear of the norm of the Toeplitz part, which is 1, eigenvectors decay fast enough for a section to hold them.
@@ -102,14 +110,16 @@ internal sealed class EigenvalueTests
         QtMatrix<double> a = s_free.WithCorrection(Corner(1, N + 1, (_, j) => j == N ? 3.0 : 0));
         Complex[] found = [.. Spectrum.Of(a).Isolated.Select(e => e.Value)];
         Assert.That(found, Has.Length.EqualTo(N + 1));
-        IEnumerable<Complex> roots = Enumerable.Range(0, N + 1).Select(k => Complex.FromPolarCoordinates(Math.Pow(3, -1.0 / (N + 1)), Math.Tau * k / (N + 1)));
+        IEnumerable<Complex> roots = Enumerable.Range(0, N + 1)
+            .Select(k => Complex.FromPolarCoordinates(Math.Pow(3, -1.0 / (N + 1)), Math.Tau * k / (N + 1)));
         Assert.That(roots.Max(z => found.Min(value => (value - z - 1 / z).Magnitude)), Is.LessThan(1e-13));
     }
 
     [Test]
     public void The_wide_band_of_an_inverse_has_the_reciprocal_eigenvalues([Values(-1, -0.4)] double above)
     {
-        QtMatrix<double> a = QtMatrix.Toeplitz([2.3, -1], [2.3, above]).WithCorrection(new[,] { { 3, 1, 0 }, { -2, 1, 1 }, { 1, 0, -4.0 } });
+        QtMatrix<double> a =
+            QtMatrix.Toeplitz([2.3, -1], [2.3, above]).WithCorrection(new[,] { { 3, 1, 0 }, { -2, 1, 1 }, { 1, 0, -4.0 } });
         QtMatrix<double> inverse = a.Inverse();
         Assert.That(inverse.Coefficients.Length, Is.GreaterThan(50));
         AreExactly(inverse, Spectrum.Of(inverse).Isolated, Spectrum.Of(a).Isolated.Select(e => 1 / e.Value), 1e-10);
@@ -125,7 +135,8 @@ internal sealed class EigenvalueTests
         // A reflection hides the triangle, so that rounding splits a defective eigenvalue.
         double[] w = new Random(size).Vector<double>(size);
         double[,] h = Corner(size, size, (i, j) => (i == j ? 1 : 0) - 2 * w[i] * w[j] / w.Sum(x => x * x));
-        QtMatrix<double> a = Planted(s_free, Corner(size, size, (i, j) => (i == j ? 3 : 0) + coupling * Enumerable.Range(1, size - 1).Sum(k => h[i, k - 1] * h[k, j])));
+        QtMatrix<double> a = Planted(s_free, Corner(size, size, (i, j) =>
+            (i == j ? 3 : 0) + coupling * Enumerable.Range(1, size - 1).Sum(k => h[i, k - 1] * h[k, j])));
         IReadOnlyList<Eigenvalue> found = Spectrum.Of(a).Isolated;
         AreExactly(a, found, Enumerable.Repeat(new Complex(3, 0), size));
         Assert.That(found.Single().GeometricMultiplicity, Is.EqualTo(vectors));
@@ -156,7 +167,8 @@ internal sealed class EigenvalueTests
     public void The_margin_grows_where_rounding_hides_the_count()
     {
         // The free beam: its symbol has a fourfold zero, at which the constant and the linear sequence meet the boundary rows.
-        Spectrum spectrum = Spectrum.Of(QtMatrix.Toeplitz([6, -4, 1], [6, -4, 1]).WithCorrection(new[,] { { -5, 2 }, { 2, -1.0 } }));
+        Spectrum spectrum =
+            Spectrum.Of(QtMatrix.Toeplitz([6, -4, 1], [6, -4, 1]).WithCorrection(new[,] { { -5, 2 }, { 2, -1.0 } }));
         Assert.That(spectrum.Isolated, Is.Empty);
         Assert.That(spectrum.Margin, Is.InRange(1e-6, 1e-2));
     }
@@ -173,7 +185,8 @@ internal sealed class EigenvalueTests
     }
 
     [Test]
-    public void Constant_symbols_have_the_other_eigenvalues_of_their_corner([Values(0, 5)] double constant, [Values(0, 1e-13, 1e-200)] double band)
+    public void Constant_symbols_have_the_other_eigenvalues_of_their_corner([Values(0, 5)] double constant,
+        [Values(0, 1e-13, 1e-200)] double band)
     {
         QtMatrix<double> toeplitz = QtMatrix.Toeplitz([constant, band], [constant, 2 * band]);
         QtMatrix<double> a = toeplitz.WithCorrection(new[,] { { 1, 2, 0 }, { -2, 1, 0 }, { 1, 1, 0.0 } });
@@ -196,9 +209,11 @@ internal sealed class EigenvalueTests
     {
         // A section of a matrix with a limit row has the same outliers: its last rows disturb only the far end of a vector.
         var random = new Random(seed);
-        QtMatrix<Complex> a = random.Qt<Complex>(2, 1).WithCorrection(Corner(3, 4, (_, _) => 2 * random.Number<Complex>())).WithLimit([2, -1, 1.5]);
+        QtMatrix<Complex> a = random.Qt<Complex>(2, 1).WithCorrection(Corner(3, 4, (_, _) => 2 * random.Number<Complex>()))
+            .WithLimit([2, -1, 1.5]);
         IReadOnlyList<Eigenvalue> found = Spectrum.Of(a).Isolated;
-        AreExactly(a, [.. found.Where(e => e.Value.Magnitude > 1.1)], SectionEigenvalues(a, 160).Where(z => z.Magnitude > 1.1), 1e-9);
+        AreExactly(a, [.. found.Where(e => e.Value.Magnitude > 1.1)], SectionEigenvalues(a, 160).Where(z => z.Magnitude > 1.1),
+            1e-9);
     }
 
     [Test]
@@ -224,7 +239,8 @@ internal sealed class EigenvalueTests
         foreach (Eigenvalue e in Spectrum.Of(a).Isolated)
             AreExactly(a, [Spectrum.Near(a, e.Value + new Complex(0.02, -0.01))!], [e.Value]);
         Assert.That(Spectrum.Near(a, new(0, -1e9))!.Value.Imaginary, Is.EqualTo(-4.552036737687119).Within(1e-12));
-        Assert.That(Spectrum.Near(s_free.WithCorrection(new[,] { { 1 + 1e-6 } }), 1)!.Value.Real, Is.EqualTo(2 + 1e-12).Within(1e-15));
+        Assert.That(Spectrum.Near(s_free.WithCorrection(new[,] { { 1 + 1e-6 } }), 1)!.Value.Real,
+            Is.EqualTo(2 + 1e-12).Within(1e-15));
         Assert.That(Spectrum.Near(s_free.WithCorrection(new[,] { { 0.9 } }), 2.1), Is.Null);
         Assert.That(Spectrum.Near(QtMatrix.Zero<double>(), 0), Is.Null);
         Assert.That(Spectrum.Near(QtMatrix.FromCorner(new[,] { { 2.0 } }), 0)!.Value.Real, Is.EqualTo(2).Within(1e-15));
@@ -243,7 +259,8 @@ internal sealed class EigenvalueTests
         Assert.Throws<LimitExceededException>(() => Spectrum.Of(a).Isolated[0].Vector(int.MaxValue));
         Assert.Throws<OperationCanceledException>(() => Spectrum.Of(a, cancellation: new(canceled: true)));
         Assert.That(Refusal<LimitExceededException>(new() { Limits = new() { MaxRank = 5 } }), Does.Contain("MaxRank"));
-        Assert.That(Refusal<LimitExceededException>(new() { Limits = new() { MaxFactorBytes = 4096 } }), Does.Contain("MaxFactorBytes"));
+        Assert.That(Refusal<LimitExceededException>(new() { Limits = new() { MaxFactorBytes = 4096 } }),
+            Does.Contain("MaxFactorBytes"));
         Assert.That(Refusal<NotConvergedException>(new() { Tolerance = 1e-18 }), Does.Contain("above the tolerance"));
 
         string Refusal<TException>(QtContext context) where TException : Exception =>

@@ -11,7 +11,8 @@ internal sealed class RegionTests
         QtMatrix<Complex> a = new Random(1).Qt<Complex>(30, 20);
         Complex[] curve = Spectrum.Of(a).Curve(points);
         Assert.That(curve, Has.Length.EqualTo(points));
-        Assert.That(curve.Select((z, k) => (z - a.SymbolAt(Complex.FromPolarCoordinates(1, Math.Tau * k / points))).Magnitude), Is.All.LessThan(1e-14));
+        Assert.That(curve.Select((z, k) => (z - a.SymbolAt(Complex.FromPolarCoordinates(1, Math.Tau * k / points))).Magnitude),
+            Is.All.LessThan(1e-14));
     }
 
     [Test]
@@ -19,7 +20,8 @@ internal sealed class RegionTests
     {
         double[] side = [5, .. new double[Math.Abs(power) - 1], 2];
         Spectrum spectrum = Spectrum.Of(power > 0 ? QtMatrix.Toeplitz([5], side) : QtMatrix.Toeplitz(side, [5]));
-        Assert.That(new Complex[] { 5, 7 - 1e-12, 7, 7 + 1e-12, 1e308 }.Select(spectrum.WindingNumber), Is.EqualTo(new int?[] { power, power, null, 0, 0 }));
+        Assert.That(new Complex[] { 5, 7 - 1e-12, 7, 7 + 1e-12, 1e308 }.Select(spectrum.WindingNumber),
+            Is.EqualTo(new int?[] { power, power, null, 0, 0 }));
         WindingRegion disc = spectrum.Regions().Single();
         Assert.That(disc.WindingNumber, Is.EqualTo(power));
         Assert.That(disc.Boundary.Single().Select(z => (z - 5).Magnitude), Is.All.EqualTo(2).Within(1e-6));
@@ -31,9 +33,11 @@ internal sealed class RegionTests
         Complex[] side = [0, new(1, 0.5), new(-0.3, 0.8), 0.4];
         Assert.That(Spectrum.Of(QtMatrix.Toeplitz<Complex>(side, side)).Regions(), Is.Empty);
         Assert.That(Spectrum.Of(QtMatrix.Toeplitz<Complex>(side, [.. side.Select(Complex.Conjugate)])).Regions(), Is.Empty);
-        Spectrum beam = Spectrum.Of(QtMatrix.Toeplitz([6, -4, 1], [6, -4, 1])), identity = Spectrum.Of(QtMatrix.Identity<double>());
+        Spectrum beam = Spectrum.Of(QtMatrix.Toeplitz([6, -4, 1], [6, -4, 1])),
+            identity = Spectrum.Of(QtMatrix.Identity<double>());
         Assert.That(beam.Regions(), Is.Empty);
-        Assert.That(new Complex[] { 0, 3, new(3, 1e-12), -1e-12 }.Select(beam.WindingNumber), Is.EqualTo(new int?[] { null, null, 0, 0 }));
+        Assert.That(new Complex[] { 0, 3, new(3, 1e-12), -1e-12 }.Select(beam.WindingNumber),
+            Is.EqualTo(new int?[] { null, null, 0, 0 }));
         Assert.That(identity.Regions(), Is.Empty);
         Assert.That(new Complex[] { 1, 0 }.Select(identity.WindingNumber), Is.EqualTo(new int?[] { null, 0 }));
         Assert.That(Spectrum.Of(QtMatrix.Zero<double>()).Curve(), Is.All.EqualTo(Complex.Zero));
