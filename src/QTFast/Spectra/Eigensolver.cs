@@ -83,10 +83,10 @@ internal sealed class Eigensolver(Engine engine, Problem problem, Workspace home
         for (int inside = Lower; inside >= fewest; inside -= period)
         {
             var f = new Determinant(equation, problem.Correction, inside);
-            var contour = new Contour(f);
+            var border = new Border(f);
             foreach (List<Roots> arc in arcs.Where(arc => arc[0].Inside == inside || arc[0].Inside == inside - period))
-                contour.AddArc(arc, mirrored: problem.IsReal);
-            eigenvalues.AddRange(Within(f, contour));
+                border.AddArc(arc, mirrored: problem.IsReal);
+            eigenvalues.AddRange(Within(f, border));
         }
         return (eigenvalues, equation.Margin);
     }
@@ -94,13 +94,13 @@ internal sealed class Eigensolver(Engine engine, Problem problem, Workspace home
     private (List<Eigenvalue>, double) OutsideSquare(double side)
     {
         var f = new Determinant(new(engine, problem.Symbol, Depths[0]), problem.Correction, Lower);
-        var contour = new Contour(f);
-        contour.AddSquare(new(side, side), within: false);
-        return (Within(f, contour), Math.Sqrt(2) * side + problem.Symbol.Norm);
+        var border = new Border(f);
+        border.AddSquare(new(side, side), within: false);
+        return (Within(f, border), Math.Sqrt(2) * side + problem.Symbol.Norm);
     }
 
-    private List<Eigenvalue> Within(Determinant f, Contour contour) =>
-        [.. new Hunt(f, problem.IsReal).All(contour, 1.1 * problem.Bound, f.Inside == Lower ? Guesses() : [])
+    private List<Eigenvalue> Within(Determinant f, Border border) =>
+        [.. new Hunt(f, problem.IsReal).All(border, 1.1 * problem.Bound, f.Inside == Lower ? Guesses() : [])
             .Select(zero => Checked(f, zero)).OfType<Eigenvalue>()];
 
     /// <summary>The eigenvalues of a finite section, the outermost first; for a constant symbol, those of Vᵀ U.</summary>

@@ -15,15 +15,15 @@ internal sealed class Hunt(Determinant f, bool real)
 
     private readonly Zeros _zeros = new(f, real);
 
-    /// <summary>All zeros in the region that <paramref name="contour"/> bounds.</summary>
-    /// <param name="contour">The boundary, to which this may add.</param>
+    /// <summary>All zeros in the region that <paramref name="border"/> bounds.</summary>
+    /// <param name="border">The boundary, to which this may add.</param>
     /// <param name="bound">A radius that holds the curve and every zero.</param>
     /// <param name="guesses">Points to try first. They are not asked for if there is no zero.</param>
     /// <exception cref="NotConvergedException">The zeros that were found are not as many as were counted.</exception>
-    public List<Zero> All(Contour contour, double bound, IEnumerable<Complex> guesses)
+    public List<Zero> All(Border border, double bound, IEnumerable<Complex> guesses)
     {
-        int count = contour.Count();
-        using (IEnumerator<Sample> starts = Starts(contour, guesses).GetEnumerator())
+        int count = border.Count();
+        using (IEnumerator<Sample> starts = Starts(border, guesses).GetEnumerator())
         {
             while (_zeros.Count < count && starts.MoveNext())
                 _zeros.TryAdd(starts.Current, 2 * bound, []);
@@ -33,8 +33,8 @@ internal sealed class Hunt(Determinant f, bool real)
             // Far away f tends to 1, so closing the unbounded region does not change the count.
             Complex corner = 1.5 * bound * new Complex(1, 1);
             if (f.Inside == f.Equation.Symbol.Lower)
-                contour.AddSquare(corner, within: true);
-            Search(contour, new(-corner), 2 * corner, count, 0);
+                border.AddSquare(corner, within: true);
+            Search(border, new(-corner), 2 * corner, count, 0);
         }
         return _zeros.Count == count
             ? _zeros.Found
@@ -45,7 +45,7 @@ internal sealed class Hunt(Determinant f, bool real)
     /// The guesses, then the points of the contour where the argument of f passes a given one. Damped Newton steps keep to a line
     /// of constant argument, and from each zero such a line runs to the contour.
     /// </summary>
-    private IEnumerable<Sample> Starts(Contour contour, IEnumerable<Complex> guesses)
+    private IEnumerable<Sample> Starts(Border border, IEnumerable<Complex> guesses)
     {
         Roots? last = null;
         foreach (Complex guess in guesses.Where(guess => !real || guess.Imaginary >= -1e-8 * Scalar.Abs(guess)))
@@ -55,7 +55,7 @@ internal sealed class Hunt(Determinant f, bool real)
         }
         foreach (double argument in (double[])[2.9, -1.7])
         {
-            foreach (Edge edge in contour.Edges)
+            foreach (Edge edge in border.Edges)
             {
                 double ahead = Math.IEEERemainder(argument - edge.From.Log.Imaginary, Math.Tau);
                 if (ahead >= 0 && ahead < edge.Change.Imaginary)
@@ -67,9 +67,9 @@ internal sealed class Hunt(Determinant f, bool real)
     /// <summary>
     /// Finds what is missing in the box with the lower left <paramref name="corner"/>, until the total is reached.
     /// </summary>
-    private void Search(Contour contour, Precise corner, Complex diagonal, int total, int depth)
+    private void Search(Border border, Precise corner, Complex diagonal, int total, int depth)
     {
-        int count = contour.Count();
+        int count = border.Count();
         Precise centre = corner + diagonal / 2;
         while (true)
         {
@@ -78,11 +78,11 @@ internal sealed class Hunt(Determinant f, bool real)
             int missing = count - known.Sum(zero => zero.Multiplicity);
             if (missing <= 0 || _zeros.Count >= total || depth == Deepest)
                 return;
-            Complex mean = contour.Moment(centre) / missing;
+            Complex mean = border.Moment(centre) / missing;
             foreach (Zero zero in known)
                 mean -= zero.Multiplicity * (zero.Value - centre) / missing;
             if (!(Scalar.Abs(mean) < Scalar.Abs(diagonal)
-                && _zeros.TryAdd(f.At(centre + mean, contour.Edges[0].From), Scalar.Abs(diagonal), known)))
+                && _zeros.TryAdd(f.At(centre + mean, border.Edges[0].From), Scalar.Abs(diagonal), known)))
                 break;
         }
 
@@ -92,7 +92,7 @@ internal sealed class Hunt(Determinant f, bool real)
         foreach (double share in s_shares)
         {
             Complex offset = share * length * normal;
-            if (TryCut(contour, corner + offset, normal) is var (behind, ahead))
+            if (TryCut(border, corner + offset, normal) is var (behind, ahead))
             {
                 Search(behind, corner, diagonal - length * normal + offset, total, depth + 1);
                 Search(ahead, corner + offset, diagonal - offset, total, depth + 1);
@@ -101,11 +101,11 @@ internal sealed class Hunt(Determinant f, bool real)
         }
     }
 
-    private static (Contour, Contour)? TryCut(Contour contour, Precise point, Complex normal)
+    private static (Border, Border)? TryCut(Border border, Precise point, Complex normal)
     {
         try
         {
-            return contour.Cut(point, normal) is var (behind, ahead) && behind.Count() + ahead.Count() == contour.Count()
+            return border.Cut(point, normal) is var (behind, ahead) && behind.Count() + ahead.Count() == border.Count()
                 ? (behind, ahead)
                 : null;
         }

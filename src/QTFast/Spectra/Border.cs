@@ -16,7 +16,7 @@ internal readonly record struct Edge(Sample From, Sample To, Complex Change, boo
 /// The boundary of a part of the determinant's region, as edges in any order that have the part on their left. Its methods throw
 /// <see cref="NotConvergedException"/> where it comes within rounding of a zero.
 /// </summary>
-internal sealed class Contour(Determinant f)
+internal sealed class Border(Determinant f)
 {
     /// <summary>
     /// The most relative error of f on a contour, and the most by which its turns may differ from a whole number.
@@ -82,10 +82,10 @@ internal sealed class Contour(Determinant f)
     /// The parts behind and ahead of the line through <paramref name="point"/> with the unit <paramref name="normal"/>.
     /// </summary>
     /// <returns>Null if the line grazes the curve.</returns>
-    public (Contour Behind, Contour Ahead)? Cut(Precise point, Complex normal)
+    public (Border Behind, Border Ahead)? Cut(Precise point, Complex normal)
     {
         Complex turn = Complex.Conjugate(normal);
-        Contour behind = new(f), ahead = new(f);
+        Border behind = new(f), ahead = new(f);
         List<(double Along, Sample At, bool Forwards)> crossings = [];
         foreach (Edge edge in Edges)
         {
