@@ -1,36 +1,46 @@
 using System.Runtime.InteropServices;
 using System.Text;
+using QTFast.Cli.Startup;
 
 namespace QTFast.Cli;
 
-/// <summary>Connects the <see cref="Tool"/> to the process: its streams and its signals.</summary>
+/// <summary>Chooses how the <see cref="Tool"/> is compiled, and connects it to the process's streams and signals.</summary>
 internal static class Program
 {
     /// <summary>How long a cancelled command has to end by itself. One that waits on a pipe never would.</summary>
     private const int GraceMilliseconds = 3000;
 
-    private static readonly CancellationTokenSource s_cancellation = new();
-
-    private static int Main(string[] args)
+    /// <summary>Runs the command in this process, and with this copy of the assembly.</summary>
+    public static int Run(string[] args)
     {
         if (OperatingSystem.IsWindows())
             Console.OutputEncoding = Encoding.UTF8;
-        using var interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Cancel);
-        using var terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Cancel);
+        var cancellation = new CancellationTokenSource();
+        using IDisposable interrupt = On(PosixSignal.SIGINT, Cancel), terminate = On(PosixSignal.SIGTERM, Cancel);
+        Relaunch.WhenParentLetsGo(Cancel);
         var terminal = new Terminal(Writer(Console.OpenStandardOutput()), Writer(Console.OpenStandardError()))
         {
             IsInteractive = !Console.IsErrorRedirected,
-            Cancellation = s_cancellation.Token,
+            Cancellation = cancellation.Token,
         };
         return (int)Tool.Run(args, terminal);
+
+        void Cancel()
+        {
+            cancellation.Cancel();
+            Thread.Sleep(GraceMilliseconds);
+            Environment.Exit((int)ExitCode.Cancelled);
+        }
     }
+
+    /// <summary>Answers a signal with an action, in place of its usual one.</summary>
+    public static IDisposable On(PosixSignal signal, Action action) => PosixSignalRegistration.Create(signal, context =>
+    {
+        context.Cancel = true;
+        action();
+    });
+
+    private static int Main(string[] args) => (Relaunch.IsWanted(args) ? Relaunch.Run(args) : Precompiled.Run(args)) ?? Run(args);
 
     private static StreamWriter Writer(Stream stream) => new(stream, new UTF8Encoding(false), bufferSize: 1 << 14);
-
-    /// <summary>When this returns, the signal takes its usual course, if the process is still there.</summary>
-    private static void Cancel(PosixSignalContext signal)
-    {
-        s_cancellation.Cancel();
-        Thread.Sleep(GraceMilliseconds);
-    }
 }

@@ -64,7 +64,7 @@ internal sealed class HeatDemo : Demo
     {
         QtMatrix<double> x = snapshot.Level.X;
         return Format.Cells(
-            $"{snapshot.Step}", $"{snapshot.Time:g6}", $"{peak:g9}", $"±{x.UpperBandwidth}", $"{x.U.Rows}×{x.V.Rows}", $"{x.Rank}",
+            $"{snapshot.Step}", $"{snapshot.Time:g6}", $"{peak:F10}", $"±{x.UpperBandwidth}", $"{x.U.Rows}×{x.V.Rows}", $"{x.Rank}",
             $"{snapshot.Level.Residual:0.0e0}");
     }
 

@@ -103,7 +103,13 @@ internal sealed class ManufacturedDemo : Demo
         var firstOrder = new Series("first order", [.. errors.Select(row => (row.Step, 0.8 * least * row.Step / finest))], Stroke.Predicted);
         return new(
             "The error against an exact solution at t = 1",
-            new LinePanel("The largest error", new("error", errors), firstOrder) { LogX = true, XLabel = "Δt = Δx", YLabel = "error" },
+            new LinePanel("The largest error", new("error", errors), firstOrder)
+            {
+                LogX = true,
+                XLabel = "Δt = Δx",
+                YLabel = "error",
+                Legend = ScottPlot.Alignment.UpperLeft,
+            },
             new MapPanel(Text.Of($"The error on [0, {Side}]² for Δx = 1/{steps}"), Side * steps, Side * steps, (i, j) => difference[i, j])
             {
                 XLabel = "node in y",

@@ -78,8 +78,8 @@ internal sealed class SteinDemo(Terminal terminal) : Demo("stein", "Three Stein 
             $"From X{Subscript(step.Number - 1)} to X{Subscript(step.Number)}",
             [
                 .. step.Solutions.Zip(s_methods, (solution, way) => Series.Of(solution.Method, solution.History, way.Stroke)),
-                Series.Of(Text.Of($"predicted rate, {step.PredictedRate:F3}"), predicted, Stroke.Predicted),
-            ]);
+                Series.Of(Text.Of($"predicted, {step.PredictedRate:F3}"), predicted, Stroke.Predicted),
+            ]) with { Legend = ScottPlot.Alignment.LowerLeft };
 
         static char Subscript(int digit) => (char)('₀' + digit);
     }

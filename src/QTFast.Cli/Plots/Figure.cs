@@ -34,6 +34,8 @@ internal sealed record Figure(string Title, params Panel[] Panels)
         {
             using Plot plot = Frame(Panels[k]);
             Panels[k].Draw(plot);
+            foreach (IAxis axis in plot.Axes.GetAxes())
+                axis.MinorTickStyle.Length = 0;
             using Image image = plot.GetImage(width, height);
             using var pixels = SKImage.FromEncodedData(image.GetImageBytes(ImageFormat.Bmp));
             surface.Canvas.DrawImage(pixels, Margin + k % columns * width, TitleHeight + k / columns * height);

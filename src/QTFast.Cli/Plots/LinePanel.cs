@@ -32,6 +32,8 @@ internal sealed record LinePanel(string Title, params Series[] Series) : Panel(T
     /// <summary>Whether the horizontal axis is logarithmic too. It is then labelled at the points of the first series.</summary>
     public bool LogX { get; init; }
 
+    public Alignment Legend { get; init; } = Alignment.UpperRight;
+
     public static LinePanel Convergence(string title, params Series[] series) =>
         new(title, series) { XLabel = "iteration", YLabel = "relative residual" };
 
@@ -56,7 +58,7 @@ internal sealed record LinePanel(string Title, params Series[] Series) : Panel(T
         plot.Axes.Bottom.TickGenerator = LogX
             ? new NumericManual([.. Series[0].Points.Select(point => Tick.Major(Place(point).X, Text.Of($"{point.X:G4}")))])
             : Ticks.Whole();
-        plot.ShowLegend(LogX ? Alignment.UpperLeft : Alignment.UpperRight);
+        plot.ShowLegend(Legend);
     }
 
     private static void Style(ScottPlot.Plottables.Scatter curve, Series series)
@@ -78,8 +80,6 @@ internal sealed record LinePanel(string Title, params Series[] Series) : Panel(T
         {
             if (power % stride == 0)
                 ticks.AddMajor(power, Ticks.PowerOfTen(power));
-            for (int digit = 2; digit < 10 && stride == 1; digit++)
-                ticks.AddMinor(power + Math.Log10(digit));
         }
         return ticks;
     }

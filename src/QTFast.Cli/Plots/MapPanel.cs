@@ -34,7 +34,7 @@ internal sealed record MapPanel(string Title, long Rows, long Columns, Func<long
             (low, high) = high == 0 ? (0, 1) : (Math.Min(low, 0), Math.Max(high, 0));
 
         var map = plot.Add.Heatmap(cells);
-        (map.Colormap, map.ManualRange, map.FlipVertically) = (new Viridis(), new(low, high), true);
+        (map.Colormap, map.ManualRange) = (new Viridis(), new(low, high));
         map.Rectangle = new(-0.5, Columns - 0.5, -0.5, Rows - 0.5);
         var bar = plot.Add.ColorBar(map);
         (bar.Width, bar.Label, bar.LabelStyle.Bold, bar.LabelStyle.FontSize) = (14, Ticks.InUnits("", power), false, 14);

@@ -7,7 +7,7 @@ internal static class Ticks
 {
     public static NumericAutomatic Plain() => new() { LabelFormatter = Label };
 
-    public static NumericAutomatic Whole() => new() { IntegerTicksOnly = true, LabelFormatter = Label };
+    public static NumericAutomatic Whole() => new() { IntegerTicksOnly = true, LabelFormatter = Label, MinimumTickSpacing = 40 };
 
     /// <summary>For an axis that holds logarithms.</summary>
     public static NumericAutomatic Powers() => new() { IntegerTicksOnly = true, LabelFormatter = x => PowerOfTen((int)Math.Round(x)) };

@@ -1,0 +1,72 @@
+using System.ComponentModel;
+using System.Diagnostics;
+using System.IO.Pipes;
+using System.Runtime.InteropServices;
+
+namespace QTFast.Cli.Startup;
+
+/// <summary>
+/// Runs a command with <c>--repeat</c> in a second process, whose code is all optimised on its first call. The tool normally uses
+/// tiered compilation, which starts twice as fast, but reaches full speed only after some tenths of a second: too late for a few
+/// repeats of a short computation. The choice between the two cannot be changed once a process is running.
+/// </summary>
+internal static class Relaunch
+{
+    private const string Tiering = "DOTNET_TieredCompilation";
+
+    /// <summary>Holds the child's end of a pipe. It closes if the parent is signalled or killed, so no child is left running.</summary>
+    private const string Leash = "QTFAST_PARENT_PIPE";
+
+    /// <summary>Whether the user, or the parent process, has said how to compile.</summary>
+    public static bool TieringWasChosen => Environment.GetEnvironmentVariable(Tiering) is not null;
+
+    /// <summary>A glance at the arguments is enough, since a wrong answer changes only the speed.</summary>
+    public static bool IsWanted(string[] args)
+    {
+        for (int k = 0; k < args.Length; k++)
+        {
+            if (args[k].StartsWith("--repeat", StringComparison.Ordinal))
+                return !TieringWasChosen && args[k..] is not (["--repeat", "1", ..] or ["--repeat=1", ..]);
+        }
+        return false;
+    }
+
+    /// <summary>The child's exit code; null if it could not be started.</summary>
+    public static int? Run(string[] args)
+    {
+        if (Environment.ProcessPath is not { } launcher)
+            return null;
+        bool byDotnet = Path.GetFileNameWithoutExtension(launcher) == "dotnet";
+        using var leash = new AnonymousPipeServerStream(PipeDirection.Out, HandleInheritability.Inheritable);
+        var start = new ProcessStartInfo(launcher, byDotnet ? [Environment.GetCommandLineArgs()[0], .. args] : args)
+        {
+            Environment = { [Tiering] = "0", ["DOTNET_ReadyToRun"] = "0", [Leash] = leash.GetClientHandleAsString() },
+        };
+        using IDisposable interrupt = Program.On(PosixSignal.SIGINT, leash.Dispose);
+        using IDisposable terminate = Program.On(PosixSignal.SIGTERM, leash.Dispose);
+        try
+        {
+            using Process child = Process.Start(start)!;
+            child.WaitForExit();
+            return child.ExitCode;
+        }
+        catch (Win32Exception)
+        {
+            return null;
+        }
+    }
+
+    /// <summary>In a child, runs <paramref name="cancel"/> on another thread once the parent wants no more.</summary>
+    public static void WhenParentLetsGo(Action cancel)
+    {
+        if (Environment.GetEnvironmentVariable(Leash) is { } handle)
+            new Thread(() => Watch(handle, cancel)) { IsBackground = true }.Start();
+    }
+
+    private static void Watch(string handle, Action cancel)
+    {
+        using var leash = new AnonymousPipeClientStream(PipeDirection.In, handle);
+        leash.ReadByte();
+        cancel();
+    }
+}
