@@ -38,6 +38,7 @@ internal static class Tool
         foreach (Operation operation in Operation.All)
             root.Add(new MatrixCommand(operation, terminal));
         root.Add(new StationaryCommand(terminal));
+        root.Add(new EigenvaluesCommand(terminal));
         root.Add(new ShowCommand(terminal));
         root.Add(Demo.All(terminal));
         root.Add(new BackendsCommand(terminal));

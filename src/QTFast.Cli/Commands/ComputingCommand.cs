@@ -1,5 +1,6 @@
 using System.CommandLine;
 using QTFast.Backends;
+using QTFast.Files;
 
 namespace QTFast.Cli.Commands;
 
@@ -49,6 +50,11 @@ internal abstract class ComputingCommand : Command
     protected abstract Outcome Compute(ParseResult parsed, Job job);
 
     protected string[] Inputs(ParseResult parsed) => [.. Arguments.Select(argument => parsed.Path((Argument<string>)argument))];
+
+    /// <summary>Reads a file for a command that has no form for finite matrices.</summary>
+    protected StoredMatrix ReadInfinite(string path, Job job) => QtFile.Read(path, job.Context) is { IsFinite: false } matrix
+        ? matrix
+        : throw new UsageException($"'{path}' holds a finite matrix, but {Name} takes only infinite ones.");
 
     private static string[] Words(SolverMethod[] methods) => Array.ConvertAll(methods, method => method switch
     {

@@ -6,15 +6,23 @@ namespace QTFast.Cli.Commands;
 /// <summary>Runs an <see cref="Operation"/> on matrix files. If any of them is complex, all are taken to be.</summary>
 internal sealed class MatrixCommand : ComputingCommand
 {
+    private readonly Operation _operation;
+
     public MatrixCommand(Operation operation, Terminal terminal) : base(operation.Name, operation.Description, operation.Methods, terminal)
     {
+        _operation = operation;
         foreach (string operand in operation.Operands)
             Add(Values.File(operand));
     }
 
     protected override Outcome Compute(ParseResult parsed, Job job)
     {
-        StoredMatrix[] inputs = Array.ConvertAll(Inputs(parsed), path => QtFile.Read(path, job.Context));
+        string[] paths = Inputs(parsed);
+        StoredMatrix[] inputs = Array.ConvertAll(paths, path => _operation.TakesFinite ? QtFile.Read(path, job.Context) : ReadInfinite(path, job));
+        (int finite, int infinite) = (Array.FindIndex(inputs, input => input.IsFinite), Array.FindIndex(inputs, input => !input.IsFinite));
+        if (finite >= 0 && infinite >= 0)
+            throw new UsageException($"'{paths[finite]}' holds a finite matrix and '{paths[infinite]}' an infinite one; they cannot be mixed.");
+
         (MatrixView x, Evidence evidence) = Array.Exists(inputs, input => input.IsComplex)
             ? Operations<Complex>.Run(Name, inputs, job)
             : Operations<double>.Run(Name, inputs, job);
@@ -23,7 +31,7 @@ internal sealed class MatrixCommand : ComputingCommand
             Evidence = evidence,
             Save = x.Save,
             Print = writer => x.Print(writer, "X"),
-            Picture = () => MatrixFigure.Of($"{Name} {string.Join(' ', Inputs(parsed).Select(Path.GetFileName))}", x, evidence),
+            Picture = () => MatrixFigure.Of($"{Name} {string.Join(' ', paths.Select(Path.GetFileName))}", x, evidence),
         };
     }
 }

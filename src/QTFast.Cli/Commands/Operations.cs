@@ -28,6 +28,9 @@ internal static class Operations<T> where T : unmanaged, INumberBase<T>
         "quadratic" => Quadratic.Solve(m[0], m[1], m[2], options, cancellation),
         "solve" => Linear.Solve(m[0], m[1], cancellation),
         "inverse" => Linear.Inverse(m[0], cancellation),
+        "exp" => MatrixFunctions.Exp(m[0], options.Progress, cancellation),
+        "log" => MatrixFunctions.Log(m[0], options.Progress, cancellation),
+        "sqrt" => MatrixFunctions.Sqrt(m[0], options.Progress, cancellation),
         _ => throw new ArgumentOutOfRangeException(nameof(name)),
     };
 

@@ -12,7 +12,7 @@ internal sealed class ShowCommand : Command
     private const int MostInLine = 1 << 22;
 
     private readonly Argument<string> _file = Values.File("A");
-    private readonly Option<bool> _csv = new("--csv") { Description = "Print only the entries, in full, with commas", Arity = ArgumentArity.Zero };
+    private readonly Option<bool> _csv = Values.Flag("--csv", "Print only the entries, in full, with commas");
     private readonly Option<string>
         _rows = Values.Option("--rows", "R", "The number of rows to show [default: 6]"),
         _columns = Values.Option("--columns", "C", "The number of columns to show [default: 6]"),

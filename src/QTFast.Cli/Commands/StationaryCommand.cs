@@ -1,5 +1,4 @@
 using System.CommandLine;
-using QTFast.Files;
 using QTFast.Queues;
 
 namespace QTFast.Cli.Commands;
@@ -17,7 +16,7 @@ internal sealed class StationaryCommand : ComputingCommand
 
     protected override Outcome Compute(ParseResult parsed, Job job)
     {
-        QtMatrix<double>[] m = Array.ConvertAll(Inputs(parsed), path => QtFile.Read(path, job.Context) is { IsComplex: false } block
+        QtMatrix<double>[] m = Array.ConvertAll(Inputs(parsed), path => ReadInfinite(path, job) is { IsComplex: false } block
             ? block.As<double>()
             : throw new UsageException($"'{path}' is complex, but the blocks of a chain hold rates or probabilities."));
         StationaryDistribution law = job.Time(() => StationaryDistribution.Of(m[0], m[1], m[2], m[3], null, job.Options, job.Cancellation));

@@ -12,6 +12,8 @@ internal static class Values
     public static Option<string> Option(string name, string placeholder, string description) =>
         new(name) { HelpName = placeholder, Description = description, Arity = ArgumentArity.ExactlyOne };
 
+    public static Option<bool> Flag(string name, string description) => new(name) { Description = description, Arity = ArgumentArity.Zero };
+
     public static Argument<string> File(string name) => new(name) { Description = "A matrix file, .json or .npz" };
 
     public static string? Path(this ParseResult parsed, Option<string> option) =>

@@ -27,7 +27,7 @@ internal sealed class ManufacturedDemo : Demo
     protected override Outcome Compute(ParseResult parsed, Job job)
     {
         int[] counts = parsed.GetValue(_step) is [_, ..] given ? [.. given.Select(Steps).Distinct().Order()] : s_table;
-        if (counts.Length > 1 && job.SavesResult)
+        if (counts.Length > 1 && job.ResultFile is not null)
             throw new UsageException("-o takes one matrix, so it needs exactly one --step.");
 
         Run[] runs = job.Time(() => Array.ConvertAll(counts, steps => March(new(1.0 / steps, 1.0 / steps, job.Context), steps, job)));

@@ -16,7 +16,7 @@ internal sealed class QueueDemo : Demo
     protected override Outcome Compute(ParseResult parsed, Job job)
     {
         Network[] networks = parsed.Count(_model, Network.Models.Length) is int model ? [Network.Models[model - 1]] : Network.Models;
-        if (networks.Length > 1 && job.SavesResult)
+        if (networks.Length > 1 && job.ResultFile is not null)
             throw new UsageException("-o takes one matrix, so it needs a --model.");
 
         StationaryDistribution[] laws = job.Time(() => Array.ConvertAll(networks, network =>

@@ -7,11 +7,13 @@ internal static class MatrixFigure
 
     public static Figure Of(string title, MatrixView a, Evidence? evidence = null, int? rows = null, int? columns = null)
     {
-        long reach = Math.Max(a.Reach + a.Reach / 4, FirstEntries);
+        // A finite matrix is drawn whole unless its corners would then be too small to see.
+        long reach = Math.Max(a.Reach + a.Reach / 4, FirstEntries), size = Math.Max(a.Rows, a.Columns);
+        reach = size / 8 <= reach ? size : reach;
         List<Panel> panels =
         [
             Map(a.IsComplex ? "Moduli of the first entries" : "The first entries", rows ?? FirstEntries, columns ?? FirstEntries),
-            Map("Moduli, out to where the rows repeat", reach, reach) with { Logarithmic = true },
+            Map("Moduli, on a logarithmic scale", reach, reach) with { Logarithmic = true },
         ];
         if (evidence is { History.Count: > 1 })
             panels.Add(LinePanel.Convergence("Convergence", Series.Of(evidence.Method, evidence.History)));

@@ -15,7 +15,8 @@ internal sealed class Job(string command, QtContext context, int repeats, Output
 
     public CancellationToken Cancellation => terminal.Cancellation;
 
-    public bool SavesResult => files.Result is not null;
+    /// <summary>The file that <c>-o</c> names, if any.</summary>
+    public string? ResultFile => files.Result;
 
     /// <summary>The method and poles that were asked for, with the context and the progress line.</summary>
     public SolverOptions Options { get => field with { Context = context, Progress = _progress }; init; } = new();

@@ -27,14 +27,31 @@ internal sealed record MatrixView
 
     public required Action<string> Save { get; init; }
 
-    public static MatrixView Of(StoredMatrix stored) => stored.IsComplex ? Of(stored.As<Complex>()) : Of(stored.As<double>());
+    public static MatrixView Of(StoredMatrix stored) => (stored.IsFinite, stored.IsComplex) switch
+    {
+        (false, false) => Of(stored.As<double>()),
+        (false, true) => Of(stored.As<Complex>()),
+        (true, false) => Of(stored.AsFinite<double>()),
+        (true, true) => Of(stored.AsFinite<Complex>()),
+    };
 
     public static MatrixView Of<T>(QtMatrix<T> a) where T : unmanaged, INumberBase<T> => new()
     {
         IsComplex = typeof(T) == typeof(Complex),
         Reach = Math.Max(a.Value.RowReach, a.Value.ColumnReach),
-        Structure = () => $"{Band(a)}; {Corner("correction", a)}"
+        Structure = () => $"{Band(a.Coefficients, a.LowerBandwidth)}; {Corner("correction", a.U, a.V)}"
             + (a.Limit.IsEmpty ? "" : Text.Of($"; limit row of length {a.Limit.Length}")),
+        Entry = (i, j) => Complex.CreateChecked(a[i, j]),
+        Save = path => QtFile.Save(a, path),
+    };
+
+    public static MatrixView Of<T>(FiniteQtMatrix<T> a) where T : unmanaged, INumberBase<T> => new()
+    {
+        IsComplex = typeof(T) == typeof(Complex),
+        Rows = a.Rows,
+        Columns = a.Columns,
+        Reach = Math.Max(Math.Max(a.LowerBandwidth, a.UpperBandwidth + 1), Math.Max(a.U.Rows, a.V.Rows)),
+        Structure = () => $"{Band(a.Coefficients, a.LowerBandwidth)}; {Corner("top corner", a.U, a.V)}; {Corner("bottom corner", a.W, a.Z)}",
         Entry = (i, j) => Complex.CreateChecked(a[i, j]),
         Save = path => QtFile.Save(a, path),
     };
@@ -68,12 +85,11 @@ internal sealed record MatrixView
         }
     }
 
-    private static string Band<T>(QtMatrix<T> a) where T : unmanaged, INumberBase<T> => a.Coefficients.ContainsAnyExcept(T.Zero)
-        ? Text.Of($"diagonals {-a.LowerBandwidth} to {a.UpperBandwidth}")
-        : "no Toeplitz part";
+    private static string Band<T>(ReadOnlySpan<T> coefficients, int lower) where T : unmanaged, INumberBase<T> =>
+        coefficients.ContainsAnyExcept(T.Zero) ? Text.Of($"diagonals {-lower} to {coefficients.Length - lower - 1}") : "no Toeplitz part";
 
-    private static string Corner<T>(string name, QtMatrix<T> a) where T : unmanaged, INumberBase<T> =>
-        a.Rank == 0 ? $"no {name}" : Text.Of($"{a.U.Rows}×{a.V.Rows} {name} of rank {a.Rank}");
+    private static string Corner<T>(string name, ReadOnlyMatrixSpan<T> u, ReadOnlyMatrixSpan<T> v) where T : unmanaged =>
+        u.IsEmpty ? $"no {name}" : Text.Of($"{u.Rows}×{v.Rows} {name} of rank {u.Columns}");
 
     private string[] Row(int i, int columns, string format, string? last)
     {

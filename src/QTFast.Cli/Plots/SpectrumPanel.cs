@@ -1,0 +1,57 @@
+using QTFast.Spectra;
+using ScottPlot;
+
+namespace QTFast.Cli.Plots;
+
+/// <summary>A spectrum in the complex plane: the symbol's curve, the regions that it winds round, and the eigenvalues.</summary>
+internal sealed record SpectrumPanel(Spectrum Spectrum, IReadOnlyList<WindingRegion> Regions) : Panel("")
+{
+    public override void Draw(Plot plot)
+    {
+        Complex[] curve = Spectrum.Curve(), all = [.. curve, .. Spectrum.Isolated.Select(eigenvalue => eigenvalue.Value)];
+        int power = Ticks.CommonPower(all.Max(z => Math.Max(Math.Abs(z.Real), Math.Abs(z.Imaginary))));
+        double unit = Math.Pow(10, power);
+
+        foreach (WindingRegion region in Regions)
+        {
+            // Each loop is closed and tied to the first by a line of no width, so that one polygon has all the parts and holes.
+            Complex start = region.Boundary[0][0];
+            var area = plot.Add.Polygon([.. region.Boundary.SelectMany(loop => loop.Append(loop[0]).Append(start)).Select(Place)]);
+            (area.FillColor, area.LineWidth) = (Shade(region.WindingNumber), 0);
+            area.LegendText = $"winding number {Ticks.Label(region.WindingNumber)}";
+        }
+        var line = plot.Add.Scatter(curve.Append(curve[0]).Select(Place).ToArray(), Colors.Black);
+        bool isPoint = Array.TrueForAll(curve, z => z == curve[0]);
+        (line.LineWidth, line.MarkerSize, line.LegendText) = (1.6f, isPoint ? 7 : 0, "the symbol's curve");
+        Mark(Spectrum.Isolated, "isolated eigenvalues", MarkerShape.FilledCircle);
+        Mark(Spectrum.Embedded, "embedded eigenvalues", MarkerShape.FilledDiamond);
+
+        Frame(plot, Array.ConvertAll(all, Place));
+        plot.Axes.Bottom.Label.Text = Ticks.InUnits("real part", power);
+        plot.Axes.Left.Label.Text = Ticks.InUnits("imaginary part", power);
+        plot.ShowLegend(ScottPlot.Edge.Right);
+
+        Coordinates Place(Complex z) => new(z.Real / unit, z.Imaginary / unit);
+
+        void Mark(IReadOnlyList<Eigenvalue> eigenvalues, string name, MarkerShape shape)
+        {
+            if (eigenvalues.Count > 0)
+                plot.Add.Markers(eigenvalues.Select(eigenvalue => Place(eigenvalue.Value)).ToArray(), shape, 9, Colors.Crimson).LegendText = name;
+        }
+    }
+
+    /// <summary>Orange for anticlockwise turns and blue for clockwise; the more turns, the deeper.</summary>
+    private static Color Shade(int turns) => (turns > 0 ? Colors.DarkOrange : Colors.SteelBlue).WithAlpha(1 - Math.Pow(0.7, Math.Abs(turns)));
+
+    /// <summary>Shows all the points, with one scale on both axes.</summary>
+    private static void Frame(Plot plot, Coordinates[] points)
+    {
+        (double left, double right) = (points.Min(point => point.X), points.Max(point => point.X));
+        (double bottom, double top) = (points.Min(point => point.Y), points.Max(point => point.Y));
+        (double x, double y, double extent) = ((left + right) / 2, (bottom + top) / 2, Math.Max(right - left, top - bottom));
+        double size = Math.Abs(x) + Math.Abs(y), half = extent > 0 ? Math.Max(0.56 * extent, 1e-7 * size) : size > 0 ? size : 1;
+        plot.Axes.SetLimits(x - half, x + half, y - half, y + half);
+        plot.Axes.Rules.Add(new ScottPlot.AxisRules.SquareZoomOut(plot.Axes.Bottom, plot.Axes.Left));
+        (plot.Axes.Bottom.TickGenerator, plot.Axes.Left.TickGenerator) = (Ticks.Plain(), Ticks.Plain());
+    }
+}
