@@ -6,7 +6,9 @@ using QTFast.Cli.Demos;
 
 namespace QTFast.Cli;
 
-/// <summary>The qtfast command line: it parses the arguments, runs the command, and turns any failure into an exit code.</summary>
+/// <summary>
+/// The qtfast command line: it parses the arguments, runs the command, and turns any failure into an exit code.
+/// </summary>
 internal static class Tool
 {
     public static ExitCode Run(string[] args, Terminal terminal)
@@ -14,7 +16,7 @@ internal static class Tool
         try
         {
             ParseResult parsed = Root(terminal).Parse(args, new ParserConfiguration { ResponseFileTokenReplacer = null });
-            if (parsed.Errors.Count > 0)
+            if (parsed.Errors.Count > 0 || UnknownOption(parsed) is not null)
                 throw new UsageException(Complaint(parsed));
             parsed.Invoke(new() { Output = terminal.Out, Error = terminal.Error, EnableDefaultExceptionHandler = false });
             terminal.Out.Flush();
@@ -45,24 +47,39 @@ internal static class Tool
         return root;
     }
 
-    /// <summary>The first thing wrong with the arguments. A mistyped word explains the errors that follow from it, so it leads.</summary>
+    /// <summary>The parser would take a mistyped option for the name of a file.</summary>
+    private static string? UnknownOption(ParseResult parsed)
+    {
+        foreach (Token token in parsed.Tokens)
+        {
+            if (token.Type == TokenType.DoubleDash)
+                break;
+            if (token is { Type: TokenType.Argument, Value: ['-', '-', _, ..] })
+                return token.Value;
+        }
+        return null;
+    }
+
+    /// <summary>
+    /// The first thing wrong with the arguments. A mistyped word explains the errors that follow from it, so it leads.
+    /// </summary>
     private static string Complaint(ParseResult parsed)
     {
         Command command = parsed.CommandResult.Command;
-        string path = string.Join(' ', Names(command)), cause = parsed.Errors[0].Message;
-        if (parsed.Tokens.FirstOrDefault(IsUnknownOption) is { } option)
-            cause = $"'{path}' has no option {option.Value}.";
+        string path = string.Join(' ', Names(command)), cause;
+        if (UnknownOption(parsed) is { } option)
+            cause = $"'{path}' has no option {option}.";
         else if (parsed.UnmatchedTokens is [string word, ..])
-            cause = command.Subcommands.Count > 0 ? $"'{path}' has no command '{word}'." : $"The argument '{word}' is one too many.";
+            cause = command.Subcommands.Count > 0 ? $"'{path}' has no command '{word}'." : $"'{word}' is one argument too many.";
         else if (command.Arguments.Any(argument => parsed.GetResult(argument) is not { Tokens.Count: > 0 }))
             cause = $"A file is missing: '{path}' takes {string.Join(' ', command.Arguments.Select(argument => argument.Name))}.";
+        else
+            cause = parsed.Errors[0].Message;
         if (command.Subcommands.Count > 0)
             cause += $" Choose {string.Join(", ", command.Subcommands.Select(subcommand => subcommand.Name))}.";
         return $"{cause}\nSee '{path} --help'.";
 
-        bool IsUnknownOption(Token token) =>
-            token is { Type: TokenType.Argument, Value: ['-', '-', _, ..] };
-
-        static IEnumerable<string> Names(Command command) => [.. command.Parents.OfType<Command>().SelectMany(Names), command.Name];
+        static IEnumerable<string> Names(Command command) =>
+            [.. command.Parents.OfType<Command>().SelectMany(Names), command.Name];
     }
 }

@@ -3,12 +3,15 @@ using QTFast.Backends;
 
 namespace QTFast.Cli.Commands;
 
-/// <summary>Lists the back ends: what was found, which routines fall back to managed code, and where a missing one was sought.</summary>
+/// <summary>
+/// Lists the back ends: what was found, which routines fall back to managed code, and where a missing one was sought.
+/// </summary>
 internal sealed class BackendsCommand : Command
 {
     private const int Indent = 10;
 
-    public BackendsCommand(Terminal terminal) : base("backends", "List the back ends, and say where their libraries were looked for") =>
+    public BackendsCommand(Terminal terminal)
+        : base("backends", "List the back ends, and say where their libraries were looked for") =>
         SetAction(_ =>
         {
             foreach (string name in Backend.Names)

@@ -13,7 +13,7 @@ internal abstract class ComputingCommand : Command
         _output = Values.Option("--output", "FILE", "Write the result to this file"),
         _tolerance = Values.Option("--tol", "X", "The bound on the relative residual [default: 1e-12]"),
         _iterations = Values.Option("--max-iterations", "N", "Give up after this many iterations [default: 10000]"),
-        _backend = Values.Option("--backend", string.Join('|', Backend.Names), "Where FFTs and dense algebra run [default: auto]"),
+        _backend = Values.Option("--backend", string.Join('|', Backend.Names), "Who does FFTs and dense algebra [default: auto]"),
         _threads = Values.Option("--threads", "N", "The most threads to use [default: 1]"),
         _plot = Values.Option("--plot", "FILE.png", "Draw the result in this file"),
         _repeat = Values.Option("--repeat", "N", "Compute this many times, and time each [default: 1]"),
@@ -26,7 +26,8 @@ internal abstract class ComputingCommand : Command
     /// <param name="description">Its line of help.</param>
     /// <param name="methods">What <c>--method</c> may choose, the default first; empty if there is no choice.</param>
     /// <param name="terminal">Where it writes.</param>
-    protected ComputingCommand(string name, string description, SolverMethod[] methods, Terminal terminal) : base(name, description)
+    protected ComputingCommand(string name, string description, SolverMethod[] methods, Terminal terminal)
+        : base(name, description)
     {
         _methods = methods;
         if (methods.Length > 0)

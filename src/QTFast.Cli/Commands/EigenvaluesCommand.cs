@@ -10,7 +10,8 @@ internal sealed class EigenvaluesCommand : ComputingCommand
 {
     private readonly Option<bool> _embedded = Values.Flag("--embedded", "Search the regions of negative winding number too");
 
-    public EigenvaluesCommand(Terminal terminal) : base("eigenvalues", "Find the isolated eigenvalues of A, and its symbol's curve", [], terminal)
+    public EigenvaluesCommand(Terminal terminal)
+        : base("eigenvalues", "Find the isolated eigenvalues of A, and its symbol's curve", [], terminal)
     {
         Add(Values.File("A"));
         Options.Insert(0, _embedded);
@@ -23,9 +24,10 @@ internal sealed class EigenvaluesCommand : ComputingCommand
         (string path, bool embedded) = (Inputs(parsed)[0], parsed.GetValue(_embedded));
         StoredMatrix a = ReadInfinite(path, job);
         Spectrum spectrum = a.IsComplex ? Find(a.As<Complex>(), embedded, job) : Find(a.As<double>(), embedded, job);
+        double residual = spectrum.Isolated.Concat(spectrum.Embedded).Select(e => e.Residual).DefaultIfEmpty().Max();
         return new()
         {
-            Evidence = new("argument-principle", spectrum.Isolated.Concat(spectrum.Embedded).Max(e => (double?)e.Residual) ?? 0, []),
+            Evidence = new("argument-principle", residual, []),
             Save = file => OutputFiles.Save(file, Json.Object(json =>
             {
                 Write(json, "isolated", spectrum.Isolated);
@@ -39,14 +41,15 @@ internal sealed class EigenvaluesCommand : ComputingCommand
                 Print(writer, "isolated eigenvalue", spectrum.Isolated);
                 if (embedded)
                     Print(writer, "embedded eigenvalue", spectrum.Embedded);
-                writer.WriteLine(Text.Of($"Any other lies within {spectrum.Margin:0.0e0} of the symbol's curve, or where that winds round it."));
+                writer.WriteLine(
+                    Text.Of($"Any other lies within {spectrum.Margin:0.0e0} of the curve, or in a region it winds round."));
             },
-            Picture = () => new($"The spectrum of {Path.GetFileName(path)}", new SpectrumPanel(spectrum, spectrum.Regions(job.Cancellation)))
-            {
-                PanelSize = (780, 560),
-            },
+            Picture = () => Picture(Path.GetFileName(path), spectrum, job.Cancellation),
         };
     }
+
+    private static Figure Picture(string name, Spectrum spectrum, CancellationToken cancellation) =>
+        new($"The spectrum of {name}", new SpectrumPanel(spectrum, spectrum.Regions(cancellation))) { PanelSize = (780, 560) };
 
     private static Spectrum Find<T>(QtMatrix<T> a, bool embedded, Job job) where T : unmanaged, INumberBase<T> =>
         job.Time(() => Spectrum.Of(a, embedded, job.Cancellation));
@@ -67,7 +70,8 @@ internal sealed class EigenvaluesCommand : ComputingCommand
         bool complex = eigenvalues.Any(e => e.Value.Imaginary != 0);
         writer.WriteTable([["value", "multiplicity", "eigenvectors", "residual"], .. eigenvalues.Select(Row)]);
 
-        string[] Row(Eigenvalue e) =>
-            Format.Cells($"{Format.Number(e.Value, complex, "g12")}", $"{e.Multiplicity}", $"{e.GeometricMultiplicity}", $"{e.Residual:0.0e0}");
+        string[] Row(Eigenvalue e) => Format.Cells(
+            $"{Format.Number(e.Value, complex, "g12")}", $"{e.Multiplicity}",
+            $"{e.GeometricMultiplicity}", $"{e.Residual:0.0e0}");
     }
 }

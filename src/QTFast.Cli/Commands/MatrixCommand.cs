@@ -8,7 +8,8 @@ internal sealed class MatrixCommand : ComputingCommand
 {
     private readonly Operation _operation;
 
-    public MatrixCommand(Operation operation, Terminal terminal) : base(operation.Name, operation.Description, operation.Methods, terminal)
+    public MatrixCommand(Operation operation, Terminal terminal)
+        : base(operation.Name, operation.Description, operation.Methods, terminal)
     {
         _operation = operation;
         foreach (string operand in operation.Operands)
@@ -18,19 +19,21 @@ internal sealed class MatrixCommand : ComputingCommand
     protected override Outcome Compute(ParseResult parsed, Job job)
     {
         string[] paths = Inputs(parsed);
-        StoredMatrix[] inputs = Array.ConvertAll(paths, path => _operation.TakesFinite ? QtFile.Read(path, job.Context) : ReadInfinite(path, job));
-        (int finite, int infinite) = (Array.FindIndex(inputs, input => input.IsFinite), Array.FindIndex(inputs, input => !input.IsFinite));
+        StoredMatrix[] inputs =
+            Array.ConvertAll(paths, path => _operation.TakesFinite ? QtFile.Read(path, job.Context) : ReadInfinite(path, job));
+        (int finite, int infinite) =
+            (Array.FindIndex(inputs, input => input.IsFinite), Array.FindIndex(inputs, input => !input.IsFinite));
         if (finite >= 0 && infinite >= 0)
-            throw new UsageException($"'{paths[finite]}' holds a finite matrix and '{paths[infinite]}' an infinite one; they cannot be mixed.");
+            throw new UsageException($"'{paths[finite]}' is finite and '{paths[infinite]}' is not; they cannot be mixed.");
 
         (MatrixView x, Evidence evidence) = Array.Exists(inputs, input => input.IsComplex)
-            ? Operations<Complex>.Run(Name, inputs, job)
-            : Operations<double>.Run(Name, inputs, job);
+            ? (finite >= 0 ? Operations<Complex>.OnFinite(Name, inputs, job) : Operations<Complex>.OnInfinite(Name, inputs, job))
+            : (finite >= 0 ? Operations<double>.OnFinite(Name, inputs, job) : Operations<double>.OnInfinite(Name, inputs, job));
         return new()
         {
             Evidence = evidence,
             Save = x.Save,
-            Print = writer => x.Print(writer, "X"),
+            Print = writer => x.Print(writer, "X", columns: x.IsComplex ? MatrixView.Glance / 2 : MatrixView.Glance),
             Picture = () => MatrixFigure.Of($"{Name} {string.Join(' ', paths.Select(Path.GetFileName))}", x, evidence),
         };
     }

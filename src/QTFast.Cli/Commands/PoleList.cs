@@ -6,7 +6,7 @@ internal static class PoleList
     public const string Syntax = "adaptive, extended, or a list like -1,-2+0.5i,inf (or two, P:Q, for A and for B)";
 
     /// <summary>The poles that the text stands for; null if it is not of that <see cref="Syntax"/>.</summary>
-    public static Poles? Parse(string text) => text.Replace(" ", "", StringComparison.Ordinal).ToLowerInvariant().Split(':') switch
+    public static Poles? Parse(string text) => text.Replace(" ", "").ToLowerInvariant().Split(':') switch
     {
         ["adaptive"] => Poles.Adaptive,
         ["extended"] => Poles.Extended,

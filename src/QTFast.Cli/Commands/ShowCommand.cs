@@ -34,7 +34,8 @@ internal sealed class ShowCommand : Command
         files.Check([path]);
 
         MatrixView a = MatrixView.Of(QtFile.Read(path, QtContext.Default));
-        (int height, int width) = ((int)Math.Min(rows ?? MatrixView.Glance, a.Rows), (int)Math.Min(columns ?? MatrixView.Glance, a.Columns));
+        (int height, int width) =
+            ((int)Math.Min(rows ?? MatrixView.Glance, a.Rows), (int)Math.Min(columns ?? MatrixView.Glance, a.Columns));
         Limits.Require(width, MostInLine, "entries in a line", "--columns");
         Limits.Require((double)height * width, csv ? MostInCsv : MostInTable, "printed entries", "--rows times --columns");
         if (files.Plot is not null)

@@ -6,7 +6,7 @@ namespace QTFast.Cli.Commands;
 /// <summary>The stationary distribution of the chain whose blocks are in four files.</summary>
 internal sealed class StationaryCommand : ComputingCommand
 {
-    private const string Help = "Find the long-run probabilities X[level, phase] of a chain; LOCAL0 is its local block at level 0";
+    private const string Help = "Find a chain's probabilities X[level, phase]; LOCAL0 is the local block at level 0";
 
     public StationaryCommand(Terminal terminal) : base("stationary", Help, Operation.QuadraticMethods, terminal)
     {
@@ -19,7 +19,8 @@ internal sealed class StationaryCommand : ComputingCommand
         QtMatrix<double>[] m = Array.ConvertAll(Inputs(parsed), path => ReadInfinite(path, job) is { IsComplex: false } block
             ? block.As<double>()
             : throw new UsageException($"'{path}' is complex, but the blocks of a chain hold rates or probabilities."));
-        StationaryDistribution law = job.Time(() => StationaryDistribution.Of(m[0], m[1], m[2], m[3], null, job.Options, job.Cancellation));
+        StationaryDistribution law =
+            job.Time(() => StationaryDistribution.Of(m[0], m[1], m[2], m[3], null, job.Options, job.Cancellation));
         return new()
         {
             Evidence = Evidence.Of(law.Solution),

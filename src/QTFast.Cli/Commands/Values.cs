@@ -12,38 +12,41 @@ internal static class Values
     public static Option<string> Option(string name, string placeholder, string description) =>
         new(name) { HelpName = placeholder, Description = description, Arity = ArgumentArity.ExactlyOne };
 
-    public static Option<bool> Flag(string name, string description) => new(name) { Description = description, Arity = ArgumentArity.Zero };
+    public static Option<bool> Flag(string name, string description) =>
+        new(name) { Description = description, Arity = ArgumentArity.Zero };
 
     public static Argument<string> File(string name) => new(name) { Description = "A matrix file, .json or .npz" };
 
     public static string? Path(this ParseResult parsed, Option<string> option) =>
         parsed.GetValue(option) is { } path ? Named(path, option.Name) : null;
 
-    public static string Path(this ParseResult parsed, Argument<string> argument) => Named(parsed.GetRequiredValue(argument), argument.Name);
+    public static string Path(this ParseResult parsed, Argument<string> argument) =>
+        Named(parsed.GetRequiredValue(argument), argument.Name);
 
     /// <summary>A whole number from 1 to <paramref name="most"/>; null if the option is absent.</summary>
     public static int? Count(this ParseResult parsed, Option<string> option, int most = int.MaxValue) =>
         parsed.GetValue(option) is not { } text ? null
-        : int.TryParse(text, NumberStyles.Integer, CultureInfo.InvariantCulture, out int count) && count >= 1 && count <= most ? count
+        : int.TryParse(text, NumberStyles.Integer, CultureInfo.InvariantCulture, out int n) && n >= 1 && n <= most ? n
         : throw Wrong(option, Text.Of($"a whole number from 1 to {most}"), text);
 
     /// <summary>A number strictly between 0 and <paramref name="bound"/>; null if the option is absent.</summary>
     public static double? Positive(this ParseResult parsed, Option<string> option, double bound = double.PositiveInfinity) =>
         parsed.GetValue(option) is not { } text ? null
         : Real(text) is double x and > 0 && x < bound ? x
-        : throw Wrong(option, double.IsFinite(bound) ? Text.Of($"a number between 0 and {bound}") : "a positive number, like 0.25", text);
+        : throw Wrong(option, double.IsFinite(bound) ? Text.Of($"a number between 0 and {bound}") : "a number above 0", text);
 
     /// <summary>The position of the value among <paramref name="choices"/>; 0 if the option is absent.</summary>
     public static int Choice(this ParseResult parsed, Option<string> option, string[] choices) =>
         parsed.GetValue(option) is not { } text ? 0
-        : Array.FindIndex(choices, choice => choice.Equals(text, StringComparison.OrdinalIgnoreCase)) is >= 0 and var index ? index
+        : Array.FindIndex(choices, word => word.Equals(text, StringComparison.OrdinalIgnoreCase)) is >= 0 and var index ? index
         : throw Wrong(option, $"{string.Join(", ", choices[..^1])} or {choices[^1]}", text);
 
     /// <summary>A number with a decimal point and no grouping, or a quotient of two, such as 1/32.</summary>
     public static double? Real(ReadOnlySpan<char> text) =>
         text.IndexOf('/') is >= 0 and var slash ? Decimal(text[..slash]) / Decimal(text[(slash + 1)..]) : Decimal(text);
 
-    public static UsageException Wrong(Option option, string expected, string text) => new($"{option.Name} must be {expected}, not '{text}'.");
+    public static UsageException Wrong(Option option, string expected, string text) =>
+        new($"{option.Name} must be {expected}, not '{text}'.");
 
     private static double? Decimal(ReadOnlySpan<char> text) =>
         double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double x) && double.IsFinite(x) ? x : null;

@@ -5,7 +5,7 @@ namespace QTFast.Cli.Demos;
 
 /// <summary>
 /// Extended Krylov and ADI on the first step of the heat equation, against Zolotarev's bound. The optimal shifts for k steps are
-/// not the first k of those for more, so each point is a solve of its own, stopped after k steps, whose residual is then measured.
+/// not the first k of those for more, so each point is a solve of its own, stopped after k steps.
 /// </summary>
 internal sealed class ConvergenceDemo(Terminal terminal)
     : Demo("convergence", "Extended Krylov and ADI against the Zolotarev bound", [], terminal)
@@ -17,11 +17,14 @@ internal sealed class ConvergenceDemo(Terminal terminal)
         (List<Solution<double>> galerkin, List<Solution<double>> adi) = job.Time(() =>
         {
             QtMatrix<double> m = heat.M, c = -heat.Dt * heat.Source();
-            return (Curve(m, c, SolverMethod.Galerkin, _ => Poles.Extended, job), Curve(m, c, SolverMethod.Adi, k => Optimal(a, b, k), job));
+            return (
+                Curve(m, c, SolverMethod.Galerkin, _ => Poles.Extended, job),
+                Curve(m, c, SolverMethod.Adi, k => Optimal(a, b, k), job));
         });
 
         double rate = Math.Exp(-Math.PI * Math.PI / Math.Log(4 * b / a));
-        double[] byGalerkin = [.. galerkin.Select(solution => solution.Residual)], byAdi = [.. adi.Select(solution => solution.Residual)];
+        double[] byGalerkin = [.. galerkin.Select(solution => solution.Residual)];
+        double[] byAdi = [.. adi.Select(solution => solution.Residual)];
         double[] bound = [.. adi.Select((_, k) => 4 * Math.Pow(rate, k + 1))];
         return new()
         {
@@ -30,9 +33,10 @@ internal sealed class ConvergenceDemo(Terminal terminal)
             AlwaysPrints = true,
             Print = writer =>
             {
-                writer.WriteLine(Text.Of($"The relative residual after k steps on the first heat equation, whose spectrum is [{a}, {b:g6}]."));
+                writer.WriteLine(Text.Of($"The residual after k steps on the first heat equation, with spectrum [{a}, {b:g6}]."));
                 writer.WriteLine();
-                writer.WriteTable([["k", "extended Krylov", "ADI", "Zolotarev's bound"], .. Enumerable.Range(0, Math.Max(galerkin.Count, adi.Count)).Select(Row)]);
+                IEnumerable<string[]> rows = Enumerable.Range(0, Math.Max(galerkin.Count, adi.Count)).Select(Row);
+                writer.WriteTable([["k", "extended Krylov", "ADI", "Zolotarev's bound"], .. rows]);
             },
             Facts = json =>
             {
@@ -58,17 +62,21 @@ internal sealed class ConvergenceDemo(Terminal terminal)
     }
 
     /// <summary>The iterate after 1, 2, … steps, up to the first that meets the tolerance.</summary>
-    private static List<Solution<double>> Curve(QtMatrix<double> m, QtMatrix<double> c, SolverMethod method, Func<int, Poles> poles, Job job)
+    private static List<Solution<double>> Curve(
+        QtMatrix<double> m, QtMatrix<double> c, SolverMethod method, Func<int, Poles> poles, Job job)
     {
         List<Solution<double>> iterates = [];
         for (int k = 1; ; k++)
         {
-            QtContext capped = job.Context with { Limits = job.Context.Limits with { MaxIterations = k } };
+            // The last try has no cap of ours, so that its failure names the real cause.
+            bool last = k >= job.Context.Limits.MaxIterations || HasStalled(iterates);
+            QtContext context = last ? job.Context : job.Context with { Limits = job.Context.Limits with { MaxIterations = k } };
+            SolverOptions options = job.Options with { Method = method, Poles = poles(k), Context = context };
             try
             {
-                return [.. iterates, Sylvester.Solve(m, m, c, job.Options with { Method = method, Poles = poles(k), Context = capped }, job.Cancellation)];
+                return [.. iterates, Sylvester.Solve(m, m, c, options, job.Cancellation)];
             }
-            catch (NotConvergedException<double> stopped) when (k < job.Context.Limits.MaxIterations && !HasStalled(iterates))
+            catch (NotConvergedException<double> stopped) when (!last)
             {
                 iterates.Add(stopped.Best);
             }
@@ -76,7 +84,8 @@ internal sealed class ConvergenceDemo(Terminal terminal)
     }
 
     /// <summary>Whether more steps no longer help, as when rounding puts the tolerance out of reach.</summary>
-    private static bool HasStalled(List<Solution<double>> iterates) => iterates.Count >= 8 && !(iterates[^1].Residual < iterates[^8].Residual / 2);
+    private static bool HasStalled(List<Solution<double>> iterates) =>
+        iterates.Count >= 8 && !(iterates[^1].Residual < iterates[^8].Residual / 2);
 
     /// <summary>Zolotarev's shifts for so many steps, when both spectra are [a, b].</summary>
     private static Poles Optimal(double a, double b, int steps)

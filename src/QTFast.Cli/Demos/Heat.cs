@@ -19,7 +19,8 @@ internal sealed record Heat(double Dx, double Dt, QtContext Context)
 
     /// <summary>The paper's source, f = exp(−(x − y)²) / 10 + exp(−(x + y)²): a Toeplitz plus a Hankel matrix.</summary>
     public QtMatrix<double> Source() =>
-        Symmetric(Sample(s => Gaussian(s) / 10, 0, Math.Sqrt(Negligible))) + QtMatrix.Hankel(Sample(Gaussian, 2, Math.Sqrt(Negligible)), Context);
+        Symmetric(Sample(s => Gaussian(s) / 10, 0, Math.Sqrt(Negligible)))
+        + QtMatrix.Hankel(Sample(Gaussian, 2, Math.Sqrt(Negligible)), Context);
 
     public static double Gaussian(double s) => Math.Exp(-s * s);
 
@@ -34,7 +35,9 @@ internal sealed record Heat(double Dx, double Dt, QtContext Context)
         return [.. Enumerable.Range(first, (int)count).Select(k => f(k * Dx))];
     }
 
-    /// <summary>Each time level in turn from u = 0, all by one prepared solver. <paramref name="load"/> gives Δt F at a time.</summary>
+    /// <summary>
+    /// Each time level in turn from u = 0, all by one prepared solver. <paramref name="load"/> gives Δt F at a time.
+    /// </summary>
     public IEnumerable<Solution<double>> March(int steps, Func<double, QtMatrix<double>> load, Job job)
     {
         QtMatrix<double> m = M, x = QtMatrix.Zero<double>(Context);

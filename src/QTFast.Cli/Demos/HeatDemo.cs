@@ -13,7 +13,8 @@ internal sealed class HeatDemo : Demo
         _dt = Values.Option("--dt", "T", "The step in time [default: 0.01]"),
         _steps = Values.Option("--steps", "K", "The number of time steps [default: 20]");
 
-    public HeatDemo(Terminal terminal) : base("heat", "The heat equation on the whole quarter plane", Operation.SylvesterMethods, terminal)
+    public HeatDemo(Terminal terminal)
+        : base("heat", "The heat equation on the whole quarter plane", Operation.SylvesterMethods, terminal)
     {
         Options.Insert(0, _dx);
         Options.Insert(1, _dt);
@@ -28,7 +29,7 @@ internal sealed class HeatDemo : Demo
             throw new UsageException("--dt divided by the square of --dx is too large for double precision.");
 
         (List<Snapshot> snapshots, Evidence evidence) = job.Time(() => March(heat, steps, job));
-        double[] peaks = [.. snapshots.Select(snapshot => LargestEntry(snapshot.Level.X, job.Cancellation))];
+        double[] peaks = [.. snapshots.Select(snapshot => Peak(snapshot.Level.X))];
         MatrixView last = MatrixView.Of(snapshots[^1].Level.X);
         return new()
         {
@@ -38,9 +39,11 @@ internal sealed class HeatDemo : Demo
             Print = writer =>
             {
                 writer.WriteLine("The heat equation on the quarter plane x, y > 0, with source exp(−(x−y)²)/10 + exp(−(x+y)²).");
-                writer.WriteLine(Text.Of($"Implicit Euler with dx = {heat.Dx} and dt = {heat.Dt}: each step is an infinite Sylvester equation."));
+                writer.WriteLine(
+                    Text.Of($"Implicit Euler with dx = {heat.Dx} and dt = {heat.Dt}: a Sylvester equation each step."));
                 writer.WriteLine();
-                writer.WriteTable([["step", "t", "largest entry", "band", "corner", "rank", "residual"], .. snapshots.Zip(peaks, Row)]);
+                writer.WriteTable(
+                    [["step", "t", "largest entry", "band", "corner", "rank", "residual"], .. snapshots.Zip(peaks, Row)]);
             },
             Facts = json => json.WriteFinite("largest", peaks[^1]),
             Picture = () => Picture(heat, snapshots, peaks.Max()),
@@ -60,12 +63,15 @@ internal sealed class HeatDemo : Demo
         return (snapshots, Evidence.Together(all));
     }
 
+    /// <summary>The largest entry. The source falls away from the line x = y, so by reflection the solution does too.</summary>
+    private static double Peak(QtMatrix<double> x) => Enumerable.Range(0, x.U.Rows + 1).Max(i => Math.Max(x[i, i], x[i, i + 1]));
+
     private static string[] Row(Snapshot snapshot, double peak)
     {
         QtMatrix<double> x = snapshot.Level.X;
         return Format.Cells(
-            $"{snapshot.Step}", $"{snapshot.Time:g6}", $"{peak:F10}", $"±{x.UpperBandwidth}", $"{x.U.Rows}×{x.V.Rows}", $"{x.Rank}",
-            $"{snapshot.Level.Residual:0.0e0}");
+            $"{snapshot.Step}", $"{snapshot.Time:g6}", $"{peak:F10}", $"±{x.UpperBandwidth}",
+            $"{x.U.Rows}×{x.V.Rows}", $"{x.Rank}", $"{snapshot.Level.Residual:0.0e0}");
     }
 
     private static Figure Picture(Heat heat, List<Snapshot> snapshots, double top)
@@ -76,11 +82,10 @@ internal sealed class HeatDemo : Demo
             PanelSize = (snapshots.Count == 1 ? 440 : 340, 320),
         };
 
-        IEnumerable<Panel> Surfaces(double side, int facets) => snapshots.Select(snapshot =>
-            new SurfacePanel(Text.Of($"t = {snapshot.Time:g6} on [0, {side}]²"), side, top, (x, y) => heat.Interpolate(snapshot.Level.X, x, y))
-            {
-                Facets = facets,
-            });
+        IEnumerable<Panel> Surfaces(double side, int facets) =>
+            from snapshot in snapshots
+            let title = Text.Of($"t = {snapshot.Time:g6} on [0, {side}]²")
+            select new SurfacePanel(title, side, top, (x, y) => heat.Interpolate(snapshot.Level.X, x, y)) { Facets = facets };
     }
 
     private sealed record Snapshot(int Step, double Time, Solution<double> Level);

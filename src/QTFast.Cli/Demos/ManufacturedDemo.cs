@@ -30,7 +30,8 @@ internal sealed class ManufacturedDemo : Demo
         if (counts.Length > 1 && job.ResultFile is not null)
             throw new UsageException("-o takes one matrix, so it needs exactly one --step.");
 
-        Run[] runs = job.Time(() => Array.ConvertAll(counts, steps => March(new(1.0 / steps, 1.0 / steps, job.Context), steps, job)));
+        Run[] runs =
+            job.Time(() => Array.ConvertAll(counts, steps => March(new(1.0 / steps, 1.0 / steps, job.Context), steps, job)));
         QtMatrix<double>[] differences = Array.ConvertAll(runs, run => run.X - Exact(run.Heat, 1));
         double[] errors = Array.ConvertAll(differences, difference => LargestEntry(difference, job.Cancellation));
         return new()
@@ -40,7 +41,7 @@ internal sealed class ManufacturedDemo : Demo
             AlwaysPrints = true,
             Print = writer =>
             {
-                writer.WriteLine("The largest error at t = 1 against u = (1 − exp(−t)) (exp(−(x−y)²) + exp(−x−y)), over the quarter plane.");
+                writer.WriteLine("The largest error at t = 1 against u = (1 − exp(−t)) (exp(−(x−y)²) + exp(−x−y)).");
                 writer.WriteLine();
                 writer.WriteTable([["dt = dx", "error", "order", "residual"], .. runs.Select(Row)]);
             },
@@ -52,17 +53,16 @@ internal sealed class ManufacturedDemo : Demo
             Picture = () => Picture([.. runs.Select(run => run.Heat.Dx).Zip(errors)], differences[^1], counts[^1]),
         };
 
-        string[] Row(Run run, int k) => Format.Cells(
-            $"1/{counts[k]}",
-            $"{errors[k]:0.000000e0}",
-            k == 0 ? (FormattableString)$"" : $"{Math.Log(errors[k - 1] / errors[k]) / Math.Log((double)counts[k] / counts[k - 1]):F2}",
-            $"{run.Evidence.Residual:0.0e0}");
+        string[] Row(Run run, int k) =>
+            Format.Cells($"1/{counts[k]}", $"{errors[k]:0.000000e0}", $"{Order(k):F2}", $"{run.Evidence.Residual:0.0e0}");
+
+        double? Order(int k) => k == 0 ? null : Math.Log(errors[k - 1] / errors[k], (double)counts[k] / counts[k - 1]);
     }
 
     private int Steps(string text) =>
         1 / Values.Real(text) is double steps and >= 1 and <= MostSteps && Math.Abs(steps - Math.Round(steps)) <= 1e-9 * steps
             ? (int)Math.Round(steps)
-            : throw Values.Wrong(_step, Text.Of($"1/N for a whole N up to {MostSteps}, like 0.125 or 1/8, so that a step ends at t = 1"), text);
+            : throw Values.Wrong(_step, Text.Of($"1/N for a whole N up to {MostSteps}, so that a step ends at t = 1"), text);
 
     private static Run March(Heat heat, int steps, Job job)
     {
@@ -91,7 +91,8 @@ internal sealed class ManufacturedDemo : Demo
     /// <summary>g(x − y) + weight · exp(−x − y), for an even g that falls like a Gaussian.</summary>
     private static QtMatrix<double> Field(Heat heat, Func<double, double> g, double weight)
     {
-        double[] diagonals = heat.Sample(g, 0, Math.Sqrt(Heat.Negligible) + 1), w = heat.Sample(s => Math.Exp(-s), 1, Heat.Negligible);
+        double[] diagonals = heat.Sample(g, 0, Math.Sqrt(Heat.Negligible) + 1);
+        double[] w = heat.Sample(s => Math.Exp(-s), 1, Heat.Negligible);
         double[] weighted = Array.ConvertAll(w, entry => weight * entry);
         return new(diagonals, diagonals, new(weighted, w.Length, 1), new(w, w.Length, 1), context: heat.Context);
     }
@@ -99,8 +100,10 @@ internal sealed class ManufacturedDemo : Demo
     private static Figure Picture((double Step, double Error)[] errors, QtMatrix<double> difference, int steps)
     {
         const int Side = 6;
+        int nodes = Side * steps;
         (double finest, double least) = errors[^1];
-        var firstOrder = new Series("first order", [.. errors.Select(row => (row.Step, 0.8 * least * row.Step / finest))], Stroke.Predicted);
+        var firstOrder =
+            new Series("first order", [.. errors.Select(row => (row.Step, 0.8 * least * row.Step / finest))], Stroke.Predicted);
         return new(
             "The error against an exact solution at t = 1",
             new LinePanel("The largest error", new("error", errors), firstOrder)
@@ -110,7 +113,7 @@ internal sealed class ManufacturedDemo : Demo
                 YLabel = "error",
                 Legend = ScottPlot.Alignment.UpperLeft,
             },
-            new MapPanel(Text.Of($"The error on [0, {Side}]² for Δx = 1/{steps}"), Side * steps, Side * steps, (i, j) => difference[i, j])
+            new MapPanel(Text.Of($"The error on [0, {Side}]² for Δx = 1/{steps}"), nodes, nodes, (i, j) => difference[i, j])
             {
                 XLabel = "node in y",
                 YLabel = "node in x",

@@ -6,7 +6,8 @@ namespace QTFast.Cli.Demos;
 /// A Jackson network of two queues: arrival rates, service rates, and the probabilities that a customer served at the first goes
 /// on to the second (P), and the reverse (Q).
 /// </summary>
-internal sealed record Network(int Model, double Arrivals1, double Arrivals2, double Service1, double Service2, double P, double Q)
+internal sealed record Network(
+    int Model, double Arrivals1, double Arrivals2, double Service1, double Service2, double P, double Q)
 {
     /// <summary>The ten models of Motyer and Taylor.</summary>
     public static readonly Network[] Models =

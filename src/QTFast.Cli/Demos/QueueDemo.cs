@@ -7,15 +7,18 @@ namespace QTFast.Cli.Demos;
 /// <summary>The stationary law of two unbounded queues, from the matrix equation alone, against Jackson's product form.</summary>
 internal sealed class QueueDemo : Demo
 {
-    private readonly Option<string> _model = Values.Option("--model", "N", "One of Motyer and Taylor's networks, 1 to 10 [default: all]");
+    private readonly Option<string> _model =
+        Values.Option("--model", "N", "One of Motyer and Taylor's networks, 1 to 10 [default: all]");
 
     public QueueDemo(Terminal terminal)
-        : base("queue", "The stationary law of two queues, against Jackson's product form", Operation.QuadraticMethods, terminal) =>
+        : base("queue", "The stationary law of two queues, against its product form", Operation.QuadraticMethods, terminal) =>
         Options.Insert(0, _model);
 
     protected override Outcome Compute(ParseResult parsed, Job job)
     {
-        Network[] networks = parsed.Count(_model, Network.Models.Length) is int model ? [Network.Models[model - 1]] : Network.Models;
+        Network[] networks = parsed.Count(_model, Network.Models.Length) is int model
+            ? [Network.Models[model - 1]]
+            : Network.Models;
         if (networks.Length > 1 && job.ResultFile is not null)
             throw new UsageException("-o takes one matrix, so it needs a --model.");
 
@@ -33,9 +36,10 @@ internal sealed class QueueDemo : Demo
             AlwaysPrints = true,
             Print = writer =>
             {
-                writer.WriteLine("Two unbounded queues. The error is the largest, over all states, against Jackson's product form.");
+                writer.WriteLine("Two unbounded queues. The error is the largest of any state, against Jackson's product form.");
                 writer.WriteLine();
-                writer.WriteTable([["model", "load 1", "load 2", "mean 1", "mean 2", "P(both empty)", "error", "residual"], .. runs.Select(Row)]);
+                string[] head = ["model", "load 1", "load 2", "mean 1", "mean 2", "P(both empty)", "error", "residual"];
+                writer.WriteTable([head, .. runs.Select(Row)]);
             },
             Facts = json => json.WriteObjects("models", runs, run =>
             {
@@ -60,8 +64,8 @@ internal sealed class QueueDemo : Demo
     }
 
     private static string[] Row(Run run) => Format.Cells(
-        $"{run.Network.Model}", $"{run.Network.Load1:F4}", $"{run.Network.Load2:F4}", $"{run.Law.Level.Mean:F8}", $"{run.Law.Phase.Mean:F8}",
-        $"{run.Law[0, 0]:F10}", $"{run.Error:0.0e0}", $"{run.Law.Solution.Residual:0.0e0}");
+        $"{run.Network.Model}", $"{run.Network.Load1:F4}", $"{run.Network.Load2:F4}", $"{run.Law.Level.Mean:F8}",
+        $"{run.Law.Phase.Mean:F8}", $"{run.Law[0, 0]:F10}", $"{run.Error:0.0e0}", $"{run.Law.Solution.Residual:0.0e0}");
 
     private sealed record Run(Network Network, StationaryDistribution Law, double Error);
 }

@@ -5,10 +5,11 @@ namespace QTFast.Cli.Demos;
 
 /// <summary>
 /// The paper's three methods on the Stein equations of Newton's method for F(X) = A₋₁ + A₀ X + A₁ X² = 0, in model 3. With
-/// K = A₀ + A₁ X, a step H solves (K⁻¹ A₁) H X + H + K⁻¹ F(X) = 0. The step from X₀ = 0 is then a plain solve, which leaves a Stein
-/// method nothing to iterate on; so the picture shows the two that follow it.
+/// K = A₀ + A₁ X, a step H solves (K⁻¹ A₁) H X + H + K⁻¹ F(X) = 0. The step from X₀ = 0 is then a plain solve, which leaves a
+/// Stein method nothing to iterate on; so the picture shows the two that follow it.
 /// </summary>
-internal sealed class SteinDemo(Terminal terminal) : Demo("stein", "Three Stein solvers in Newton's method for a tandem queue", [], terminal)
+internal sealed class SteinDemo(Terminal terminal)
+    : Demo("stein", "Three Stein solvers in Newton's method for a tandem queue", [], terminal)
 {
     private const int Steps = 3;
 
@@ -32,10 +33,11 @@ internal sealed class SteinDemo(Terminal terminal) : Demo("stein", "Three Stein 
             AlwaysPrints = true,
             Print = writer =>
             {
-                writer.WriteLine("Newton's method from X0 = 0 on model 3. Each step solves M H N + H + C = 0; in the first, N = 0.");
-                writer.WriteLine("The rate is the mean factor by which an iteration cuts the residual. It is predicted to be at most ‖M‖ ‖N‖.");
+                writer.WriteLine("Newton's method from X0 = 0 on model 3. A step solves M H N + H + C = 0; at first, N = 0.");
+                writer.WriteLine("The rate is the mean fall of the residual in an iteration; the prediction is ‖M‖ ‖N‖.");
                 writer.WriteLine();
-                writer.WriteTable([["iterate", "‖M‖ ‖N‖", "method", "iterations", "rate", "residual"], .. steps.SelectMany(Rows)]);
+                writer.WriteTable(
+                    [["iterate", "‖M‖ ‖N‖", "method", "iterations", "rate", "residual"], .. steps.SelectMany(Rows)]);
             },
             Facts = json => json.WriteObjects("steps", steps, step =>
             {
@@ -49,15 +51,16 @@ internal sealed class SteinDemo(Terminal terminal) : Demo("stein", "Three Stein 
 
     private static List<Step> Newton(RandomWalk walk, Job job)
     {
-        QtMatrix<double> down = walk.Down.WithContext(job.Context), local = walk.Local.WithContext(job.Context), up = walk.Up.WithContext(job.Context);
+        (QtMatrix<double> down, QtMatrix<double> local, QtMatrix<double> up) = (walk.Down, walk.Local, walk.Up);
         QtMatrix<double> x = QtMatrix.Zero<double>(job.Context);
         List<Step> steps = [];
         for (int number = 1; number <= Steps; number++)
         {
             job.Begin("Newton step", number, Steps);
-            QtMatrix<double> k = local + up * x, m = k.Solve(up, job.Cancellation), n = x, c = k.Solve(down + k * x, job.Cancellation);
-            Solution<double>[] solutions = Array.ConvertAll(
-                s_methods, way => Stein.Solve(m, n, c, job.Options with { Method = way.Method, Poles = way.Poles }, job.Cancellation));
+            QtMatrix<double> n = x, k = local + up * x;
+            QtMatrix<double> m = k.Solve(up, job.Cancellation), c = k.Solve(down + k * x, job.Cancellation);
+            Solution<double>[] solutions = Array.ConvertAll(s_methods, way =>
+                Stein.Solve(m, n, c, job.Options with { Method = way.Method, Poles = way.Poles }, job.Cancellation));
             x += solutions[0].X;
             steps.Add(new(number, m.InfinityNorm() * n.InfinityNorm(), solutions, x));
         }
@@ -65,15 +68,16 @@ internal sealed class SteinDemo(Terminal terminal) : Demo("stein", "Three Stein 
     }
 
     private static IEnumerable<string[]> Rows(Step step) => step.Solutions.Select(solution => Format.Cells(
-        $"X{step.Number}", $"{step.PredictedRate:F4}", $"{solution.Method}", $"{solution.Iterations}", $"{Rate(solution.History):F4}",
-        $"{solution.Residual:0.0e0}"));
+        $"X{step.Number}", $"{step.PredictedRate:F4}", $"{solution.Method}", $"{solution.Iterations}",
+        $"{Rate(solution.History):F4}", $"{solution.Residual:0.0e0}"));
 
     private static double? Rate(IReadOnlyList<double> history) =>
         history is [> 0 and var first, _, ..] ? Math.Pow(history[^1] / first, 1.0 / (history.Count - 1)) : null;
 
     private static Panel Chart(Step step)
     {
-        IEnumerable<double> predicted = Enumerable.Range(1, step.Solutions.Max(solution => solution.Iterations)).Select(k => Math.Pow(step.PredictedRate, k));
+        int longest = step.Solutions.Max(solution => solution.Iterations);
+        IEnumerable<double> predicted = Enumerable.Range(1, longest).Select(k => Math.Pow(step.PredictedRate, k));
         return LinePanel.Convergence(
             $"From X{Subscript(step.Number - 1)} to X{Subscript(step.Number)}",
             [

@@ -34,8 +34,6 @@ internal sealed record Figure(string Title, params Panel[] Panels)
         {
             using Plot plot = Frame(Panels[k]);
             Panels[k].Draw(plot);
-            foreach (IAxis axis in plot.Axes.GetAxes())
-                axis.MinorTickStyle.Length = 0;
             using Image image = plot.GetImage(width, height);
             using var pixels = SKImage.FromEncodedData(image.GetImageBytes(ImageFormat.Bmp));
             surface.Canvas.DrawImage(pixels, Margin + k % columns * width, TitleHeight + k / columns * height);
@@ -52,13 +50,16 @@ internal sealed record Figure(string Title, params Panel[] Panels)
         plot.XLabel(panel.XLabel, size: 14);
         plot.YLabel(panel.YLabel, size: 14);
         plot.Axes.Bottom.Label.Bold = plot.Axes.Left.Label.Bold = false;
+        plot.Axes.Bottom.MinorTickStyle.Length = plot.Axes.Left.MinorTickStyle.Length = 0;
         plot.Legend.FontSize = 13;
         plot.Legend.ShadowColor = Colors.Transparent;
         plot.Legend.OutlineColor = Colors.LightGray;
         return plot;
     }
 
-    /// <summary>The title may hold file names: it is drawn as it is spelt, and shortened in the middle if it is too long.</summary>
+    /// <summary>
+    /// The title may hold file names: it is drawn as it is spelt, and shortened in the middle if it is too long.
+    /// </summary>
     private void DrawTitle(SKCanvas canvas, int width)
     {
         using var font = new SKFont(InterFont.Bold, TitleSize) { Subpixel = true };

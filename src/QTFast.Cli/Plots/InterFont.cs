@@ -30,10 +30,13 @@ internal sealed class InterFont : IFontResolver
 
     public SKTypeface CreateTypeface(string fontName, bool bold, bool italic) => bold ? _bold : _regular;
 
-    /// <summary>The resource is the size of an index, the index (a version, a count, and each file's place), and then the files.</summary>
+    /// <summary>
+    /// The resource is the size of an index, the index (a version, a count, and each file's place), and then the files.
+    /// </summary>
     private static SKTypeface Load(string file)
     {
-        using var reader = new BinaryReader(Assembly.Load("Avalonia.Fonts.Inter").GetManifestResourceStream("!AvaloniaResources")!);
+        var holder = Assembly.LoadFile(Path.Join(AppContext.BaseDirectory, "fonts", "Avalonia.Fonts.Inter.dll"));
+        using var reader = new BinaryReader(holder.GetManifestResourceStream("!AvaloniaResources")!);
         (int indexSize, _, int count) = (reader.ReadInt32(), reader.ReadInt32(), reader.ReadInt32());
         for (int k = 0; k < count; k++)
         {

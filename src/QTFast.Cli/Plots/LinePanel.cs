@@ -24,7 +24,9 @@ internal sealed record Series(string Name, IReadOnlyList<(double X, double Y)> P
         new(name, [.. values.Select((y, k) => ((double)first + k, y))], stroke);
 }
 
-/// <summary>Curves on a logarithmic vertical axis. A value that is not positive and finite has no place on it, and is left out.</summary>
+/// <summary>
+/// Curves on a logarithmic vertical axis. A value that is not positive and finite has no place on it, and is left out.
+/// </summary>
 internal sealed record LinePanel(string Title, params Series[] Series) : Panel(Title)
 {
     private const int MostMarkers = 60, MostDecadeLabels = 8;
@@ -51,7 +53,8 @@ internal sealed record LinePanel(string Title, params Series[] Series) : Panel(T
             return;
 
         (double left, double right) = (all.Min(point => point.X), all.Max(point => point.X));
-        (int bottom, int top) = ((int)Math.Floor(all.Min(point => point.Y) - 0.01), (int)Math.Ceiling(all.Max(point => point.Y) + 0.01));
+        (int bottom, int top) =
+            ((int)Math.Floor(all.Min(point => point.Y) - 0.01), (int)Math.Ceiling(all.Max(point => point.Y) + 0.01));
         double margin = right > left ? 0.05 * (right - left) : 1;
         plot.Axes.SetLimits(left - margin, right + margin, bottom, top);
         plot.Axes.Left.TickGenerator = Decades(bottom, top);

@@ -8,7 +8,9 @@ internal sealed record MapPanel(string Title, long Rows, long Columns, Func<long
 {
     private const int MostCells = 320;
 
-    /// <summary>Below the largest entry by more than this, a logarithmic map is blank: what is there is rounding and truncation.</summary>
+    /// <summary>
+    /// Below the largest entry by more than this, a logarithmic map is blank: what is there is rounding and truncation.
+    /// </summary>
     private const int Decades = 12;
 
     /// <summary>Whether the colours stand for the logarithms of the moduli.</summary>
@@ -18,6 +20,11 @@ internal sealed record MapPanel(string Title, long Rows, long Columns, Func<long
     {
         double[,] cells = Sample();
         double largest = cells.Cast<double>().Max(Math.Abs);
+        if (Logarithmic && largest == 0)
+        {
+            (this with { Logarithmic = false }).Draw(plot);
+            return;
+        }
         int power = Logarithmic ? 0 : Ticks.CommonPower(largest);
         (double low, double high) = (double.PositiveInfinity, double.NegativeInfinity);
         for (int i = 0; i < cells.GetLength(0); i++)
@@ -29,8 +36,9 @@ internal sealed record MapPanel(string Title, long Rows, long Columns, Func<long
             }
         }
         // The colour bar needs a range, and a logarithmic one a whole power to label.
-        (low, high) = low > high ? (-1, 0) : Logarithmic ? (Math.Min(low, high - 1), high) : (low, high);
-        if (high - low <= 1e-9 * Math.Abs(high))
+        if (Logarithmic)
+            low = Math.Min(low, high - 1);
+        else if (high - low <= 1e-9 * Math.Abs(high))
             (low, high) = high == 0 ? (0, 1) : (Math.Min(low, 0), Math.Max(high, 0));
 
         var map = plot.Add.Heatmap(cells);
@@ -39,6 +47,7 @@ internal sealed record MapPanel(string Title, long Rows, long Columns, Func<long
         var bar = plot.Add.ColorBar(map);
         (bar.Width, bar.Label, bar.LabelStyle.Bold, bar.LabelStyle.FontSize) = (14, Ticks.InUnits("", power), false, 14);
         bar.Axis.TickGenerator = Logarithmic ? Ticks.Powers() : Ticks.Plain();
+        bar.Axis.MinorTickStyle.Length = 0;
         (plot.Axes.Bottom.TickGenerator, plot.Axes.Left.TickGenerator) = (Ticks.Whole(), Ticks.Whole());
         plot.Axes.SetLimits(-0.5, Columns - 0.5, Rows - 0.5, -0.5);
         plot.HideGrid();
@@ -49,15 +58,14 @@ internal sealed record MapPanel(string Title, long Rows, long Columns, Func<long
         : Math.Abs(entry) > largest * Math.Pow(10, -Decades) ? Math.Log10(Math.Abs(entry))
         : double.NaN;
 
-    /// <summary>Rows and columns are sampled at the same stride, so that the diagonal is never missed.</summary>
     private double[,] Sample()
     {
-        long stride = (Math.Max(Rows, Columns) - 1) / MostCells + 1;
-        double[,] cells = new double[(Rows - 1) / stride + 1, (Columns - 1) / stride + 1];
+        (long down, long across) = ((Rows - 1) / MostCells + 1, (Columns - 1) / MostCells + 1);
+        double[,] cells = new double[(Rows - 1) / down + 1, (Columns - 1) / across + 1];
         for (int i = 0; i < cells.GetLength(0); i++)
         {
             for (int j = 0; j < cells.GetLength(1); j++)
-                cells[i, j] = Math.Clamp(Entry(i * stride, j * stride), double.MinValue, double.MaxValue);
+                cells[i, j] = Math.Clamp(Entry(i * down, j * across), double.MinValue, double.MaxValue);
         }
         return cells;
     }

@@ -1,6 +1,8 @@
 namespace QTFast.Cli.Plots;
 
-/// <summary>The picture of a matrix: its first entries, the decay of all its parts, and how the solver converged, if one did.</summary>
+/// <summary>
+/// The picture of a matrix: its first entries, the decay of all its parts, and how the solver converged, if one did.
+/// </summary>
 internal static class MatrixFigure
 {
     private const int FirstEntries = 24;
@@ -20,10 +22,8 @@ internal static class MatrixFigure
         return new(title, [.. panels]) { PanelSize = (500, 420) };
 
         MapPanel Map(string name, long height, long width) =>
-            new(name, Math.Min(height, a.Rows), Math.Min(width, a.Columns), (i, j) => a.IsComplex ? a.Entry(i, j).Magnitude : a.Entry(i, j).Real)
-            {
-                XLabel = "column",
-                YLabel = "row",
-            };
+            new(name, Math.Min(height, a.Rows), Math.Min(width, a.Columns), Value) { XLabel = "column", YLabel = "row" };
+
+        double Value(long i, long j) => a.IsComplex ? a.Entry(i, j).Magnitude : a.Entry(i, j).Real;
     }
 }

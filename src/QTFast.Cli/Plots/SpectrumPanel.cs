@@ -16,7 +16,8 @@ internal sealed record SpectrumPanel(Spectrum Spectrum, IReadOnlyList<WindingReg
         {
             // Each loop is closed and tied to the first by a line of no width, so that one polygon has all the parts and holes.
             Complex start = region.Boundary[0][0];
-            var area = plot.Add.Polygon([.. region.Boundary.SelectMany(loop => loop.Append(loop[0]).Append(start)).Select(Place)]);
+            var area =
+                plot.Add.Polygon([.. region.Boundary.SelectMany(loop => loop.Append(loop[0]).Append(start)).Select(Place)]);
             (area.FillColor, area.LineWidth) = (Shade(region.WindingNumber), 0);
             area.LegendText = $"winding number {Ticks.Label(region.WindingNumber)}";
         }
@@ -35,13 +36,15 @@ internal sealed record SpectrumPanel(Spectrum Spectrum, IReadOnlyList<WindingReg
 
         void Mark(IReadOnlyList<Eigenvalue> eigenvalues, string name, MarkerShape shape)
         {
-            if (eigenvalues.Count > 0)
-                plot.Add.Markers(eigenvalues.Select(eigenvalue => Place(eigenvalue.Value)).ToArray(), shape, 9, Colors.Crimson).LegendText = name;
+            Coordinates[] points = [.. eigenvalues.Select(eigenvalue => Place(eigenvalue.Value))];
+            if (points.Length > 0)
+                plot.Add.Markers(points, shape, 9, Colors.Crimson).LegendText = name;
         }
     }
 
     /// <summary>Orange for anticlockwise turns and blue for clockwise; the more turns, the deeper.</summary>
-    private static Color Shade(int turns) => (turns > 0 ? Colors.DarkOrange : Colors.SteelBlue).WithAlpha(1 - Math.Pow(0.7, Math.Abs(turns)));
+    private static Color Shade(int turns) =>
+        (turns > 0 ? Colors.DarkOrange : Colors.SteelBlue).WithAlpha(1 - Math.Pow(0.7, Math.Abs(turns)));
 
     /// <summary>Shows all the points, with one scale on both axes.</summary>
     private static void Frame(Plot plot, Coordinates[] points)

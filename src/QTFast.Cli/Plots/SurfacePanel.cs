@@ -3,7 +3,10 @@ using ScottPlot.Colormaps;
 
 namespace QTFast.Cli.Plots;
 
-/// <summary>The graph of a function over [0, Side]², in parallel projection, coloured by its height from 0 to about <paramref name="Top"/>.</summary>
+/// <summary>
+/// The graph of a function over [0, Side]², in parallel projection, coloured by its height from 0 to about <paramref
+/// name="Top"/>.
+/// </summary>
 internal sealed record SurfacePanel(string Title, double Side, double Top, Func<double, double, double> Height) : Panel(Title)
 {
     /// <summary>The direction of view, in degrees; and the height of the box, whose sides are 1.</summary>
@@ -45,7 +48,9 @@ internal sealed record SurfacePanel(string Title, double Side, double Top, Func<
         Coordinates Corner(int i, int j) => Project((double)i / Facets, (double)j / Facets, z[i, j]);
     }
 
-    /// <summary>A point of the unit box. The origin is nearest to the eye, with x running to the right and y to the left.</summary>
+    /// <summary>
+    /// A point of the unit box. The origin is nearest to the eye, with x running to the right and y to the left.
+    /// </summary>
     private static Coordinates Project(double x, double y, double z)
     {
         (double sin, double cos) = double.SinCosPi(Azimuth / 180);

@@ -10,7 +10,8 @@ internal static class Ticks
     public static NumericAutomatic Whole() => new() { IntegerTicksOnly = true, LabelFormatter = Label, MinimumTickSpacing = 40 };
 
     /// <summary>For an axis that holds logarithms.</summary>
-    public static NumericAutomatic Powers() => new() { IntegerTicksOnly = true, LabelFormatter = x => PowerOfTen((int)Math.Round(x)) };
+    public static NumericAutomatic Powers() =>
+        new() { IntegerTicksOnly = true, LabelFormatter = x => PowerOfTen((int)Math.Round(x)) };
 
     public static string Label(double x) => Text.Of($"{(Math.Abs(x) < 1e-14 ? 0 : x):g10}").Replace('-', '−');
 

@@ -32,7 +32,7 @@ internal static class Failure
         UsageException or BackendUnavailableException or IOException or UnauthorizedAccessException =>
             (ExitCode.BadInput, exception.Message),
         { InnerException: { } inner } => Of(inner),
-        _ => (ExitCode.NotReached, $"{exception.Message} ({exception.GetType().Name}, which is a fault in qtfast or its installation.)"),
+        _ => (ExitCode.NotReached, $"{exception.Message} ({exception.GetType().Name}: a fault in qtfast or its installation)"),
     };
 
     private static string WithoutParameterName(ArgumentException exception) =>

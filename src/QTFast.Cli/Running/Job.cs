@@ -42,7 +42,8 @@ internal sealed class Job(string command, QtContext context, int repeats, Output
     /// <summary>Writes the files that were asked for, all or none, and then prints.</summary>
     public void Deliver(Outcome outcome)
     {
-        byte[]? report = files.Report is null ? null : Report(outcome), plot = files.Plot is null ? null : outcome.Picture().ToPng();
+        byte[]? report = files.Report is null ? null : Report(outcome);
+        byte[]? plot = files.Plot is null ? null : outcome.Picture().ToPng();
         Cancellation.ThrowIfCancellationRequested();
         files.Write(outcome.Save, report, plot);
         if (files.Result is not null && !outcome.AlwaysPrints)
@@ -58,7 +59,8 @@ internal sealed class Job(string command, QtContext context, int repeats, Output
     {
         string iterations = evidence.History.Count == 0 ? "" : $" in {Format.Count(evidence.History.Count, "iteration")}";
         string time = Format.Duration(_seconds.Min()) + (repeats > 1 ? Text.Of($" (best of {repeats})") : "");
-        return Text.Of($"residual {evidence.Residual:0.0e0} by {evidence.Method}{iterations}; back end {context.Backend}; {time}");
+        string how = evidence.Method + iterations;
+        return Text.Of($"residual {evidence.Residual:0.0e0} by {how}; back end {context.Backend}; {time}");
     }
 
     private byte[] Report(Outcome outcome) => Json.Object(json =>

@@ -2,7 +2,9 @@ using System.Text.Json;
 
 namespace QTFast.Cli.Running;
 
-/// <summary>What a computation gave. Each way to present it is a function, so that only those that were asked for cost anything.</summary>
+/// <summary>
+/// What a computation gave. Each way to present it is a function, so that only those that were asked for cost anything.
+/// </summary>
 internal sealed record Outcome
 {
     public required Evidence Evidence { get; init; }

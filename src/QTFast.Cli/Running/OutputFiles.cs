@@ -11,7 +11,8 @@ internal sealed record OutputFiles(string? Result, string? Report, string? Plot)
     {
         if (Plot is not null && !Plot.EndsWith(".png", StringComparison.OrdinalIgnoreCase))
             throw new UsageException($"--plot writes a PNG picture, so '{Plot}' must end in .png.");
-        var taken = new Dictionary<string, string>(OperatingSystem.IsLinux() ? StringComparer.Ordinal : StringComparer.OrdinalIgnoreCase);
+        var taken =
+            new Dictionary<string, string>(OperatingSystem.IsLinux() ? StringComparer.Ordinal : StringComparer.OrdinalIgnoreCase);
         Claim("-o", Result);
         foreach (string input in inputs)
             taken.TryAdd(Path.GetFullPath(input), "an input");

@@ -2,7 +2,9 @@ using System.Diagnostics;
 
 namespace QTFast.Cli.Running;
 
-/// <summary>One line on a terminal that shows the latest iteration. It appears only if the work lasts, and is erased at the end.</summary>
+/// <summary>
+/// One line on a terminal that shows the latest iteration. It appears only if the work lasts, and is erased at the end.
+/// </summary>
 internal sealed class ProgressLine(TextWriter terminal, TimeSpan interval) : IProgress<Iteration>, IDisposable
 {
     private long _drawn = Stopwatch.GetTimestamp();

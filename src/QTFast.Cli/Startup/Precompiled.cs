@@ -16,7 +16,8 @@ internal sealed class Precompiled(string folder) : AssemblyLoadContext
         string folder = Path.Join(AppContext.BaseDirectory, "precompiled", RuntimeInformation.RuntimeIdentifier);
         if (Relaunch.TieringWasChosen || new Precompiled(folder).Find("QTFast.Cli") is not { } tool)
             return null;
-        return tool.GetType(typeof(Program).FullName!)!.GetMethod(nameof(Program.Run))!.CreateDelegate<Func<string[], int>>()(args);
+        MethodInfo run = tool.GetType(typeof(Program).FullName!)!.GetMethod(nameof(Program.Run))!;
+        return run.CreateDelegate<Func<string[], int>>()(args);
     }
 
     protected override Assembly? Load(AssemblyName assemblyName) => Find(assemblyName.Name);

@@ -14,7 +14,9 @@ internal static class Relaunch
 {
     private const string Tiering = "DOTNET_TieredCompilation";
 
-    /// <summary>Holds the child's end of a pipe. It closes if the parent is signalled or killed, so no child is left running.</summary>
+    /// <summary>
+    /// Holds the child's end of a pipe. It closes if the parent is signalled or killed, so no child is left running.
+    /// </summary>
     private const string Leash = "QTFAST_PARENT_PIPE";
 
     /// <summary>Whether the user, or the parent process, has said how to compile.</summary>

@@ -20,7 +20,8 @@ internal static class Format
 
     public static string Count(long count, string noun) => Text.Of($"{count} {noun}{(count == 1 ? "" : "s")}");
 
-    public static string Duration(double seconds) => seconds < 0.9995 ? Text.Of($"{seconds * 1e3:G3} ms") : Text.Of($"{seconds:F2} s");
+    public static string Duration(double seconds) =>
+        seconds < 0.9995 ? Text.Of($"{seconds * 1e3:G3} ms") : Text.Of($"{seconds:F2} s");
 
     /// <summary>The text with escapes for the characters that a terminal would obey rather than show.</summary>
     public static string Printable(string text)

@@ -41,7 +41,8 @@ internal static class Json
         json.WriteEndObject();
     }
 
-    public static void WriteObjects<TItem>(this Utf8JsonWriter json, string name, IEnumerable<TItem> items, Action<TItem> properties)
+    public static void WriteObjects<TItem>(
+        this Utf8JsonWriter json, string name, IEnumerable<TItem> items, Action<TItem> properties)
     {
         json.WriteStartArray(name);
         foreach (TItem item in items)

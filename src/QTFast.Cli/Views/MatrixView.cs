@@ -51,7 +51,8 @@ internal sealed record MatrixView
         Rows = a.Rows,
         Columns = a.Columns,
         Reach = Math.Max(Math.Max(a.LowerBandwidth, a.UpperBandwidth + 1), Math.Max(a.U.Rows, a.V.Rows)),
-        Structure = () => $"{Band(a.Coefficients, a.LowerBandwidth)}; {Corner("top corner", a.U, a.V)}; {Corner("bottom corner", a.W, a.Z)}",
+        Structure = () => $"{Band(a.Coefficients, a.LowerBandwidth)}; "
+            + $"{Corner("top corner", a.U, a.V)}; {Corner("bottom corner", a.W, a.Z)}",
         Entry = (i, j) => Complex.CreateChecked(a[i, j]),
         Save = path => QtFile.Save(a, path),
     };
@@ -86,7 +87,9 @@ internal sealed record MatrixView
     }
 
     private static string Band<T>(ReadOnlySpan<T> coefficients, int lower) where T : unmanaged, INumberBase<T> =>
-        coefficients.ContainsAnyExcept(T.Zero) ? Text.Of($"diagonals {-lower} to {coefficients.Length - lower - 1}") : "no Toeplitz part";
+        coefficients.ContainsAnyExcept(T.Zero)
+            ? Text.Of($"diagonals {-lower} to {coefficients.Length - lower - 1}")
+            : "no Toeplitz part";
 
     private static string Corner<T>(string name, ReadOnlyMatrixSpan<T> u, ReadOnlyMatrixSpan<T> v) where T : unmanaged =>
         u.IsEmpty ? $"no {name}" : Text.Of($"{u.Rows}×{v.Rows} {name} of rank {u.Columns}");

@@ -38,9 +38,15 @@ internal static class StationaryView
         ];
         return new(
             title,
-            new MapPanel("The joint law", levels.Length, phases.Length, (i, j) => law[i, j]) { Logarithmic = true, XLabel = "phase", YLabel = "level" },
+            new MapPanel("The joint law", levels.Length, phases.Length, (i, j) => law[i, j])
+            {
+                Logarithmic = true,
+                XLabel = "phase",
+                YLabel = "level",
+            },
             new LinePanel("The marginals", marginals) { XLabel = "length", YLabel = "probability" });
 
-        static double[] Head(double[] probabilities) => probabilities[..(Array.FindLastIndex(probabilities, p => p >= Smallest) + 1)];
+        static double[] Head(double[] probabilities) =>
+            probabilities[..(Array.FindLastIndex(probabilities, p => p >= Smallest) + 1)];
     }
 }
