@@ -1,14 +1,16 @@
+using System.Diagnostics.CodeAnalysis;
 using QTFast.Kernels.Toeplitz;
 using QTFast.Symbols;
 
 namespace QTFast.Algebra;
 
 /// <summary>A QT matrix planned for products with blocks. Any thread may use it, for as long as its home lasts.</summary>
-internal sealed class PlannedQt<T>(Engine engine, in Qt<T> matrix, Workspace home) where T : unmanaged, INumberBase<T>
+internal readonly struct PlannedQt<T>(Engine engine, in Qt<T> matrix, Workspace home) where T : unmanaged, INumberBase<T>
 {
     private readonly Qt<T> _matrix = matrix;
     private readonly Convolution<T> _toeplitz = matrix.Symbol.Plan(engine, home);
 
+    [UnscopedRef]
     public ref readonly Qt<T> Matrix => ref _matrix;
 
     /// <summary>The rows of A X that can be non-zero, apart from the limit row's share.</summary>
@@ -31,7 +33,7 @@ internal sealed class PlannedQt<T>(Engine engine, in Qt<T> matrix, Workspace hom
         Block<T> y = into.Matrix<T>(rows, x.Columns);
         double work = (double)rows * x.Columns * (Math.Min(0.03 * _matrix.Symbol.Length, 4) + 0.1 * _matrix.Correction.Rank);
         if (engine.Shares(work))
-            Share(engine, work, x, y, transpose);
+            Share(this, engine, work, x, y, transpose);
         else
             Apply(engine, T.One, x, y, accumulate: false, transpose);
         return y;
@@ -68,6 +70,7 @@ internal sealed class PlannedQt<T>(Engine engine, in Qt<T> matrix, Workspace hom
     public Block<T> LimitAfter(Engine engine, in Symbol<T> p, Block<T> limit, Workspace into) => Blocks.Combine(
         T.One, limit.IsEmpty ? default : TransposeTimes(engine, limit, into), _matrix.HasLimit ? p.AtOne : T.Zero, _matrix.Limit, into);
 
-    private void Share(Engine engine, double work, Block<T> x, Block<T> y, bool transpose) => engine.Split(work, 0, x.Columns,
-        (e, start, count) => Apply(e, T.One, x.SliceColumns(start, count), y.SliceColumns(start, count), accumulate: false, transpose));
+    private static void Share(PlannedQt<T> a, Engine engine, double work, Block<T> x, Block<T> y, bool transpose) =>
+        engine.Split(work, 0, x.Columns, (e, start, count) =>
+            a.Apply(e, T.One, x.SliceColumns(start, count), y.SliceColumns(start, count), accumulate: false, transpose));
 }

@@ -12,9 +12,11 @@ namespace QTFast.Algebra;
 internal sealed class QtSum<T>(Engine engine, double budget, bool correctionOnly = false) : IDisposable where T : unmanaged, INumberBase<T>
 {
     private readonly Workspace _scratch = Workspace.Open();
-    private readonly Terms<T> _terms = new();
+    private Terms<T>? _terms;
     private Symbol<T> _symbol;
     private Block<T> _limit;
+
+    private Terms<T> Terms => _terms ??= Terms<T>.In(_scratch);
 
     /// <summary>A B, within <paramref name="budget"/>.</summary>
     public static Qt<T> Product(Engine engine, in Qt<T> a, in Qt<T> b, double budget, Workspace into)
@@ -33,7 +35,7 @@ internal sealed class QtSum<T>(Engine engine, double budget, bool correctionOnly
     public QtSum<T> Add(T alpha, in Qt<T> a)
     {
         AddFarPart(alpha, a.Symbol, a.Limit);
-        _terms.Add(alpha, a.Correction);
+        Terms.Add(alpha, a.Correction);
         return this;
     }
 
@@ -48,21 +50,21 @@ internal sealed class QtSum<T>(Engine engine, double budget, bool correctionOnly
         {
             engine.Limits.RequireFactor<T>(b.Correction.U.Rows + a.Symbol.Lower, b.Correction.Rank);
             var left = new PlannedQt<T>(engine, a with { Limit = default }, _scratch);
-            _terms.Add(alpha, new(left.Times(engine, b.Correction.U, _scratch), b.Correction.V));
+            Terms.Add(alpha, new(left.Times(engine, b.Correction.U, _scratch), b.Correction.V));
         }
         if (a.Correction.Rank > 0)
         {
             engine.Limits.RequireFactor<T>(a.Correction.V.Rows + b.Symbol.Upper, a.Correction.Rank);
             var right = new PlannedQt<T>(engine, new(b.Symbol), _scratch);
-            _terms.Add(alpha, new(a.Correction.U, right.TransposeTimes(engine, a.Correction.V, _scratch)));
+            Terms.Add(alpha, new(a.Correction.U, right.TransposeTimes(engine, a.Correction.V, _scratch)));
         }
         if (a.Symbol.Lower > 0 && b.Symbol.Upper > 0)
         {
             Block<T> below = a.Symbol.Column(_scratch).SliceRows(1, a.Symbol.Lower), above = b.Symbol.Row.SliceRows(1, b.Symbol.Upper);
-            _terms.Add(-alpha, HankelFactors<T>.Product(engine, below, above, budget / 4 / Scalar.Abs(alpha), _scratch));
+            Terms.Add(-alpha, HankelFactors<T>.Product(engine, below, above, budget / 4 / Scalar.Abs(alpha), _scratch));
         }
         if (b.HasLimit)
-            _terms.Add(alpha, new(a.RowSumExcess(engine, _scratch), b.Limit));
+            Terms.Add(alpha, new(a.RowSumExcess(engine, _scratch), b.Limit));
 
         Block<T> limit = a.HasLimit || b.HasLimit ? new PlannedQt<T>(engine, b, _scratch).LimitAfter(engine, a.Symbol, a.Limit, _scratch) : default;
         AddFarPart(alpha, correctionOnly ? default : a.Symbol.Times(engine, b.Symbol, _scratch), limit);
@@ -75,7 +77,7 @@ internal sealed class QtSum<T>(Engine engine, double budget, bool correctionOnly
         Block<T> limit = _limit.Top(new Allowance(budget / 8, Scalar.Epsilon * _limit.FrobeniusNorm()).Keep<T>(_limit.Vector));
         engine.Limits.RequireSymbolLength(symbol.Length);
         engine.Limits.RequireFactor<T>(limit.Rows, 1);
-        return new Qt<T>(symbol, default, limit).Copy(into) with { Correction = Compression<T>.Compress(engine, _terms, budget / 2, into) };
+        return new Qt<T>(symbol, default, limit).Copy(into) with { Correction = Compression<T>.Compress(engine, Terms, budget / 2, into) };
     }
 
     public void Dispose() => _scratch.Dispose();

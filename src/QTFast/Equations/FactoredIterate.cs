@@ -32,7 +32,7 @@ internal sealed class FactoredIterate<T> : IDisposable where T : unmanaged, INum
     /// <param name="keepsSolution">False if only the residual is of interest.</param>
     public FactoredIterate(Engine engine, in LowRank<T> c, Goal goal, double gain, bool keepsSolution)
     {
-        (_engine, _goal, _gain, _terms) = (engine, goal, gain, keepsSolution ? new() : null);
+        (_engine, _goal, _gain, _terms) = (engine, goal, gain, keepsSolution ? Terms<T>.In(_compressed) : null);
         Settle(c);
         _sizeWhenCompressed = Size;
     }
@@ -89,7 +89,7 @@ internal sealed class FactoredIterate<T> : IDisposable where T : unmanaged, INum
     {
         using Workspace previous = _compressed;
         _compressed = Workspace.Open();
-        _terms = new(Compression<T>.Compress(_engine, terms, _goal.Solution / 32, _compressed));
+        _terms = Terms<T>.In(_compressed).Add(T.One, Compression<T>.Compress(_engine, terms, _goal.Solution / 32, _compressed));
         _left.Kept.Reset();
         _right.Kept.Reset();
     }

@@ -19,10 +19,11 @@ internal sealed class Side<T>(Engine engine, in Qt<T> matrix, double norm, Works
     private const long CacheEntries = 1 << 24;
 
     private readonly Dictionary<Complex, Woodbury<T>> _factored = [];
+    private readonly PlannedQt<T> _planned = new(engine, matrix, home);
     private readonly Lock _lock = new();
     private long _entries;
 
-    public PlannedQt<T> Planned { get; } = new(engine, matrix, home);
+    public ref readonly PlannedQt<T> Planned => ref _planned;
 
     public ref readonly Qt<T> Matrix => ref Planned.Matrix;
 

@@ -22,10 +22,6 @@ internal static class Compression<T> where T : unmanaged, INumberBase<T>
     /// <summary>The rank that the first sketch allows for. Most results are under it.</summary>
     private const int FirstGuess = 26;
 
-    /// <summary>An empty sum, so that compressing one pair of factors allocates nothing.</summary>
-    [ThreadStatic]
-    private static Terms<T>? t_spare;
-
     /// <summary>
     /// Factors within about <paramref name="budget"/> of the sum in the 1- and ∞-norms, or within its rounding error if that is
     /// more. U has columns of about unit length, and V's fall in size.
@@ -54,13 +50,8 @@ internal static class Compression<T> where T : unmanaged, INumberBase<T>
 
     public static LowRank<T> Compress(Engine engine, in LowRank<T> factors, double budget, Workspace into)
     {
-        Terms<T> terms = t_spare ?? new();
-        t_spare = null;
-        terms.Add(T.One, factors);
-        LowRank<T> result = Compress(engine, terms, budget, into);
-        terms.Clear();
-        t_spare = terms;
-        return result;
+        using var scratch = Workspace.Open();
+        return Compress(engine, Terms<T>.In(scratch).Add(T.One, factors), budget, into);
     }
 
     /// <summary>The result is (U Left)(V Rightᵀ)ᵀ; Noise is the rounding error of the sum in the Frobenius norm.</summary>

@@ -56,7 +56,7 @@ internal readonly struct LowRank<T> where T : unmanaged, INumberBase<T>
     /// <summary>Re U Re Vᵀ − Im U Im Vᵀ.</summary>
     public Terms<double> RealPart(Workspace into)
     {
-        var terms = new Terms<double>(Convert<double>(into));
+        var terms = Terms<double>.In(into).Add(1, Convert<double>(into));
         T minusI = Scalar.From<T>(0, -1);
         if (Scalar.IsComplex<T>())
             terms.Add(-1, new LowRank<T>(U.Scaled(minusI, into), V.Scaled(minusI, into)).Convert<double>(into));

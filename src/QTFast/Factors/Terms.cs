@@ -1,8 +1,11 @@
 namespace QTFast.Factors;
 
 /// <summary>A sum Σ wᵢ Uᵢ Vᵢᵀ that waits to be compressed. It refers to the factors, which must outlive it.</summary>
-internal sealed class Terms<T> where T : unmanaged, INumberBase<T>
+internal sealed class Terms<T> : IDisposable where T : unmanaged, INumberBase<T>
 {
+    [ThreadStatic]
+    private static Stack<Terms<T>>? t_spare;
+
     private readonly List<T> _weights = [];
 
     public Terms()
@@ -21,20 +24,25 @@ internal sealed class Terms<T> where T : unmanaged, INumberBase<T>
 
     public long Entries => Left.Entries + Right.Entries;
 
-    public void Add(T weight, in LowRank<T> term)
+    /// <summary>An empty sum that lasts as long as <paramref name="home"/>. Once warm, it allocates nothing.</summary>
+    public static Terms<T> In(Workspace home) => home.Adopt(t_spare is { Count: > 0 } spare ? spare.Pop() : new());
+
+    public Terms<T> Add(T weight, in LowRank<T> term)
     {
         if (term.Rank == 0 || T.IsZero(weight))
-            return;
+            return this;
         _weights.Add(weight);
         Left.Add(term.U);
         Right.Add(term.V);
+        return this;
     }
 
-    public void Clear()
+    void IDisposable.Dispose()
     {
         _weights.Clear();
         Left.Clear();
         Right.Clear();
+        (t_spare ??= new()).Push(this);
     }
 
     /// <summary>Multiplies each column of <paramref name="x"/>, which has one for each of the factors', by its term's weight.</summary>

@@ -4,9 +4,7 @@ namespace QTFast.Files;
 internal sealed record StoredCorrection(StoredArray Left, StoredArray Right, StoredArray Dense);
 
 /// <summary>The arrays of a file by key, and the rules by which they fit together. Both formats are read into this.</summary>
-/// <param name="source">The file.</param>
-/// <param name="rowsMayBeFlat">Whether the format has writers that flatten a single row, as <c>jsonencode</c> does.</param>
-internal sealed class Contents(Source source, bool rowsMayBeFlat)
+internal sealed class Contents(Source source)
 {
     private readonly Dictionary<string, StoredArray> _arrays = [];
 
@@ -125,17 +123,7 @@ internal sealed class Contents(Source source, bool rowsMayBeFlat)
             throw source.Error(given, $"{Absence(missing)}; a correction needs both factors");
         }
 
-        // As columns, two flat lists give their outer product; as rows, if they are equally long, their inner product.
-        bool readingsDiffer = rowsMayBeFlat && left.IsFlat && right.IsFlat && left.Length == right.Length
-            && left.Length > 1 && !left.IsZero && !right.IsZero;
-        if (readingsDiffer)
-        {
-            throw source.Error(
-                leftKey,
-                $"\"{leftKey}\" and \"{rightKey}\" are flat lists of one length, so they may be two columns or two rows; " +
-                "write a column as [[a], [b]] and a row as [[a, b]] " +
-                $"(for jsonencode, a column is num2cell(num2cell({leftKey})) and a row is {{{leftKey}}})");
-        }
+        // Two flat lists are columns. As rows they would be a single entry, which nobody stores at a rank above 1.
         return left.Columns == right.Columns ? (left, right)
             : left.IsFlat && left.Length == right.Columns ? (left.AsRow, right)
             : right.IsFlat && right.Length == left.Columns ? (left, right.AsRow)

@@ -47,7 +47,7 @@ internal ref struct JsonMatrixReader
 
     private Contents ReadObject()
     {
-        var contents = new Contents(_source, rowsMayBeFlat: true);
+        var contents = new Contents(_source);
         if (Next() != JsonTokenType.StartObject)
             throw Error($"expected an object such as {{\"column\": [2, -1], \"row\": [2, -1]}}, but found {Found()}");
         while (Next() != JsonTokenType.EndObject)

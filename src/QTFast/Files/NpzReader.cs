@@ -11,7 +11,7 @@ internal static class NpzReader
 
     public static Contents Read(ArraySegment<byte> bytes, Source source)
     {
-        var contents = new Contents(source, rowsMayBeFlat: false);
+        var contents = new Contents(source);
         string place = "zip directory";
         try
         {

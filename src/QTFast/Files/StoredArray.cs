@@ -34,8 +34,6 @@ internal sealed record StoredArray(ReadOnlyMemory<double> Re, int Rows, int Colu
     /// <summary>A flat list or a single row, read as one column.</summary>
     public StoredArray AsColumn => this with { Rows = Length, Columns = 1 };
 
-    public bool IsZero => FirstNonZero(Re.Span) < 0 && FirstNonZero(Im.Span) < 0;
-
     /// <summary>Where the first entry with an imaginary part is; −1 if there is none.</summary>
     public int FirstComplex() => FirstNonZero(Im.Span);
 

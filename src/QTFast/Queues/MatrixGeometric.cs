@@ -95,8 +95,7 @@ internal static class MatrixGeometric
         LowRank<double> fresh = Compression<double>.Compress(engine, LowRank<double>.FromCorner(rows, scratch).Transposed, budget, scratch);
         Block<double> lowered = scratch.Zeros<double>(start + fresh.U.Rows, fresh.Rank);
         fresh.U.Span.CopyTo(lowered.SliceRows(start, fresh.U.Rows));
-        var terms = new Terms<double>(above);
-        terms.Add(1, new(lowered, fresh.V));
+        var terms = Terms<double>.In(scratch).Add(1, above).Add(1, new(lowered, fresh.V));
         return Compression<double>.Compress(engine, terms, budget, into);
     }
 }

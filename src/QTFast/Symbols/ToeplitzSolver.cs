@@ -23,7 +23,7 @@ internal abstract class ToeplitzSolver<T> where T : unmanaged, INumberBase<T>
     public static ToeplitzSolver<T> Create(Engine engine, in Symbol<T> a, double tolerance, Workspace home) =>
         a.Degree <= ShortBand ? new Banded(engine, a, tolerance, home) : new Spectral(engine, a, tolerance, home);
 
-    /// <summary>T(a)⁻¹ X, down to the row from which each column's tail is within its own tolerance of its 1-norm.</summary>
+    /// <summary>T(a)⁻¹ X, down to the row from which each column's tail is within its own tolerance, in the 1- and ∞-norms.</summary>
     public Block<T> Solve(Engine engine, Block<T> x, ReadOnlySpan<double> tolerances, Workspace into)
     {
         if (x.IsEmpty)
@@ -45,7 +45,8 @@ internal abstract class ToeplitzSolver<T> where T : unmanaged, INumberBase<T>
         for (int j = 0; j < y.Columns; j++)
         {
             Norms size = y.Measure(j);
-            allowed[j] = new(Math.Max(tolerances[j] * size.Sum, Scalar.Epsilon / 4 * size.Largest), noise * size.Euclidean);
+            double largest = Math.Max(tolerances[j], Scalar.Epsilon / 4) * size.Largest;
+            allowed[j] = new(Math.Max(tolerances[j] * size.Sum, largest), noise * size.Euclidean, largest);
         }
     }
 
@@ -98,7 +99,8 @@ internal abstract class ToeplitzSolver<T> where T : unmanaged, INumberBase<T>
         {
             for (int j = 0; j < last.Columns; j++)
             {
-                if (last.Measure(j).Sum > 8 * allowed[j].Sum)
+                Norms size = last.Measure(j);
+                if (size.Sum > 8 * allowed[j].Sum || size.Largest > 8 * allowed[j].Largest)
                     return true;
             }
             return false;

@@ -42,13 +42,13 @@ public sealed class FixtureTests
     [TestCase("octave-empty.json", "2.5 0 0; -1 2.5 0; 0 -1 2.5")]
     [TestCase("octave-complex.json", "3+1i 5-1i 0; 3 6+1i 3-1i; 0 0 2+1i")]
     [TestCase("octave-nested.json", "3 4 0; 6 8 0; 0 0 0")]
+    [TestCase("octave-two-columns.json", "3 4 0; 6 8 0; 0 0 0")]
     [TestCase("octave-one-row.json", "11 0 0; 0 0 0; 0 0 0")]
     public void Files_from_other_programs_are_read(string name, string corner) =>
         Assert.That(QtFile.Read(Fixture(name)).Corner(), Is.EqualTo(corner));
 
     [TestCase("numpy-pickled.npz", ", limit: the array holds pickled Python objects")]
     [TestCase("numpy-positional.npz", ": unknown key \"arr_0\"")]
-    [TestCase("octave-doubtful.json", ", u: \"u\" and \"v\" are flat lists of one length")]
     [TestCase("", ": this is a directory")]
     public void A_refusal_starts_with_the_path(string name, string rest) =>
         Assert.That(

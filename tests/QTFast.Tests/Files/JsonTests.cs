@@ -16,6 +16,7 @@ public sealed class JsonTests
     [TestCase("{}", Zero)]
     [TestCase("{'limit': 1e-999}", Zero)]
     [TestCase("{'u': [0, 0], 'v': [1, 2]}", Zero)]
+    [TestCase("{'u': [1, 2], 'v': [3, 4]}", "3 4 0; 6 8 0; 0 0 0")]
     [TestCase("{'u': [1, 2], 'v': 3}", "3 0 0; 6 0 0; 0 0 0")]
     [TestCase("{'u': [[1, 2], [3, 4]], 'v': [5, 6]}", "17 0 0; 39 0 0; 0 0 0")]
     [TestCase("{'u': {'re': [[1], [0]], 'im': [[0], [1]]}, 'v': {'re': [0, 2, 0], 'im': [1, 0, 0]}}",
@@ -93,7 +94,6 @@ public sealed class JsonTests
     [TestCase("{'u': [], 'v': [[1]]}", "v: 'u' is empty")]
     [TestCase("{'u': [[1, 2]], 'v': [[1]]}", "'u' is 1 by 2 and 'v' is 1 by 1")]
     [TestCase("{'u': [1, 2, 3], 'v': [[1, 2]]}", "'u' is a flat list of 3 and 'v' is 1 by 2")]
-    [TestCase("{'u': [1, 2], 'v': [3, 4]}", "two columns or two rows")]
     [TestCase("{'correction': [1, 2]}", "correction: a flat list may be a row or a column")]
     [TestCase("{'u': 1, 'v': 1, 'correction': 1}", "keep only one form")]
     [TestCase("{'version': 2}", "version: this is a version 2 file")]

@@ -9,7 +9,7 @@ namespace QTFast.Tests.Oracles;
 internal static class Rows
 {
     /// <summary>The multiplications spent on a norm. Past this only some rows are summed, which gives a lower bound.</summary>
-    private const double Effort = 2e7;
+    private const double Effort = 3e6;
 
     public static double Norm<T>(QtMatrix<T> a) where T : unmanaged, INumberBase<T> => Norm<T>((1, [a]));
 

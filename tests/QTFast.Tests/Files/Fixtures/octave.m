@@ -7,7 +7,7 @@ cases = {
   "complex", struct("column", struct("re", 2, "im", 1), "row", struct("re", [2, 3], "im", [1, -1]), "correction", [1, 2; 3, 4]);
   "nested",  struct("u", {num2cell(num2cell([1; 2]))}, "v", [3; 4]);
   "one-row", struct("u", {{[1, 2]}}, "v", [3, 4]);
-  "doubtful", struct("u", [1; 2], "v", [3; 4])};
+  "two-columns", struct("u", [1; 2], "v", [3; 4])};
 for k = 1:rows(cases)
   file = fopen(["octave-", cases{k, 1}, ".json"], "w");
   fprintf(file, "%s\n", jsonencode(cases{k, 2}));
