@@ -36,6 +36,10 @@ internal sealed class Job(string command, QtContext context, int repeats, Output
             _seconds.Add((double)(Stopwatch.GetTimestamp() - start) / Stopwatch.Frequency);
             if (_seconds.Count >= repeats)
                 return result;
+
+            // Otherwise the first few repeats would each write to pages that the process has never touched, and time the faults.
+            GC.Collect();
+            GC.WaitForPendingFinalizers();
         }
     }
 

@@ -47,10 +47,6 @@ internal static class Format
                 widths[j] = Math.Max(widths[j], row[j].Length);
         }
         foreach (string[] row in rows)
-        {
-            for (int j = 0; j < widths.Length; j++)
-                writer.Write(row[j].PadLeft(widths[j] + 2));
-            writer.WriteLine();
-        }
+            writer.WriteLine(string.Concat(row.Select((cell, j) => cell.PadLeft(widths[j] + 2))).TrimEnd());
     }
 }
