@@ -136,7 +136,7 @@ internal unsafe struct InnerProduct<T> : IKernel where T : unmanaged
             Accumulate(z0, z1, z2, z3, y, ref q0, ref q1, ref q2, ref q3);
             if (Scalar.IsComplex<T>())
             {
-                y = -Tiles.Signs<V>();
+                y = -V.Signs;
                 if (_conjugate)
                     (q0, q1, q2, q3) = (q0 * y, q1 * y, q2 * y, q3 * y);
                 else

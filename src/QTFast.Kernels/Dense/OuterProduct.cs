@@ -141,7 +141,7 @@ internal unsafe struct OuterProduct<T> : IKernel where T : unmanaged
             {
                 if (Scalar.IsComplex<T>())
                 {
-                    V turn = _b.Conjugated ? -Tiles.Signs<V>() : Tiles.Signs<V>();
+                    V turn = _b.Conjugated ? -V.Signs : V.Signs;
                     Accumulate<V, TTile>(
                         V.SwapPairs(q0), V.SwapPairs(q1), V.SwapPairs(q2), V.SwapPairs(q3), turn, ref p0, ref p1, ref p2, ref p3);
                 }

@@ -149,7 +149,7 @@ internal static unsafe class Reflectors<T> where T : unmanaged, INumberBase<T>
                 V p0 = default, p1 = default, p2 = default, p3 = default, s0 = default, s1 = default, s2 = default, s3 = default;
                 for (nint i = start; i < end; i += V.Count)
                 {
-                    V y = V.Load(x + i), turned = Scalar.IsComplex<T>() ? V.SwapPairs(y) * Tiles.Signs<V>() : y;
+                    V y = V.Load(x + i), turned = Lanes<T, V>.Turn(y);
                     if (left > 0)
                     {
                         V first = V.Load(a0 + i), second = V.Load(a1 + i);

@@ -15,7 +15,7 @@ internal static unsafe class Rotations<T> where T : unmanaged, INumberBase<T>
     public static void Apply<V>(T* x, T* y, nint rows, double c, T s) where V : struct, IVector<V>
     {
         V cosine = V.Broadcast(c), re = V.Broadcast(Scalar.Real(s)), minusRe = -re;
-        V im = Scalar.IsComplex<T>() ? V.Broadcast(Scalar.Imaginary(s)) * Tiles.Signs<V>() : default;
+        V im = Scalar.IsComplex<T>() ? V.Broadcast(Scalar.Imaginary(s)) * V.Signs : default;
         for (T* end = x + rows; x < end; x += Lanes<T, V>.Count, y += Lanes<T, V>.Count)
         {
             V a = V.Load((double*)x), b = V.Load((double*)y);

@@ -38,13 +38,6 @@ internal readonly struct EdgeTile : ITile
 
 internal static class Tiles
 {
-    /// <summary>(−1, 1, −1, 1, …) as a constant: what turns exchanged parts into i x.</summary>
-    [MethodImpl(AggressiveInlining)]
-    public static V Signs<V>() where V : struct, IVector<V> =>
-        typeof(V) == typeof(V512) ? Unsafe.BitCast<Vector512<double>, V>(Vector512.Create(-1.0, 1, -1, 1, -1, 1, -1, 1))
-        : typeof(V) == typeof(V256) ? Unsafe.BitCast<Vector256<double>, V>(Vector256.Create(-1.0, 1, -1, 1))
-        : V.Alternate(-1, 1);
-
     /// <summary>The sums of four registers. Transposing as it adds, it takes half the work of four separate sums.</summary>
     [MethodImpl(AggressiveInlining)]
     public static Vector256<double> Sums<V>(V a, V b, V c, V d) where V : struct, IVector<V>

@@ -37,7 +37,7 @@ internal static unsafe class Triangular<T> where T : unmanaged, INumberBase<T>
         {
             int width = WideTile.Width / Scalar.Parts<T>();
             nint rows = (nint)m * Scalar.Parts<T>(), step = ldb * Scalar.Parts<T>();
-            V signs = Tiles.Signs<V>();
+            V signs = V.Signs;
             T* column = stackalloc T[WideTile.Width];
             for (int first = 0; first < n; first += width)
             {
