@@ -32,7 +32,7 @@ internal enum Route
 
 /// <summary>
 /// The cost model, in processor cycles for one column. It sees only shapes, never what is cached, so that the same product always
-/// gives the same bits. The constants are fitted to the Toeplitz product benchmark with each route forced.
+/// gives the same bits. The constants are fitted to the toeplitz-routes and hankel-routes benchmarks in perf.
 /// </summary>
 internal static class Routes<T> where T : unmanaged, INumberBase<T>
 {

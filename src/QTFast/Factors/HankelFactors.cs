@@ -10,7 +10,7 @@ namespace QTFast.Factors;
 /// </summary>
 internal static class HankelFactors<T> where T : unmanaged, INumberBase<T>
 {
-    /// <summary>The longest inner dimension that is written out. From the Hankel-product benchmark in perf.</summary>
+    /// <summary>The longest inner dimension that is written out. From the hankel-product benchmark in perf.</summary>
     private const int Explicit = 64;
 
     private const int FirstSamples = 16;
@@ -36,7 +36,8 @@ internal static class HankelFactors<T> where T : unmanaged, INumberBase<T>
     }
 
     /// <summary>H(f) H(g), within about <paramref name="budget"/>.</summary>
-    public static LowRank<T> Product(Engine engine, Block<T> f, Block<T> g, double budget, Workspace into)
+    public static LowRank<T> Product(
+        Engine engine, Block<T> f, Block<T> g, double budget, Workspace into, int longestExplicit = Explicit)
     {
         if (f.IsEmpty || g.IsEmpty)
             return default;
@@ -46,7 +47,7 @@ internal static class HankelFactors<T> where T : unmanaged, INumberBase<T>
         f = f.Top(new Allowance(budget / 8 / sizeOfG).Keep<T>(f.Vector));
         g = g.Top(new Allowance(budget / 8 / sizeOfF).Keep<T>(g.Vector));
         int inner = InnerDimension(f.Vector, g.Vector, budget / 8);
-        if (inner > Explicit)
+        if (inner > longestExplicit)
         {
             using var scratch = Workspace.Open();
             Hankel left = new(engine, f, scratch), right = new(engine, g, scratch);

@@ -20,8 +20,9 @@ internal abstract class ToeplitzSolver<T> where T : unmanaged, INumberBase<T>
 
     /// <summary>Factors a symbol within <paramref name="tolerance"/> of a's Wiener norm.</summary>
     /// <exception cref="NoUniqueSolutionException">T(a) is not invertible.</exception>
-    public static ToeplitzSolver<T> Create(Engine engine, in Symbol<T> a, double tolerance, Workspace home) =>
-        a.Degree <= ShortBand ? new Banded(engine, a, tolerance, home) : new Spectral(engine, a, tolerance, home);
+    public static ToeplitzSolver<T> Create(
+        Engine engine, in Symbol<T> a, double tolerance, Workspace home, int shortBand = ShortBand) =>
+        a.Degree <= shortBand ? new Banded(engine, a, tolerance, home) : new Spectral(engine, a, tolerance, home);
 
     /// <summary>T(a)⁻¹ X, down to the row from which each column's tail is within its own tolerance, in the 1- and ∞-norms.</summary>
     public Block<T> Solve(Engine engine, Block<T> x, ReadOnlySpan<double> tolerances, Workspace into)
