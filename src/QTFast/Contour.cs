@@ -3,7 +3,7 @@ using QTFast.Functions;
 namespace QTFast;
 
 /// <summary>
-/// The boundary of a region of the complex plane, for <see cref="MatrixFunctions.Apply"/>. The region must hold the spectrum and no
+/// The boundary of a region of the complex plane, for <c>MatrixFunctions.Apply</c>. The region must hold the spectrum and no
 /// singularity of the function. It is immutable.
 /// </summary>
 public sealed class Contour

@@ -18,25 +18,17 @@ public sealed partial class FiniteQtMatrix<T>
     public double TwoNormEstimate(CancellationToken cancellation = default) =>
         Measure((engine, a) => EuclideanNorms<T>.Spectral(engine, a), cancellation);
 
-    /// <summary>‖A‖ ‖A⁻¹‖ in the 2-norm, from <see cref="TwoNormEstimate"/>; infinite if A is singular to within rounding.</summary>
+    /// <inheritdoc cref="QtMatrix{T}.ConditionNumber"/>
     /// <exception cref="ArgumentException">The matrix is not square.</exception>
-    /// <exception cref="LimitExceededException">The inverse is past the context's limits.</exception>
-    public double ConditionEstimate(CancellationToken cancellation = default)
-    {
-        using var scratch = Workspace.Open();
-        var unit = new FiniteQtMatrix<T>(Normalised(scratch).Unit, 0, Context);
-        try
-        {
-            return unit.Inverse(cancellation).TwoNormEstimate(cancellation) * unit.TwoNormEstimate(cancellation);
-        }
-        catch (NoUniqueSolutionException)
-        {
-            return double.PositiveInfinity;
-        }
-    }
+    public double ConditionNumber(CancellationToken cancellation = default) => Condition(a => a.InfinityNorm(cancellation), cancellation);
 
-    /// <summary>Every entry (i, i).</summary>
-    /// <exception cref="LimitExceededException">They are more than <see cref="Limits.MaxFactorBytes"/>.</exception>
+    /// <summary>‖A‖ ‖A⁻¹‖ in the 2-norm, from <see cref="TwoNormEstimate"/> of both; infinite if A is not invertible.</summary>
+    /// <inheritdoc cref="ConditionNumber" path="/exception"/>
+    public double ConditionEstimate(CancellationToken cancellation = default) =>
+        Condition(a => a.TwoNormEstimate(cancellation), cancellation);
+
+    /// <summary>The whole of the main diagonal.</summary>
+    /// <exception cref="LimitExceededException">It is larger than <see cref="Limits.MaxFactorBytes"/>.</exception>
     public T[] Diagonal() => DiagonalFrom(0, Math.Min(Rows, Columns));
 
     /// <summary>So many entries (i, i), from i = <paramref name="first"/> on.</summary>
@@ -62,16 +54,30 @@ public sealed partial class FiniteQtMatrix<T>
         return trace;
     }
 
-    /// <summary>The sizes of the parts, and the entries at the two ends.</summary>
-    public override string ToString() => Text.Of($"{Shape} quasi-Toeplitz matrix");
+    /// <summary>A lower bound on the ∞-norm, which is usually the norm itself.</summary>
+    internal double NormEstimate(CancellationToken cancellation) => Measure((engine, a) => a.NormEstimate(engine), cancellation);
 
     private T[] DiagonalFrom(long first, long count)
     {
         using var scratch = Workspace.Open();
         Span<T> diagonal = FiniteQt<T>.Room(Context.Limits, count, 1, scratch).Vector;
-        for (int i = 0; i < diagonal.Length; i++)
-            diagonal[i] = _value[first + i, first + i];
+        for (int k = 0; k < diagonal.Length; k++)
+            diagonal[k] = _value[first + k, first + k];
         return [.. diagonal];
+    }
+
+    private double Condition(Func<FiniteQtMatrix<T>, double> norm, CancellationToken cancellation)
+    {
+        using var scratch = Workspace.Open();
+        var unit = new FiniteQtMatrix<T>(Normalised(scratch).Unit, 0, Context);
+        try
+        {
+            return norm(unit.Inverse(cancellation)) * norm(unit);
+        }
+        catch (NoUniqueSolutionException)
+        {
+            return double.PositiveInfinity;
+        }
     }
 
     private double Measure(Func<Engine, FiniteQt<T>, double> norm, CancellationToken cancellation)

@@ -1,3 +1,5 @@
+using QTFast.Equations;
+
 namespace QTFast;
 
 /// <summary>A computed finite matrix, and the evidence for it.</summary>
@@ -10,7 +12,7 @@ public sealed class FiniteSolution<T> where T : unmanaged, INumberBase<T>
     /// <summary>The result.</summary>
     public FiniteQtMatrix<T> X { get; }
 
-    /// <summary>A close bound on the relative residual in the ∞-norm, measured on <see cref="X"/> itself.</summary>
+    /// <summary>The relative residual of <see cref="X"/> in the ∞-norm.</summary>
     public double Residual { get; }
 
     /// <summary>The method's own estimate of the relative residual after each iteration, for one corner and then the other.</summary>
@@ -24,6 +26,18 @@ public sealed class FiniteSolution<T> where T : unmanaged, INumberBase<T>
 
     /// <inheritdoc cref="Solution{T}.Backend"/>
     public string Backend => X.Context.Backend.Name;
+
+    /// <summary>The method, the residual and the sizes of the result, on one line. It is the same in every locale.</summary>
+    public override string ToString() =>
+        Text.Of($"{Method}, {Iterations} iteration{(Iterations == 1 ? "" : "s")}, residual {Residual:0.0e0}: {X.Summary}");
+
+    /// <summary>The solution, if it meets the tolerance of the context that X carries.</summary>
+    /// <exception cref="FiniteNotConvergedException{T}">It does not.</exception>
+    internal static FiniteSolution<T> Conclude(Tracker tracker, FiniteQtMatrix<T> x, double residual)
+    {
+        (FiniteSolution<T> solution, double tolerance) = (new(x, residual, tracker.History, tracker.Method), x.Context.Tolerance);
+        return residual <= tolerance ? solution : throw new FiniteNotConvergedException<T>(tracker.Failure(residual, tolerance), solution);
+    }
 }
 
 /// <summary>The tolerance was not reached for a finite matrix; here is the best that was.</summary>

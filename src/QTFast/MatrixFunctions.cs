@@ -10,7 +10,7 @@ namespace QTFast;
 /// throws <see cref="NotConvergedException{T}"/> with the best result, or <see cref="LimitExceededException"/>. Progress is reported
 /// on the calling thread. A matrix may have a limit row; a(1) + Σ ℓ then counts as one of its eigenvalues.
 /// </remarks>
-public static class MatrixFunctions
+public static partial class MatrixFunctions
 {
     /// <summary>The exponential. The residual estimates ‖X − exp A‖ / (‖X‖ max(1, ‖A‖/16)).</summary>
     /// <remarks>The error itself is brought within the tolerance where rounding, which costs about 10⁻¹⁶ ‖A‖, allows that.</remarks>
@@ -59,7 +59,7 @@ public static class MatrixFunctions
     /// over max(1, |n|/16). For a negative n, A⁻¹ takes the place of A, and its own residual counts too.
     /// </summary>
     /// <exception cref="NoUniqueSolutionException"><paramref name="n"/> is negative and A is not invertible.</exception>
-    /// <inheritdoc cref="Exp" path="/exception"/>
+    /// <inheritdoc cref="Exp{T}(QtMatrix{T}, IProgress{Iteration}, CancellationToken)" path="/exception"/>
     public static Solution<T> Power<T>(QtMatrix<T> a, int n, IProgress<Iteration>? progress = null, CancellationToken cancellation = default)
         where T : unmanaged, INumberBase<T>
     {
@@ -71,7 +71,7 @@ public static class MatrixFunctions
     /// c[0] I + c[1] A + c[2] A² + …, with the constant term first. The residual estimates the error over Σ |c[k]| ‖A‖ᵏ.
     /// </summary>
     /// <exception cref="ArgumentException">A coefficient is not finite.</exception>
-    /// <inheritdoc cref="Exp" path="/exception"/>
+    /// <inheritdoc cref="Exp{T}(QtMatrix{T}, IProgress{Iteration}, CancellationToken)" path="/exception"/>
     public static Solution<T> Polynomial<T>(
         QtMatrix<T> a, ReadOnlySpan<T> coefficients, IProgress<Iteration>? progress = null, CancellationToken cancellation = default)
         where T : unmanaged, INumberBase<T>

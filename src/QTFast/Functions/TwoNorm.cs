@@ -54,22 +54,35 @@ internal static class TwoNorm<T> where T : unmanaged, INumberBase<T>
         }
     }
 
-    /// <summary>The basis is not kept: it loses its orthogonality only as the value that is wanted converges.</summary>
     private static double Lanczos(Engine engine, in Qt<T> a)
     {
         using var home = Workspace.Open();
-        using var memory = new Generations();
         var planned = new PlannedQt<T>(engine, a, home);
+        return Lanczos(engine, Pilot<T>.ProbeFor(a, home), Times, (x, into) => planned.TransposeTimes(engine, x, into));
+
+        Block<T> Times(Block<T> x, Workspace into)
+        {
+            engine.Limits.RequireFactor<T>(planned.RowsOfTransposedProduct(planned.RowsOfProduct(x.Rows)), 1);
+            return planned.Times(engine, x, into);
+        }
+    }
+
+    /// <summary>The estimate from products with a matrix and with its transpose.</summary>
+    /// <remarks>The basis is not kept: it loses its orthogonality only as the value that is wanted converges.</remarks>
+    public static double Lanczos(
+        Engine engine, Block<T> start, Func<Block<T>, Workspace, Block<T>> times, Func<Block<T>, Workspace, Block<T>> transposeTimes)
+    {
+        using var home = Workspace.Open();
+        using var memory = new Generations();
         List<double> diagonal = [], beside = [];
-        Block<T> start = Pilot<T>.ProbeFor(a, home), q = start.Scaled(Scalar.From<T>(1 / start.FrobeniusNorm()), home), previous = default;
+        Block<T> q = start.Scaled(Scalar.From<T>(1 / start.FrobeniusNorm()), home), previous = default;
         (double largest, double beta, double tolerance) = (0, 0, Math.Max(engine.Context.Tolerance / 16, Scalar.Epsilon));
         for (int step = 1; step <= MostSteps; step++)
         {
             engine.ThrowIfCancelled();
             using var scratch = Workspace.Open();
-            engine.Limits.RequireFactor<T>(planned.RowsOfTransposedProduct(planned.RowsOfProduct(q.Rows)), 1);
-            Block<T> image = planned.Times(engine, q, scratch);
-            Block<T> w = planned.TransposeTimes(engine, image.Conjugated(scratch), scratch).Conjugated(scratch);
+            Block<T> image = times(q, scratch);
+            Block<T> w = transposeTimes(image.Conjugated(scratch), scratch).Conjugated(scratch);
             double alpha = image.Measure(0).Squares;
             w = Blocks.Combine(T.One, w, Scalar.From<T>(-alpha), q, scratch);
             w = Blocks.Combine(T.One, w, Scalar.From<T>(-beta), previous, scratch);

@@ -1,3 +1,4 @@
+using QTFast.Functions;
 using QTFast.Kernels.Sketching;
 
 namespace QTFast.TwoCorners;
@@ -5,9 +6,6 @@ namespace QTFast.TwoCorners;
 /// <summary>The Frobenius norm and the 2-norm of a finite matrix.</summary>
 internal static class EuclideanNorms<T> where T : unmanaged, INumberBase<T>
 {
-    /// <summary>The Lanczos steps. At the edge of a continuous spectrum the error falls with their square, to under 1e-3 here.</summary>
-    private const int Steps = 64;
-
     /// <summary>The rows that are kept of a long Toeplitz stretch, beyond a multiple of its bandwidth.</summary>
     private const int Stretch = 512;
 
@@ -38,49 +36,14 @@ internal static class EuclideanNorms<T> where T : unmanaged, INumberBase<T>
         return squares >= parts / 16 ? Math.Sqrt(squares) : EntryByEntry(engine, a);
     }
 
-    /// <summary>An estimate from below, by Golub–Kahan bidiagonalisation of the matrix without its long middle.</summary>
+    /// <summary>An estimate from below, by Lanczos's method on the matrix without its long middle.</summary>
     public static double Spectral(Engine engine, in FiniteQt<T> matrix)
     {
         using var scratch = Workspace.Open();
-        FiniteQt<T> a = Shortened(matrix, 16L * matrix.Symbol.Length + Stretch);
-        if (Math.Min(a.Rows, a.Columns) <= Steps)
-            return Largest(engine, a.Dense(engine, scratch));
-        FiniteQt<T> adjoint = a.Transposed(scratch).Map(part => part.Conjugated(scratch));
-        Block<T> v = FiniteQt<T>.Room(engine.Limits, a.Columns, 1, scratch), u = scratch.Zeros<T>((int)a.Rows, 1);
-        Block<double> bidiagonal = scratch.Zeros<double>(Steps, Steps + 1);
-        Weights<T>.Fill(v, seed: 0);
-        double beta = Normalise(v);
-        for (int k = 0; k < Steps && beta > 0; k++)
-        {
-            engine.ThrowIfCancelled();
-            double alpha = bidiagonal[k, k] = Step(a, v, beta, u);
-            beta = bidiagonal[k, k + 1] = Step(adjoint, u, alpha, v);
-        }
-        return EuclideanNorms<double>.Largest(engine, bidiagonal);
-
-        double Step(in FiniteQt<T> side, Block<T> from, double weight, Block<T> to)
-        {
-            using var round = Workspace.Open();
-            Vectors<T>.Scale(Scalar.From<T>(-weight), to.Vector, to.Vector);
-            to.AddScaled(T.One, side.Times(engine, from, round));
-            return Normalise(to);
-        }
-    }
-
-    private static double Normalise(Block<T> x)
-    {
-        double length = x.FrobeniusNorm();
-        Vectors<T>.Scale(Scalar.From<T>(length > 0 ? 1 / length : 0), x.Vector, x.Vector);
-        return length;
-    }
-
-    private static double Largest(Engine engine, Block<T> dense)
-    {
-        using var scratch = Workspace.Open();
-        int count = Math.Min(dense.Rows, dense.Columns);
-        Span<double> values = scratch.Vector<double>(count);
-        engine.Dense<T>().Svd(dense, values, scratch.Matrix<T>(dense.Rows, count), scratch.Matrix<T>(dense.Columns, count));
-        return values[0];
+        FiniteQt<T> a = Shortened(matrix, 32L * matrix.Symbol.Length + Stretch), transposed = a.Transposed(scratch);
+        Block<T> start = FiniteQt<T>.Room(engine.Limits, a.Columns, 1, scratch);
+        Weights<T>.Fill(start, seed: 0);
+        return TwoNorm<T>.Lanczos(engine, start, (x, into) => a.Times(engine, x, into), (x, into) => transposed.Times(engine, x, into));
     }
 
     /// <summary>

@@ -1,5 +1,4 @@
 using QTFast.Factors;
-using QTFast.Kernels.Fourier;
 using QTFast.Kernels.Sketching;
 using QTFast.Kernels.Toeplitz;
 
@@ -74,11 +73,7 @@ internal abstract class FiniteFactorisation<T>(int order) where T : unmanaged, I
             (double twist, Block<Complex> eigenvalues) = wrapping.Best(values => FourierGrid.Clearance(values, shift));
             if (FourierGrid.Clearance(eigenvalues, shift) == 0)
                 throw Singular();
-            Block<Complex> reciprocals = scratch.Copy<Complex>(eigenvalues);
-            foreach (ref Complex value in reciprocals.Vector)
-                value -= shift;
-            Pointwise.Reciprocal(reciprocals.Vector, reciprocals.Vector);
-            _inverse = wrapping.Grid.Interpolate<T>(engine, reciprocals, twist, n - 1, n - 1, scratch).Plan(engine, home);
+            _inverse = wrapping.Inverse(engine, twist, eigenvalues, shift, home);
 
             LowRank<T> difference = wrapping.Difference(engine, twist, scratch);
             if (difference.Rank == 0)

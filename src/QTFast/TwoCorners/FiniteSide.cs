@@ -10,29 +10,31 @@ namespace QTFast.TwoCorners;
 internal sealed class FiniteSide<T> : ISide<T> where T : unmanaged, INumberBase<T>
 {
     private readonly FiniteQt<T> _matrix;
-    private readonly Wrapping<T>? _wrapping;
     private Slot _latest, _older;
 
     public FiniteSide(Engine engine, in FiniteQt<T> matrix, double norm, bool dense, Workspace home)
     {
         (_matrix, Norm) = (matrix, norm);
         (_latest, _older) = (new(home.Fork()), new(home.Fork()));
-        _wrapping = dense ? null : new(engine, matrix, home);
+        Wrapping = dense ? null : new(engine, matrix, home);
     }
 
     public double Norm { get; }
 
+    /// <summary>S as a circulant and a term of low rank; null if it is factored densely.</summary>
+    public Wrapping<T>? Wrapping { get; }
+
     public Mobius Map { get; set; }
 
-    public double CostPerEntry => _wrapping is null ? 0.1 * _matrix.Rows : 50;
+    public double CostPerEntry => Wrapping is null ? 0.1 * _matrix.Rows : 50;
 
     public int Order => (int)_matrix.Rows;
 
     /// <summary>The eigenvalues of S, or those of a circulant that differs from it in low rank.</summary>
     public Complex[] Spectrum(Engine engine)
     {
-        if (_wrapping is not null)
-            return [.. _wrapping.Eigenvalues[0].Vector];
+        if (Wrapping is not null)
+            return [.. Wrapping.Eigenvalues[0].Vector];
         using var scratch = Workspace.Open();
         var eigenvalues = new Complex[Order];
         engine.Dense<T>().Schur(_matrix.Dense(engine, scratch), default, eigenvalues);
@@ -80,9 +82,9 @@ internal sealed class FiniteSide<T> : ISide<T> where T : unmanaged, INumberBase<
         _latest = new(home);
         home.Reset();
         FiniteQt<T> shifted = _matrix with { Symbol = _matrix.Symbol.Plus(Scalar.From<T>(-pole), home) };
-        _latest = new(home, pole, _wrapping is null
+        _latest = new(home, pole, Wrapping is null
             ? FiniteFactorisation<T>.Dense(engine, shifted, home)
-            : FiniteFactorisation<T>.Wrapped(engine, shifted, _wrapping, pole, home));
+            : FiniteFactorisation<T>.Wrapped(engine, shifted, Wrapping, pole, home));
         return _latest.Factored!;
     }
 

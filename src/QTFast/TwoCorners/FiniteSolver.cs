@@ -80,9 +80,7 @@ internal sealed class FiniteSolver<T> where T : unmanaged, INumberBase<T>
         (FiniteQt<T> unit, int size) = c.Normalised(home);
         var tracker = new Tracker(engine.Limits.MaxIterations, progress);
         (FiniteQt<T> x, double residual, tracker.Method) = new FiniteSolver<T>(engine, form, unit, tracker, home).Run(strategy);
-        var solution = new FiniteSolution<T>(new(x, size - exponent, engine.Context), residual, tracker.History, tracker.Method);
-        double tolerance = engine.Context.Tolerance;
-        return residual <= tolerance ? solution : throw new FiniteNotConvergedException<T>(tracker.Failure(residual, tolerance), solution);
+        return FiniteSolution<T>.Conclude(tracker, new(x, size - exponent, engine.Context), residual);
     }
 
     private (FiniteQt<T>, double, string) Run(Strategy strategy)

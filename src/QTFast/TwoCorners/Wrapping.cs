@@ -1,4 +1,6 @@
 using QTFast.Factors;
+using QTFast.Kernels.Fourier;
+using QTFast.Kernels.Toeplitz;
 
 namespace QTFast.TwoCorners;
 
@@ -35,6 +37,17 @@ internal sealed class Wrapping<T> where T : unmanaged, INumberBase<T>
     {
         int best = Enumerable.Range(0, Eigenvalues.Length).MaxBy(k => clearance(Eigenvalues[k]));
         return (FourierGrid.Twists[best], Eigenvalues[best]);
+    }
+
+    /// <summary>(C − shift)⁻¹, which is a Toeplitz matrix, for the circulant with this twist and these eigenvalues.</summary>
+    public Convolution<T> Inverse(Engine engine, double twist, Block<Complex> eigenvalues, Complex shift, Workspace home)
+    {
+        using var scratch = Workspace.Open();
+        Block<Complex> reciprocals = scratch.Copy<Complex>(eigenvalues);
+        foreach (ref Complex value in reciprocals.Vector)
+            value -= shift;
+        Pointwise.Reciprocal(reciprocals.Vector, reciprocals.Vector);
+        return Grid.Interpolate<T>(engine, reciprocals, twist, eigenvalues.Rows - 1, eigenvalues.Rows - 1, scratch).Plan(engine, home);
     }
 
     /// <summary>The matrix minus the circulant.</summary>

@@ -57,6 +57,7 @@ public sealed class FinitePartsTests<T> : FiniteFixture<T> where T : unmanaged, 
         Assert.That(a.FrobeniusNorm(), Is.EqualTo(Math.Sqrt(11.0 * n - 2)).Within(1e-12).Percent);
         Assert.That(a.TwoNormEstimate(), Is.EqualTo(3 + cosine).Within(0.1).Percent);
         Assert.That(a.ConditionEstimate(), Is.EqualTo((3 + cosine) / (3 - cosine)).Within(0.2).Percent);
+        Assert.That(Band(n, 0, 2, 0).ConditionNumber(), Is.EqualTo(1).Within(1e-14));
         Assert.That(Ends(a, 1, 7).Trace(), Is.EqualTo(Number(3.0 * n + 8)));
         Assert.That(Ends(a, 1, 7).Diagonal(2, n - 2), Is.EqualTo(new[] { Number(3), Number(10) }));
         Assert.That(Ends(a, 1, 7).TwoNormEstimate(), Is.EqualTo(10 + 1.0 / 7).Within(1e-9), "an isolated eigenvalue");
@@ -92,6 +93,16 @@ public sealed class FinitePartsTests<T> : FiniteFixture<T> where T : unmanaged, 
     {
         QtMatrix<T> a = Random.Qt<T>(5, 4, 6, 7, 3, limit);
         AssertClose(FiniteQtMatrix.Leading(a, m, n), Plain<T>.Of(a.Section(m, n)), 1e-15);
+    }
+
+    [Test]
+    public void TheTextShowsBothEnds()
+    {
+        string[] lines = Ends(Band(Billion, -1, 2.5, -3), 1, 7).ToString().Split(Environment.NewLine);
+        Assert.That(lines[0], Does.StartWith("1000000000x1000000000").And.EndsWith("top 1x1 of rank 1, bottom 1x1 of rank 1"));
+        Assert.That(lines[1], Does.Match(@"^ +3\.5 +-3 +0 +0 +\.\.\. +0 "));
+        Assert.That(lines[^1], Does.Match(@" -1 +9\.5$"));
+        Assert.That(Identity(3).ToString(), Does.Not.Contain("..."));
     }
 
     [Test]
