@@ -55,6 +55,7 @@ internal sealed record FiniteFunction<T>(Func<QtMatrix<T>, Solution<T>> Evaluate
         if (best is { Residual: < 1e-3 } || (best is not null && cause is null))
         {
             var tracker = new Tracker(limits.MaxIterations) { Method = best.Method };
+            tracker.Note = n > limits.MaxRank / 2 ? "The matrix is too large for dense algebra, past half of MaxRank." : null;
             throw new FiniteNotConvergedException<T>(tracker.Failure(best.Residual, a.Context.Tolerance), best);
         }
         if (ofDense is null && cause is NoUniqueSolutionException)
@@ -140,9 +141,26 @@ internal sealed record FiniteFunction<T>(Func<QtMatrix<T>, Solution<T>> Evaluate
         Limits.Require(a.Rows, Math.Max(engine.Limits.MaxRank / 2, FiniteForm<T>.Small), "rows in a dense function", "half of MaxRank");
         if (Dense is not null)
             return Dense(engine, a);
+        if (Cut is not null)
+            RequireClearOfCut(engine, a);
         (T lambda, Func<QtMatrix<T>, Solution<T>>? evaluate) = Beside();
         var whole = new QtMatrix<T>(Embedding<T>.Beside(engine, a.Value, lambda, Workspace.Heap), inner);
         return Leading(engine, a.InfinityNorm(), a.Rows, whole, Best(evaluate ?? Evaluate, whole), dense: true);
+    }
+
+    /// <summary>Among so many isolated eigenvalues, one on the cut is found far sooner by the QR algorithm than by resolvents.</summary>
+    private void RequireClearOfCut(Engine engine, FiniteQtMatrix<T> a)
+    {
+        using var scratch = Workspace.Open();
+        (FiniteQt<T> unit, int exponent) = a.Normalised(scratch);
+        double norm = unit.NormEstimate(engine), rounding = norm / FiniteFactorisation<T>.Singularity;
+        foreach (Complex z in norm == 0 ? [] : new FiniteSide<T>(engine, unit, norm, dense: true, scratch).Spectrum(engine))
+        {
+            if (z.Real > rounding || Math.Abs(z.Imaginary) > rounding)
+                continue;
+            string at = Text.Of((Complex)(z.Real < -rounding ? Math.ScaleB(z.Real, exponent) : 0));
+            throw new NoUniqueSolutionException($"The matrix has no principal {Cut!.Name}: it has an eigenvalue on the branch cut, at {at}.");
+        }
     }
 
     /// <summary>The first block of a block diagonal result. Its residual is part of the whole's, but relative to its own size.</summary>

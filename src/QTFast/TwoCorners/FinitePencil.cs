@@ -21,6 +21,8 @@ internal sealed class FinitePencil<T> : PencilBase<T> where T : unmanaged, INumb
         };
         if (Coupling.IsStein)
             Transform(CayleyPoint(engine));
+        if (!dense)
+            RequireUnique(engine);
     }
 
     public override FiniteSide<T> Left { get; }
@@ -56,9 +58,11 @@ internal sealed class FinitePencil<T> : PencilBase<T> where T : unmanaged, INumb
         if (c.Rank == 0)
             return default;
         using var scratch = Workspace.Open();
-        (Complex[] left, Complex[] right) = _spectra ??= Thinned(Left.Map.Image(Left.Spectrum(engine)), Right.Map.Image(Right.Spectrum(engine)));
+        (Complex[] left, Complex[] right) = _spectra ??= Thinned(Poles(Left), Poles(Right));
         using var galerkin = new Galerkin<T>(engine, this, goal, tracker);
         return galerkin.Solve(RightHandSide(engine, c, scratch), new(right, []), new(left, []), into).Solution;
+
+        Complex[] Poles(FiniteSide<T> side) => [.. side.Map.Image(side.Spectrum(engine)).Select(z => Scalar.IsComplex<T>() ? z : z.Real)];
     }
 
     /// <summary>
@@ -66,7 +70,7 @@ internal sealed class FinitePencil<T> : PencilBase<T> where T : unmanaged, INumb
     /// about the size of an entry, so the residual must fall below that.
     /// </summary>
     /// <exception cref="QtException">That fails, or the solution is so large that L is singular to rounding.</exception>
-    public void RequireUnique(Engine engine)
+    private void RequireUnique(Engine engine)
     {
         const double Share = 1e-2;
         using var scratch = Workspace.Open();
@@ -79,8 +83,9 @@ internal sealed class FinitePencil<T> : PencilBase<T> where T : unmanaged, INumb
             throw Singular();
         if (tracker.IsExhausted || tracker.Trouble is not null)
         {
-            tracker.Note = "The equation may be singular.";
-            throw new NotConvergedException(tracker.Failure(tracker.History.Min() / c.NormBound, Share / c.NormBound));
+            throw new NotConvergedException(
+                "The equation is singular, or its spectra are too close to tell: the galerkin method failed on a generic right-hand side, as "
+                + (tracker.Trouble ?? Text.Of($"it reached the limit of {tracker.Count} iterations (MaxIterations)")) + ".");
         }
     }
 

@@ -94,16 +94,16 @@ internal sealed class FiniteSolver<T> where T : unmanaged, INumberBase<T>
 
         // A matrix that is all correction has no circulant to be solved round.
         bool wraps = structured && order <= limits.MaxSupport && !(_form.Coupling.IsOneSided && _form.A.Symbol.Norm + _form.B.Symbol.Norm == 0);
-        if (wraps && Try(home => new WholeRoute<T>(_engine, _form, dense: false, home), ref ofWhole))
+        if (wraps && Try(home => new WholeRoute<T>(_engine, _form, _c, dense: false, home), ref ofWhole))
             return _best;
         if (!structured && !_form.Coupling.IsOneSided)
             Limits.Require(order, Math.Max(limits.MaxRank / 2, FiniteForm<T>.Small), "rows in a dense Schur form", "half of MaxRank");
         bool affordable = !structured || order <= limits.MaxRank / (_form.Coupling.IsOneSided ? 1 : 2);
-        if (affordable && ofWhole is not NoUniqueSolutionException && Try(home => new WholeRoute<T>(_engine, _form, dense: true, home), ref ofWhole))
+        if (affordable && ofWhole is not NoUniqueSolutionException && Try(home => new WholeRoute<T>(_engine, _form, _c, dense: true, home), ref ofWhole))
             return _best;
 
         // An iterate with an error the size of the matrix says less than the reason why no other route could be taken.
-        if (ofWhole is not NoUniqueSolutionException && _best.X.Rows > 0 && (_tracker.IsExhausted || _best.Residual < 1e-6 || (ofWhole ?? ofViews) is null))
+        if (ofWhole is not NoUniqueSolutionException && _best.X.Rows > 0 && (_tracker.IsExhausted || _best.Residual < 1e-6 || (ofWhole is null && (wraps || ofViews is null))))
             return _best;
         throw ofWhole ?? Qualified(ofViews!);
     }
@@ -117,7 +117,7 @@ internal sealed class FiniteSolver<T> where T : unmanaged, INumberBase<T>
         {
             using var scratch = Workspace.Open();
             if (_form.Multiplier(_engine, scratch).Norm > 0)
-                ViewRoute<T>.Decay(_engine, _form, 1 << 14);
+                ViewRoute<T>.Decay(_engine, _form, ViewRoute<T>.Short);
             return new NoUniqueSolutionException($"{cause.Message} That is as seen from a corner of the finite matrices, far from the other.");
         }
         catch (QtException)

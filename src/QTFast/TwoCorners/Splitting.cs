@@ -9,6 +9,9 @@ internal static class Splitting<T> where T : unmanaged, INumberBase<T>
     /// <summary>A symbol that is this many times larger than its matrix is cancelled by the corners, which costs digits.</summary>
     private const double Cancelling = 8;
 
+    /// <summary>Above this order, a result is not split afresh: the rounding errors of its dense form could have any rank.</summary>
+    private const int MostResplit = 256;
+
     /// <summary>A dense matrix, within <paramref name="budget"/>.</summary>
     /// <remarks>
     /// The symbol takes the middle entry of each diagonal. That is exact if the corners stay clear of the middle, and leaves a
@@ -50,7 +53,7 @@ internal static class Splitting<T> where T : unmanaged, INumberBase<T>
         limits.RequireSymbolLength(a.Symbol.Length);
         long shorter = Math.Min(a.Rows, a.Columns);
         bool across = a.Top.U.Rows + (long)a.Top.V.Rows + a.Bottom.U.Rows + a.Bottom.V.Rows >= shorter;
-        if (across && shorter <= limits.MaxRank && FiniteQt<T>.Fits(limits, a.Rows, a.Columns) && a.Symbol.Norm > Cancelling * a.NormEstimate(engine))
+        if (across && shorter <= Math.Min(limits.MaxRank, MostResplit) && FiniteQt<T>.Fits(limits, a.Rows, a.Columns) && a.Symbol.Norm > Cancelling * a.NormEstimate(engine))
             return Of(engine, a.Dense(engine, scratch), budget, into);
         return a.CornersOverlap && Math.Max(a.Rows, a.Columns) <= limits.MaxSupport
             ? new(a.Rows, a.Columns, a.Symbol, Compression<T>.Compress(engine, a.Corners(limits, scratch), budget, into))

@@ -15,6 +15,9 @@ internal sealed class ViewRoute<T> : IRoute<T> where T : unmanaged, INumberBase<
     /// <summary>The part of a solution that is left at the distance which counts as its reach.</summary>
     private const double Faded = 1e-8;
 
+    /// <summary>A reach that is quickly found, or found to be passed.</summary>
+    public const int Short = 1 << 13;
+
     private readonly FiniteForm<T> _form;
     private readonly Strategy _strategy;
     private readonly Workspace _home;
@@ -28,9 +31,9 @@ internal sealed class ViewRoute<T> : IRoute<T> where T : unmanaged, INumberBase<
     {
         (_form, _strategy, _home) = (form, strategy, home);
         long most = engine.Limits.MaxSupport, shorter = Math.Min(c.Rows, c.Columns), longer = Math.Max(c.Rows, c.Columns);
-        long decay = 0;
-        if (Math.Min(form.A.Rows, form.B.Rows) is 0 or > FiniteForm<T>.Small && (shorter <= 4 * most || form.Order <= 4 * most))
-            decay = Decay(engine, form, 16 * Math.Min(form.Order, most));
+        bool mayMeet = Math.Min(form.A.Rows, form.B.Rows) is 0 or > FiniteForm<T>.Small && (IsStorable(form.A) || IsStorable(form.B));
+        // For one matrix a circulant is cheap, and takes over as soon as the decay is slower than the matrix is long.
+        long decay = mayMeet ? Decay(engine, form, (form.Coupling.IsOneSided ? 2 : 16) * Math.Min(form.Order, most)) : 0;
 
         // The band of an oblong X ends on its longer edge, and that place must be within reach of a corner.
         bool endsNearTop = !c.Symbol.IsEmpty && 2 * shorter <= longer + 2 * (decay + c.Symbol.Length);
@@ -44,7 +47,9 @@ internal sealed class ViewRoute<T> : IRoute<T> where T : unmanaged, INumberBase<
         _top = Solver(engine, form.A, form.B);
         _bottom = _isWhole ? null : Solver(engine, form.A.Turned(home), form.B.Turned(home));
 
-        bool Meets(in FiniteQt<T> a, long reach) => a.Rows > 0 && a.Rows < most
+        bool IsStorable(in FiniteQt<T> a) => a.Rows > 0 && a.Rows < most;
+
+        bool Meets(in FiniteQt<T> a, long reach) => IsStorable(a)
             && (a.Rows <= FiniteForm<T>.Small || a.Rows < a.Top.Support + (long)a.Bottom.Support + a.Symbol.Length + reach + decay);
     }
 
@@ -56,9 +61,23 @@ internal sealed class ViewRoute<T> : IRoute<T> where T : unmanaged, INumberBase<
         Symbol<T> multiplier = form.Multiplier(engine, scratch);
         if (multiplier.Norm == 0)
             throw new NoUniqueSolutionException("The Toeplitz part of the operator is zero.");
-        int length = (int)Math.Min(most + 4L * multiplier.Length, engine.Limits.MaxSymbolLength);
-        Engine limited = engine.With(engine.Limits with { MaxSymbolLength = length });
-        return Interpolation<T>.Quotient(limited, Qt<T>.Identity.Symbol, multiplier, Faded, 0, scratch).Degree;
+        try
+        {
+            return Within(Math.Min(most, Short));
+        }
+        catch (LimitExceededException) when (most > Short)
+        {
+            // A factorisation finds a zero on the circle at once, where grids would double up to the limit.
+            _ = new LinearSolver<T>(engine, form.With(engine, new(form.A.Symbol), new(form.B.Symbol)), Strategy.Inner, scratch);
+            return Within(most);
+        }
+
+        int Within(long reach)
+        {
+            int length = (int)Math.Min(reach + 4L * multiplier.Length, engine.Limits.MaxSymbolLength);
+            Engine limited = engine.With(engine.Limits with { MaxSymbolLength = length });
+            return Interpolation<T>.Quotient(limited, Qt<T>.Identity.Symbol, multiplier, Faded, 0, scratch).Degree;
+        }
     }
 
     public FiniteQt<T> Approximate(Engine engine, in FiniteQt<T> c, double tolerance, double floor, Tracker tracker, Workspace into)

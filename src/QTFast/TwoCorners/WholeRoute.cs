@@ -15,44 +15,46 @@ internal sealed class WholeRoute<T> : IRoute<T> where T : unmanaged, INumberBase
     private readonly FiniteForm<T> _form;
     private readonly bool _dense, _onLeft;
     private readonly FiniteFactorisation<T>? _factored;
-    private readonly FinitePencil<T>? _densePencil;
+    private readonly FinitePencil<T>? _pencil;
 
-    /// <summary>The poles of a Krylov method are complex, also for real matrices.</summary>
-    private readonly FinitePencil<Complex>? _wrappedPencil;
+    /// <summary>Takes the place of the other for real matrices whose Krylov spaces need complex poles.</summary>
+    private readonly FinitePencil<Complex>? _complexPencil;
 
     /// <exception cref="NoUniqueSolutionException">The equation is singular to rounding.</exception>
-    public WholeRoute(Engine engine, FiniteForm<T> form, bool dense, Workspace home)
+    public WholeRoute(Engine engine, FiniteForm<T> form, in FiniteQt<T> c, bool dense, Workspace home)
     {
         (_form, _dense, _onLeft) = (form, dense, form.A.Rows > 0);
+        if (!c.Symbol.IsEmpty && !Flattens(engine, c))
+            engine.Limits.RequireSymbolLength((double)c.Rows + c.Columns);
         if (form.Coupling.IsOneSided)
         {
             _factored = new FiniteSide<T>(engine, _onLeft ? form.A : form.B.Transposed(home), form.Norm, dense, home).Factor(engine, 0);
             if (!(form.Norm * _factored.InverseNorm(engine) < FiniteFactorisation<T>.Singularity))
                 throw FiniteFactorisation<T>.Singular();
         }
-        else if (dense)
+        else if (dense || Scalar.IsComplex<T>() || (IsSymmetric(form.A.Symbol) && IsSymmetric(form.B.Symbol)))
         {
-            _densePencil = new(engine, form, dense, home);
+            _pencil = new(engine, form, dense, home);
         }
         else
         {
-            _wrappedPencil = new(engine, form.ToComplex(home), dense, home);
-            _wrappedPencil.RequireUnique(engine);
+            _complexPencil = new(engine, form.ToComplex(home), dense, home);
         }
+
+        static bool IsSymmetric(Symbol<T> a) => Enumerable.Range(1, a.Degree).All(k => a[k] == a[-k]);
     }
 
     public FiniteQt<T> Approximate(Engine engine, in FiniteQt<T> c, double tolerance, double floor, Tracker tracker, Workspace into)
     {
         using var scratch = Workspace.Open();
         tracker.Method = _dense ? "dense" : _factored is null ? "galerkin" : "circulant";
-        if (_dense && (_factored is null || Math.Max(c.Rows, c.Columns) <= 4 * _form.Order))
+        if (_dense && (_factored is null || Math.Max(c.Rows, c.Columns) / 4 <= _form.Order))
         {
             Block<T> dense = Densely(engine, c.Dense(engine, scratch), scratch);
             return Splitting<T>.Of(engine, dense, tolerance * Math.Max(Splitting<T>.InfinityNorm(dense), floor / _form.Norm), into);
         }
 
-        // With only one matrix, an oblong C may be far too long for a grid, but then its band is a block of low rank.
-        bool flattens = _dense || (Math.Max(c.Rows, c.Columns) > 4 * _form.Order && _form.Order <= engine.Limits.MaxRank);
+        bool flattens = Flattens(engine, c);
         var x = new FiniteQt<T>(c.Rows, c.Columns, flattens ? default : Quotient(engine, c, tolerance, scratch));
         double scale = Math.Max(floor, c.NormEstimate(engine) + _form.Norm * x.NormEstimate(engine) / 16);
         FiniteQt<T> rest = flattens ? Splitting<T>.Flattened(engine, c, scratch) : _form.Defect(engine, x, c, Scalar.Epsilon * scale, scratch);
@@ -60,6 +62,10 @@ internal sealed class WholeRoute<T> : IRoute<T> where T : unmanaged, INumberBase
             return (x with { Top = ByGalerkin(engine, rest, new(tolerance, _form.Norm, scale), tracker, scratch) }).Copy(into);
         return (x with { Top = Divided(engine, rest.TopPatch, scratch), Bottom = Divided(engine, rest.BottomPatch, scratch) }).Copy(into);
     }
+
+    /// <summary>With only one matrix, an oblong C may be far too long for a grid, but then its band is a block of low rank.</summary>
+    private bool Flattens(Engine engine, in FiniteQt<T> c) =>
+        _dense || (Math.Max(c.Rows, c.Columns) / 4 > _form.Order && _form.Order <= engine.Limits.MaxRank);
 
     /// <summary>
     /// A symbol x with d x + c = 0 on every diagonal of the matrix, where d is the multiplier. It need not decay, so it goes on past
@@ -94,14 +100,16 @@ internal sealed class WholeRoute<T> : IRoute<T> where T : unmanaged, INumberBase
         return _onLeft ? x : x.Transposed;
     }
 
-    private Block<T> Densely(Engine engine, Block<T> c, Workspace into) => _factored is null ? _densePencil!.Densely(engine, c, into)
+    private Block<T> Densely(Engine engine, Block<T> c, Workspace into) => _factored is null ? _pencil!.Densely(engine, c, into)
         : _onLeft ? _factored.Solve(engine, c.Scaled(-T.One, into), into)
         : _factored.Solve(engine, c.Transposed(into).Scaled(-T.One, into), into).Transposed(into);
 
     private LowRank<T> ByGalerkin(Engine engine, in FiniteQt<T> c, Goal goal, Tracker tracker, Workspace into)
     {
-        LowRank<Complex> joined = c.Corners(engine.Limits, into).Joined(into).Convert<Complex>(into);
-        LowRank<Complex> x = _wrappedPencil!.ByGalerkin(engine, joined, goal, tracker, into);
-        return Scalar.IsComplex<T>() ? x.Convert<T>(into) : Compression<double>.Compress(engine, x.RealPart(into), goal.Solution / 8, into).Convert<T>(into);
+        LowRank<T> joined = c.Corners(engine.Limits, into).Joined(into);
+        if (_complexPencil is null)
+            return _pencil!.ByGalerkin(engine, joined, goal, tracker, into);
+        LowRank<Complex> x = _complexPencil.ByGalerkin(engine, joined.Convert<Complex>(into), goal, tracker, into);
+        return Compression<double>.Compress(engine, x.RealPart(into), goal.Solution / 8, into).Convert<T>(into);
     }
 }
