@@ -15,7 +15,8 @@ public static partial class Linear
 
     /// <summary>Solves X A = B for a square finite A.</summary>
     /// <inheritdoc cref="Solve{T}(FiniteQtMatrix{T}, FiniteQtMatrix{T}, CancellationToken)" path="/exception"/>
-    public static FiniteSolution<T> SolveRight<T>(FiniteQtMatrix<T> a, FiniteQtMatrix<T> b, CancellationToken cancellation = default)
+    public static FiniteSolution<T> SolveRight<T>(
+        FiniteQtMatrix<T> a, FiniteQtMatrix<T> b, CancellationToken cancellation = default)
         where T : unmanaged, INumberBase<T> =>
         FiniteSolver<T>.OneSided(FiniteQtMatrix.Square(a), FiniteQtMatrix.NotNull(b), onLeft: false, cancellation);
 
@@ -43,7 +44,8 @@ public static partial class Sylvester
 public static partial class Lyapunov
 {
     /// <summary>Solves A X + X Aᴴ + C = 0 for a square finite A.</summary>
-    /// <inheritdoc cref="Sylvester.Solve{T}(FiniteQtMatrix{T}, FiniteQtMatrix{T}, FiniteQtMatrix{T}, SolverOptions, CancellationToken)"/>
+    /// <inheritdoc
+    ///     cref="Sylvester.Solve{T}(FiniteQtMatrix{T}, FiniteQtMatrix{T}, FiniteQtMatrix{T}, SolverOptions, CancellationToken)"/>
     public static FiniteSolution<T> Solve<T>(
         FiniteQtMatrix<T> a, FiniteQtMatrix<T> c, SolverOptions? options = null, CancellationToken cancellation = default)
         where T : unmanaged, INumberBase<T> =>
@@ -53,7 +55,8 @@ public static partial class Lyapunov
 public static partial class Stein
 {
     /// <summary>Solves M X N + X + C = 0 for square finite M and N, whose orders may differ.</summary>
-    /// <inheritdoc cref="Sylvester.Solve{T}(FiniteQtMatrix{T}, FiniteQtMatrix{T}, FiniteQtMatrix{T}, SolverOptions, CancellationToken)"/>
+    /// <inheritdoc
+    ///     cref="Sylvester.Solve{T}(FiniteQtMatrix{T}, FiniteQtMatrix{T}, FiniteQtMatrix{T}, SolverOptions, CancellationToken)"/>
     public static FiniteSolution<T> Solve<T>(
         FiniteQtMatrix<T> m, FiniteQtMatrix<T> n, FiniteQtMatrix<T> c, SolverOptions? options = null,
         CancellationToken cancellation = default) where T : unmanaged, INumberBase<T> =>
@@ -65,7 +68,8 @@ public sealed partial class FiniteQtMatrix<T>
 {
     /// <summary>A⁻¹ B, without forming the inverse.</summary>
     /// <inheritdoc cref="Linear.Solve{T}(FiniteQtMatrix{T}, FiniteQtMatrix{T}, CancellationToken)" path="/exception"/>
-    public FiniteQtMatrix<T> Solve(FiniteQtMatrix<T> b, CancellationToken cancellation = default) => Linear.Solve(this, b, cancellation).X;
+    public FiniteQtMatrix<T> Solve(FiniteQtMatrix<T> b, CancellationToken cancellation = default) =>
+        Linear.Solve(this, b, cancellation).X;
 
     /// <summary>A⁻¹ b, for a vector with an entry for each row.</summary>
     /// <inheritdoc cref="Linear.Solve{T}(FiniteQtMatrix{T}, FiniteQtMatrix{T}, CancellationToken)" path="/exception"/>
@@ -74,7 +78,8 @@ public sealed partial class FiniteQtMatrix<T>
         if (b.Length != Rows)
             throw new ArgumentException(Text.Of($"b has {b.Length} entries, but the matrix is {Shape}."), nameof(b));
         Finite.Require(b);
-        FiniteQtMatrix<T> x = Solve(new FiniteQtMatrix<T>(Rows, 1, [], [], new(b, b.Length, 1), new([T.One], 1, 1), context: Context), cancellation);
+        FiniteQtMatrix<T> x = Solve(
+            new FiniteQtMatrix<T>(Rows, 1, [], [], new(b, b.Length, 1), new([T.One], 1, 1), context: Context), cancellation);
         var entries = new T[b.Length];
         x.CopySection(new(entries, entries.Length, 1));
         return entries;

@@ -16,7 +16,8 @@ public static class FiniteQtMatrix
         new(order, order, [T.One], [T.One], context: context);
 
     /// <summary>The zero matrix.</summary>
-    public static FiniteQtMatrix<T> Zero<T>(long rows, long columns, QtContext? context = null) where T : unmanaged, INumberBase<T> =>
+    public static FiniteQtMatrix<T> Zero<T>(long rows, long columns, QtContext? context = null)
+        where T : unmanaged, INumberBase<T> =>
         new(rows, columns, [], [], context: context);
 
     /// <summary>The Toeplitz matrix whose first column and first row start with these entries, and go on with zeros.</summary>
@@ -32,7 +33,9 @@ public static class FiniteQtMatrix
         new(rows, columns, column, row, context: context);
 
     /// <summary>The matrix with u vᵀ in its top left corner, w zᵀ in its bottom right, and zeros elsewhere.</summary>
-    /// <exception cref="ArgumentException">The factors do not fit together or in the matrix, or an entry is not finite.</exception>
+    /// <exception cref="ArgumentException">
+    /// The factors do not fit together or in the matrix, or an entry is not finite.
+    /// </exception>
     public static FiniteQtMatrix<T> FromFactors<T>(
         long rows, long columns, T[,] u, T[,] v, T[,]? w = null, T[,]? z = null, QtContext? context = null)
         where T : unmanaged, INumberBase<T>
@@ -43,14 +46,16 @@ public static class FiniteQtMatrix
 
     /// <summary>The matrix with these dense blocks in its top left and bottom right corners, and zeros elsewhere.</summary>
     /// <inheritdoc cref="FiniteQtMatrix{T}.WithTop(T[,])" path="/remarks|/exception"/>
-    public static FiniteQtMatrix<T> FromCorners<T>(long rows, long columns, T[,]? top, T[,]? bottom = null, QtContext? context = null)
+    public static FiniteQtMatrix<T> FromCorners<T>(
+        long rows, long columns, T[,]? top, T[,]? bottom = null, QtContext? context = null)
         where T : unmanaged, INumberBase<T> =>
         Zero<T>(rows, columns, context).WithTop(top ?? new T[0, 0]).WithBottom(bottom ?? new T[0, 0]);
 
     /// <summary>A dense matrix, split into a Toeplitz part and corners within the tolerance times its ∞-norm.</summary>
     /// <exception cref="ArgumentException">The matrix is empty, or an entry is not finite.</exception>
     /// <exception cref="LimitExceededException">What is not Toeplitz has a rank past the context's limits.</exception>
-    public static FiniteQtMatrix<T> FromDense<T>(T[,] entries, QtContext? context = null, CancellationToken cancellation = default)
+    public static FiniteQtMatrix<T> FromDense<T>(
+        T[,] entries, QtContext? context = null, CancellationToken cancellation = default)
         where T : unmanaged, INumberBase<T>
     {
         Scalar.RequireSupported<T>();
@@ -68,7 +73,9 @@ public static class FiniteQtMatrix
     }
 
     /// <summary>The first rows and columns of an infinite matrix, exactly and with its context.</summary>
-    /// <exception cref="LimitExceededException">The matrix has a limit row, and a correction may not have so many rows.</exception>
+    /// <exception cref="LimitExceededException">
+    /// The matrix has a limit row, and a correction may not have so many rows.
+    /// </exception>
     public static FiniteQtMatrix<T> Leading<T>(QtMatrix<T> a, long rows, long columns) where T : unmanaged, INumberBase<T>
     {
         Qt<T> whole = QtMatrix<T>.NotNull(a).Value;

@@ -23,18 +23,22 @@ public sealed partial class FiniteQtMatrix<T>
 
     /// <summary>A B, within the tolerance times ‖A‖ ‖B‖.</summary>
     /// <exception cref="ArgumentException">A has not as many columns as B has rows.</exception>
-    /// <exception cref="LimitExceededException">The product has a block too far from both corners, or is past another limit.</exception>
+    /// <exception cref="LimitExceededException">
+    /// The product has a block too far from both corners, or is past another limit.
+    /// </exception>
     /// <exception cref="OverflowException">The product is too large or too small for double precision.</exception>
     public static FiniteQtMatrix<T> operator *(FiniteQtMatrix<T> a, FiniteQtMatrix<T> b) => FiniteQtMatrix.NotNull(a).Multiply(b);
 
     /// <inheritdoc cref="QtMatrix{T}.op_Multiply(T, QtMatrix{T})"/>
-    public static FiniteQtMatrix<T> operator *(T alpha, FiniteQtMatrix<T> a) => FiniteQtMatrix.NotNull(a).Scale(alpha, divide: false);
+    public static FiniteQtMatrix<T> operator *(T alpha, FiniteQtMatrix<T> a) =>
+        FiniteQtMatrix.NotNull(a).Scale(alpha, divide: false);
 
     /// <inheritdoc cref="QtMatrix{T}.op_Multiply(T, QtMatrix{T})"/>
     public static FiniteQtMatrix<T> operator *(FiniteQtMatrix<T> a, T alpha) => alpha * a;
 
     /// <inheritdoc cref="QtMatrix{T}.op_Division"/>
-    public static FiniteQtMatrix<T> operator /(FiniteQtMatrix<T> a, T alpha) => FiniteQtMatrix.NotNull(a).Scale(alpha, divide: true);
+    public static FiniteQtMatrix<T> operator /(FiniteQtMatrix<T> a, T alpha) =>
+        FiniteQtMatrix.NotNull(a).Scale(alpha, divide: true);
 
     /// <inheritdoc cref="op_Multiply(FiniteQtMatrix{T}, FiniteQtMatrix{T})"/>
     public FiniteQtMatrix<T> Multiply(FiniteQtMatrix<T> b, CancellationToken cancellation = default)
@@ -61,12 +65,15 @@ public sealed partial class FiniteQtMatrix<T>
     }
 
     /// <summary>Y = A X for a block of vectors, to rounding. X and Y must not overlap.</summary>
-    /// <exception cref="ArgumentException">The blocks do not fit the matrix or overlap, or an entry of X is not finite.</exception>
+    /// <exception cref="ArgumentException">
+    /// The blocks do not fit the matrix or overlap, or an entry of X is not finite.
+    /// </exception>
     /// <exception cref="OverflowException">The product is too large for double precision.</exception>
     public void Multiply(ReadOnlyMatrixSpan<T> x, MatrixSpan<T> y)
     {
         if (x.Rows != Columns || y.Rows != Rows || x.Columns != y.Columns)
-            throw new ArgumentException(Text.Of($"A {Shape} matrix cannot take a {x.Rows}×{x.Columns} block to a {y.Rows}×{y.Columns} one."));
+            throw new ArgumentException(
+                Text.Of($"A {Shape} matrix cannot take a {x.Rows}×{x.Columns} block to a {y.Rows}×{y.Columns} one."));
         if (y.Data.Overlaps(x.Data))
             throw new ArgumentException("A product cannot overwrite its operand.", nameof(y));
         Finite.Require(x);
@@ -113,11 +120,13 @@ public sealed partial class FiniteQtMatrix<T>
         double budget = Budget(engine, unit);
         unit = FiniteSum<T>.Combine(engine, T.One, unit, T.Zero, default, budget, scratch);
         if (method == CompressionMethod.Svd)
-            unit = unit.Inwards(part => part with { Correction = Orthogonal<T>.Compress(engine, part.Correction, budget / 2, scratch) }, scratch);
+            unit = unit.Inwards(
+                part => part with { Correction = Orthogonal<T>.Compress(engine, part.Correction, budget / 2, scratch) }, scratch);
         return new(unit, exponent, Context);
     }
 
-    private static double Budget(Engine engine, in FiniteQt<T> unit) => Share * engine.Context.Tolerance * unit.NormEstimate(engine);
+    private static double Budget(Engine engine, in FiniteQt<T> unit) =>
+        Share * engine.Context.Tolerance * unit.NormEstimate(engine);
 
     private static FiniteQtMatrix<T> Combine(FiniteQtMatrix<T> a, double sign, FiniteQtMatrix<T> b)
     {
@@ -129,7 +138,8 @@ public sealed partial class FiniteQtMatrix<T>
         int exponent = Math.Max(ofA, ofB);
         (double alpha, double beta) = (Scaled<T>.Weight(ofA - exponent), Scaled<T>.Weight(ofB - exponent));
         double budget = alpha * Budget(engine, left) + beta * Budget(engine, right);
-        FiniteQt<T> sum = FiniteSum<T>.Combine(engine, Scalar.From<T>(alpha), left, Scalar.From<T>(sign * beta), right, budget, scratch);
+        FiniteQt<T> sum =
+            FiniteSum<T>.Combine(engine, Scalar.From<T>(alpha), left, Scalar.From<T>(sign * beta), right, budget, scratch);
         return new(sum, exponent, engine.Context);
     }
 

@@ -20,7 +20,8 @@ public sealed partial class FiniteQtMatrix<T>
 
     /// <inheritdoc cref="QtMatrix{T}.ConditionNumber"/>
     /// <exception cref="ArgumentException">The matrix is not square.</exception>
-    public double ConditionNumber(CancellationToken cancellation = default) => Condition(a => a.InfinityNorm(cancellation), cancellation);
+    public double ConditionNumber(CancellationToken cancellation = default) =>
+        Condition(a => a.InfinityNorm(cancellation), cancellation);
 
     /// <summary>‖A‖ ‖A⁻¹‖ in the 2-norm, from <see cref="TwoNormEstimate"/> of both; infinite if A is not invertible.</summary>
     /// <inheritdoc cref="ConditionNumber" path="/exception"/>
@@ -47,7 +48,8 @@ public sealed partial class FiniteQtMatrix<T>
         T trace = Scalar.Scale(_value.Symbol[0], Math.Min(Rows, Columns));
         foreach (Patch<T> corner in (ReadOnlySpan<Patch<T>>)[_value.TopPatch, _value.BottomPatch])
         {
-            (Block<T> u, Block<T> v) = (corner.U.Within(corner.V.Start, corner.V.End).Block, corner.V.Within(corner.U.Start, corner.U.End).Block);
+            (Block<T> u, Block<T> v) =
+                (corner.U.Within(corner.V.Start, corner.V.End).Block, corner.V.Within(corner.U.Start, corner.U.End).Block);
             for (int k = 0; k < u.Columns; k++)
                 trace += Vectors<T>.Dot(u.Column(k), v.Column(k));
         }

@@ -8,9 +8,12 @@ public sealed partial class FiniteQtMatrix<T>
     /// <summary>The sizes of the parts, on one line.</summary>
     internal string Summary =>
         Text.Of($"{Rows}x{Columns} {(Scalar.IsComplex<T>() ? "complex" : "real")} QT matrix, ")
-        + Text.Of($"bandwidths {LowerBandwidth} below and {UpperBandwidth} above, {Sizes("top", _value.Top)}, {Sizes("bottom", _value.Bottom)}");
+        + Text.Of($"bandwidths {LowerBandwidth} below and {UpperBandwidth} above, ")
+        + $"{Sizes("top", _value.Top)}, {Sizes("bottom", _value.Bottom)}";
 
-    /// <summary>The sizes of the parts, and the first and last four rows and columns to six digits. It is the same in every locale.</summary>
+    /// <summary>
+    /// The sizes of the parts, and the first and last four rows and columns to six digits. It is the same in every locale.
+    /// </summary>
     public override string ToString()
     {
         const int Shown = 4;

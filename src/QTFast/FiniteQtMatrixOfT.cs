@@ -8,12 +8,13 @@ namespace QTFast;
 /// <summary>
 /// A finite quasi-Toeplitz matrix: the Toeplitz matrix T[i, j] = a[j − i], plus U Vᵀ in its top left corner, plus W Zᵀ in its
 /// bottom right corner. Its cost follows the bandwidth, the ranks and the sizes of the corners, not the size of the matrix.
-/// It is immutable, safe to share between threads, and needs no disposal. <see cref="FiniteQtMatrix"/> has the usual ways to make one.
+/// It is immutable, safe to share between threads, and needs no disposal. <see cref="FiniteQtMatrix"/> has the usual ways to make
+/// one.
 /// </summary>
 /// <remarks>
-/// The rows of all four factors run in the matrix's own order. The first rows of U and V belong to the first row and column of the
-/// matrix, and the last rows of W and Z to its last row and column, so W Zᵀ is the trailing block just as it is printed. Where the
-/// two corners overlap they add up. Transposes are plain, also for complex entries.
+/// The rows of all four factors run in the matrix's own order. The first rows of U and V belong to the first row and column of
+/// the matrix, and the last rows of W and Z to its last row and column, so W Zᵀ is the trailing block just as it is printed.
+/// Where the two corners overlap they add up. Transposes are plain, also for complex entries.
 /// </remarks>
 /// <typeparam name="T"><see cref="double"/> or <see cref="Complex"/>.</typeparam>
 public sealed partial class FiniteQtMatrix<T> where T : unmanaged, INumberBase<T>
@@ -49,7 +50,8 @@ public sealed partial class FiniteQtMatrix<T> where T : unmanaged, INumberBase<T
         var top = new QtMatrix<T>(column, row, u, v, context: context);
         Context = top.Context;
         if (w.Columns != z.Columns && !(w.IsEmpty && z.IsEmpty))
-            throw new ArgumentException(Text.Of($"w has {w.Columns} columns and z has {z.Columns}; they must have as many."), nameof(z));
+            throw new ArgumentException(
+                Text.Of($"w has {w.Columns} columns and z has {z.Columns}; they must have as many."), nameof(z));
         RequireFits(u, rows, "rows");
         RequireFits(v, columns, "columns");
         RequireFits(w, rows, "rows");
@@ -101,7 +103,9 @@ public sealed partial class FiniteQtMatrix<T> where T : unmanaged, INumberBase<T
     /// <summary>The right factor of the top corner.</summary>
     public ReadOnlyMatrixSpan<T> V => _value.Top.V;
 
-    /// <summary>The left factor of the bottom corner. Its row k belongs to row <see cref="Rows"/> − W.Rows + k of the matrix.</summary>
+    /// <summary>
+    /// The left factor of the bottom corner. Its row k belongs to row <see cref="Rows"/> − W.Rows + k of the matrix.
+    /// </summary>
     public ReadOnlyMatrixSpan<T> W => _value.Bottom.U;
 
     /// <summary>The right factor of the bottom corner. Its row k belongs to column <see cref="Columns"/> − Z.Rows + k.</summary>
@@ -177,14 +181,18 @@ public sealed partial class FiniteQtMatrix<T> where T : unmanaged, INumberBase<T
     }
 
     /// <inheritdoc cref="QtMatrix{T}.WithContext"/>
-    public FiniteQtMatrix<T> WithContext(QtContext context) => new(_value, context ?? throw new ArgumentNullException(nameof(context)));
+    public FiniteQtMatrix<T> WithContext(QtContext context) =>
+        new(_value, context ?? throw new ArgumentNullException(nameof(context)));
 
     /// <summary>The same matrix with <paramref name="u"/> <paramref name="v"/>ᵀ as its top corner, uncompressed.</summary>
-    /// <exception cref="ArgumentException">The factors do not fit together or in the matrix, or an entry is not finite.</exception>
+    /// <exception cref="ArgumentException">
+    /// The factors do not fit together or in the matrix, or an entry is not finite.
+    /// </exception>
     public FiniteQtMatrix<T> WithTop(T[,] u, T[,] v)
     {
         using var scratch = Workspace.Open();
-        return new(Rows, Columns, ToeplitzColumn(), ToeplitzRow(), Arrays.ToBlock(u, scratch), Arrays.ToBlock(v, scratch), W, Z, Context);
+        return new(Rows, Columns, ToeplitzColumn(), ToeplitzRow(), Arrays.ToBlock(u, scratch), Arrays.ToBlock(v, scratch), W, Z,
+            Context);
     }
 
     /// <summary>The same matrix with <paramref name="w"/> <paramref name="z"/>ᵀ as its bottom corner, uncompressed.</summary>
@@ -192,7 +200,8 @@ public sealed partial class FiniteQtMatrix<T> where T : unmanaged, INumberBase<T
     public FiniteQtMatrix<T> WithBottom(T[,] w, T[,] z)
     {
         using var scratch = Workspace.Open();
-        return new(Rows, Columns, ToeplitzColumn(), ToeplitzRow(), U, V, Arrays.ToBlock(w, scratch), Arrays.ToBlock(z, scratch), Context);
+        return new(Rows, Columns, ToeplitzColumn(), ToeplitzRow(), U, V, Arrays.ToBlock(w, scratch), Arrays.ToBlock(z, scratch),
+            Context);
     }
 
     /// <summary>The same matrix with a dense block as its top corner.</summary>
@@ -219,7 +228,8 @@ public sealed partial class FiniteQtMatrix<T> where T : unmanaged, INumberBase<T
     internal FiniteQtMatrix<T> WithCorner(Block<T> corner, bool bottom)
     {
         if (corner.Rows > Rows || corner.Columns > Columns)
-            throw new ArgumentException(Text.Of($"A {corner.Rows}×{corner.Columns} corner does not fit in a {Shape} matrix."), nameof(corner));
+            throw new ArgumentException(
+                Text.Of($"A {corner.Rows}×{corner.Columns} corner does not fit in a {Shape} matrix."), nameof(corner));
         LowRank<T> factors = Band.WithCorner(corner).Value.Correction;
         if (!bottom)
             return new(_value with { Top = factors }, Context);
@@ -233,7 +243,8 @@ public sealed partial class FiniteQtMatrix<T> where T : unmanaged, INumberBase<T
     /// <summary>The matrix at a moderate size.</summary>
     internal (FiniteQt<T> Unit, int Exponent) Normalised(Workspace into) => _value.Normalised(_survey, into);
 
-    private static void RequireFits(ReadOnlyMatrixSpan<T> x, long size, string what, [CallerArgumentExpression(nameof(x))] string name = "")
+    private static void RequireFits(
+        ReadOnlyMatrixSpan<T> x, long size, string what, [CallerArgumentExpression(nameof(x))] string name = "")
     {
         if (x.Rows > size)
             throw new ArgumentException(Text.Of($"{name} has {x.Rows} rows, but the matrix has only {size} {what}."), name);
@@ -242,6 +253,7 @@ public sealed partial class FiniteQtMatrix<T> where T : unmanaged, INumberBase<T
     private static void RequireRange(long first, int count, long size, [CallerArgumentExpression(nameof(first))] string name = "")
     {
         if (first < 0 || first > size - count)
-            throw new ArgumentOutOfRangeException(name, Text.Of($"The indices run from 0 to {size - 1}, not for {count} from {first}."));
+            throw new ArgumentOutOfRangeException(
+                name, Text.Of($"The indices run from 0 to {size - 1}, not for {count} from {first}."));
     }
 }

@@ -15,7 +15,9 @@ public sealed class FiniteSolution<T> where T : unmanaged, INumberBase<T>
     /// <summary>The relative residual of <see cref="X"/> in the ∞-norm.</summary>
     public double Residual { get; }
 
-    /// <summary>The method's own estimate of the relative residual after each iteration, for one corner and then the other.</summary>
+    /// <summary>
+    /// The method's own estimate of the relative residual after each iteration, for one corner and then the other.
+    /// </summary>
     public IReadOnlyList<double> History { get; }
 
     /// <inheritdoc cref="Solution{T}.Iterations"/>
@@ -36,7 +38,9 @@ public sealed class FiniteSolution<T> where T : unmanaged, INumberBase<T>
     internal static FiniteSolution<T> Conclude(Tracker tracker, FiniteQtMatrix<T> x, double residual)
     {
         (FiniteSolution<T> solution, double tolerance) = (new(x, residual, tracker.History, tracker.Method), x.Context.Tolerance);
-        return residual <= tolerance ? solution : throw new FiniteNotConvergedException<T>(tracker.Failure(residual, tolerance), solution);
+        return residual <= tolerance
+            ? solution
+            : throw new FiniteNotConvergedException<T>(tracker.Failure(residual, tolerance), solution);
     }
 }
 

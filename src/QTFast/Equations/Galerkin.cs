@@ -19,6 +19,9 @@ internal sealed class Galerkin<T>(Engine engine, PencilBase<T> pencil, Goal goal
     private readonly KrylovBasis<T> _left = new(pencil.Left), _right = new(pencil.Right);
     private readonly Workspace _best = Workspace.Open(), _round = Workspace.Open();
 
+    /// <summary>The steps for which the residual may fail to halve.</summary>
+    public int Patience { get; init; } = 40;
+
     public Attempt<T> Solve(LowRank<T> c, PoleChooser leftPoles, PoleChooser rightPoles, Workspace into)
     {
         tracker.Method = "galerkin";
@@ -68,7 +71,7 @@ internal sealed class Galerkin<T>(Engine engine, PencilBase<T> pencil, Goal goal
     {
         int most = engine.Limits.MaxRank / 2;
         tracker.Trouble = Math.Max(_left.Dimension, _right.Dimension) > most ? Text.Of($"its Krylov spaces passed {most} columns, half of MaxRank")
-            : stepsWithoutProgress > Math.Max(40, steps / 2) ? "its residual stopped falling"
+            : stepsWithoutProgress > Math.Max(Patience, steps / 2) ? "its residual stopped falling"
             : null;
         return tracker.Trouble is not null;
     }

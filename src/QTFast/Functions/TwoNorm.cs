@@ -70,7 +70,8 @@ internal static class TwoNorm<T> where T : unmanaged, INumberBase<T>
     /// <summary>The estimate from products with a matrix and with its transpose.</summary>
     /// <remarks>The basis is not kept: it loses its orthogonality only as the value that is wanted converges.</remarks>
     public static double Lanczos(
-        Engine engine, Block<T> start, Func<Block<T>, Workspace, Block<T>> times, Func<Block<T>, Workspace, Block<T>> transposeTimes)
+        Engine engine, Block<T> start, Func<Block<T>, Workspace, Block<T>> times,
+        Func<Block<T>, Workspace, Block<T>> transposeTimes)
     {
         using var home = Workspace.Open();
         using var memory = new Generations();
@@ -104,7 +105,9 @@ internal static class TwoNorm<T> where T : unmanaged, INumberBase<T>
         return Math.Sqrt(largest);
     }
 
-    /// <summary>Bisection: a shift lies above the spectrum of the tridiagonal matrix exactly if all pivots are negative.</summary>
+    /// <summary>
+    /// Bisection: a shift lies above the spectrum of the tridiagonal matrix exactly if all pivots are negative.
+    /// </summary>
     private static double LargestEigenvalue(List<double> diagonal, List<double> beside)
     {
         (double low, double high) = (diagonal.Max(), diagonal.Max() + 2 * beside.Max());

@@ -22,7 +22,8 @@ internal static class DenseExponential<T> where T : unmanaged, INumberBase<T>
         Block<T> a = matrix.Value.Dense(engine, scratch);
         double norm = Splitting<T>.InfinityNorm(a), tolerance = engine.Context.Tolerance;
         if (!(norm * Scalar.Epsilon <= 1e-4))
-            throw new NotConvergedException(Text.Of($"The exponential is too ill-conditioned: its argument has a norm of {norm:0.0e0}."));
+            throw new NotConvergedException(
+                Text.Of($"The exponential is too ill-conditioned: its argument has a norm of {norm:0.0e0}."));
         (Block<T> x, int exponent) = Compute(engine, a, 1, scratch);
         (Block<T> third, int ofThird) = Compute(engine, a, 1.0 / 3, scratch);
 
@@ -32,7 +33,8 @@ internal static class DenseExponential<T> where T : unmanaged, INumberBase<T>
         T weight = Scalar.From<T>(-Math.ScaleB(1, 3 * ofThird - exponent));
         error.AddScaled(weight, engine.Product(third, engine.Product(third, third, scratch), scratch));
         double residual = Splitting<T>.InfinityNorm(error) / size / Math.Max(1, norm / 16);
-        return new(new(result, exponent, engine.Context), double.IsNaN(residual) ? double.PositiveInfinity : residual, [], "dense");
+        return new(
+            new(result, exponent, engine.Context), double.IsNaN(residual) ? double.PositiveInfinity : residual, [], "dense");
     }
 
     /// <summary>exp(time · A), as a matrix of moderate size and a power of two.</summary>

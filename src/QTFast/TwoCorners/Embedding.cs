@@ -5,8 +5,8 @@ using QTFast.Symbols;
 namespace QTFast.TwoCorners;
 
 /// <summary>
-/// A square matrix as the first block of an infinite one that is block diagonal. Solutions and functions of that have those of the
-/// finite matrix as their leading part, however far its corners reach.
+/// A square matrix as the first block of an infinite one that is block diagonal. Solutions and functions of that have those of
+/// the finite matrix as their leading part, however far its corners reach.
 /// </summary>
 internal static class Embedding<T> where T : unmanaged, INumberBase<T>
 {
@@ -16,7 +16,8 @@ internal static class Embedding<T> where T : unmanaged, INumberBase<T>
         using var scratch = Workspace.Open();
         using var sum = new FiniteSum<T>(engine, FiniteQtMatrix.MaxSize, FiniteQtMatrix.MaxSize, 0);
         sum.Add(T.One, a.TopPatch).Add(T.One, a.BottomPatch);
-        Patch<T> above = Overhang(engine, a.Symbol, a.Rows, scratch), below = Overhang(engine, a.Symbol.Reversed(scratch), a.Rows, scratch);
+        Patch<T> above = Overhang(engine, a.Symbol, a.Rows, scratch);
+        Patch<T> below = Overhang(engine, a.Symbol.Reversed(scratch), a.Rows, scratch);
         sum.Add(-T.One, above with { V = above.V with { Start = a.Rows } });
         sum.Add(-T.One, (below with { V = below.V with { Start = a.Rows } }).Transposed);
         return new(a.Symbol, sum.Apart(into).Top);
@@ -31,7 +32,9 @@ internal static class Embedding<T> where T : unmanaged, INumberBase<T>
         return new(Symbol<T>.Constant(lambda, into), LowRank<T>.FromCorner(dense, into));
     }
 
-    /// <summary>The block of T(a) to the right of its first n rows and columns: a Hankel matrix upside down, to rounding.</summary>
+    /// <summary>
+    /// The block of T(a) to the right of its first n rows and columns: a Hankel matrix upside down, to rounding.
+    /// </summary>
     public static Patch<T> Overhang(Engine engine, in Symbol<T> a, long n, Workspace into)
     {
         if (a.Upper == 0)

@@ -19,7 +19,8 @@ internal static class EuclideanNorms<T> where T : unmanaged, INumberBase<T>
         ReadOnlySpan<Patch<T>> corners = [a.TopPatch, a.BottomPatch];
         foreach (Patch<T> e in corners)
         {
-            (Strip<T> u, Strip<T> v) = (e.U with { Block = e.U.Block.Conjugated(scratch) }, e.V with { Block = e.V.Block.Conjugated(scratch) });
+            (Strip<T> u, Strip<T> v) =
+                (e.U with { Block = e.U.Block.Conjugated(scratch) }, e.V with { Block = e.V.Block.Conjugated(scratch) });
             Block<T> band = u.Inner(engine, a.BandTimes(engine, v, scratch), scratch);
             for (int k = 0; k < e.Factors.Rank; k++)
             {
@@ -43,12 +44,13 @@ internal static class EuclideanNorms<T> where T : unmanaged, INumberBase<T>
         FiniteQt<T> a = Shortened(matrix, 32L * matrix.Symbol.Length + Stretch), transposed = a.Transposed(scratch);
         Block<T> start = FiniteQt<T>.Room(engine.Limits, a.Columns, 1, scratch);
         Weights<T>.Fill(start, seed: 0);
-        return TwoNorm<T>.Lanczos(engine, start, (x, into) => a.Times(engine, x, into), (x, into) => transposed.Times(engine, x, into));
+        return TwoNorm<T>.Lanczos(
+            engine, start, (x, into) => a.Times(engine, x, into), (x, into) => transposed.Times(engine, x, into));
     }
 
     /// <summary>
-    /// The matrix with its corners moved together until <paramref name="kept"/> rows of the band remain between them, and without the
-    /// rows or columns of zeros that follow the band in a matrix that is not square.
+    /// The matrix with its corners moved together until <paramref name="kept"/> rows of the band remain between them, and without
+    /// the rows or columns of zeros that follow the band in a matrix that is not square.
     /// </summary>
     private static FiniteQt<T> Shortened(in FiniteQt<T> a, long kept)
     {

@@ -4,19 +4,25 @@ using QTFast.Kernels.Toeplitz;
 
 namespace QTFast.TwoCorners;
 
-/// <summary>Solves with a square finite matrix, for blocks of columns that are stored whole. It lasts as long as its home.</summary>
+/// <summary>
+/// Solves with a square finite matrix, for blocks of columns that are stored whole. It lasts as long as its home.
+/// </summary>
 internal abstract class FiniteFactorisation<T>(int order) where T : unmanaged, INumberBase<T>
 {
-    /// <summary>A condition number from which the rounding errors of a factorisation may be all that makes a matrix invertible.</summary>
+    /// <summary>
+    /// A condition number from which the rounding errors of a factorisation may be all that makes a matrix invertible.
+    /// </summary>
     public const double Singularity = 1 / (64 * Scalar.Epsilon);
 
     /// <summary>LU with partial pivoting.</summary>
     /// <exception cref="NoUniqueSolutionException">A pivot is zero.</exception>
-    public static FiniteFactorisation<T> Dense(Engine engine, in FiniteQt<T> a, Workspace home) => new ByLu(engine, a.Dense(engine, home), home);
+    public static FiniteFactorisation<T> Dense(Engine engine, in FiniteQt<T> a, Workspace home) =>
+        new ByLu(engine, a.Dense(engine, home), home);
 
     /// <summary>Woodbury's formula round a circulant, for A − shift I.</summary>
     /// <exception cref="NoUniqueSolutionException">A pivot is zero.</exception>
-    public static FiniteFactorisation<T> Wrapped(Engine engine, in FiniteQt<T> shifted, Wrapping<T> unshifted, Complex shift, Workspace home) =>
+    public static FiniteFactorisation<T> Wrapped(
+        Engine engine, in FiniteQt<T> shifted, Wrapping<T> unshifted, Complex shift, Workspace home) =>
         new ByCirculant(engine, shifted, unshifted, shift, home);
 
     public static NoUniqueSolutionException Singular() => new("The matrix is not invertible: it is singular to within rounding.");
@@ -66,7 +72,8 @@ internal abstract class FiniteFactorisation<T>(int order) where T : unmanaged, I
         private readonly Block<T> _s, _v;
         private readonly ByLu? _capacitance;
 
-        public ByCirculant(Engine engine, in FiniteQt<T> a, Wrapping<T> wrapping, Complex shift, Workspace home) : base((int)a.Rows)
+        public ByCirculant(Engine engine, in FiniteQt<T> a, Wrapping<T> wrapping, Complex shift, Workspace home)
+            : base((int)a.Rows)
         {
             using var scratch = Workspace.Open();
             (_a, int n) = (a, (int)a.Rows);

@@ -5,7 +5,9 @@ using QTFast.Symbols;
 
 namespace QTFast.TwoCorners;
 
-/// <summary>The operator L of an equation L(X) + C = 0 in finite matrices. The matrix that a one-sided equation lacks has no rows.</summary>
+/// <summary>
+/// The operator L of an equation L(X) + C = 0 in finite matrices. The matrix that a one-sided equation lacks has no rows.
+/// </summary>
 internal sealed record FiniteForm<T>(Coupling Coupling, FiniteQt<T> A, FiniteQt<T> B, double NormA, double NormB)
     where T : unmanaged, INumberBase<T>
 {
@@ -27,7 +29,8 @@ internal sealed record FiniteForm<T>(Coupling Coupling, FiniteQt<T> A, FiniteQt<
     public LinearForm<T> With(Engine engine, in Qt<T> a, in Qt<T> b) => new(engine, Coupling, a, b) { Exponents = Exponents };
 
     /// <inheritdoc cref="LinearForm{T}.Multiplier"/>
-    public Symbol<T> Multiplier(Engine engine, Workspace into) => new LinearForm<T>(Coupling, A.View, B.View, NormA, NormB).Multiplier(engine, into);
+    public Symbol<T> Multiplier(Engine engine, Workspace into) =>
+        new LinearForm<T>(Coupling, A.View, B.View, NormA, NormB).Multiplier(engine, into);
 
     /// <summary>L(X) + C, within <paramref name="budget"/>. Its corners stay apart.</summary>
     public FiniteQt<T> Defect(Engine engine, in FiniteQt<T> x, in FiniteQt<T> c, double budget, Workspace into)
@@ -44,7 +47,8 @@ internal sealed record FiniteForm<T>(Coupling Coupling, FiniteQt<T> A, FiniteQt<
     }
 
     public FiniteForm<Complex> ToComplex(Workspace into) =>
-        new(Coupling, A.Map(part => part.ToComplex(into)), B.Map(part => part.ToComplex(into)), NormA, NormB) { Exponents = Exponents };
+        new(Coupling, A.Map(part => part.ToComplex(into)), B.Map(part => part.ToComplex(into)), NormA,
+            NormB) { Exponents = Exponents };
 }
 
 /// <summary>A way to solve L(X) + C = 0. Making one checks, as far as that way can tell, that the solution is unique.</summary>

@@ -19,7 +19,9 @@ internal sealed record FiniteFunction<T>(Func<QtMatrix<T>, Solution<T>> Evaluate
     /// <summary>The function, if it is an integral along the negative real axis.</summary>
     public CutFunction<T>? Cut { get; init; }
 
-    /// <summary>A λ for which f(λ) is defined and no larger than f(A), and how to evaluate f at A ⊕ λ I if that differs.</summary>
+    /// <summary>
+    /// A λ for which f(λ) is defined and no larger than f(A), and how to evaluate f at A ⊕ λ I if that differs.
+    /// </summary>
     public Func<(T Lambda, Func<QtMatrix<T>, Solution<T>>? Evaluate)> Beside { get; init; } = () => (T.Zero, null);
 
     /// <summary>A dense method of the function's own, in place of <see cref="Beside"/>.</summary>
@@ -52,16 +54,17 @@ internal sealed record FiniteFunction<T>(Func<QtMatrix<T>, Solution<T>> Evaluate
             return best!;
 
         Exception? cause = ofDense ?? ofViews;
-        if (best is { Residual: < 1e-3 } || (best is not null && cause is null))
+        if (best is not null && ofDense is not NoUniqueSolutionException && (best.Residual < 1e-6 || cause is null))
         {
             var tracker = new Tracker(limits.MaxIterations) { Method = best.Method };
             tracker.Note = n > limits.MaxRank / 2 ? "The matrix is too large for dense algebra, past half of MaxRank." : null;
             throw new FiniteNotConvergedException<T>(tracker.Failure(best.Residual, a.Context.Tolerance), best);
         }
         if (ofDense is null && cause is NoUniqueSolutionException)
-            throw new NoUniqueSolutionException($"{cause.Message} That is as seen from a corner of a finite matrix too large for dense algebra.");
+            throw new NoUniqueSolutionException(
+                $"{cause.Message} That is as seen from a corner of a finite matrix too large for dense algebra.");
         throw cause ?? new LimitExceededException(
-            Text.Of($"The corners of the result meet, so its correction has all {n} rows, past the limit of {limits.MaxSupport} (MaxSupport)."));
+            Text.Of($"The corners of the result meet, and {n} rows are past the limit of {limits.MaxSupport} (MaxSupport)."));
 
         // What is true of an infinite matrix, that it overflows or leaves the contour, need not be true of the finite one.
         bool Try(Func<FiniteSolution<T>?> route, ref Exception? failure)
@@ -124,8 +127,10 @@ internal sealed record FiniteFunction<T>(Func<QtMatrix<T>, Solution<T>> Evaluate
         var end = Patch<T>.TopLeft(y.Correction).Turned(a.Rows, a.Rows, Workspace.Heap);
         var result = new FiniteQtMatrix<T>(new(a.Rows, a.Rows, x.Symbol, x.Correction, end.Factors), engine.Context);
         double mismatch = Norm(engine, new(new(x.Symbol.Plus(-T.One, y.Symbol.Reversed(scratch), scratch)), 0, inner));
-        double unit = Unit(Math.Max(Norm(engine, top.X), Norm(engine, bottom.X)), Math.Max(Norm(engine, above), Norm(engine, below)));
-        return new(result, Math.Max(top.Residual, bottom.Residual + Ratio(mismatch, unit)), [.. top.History, .. bottom.History], top.Method);
+        double unit =
+            Unit(Math.Max(Norm(engine, top.X), Norm(engine, bottom.X)), Math.Max(Norm(engine, above), Norm(engine, below)));
+        return new(result, Math.Max(top.Residual, bottom.Residual + Ratio(mismatch, unit)), [.. top.History, .. bottom.History],
+            top.Method);
     }
 
     private FiniteSolution<T> ByContinuing(Engine engine, in FiniteQt<T> a, int exponent, QtContext inner)
@@ -138,7 +143,8 @@ internal sealed record FiniteFunction<T>(Func<QtMatrix<T>, Solution<T>> Evaluate
     private FiniteSolution<T> Densely(Engine engine, FiniteQtMatrix<T> a, QtContext inner)
     {
         using var scratch = Workspace.Open();
-        Limits.Require(a.Rows, Math.Max(engine.Limits.MaxRank / 2, FiniteForm<T>.Small), "rows in a dense function", "half of MaxRank");
+        Limits.Require(
+            a.Rows, Math.Max(engine.Limits.MaxRank / 2, FiniteForm<T>.Small), "rows in a dense function", "half of MaxRank");
         if (Dense is not null)
             return Dense(engine, a);
         if (Cut is not null)
@@ -148,7 +154,9 @@ internal sealed record FiniteFunction<T>(Func<QtMatrix<T>, Solution<T>> Evaluate
         return Leading(engine, a.InfinityNorm(), a.Rows, whole, Best(evaluate ?? Evaluate, whole), dense: true);
     }
 
-    /// <summary>Among so many isolated eigenvalues, one on the cut is found far sooner by the QR algorithm than by resolvents.</summary>
+    /// <summary>
+    /// Among so many isolated eigenvalues, one on the cut is found far sooner by the QR algorithm than by resolvents.
+    /// </summary>
     private void RequireClearOfCut(Engine engine, FiniteQtMatrix<T> a)
     {
         using var scratch = Workspace.Open();
@@ -159,17 +167,22 @@ internal sealed record FiniteFunction<T>(Func<QtMatrix<T>, Solution<T>> Evaluate
             if (z.Real > rounding || Math.Abs(z.Imaginary) > rounding)
                 continue;
             string at = Text.Of((Complex)(z.Real < -rounding ? Math.ScaleB(z.Real, exponent) : 0));
-            throw new NoUniqueSolutionException($"The matrix has no principal {Cut!.Name}: it has an eigenvalue on the branch cut, at {at}.");
+            throw new NoUniqueSolutionException(
+                $"The matrix has no principal {Cut!.Name}: it has an eigenvalue on the branch cut, at {at}.");
         }
     }
 
-    /// <summary>The first block of a block diagonal result. Its residual is part of the whole's, but relative to its own size.</summary>
+    /// <summary>
+    /// The first block of a block diagonal result. Its residual is part of the whole's, but relative to its own size.
+    /// </summary>
     private FiniteSolution<T> Leading(Engine engine, double normA, long n, QtMatrix<T> whole, Solution<T> solution, bool dense)
     {
         using var scratch = Workspace.Open();
         (FiniteQt<T> x, int exponent) = FiniteQtMatrix.Leading(solution.X, n, n).Normalised(scratch);
         double size = x.NormEstimate(engine), budget = Share * engine.Context.Tolerance * size;
-        x = dense ? Splitting<T>.Of(engine, x.Dense(engine, scratch), budget, scratch) : Splitting<T>.Tidied(engine, x, budget, scratch);
+        x = dense
+            ? Splitting<T>.Of(engine, x.Dense(engine, scratch), budget, scratch)
+            : Splitting<T>.Tidied(engine, x, budget, scratch);
         double unit = Unit(Math.ScaleB(size, exponent), normA);
         double excess = Math.Max(1, Ratio(Unit(Norm(engine, solution.X), Norm(engine, whole)), unit));
         double residual = (solution.Residual == 0 ? 0 : solution.Residual * Math.Pow(excess, Cut is SquareRoot<T> ? 2 : 1))

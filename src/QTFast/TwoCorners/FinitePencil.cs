@@ -9,12 +9,14 @@ namespace QTFast.TwoCorners;
 internal sealed class FinitePencil<T> : PencilBase<T> where T : unmanaged, INumberBase<T>
 {
     private readonly FiniteForm<T> _form;
+    private readonly bool _isUnique;
     private (Complex[] Left, Complex[] Right)? _spectra;
 
     public FinitePencil(Engine engine, FiniteForm<T> form, bool dense, Workspace home) : base(form.Coupling)
     {
         _form = form;
-        Left = new(engine, form.A, form.NormA, dense || form.A.Rows <= FiniteForm<T>.Small, home) { Map = Mobius.Scaling(Coupling.Left) };
+        Left = new(engine, form.A, form.NormA,
+            dense || form.A.Rows <= FiniteForm<T>.Small, home) { Map = Mobius.Scaling(Coupling.Left) };
         Right = new(engine, form.B.Transposed(home), form.NormB, dense || form.B.Rows <= FiniteForm<T>.Small, home)
         {
             Map = Mobius.Scaling(-Coupling.Right),
@@ -23,6 +25,7 @@ internal sealed class FinitePencil<T> : PencilBase<T> where T : unmanaged, INumb
             Transform(CayleyPoint(engine));
         if (!dense)
             RequireUnique(engine);
+        _isUnique = true;
     }
 
     public override FiniteSide<T> Left { get; }
@@ -43,10 +46,12 @@ internal sealed class FinitePencil<T> : PencilBase<T> where T : unmanaged, INumb
         bool solved = DenseSylvester<T>.Solve(engine.Dense<T>(), l, r.Transposed(scratch), x, ofL, ofR);
 
         (ofL, ofR) = (Left.Map.Inverse.Image(ofL), Right.Map.Inverse.Image([.. ofR.Select(z => -z)]));
-        (Complex s, Complex t) = ofL.SelectMany(s => ofR.Select(t => (S: s, T: t))).MinBy(pair => Scalar.AbsSquared(Coupling.At(pair.S, pair.T)));
+        (Complex s, Complex t) =
+            ofL.SelectMany(s => ofR.Select(t => (S: s, T: t))).MinBy(pair => Scalar.AbsSquared(Coupling.At(pair.S, pair.T)));
         if (solved && Coupling.At(s, t).Magnitude * FiniteFactorisation<T>.Singularity > _form.Norm)
             return x;
-        (string first, string second) = (Text.Of(s * Math.ScaleB(1, _form.Exponents.A)), Text.Of(t * Math.ScaleB(1, _form.Exponents.B)));
+        (string first, string second) =
+            (Text.Of(s * Math.ScaleB(1, _form.Exponents.A)), Text.Of(t * Math.ScaleB(1, _form.Exponents.B)));
         throw new NoUniqueSolutionException("The equation has no unique solution: " + (Coupling.IsStein
             ? $"M has the eigenvalue {first} and N has {second}, whose product is −1 to within rounding."
             : $"the spectra of A and −B overlap. A has the eigenvalue {first} and B has {second}."));
@@ -59,15 +64,17 @@ internal sealed class FinitePencil<T> : PencilBase<T> where T : unmanaged, INumb
             return default;
         using var scratch = Workspace.Open();
         (Complex[] left, Complex[] right) = _spectra ??= Thinned(Poles(Left), Poles(Right));
-        using var galerkin = new Galerkin<T>(engine, this, goal, tracker);
+        // Under a drift the residual rests until the spaces reach from end to end, which is worth waiting for if X exists.
+        using var galerkin = new Galerkin<T>(engine, this, goal, tracker) { Patience = _isUnique ? 400 : 40 };
         return galerkin.Solve(RightHandSide(engine, c, scratch), new(right, []), new(left, []), into).Solution;
 
-        Complex[] Poles(FiniteSide<T> side) => [.. side.Map.Image(side.Spectrum(engine)).Select(z => Scalar.IsComplex<T>() ? z : z.Real)];
+        Complex[] Poles(FiniteSide<T> side) =>
+            [.. side.Map.Image(side.Spectrum(engine)).Select(z => Scalar.IsComplex<T>() ? z : z.Real)];
     }
 
     /// <summary>
-    /// Solves for a random C, which a singular L cannot reach, though it may reach the caller's. Its share in any one direction is
-    /// about the size of an entry, so the residual must fall below that.
+    /// Solves for a random C, which a singular L cannot reach, though it may reach the caller's. Its share in any one direction
+    /// is about the size of an entry, so the residual must fall below that.
     /// </summary>
     /// <exception cref="QtException">That fails, or the solution is so large that L is singular to rounding.</exception>
     private void RequireUnique(Engine engine)
@@ -84,12 +91,13 @@ internal sealed class FinitePencil<T> : PencilBase<T> where T : unmanaged, INumb
         if (tracker.IsExhausted || tracker.Trouble is not null)
         {
             throw new NotConvergedException(
-                "The equation is singular, or its spectra are too close to tell: the galerkin method failed on a generic right-hand side, as "
-                + (tracker.Trouble ?? Text.Of($"it reached the limit of {tracker.Count} iterations (MaxIterations)")) + ".");
+                "The equation is singular, or its spectra are too close to tell: for a generic right-hand side, "
+                + (tracker.IsExhausted ? "MaxIterations were not enough." : $"the galerkin method failed, as {tracker.Trouble}."));
         }
     }
 
-    public static NoUniqueSolutionException Singular() => new("The equation has no unique solution: it is singular to within rounding.");
+    public static NoUniqueSolutionException Singular() =>
+        new("The equation has no unique solution: it is singular to within rounding.");
 
     /// <summary>Of two curves, points whose spacing follows their distance from where the two come closest.</summary>
     private static (Complex[], Complex[]) Thinned(Complex[] left, Complex[] right)
@@ -114,7 +122,9 @@ internal sealed class FinitePencil<T> : PencilBase<T> where T : unmanaged, INumb
         }
     }
 
-    /// <summary>A real point at which both transforms are well conditioned, as near as may be to the one that balances them.</summary>
+    /// <summary>
+    /// A real point at which both transforms are well conditioned, as near as may be to the one that balances them.
+    /// </summary>
     private double CayleyPoint(Engine engine)
     {
         double balance = Cayley.Balance(Coupling, _form.NormA, _form.NormB);
@@ -128,6 +138,8 @@ internal sealed class FinitePencil<T> : PencilBase<T> where T : unmanaged, INumb
             if (least <= 100 * Math.Sqrt((double)Left.Order * Right.Order))
                 break;
         }
-        return double.IsFinite(least) ? best : throw new NotConvergedException("No Cayley transform of the equation is well conditioned.");
+        return double.IsFinite(least)
+            ? best
+            : throw new NotConvergedException("No Cayley transform of the equation is well conditioned.");
     }
 }

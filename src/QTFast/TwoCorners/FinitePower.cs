@@ -2,7 +2,9 @@ using QTFast.Equations;
 
 namespace QTFast.TwoCorners;
 
-/// <summary>Integer powers of a finite matrix by its own products, since those of an infinite one may be of quite another size.</summary>
+/// <summary>
+/// Integer powers of a finite matrix by its own products, since those of an infinite one may be of quite another size.
+/// </summary>
 internal static class FinitePower<T> where T : unmanaged, INumberBase<T>
 {
     /// <summary>Aⁿ by repeated squaring, measured against Z³ Aᵐ, where Z is the power ⌊n/3⌋ and m is what is left of n.</summary>
@@ -19,7 +21,8 @@ internal static class FinitePower<T> where T : unmanaged, INumberBase<T>
         {
             FiniteQtMatrix<T> z = Raise(a, count / 3, cancellation), rest = Raise(a, count % 3, cancellation);
             FiniteQtMatrix<T> other = z.Multiply(z.Multiply(z.Multiply(rest, cancellation), cancellation), cancellation);
-            double root = z.NormEstimate(cancellation), scale = rest.NormEstimate(cancellation) * root * root * root + x.NormEstimate(cancellation);
+            double root = z.NormEstimate(cancellation);
+            double scale = rest.NormEstimate(cancellation) * root * root * root + x.NormEstimate(cancellation);
             double misfit = (other - x).NormEstimate(cancellation);
             residual = Math.Max(residual, misfit == 0 ? 0 : misfit / scale / Math.Max(1, count / 16.0));
         }

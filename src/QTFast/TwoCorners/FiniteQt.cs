@@ -6,8 +6,8 @@ namespace QTFast.TwoCorners;
 
 /// <summary>
 /// A finite Toeplitz matrix plus a low-rank block in its top left corner and one in its bottom right, in workspace memory: what
-/// <see cref="Qt{T}"/> is to an infinite matrix. The rows of every factor run from top to bottom. Where the blocks overlap they add
-/// up, and the symbol may have coefficients that lie outside the matrix.
+/// <see cref="Qt{T}"/> is to an infinite matrix. The rows of every factor run from top to bottom. Where the blocks overlap they
+/// add up, and the symbol may have coefficients that lie outside the matrix.
 /// </summary>
 internal readonly record struct FiniteQt<T>(
     long Rows, long Columns, Symbol<T> Symbol = default, LowRank<T> Top = default, LowRank<T> Bottom = default)
@@ -57,7 +57,9 @@ internal readonly record struct FiniteQt<T>(
         return new(Rows, Columns, top.Symbol, top.Correction, operation(new(default, Bottom)).Correction);
     }
 
-    /// <summary>Applies to both corners an operation that cuts the rows furthest from the corner, the bottom one being turned for it.</summary>
+    /// <summary>
+    /// Applies to both corners an operation that cuts the rows furthest from the corner, the bottom one being turned for it.
+    /// </summary>
     public FiniteQt<TTo> Inwards<TTo>(Func<Qt<T>, Qt<TTo>> operation, Workspace into) where TTo : unmanaged, INumberBase<TTo>
     {
         FiniteQt<TTo> done = (this with { Bottom = BottomPatch.Turned(Rows, Columns, into).Factors }).Map(operation);

@@ -9,7 +9,8 @@ internal static class FiniteRowSums
     private const double Affordable = 1 << 16;
 
     /// <summary>The norm, to rounding.</summary>
-    public static double Norm<T>(this in FiniteQt<T> a, Engine engine) where T : unmanaged, INumberBase<T> => a.NormBelow(engine, 0);
+    public static double Norm<T>(this in FiniteQt<T> a, Engine engine)
+        where T : unmanaged, INumberBase<T> => a.NormBelow(engine, 0);
 
     /// <summary>The norm, or a bound on it if one that is under <paramref name="enough"/> comes much cheaper.</summary>
     /// <remarks>Groups of rows are summed in falling order of a bound, until none that is left can be larger.</remarks>
@@ -31,7 +32,9 @@ internal static class FiniteRowSums
         return norm;
     }
 
-    /// <summary>A lower bound from a few likely rows, which is usually the norm itself. Errors are allotted relative to it.</summary>
+    /// <summary>
+    /// A lower bound from a few likely rows, which is usually the norm itself. Errors are allotted relative to it.
+    /// </summary>
     public static double NormEstimate<T>(this in FiniteQt<T> a, Engine engine) where T : unmanaged, INumberBase<T>
     {
         using var scratch = Workspace.Open();
@@ -44,7 +47,8 @@ internal static class FiniteRowSums
         // The likely rows may all be zero by chance.
         return norm > (a.Top.NormBound + a.Bottom.NormBound) / 1024 ? norm : a.Norm(engine);
 
-        static long Peak(in Patch<T> corner) => corner.IsEmpty ? 0 : corner.U.Start + Blocks.IndexOfLargest<T>(corner.U.Block.Column(0));
+        static long Peak(in Patch<T> corner) =>
+            corner.IsEmpty ? 0 : corner.U.Start + Blocks.IndexOfLargest<T>(corner.U.Block.Column(0));
     }
 
     private sealed class Rows<T> where T : unmanaged, INumberBase<T>
@@ -65,7 +69,9 @@ internal static class FiniteRowSums
                 totals[k + 1] = totals[k] + Scalar.Abs(coefficients[k]);
         }
 
-        /// <summary>The largest sum among the rows between the corners. Once the band has come in whole, they can only fall.</summary>
+        /// <summary>
+        /// The largest sum among the rows between the corners. Once the band has come in whole, they can only fall.
+        /// </summary>
         public double LargestPlain()
         {
             (long first, long end, double largest) = (_a.Top.U.Rows, _a.Rows - _a.Bottom.U.Rows, 0);
@@ -80,7 +86,8 @@ internal static class FiniteRowSums
             using var scratch = Workspace.Open();
             Strip<double> top = Bounds(_a.TopPatch, scratch), bottom = Bounds(_a.BottomPatch, scratch);
             List<(long, int, double)> groups = [];
-            foreach ((long start, long end) in (ReadOnlySpan<(long, long)>)[(0, top.End), (Math.Max(top.End, bottom.Start), _a.Rows)])
+            foreach ((long start, long end) in (ReadOnlySpan<(long, long)>)[(0, top.End),
+                (Math.Max(top.End, bottom.Start), _a.Rows)])
             {
                 for (long first = start; first < end; first += size)
                 {
@@ -95,7 +102,9 @@ internal static class FiniteRowSums
             static double At(in Strip<double> x, long i) => i >= x.Start && i < x.End ? x.Block[(int)(i - x.Start), 0] : 0;
         }
 
-        /// <summary>The largest sum among some neighbouring rows. They are formed only in the columns that a corner has.</summary>
+        /// <summary>
+        /// The largest sum among some neighbouring rows. They are formed only in the columns that a corner has.
+        /// </summary>
         public double Largest(Engine engine, long first, int count)
         {
             using var scratch = Workspace.Open();
@@ -129,7 +138,8 @@ internal static class FiniteRowSums
         private double Band(long i, long start, long end)
         {
             Symbol<T> a = _a.Symbol;
-            return _totals[(int)Math.Clamp(end - i + a.Lower, 0, a.Length), 0] - _totals[(int)Math.Clamp(start - i + a.Lower, 0, a.Length), 0];
+            return _totals[(int)Math.Clamp(end - i + a.Lower, 0, a.Length), 0]
+                - _totals[(int)Math.Clamp(start - i + a.Lower, 0, a.Length), 0];
         }
     }
 }

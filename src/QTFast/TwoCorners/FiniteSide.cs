@@ -4,8 +4,8 @@ using QTFast.Equations.Geometry;
 namespace QTFast.TwoCorners;
 
 /// <summary>
-/// One side of an equation in finite matrices: the operator μ(S). It keeps the factorisations of S − s for the last two poles, which
-/// are that of μ and the one in use. It lasts as long as its home.
+/// One side of an equation in finite matrices: the operator μ(S). It keeps the factorisations of S − s for the last two poles,
+/// which are that of μ and the one in use. It lasts as long as its home.
 /// </summary>
 internal sealed class FiniteSide<T> : ISide<T> where T : unmanaged, INumberBase<T>
 {
@@ -43,7 +43,9 @@ internal sealed class FiniteSide<T> : ISide<T> where T : unmanaged, INumberBase<
 
     public double Growth(Engine engine, Complex shift, double tolerance) => Condition(engine, Map.Resolvent(shift));
 
-    /// <summary>About the condition number of the denominator of a function of S; infinite if it is singular to rounding.</summary>
+    /// <summary>
+    /// About the condition number of the denominator of a function of S; infinite if it is singular to rounding.
+    /// </summary>
     public double Condition(Engine engine, Mobius function)
     {
         try

@@ -32,20 +32,25 @@ internal sealed class FiniteSolver<T> where T : unmanaged, INumberBase<T>
     private FiniteSolver(Engine engine, FiniteForm<T> form, FiniteQt<T> c, Tracker tracker, Workspace home)
     {
         c = Splitting<T>.Unwrapped(engine, c, home);
-        _c = Math.Min(c.Rows, c.Columns) <= Thin && form.Order > FiniteForm<T>.Small ? Splitting<T>.Flattened(engine, c, home) : c;
+        _c = Math.Min(c.Rows, c.Columns) <= Thin && form.Order > FiniteForm<T>.Small
+            ? Splitting<T>.Flattened(engine, c, home)
+            : c;
         (_engine, _form, _tracker, _home) = (engine, form, tracker, home);
         (_tolerance, _normC) = (Math.Max(engine.Context.Tolerance, Scalar.Epsilon), c.NormEstimate(engine));
     }
 
     /// <summary>A X + X B + C = 0, or A X B + X + C = 0.</summary>
     public static FiniteSolution<T> TwoSided(
-        FiniteQtMatrix<T> a, FiniteQtMatrix<T> b, FiniteQtMatrix<T> c, bool stein, SolverOptions? options, CancellationToken cancellation)
+        FiniteQtMatrix<T> a, FiniteQtMatrix<T> b, FiniteQtMatrix<T> c, bool stein, SolverOptions? options,
+        CancellationToken cancellation)
     {
         if (a.Rows != c.Rows || b.Rows != c.Columns)
-            throw new ArgumentException(Text.Of($"The constant term is {c.Shape}, but the equation needs {a.Rows}×{b.Rows}."), nameof(c));
+            throw new ArgumentException(
+                Text.Of($"The constant term is {c.Shape}, but the equation needs {a.Rows}×{b.Rows}."), nameof(c));
         options ??= SolverOptions.Default;
         using var home = Workspace.Open();
-        var engine = new Engine(options.Context ?? QtContext.Shared(QtContext.Shared(a.Context, b.Context), c.Context), cancellation);
+        var engine =
+            new Engine(options.Context ?? QtContext.Shared(QtContext.Shared(a.Context, b.Context), c.Context), cancellation);
         ((FiniteQt<T> left, int ofA), (FiniteQt<T> right, int ofB)) = (a.Normalised(home), b.Normalised(home));
         int exponent = stein ? Math.Max(ofA + ofB, 0) : Math.Max(ofA, ofB);
         Coupling coupling = stein
@@ -56,23 +61,29 @@ internal sealed class FiniteSolver<T> where T : unmanaged, INumberBase<T>
     }
 
     /// <summary>A X = B, which is (−A) X + B = 0; or X A = B.</summary>
-    public static FiniteSolution<T> OneSided(FiniteQtMatrix<T> a, FiniteQtMatrix<T> b, bool onLeft, CancellationToken cancellation)
+    public static FiniteSolution<T> OneSided(
+        FiniteQtMatrix<T> a, FiniteQtMatrix<T> b, bool onLeft, CancellationToken cancellation)
     {
         if (a.Rows != (onLeft ? b.Rows : b.Columns))
-            throw new ArgumentException($"A {a.Shape} matrix cannot divide a {b.Shape} one from the {(onLeft ? "left" : "right")}.", nameof(b));
+            throw new ArgumentException(
+                $"A {a.Shape} matrix cannot divide a {b.Shape} one from the {(onLeft ? "left" : "right")}.", nameof(b));
         using var home = Workspace.Open();
         var engine = new Engine(QtContext.Shared(a.Context, b.Context), cancellation);
         (FiniteQt<T> unit, int exponent) = a.Normalised(home);
         unit = unit.Scaled(-T.One, home);
-        FiniteForm<T> form = onLeft ? Form(engine, Coupling.LeftSided, unit, default, home) : Form(engine, Coupling.RightSided, default, unit, home);
+        FiniteForm<T> form = onLeft
+            ? Form(engine, Coupling.LeftSided, unit, default, home)
+            : Form(engine, Coupling.RightSided, default, unit, home);
         return Solve(engine, form, exponent, b, Strategy.Inner with { ProvesUniqueness = true }, null, home);
     }
 
     private static FiniteForm<T> Form(Engine engine, Coupling coupling, in FiniteQt<T> a, in FiniteQt<T> b, Workspace into) =>
-        new(coupling, Splitting<T>.Unwrapped(engine, a, into), Splitting<T>.Unwrapped(engine, b, into), a.NormEstimate(engine), b.NormEstimate(engine));
+        new(coupling, Splitting<T>.Unwrapped(engine, a, into), Splitting<T>.Unwrapped(engine, b, into), a.NormEstimate(engine),
+            b.NormEstimate(engine));
 
     private static FiniteSolution<T> Solve(
-        Engine engine, FiniteForm<T> form, int exponent, FiniteQtMatrix<T> c, Strategy strategy, IProgress<Iteration>? progress, Workspace home)
+        Engine engine, FiniteForm<T> form, int exponent, FiniteQtMatrix<T> c, Strategy strategy, IProgress<Iteration>? progress,
+        Workspace home)
     {
         engine.ThrowIfCancelled();
         if (form.Norm == 0)
@@ -93,17 +104,23 @@ internal sealed class FiniteSolver<T> where T : unmanaged, INumberBase<T>
             return _best;
 
         // A matrix that is all correction has no circulant to be solved round.
-        bool wraps = structured && order <= limits.MaxSupport && !(_form.Coupling.IsOneSided && _form.A.Symbol.Norm + _form.B.Symbol.Norm == 0);
+        bool wraps = structured && order <= limits.MaxSupport
+            && !(_form.Coupling.IsOneSided && _form.A.Symbol.Norm + _form.B.Symbol.Norm == 0);
         if (wraps && Try(home => new WholeRoute<T>(_engine, _form, _c, dense: false, home), ref ofWhole))
             return _best;
         if (!structured && !_form.Coupling.IsOneSided)
-            Limits.Require(order, Math.Max(limits.MaxRank / 2, FiniteForm<T>.Small), "rows in a dense Schur form", "half of MaxRank");
+            Limits.Require(
+                order, Math.Max(limits.MaxRank / 2, FiniteForm<T>.Small), "rows in a dense Schur form", "half of MaxRank");
         bool affordable = !structured || order <= limits.MaxRank / (_form.Coupling.IsOneSided ? 1 : 2);
-        if (affordable && ofWhole is not NoUniqueSolutionException && Try(home => new WholeRoute<T>(_engine, _form, _c, dense: true, home), ref ofWhole))
+        if (affordable && ofWhole is not NoUniqueSolutionException
+            && Try(home => new WholeRoute<T>(_engine, _form, _c, dense: true, home), ref ofWhole))
+        {
             return _best;
+        }
 
-        // An iterate with an error the size of the matrix says less than the reason why no other route could be taken.
-        if (ofWhole is not NoUniqueSolutionException && _best.X.Rows > 0 && (_tracker.IsExhausted || _best.Residual < 1e-6 || (ofWhole is null && (wraps || ofViews is null))))
+        // A poor iterate from the views says less than the reason why no other route could be taken.
+        bool telling = _tracker.IsExhausted || _best.Residual < 1e-6 || (ofWhole is null && (wraps || ofViews is null));
+        if (telling && _best.X.Rows > 0 && ofWhole is not NoUniqueSolutionException)
             return _best;
         throw ofWhole ?? Qualified(ofViews!);
     }
@@ -118,13 +135,14 @@ internal sealed class FiniteSolver<T> where T : unmanaged, INumberBase<T>
             using var scratch = Workspace.Open();
             if (_form.Multiplier(_engine, scratch).Norm > 0)
                 ViewRoute<T>.Decay(_engine, _form, ViewRoute<T>.Short);
-            return new NoUniqueSolutionException($"{cause.Message} That is as seen from a corner of the finite matrices, far from the other.");
+            return new NoUniqueSolutionException($"{cause.Message} That is as seen from one corner, far from the other.");
         }
         catch (QtException)
         {
-            return new LimitExceededException(Text.Of(
-                $"A solution, if there is one, has a correction with all {_form.Order} rows, past the limit of {_engine.Limits.MaxSupport} (MaxSupport). ")
-                + $"It cannot decay, for in infinite matrices this happens: {cause.Message}");
+            return new LimitExceededException(
+                Text.Of($"A solution, if there is one, has a correction with all {_form.Order} rows, past the limit of ")
+                + Text.Of(
+                    $"{_engine.Limits.MaxSupport} (MaxSupport). It cannot decay, since for infinite matrices: {cause.Message}"));
         }
     }
 
@@ -147,25 +165,29 @@ internal sealed class FiniteSolver<T> where T : unmanaged, INumberBase<T>
 
     private void Refine(IRoute<T> route, Workspace scratch)
     {
-        FiniteQt<T> x = route.Approximate(_engine, _c, _tolerance / 2, 0, _tracker, scratch);
-        double residual = double.PositiveInfinity;
+        double aim = _tolerance / 2, residual = double.PositiveInfinity;
+        FiniteQt<T> x = route.Approximate(_engine, _c, aim, 0, _tracker, scratch);
         for (int round = 0; ; round++)
         {
             double normX = x.NormEstimate(_engine), scale = _form.Norm * normX + _normC, budget = Resolution * _tolerance * scale;
             if (!(scale <= _normC * FiniteFactorisation<T>.Singularity))
                 throw FinitePencil<T>.Singular();
-            x = Splitting<T>.Tidied(_engine, x, _tolerance / 4 / (1 << (2 * round)) * normX, scratch);
+            x = Splitting<T>.Tidied(_engine, x, aim / 2 * normX, scratch);
             FiniteQt<T> defect = _form.Defect(_engine, x, _c, budget, scratch);
-            (double before, residual) = (residual, scale == 0 ? 0 : (defect.NormBelow(_engine, _tolerance * scale / 2) + budget) / scale);
+            (double before, residual) =
+                (residual, scale == 0 ? 0 : (defect.NormBelow(_engine, _tolerance * scale / 2) + budget) / scale);
             if (residual < _best.Residual)
                 _best = (x.Copy(_home), residual, _tracker.Method);
+            if (residual > _tolerance && residual * FiniteFactorisation<T>.Singularity * normX < x.Symbol.Norm / 2)
+                _tracker.Trouble ??= "the Toeplitz part and the correction of the result cancel, which costs digits";
             if (residual <= _tolerance || round == MostRefinements || !(residual < Math.Min(before / 2, 1e-3))
                 || _tracker.IsExhausted || _tracker.Trouble is not null)
             {
                 return;
             }
-            FiniteQt<T> change = route.Approximate(_engine, defect, _tolerance / 8, scale, _tracker, scratch);
-            x = FiniteSum<T>.Combine(_engine, T.One, x, T.One, change, _tolerance / 8 * normX, scratch);
+            aim /= 8;
+            FiniteQt<T> change = route.Approximate(_engine, defect, aim, scale, _tracker, scratch);
+            x = FiniteSum<T>.Combine(_engine, T.One, x, T.One, change, aim * normX, scratch);
         }
     }
 }

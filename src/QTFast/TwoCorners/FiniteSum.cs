@@ -4,8 +4,8 @@ using QTFast.Symbols;
 namespace QTFast.TwoCorners;
 
 /// <summary>
-/// Builds α A B + β C + … of finite matrices, with one compression for each corner at the end. Every low-rank term is a patch that
-/// knows its place, and joins the nearer corner, so the same formulas hold at every size. The operands must outlive it.
+/// Builds α A B + β C + … of finite matrices, with one compression for each corner at the end. Every low-rank term is a patch
+/// that knows its place, and joins the nearer corner, so the same formulas hold at every size. The operands must outlive it.
 /// </summary>
 /// <param name="engine">The engine.</param>
 /// <param name="rows">The rows of the result.</param>
@@ -25,7 +25,8 @@ internal sealed class FiniteSum<T>(Engine engine, long rows, long columns, doubl
     private Symbol<T> _symbol;
 
     /// <summary>α A + β B, within <paramref name="budget"/>.</summary>
-    public static FiniteQt<T> Combine(Engine engine, T alpha, in FiniteQt<T> a, T beta, in FiniteQt<T> b, double budget, Workspace into)
+    public static FiniteQt<T> Combine(
+        Engine engine, T alpha, in FiniteQt<T> a, T beta, in FiniteQt<T> b, double budget, Workspace into)
     {
         using var sum = new FiniteSum<T>(engine, a.Rows, a.Columns, budget);
         return sum.Add(alpha, a).Add(beta, b).Finish(into);
@@ -54,7 +55,8 @@ internal sealed class FiniteSum<T>(Engine engine, long rows, long columns, doubl
             return this;
         (long fromTop, long fromBottom) = (Math.Max(u.End, v.End), Math.Max(rows - u.Start, columns - v.Start));
         Limits.Require(
-            Math.Min(fromTop, fromBottom), engine.Limits.MaxSupport, "rows in a correction, to reach a block far from both corners",
+            Math.Min(fromTop, fromBottom), engine.Limits.MaxSupport,
+            "rows in a correction, to reach a block far from both corners",
             nameof(Limits.MaxSupport));
         if (fromTop < fromBottom || (fromTop == fromBottom && u.End + v.End <= rows - u.Start + columns - v.Start))
             _top.Add(alpha, new Patch<T>(u, v).FromCorner(engine.Limits, _scratch));
@@ -110,18 +112,20 @@ internal sealed class FiniteSum<T>(Engine engine, long rows, long columns, doubl
     public void Dispose() => _scratch.Dispose();
 
     /// <summary>
-    /// Entry (i, j) of T(a b) sums a[l − i] b[j − l] over every l, and the product only over 0 ≤ l &lt; k. What lies on either side
-    /// is a product of two Hankel matrices. If k is less than the rank of the second, the product is itself of low rank.
+    /// Entry (i, j) of T(a b) sums a[l − i] b[j − l] over every l, and the product only over 0 ≤ l &lt; k. What lies on either
+    /// side is a product of two Hankel matrices. If k is less than the rank of the second, the product is itself of low rank.
     /// </summary>
     private void AddBands(T alpha, in FiniteQt<T> left, in FiniteQt<T> transposed)
     {
         (Symbol<T> a, Symbol<T> c, long k) = (left.Symbol, transposed.Symbol, left.Columns);
-        (long lastRows, long lastColumns) = (Math.Min(rows, columns + a.Lower + c.Upper), Math.Min(columns, rows + c.Lower + a.Upper));
+        (long lastRows, long lastColumns) =
+            (Math.Min(rows, columns + a.Lower + c.Upper), Math.Min(columns, rows + c.Lower + a.Upper));
         long beyond = Math.Min(lastRows + a.Upper, lastColumns + c.Upper) - k;
         if (beyond > k)
         {
             engine.Limits.RequireRank(k);
-            Add(alpha, new Patch<T>(new(left.BandColumns(engine, _scratch), 0), new(transposed.BandColumns(engine, _scratch), 0)));
+            Add(alpha,
+                new Patch<T>(new(left.BandColumns(engine, _scratch), 0), new(transposed.BandColumns(engine, _scratch), 0)));
             return;
         }
         engine.Limits.RequireRank(Math.Min(rows, columns) - k);
@@ -134,7 +138,8 @@ internal sealed class FiniteSum<T>(Engine engine, long rows, long columns, doubl
         }
         if (beyond > 0)
         {
-            LowRank<T> end = HankelFactors<T>.Product(engine, From(a, k - lastRows + 1), From(c, k - lastColumns + 1), share, _scratch);
+            LowRank<T> end =
+                HankelFactors<T>.Product(engine, From(a, k - lastRows + 1), From(c, k - lastColumns + 1), share, _scratch);
             Add(-alpha, Patch<T>.TopLeft(end).Turned(lastRows, lastColumns, _scratch));
         }
     }

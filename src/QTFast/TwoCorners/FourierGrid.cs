@@ -28,11 +28,14 @@ internal sealed class FourierGrid
         _bluestein = new Symbol<Complex>(chirp, _order - 1).Plan(engine, home);
     }
 
-    /// <summary>The values of φ to choose from. Zeros of a symbol on the unit circle may meet the first two grids, but not the last.</summary>
+    /// <summary>
+    /// The values of φ to choose from. Zeros of a symbol on the unit circle may meet the first two grids, but not the last.
+    /// </summary>
     public static ReadOnlySpan<double> Twists => [-1, 1, 4];
 
     /// <summary>The values of a symbol.</summary>
-    public Block<Complex> Sample<T>(Engine engine, in Symbol<T> a, double twist, Workspace into) where T : unmanaged, INumberBase<T>
+    public Block<Complex> Sample<T>(Engine engine, in Symbol<T> a, double twist, Workspace into)
+        where T : unmanaged, INumberBase<T>
     {
         Block<Complex> values = into.Zeros<Complex>(_order, 1);
         Span<Complex> folded = values.Vector;
@@ -42,7 +45,9 @@ internal sealed class FourierGrid
         return values;
     }
 
-    /// <summary>The coefficients from x[−lower] to x[upper] of the sequence with x[k + n] = x[k] / φ that has these values.</summary>
+    /// <summary>
+    /// The coefficients from x[−lower] to x[upper] of the sequence with x[k + n] = x[k] / φ that has these values.
+    /// </summary>
     public Symbol<T> Interpolate<T>(Engine engine, Block<Complex> values, double twist, long lower, long upper, Workspace into)
         where T : unmanaged, INumberBase<T>
     {

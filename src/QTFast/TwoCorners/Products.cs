@@ -17,13 +17,15 @@ internal static class Products
             if (corner.V.Within(0, x.Rows) is not { IsEmpty: false } v)
                 continue;
             Block<T> u = corner.U.Block, inner = scratch.Matrix<T>(u.Columns, x.Columns);
-            engine.Dense<T>().Multiply(T.One, v.Block, Op.Transpose, x.SliceRows((int)v.Start, v.Block.Rows), Op.None, T.Zero, inner);
+            engine.Dense<T>().Multiply(
+                T.One, v.Block, Op.Transpose, x.SliceRows((int)v.Start, v.Block.Rows), Op.None, T.Zero, inner);
             engine.Dense<T>().Multiply(T.One, u, Op.None, inner, Op.None, T.One, y.SliceRows((int)corner.U.Start, u.Rows));
         }
     }
 
     /// <summary>A X, for a matrix whose columns can be stored.</summary>
-    public static Block<T> Times<T>(this in FiniteQt<T> a, Engine engine, Block<T> x, Workspace into) where T : unmanaged, INumberBase<T>
+    public static Block<T> Times<T>(this in FiniteQt<T> a, Engine engine, Block<T> x, Workspace into)
+        where T : unmanaged, INumberBase<T>
     {
         Block<T> y = FiniteQt<T>.Room(engine.Limits, a.Rows, x.Columns, into);
         a.Times(engine, x, y);
@@ -46,6 +48,7 @@ internal static class Products
     }
 
     /// <summary>The columns of T(a), as far down as they are not zero.</summary>
-    public static Block<T> BandColumns<T>(this in FiniteQt<T> a, Engine engine, Workspace into) where T : unmanaged, INumberBase<T> =>
+    public static Block<T> BandColumns<T>(this in FiniteQt<T> a, Engine engine, Workspace into)
+        where T : unmanaged, INumberBase<T> =>
         new FiniteQt<T>(Math.Min(a.Rows, a.Columns + a.Symbol.Lower), a.Columns, a.Symbol).Dense(engine, into);
 }

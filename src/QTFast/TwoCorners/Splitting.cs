@@ -6,10 +6,14 @@ namespace QTFast.TwoCorners;
 /// <summary>Divides a matrix between a Toeplitz part and two corners.</summary>
 internal static class Splitting<T> where T : unmanaged, INumberBase<T>
 {
-    /// <summary>A symbol that is this many times larger than its matrix is cancelled by the corners, which costs digits.</summary>
+    /// <summary>
+    /// A symbol that is this many times larger than its matrix is cancelled by the corners, which costs digits.
+    /// </summary>
     private const double Cancelling = 8;
 
-    /// <summary>Above this order, a result is not split afresh: the rounding errors of its dense form could have any rank.</summary>
+    /// <summary>
+    /// Above this order, a result is not split afresh: the rounding errors of its dense form could have any rank.
+    /// </summary>
     private const int MostResplit = 256;
 
     /// <summary>A dense matrix, within <paramref name="budget"/>.</summary>
@@ -22,7 +26,8 @@ internal static class Splitting<T> where T : unmanaged, INumberBase<T>
         using var scratch = Workspace.Open();
         (int m, int n) = (dense.Rows, dense.Columns);
         Symbol<T> symbol = Middles(dense, scratch).Trimmed(budget / 4);
-        bool suits = !symbol.IsEmpty && symbol.Length <= engine.Limits.MaxSymbolLength && symbol.Norm <= Cancelling * InfinityNorm(dense);
+        bool suits = !symbol.IsEmpty && symbol.Length <= engine.Limits.MaxSymbolLength
+            && symbol.Norm <= Cancelling * InfinityNorm(dense);
         if (!suits)
             return Corners(engine, dense, budget, scratch).Copy(into);
 
@@ -33,7 +38,8 @@ internal static class Splitting<T> where T : unmanaged, INumberBase<T>
         double allowed = Math.Max(budget * 3 / 4, 4 * Scalar.Epsilon * symbol.Norm);
         FiniteQt<T> split = Corners(engine, rest, allowed, scratch) with { Symbol = symbol };
         int rank = split.Top.Rank + split.Bottom.Rank;
-        if (4 * rank > Math.Min(m, n) && Math.Min(m, n) <= engine.Limits.MaxRank && Corners(engine, dense, budget, scratch) is var plain
+        if (4 * rank > Math.Min(m, n) && Math.Min(m, n) <= engine.Limits.MaxRank
+            && Corners(engine, dense, budget, scratch) is var plain
             && Entries(plain) < Entries(split))
         {
             split = plain;
@@ -42,8 +48,8 @@ internal static class Splitting<T> where T : unmanaged, INumberBase<T>
     }
 
     /// <summary>
-    /// A result within <paramref name="budget"/>: clipped, with its corners merged if they overlap, and split afresh if they cancel its
-    /// Toeplitz part, as they come to when a small matrix is powered. It may share its memory with A.
+    /// A result within <paramref name="budget"/>: clipped, with its corners merged if they overlap, and split afresh if they
+    /// cancel its Toeplitz part, as they come to when a small matrix is powered. It may share its memory with A.
     /// </summary>
     public static FiniteQt<T> Tidied(Engine engine, FiniteQt<T> a, double budget, Workspace into)
     {
@@ -53,7 +59,8 @@ internal static class Splitting<T> where T : unmanaged, INumberBase<T>
         limits.RequireSymbolLength(a.Symbol.Length);
         long shorter = Math.Min(a.Rows, a.Columns);
         bool across = a.Top.U.Rows + (long)a.Top.V.Rows + a.Bottom.U.Rows + a.Bottom.V.Rows >= shorter;
-        if (across && shorter <= Math.Min(limits.MaxRank, MostResplit) && FiniteQt<T>.Fits(limits, a.Rows, a.Columns) && a.Symbol.Norm > Cancelling * a.NormEstimate(engine))
+        bool small = shorter <= Math.Min(limits.MaxRank, MostResplit) && FiniteQt<T>.Fits(limits, a.Rows, a.Columns);
+        if (across && small && a.Symbol.Norm > Cancelling * a.NormEstimate(engine))
             return Of(engine, a.Dense(engine, scratch), budget, into);
         return a.CornersOverlap && Math.Max(a.Rows, a.Columns) <= limits.MaxSupport
             ? new(a.Rows, a.Columns, a.Symbol, Compression<T>.Compress(engine, a.Corners(limits, scratch), budget, into))
@@ -79,7 +86,8 @@ internal static class Splitting<T> where T : unmanaged, INumberBase<T>
 
         using var sum = new FiniteSum<T>(engine, a.Rows, a.Columns, 4 * noise);
         sum.Add(T.One, a with { Symbol = symbol.Band(Math.Min(symbol.Lower, quarter), Math.Min(symbol.Upper, quarter)) });
-        return sum.Add(T.One, FarEnd(symbol, a.Rows)).Add(T.One, FarEnd(symbol.Reversed(scratch), a.Columns).Transposed).Apart(into);
+        return sum.Add(T.One, FarEnd(symbol, a.Rows))
+            .Add(T.One, FarEnd(symbol.Reversed(scratch), a.Columns).Transposed).Apart(into);
 
         static double Size(Strip<T> x) => Vectors<T>.Measure(x.Block.Vector).Sum;
 
@@ -144,5 +152,6 @@ internal static class Splitting<T> where T : unmanaged, INumberBase<T>
     }
 
     private static long Entries(in FiniteQt<T> a) =>
-        a.Symbol.Length + (long)a.Top.Rank * (a.Top.U.Rows + a.Top.V.Rows) + (long)a.Bottom.Rank * (a.Bottom.U.Rows + a.Bottom.V.Rows);
+        a.Symbol.Length + (long)a.Top.Rank * (a.Top.U.Rows + a.Top.V.Rows)
+            + (long)a.Bottom.Rank * (a.Bottom.U.Rows + a.Bottom.V.Rows);
 }

@@ -7,8 +7,8 @@ namespace QTFast.TwoCorners;
 
 /// <summary>
 /// Solves an equation in finite matrices as two in infinite ones. The view from the top left corner gives the symbol and the top
-/// correction; what that leaves lies in the bottom corner, and is solved in the view from there. A matrix whose corners would meet
-/// is embedded instead of viewed. It lasts as long as its home.
+/// correction; what that leaves lies in the bottom corner, and is solved in the view from there. A matrix whose corners would
+/// meet is embedded instead of viewed. It lasts as long as its home.
 /// </summary>
 internal sealed class ViewRoute<T> : IRoute<T> where T : unmanaged, INumberBase<T>
 {
@@ -25,19 +25,23 @@ internal sealed class ViewRoute<T> : IRoute<T> where T : unmanaged, INumberBase<
     private readonly LinearSolver<T> _top;
     private readonly LinearSolver<T>? _bottom;
 
-    /// <exception cref="NoUniqueSolutionException">An equation in the infinite matrices is singular; the finite one may not be.</exception>
+    /// <exception cref="NoUniqueSolutionException">
+    /// An equation in the infinite matrices is singular; the finite one may not be.
+    /// </exception>
     /// <exception cref="LimitExceededException">Their solutions decay too slowly to be of use.</exception>
     public ViewRoute(Engine engine, FiniteForm<T> form, in FiniteQt<T> c, Strategy strategy, Workspace home)
     {
         (_form, _strategy, _home) = (form, strategy, home);
         long most = engine.Limits.MaxSupport, shorter = Math.Min(c.Rows, c.Columns), longer = Math.Max(c.Rows, c.Columns);
-        bool mayMeet = Math.Min(form.A.Rows, form.B.Rows) is 0 or > FiniteForm<T>.Small && (IsStorable(form.A) || IsStorable(form.B));
+        bool mayMeet = Math.Min(form.A.Rows, form.B.Rows) is 0 or > FiniteForm<T>.Small
+            && (IsStorable(form.A) || IsStorable(form.B));
         // For one matrix a circulant is cheap, and takes over as soon as the decay is slower than the matrix is long.
         long decay = mayMeet ? Decay(engine, form, (form.Coupling.IsOneSided ? 2 : 16) * Math.Min(form.Order, most)) : 0;
 
         // The band of an oblong X ends on its longer edge, and that place must be within reach of a corner.
         bool endsNearTop = !c.Symbol.IsEmpty && 2 * shorter <= longer + 2 * (decay + c.Symbol.Length);
-        long rowReach = decay + Math.Max(c.Top.U.Rows, c.Bottom.U.Rows), columnReach = decay + Math.Max(c.Top.V.Rows, c.Bottom.V.Rows);
+        long rowReach = decay + Math.Max(c.Top.U.Rows, c.Bottom.U.Rows);
+        long columnReach = decay + Math.Max(c.Top.V.Rows, c.Bottom.V.Rows);
         _embedsA = Meets(form.A, rowReach) || (endsNearTop && form.A.Rows == shorter && shorter < most);
         _embedsB = Meets(form.B, columnReach) || (endsNearTop && form.B.Rows == shorter && shorter < most);
         _isWhole = (_embedsA || _embedsB) && longer < most && longer <= 4 * (_embedsA ? c.Rows : c.Columns);
@@ -80,7 +84,8 @@ internal sealed class ViewRoute<T> : IRoute<T> where T : unmanaged, INumberBase<
         }
     }
 
-    public FiniteQt<T> Approximate(Engine engine, in FiniteQt<T> c, double tolerance, double floor, Tracker tracker, Workspace into)
+    public FiniteQt<T> Approximate(
+        Engine engine, in FiniteQt<T> c, double tolerance, double floor, Tracker tracker, Workspace into)
     {
         using var scratch = Workspace.Open();
         Qt<T> seen = _isWhole ? new(c.Symbol, c.Corners(engine.Limits, scratch).Joined(scratch)) : c.View;

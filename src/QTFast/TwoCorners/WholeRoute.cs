@@ -6,9 +6,9 @@ using QTFast.Symbols;
 namespace QTFast.TwoCorners;
 
 /// <summary>
-/// Solves an equation in finite matrices with columns of their whole length, so it asks nothing of the infinite matrices. Either all
-/// of it is dense, or the symbol is a quotient of circulants and only what that leaves, which has low rank, is solved for.
-/// It lasts as long as its home.
+/// Solves an equation in finite matrices with columns of their whole length, so it asks nothing of the infinite matrices. Either
+/// all of it is dense, or the symbol is a quotient of circulants and only what that leaves, which has low rank, is solved for. It
+/// lasts as long as its home.
 /// </summary>
 internal sealed class WholeRoute<T> : IRoute<T> where T : unmanaged, INumberBase<T>
 {
@@ -28,7 +28,8 @@ internal sealed class WholeRoute<T> : IRoute<T> where T : unmanaged, INumberBase
             engine.Limits.RequireSymbolLength((double)c.Rows + c.Columns);
         if (form.Coupling.IsOneSided)
         {
-            _factored = new FiniteSide<T>(engine, _onLeft ? form.A : form.B.Transposed(home), form.Norm, dense, home).Factor(engine, 0);
+            _factored =
+                new FiniteSide<T>(engine, _onLeft ? form.A : form.B.Transposed(home), form.Norm, dense, home).Factor(engine, 0);
             if (!(form.Norm * _factored.InverseNorm(engine) < FiniteFactorisation<T>.Singularity))
                 throw FiniteFactorisation<T>.Singular();
         }
@@ -44,32 +45,41 @@ internal sealed class WholeRoute<T> : IRoute<T> where T : unmanaged, INumberBase
         static bool IsSymmetric(Symbol<T> a) => Enumerable.Range(1, a.Degree).All(k => a[k] == a[-k]);
     }
 
-    public FiniteQt<T> Approximate(Engine engine, in FiniteQt<T> c, double tolerance, double floor, Tracker tracker, Workspace into)
+    public FiniteQt<T> Approximate(
+        Engine engine, in FiniteQt<T> c, double tolerance, double floor, Tracker tracker, Workspace into)
     {
         using var scratch = Workspace.Open();
         tracker.Method = _dense ? "dense" : _factored is null ? "galerkin" : "circulant";
         if (_dense && (_factored is null || Math.Max(c.Rows, c.Columns) / 4 <= _form.Order))
         {
             Block<T> dense = Densely(engine, c.Dense(engine, scratch), scratch);
-            return Splitting<T>.Of(engine, dense, tolerance * Math.Max(Splitting<T>.InfinityNorm(dense), floor / _form.Norm), into);
+            double norm = Splitting<T>.InfinityNorm(dense);
+            return _form.Norm * norm <= FiniteFactorisation<T>.Singularity * c.NormEstimate(engine)
+                ? Splitting<T>.Of(engine, dense, tolerance * Math.Max(norm, floor / _form.Norm), into)
+                : throw FinitePencil<T>.Singular();
         }
 
         bool flattens = Flattens(engine, c);
         var x = new FiniteQt<T>(c.Rows, c.Columns, flattens ? default : Quotient(engine, c, tolerance, scratch));
         double scale = Math.Max(floor, c.NormEstimate(engine) + _form.Norm * x.NormEstimate(engine) / 16);
-        FiniteQt<T> rest = flattens ? Splitting<T>.Flattened(engine, c, scratch) : _form.Defect(engine, x, c, Scalar.Epsilon * scale, scratch);
+        FiniteQt<T> rest = flattens
+            ? Splitting<T>.Flattened(engine, c, scratch)
+            : _form.Defect(engine, x, c, Scalar.Epsilon * scale, scratch);
         if (_factored is null)
             return (x with { Top = ByGalerkin(engine, rest, new(tolerance, _form.Norm, scale), tracker, scratch) }).Copy(into);
-        return (x with { Top = Divided(engine, rest.TopPatch, scratch), Bottom = Divided(engine, rest.BottomPatch, scratch) }).Copy(into);
+        return (x with { Top = Divided(engine, rest.TopPatch, scratch), Bottom = Divided(engine, rest.BottomPatch, scratch) })
+            .Copy(into);
     }
 
-    /// <summary>With only one matrix, an oblong C may be far too long for a grid, but then its band is a block of low rank.</summary>
+    /// <summary>
+    /// With only one matrix, an oblong C may be far too long for a grid, but then its band is a block of low rank.
+    /// </summary>
     private bool Flattens(Engine engine, in FiniteQt<T> c) =>
         _dense || (Math.Max(c.Rows, c.Columns) / 4 > _form.Order && _form.Order <= engine.Limits.MaxRank);
 
     /// <summary>
-    /// A symbol x with d x + c = 0 on every diagonal of the matrix, where d is the multiplier. It need not decay, so it goes on past
-    /// the matrix as far as d looks.
+    /// A symbol x with d x + c = 0 on every diagonal of the matrix, where d is the multiplier. It need not decay, so it goes on
+    /// past the matrix as far as d looks.
     /// </summary>
     private Symbol<T> Quotient(Engine engine, in FiniteQt<T> c, double tolerance, Workspace into)
     {
@@ -83,14 +93,19 @@ internal sealed class WholeRoute<T> : IRoute<T> where T : unmanaged, INumberBase
             .Select(twist => (Twist: twist, Values: grid.Sample(engine, d, twist, scratch)))
             .MaxBy(candidate => FourierGrid.Clearance(candidate.Values, 0));
         if (!(FourierGrid.Clearance(values, 0) > Scalar.Epsilon * _form.Norm))
-            throw new LimitExceededException("The solution has no Toeplitz part, so its correction would have full rank (MaxRank).");
-        Pointwise.Divide(grid.Sample(engine, c.Symbol.Scaled(-T.One, scratch), twist, scratch).Vector, values.Vector, values.Vector);
+            throw new LimitExceededException(
+                "The solution has no Toeplitz part, so its correction would have full rank (MaxRank).");
+        Pointwise.Divide(
+            grid.Sample(engine, c.Symbol.Scaled(-T.One, scratch), twist, scratch).Vector, values.Vector, values.Vector);
         Symbol<T> x = grid.Interpolate<T>(engine, values, twist, c.Rows - 1 + d.Upper, c.Columns - 1 + d.Lower, into);
-        // What is cut here is not solved for, and an ill-conditioned L magnifies it: it must be small beside C, not only beside X.
+        // What is cut here is not solved for, and an ill-conditioned L magnifies it: it must be small beside C, not only beside
+        // X.
         return x.Trimmed(tolerance / 4 * c.Symbol.Norm / _form.Norm);
     }
 
-    /// <summary>−A⁻¹ U Vᵀ or −U Vᵀ B⁻¹. The factor that is solved for grows to the whole length, so it suits either corner.</summary>
+    /// <summary>
+    /// −A⁻¹ U Vᵀ or −U Vᵀ B⁻¹. The factor that is solved for grows to the whole length, so it suits either corner.
+    /// </summary>
     private LowRank<T> Divided(Engine engine, in Patch<T> corner, Workspace into)
     {
         if (corner.IsEmpty)

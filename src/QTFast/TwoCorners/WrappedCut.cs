@@ -8,12 +8,14 @@ using QTFast.Symbols;
 namespace QTFast.TwoCorners;
 
 /// <summary>
-/// The square root or logarithm of a finite matrix whose symbol touches the branch cut, as the Laplacian's does. With A = C + U Vᵀ
-/// for a circulant C, f(C) is a Toeplitz matrix, and f(A) − f(C) = −∫ ρ(t) (A + t)⁻¹ U Vᵀ (C + t)⁻¹ dt has low rank.
+/// The square root or logarithm of a finite matrix whose symbol touches the branch cut, as the Laplacian's does. With A = C + U
+/// Vᵀ for a circulant C, f(C) is a Toeplitz matrix, and f(A) − f(C) = −∫ ρ(t) (A + t)⁻¹ U Vᵀ (C + t)⁻¹ dt has low rank.
 /// </summary>
 internal static class WrappedCut<T> where T : unmanaged, INumberBase<T>
 {
-    /// <summary>The step in log t that gives twelve digits for a positive spectrum. It is halved for one that is nearer the cut.</summary>
+    /// <summary>
+    /// The step in log t that gives twelve digits for a positive spectrum. It is halved for one that is nearer the cut.
+    /// </summary>
     private const double FirstStep = 0.5;
 
     private const int MostHalvings = 3;
@@ -105,7 +107,9 @@ internal static class WrappedCut<T> where T : unmanaged, INumberBase<T>
         rows.AddScaled(-T.One, a.Transposed(scratch).Times(engine, probes, scratch));
         for (int k = 0; k < probes.Columns; k++)
             largest = Math.Max(largest, rows.Measure(k).Sum / probes.Measure(k).Sum);
-        return double.IsNaN(largest) ? double.PositiveInfinity : largest / (f is SquareRoot<T> ? size * size : norm * Math.Max(1, size));
+        return double.IsNaN(largest)
+            ? double.PositiveInfinity
+            : largest / (f is SquareRoot<T> ? size * size : norm * Math.Max(1, size));
     }
 
     /// <summary>exp(X) P, by Taylor's series in steps of norm 2.</summary>

@@ -1,13 +1,14 @@
 using QTFast.Factors;
 using QTFast.Kernels.Fourier;
 using QTFast.Kernels.Toeplitz;
+using QTFast.Symbols;
 
 namespace QTFast.TwoCorners;
 
 /// <summary>
-/// A square matrix as a φ-circulant plus a term of low rank, which takes away the wrapped band and adds the two corners. Unlike the
-/// infinite Toeplitz matrix, the circulant is invertible for some φ whatever the symbol's zeros and winding number. It lasts as
-/// long as its home.
+/// A square matrix as a φ-circulant plus a term of low rank, which takes away the wrapped band and adds the two corners. Unlike
+/// the infinite Toeplitz matrix, the circulant is invertible for some φ whatever the symbol's zeros and winding number. It lasts
+/// as long as its home.
 /// </summary>
 internal sealed class Wrapping<T> where T : unmanaged, INumberBase<T>
 {
@@ -23,8 +24,10 @@ internal sealed class Wrapping<T> where T : unmanaged, INumberBase<T>
         for (int k = 0; k < Eigenvalues.Length; k++)
             Eigenvalues[k] = Grid.Sample(engine, a.Symbol, FourierGrid.Twists[k], home);
         _corners = a.Corners(engine.Limits, scratch).Joined(home);
-        _bottomLeft = Embedding<T>.Overhang(engine, a.Symbol, n, scratch).FromCorner(engine.Limits, scratch).Copy(home);
-        _topRight = Embedding<T>.Overhang(engine, a.Symbol.Reversed(scratch), n, scratch).FromCorner(engine.Limits, scratch).Transposed.Copy(home);
+        (_bottomLeft, _topRight) = (Wrapped(a.Symbol), Wrapped(a.Symbol.Reversed(scratch)).Transposed);
+
+        LowRank<T> Wrapped(in Symbol<T> band) =>
+            Embedding<T>.Overhang(engine, band, n, scratch).FromCorner(engine.Limits, scratch).Copy(home);
     }
 
     public FourierGrid Grid { get; }
@@ -32,7 +35,9 @@ internal sealed class Wrapping<T> where T : unmanaged, INumberBase<T>
     /// <summary>The circulant's eigenvalues, for each of <see cref="FourierGrid.Twists"/>.</summary>
     public Block<Complex>[] Eigenvalues { get; }
 
-    /// <summary>The twist that keeps the eigenvalues furthest from where <paramref name="clearance"/> is zero, and those eigenvalues.</summary>
+    /// <summary>
+    /// The twist that keeps the eigenvalues furthest from where <paramref name="clearance"/> is zero, and those eigenvalues.
+    /// </summary>
     public (double Twist, Block<Complex> Eigenvalues) Best(Func<Block<Complex>, double> clearance)
     {
         int best = Enumerable.Range(0, Eigenvalues.Length).MaxBy(k => clearance(Eigenvalues[k]));
@@ -47,7 +52,8 @@ internal sealed class Wrapping<T> where T : unmanaged, INumberBase<T>
         foreach (ref Complex value in reciprocals.Vector)
             value -= shift;
         Pointwise.Reciprocal(reciprocals.Vector, reciprocals.Vector);
-        return Grid.Interpolate<T>(engine, reciprocals, twist, eigenvalues.Rows - 1, eigenvalues.Rows - 1, scratch).Plan(engine, home);
+        return Grid.Interpolate<T>(
+            engine, reciprocals, twist, eigenvalues.Rows - 1, eigenvalues.Rows - 1, scratch).Plan(engine, home);
     }
 
     /// <summary>The matrix minus the circulant.</summary>

@@ -11,7 +11,8 @@ public sealed class FiniteArithmeticTests<T> : FiniteFixture<T> where T : unmana
     {
         int[] sizes = [1, 2, 3, 4, 7, 10, 13, 19, 45];
         foreach ((int m, int k, int n) in sizes.SelectMany(m => sizes.SelectMany(k => sizes.Select(n => (m, k, n)))))
-            AssertProduct(Sample(m, k, band: Random.Next(1, 8), rank: Random.Next(3)), Sample(k, n, band: Random.Next(1, 8), rank: Random.Next(3)));
+            AssertProduct(Sample(m, k, band: Random.Next(1, 8), rank: Random.Next(3)),
+                Sample(k, n, band: Random.Next(1, 8), rank: Random.Next(3)));
     }
 
     [Test]
@@ -24,7 +25,8 @@ public sealed class FiniteArithmeticTests<T> : FiniteFixture<T> where T : unmana
         AssertClose(a - b, (Plain<T>)a - b, bound);
         AssertClose(a.Compress(CompressionMethod.Svd), a, bound);
         AssertClose(-a / Number(4), -0.25 * (Plain<T>)a, bound);
-        Assert.That((a + b).BottomRank, n < 16 ? Is.Zero : n > 18 ? Is.EqualTo(4) : Is.AnyOf(0, 4), "corners merge only if they overlap");
+        Assert.That(
+            (a + b).BottomRank, n < 16 ? Is.Zero : n > 18 ? Is.EqualTo(4) : Is.AnyOf(0, 4), "corners merge only if they overlap");
         Assert.That((a - a).InfinityNorm(), Is.Zero);
     }
 
@@ -55,7 +57,8 @@ public sealed class FiniteArithmeticTests<T> : FiniteFixture<T> where T : unmana
         FiniteQtMatrix<T> head = hugeX.WithBottom(new T[0, 0]), outer = head * head.Transpose();
         Plain<T> plain = x.WithBottom(new T[0, 0]);
         AssertClose(Plain<T>.Of(outer.Section(60, 60)), plain * plain.Transposed, 1e-13);
-        Assert.That(() => hugeX * hugeX.Transpose(), Throws.TypeOf<LimitExceededException>().With.Message.Contains("far from both corners"));
+        Assert.That(() => hugeX * hugeX.Transpose(),
+            Throws.TypeOf<LimitExceededException>().With.Message.Contains("far from both corners"));
     }
 
     [Test]
@@ -101,7 +104,9 @@ public sealed class FiniteArithmeticTests<T> : FiniteFixture<T> where T : unmana
     public void EmptyDataWorks([Values(1, 9, Billion)] long n)
     {
         FiniteQtMatrix<T> zero = FiniteQtMatrix.Zero<T>(n, n), a = Sample(n, n, shift: 4);
-        foreach (FiniteQtMatrix<T> x in (FiniteQtMatrix<T>[])[zero * a, a * zero, zero + zero, T.Zero * a, a.Solve(zero), Lyapunov.Solve(a, zero).X, zero.Compress()])
+        FiniteQtMatrix<T>[] results =
+            [zero * a, a * zero, zero + zero, T.Zero * a, a.Solve(zero), Lyapunov.Solve(a, zero).X, zero.Compress()];
+        foreach (FiniteQtMatrix<T> x in results)
             Assert.That(new[] { x.InfinityNorm(), x.FrobeniusNorm(), x.TwoNormEstimate(), Scalar.Abs(x.Trace()) }, Has.All.Zero);
         Assert.That((Identity(n) * a.Correction - a.Correction + zero).InfinityNorm(), Is.LessThan(1e-14));
         Assert.That(zero.ConditionEstimate(), Is.EqualTo(double.PositiveInfinity));

@@ -46,25 +46,28 @@ public sealed class FiniteEquationTests<T> : FiniteFixture<T> where T : unmanage
     [Test]
     public void PoissonsEquationOfOrder5000IsSolved()
     {
-        // The solution for a product of two sines is that product over the sum of their eigenvalues. The entry added to it is not smooth.
+        // The solution is a product of two sines, which the operator nearly annihilates, and one entry that is not smooth.
         const int m = 5000, n = 3000;
         T[,] u = Sine(m, 3), v = Sine(n, 1);
-        FiniteQtMatrix<T> a = Laplacian(m), b = Laplacian(n), exact = FiniteQtMatrix.FromFactors(m, n, u, v).WithBottom(new[,] { { T.One } });
+        FiniteQtMatrix<T> a = Laplacian(m), b = Laplacian(n);
+        FiniteQtMatrix<T> exact = FiniteQtMatrix.FromFactors(m, n, u, v).WithBottom(new[,] { { T.One } });
         FiniteSolution<T> solution = Sylvester.Solve(a, b, -(a * exact + exact * b));
         Assert.That((solution.X - exact).FrobeniusNorm(), Is.LessThan(1e-6 * exact.FrobeniusNorm()));
 
-        static T[,] Sine(int order, int waves) => Plain<T>.Of(order, 1, (i, _) => Number(Math.Sin(Math.PI * waves * (i + 1) / (order + 1)))).ToArray();
+        static T[,] Sine(int order, int waves) =>
+            Plain<T>.Of(order, 1, (i, _) => Number(Math.Sin(Math.PI * waves * (i + 1) / (order + 1)))).ToArray();
     }
 
-    [TestCase(0, 0, true)]
-    [TestCase(0, 9, true)]
-    [TestCase(0, -Billion / 2, false)]
-    public void HugeEquationsHaveTheCornersOfModerateOnes(long moreRows, long moreColumns, bool toeplitz)
+    [TestCase(0, true)]
+    [TestCase(9, true)]
+    [TestCase(-Billion / 2, false)]
+    public void HugeEquationsHaveTheCornersOfModerateOnes(long moreColumns, bool toeplitz)
     {
         (int m, int n) = (300, toeplitz ? 300 + (int)moreColumns : 280);
-        (FiniteQtMatrix<T> a, FiniteQtMatrix<T> b, FiniteQtMatrix<T> c) = (Sample(m, m, shift: 2), Sample(n, n, shift: 2), Sample(m, n));
+        (FiniteQtMatrix<T> a, FiniteQtMatrix<T> b, FiniteQtMatrix<T> c) =
+            (Sample(m, m, shift: 2), Sample(n, n, shift: 2), Sample(m, n));
         c = toeplitz ? c : c.Correction;
-        (long rows, long columns) = (Billion + moreRows, Billion + moreColumns);
+        (long rows, long columns) = (Billion, Billion + moreColumns);
         FiniteSolution<T> huge = Sylvester.Solve(Resized(a, rows, rows), Resized(b, columns, columns), Resized(c, rows, columns));
         AssertSameCorners(huge.X, AssertSylvester(a, b, c), 1e-11);
     }
@@ -72,8 +75,10 @@ public sealed class FiniteEquationTests<T> : FiniteFixture<T> where T : unmanage
     [Test]
     public void AHugeMatrixAndASmallOneMakeAnEquation()
     {
-        (FiniteQtMatrix<T> a, FiniteQtMatrix<T> b, FiniteQtMatrix<T> c) = (Sample(300, 300, shift: 3), Laplacian(5), Sample(300, 5));
-        AssertSameCorners(Sylvester.Solve(Resized(a, Billion, Billion), b, Resized(c, Billion, 5)).X, AssertSylvester(a, b, c), 1e-11, size: 5);
+        (FiniteQtMatrix<T> a, FiniteQtMatrix<T> b, FiniteQtMatrix<T> c) =
+            (Sample(300, 300, shift: 3), Laplacian(5), Sample(300, 5));
+        AssertSameCorners(
+            Sylvester.Solve(Resized(a, Billion, Billion), b, Resized(c, Billion, 5)).X, AssertSylvester(a, b, c), 1e-11, size: 5);
     }
 
     [Test]
@@ -94,7 +99,8 @@ public sealed class FiniteEquationTests<T> : FiniteFixture<T> where T : unmanage
         Assert.Throws<NoUniqueSolutionException>(() => Sylvester.Solve(one, -one, corner));
         Assert.Throws<NoUniqueSolutionException>(() => Sylvester.Solve(Ends(one, 0, -2), one, corner));
         Assert.Throws<NoUniqueSolutionException>(() => Stein.Solve(one, -one, corner));
-        Assert.That(() => Sylvester.Solve(Band(n, 1, 0, 1), one, one), n < Billion ? Throws.TypeOf<NoUniqueSolutionException>() : Throws.InstanceOf<QtException>());
+        Assert.That(() => Sylvester.Solve(Band(n, 1, 0, 1), one, one),
+            n < Billion ? Throws.TypeOf<NoUniqueSolutionException>() : Throws.InstanceOf<QtException>());
         FiniteQtMatrix<T> neumann = Ends(Laplacian(n), -1, -1);
         Assert.That(() => Lyapunov.Solve(neumann, neumann), Throws.InstanceOf<QtException>());
     }

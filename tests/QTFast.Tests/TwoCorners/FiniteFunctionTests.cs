@@ -11,9 +11,12 @@ public sealed class FiniteFunctionTests<T> : FiniteFixture<T> where T : unmanage
         Plain<T> plain = b, one = Plain<T>.Identity(n), exponential = Series(plain, 24, k => 1 / Factorial(k));
         AssertClose(MatrixFunctions.Exp(b).X, exponential, 2 * Tolerance * exponential.Norm, "exp");
         AssertClose(MatrixFunctions.Apply(b, Complex.Exp).X, exponential, 2 * Tolerance * exponential.Norm, "apply");
-        AssertClose(MatrixFunctions.Apply(b, Complex.Exp, Contour.Circle(0, 2)).X, exponential, 2 * Tolerance * exponential.Norm, "contour");
-        AssertClose(MatrixFunctions.Log(a).X, Series(0.4 * plain, 40, k => k == 0 ? 0 : Math.Pow(-1, k + 1) / k), 4 * Tolerance, "log");
-        AssertClose(MatrixFunctions.Polynomial(b, [Number(1), Number(-2), Number(3)]).X, one - 2 * plain + 3 * (plain * plain), 10 * Tolerance);
+        AssertClose(MatrixFunctions.Apply(b, Complex.Exp, Contour.Circle(0, 2)).X, exponential, 2 * Tolerance * exponential.Norm,
+            "contour");
+        AssertClose(
+            MatrixFunctions.Log(a).X, Series(0.4 * plain, 40, k => k == 0 ? 0 : Math.Pow(-1, k + 1) / k), 4 * Tolerance, "log");
+        AssertClose(MatrixFunctions.Polynomial(b, [Number(1), Number(-2), Number(3)]).X, one - 2 * plain + 3 * (plain * plain),
+            10 * Tolerance);
         AssertClose(MatrixFunctions.Power(b, 5).X, Series(plain, 5, k => k / 5), Tolerance * Math.Pow(plain.Norm, 5), "power");
         AssertClose(a * (a * (Plain<T>)MatrixFunctions.Power(a, -2).X), one, 10 * Tolerance, "negative power");
         Plain<T> root = MatrixFunctions.Sqrt(a).X;
@@ -27,7 +30,8 @@ public sealed class FiniteFunctionTests<T> : FiniteFixture<T> where T : unmanage
         FiniteQtMatrix<T> a = Sample(110, 110, shift: 3, rank: rank), huge = Resized(a, Billion, Billion);
         Func<FiniteQtMatrix<T>, FiniteSolution<T>>[] functions =
         [
-            x => MatrixFunctions.Exp(x), x => MatrixFunctions.Sqrt(x), x => MatrixFunctions.Log(x), x => MatrixFunctions.Power(x, -3),
+            x => MatrixFunctions.Exp(x), x =>
+                MatrixFunctions.Sqrt(x), x => MatrixFunctions.Log(x), x => MatrixFunctions.Power(x, -3),
             x => MatrixFunctions.Polynomial(x, [T.One, T.One, T.One, T.One]), x => MatrixFunctions.Apply(x, Complex.Sin),
         ];
         foreach (Func<FiniteQtMatrix<T>, FiniteSolution<T>> f in functions)
@@ -58,7 +62,8 @@ public sealed class FiniteFunctionTests<T> : FiniteFixture<T> where T : unmanage
             foreach ((int i, int j) in ((int, int)[])[(0, 0), (1, n - 1), (n / 2, n / 3), (n - 2, n - 1)])
             {
                 double exact = Enumerable.Range(1, n).Select(k => Math.PI * k / (n + 1))
-                    .Sum(angle => f(Math.Pow(2 * Math.Sin(angle / 2), 2)) * Math.Sin((i + 1) * angle) * Math.Sin((j + 1) * angle));
+                    .Sum(
+                        angle => f(Math.Pow(2 * Math.Sin(angle / 2), 2)) * Math.Sin((i + 1) * angle) * Math.Sin((j + 1) * angle));
                 AssertClose(x[i, j], Number(2 * exact / (n + 1)), bound);
             }
         }
@@ -71,7 +76,8 @@ public sealed class FiniteFunctionTests<T> : FiniteFixture<T> where T : unmanage
         double corner = Math.Pow(800, n - 1) / Factorial(n - 1);
         AssertClose(MatrixFunctions.Exp(Band(n, 0, 0, 800)).X[0, n - 1], Number(corner), 1e-10 * corner);
         double rate = 4 * Math.Pow(Math.Sin(Math.PI / 2 / (n + 1)), 2);
-        Assert.That(MatrixFunctions.Exp(Number(-50 / rate) * Laplacian(n)).X.FrobeniusNorm(), Is.EqualTo(Math.Exp(-50)).Within(1e-7).Percent);
+        Assert.That(MatrixFunctions.Exp(Number(-50 / rate) * Laplacian(n)).X.FrobeniusNorm(),
+            Is.EqualTo(Math.Exp(-50)).Within(1e-7).Percent);
         Assert.That(MatrixFunctions.Power(Band(n, 0, 0, 1), n).X.InfinityNorm(), Is.LessThan(1e-14));
         Assert.That((MatrixFunctions.Power(CyclicShift(n), n).X - Identity(n)).InfinityNorm(), Is.LessThan(Tolerance));
     }
@@ -81,16 +87,20 @@ public sealed class FiniteFunctionTests<T> : FiniteFixture<T> where T : unmanage
     {
         Contour both = Contour.Circle(Complex.ImaginaryOne, 0.5).And(Contour.Circle(-Complex.ImaginaryOne, 0.5));
         AssertClose(MatrixFunctions.Apply(Band(2, -1, 0, 1), z => 1 / z, both).X, Band(2, 1, 0, -1), Tolerance);
-        Assert.That(() => MatrixFunctions.Apply(Band(2, -3, 0, 3), z => 1 / z, both), Throws.ArgumentException.With.Message.Contains("contour"));
+        Assert.That(() => MatrixFunctions.Apply(Band(2, -3, 0, 3), z => 1 / z, both),
+            Throws.ArgumentException.With.Message.Contains("contour"));
     }
 
     [Test]
     public void ASpectrumOnTheCutIsRefusedByName([Values(6, 90, 1500, Billion)] long n)
     {
-        foreach (FiniteQtMatrix<T> a in (FiniteQtMatrix<T>[])[Band(n, 1, 0.1, 1), Ends(Band(n, -1, 3, -1), 0, -5), Ends(Laplacian(n), -1, -1)])
+        FiniteQtMatrix<T>[] matrices = [Band(n, 1, 0.1, 1), Ends(Band(n, -1, 3, -1), 0, -5), Ends(Laplacian(n), -1, -1)];
+        foreach (FiniteQtMatrix<T> a in matrices)
         {
-            Assert.That(() => MatrixFunctions.Sqrt(a), Throws.TypeOf<NoUniqueSolutionException>().With.Message.Contains("branch cut"));
-            Assert.That(() => MatrixFunctions.Log(a), Throws.TypeOf<NoUniqueSolutionException>().With.Message.Contains("branch cut"));
+            Assert.That(
+                () => MatrixFunctions.Sqrt(a), Throws.TypeOf<NoUniqueSolutionException>().With.Message.Contains("branch cut"));
+            Assert.That(
+                () => MatrixFunctions.Log(a), Throws.TypeOf<NoUniqueSolutionException>().With.Message.Contains("branch cut"));
         }
     }
 
@@ -100,9 +110,11 @@ public sealed class FiniteFunctionTests<T> : FiniteFixture<T> where T : unmanage
         FiniteQtMatrix<T> zero = FiniteQtMatrix.Zero<T>(n, n), a = Band(n, -1, 4, -1);
         Assert.That((MatrixFunctions.Exp(zero).X - Identity(n)).InfinityNorm(), Is.Zero);
         Assert.That(MatrixFunctions.Sqrt(zero).X.InfinityNorm() + MatrixFunctions.Log(Identity(n)).X.InfinityNorm(), Is.Zero);
-        Assert.That(MatrixFunctions.Polynomial(a, []).X.InfinityNorm() + MatrixFunctions.Power(zero, 4).X.InfinityNorm(), Is.Zero);
+        Assert.That(
+            MatrixFunctions.Polynomial(a, []).X.InfinityNorm() + MatrixFunctions.Power(zero, 4).X.InfinityNorm(), Is.Zero);
         foreach (double scale in (double[])[1e-150, 1e150])
-            AssertSameCorners(MatrixFunctions.Sqrt(Number(scale) * a).X / Number(Math.Sqrt(scale)), MatrixFunctions.Sqrt(a).X, 4 * Tolerance, size: 3);
+            AssertSameCorners(MatrixFunctions.Sqrt(Number(scale) * a).X / Number(Math.Sqrt(scale)), MatrixFunctions.Sqrt(a).X,
+                4 * Tolerance, size: 3);
         Assert.Throws<OverflowException>(() => MatrixFunctions.Exp(Number(1000) * a));
         Assert.That(() => MatrixFunctions.Exp(Sample(3, 4)), Throws.ArgumentException.With.Message.Contains("square"));
     }
@@ -110,6 +122,7 @@ public sealed class FiniteFunctionTests<T> : FiniteFixture<T> where T : unmanage
     private static double Factorial(int n) => Enumerable.Range(1, n).Aggregate(1.0, (product, k) => product * k);
 
     /// <summary>Horner's rule, with the banded matrix on the left, where the plain product skips its zeros.</summary>
-    private static Plain<T> Series(Plain<T> a, int degree, Func<int, double> coefficient) => Enumerable.Range(0, degree + 1).Reverse()
+    private static Plain<T> Series(Plain<T> a, int degree, Func<int, double> coefficient) =>
+        Enumerable.Range(0, degree + 1).Reverse()
         .Aggregate(new Plain<T>(a.Rows, a.Rows), (sum, k) => a * sum + coefficient(k) * Plain<T>.Identity(a.Rows));
 }

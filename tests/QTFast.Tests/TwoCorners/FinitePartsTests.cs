@@ -12,7 +12,8 @@ public sealed class FinitePartsTests<T> : FiniteFixture<T> where T : unmanaged, 
     [Test]
     public void TheBottomCornerReadsAsItIsPrinted()
     {
-        T[,] top = Plain<T>.Of(2, 3, (_, _) => Random.Number<T>()).ToArray(), bottom = Plain<T>.Of(3, 2, (_, _) => Random.Number<T>()).ToArray();
+        T[,] top = Plain<T>.Of(2, 3, (_, _) => Random.Number<T>()).ToArray();
+        T[,] bottom = Plain<T>.Of(3, 2, (_, _) => Random.Number<T>()).ToArray();
         FiniteQtMatrix<T> a = FiniteQtMatrix.FromCorners(Billion, 2 * Billion, top, bottom);
         Assert.That(a.Section(2, 3), Is.EqualTo(top));
         Assert.That(a.Section(3, 2, Billion - 3, 2 * Billion - 2), Is.EqualTo(bottom));
@@ -85,11 +86,13 @@ public sealed class FinitePartsTests<T> : FiniteFixture<T> where T : unmanaged, 
         AssertClose(a, plain, Tolerance * plain.Norm);
         AssertClose(FiniteQtMatrix.FromDense(noise.ToArray()), noise, Tolerance * noise.Norm);
         if (m == 120)
-            Assert.That((a.LowerBandwidth, a.UpperBandwidth, a.TopRank, a.BottomRank, a.U.Rows, a.W.Rows), Is.EqualTo((3, 2, 2, 2, 5, 7)));
+            Assert.That((a.LowerBandwidth, a.UpperBandwidth, a.TopRank, a.BottomRank, a.U.Rows, a.W.Rows),
+                Is.EqualTo((3, 2, 2, 2, 5, 7)));
     }
 
     [Test]
-    public void ALeadingPartHasTheEntriesOfTheInfiniteMatrix([Values(0, 4)] int limit, [Values(3, 20)] int m, [Values(2, 25)] int n)
+    public void ALeadingPartHasTheEntriesOfTheInfiniteMatrix(
+        [Values(0, 4)] int limit, [Values(3, 20)] int m, [Values(2, 25)] int n)
     {
         QtMatrix<T> a = Random.Qt<T>(5, 4, 6, 7, 3, limit);
         AssertClose(FiniteQtMatrix.Leading(a, m, n), Plain<T>.Of(a.Section(m, n)), 1e-15);

@@ -20,7 +20,8 @@ public sealed class FiniteSolveTests<T> : FiniteFixture<T> where T : unmanaged, 
     {
         FiniteQtMatrix<T>[] matrices =
         [
-            Band(n, -1, 2.01, -1), Band(n, -1, 2 + 1e-9, -1), Laplacian(n), Ends(Laplacian(n), 0, -1), Band(n, 1, 0.3, 1), Band(n, 0, 1, -1),
+            Band(n, -1, 2.01, -1), Band(n, -1, 2 + 1e-9, -1), Laplacian(n), Ends(Laplacian(n), 0, -1), Band(n, 1, 0.3, 1),
+            Band(n, 0, 1, -1),
             Band(n, 0, 1, 1.05), CyclicShift(n), Sample(n, n, band: n, shift: 0.3), Ends(Band(n, -1, 2.5, -1), -2 + 1e-6, 0),
         ];
         foreach (FiniteQtMatrix<T> a in matrices)
@@ -63,7 +64,8 @@ public sealed class FiniteSolveTests<T> : FiniteFixture<T> where T : unmanaged, 
             AssertClose(x[i, j], Number((i + 1.0) * (n - j) / (n + 1)), Scalar.Epsilon * n * n * n);
         T[] parabola = Laplacian(n).Solve([.. Enumerable.Repeat(T.One, n)]);
         AssertClose(parabola[n / 2], Number((n / 2 + 1.0) * (n - n / 2) / 2), Scalar.Epsilon * Math.Pow(n, 4) / 8);
-        Assert.That(Laplacian(n).ConditionEstimate(), Is.EqualTo(Math.Pow(Math.Tan(Math.PI / 2 / (n + 1)), -2)).Within(0.2).Percent);
+        Assert.That(
+            Laplacian(n).ConditionEstimate(), Is.EqualTo(Math.Pow(Math.Tan(Math.PI / 2 / (n + 1)), -2)).Within(0.2).Percent);
     }
 
     [Test]
@@ -86,7 +88,8 @@ public sealed class FiniteSolveTests<T> : FiniteFixture<T> where T : unmanaged, 
     [Test]
     public void SingularMatricesAreRefused([Values(9, 71, 5001)] int n)
     {
-        FiniteQtMatrix<T>[] matrices = [Ends(Laplacian(n), -1, -1), Band(n, 1, 0, 1), Band(n, 0, 0, 1), Ends(Identity(n), 0, -1), Sample(n, n).Correction];
+        FiniteQtMatrix<T>[] matrices =
+            [Ends(Laplacian(n), -1, -1), Band(n, 1, 0, 1), Band(n, 0, 0, 1), Ends(Identity(n), 0, -1), Sample(n, n).Correction];
         foreach (FiniteQtMatrix<T> a in n < 60 ? matrices : [.. matrices, Band(n, 0, 1, 2), Ends(Band(n, -1, 2.5, -1), 0, -2)])
         {
             Assert.Throws<NoUniqueSolutionException>(() => a.Inverse());
@@ -97,10 +100,13 @@ public sealed class FiniteSolveTests<T> : FiniteFixture<T> where T : unmanaged, 
     [Test]
     public void WhatCannotBeHeldIsRefusedByName()
     {
-        Assert.That(() => Band(Billion, 0, 1, 2).Inverse(), Throws.TypeOf<NoUniqueSolutionException>().With.Message.Contains("winding"));
+        Assert.That(
+            () => Band(Billion, 0, 1, 2).Inverse(), Throws.TypeOf<NoUniqueSolutionException>().With.Message.Contains("winding"));
         Assert.That(() => Ends(Identity(Billion), 0, -1).Inverse(), Throws.TypeOf<NoUniqueSolutionException>());
-        Assert.That(() => Band(Billion, 0, 1, -1).Inverse(), Throws.TypeOf<LimitExceededException>().With.Message.Contains("MaxSupport"));
-        Assert.That(() => Laplacian(Billion).Inverse(), Throws.TypeOf<LimitExceededException>().With.Message.Contains("MaxSupport"));
+        Assert.That(
+            () => Band(Billion, 0, 1, -1).Inverse(), Throws.TypeOf<LimitExceededException>().With.Message.Contains("MaxSupport"));
+        Assert.That(
+            () => Laplacian(Billion).Inverse(), Throws.TypeOf<LimitExceededException>().With.Message.Contains("MaxSupport"));
         QtContext tight = QtContext.Default with { Limits = new() { MaxSupport = 1000 } };
         Assert.Throws<LimitExceededException>(() => Laplacian(5000).WithContext(tight).Inverse());
         Assert.Throws<OperationCanceledException>(() => Laplacian(5000).Inverse(new(canceled: true)));
@@ -134,6 +140,7 @@ public sealed class FiniteSolveTests<T> : FiniteFixture<T> where T : unmanaged, 
         (Plain<T> plain, Plain<T> c, Plain<T> x, Plain<T> y) = (a, b, left.X, right.X);
         AssertClose(plain * x, c, (left.Residual + 1e-15) * (plain.Norm * x.Norm + c.Norm) * 2, left.Method);
         AssertClose(plain * x, c, Tolerance * (plain.Norm * x.Norm + c.Norm), left.Method);
-        AssertClose((plain.Transposed * y.Transposed).Transposed, c.Transposed, Tolerance * (plain.Norm * y.Norm + c.Transposed.Norm), right.Method);
+        AssertClose((plain.Transposed * y.Transposed).Transposed, c.Transposed,
+            Tolerance * (plain.Norm * y.Norm + c.Transposed.Norm), right.Method);
     }
 }
