@@ -43,8 +43,8 @@ public static partial class MatrixFunctions
 
     /// <inheritdoc cref="Polynomial{T}(QtMatrix{T}, ReadOnlySpan{T}, IProgress{Iteration}, CancellationToken)"/>
     public static FiniteSolution<T> Polynomial<T>(
-        FiniteQtMatrix<T> a, ReadOnlySpan<T> coefficients, IProgress<Iteration>? progress =
-            null, CancellationToken cancellation = default)
+        FiniteQtMatrix<T> a, ReadOnlySpan<T> coefficients, IProgress<Iteration>? progress = null,
+        CancellationToken cancellation = default)
         where T : unmanaged, INumberBase<T>
     {
         Finite.Require(coefficients);
@@ -80,8 +80,8 @@ public static partial class MatrixFunctions
                 return (Scalar.Scale(a.Trace(), 1.0 / a.Rows), null);
             double lambda = 2 * Math.Max(a.InfinityNorm(cancellation), points.Max(z => z.Magnitude));
             Contour both = contour.And(Contour.Circle(lambda, lambda / 8));
-            return (Scalar.From<T>(lambda),
-                whole => Apply(whole, z => z.Real > 0.75 * lambda ? floor : f(z), both, progress, cancellation));
+            Complex Extended(Complex z) => z.Real > 0.75 * lambda ? floor : f(z);
+            return (Scalar.From<T>(lambda), whole => Apply(whole, Extended, both, progress, cancellation));
         }
     }
 }

@@ -191,8 +191,8 @@ public sealed partial class FiniteQtMatrix<T> where T : unmanaged, INumberBase<T
     public FiniteQtMatrix<T> WithTop(T[,] u, T[,] v)
     {
         using var scratch = Workspace.Open();
-        return new(Rows, Columns, ToeplitzColumn(), ToeplitzRow(), Arrays.ToBlock(u, scratch), Arrays.ToBlock(v, scratch), W, Z,
-            Context);
+        (Block<T> left, Block<T> right) = (Arrays.ToBlock(u, scratch), Arrays.ToBlock(v, scratch));
+        return new(Rows, Columns, ToeplitzColumn(), ToeplitzRow(), left, right, W, Z, Context);
     }
 
     /// <summary>The same matrix with <paramref name="w"/> <paramref name="z"/>ᵀ as its bottom corner, uncompressed.</summary>
@@ -200,8 +200,8 @@ public sealed partial class FiniteQtMatrix<T> where T : unmanaged, INumberBase<T
     public FiniteQtMatrix<T> WithBottom(T[,] w, T[,] z)
     {
         using var scratch = Workspace.Open();
-        return new(Rows, Columns, ToeplitzColumn(), ToeplitzRow(), U, V, Arrays.ToBlock(w, scratch), Arrays.ToBlock(z, scratch),
-            Context);
+        (Block<T> left, Block<T> right) = (Arrays.ToBlock(w, scratch), Arrays.ToBlock(z, scratch));
+        return new(Rows, Columns, ToeplitzColumn(), ToeplitzRow(), U, V, left, right, Context);
     }
 
     /// <summary>The same matrix with a dense block as its top corner.</summary>

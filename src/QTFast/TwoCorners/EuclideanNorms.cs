@@ -54,7 +54,7 @@ internal static class EuclideanNorms<T> where T : unmanaged, INumberBase<T>
     /// </summary>
     private static FiniteQt<T> Shortened(in FiniteQt<T> a, long kept)
     {
-        long needed = a.Top.Support + (long)a.Bottom.Support + a.Symbol.Length;
+        long needed = a.Extent;
         long cut = Math.Max(Math.Min(a.Rows, a.Columns) - needed - kept, 0);
         (long rows, long columns) = (a.Rows - cut, a.Columns - cut);
         return a with { Rows = Math.Min(rows, columns + needed), Columns = Math.Min(columns, rows + needed) };

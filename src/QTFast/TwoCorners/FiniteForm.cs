@@ -47,8 +47,10 @@ internal sealed record FiniteForm<T>(Coupling Coupling, FiniteQt<T> A, FiniteQt<
     }
 
     public FiniteForm<Complex> ToComplex(Workspace into) =>
-        new(Coupling, A.Map(part => part.ToComplex(into)), B.Map(part => part.ToComplex(into)), NormA,
-            NormB) { Exponents = Exponents };
+        new(Coupling, A.Map(part => part.ToComplex(into)), B.Map(part => part.ToComplex(into)), NormA, NormB)
+        {
+            Exponents = Exponents,
+        };
 }
 
 /// <summary>A way to solve L(X) + C = 0. Making one checks, as far as that way can tell, that the solution is unique.</summary>

@@ -76,7 +76,8 @@ internal sealed record FiniteFunction<T>(Func<QtMatrix<T>, Solution<T>> Evaluate
             }
             catch (Exception exception) when (exception is QtException or OverflowException or ArgumentException)
             {
-                failure = exception;
+                // The best iterate for an infinite matrix is of no use to the caller.
+                failure = exception is NotConvergedException<T> ? new NotConvergedException(exception.Message) : exception;
             }
             return best?.Residual <= a.Context.Tolerance;
         }
@@ -110,16 +111,16 @@ internal sealed record FiniteFunction<T>(Func<QtMatrix<T>, Solution<T>> Evaluate
     private FiniteSolution<T>? ByViews(Engine engine, in FiniteQt<T> a, int exponent, QtContext inner)
     {
         using var scratch = Workspace.Open();
-        long own = a.Top.Support + (long)a.Bottom.Support + a.Symbol.Length;
+        long own = a.Extent;
         if (own > a.Rows)
             return null;
         QtMatrix<T> above = new(a.View, exponent, inner), below = new(a.Turned(scratch).View, exponent, inner);
         Solution<T> top = Best(Evaluate, above);
-        (Qt<T> x, bool bare) = (top.X.Value, a.Top.Rank + a.Bottom.Rank == 0);
+        Qt<T> x = top.X.Value;
         if (own + 2L * x.Correction.Support + x.Symbol.Length > a.Rows)
             return null;
-        // A Toeplitz matrix turned round is its transpose.
-        Solution<T> bottom = bare ? new(top.X.Transpose(), top.Residual, [], top.Method) : Best(Evaluate, below);
+        bool alike = a.Top.Rank + a.Bottom.Rank == 0 && a.HasSymmetricBand;
+        Solution<T> bottom = alike ? new(top.X, top.Residual, [], top.Method) : Best(Evaluate, below);
         Qt<T> y = bottom.X.Value;
         if (own + x.Correction.Support + y.Correction.Support + Math.Max(x.Symbol.Length, y.Symbol.Length) > a.Rows)
             return null;

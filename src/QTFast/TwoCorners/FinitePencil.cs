@@ -15,12 +15,9 @@ internal sealed class FinitePencil<T> : PencilBase<T> where T : unmanaged, INumb
     public FinitePencil(Engine engine, FiniteForm<T> form, bool dense, Workspace home) : base(form.Coupling)
     {
         _form = form;
-        Left = new(engine, form.A, form.NormA,
-            dense || form.A.Rows <= FiniteForm<T>.Small, home) { Map = Mobius.Scaling(Coupling.Left) };
-        Right = new(engine, form.B.Transposed(home), form.NormB, dense || form.B.Rows <= FiniteForm<T>.Small, home)
-        {
-            Map = Mobius.Scaling(-Coupling.Right),
-        };
+        Left = new(engine, form.A, form.NormA, dense || form.A.Rows <= FiniteForm<T>.Small, home);
+        Right = new(engine, form.B.Transposed(home), form.NormB, dense || form.B.Rows <= FiniteForm<T>.Small, home);
+        (Left.Map, Right.Map) = (Mobius.Scaling(Coupling.Left), Mobius.Scaling(-Coupling.Right));
         if (Coupling.IsStein)
             Transform(CayleyPoint(engine));
         if (!dense)
@@ -92,7 +89,7 @@ internal sealed class FinitePencil<T> : PencilBase<T> where T : unmanaged, INumb
         {
             throw new NotConvergedException(
                 "The equation is singular, or its spectra are too close to tell: for a generic right-hand side, "
-                + (tracker.IsExhausted ? "MaxIterations were not enough." : $"the galerkin method failed, as {tracker.Trouble}."));
+                + (tracker.IsExhausted ? "MaxIterations were not enough." : $"Galerkin failed, as {tracker.Trouble}."));
         }
     }
 

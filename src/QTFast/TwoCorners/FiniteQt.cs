@@ -25,6 +25,12 @@ internal readonly record struct FiniteQt<T>(
         ? this
         : this with { Symbol = Symbol.Band((int)Math.Min(Symbol.Lower, Rows - 1), (int)Math.Min(Symbol.Upper, Columns - 1)) };
 
+    /// <summary>The rows that the two corners and the band take up together.</summary>
+    public long Extent => Top.Support + (long)Bottom.Support + Symbol.Length;
+
+    /// <summary>Whether the symbol is the same above and below the diagonal.</summary>
+    public bool HasSymmetricBand => Symbol is var a && Enumerable.Range(1, a.Degree).All(k => a[k] == a[-k]);
+
     /// <summary>Whether the two corners share an entry.</summary>
     public bool CornersOverlap => Top.U.Rows > Rows - Bottom.U.Rows && Top.V.Rows > Columns - Bottom.V.Rows;
 

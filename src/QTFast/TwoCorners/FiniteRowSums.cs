@@ -8,6 +8,9 @@ internal static class FiniteRowSums
     /// <summary>The entries that may be formed to sharpen a bound that is already good enough.</summary>
     private const double Affordable = 1 << 16;
 
+    /// <summary>The most entries in a group of rows, unless one row has more.</summary>
+    private const int GroupEntries = 1 << 20;
+
     /// <summary>The norm, to rounding.</summary>
     public static double Norm<T>(this in FiniteQt<T> a, Engine engine)
         where T : unmanaged, INumberBase<T> => a.NormBelow(engine, 0);
@@ -19,7 +22,8 @@ internal static class FiniteRowSums
         using var scratch = Workspace.Open();
         var rows = new Rows<T>(a, scratch);
         (double norm, double work) = (rows.LargestPlain(), 0);
-        foreach ((long first, int count, double bound) in rows.Groups(16).OrderByDescending(group => group.Bound))
+        int size = Math.Clamp(GroupEntries / (1 + a.Top.V.Rows + a.Bottom.V.Rows), 1, 16);
+        foreach ((long first, int count, double bound) in rows.Groups(size).OrderByDescending(group => group.Bound))
         {
             engine.ThrowIfCancelled();
             if (bound <= norm * (1 + 4 * Scalar.Epsilon))
@@ -86,8 +90,8 @@ internal static class FiniteRowSums
             using var scratch = Workspace.Open();
             Strip<double> top = Bounds(_a.TopPatch, scratch), bottom = Bounds(_a.BottomPatch, scratch);
             List<(long, int, double)> groups = [];
-            foreach ((long start, long end) in (ReadOnlySpan<(long, long)>)[(0, top.End),
-                (Math.Max(top.End, bottom.Start), _a.Rows)])
+            ReadOnlySpan<(long, long)> stretches = [(0, top.End), (Math.Max(top.End, bottom.Start), _a.Rows)];
+            foreach ((long start, long end) in stretches)
             {
                 for (long first = start; first < end; first += size)
                 {

@@ -141,8 +141,7 @@ internal sealed class FiniteSolver<T> where T : unmanaged, INumberBase<T>
         {
             return new LimitExceededException(
                 Text.Of($"A solution, if there is one, has a correction with all {_form.Order} rows, past the limit of ")
-                + Text.Of(
-                    $"{_engine.Limits.MaxSupport} (MaxSupport). It cannot decay, since for infinite matrices: {cause.Message}"));
+                + Text.Of($"{_engine.Limits.MaxSupport} (MaxSupport). As seen from one corner: {cause.Message}"));
         }
     }
 

@@ -54,7 +54,7 @@ internal sealed class ViewRoute<T> : IRoute<T> where T : unmanaged, INumberBase<
         bool IsStorable(in FiniteQt<T> a) => a.Rows > 0 && a.Rows < most;
 
         bool Meets(in FiniteQt<T> a, long reach) => IsStorable(a)
-            && (a.Rows <= FiniteForm<T>.Small || a.Rows < a.Top.Support + (long)a.Bottom.Support + a.Symbol.Length + reach + decay);
+            && (a.Rows <= FiniteForm<T>.Small || a.Rows < a.Extent + reach + decay);
     }
 
     /// <summary>How far from its source a solution is felt, going by the symbols alone.</summary>

@@ -33,7 +33,7 @@ internal sealed class WholeRoute<T> : IRoute<T> where T : unmanaged, INumberBase
             if (!(form.Norm * _factored.InverseNorm(engine) < FiniteFactorisation<T>.Singularity))
                 throw FiniteFactorisation<T>.Singular();
         }
-        else if (dense || Scalar.IsComplex<T>() || (IsSymmetric(form.A.Symbol) && IsSymmetric(form.B.Symbol)))
+        else if (dense || Scalar.IsComplex<T>() || (form.A.HasSymmetricBand && form.B.HasSymmetricBand))
         {
             _pencil = new(engine, form, dense, home);
         }
@@ -41,8 +41,6 @@ internal sealed class WholeRoute<T> : IRoute<T> where T : unmanaged, INumberBase
         {
             _complexPencil = new(engine, form.ToComplex(home), dense, home);
         }
-
-        static bool IsSymmetric(Symbol<T> a) => Enumerable.Range(1, a.Degree).All(k => a[k] == a[-k]);
     }
 
     public FiniteQt<T> Approximate(
@@ -98,8 +96,7 @@ internal sealed class WholeRoute<T> : IRoute<T> where T : unmanaged, INumberBase
         Pointwise.Divide(
             grid.Sample(engine, c.Symbol.Scaled(-T.One, scratch), twist, scratch).Vector, values.Vector, values.Vector);
         Symbol<T> x = grid.Interpolate<T>(engine, values, twist, c.Rows - 1 + d.Upper, c.Columns - 1 + d.Lower, into);
-        // What is cut here is not solved for, and an ill-conditioned L magnifies it: it must be small beside C, not only beside
-        // X.
+        // What is cut here is not solved for, and an ill-conditioned L magnifies it, so it must be small beside C.
         return x.Trimmed(tolerance / 4 * c.Symbol.Norm / _form.Norm);
     }
 

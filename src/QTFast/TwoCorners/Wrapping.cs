@@ -52,8 +52,8 @@ internal sealed class Wrapping<T> where T : unmanaged, INumberBase<T>
         foreach (ref Complex value in reciprocals.Vector)
             value -= shift;
         Pointwise.Reciprocal(reciprocals.Vector, reciprocals.Vector);
-        return Grid.Interpolate<T>(
-            engine, reciprocals, twist, eigenvalues.Rows - 1, eigenvalues.Rows - 1, scratch).Plan(engine, home);
+        int degree = eigenvalues.Rows - 1;
+        return Grid.Interpolate<T>(engine, reciprocals, twist, degree, degree, scratch).Plan(engine, home);
     }
 
     /// <summary>The matrix minus the circulant.</summary>

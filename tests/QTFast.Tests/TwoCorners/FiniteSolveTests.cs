@@ -1,4 +1,5 @@
 using QTFast.Kernels;
+using QTFast.Tests.Oracles;
 
 namespace QTFast.Tests.TwoCorners;
 
@@ -69,6 +70,13 @@ public sealed class FiniteSolveTests<T> : FiniteFixture<T> where T : unmanaged, 
     }
 
     [Test]
+    public void ADoubleZeroOfTheSymbolKeepsTheRankLow()
+    {
+        FiniteQtMatrix<T> beam = Laplacian(1000) * Laplacian(1000);
+        Assert.That(beam.Inverse().TopRank, Is.LessThanOrEqualTo(6));
+    }
+
+    [Test]
     public void TheInverseOfACyclicShiftIsItsTranspose()
     {
         FiniteQtMatrix<T> shift = CyclicShift(5001), inverse = shift.Inverse();
@@ -124,6 +132,15 @@ public sealed class FiniteSolveTests<T> : FiniteFixture<T> where T : unmanaged, 
     {
         foreach (FiniteQtMatrix<T> a in (FiniteQtMatrix<T>[])[Laplacian(n), Sample(n, n, shift: 2)])
             AssertClose(Number(scale) * (Number(scale) * a).Inverse(), a.Inverse(), 1e-10 * a.Inverse().InfinityNorm());
+    }
+
+    [Test]
+    public void EveryBackEndSolvesByEveryRoute(
+        [ValueSource(typeof(TestBackends), nameof(TestBackends.Names))] string backend)
+    {
+        QtContext context = Samples.On(backend) with { Threads = 2 };
+        foreach (FiniteQtMatrix<T> a in (FiniteQtMatrix<T>[])[Laplacian(9), Laplacian(97), Sample(97, 97, shift: 3)])
+            AssertSolves(a.WithContext(context), Sample(a.Rows, a.Rows));
     }
 
     [Test]
