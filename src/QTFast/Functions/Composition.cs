@@ -1,3 +1,4 @@
+using QTFast.Spectra;
 using QTFast.Symbols;
 
 namespace QTFast.Functions;
@@ -5,6 +6,12 @@ namespace QTFast.Functions;
 /// <summary>The symbol f(a(z)) of a matrix function, from its values on the unit circle.</summary>
 internal static class Composition<T> where T : unmanaged, INumberBase<T>
 {
+    /// <summary>The magnification of a's rounding errors, relative to the largest |f|, that is always put up with.</summary>
+    private const double Tolerated = 64;
+
+    /// <summary>The work, for each point of the grid, that evaluations in twice the precision may take.</summary>
+    private const int Affordable = 16;
+
     /// <summary>Writes f(a) and f′(a) for each value a. The slope is for rounding errors alone, so only its size matters.</summary>
     public delegate void Map(ReadOnlySpan<Complex> a, Span<Complex> values, Span<Complex> slopes);
 
@@ -27,10 +34,41 @@ internal static class Composition<T> where T : unmanaged, INumberBase<T>
         double Sample(CircleGrid<T> grid, Span<Complex> values, Workspace scratch)
         {
             Span<Complex> slopes = scratch.Vector<Complex>(grid.Count);
-            f(grid.Sample(a, scratch).Vector, values, slopes);
+            Span<Complex> points = grid.Sample(a, scratch).Vector;
+            f(points, values, slopes);
+            double steep = Math.Max(Tolerated, tolerance / Scalar.Epsilon) * Vectors<Complex>.LargestPart(values) / size;
+            if (Vectors<Complex>.LargestPart(slopes) > 4 * steep)
+                Sharpen(grid, a, f, steep, points, values, slopes);
             offGrid = grid.Point(Blocks.IndexOfLargest<Complex>(values)) * Complex.FromPolarCoordinates(1, 2.4 / grid.Size);
             double errors = size * Vectors<Complex>.Measure(slopes).Euclidean + Vectors<Complex>.Measure(values).Euclidean;
             return 2 * Scalar.Epsilon * errors / Math.Sqrt(grid.Count);
+        }
+    }
+
+    /// <summary>
+    /// A transform gets a to within rounding of its norm, which is too little where a nearly cancels and f is steep, as at the foot
+    /// of an ill-conditioned logarithm. Such points are few, and are evaluated again in twice the precision. Their slopes are
+    /// reduced to stand for the error that is left, which comes from rounding z and a(z).
+    /// </summary>
+    private static void Sharpen(
+        CircleGrid<T> grid, in Symbol<T> a, Map f, double steep, Span<Complex> points, Span<Complex> values, Span<Complex> slopes)
+    {
+        long count = 0;
+        foreach (Complex slope in slopes)
+            count += Scalar.AbsSquared(slope) > steep * steep ? 1 : 0;
+        if (count * a.Length > Affordable * (long)grid.Size)
+            return;
+        using var scratch = Workspace.Open();
+        var polynomial = new Aberth(a.Block.Convert<T, Complex>(scratch).Vector, default, 0, 0);
+        double size = Vectors<T>.Measure(a.Coefficients).Euclidean;
+        for (int k = 0; k < points.Length; k++)
+        {
+            if (!(Scalar.AbsSquared(slopes[k]) > steep * steep))
+                continue;
+            double speed = Scalar.Abs(points[k] - points[k == 0 ? 1 : k - 1]) * grid.Size / Math.Tau;
+            points[k] = polynomial.At(grid.Point(k)) * grid.Point((int)(-(long)k * a.Lower % grid.Size));
+            f(points.Slice(k, 1), values.Slice(k, 1), slopes.Slice(k, 1));
+            slopes[k] *= Math.Min(1, (a.Length * Scalar.Abs(points[k]) + speed) / size);
         }
     }
 }

@@ -91,7 +91,7 @@ internal sealed class CutIntegral<T> where T : unmanaged, INumberBase<T>
     {
         using var scratch = Workspace.Open();
         double share = aim / (_a.Unit.HasLimit ? 4 : 2);
-        Symbol<T> symbol = _f.Symbol(_engine, _lifted.Symbol, share / 2, scratch).Tapered();
+        Symbol<T> symbol = _f.Symbol(_engine, _lifted.Symbol, share / 2, scratch);
         double budget = share * _f.Size(_engine, _lifted, symbol);
         Qt<T> x = new(symbol);
         try

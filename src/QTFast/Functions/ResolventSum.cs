@@ -1,6 +1,7 @@
 using QTFast.Algebra;
 using QTFast.Equations.Geometry;
 using QTFast.Factors;
+using QTFast.Kernels.Fourier;
 using QTFast.Symbols;
 
 namespace QTFast.Functions;
@@ -62,7 +63,7 @@ internal static class ResolventSum<T> where T : unmanaged, INumberBase<T>
         for (; ; size = r.Norm)
         {
             tolerance = Math.Clamp(budget / (size * size * defect.NormBound) / 2, Scalar.Epsilon, 1e-3);
-            r = Interpolation<T>.Quotient(engine, Qt<T>.Identity.Symbol, shifted.Symbol, tolerance, 0, scratch);
+            r = Composition<T>.Of(engine, a.Symbol, Resolvent, tolerance, 0, scratch);
             if (r.Norm <= 4 * size)
                 break;
         }
@@ -72,7 +73,7 @@ internal static class ResolventSum<T> where T : unmanaged, INumberBase<T>
         if (factored.Growth > 4 && tolerance > Scalar.Epsilon)
         {
             (budget, tolerance) = (budget / factored.Growth, Math.Max(tolerance / factored.Growth / factored.Growth, Scalar.Epsilon));
-            r = Interpolation<T>.Quotient(engine, Qt<T>.Identity.Symbol, shifted.Symbol, tolerance, 0, scratch);
+            r = Composition<T>.Of(engine, a.Symbol, Resolvent, tolerance, 0, scratch);
             factored = new(engine, shifted, Scalar.Epsilon, scratch);
         }
 
@@ -80,7 +81,16 @@ internal static class ResolventSum<T> where T : unmanaged, INumberBase<T>
         var solved = new ProductDefect<T>(
             new(factored.SolvedFactor(engine, scratch), a.Correction.V),
             hankel.Rank == 0 ? default : new(factored.Solve(engine, hankel.U, tolerance, scratch), hankel.V)).Trimmed(budget / 2 / r.Norm);
-        (LowRank<T> plus, LowRank<T> minus) = solved.At(engine, r.Tapered(), into);
+        (LowRank<T> plus, LowRank<T> minus) = solved.At(engine, r, into);
         return (new(into.Copy<T>(plus.U), plus.V), new(into.Copy<T>(minus.U), minus.V));
+
+        // The shift is subtracted from the values, since in a[0] it would lose its digits.
+        void Resolvent(ReadOnlySpan<Complex> points, Span<Complex> values, Span<Complex> slopes)
+        {
+            for (int k = 0; k < points.Length; k++)
+                slopes[k] = points[k] - z;
+            Pointwise.Reciprocal(slopes, values);
+            Pointwise.Multiply(values, values, slopes);
+        }
     }
 }
