@@ -75,6 +75,22 @@ public sealed class Contour
             k => (Complex.Conjugate(arc.At(k / 2.0)) - other.At(1 - k / 2.0)).Magnitude <= 1e-13 * (arc.At(0).Magnitude + arc.At(1).Magnitude));
     }
 
+    /// <summary>How often the contour goes round a point; null if that lies on it.</summary>
+    internal int? WindingNumber(Complex point)
+    {
+        double turns = Arcs.Sum(arc => Angle(arc, 0, 0.5) + Angle(arc, 0.5, 0.5)) / Math.Tau;
+        return double.IsNaN(turns) ? null : (int)Math.Round(turns);
+
+        // A piece that is short for its distance is seen under the same angle as its chord.
+        double Angle(Panel arc, double start, double width)
+        {
+            (Complex from, Complex to) = (arc.At(start) - point, arc.At(start + width) - point);
+            return Scalar.Abs(to - from) < Scalar.Abs(from) / 2 ? (to / from).Phase
+                : width < 1e-13 ? double.NaN
+                : Angle(arc, start, width / 2) + Angle(arc, start + width / 2, width / 2);
+        }
+    }
+
     private static Panel Segment(Complex from, Complex to) => new(x => (x < 0.5 ? from + x * (to - from) : to - (1 - x) * (to - from), to - from));
 
     private static Panel Reversed(Panel arc) => new(x => arc.Path(1 - x) is var (point, velocity) ? (point, -velocity) : default);

@@ -51,6 +51,8 @@ internal sealed class ContourIntegral<T> where T : unmanaged, INumberBase<T>
     public Solution<T> Solve()
     {
         _tracker.Method = "contour";
+        if (_given is not null)
+            RequireCurveInside(_given);
         (QtMatrix<T> best, double residual) = Tightening.Best<T>(_tracker, _engine.Context.Tolerance, aim =>
         {
             for (int round = 0; round <= MostEnlargements; round++)
@@ -72,7 +74,7 @@ internal sealed class ContourIntegral<T> where T : unmanaged, INumberBase<T>
         double size = Normalise();
         Integrand integrand = _given is null ? Search(aim, size) : new(_engine, F, _given, IsReal);
         if (_given is not null && integrand.Resolve(aim / 8, size) is { } trouble)
-            throw Unfit($"The function {trouble}.");
+            throw new ArgumentException($"The function {trouble}.");
         RequireReal(integrand);
 
         Block<Complex> probes = RowProbes<Complex>.For(_transposed.RowReach > _lifted.RowReach ? _transposed : _lifted, scratch);
@@ -94,7 +96,7 @@ internal sealed class ContourIntegral<T> where T : unmanaged, INumberBase<T>
         if (!(missing.FrobeniusNorm() <= Math.Max(aim, 1e-8)))
         {
             Complex[] outside = Eigenvalues(missing);
-            return Missed(outside, $"The contour does not go once round the whole spectrum: it misses the part near {Text.Of(outside[0] * _scale)}.");
+            return Missed(outside, Misses(outside[0]));
         }
 
         Symbol<T> symbol = Composition<T>.Of(_engine, _a.Symbol, Map, aim / 8, 0, scratch);
@@ -142,6 +144,22 @@ internal sealed class ContourIntegral<T> where T : unmanaged, INumberBase<T>
             "The function is not analytic on the convex hull of the spectrum. If it is on the spectrum itself, give a contour that leaves the singularities out.");
     }
 
+    /// <summary>The pilot would find this out too, but slowly: solutions grow ever longer as the contour nears the curve.</summary>
+    private void RequireCurveInside(Contour contour)
+    {
+        int? first = contour.WindingNumber(_curve[0]);
+        for (int k = 0; k < _curve.Length; k += 1 + _curve.Length / 4096)
+        {
+            if (first is null || contour.WindingNumber(_curve[k]) != first)
+                throw new ArgumentException($"The contour meets the spectrum near {Text.Of(_curve[k] * _scale)}.");
+        }
+        if (first != 1)
+            throw new ArgumentException(Misses(_curve[0]));
+    }
+
+    private string Misses(Complex point) =>
+        $"The contour does not go once round the whole spectrum: it misses the part near {Text.Of(point * _scale)}.";
+
     private void RequireReal(Integrand integrand)
     {
         foreach (Panel panel in IsReal ? integrand.Panels : [])
@@ -154,7 +172,7 @@ internal sealed class ContourIntegral<T> where T : unmanaged, INumberBase<T>
 
     private (QtMatrix<T>, double)? Missed(Complex[] points, string message)
     {
-        _outliers.AddRange(_given is null ? points : throw Unfit(message));
+        _outliers.AddRange(_given is null ? points : throw new ArgumentException(message));
         return null;
     }
 
@@ -184,6 +202,4 @@ internal sealed class ContourIntegral<T> where T : unmanaged, INumberBase<T>
         for (int k = 0; k < a.Length; k++)
             (values[k], slopes[k]) = F(a[k]) is var value ? (value, (F(a[k] + step) - value) / step) : default;
     }
-
-    private static ArgumentException Unfit(string message) => new(message);
 }

@@ -39,7 +39,8 @@ internal static class Horner<T> where T : unmanaged, INumberBase<T>
             ProductDefect<T> kept = defect.Trimmed(step / gain[j]);
             (Symbol<T> symbol, bool last) = (q[j + 1], j == c.Length - 2);
             (LowRank<T>, LowRank<T>) term = default;
-            sum.Relieve();
+            if (sum.Relieve())
+                kept = new(kept.Corner.Copy(sum.Memory), kept.Hankel.Copy(sum.Memory));
             double work = 8.0 * kept.Rank * (symbol.Length + kept.Corner.Support);
             (Workspace left, Workspace right) = (sum.Memory, engine.Shares(work) ? sum.Memory.Fork() : sum.Memory);
             engine.Both(work, e => defect = last ? default : kept.After(e, planned, left), e => term = kept.At(e, symbol, right));

@@ -20,12 +20,12 @@ internal static class Polynomials<T> where T : unmanaged, INumberBase<T>
         a = norm == 0 ? default : a.Scaled(Scalar.From<T>(1 / norm), home);
         Qt<T> lifted = a.HasLimit ? a.Lift(engine, home) : a;
 
-        // The aim is relative to the result, as far as its symbol shows its size and rounding allows.
-        double bound = c.Measure(0).Sum, size = Math.Max(SizeOnCircle(a, c.Vector), 1e-4 * bound);
+        // The aim is relative to the result, as far as its symbol shows its size.
+        double bound = c.Measure(0).Sum, size = Math.Max(SizeOnCircle(a, c.Vector), 1e-100 * bound);
         (QtMatrix<T> best, double residual) = Tightening.Best<T>(tracker, engine.Context.Tolerance, aim =>
         {
             using var scratch = Workspace.Open();
-            double budget = Math.Max(aim * size, Scalar.Epsilon * bound) / (a.HasLimit ? 4 : 1);
+            double budget = aim * size / (a.HasLimit ? 4 : 1);
             Qt<T> x = Horner<T>.Evaluate(engine, lifted, 1, c.Vector, budget, scratch);
             x = a.HasLimit ? x.Lower(engine, budget, scratch) : x;
             Block<T> probes = RowProbes<T>.For(x, scratch);

@@ -13,7 +13,7 @@ internal sealed class RunningSum<T>(Engine engine, double budget) : IDisposable 
     private Terms<T> _terms = new();
     private int _settled;
 
-    /// <summary>Where terms go. What is there outlasts one call of <see cref="Relieve"/>, but not two.</summary>
+    /// <summary>Where terms go. What is there can still be copied after a <see cref="Relieve"/>, but not added again.</summary>
     public Workspace Memory => _memory.Current;
 
     public void Add(T weight, in (LowRank<T> Plus, LowRank<T> Minus) term)
@@ -22,14 +22,15 @@ internal sealed class RunningSum<T>(Engine engine, double budget) : IDisposable 
         _terms.Add(-weight, term.Minus);
     }
 
-    /// <summary>Compresses the terms so far, if they have become many.</summary>
-    public void Relieve()
+    /// <summary>Compresses the terms so far, if they have become many, and returns whether it did.</summary>
+    public bool Relieve()
     {
         bool large = _terms.Entries * sizeof(double) * Scalar.Parts<T>() > engine.Limits.MaxFactorBytes;
         if (_terms.Rank <= 2 * _settled + (large ? 0 : MostPendingColumns))
-            return;
+            return false;
         _terms = new(Compression<T>.Compress(engine, _terms, budget / 8, _memory.Next()));
         _settled = _terms.Rank;
+        return true;
     }
 
     public LowRank<T> Finish(Workspace into) => Compression<T>.Compress(engine, _terms, budget, into);
