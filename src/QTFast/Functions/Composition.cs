@@ -41,7 +41,7 @@ internal static class Composition<T> where T : unmanaged, INumberBase<T>
                 Sharpen(grid, a, f, steep, points, values, slopes);
             offGrid = grid.Point(Blocks.IndexOfLargest<Complex>(values)) * Complex.FromPolarCoordinates(1, 2.4 / grid.Size);
             double errors = size * Vectors<Complex>.Measure(slopes).Euclidean + Vectors<Complex>.Measure(values).Euclidean;
-            return 2 * Scalar.Epsilon * errors / Math.Sqrt(grid.Count);
+            return 3 * Scalar.Epsilon * errors / Math.Sqrt(grid.Count);
         }
     }
 
@@ -66,9 +66,12 @@ internal static class Composition<T> where T : unmanaged, INumberBase<T>
             if (!(Scalar.AbsSquared(slopes[k]) > steep * steep))
                 continue;
             double speed = Scalar.Abs(points[k] - points[k == 0 ? 1 : k - 1]) * grid.Size / Math.Tau;
+            double share = (a.Length * Scalar.Abs(points[k]) + speed) / size;
+            if (share >= 1)
+                continue;
             points[k] = polynomial.At(grid.Point(k)) * grid.Point((int)(-(long)k * a.Lower % grid.Size));
             f(points.Slice(k, 1), values.Slice(k, 1), slopes.Slice(k, 1));
-            slopes[k] *= Math.Min(1, (a.Length * Scalar.Abs(points[k]) + speed) / size);
+            slopes[k] *= share;
         }
     }
 }

@@ -103,7 +103,7 @@ internal sealed class ContourIntegral<T> where T : unmanaged, INumberBase<T>
         double budget = aim / 4 * Math.Max(Math.Max(symbol.Norm, rows.Measure(0).Sum / 2), Scalar.Epsilon * integrand.Largest);
         Node[] nodes = [.. panels.SelectMany(panel => panel.Nodes()).Select(node => node with { Weight = integrand.Weight(node) * F(node.Point) })];
         nodes = [.. nodes.Where(node => node.Weight.Magnitude > 1e-6 * budget / nodes.Length * SpectralSets.Distance(_curve, node.Point))];
-        LowRank<Complex> sum = ResolventSum<Complex>.Correction(_engine, _lifted, _curve, nodes, budget, scratch);
+        LowRank<Complex> sum = ResolventSum<Complex>.Correction(_engine, _lifted, _curve, new Qt<T>(symbol).ToComplex(scratch).Symbol, nodes, budget, scratch);
         Qt<T> x = new(symbol, IsReal ? Compression<double>.Compress(_engine, sum.RealPart(scratch), budget / 2, scratch).Convert<T>(scratch) : sum.Convert<T>(scratch));
         x = _a.HasLimit ? x.Lower(_engine, budget / 2, scratch) : x;
 

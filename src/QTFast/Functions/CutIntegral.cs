@@ -96,7 +96,7 @@ internal sealed class CutIntegral<T> where T : unmanaged, INumberBase<T>
         Qt<T> x = new(symbol);
         try
         {
-            x = new(symbol, ResolventSum<T>.Correction(_engine, _lifted, _curve, nodes, budget, scratch));
+            x = new(symbol, ResolventSum<T>.Correction(_engine, _lifted, _curve, symbol, nodes, budget, scratch));
         }
         catch (NoUniqueSolutionException)
         {

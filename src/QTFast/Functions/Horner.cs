@@ -31,7 +31,7 @@ internal static class Horner<T> where T : unmanaged, INumberBase<T>
 
         using var sum = new RunningSum<T>(engine, budget / 2);
         var planned = new PlannedQt<T>(engine, a, scratch);
-        LowRank<T> hankel = a.Symbol.Upper == 0 ? default : ProductDefect<T>.HankelOf(engine, a.Symbol, step / gain[0], scratch);
+        LowRank<T> hankel = ProductDefect<T>.HankelOf(engine, a.Symbol, q[1], step / gain[0], scratch);
         var defect = new ProductDefect<T>(a.Correction, hankel);
         for (int j = 0; j < c.Length - 1 && defect.Rank > 0; j++)
         {

@@ -13,19 +13,46 @@ namespace QTFast.Functions;
 /// <param name="Hankel">P Qᵀ, or g(A) times it.</param>
 internal readonly record struct ProductDefect<T>(LowRank<T> Corner, LowRank<T> Hankel) where T : unmanaged, INumberBase<T>
 {
+    /// <summary>A side up to this long costs little even at full rank.</summary>
+    private const int Short = 64;
+
+    /// <summary>The measure of a step overstates it by about this factor.</summary>
+    private const double NegligibleStep = 100;
+
     public int Rank => Corner.Rank + Hankel.Rank;
 
     /// <summary>A bound on ‖D(q)‖ over the Wiener norm of q.</summary>
     public double NormBound => Corner.NormBound + Hankel.NormBound;
 
-    /// <summary>The factors of H(a₋), within <paramref name="budget"/>, in falling order of size.</summary>
-    public static LowRank<T> HankelOf(Engine engine, in Symbol<T> a, double budget, Workspace into)
+    /// <summary>
+    /// The factors of H(a₋), in falling order of size, within <paramref name="budget"/> where they meet H(q₊) for symbols q like
+    /// <paramref name="typical"/>.
+    /// </summary>
+    /// <remarks>
+    /// A long symbol that was itself computed ends in a small step, which gives H(a₋) full rank at the level of the budget. Then
+    /// H(a₋) is factored only down to the step, and what is left of it is applied to the few leading directions of H(q₊).
+    /// </remarks>
+    public static LowRank<T> HankelOf(Engine engine, in Symbol<T> a, in Symbol<T> typical, double budget, Workspace into)
     {
-        if (a.Lower == 0)
+        if (a.Lower == 0 || a.Upper == 0)
             return default;
         using var scratch = Workspace.Open();
-        LowRank<T> factors = HankelFactors<T>.Of(engine, a.Column(scratch).SliceRows(1, a.Lower), budget, scratch);
-        return Compression<T>.Compress(engine, factors, budget, into);
+        Block<T> below = a.Column(scratch).SliceRows(1, a.Lower);
+        double step = Vectors<T>.Measure(a.Coefficients[..Math.Min(4, a.Lower)]).Largest * Math.Pow(a.Lower, 1.5);
+        if (a.Lower <= Short || typical.Upper == 0 || step <= NegligibleStep * budget || step > 1e-3 * a.Norm)
+            return Compression<T>.Compress(engine, HankelFactors<T>.Of(engine, below, budget, scratch), budget, into);
+
+        Block<T> above = typical.Row.SliceRows(1, typical.Upper);
+        var directions = new Panels<T>();
+        directions.Add(Range(below, step).Conjugated(scratch));
+        directions.Add(Range(above, budget / step * above.Measure(0).Sum).Top(a.Lower));
+        if (directions.Columns == 0)
+            return default;
+        Block<T> basis = Orthogonal<T>.Qr(engine, directions.Joined(scratch), scratch).Q, image = scratch.Matrix<T>(a.Lower, basis.Columns);
+        new Symbol<T>(below, 0).Plan(engine, scratch).ApplyHankel(T.One, basis, image);
+        return Compression<T>.Compress(engine, new LowRank<T>(image, basis.Conjugated(scratch)), budget, into);
+
+        Block<T> Range(Block<T> f, double allowed) => HankelFactors<T>.Of(engine, f, allowed, scratch).U;
     }
 
     /// <summary>A view without the columns and rows that <paramref name="budget"/> allows to go.</summary>

@@ -19,14 +19,18 @@ internal static class ResolventSum<T> where T : unmanaged, INumberBase<T>
     private const int Batch = 16;
 
     /// <summary>The correction within about <paramref name="budget"/>, for an A without a limit row.</summary>
-    /// <remarks><paramref name="curve"/> holds samples of a's curve. The nodes must be real if <typeparamref name="T"/> is.</remarks>
+    /// <remarks>
+    /// <paramref name="curve"/> holds samples of a's curve, and <paramref name="symbol"/> is that of the sum, up to a constant. The
+    /// nodes must be real if <typeparamref name="T"/> is.
+    /// </remarks>
     /// <exception cref="NoUniqueSolutionException">A node lies in the spectrum.</exception>
-    public static LowRank<T> Correction(Engine engine, Qt<T> a, Complex[] curve, IReadOnlyList<Node> nodes, double budget, Workspace into)
+    public static LowRank<T> Correction(
+        Engine engine, Qt<T> a, Complex[] curve, in Symbol<T> symbol, IReadOnlyList<Node> nodes, double budget, Workspace into)
     {
         using var scratch = Workspace.Open();
         using var sum = new RunningSum<T>(engine, budget / 2);
         double gain = nodes.Sum(node => Scalar.Abs(node.Weight) / Math.Pow(SpectralSets.Distance(curve, node.Point), 2));
-        LowRank<T> hankel = a.Symbol.Upper == 0 ? default : ProductDefect<T>.HankelOf(engine, a.Symbol, budget / 8 / gain, scratch);
+        LowRank<T> hankel = ProductDefect<T>.HankelOf(engine, a.Symbol, symbol, budget / 8 / gain, scratch);
         var defect = new ProductDefect<T>(a.Correction, hankel);
         double share = budget / 2 / Math.Sqrt(nodes.Count);
         var terms = new (LowRank<T>, LowRank<T>)[nodes.Count];

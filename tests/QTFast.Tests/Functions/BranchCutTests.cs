@@ -79,6 +79,16 @@ internal sealed class BranchCutTests<T> : FunctionFixture<T> where T : unmanaged
     }
 
     [Test]
+    public void A_computed_symbol_keeps_the_rank_low_though_it_ends_in_a_step()
+    {
+        double shift = Math.ScaleB(1, -9);
+        QtMatrix<T> root = With(Sqrt(Laplacian(shift)).X, new Limits { MaxRank = 128 });
+        Assert.That(root.LowerBandwidth, Is.GreaterThan(400));
+        Assert.That(Series.ImageError(Log(root).X, s => Math.Log(s + shift) / 2, -1), Is.LessThan(1e-11));
+        Assert.That(Series.ImageError(Exp(root).X, s => Math.Exp(Math.Sqrt(s + shift)), -1), Is.LessThan(1e-11));
+    }
+
+    [Test]
     public void A_small_logarithm_keeps_its_digits()
     {
         QtMatrix<T> b = Band(1e-10, 0, 2e-10).WithCorrection(new[,] { { Scalar.From<T>(3e-10) } });

@@ -26,6 +26,14 @@ internal sealed class PolynomialTests<T> : FunctionFixture<T> where T : unmanage
     }
 
     [Test]
+    public void A_result_far_below_its_bound_keeps_its_digits()
+    {
+        QtMatrix<T> a = Band(0, 0.5, 0.25) + Samples.Entry<T>(0, 3, 100);
+        double[] c = [.. new double[12], 1];
+        Assert.That(Series.Distance(Polynomial(a, Entries(c)).X, a, c), Is.LessThan(1e-10));
+    }
+
+    [Test]
     public void Coefficients_may_make_up_for_the_scale([Values(1e-150, 1e150)] double scale)
     {
         QtMatrix<T> a = Sample("general");

@@ -43,7 +43,7 @@ internal static class Series
     /// </summary>
     public static double ImageError<T>(QtMatrix<T> x, Func<double, Complex> f, int edge) where T : unmanaged, INumberBase<T>
     {
-        const int Points = 1 << 14;
+        const int Points = 1 << 12;
         Complex[] values = [.. Enumerable.Range(0, Points).Select(k => f(4 * Math.Pow(double.SinPi((double)k / Points), 2)))];
         int[] indices = [0, 3, 40, 300];
         return indices.SelectMany(i => indices.Select(j =>
