@@ -1,0 +1,14 @@
+using System.Text;
+using QTFast.Perf;
+
+Console.OutputEncoding = new UTF8Encoding(encoderShouldEmitUTF8Identifier: false);
+switch (args)
+{
+    case ["bench", .. var rest]:
+        return Benchmarks.Switch(rest);
+    case [Child.Command, _, ..]:
+        Child.Answer(args[1..]);
+        return 0;
+    default:
+        return Suite.Run(args, Console.Out, Console.Error);
+}

@@ -1,0 +1,104 @@
+using QTFast.Perf.Peer;
+
+namespace QTFast.Perf.Workloads;
+
+internal enum Operation
+{
+    /// <summary>A X + X B + C = 0.</summary>
+    Sylvester,
+
+    /// <summary>A X B + X + C = 0.</summary>
+    Stein,
+
+    /// <summary>A + B X + C X² = 0.</summary>
+    Quadratic,
+    Multiply,
+    Inverse,
+    Exp,
+    Sqrt,
+}
+
+/// <summary>An operation and its inputs, of either scalar type.</summary>
+internal interface IProblem
+{
+    Operation Operation { get; }
+
+    Trial Prepare(QtContext context);
+
+    /// <summary>Writes the inputs for the toolbox.</summary>
+    void Export(BinaryWriter to);
+
+    /// <summary>Reads the toolbox's answer, and measures its error as ours is measured.</summary>
+    double Judge(BinaryReader from);
+}
+
+internal sealed class Problem<T>(Operation operation, params QtMatrix<T>[] inputs) : IProblem where T : unmanaged, INumberBase<T>
+{
+    private const int TaylorTerms = 20;
+
+    public Operation Operation => operation;
+
+    public Trial Prepare(QtContext context)
+    {
+        QtMatrix<T>[] m = Array.ConvertAll(inputs, input => input.WithContext(context));
+        QtMatrix<T> x = QtMatrix.Zero<T>();
+        return new(() => x = Solve(m), () => Error(x), () => new(x.Rank, 8L * Scalar.Parts<T>() * Entries(x)));
+    }
+
+    public void Export(BinaryWriter to) => Array.ForEach(inputs, input => Exchange.Write(to, input));
+
+    public double Judge(BinaryReader from) => Error(Exchange.Read<T>(from));
+
+    /// <summary>The residual of the equation that defines the answer, over the size of that equation's terms.</summary>
+    public double Error(QtMatrix<T> answer)
+    {
+        var probes = new Probes(inputs.Append(answer).Max(Section<T>.Reach));
+        (Func<Complex[], Complex[]> Times, double Norm)[] parts = [.. inputs.Append(answer).Select(Measured)];
+        var ((a, normA), (b, normB), (x, normX)) = (parts[0], parts[1], parts[^1]);
+        var (c, normC) = parts[^2];
+        return operation switch
+        {
+            Operation.Sylvester => probes.Gain(p => a(x(p)).Plus(x(b(p))).Plus(c(p))) / ((normA + normB) * normX + normC),
+            Operation.Stein => probes.Gain(p => a(x(b(p))).Plus(x(p)).Plus(c(p))) / ((normA * normB + 1) * normX + normC),
+            Operation.Quadratic =>
+                probes.Gain(p => a(p).Plus(b(x(p))).Plus(c(x(x(p))))) / (normA + (normB + normC * normX) * normX),
+            Operation.Multiply => probes.Gain(p => a(b(p)).Plus(x(p), -1)) / (normA * normB),
+            Operation.Inverse => probes.Gain(p => a(x(p)).Plus(p, -1)) / (normA * normX),
+            Operation.Exp => probes.Gain(p => Exp(a, normA, p).Plus(x(p), -1)) / normX,
+            _ => probes.Gain(p => x(x(p)).Plus(a(p), -1)) / (normX * normX),
+        };
+
+        (Func<Complex[], Complex[]>, double) Measured(QtMatrix<T> m)
+        {
+            var section = new Section<T>(m, probes.Size);
+            return (section.Times, probes.Gain(section.Times));
+        }
+    }
+
+    private QtMatrix<T> Solve(QtMatrix<T>[] m) => operation switch
+    {
+        Operation.Sylvester => Sylvester.Solve(m[0], m[1], m[2]).X,
+        Operation.Stein => Stein.Solve(m[0], m[1], m[2]).X,
+        Operation.Quadratic => Quadratic.Solve(m[0], m[1], m[2]).X,
+        Operation.Multiply => m[0] * m[1],
+        Operation.Inverse => m[0].Inverse(),
+        Operation.Exp => MatrixFunctions.Exp(m[0]).X,
+        _ => MatrixFunctions.Sqrt(m[0]).X,
+    };
+
+    private static long Entries(QtMatrix<T> x) => x.Coefficients.Length + (long)x.Rank * (x.U.Rows + x.V.Rows) + x.Limit.Length;
+
+    /// <summary>exp(A) p, by Taylor's series in steps of norm 1 or less.</summary>
+    private static Complex[] Exp(Func<Complex[], Complex[]> a, double norm, Complex[] p)
+    {
+        double steps = Math.Ceiling(norm);
+        for (int step = 0; step < steps; step++)
+        {
+            Complex[] sum = p;
+            for (int k = TaylorTerms; k > 0; k--)
+                sum = p.Plus(a(sum), 1 / (k * steps));
+            p = sum;
+        }
+        return p;
+    }
+}
