@@ -59,7 +59,8 @@ internal static class DenseCases
         string name, string description, Func<IBackend, int, Trial> real, Func<IBackend, int, Trial> complex, int largest = 512)
     {
         return new(
-            name, description, [.. Rungs("real", real), .. Rungs("complex", complex)], Column.Speedup("managed", Contenders.Native));
+            name, description, [.. Rungs("real", real), .. Rungs("complex", complex)],
+            Column.Speedup("managed", Contenders.Native));
 
         IEnumerable<Case> Rungs(string kind, Func<IBackend, int, Trial> prepare) =>
             from n in s_orders

@@ -100,7 +100,11 @@ internal static class ToeplitzCases
             Symbol<T> a = Workload.Decaying<T>(new(side), side + 1, stiff ? 1.0001 : 1.1, rows: 0, rank: 0).Value.Symbol;
             Block<T> b = Data.Noise<T>(rows, columns, seed: 1), x = Data.Zeros<T>(rows + side, columns);
             double[] tolerances = [.. Enumerable.Repeat(Tolerance / rows, columns)];
-            return new(Run, () => Plain.ProductError((i, j) => Scalar.ToComplex(a[j - i]), x, b));
+            return new(Run, Error);
+
+            // The residual is relative to ‖A‖ ‖X‖ + ‖B‖, and a stiff symbol makes X far larger than B.
+            double Error() => Plain.ProductError((i, j) => Scalar.ToComplex(a[j - i]), x, b)
+                / (1 + a.Norm * Plain.Size(Plain.Of<T>(x.Column(0))) / Plain.Size(Plain.Of<T>(b.Column(0))));
 
             void Run()
             {
