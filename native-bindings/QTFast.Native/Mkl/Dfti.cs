@@ -6,10 +6,7 @@ namespace QTFast.Native.Mkl;
 /// <summary>
 /// MKL's FFT interface, for unscaled one-dimensional transforms: complex in place, real out of place.
 /// </summary>
-/// <remarks>
-/// Its functions are variadic, which .NET cannot declare. Integers and pointers travel as fixed arguments do on every x86
-/// system, Windows included; floating-point values do not, so none is passed. Apple's Arm convention differs, but has no MKL.
-/// </remarks>
+/// <remarks>Four of its functions are <see cref="Variadic"/>, so no floating-point value, such as a scale, is passed.</remarks>
 internal sealed unsafe class Dfti
 {
     // From mkl_dfti.h: parameters, then values.
@@ -17,10 +14,8 @@ internal sealed unsafe class Dfti
     private const int ComplexDomain = 32, RealDomain = 33, ComplexComplex = 39, NotInPlace = 44;
 
     private readonly ThreadSetting _threads;
-    private readonly delegate* unmanaged[Cdecl]<nint*, int, CLong, CLong> _create;
-    private readonly delegate* unmanaged[Cdecl]<nint, int, CLong, CLong> _setValue;
+    private readonly nint _create, _setValue, _forward, _backward;
     private readonly delegate* unmanaged[Cdecl]<nint, CLong> _commit;
-    private readonly delegate* unmanaged[Cdecl]<nint, void*, void*, CLong> _forward, _backward;
     private readonly delegate* unmanaged[Cdecl]<nint*, CLong> _free;
     private readonly delegate* unmanaged[Cdecl]<CLong, nint> _errorMessage;
     private bool _isComplete = true;
@@ -28,11 +23,11 @@ internal sealed unsafe class Dfti
     private Dfti(SharedLibrary library, ThreadSetting threads)
     {
         _threads = threads;
-        _create = (delegate* unmanaged[Cdecl]<nint*, int, CLong, CLong>)Find("DftiCreateDescriptor_d_1d");
-        _setValue = (delegate* unmanaged[Cdecl]<nint, int, CLong, CLong>)Find("DftiSetValue");
+        _create = Find("DftiCreateDescriptor_d_1d");
+        _setValue = Find("DftiSetValue");
         _commit = (delegate* unmanaged[Cdecl]<nint, CLong>)Find("DftiCommitDescriptor");
-        _forward = (delegate* unmanaged[Cdecl]<nint, void*, void*, CLong>)Find("DftiComputeForward");
-        _backward = (delegate* unmanaged[Cdecl]<nint, void*, void*, CLong>)Find("DftiComputeBackward");
+        _forward = Find("DftiComputeForward");
+        _backward = Find("DftiComputeBackward");
         _free = (delegate* unmanaged[Cdecl]<nint*, CLong>)Find("DftiFreeDescriptor");
         _errorMessage = (delegate* unmanaged[Cdecl]<CLong, nint>)Find("DftiErrorMessage");
 
@@ -44,23 +39,23 @@ internal sealed unsafe class Dfti
         }
     }
 
-    /// <summary>Null if the library lacks any of the functions.</summary>
+    /// <summary>Null if the library lacks any of the functions, or they cannot be called here.</summary>
     public static Dfti? Bind(SharedLibrary library, ThreadSetting threads) =>
-        new Dfti(library, threads) is { _isComplete: true } dfti ? dfti : null;
+        Variadic.IsSupported && new Dfti(library, threads) is { _isComplete: true } dfti ? dfti : null;
 
     /// <summary>A committed descriptor, whose transforms run on the calling thread.</summary>
     public nint Create(int length, bool real)
     {
         using var oneThread = _threads.OneThread();
         nint descriptor = 0;
-        Check(_create(&descriptor, real ? RealDomain : ComplexDomain, new(length)));
+        Check(Variadic.Call(_create, (nint)(&descriptor), real ? RealDomain : ComplexDomain, length));
         try
         {
-            Check(_setValue(descriptor, ThreadLimit, new(1)));
+            Set(descriptor, ThreadLimit, 1);
             if (real)
             {
-                Check(_setValue(descriptor, Placement, new(NotInPlace)));
-                Check(_setValue(descriptor, ConjugateEvenStorage, new(ComplexComplex)));
+                Set(descriptor, Placement, NotInPlace);
+                Set(descriptor, ConjugateEvenStorage, ComplexComplex);
             }
             Check(_commit(descriptor));
             return descriptor;
@@ -74,9 +69,11 @@ internal sealed unsafe class Dfti
 
     /// <summary>A transform in place never reads <paramref name="output"/>.</summary>
     public void Compute(nint descriptor, bool forward, void* input, void* output) =>
-        Check((forward ? _forward : _backward)(descriptor, input, output));
+        Check(Variadic.Call(forward ? _forward : _backward, descriptor, (nint)input, (nint)output));
 
     public void Free(nint descriptor) => Check(_free(&descriptor));
+
+    private void Set(nint descriptor, int parameter, int value) => Check(Variadic.Call(_setValue, descriptor, parameter, value));
 
     private void Check(CLong status)
     {

@@ -32,7 +32,6 @@ internal sealed unsafe class MklLibrary : LibraryKind
 
     public override NativeBackend? Bind(SharedLibrary library, out string refusal)
     {
-        // There is no MKL for Arm, and DFTI's variadic calls would need another convention on Apple's: see Dfti.
         refusal = "MKL runs on x86 processors only";
         if (RuntimeInformation.ProcessArchitecture is not (Architecture.X64 or Architecture.X86))
             return null;

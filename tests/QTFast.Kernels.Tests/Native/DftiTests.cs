@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using QTFast.Kernels.Backends;
+using QTFast.Native.Loading;
 using QTFast.Native.Mkl;
 
 namespace QTFast.Kernels.Tests.Native;
@@ -94,6 +95,33 @@ public sealed unsafe class DftiTests
             "mkl", CountedFree, ("DftiCommitDescriptor", (nint)(delegate* unmanaged[Cdecl]<CLong>)&OutOfMemory)).Fourier;
         Assert.That(() => fourier.Forward(new Complex[8]), Throws.InvalidOperationException.With.Message.Contains("memory"));
         Assert.That(s_freed, Is.EqualTo(1));
+    }
+
+    [Platform(Exclude = "Win")]
+    [TestCase("DftiCreateDescriptor_d_1d")]
+    [TestCase("DftiSetValue")]
+    [TestCase("DftiComputeForward")]
+    [TestCase("DftiComputeBackward")]
+    public void A_variadic_function_is_told_that_it_gets_no_floating_point_arguments(string function)
+    {
+        // Fails with AL as its status unless that is zero. It starts at an odd address, since a caller may leave that in RAX.
+        byte[] real = BitConverter.GetBytes(Doctored.Original("mkl").Find(function));
+        nint checker = 1 + Variadic.Executable(
+        [
+            0x90, // nop
+            0x0F, 0xB6, 0xC0, // movzx eax, al
+            0x85, 0xC0, // test eax, eax
+            0x74, 0x01, // jz over the ret
+            0xC3, // ret
+            0x49, 0xBB, .. real, // mov r11, real
+            0x41, 0xFF, 0xE3, // jmp r11
+        ]);
+        IFourier fourier = Doctored.Backend("mkl", (function, checker)).Fourier;
+        Assert.That(fourier, Is.TypeOf<DftiFourier>());
+        (double[] x, Complex[] spectrum) = ([1, 2, 3, 4], new Complex[3]);
+        fourier.Forward(x, spectrum);
+        fourier.Backward(spectrum, x);
+        Assert.That(x, Is.EqualTo(new[] { 4.0, 8, 12, 16 }).Within(1e-14));
     }
 
     [Test]
