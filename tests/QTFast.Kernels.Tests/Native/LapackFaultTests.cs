@@ -135,6 +135,23 @@ public sealed class LapackFaultTests<T> where T : unmanaged, INumberBase<T>
     }
 
     [Test]
+    public void Eight_threads_with_mixed_sizes_get_the_serial_results([ValueSource(nameof(Libraries))] string name)
+    {
+        IDense<T> dense = TestBackends.Get(name).Dense<T>();
+        Calls[] Mixed() => [.. Enumerable.Range(0, 8).Select(k => new Calls(100 - 9 * k, 10 + 10 * k, null))];
+        Calls[] serial = Mixed(), together = Mixed();
+        Array.ForEach(serial, calls => calls.RunAndCheck(dense));
+        Threads.Run(8, index =>
+        {
+            for (int repeat = 0; repeat < 3; repeat++)
+            {
+                together[index].RunAndCheck(dense);
+                Assert.That(together[index].Spectra, Is.EqualTo(serial[index].Spectra).Within(1e-11));
+            }
+        });
+    }
+
+    [Test]
     public void Warm_calls_allocate_nothing([ValueSource(nameof(Libraries))] string name)
     {
         IDense<T> dense = TestBackends.Get(name).Dense<T>();
@@ -161,6 +178,9 @@ public sealed class LapackFaultTests<T> where T : unmanaged, INumberBase<T>
         private readonly double[] _singularValues = new double[Math.Min(m, n)];
         private readonly Complex[] _eigenvalues = new Complex[n];
         private readonly int[] _pivots = new int[n];
+
+        /// <summary>The singular values, and the moduli of the eigenvalues in order.</summary>
+        public double[] Spectra => [.. _singularValues, .. _eigenvalues.Select(z => z.Magnitude).Order()];
 
         public void RunRectangular(IDense<T> dense)
         {

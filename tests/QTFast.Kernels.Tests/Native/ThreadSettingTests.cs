@@ -86,6 +86,21 @@ public sealed unsafe class ThreadSettingTests
     }
 
     [Test]
+    public void The_setting_comes_back_after_a_routine_fails()
+    {
+        s_mockCount = 1;
+        NativeBackend backend = Doctored.Backend(
+            "openblas",
+            ("openblas_get_num_threads", (nint)(delegate* unmanaged[Cdecl]<int>)&GetMockCount),
+            ("openblas_set_num_threads", (nint)(delegate* unmanaged[Cdecl]<int, void>)&SetMockCount),
+            ("dgees_", MockLapack.FailingGees(complex: false)));
+        (s_mockCount, MockLapack.Info) = (4, -4);
+        Assert.That(
+            () => backend.Real.Schur(new(new double[1], 1, 1), default, new Complex[1]), Throws.InvalidOperationException);
+        Assert.That(s_mockCount, Is.EqualTo(4));
+    }
+
+    [Test]
     public void A_setting_that_the_host_makes_during_a_call_stands()
     {
         var setting = new GlobalThreadSetting(
