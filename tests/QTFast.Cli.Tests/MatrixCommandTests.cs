@@ -22,8 +22,11 @@ internal sealed class MatrixCommandTests : ToolFixture
     [TestCase("inverse z")]
     [TestCase("inverse fa")]
     [TestCase("exp small")]
+    [TestCase("exp fc")]
     [TestCase("log a")]
+    [TestCase("log fa")]
     [TestCase("sqrt z")]
+    [TestCase("sqrt fa")]
     public void The_result_satisfies_its_equation_on_a_dense_section(string line)
     {
         string[] words = line.Split(' '), files = [.. words.Skip(1).Select(name => $"{name}.json")];

@@ -24,9 +24,9 @@ internal sealed record Operation(string Name, string[] Operands, string Descript
         new("multiply", ["A", "B"], "Form X = A B"),
         new("solve", ["A", "B"], "Solve A X = B"),
         new("inverse", ["A"], "Solve A X = I"),
-        new("exp", ["A"], "Form the exponential of A") { TakesFinite = false },
-        new("log", ["A"], "Form the principal logarithm of A") { TakesFinite = false },
-        new("sqrt", ["A"], "Form the principal square root of A") { TakesFinite = false },
+        new("exp", ["A"], "Form the exponential of A"),
+        new("log", ["A"], "Form the principal logarithm of A"),
+        new("sqrt", ["A"], "Form the principal square root of A"),
     ];
 
     /// <summary>Whether its matrices may be finite.</summary>

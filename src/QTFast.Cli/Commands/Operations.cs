@@ -50,6 +50,9 @@ internal static class Operations<T> where T : unmanaged, INumberBase<T>
         "stein" => Stein.Solve(m[0], m[1], m[2], job.Options, job.Cancellation),
         "solve" => Linear.Solve(m[0], m[1], job.Cancellation),
         "inverse" => Linear.Inverse(m[0], job.Cancellation),
+        "exp" => MatrixFunctions.Exp(m[0], job.Options.Progress, job.Cancellation),
+        "log" => MatrixFunctions.Log(m[0], job.Options.Progress, job.Cancellation),
+        "sqrt" => MatrixFunctions.Sqrt(m[0], job.Options.Progress, job.Cancellation),
         _ => throw new ArgumentOutOfRangeException(nameof(name)),
     };
 }

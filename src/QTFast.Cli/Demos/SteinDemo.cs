@@ -78,12 +78,13 @@ internal sealed class SteinDemo(Terminal terminal)
     {
         int longest = step.Solutions.Max(solution => solution.Iterations);
         IEnumerable<double> predicted = Enumerable.Range(1, longest).Select(k => Math.Pow(step.PredictedRate, k));
-        return LinePanel.Convergence(
-            $"From X{Subscript(step.Number - 1)} to X{Subscript(step.Number)}",
-            [
-                .. step.Solutions.Zip(s_methods, (solution, way) => Series.Of(solution.Method, solution.History, way.Stroke)),
-                Series.Of(Text.Of($"predicted, {step.PredictedRate:F3}"), predicted, Stroke.Predicted),
-            ]) with { Legend = ScottPlot.Alignment.LowerLeft };
+        Series[] curves =
+        [
+            .. step.Solutions.Zip(s_methods, (solution, way) => Series.Of(solution.Method, solution.History, way.Stroke)),
+            Series.Of(Text.Of($"predicted, {step.PredictedRate:F3}"), predicted, Stroke.Predicted),
+        ];
+        string title = $"From X{Subscript(step.Number - 1)} to X{Subscript(step.Number)}";
+        return LinePanel.Convergence(title, curves) with { Legend = ScottPlot.Alignment.LowerLeft };
 
         static char Subscript(int digit) => (char)('₀' + digit);
     }
