@@ -28,6 +28,7 @@ internal readonly struct Cepstrum<T> where T : unmanaged, INumberBase<T>
         RequireNonzero(a, grid.Point(_lowest), values[_lowest]);
 
         Scale = Scalar.From<T>(values[0]);
+        Noise = 4 * Scalar.Epsilon * Vectors<T>.Measure(a.Coefficients).Euclidean / Scalar.Abs(values[_lowest]);
         Vectors<Complex>.Scale(1 / values[0], values, values);
         Pointwise.Log(values, logarithm);
         if (Unwrap(logarithm) is not int winding)
@@ -41,6 +42,9 @@ internal readonly struct Cepstrum<T> where T : unmanaged, INumberBase<T>
 
     /// <summary>a(1).</summary>
     public T Scale { get; }
+
+    /// <summary>The rounding error of the logarithm where a is least. No grid brings the coefficients' tails far below it.</summary>
+    public double Noise { get; }
 
     /// <summary>a(z) / a(1) on the grid.</summary>
     public Block<Complex> Values { get; }

@@ -21,8 +21,20 @@ internal abstract class ToeplitzSolver<T> where T : unmanaged, INumberBase<T>
     /// <summary>Factors a symbol within <paramref name="tolerance"/> of a's Wiener norm.</summary>
     /// <exception cref="NoUniqueSolutionException">T(a) is not invertible.</exception>
     public static ToeplitzSolver<T> Create(
-        Engine engine, in Symbol<T> a, double tolerance, Workspace home, int shortBand = ShortBand) =>
-        a.Degree <= shortBand ? new Banded(engine, a, tolerance, home) : new Spectral(engine, a, tolerance, home);
+        Engine engine, in Symbol<T> a, double tolerance, Workspace home, int shortBand = ShortBand)
+    {
+        // Products with the reciprocal series leave a residual in proportion to the condition number; recurrences do not.
+        const double IllConditioned = 1e6;
+        const int LongestByRecurrence = 1200;
+        if (a.Degree > shortBand)
+        {
+            using var scratch = Workspace.Open();
+            (Symbol<T> upper, Symbol<T> lower) = WienerHopf<T>.Reciprocals(engine, a, tolerance, scratch);
+            if (a.Norm * upper.Norm * lower.Norm < IllConditioned || a.Length > LongestByRecurrence)
+                return new Spectral(engine, upper, lower, home);
+        }
+        return new Banded(engine, a, tolerance, home);
+    }
 
     /// <summary>T(a)⁻¹ X, down to the row from which each column's tail is within its own tolerance, in the 1- and ∞-norms.</summary>
     public Block<T> Solve(Engine engine, Block<T> x, ReadOnlySpan<double> tolerances, Workspace into)
@@ -109,20 +121,12 @@ internal abstract class ToeplitzSolver<T> where T : unmanaged, INumberBase<T>
     }
 
     /// <summary>Two products with the reciprocal series, whose spectra are kept.</summary>
-    private sealed class Spectral : ToeplitzSolver<T>
+    private sealed class Spectral(Engine engine, in Symbol<T> upper, in Symbol<T> lower, Workspace home) : ToeplitzSolver<T>
     {
-        private readonly Convolution<T> _upper, _lower;
-        private readonly int _reach;
+        private readonly Convolution<T> _upper = upper.Plan(engine, home), _lower = lower.Plan(engine, home);
+        private readonly int _reach = lower.Lower;
 
-        public Spectral(Engine engine, in Symbol<T> a, double tolerance, Workspace home)
-        {
-            using var scratch = Workspace.Open();
-            (Symbol<T> upper, Symbol<T> lower) = WienerHopf<T>.Reciprocals(engine, a, tolerance, scratch);
-            (_upper, _lower, _reach) = (upper.Plan(engine, home), lower.Plan(engine, home), lower.Lower);
-            Entries = 8L * (upper.Length + lower.Length);
-        }
-
-        public override long Entries { get; }
+        public override long Entries { get; } = 8L * (upper.Length + lower.Length);
 
         protected override Block<T> Extend(Engine engine, Block<T> x, ReadOnlySpan<double> tolerances, Span<Allowance> allowed, Workspace into)
         {

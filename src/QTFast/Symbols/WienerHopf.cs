@@ -22,7 +22,8 @@ internal static class WienerHopf<T> where T : unmanaged, INumberBase<T>
             var cepstrum = new Cepstrum<T>(a, grid, scratch);
             Symbol<T> c = cepstrum.Coefficients;
             // Only the first few coefficients are used, and what aliases onto them is about the square of the seam.
-            if (!c.IsEmpty && Math.Pow(grid.Seam(c, a.Degree).Largest, 2) * grid.Size <= Math.Min(tolerance, 1e-6))
+            double enough = Math.Max(Math.Sqrt(Math.Min(tolerance, 1e-6)), cepstrum.Noise) / Math.Sqrt(grid.Size);
+            if (!c.IsEmpty && grid.Seam(c, a.Degree).Largest <= enough)
             {
                 Block<T> u = Exponential(c.Row.Vector, a.Upper, cepstrum.Scale * Exp(c[0]), into);
                 Block<T> l = Exponential(c.Band(a.Lower, 0).Column(scratch).Vector, a.Lower, T.One, into);

@@ -66,6 +66,17 @@ public sealed class QtMatrixTests
     }
 
     [Test]
+    public void A_symbol_whose_logarithm_drowns_in_rounding_is_solved_with([Values(0, 3, 8)] int below, [Values(0, 60)] int wide)
+    {
+        QtMatrix<double> a = new Random(3).Qt<double>(wide, wide).Plus(3).WithContext(new() { Tolerance = 1e-15 });
+        for (int k = 0; k < 8; k++)
+            a *= k < below ? Band<double>(-0.9, 1, 0) : Band<double>(0, 1, -0.9);
+        (a, QtMatrix<double> b) = (a.WithContext(QtContext.Default), new Random(4).Qt<double>(3, 4, 6, 5, 2));
+        a = a.WithCorrection(new[,] { { 0.5 } });
+        Assert.That(Rows.Product(a, a.Solve(b), b), Is.LessThanOrEqualTo(1e-12));
+    }
+
+    [Test]
     public void The_inverse_of_a_tridiagonal_matrix_is_its_Green_function([Values(0.3, 0.99, 0.999)] double r)
     {
         QtMatrix<double> inverse = Band<double>(-1, r + 1 / r, -1).Inverse();

@@ -15,19 +15,20 @@ internal static class Seeded
         {
             var random = new PCG((uint)stream.Sum(letter => letter), 0x9E3779B97F4A7C15 * (ulong)(n + 1));
             TimeSpan started = Environment.CpuUsage.TotalTime;
+            TCase? current = default;
             try
             {
-                cases.Sample(property, seed: random.ToString(), iter: 1, threads: 1);
+                cases.Sample(each => property(current = each), seed: random.ToString(), iter: 1, threads: 1);
             }
             catch (CsCheckException exception)
             {
                 Exception cause = exception.InnerException ?? exception;
-                failures.Add($"case {n}: {exception.Message.Split('\n')[^1]}: {(cause is QtException or PropertyException ? cause.Message : cause)}");
+                failures.Add($"case {n}: {current}: {(cause is QtException or PropertyException ? cause.Message : cause)}");
             }
 
             // For the reader of a long run; no outcome depends on time.
             if ((Environment.CpuUsage.TotalTime - started).TotalSeconds is > 3 and var seconds)
-                TestContext.Progress.WriteLine($"{TestContext.CurrentContext.Test.FullName}: case {n} took {seconds:F0} s");
+                TestContext.Progress.WriteLine($"{TestContext.CurrentContext.Test.FullName}: case {n} took {seconds:F0} s: {current}");
         }
         Assert.That(failures, Is.Empty, string.Join('\n', failures));
     }

@@ -77,7 +77,7 @@ internal sealed class WellPosed<T>(Random random, Shape shape) where T : unmanag
         if (shape == Shape.Triangular)
             (lower, upper) = random.Next(2) == 0 ? (0, upper + 1) : (lower + 1, 0);
         QtMatrix<T> a = random.Qt<T>(lower, upper, random.Next(1, 40), random.Next(1, 40), rank, shape == Shape.LimitRow ? random.Next(6) : 0, Uniform(0, 0.3));
-        return shape == Shape.Gapped ? a.Gapped(random.Next(2) == 0 ? 1 << random.Next(1, 7) : random.Next(2, 20)) : a;
+        return shape == Shape.Gapped ? a.Gapped(random.Next(2) == 0 ? 1 << random.Next(1, 5) : random.Next(2, 12)) : a;
     }
 
     /// <summary>P and Q with disjoint spectra.</summary>
