@@ -18,7 +18,7 @@ public sealed class Contour
     public static Contour Circle(Complex centre, double radius)
     {
         if (!Complex.IsFinite(centre) || !(radius > 0 && double.IsFinite(radius)))
-            throw new ArgumentException(Text.Of($"A circle needs a finite centre and a positive radius, not {Text.Of(centre)} and {radius}."));
+            throw new ArgumentException(Text.Of($"No circle has the centre {Text.Of(centre)} and the radius {radius}."));
         // The quarters start where the circle rises through the real axis, if it does.
         double rise = Math.Abs(centre.Imaginary) < radius ? Math.Asin(-centre.Imaginary / radius) / Math.PI : 0;
         double[] turns = [rise, 0.5, 1 - rise, 1.5, 2 + rise];
@@ -59,11 +59,13 @@ public sealed class Contour
     public Contour And(Contour other) => new([.. Arcs, .. (other ?? throw new ArgumentNullException(nameof(other))).Arcs]);
 
     /// <summary>This region without a hole that lies inside it, such as a small circle round a pole.</summary>
-    public Contour Without(Contour hole) => new([.. Arcs, .. (hole ?? throw new ArgumentNullException(nameof(hole))).Arcs.Select(Reversed)]);
+    public Contour Without(Contour hole) =>
+        new([.. Arcs, .. (hole ?? throw new ArgumentNullException(nameof(hole))).Arcs.Select(Reversed)]);
 
     /// <summary>The contour times a positive factor.</summary>
     internal Contour Scaled(double factor) =>
-        new(Arcs.Select(arc => new Panel(x => arc.Path(x) is var (point, velocity) ? (point * factor, velocity * factor) : default)));
+        new(Arcs.Select(
+            arc => new Panel(x => arc.Path(x) is var (point, velocity) ? (point * factor, velocity * factor) : default)));
 
     /// <summary>The arcs above the real axis, if those below are their mirror images; else null.</summary>
     internal Panel[]? UpperHalf()
@@ -71,8 +73,9 @@ public sealed class Contour
         Panel[] upper = [.. Arcs.Where(arc => arc.At(0.5).Imaginary > 0)];
         return 2 * upper.Length == Arcs.Length && upper.All(arc => Arcs.Any(other => Mirrors(arc, other))) ? upper : null;
 
-        static bool Mirrors(Panel arc, Panel other) => Enumerable.Range(0, 3).All(
-            k => (Complex.Conjugate(arc.At(k / 2.0)) - other.At(1 - k / 2.0)).Magnitude <= 1e-13 * (arc.At(0).Magnitude + arc.At(1).Magnitude));
+        static bool Mirrors(Panel arc, Panel other) =>
+            Enumerable.Range(0, 3).Max(k => (Complex.Conjugate(arc.At(k / 2.0)) - other.At(1 - k / 2.0)).Magnitude)
+            <= 1e-13 * (arc.At(0).Magnitude + arc.At(1).Magnitude);
     }
 
     /// <summary>How often the contour goes round a point; null if that lies on it.</summary>
@@ -91,7 +94,8 @@ public sealed class Contour
         }
     }
 
-    private static Panel Segment(Complex from, Complex to) => new(x => (x < 0.5 ? from + x * (to - from) : to - (1 - x) * (to - from), to - from));
+    private static Panel Segment(Complex from, Complex to) =>
+        new(x => (x < 0.5 ? from + x * (to - from) : to - (1 - x) * (to - from), to - from));
 
     private static Panel Reversed(Panel arc) => new(x => arc.Path(1 - x) is var (point, velocity) ? (point, -velocity) : default);
 }

@@ -4,20 +4,25 @@ using QTFast.Functions;
 
 namespace QTFast;
 
-/// <summary>Functions of a quasi-Toeplitz matrix, with the tolerance, limits and threads of the context that it carries.</summary>
+/// <summary>
+/// Functions of a quasi-Toeplitz matrix, with the tolerance, limits and threads of the context that it carries.
+/// </summary>
 /// <remarks>
-/// Each result is measured in the ∞-norm, and its <see cref="Solution{T}.Residual"/> is within the tolerance. Otherwise the method
-/// throws <see cref="NotConvergedException{T}"/> with the best result, or <see cref="LimitExceededException"/>. Progress is reported
-/// on the calling thread. A matrix may have a limit row; a(1) + Σ ℓ then counts as one of its eigenvalues.
+/// Each result is measured in the ∞-norm, and its <see cref="Solution{T}.Residual"/> is within the tolerance. Otherwise the
+/// method throws <see cref="NotConvergedException{T}"/> with the best result, or <see cref="LimitExceededException"/>. Progress
+/// is reported on the calling thread. A matrix may have a limit row; a(1) + Σ ℓ then counts as one of its eigenvalues.
 /// </remarks>
 public static partial class MatrixFunctions
 {
     /// <summary>The exponential. The residual estimates ‖X − exp A‖ / (‖X‖ max(1, ‖A‖/16)).</summary>
-    /// <remarks>The error itself is brought within the tolerance where rounding, which costs about 10⁻¹⁶ ‖A‖, allows that.</remarks>
+    /// <remarks>
+    /// The error itself is brought within the tolerance where rounding, which costs about 10⁻¹⁶ ‖A‖, allows that.
+    /// </remarks>
     /// <exception cref="OverflowException">The result is too large or too small for double precision.</exception>
     /// <exception cref="NotConvergedException">The tolerance was not reached.</exception>
     /// <exception cref="LimitExceededException">The result is past the context's limits.</exception>
-    public static Solution<T> Exp<T>(QtMatrix<T> a, IProgress<Iteration>? progress = null, CancellationToken cancellation = default)
+    public static Solution<T> Exp<T>(
+        QtMatrix<T> a, IProgress<Iteration>? progress = null, CancellationToken cancellation = default)
         where T : unmanaged, INumberBase<T>
     {
         (Engine engine, Tracker tracker) = Start(a, progress, cancellation);
@@ -25,18 +30,25 @@ public static partial class MatrixFunctions
         return new Exponential<T>(engine, a.Normalised(home), home).Solve(tracker);
     }
 
-    /// <summary>The principal square root, whose spectrum lies in the right half plane. The residual is ‖X² − A‖ / ‖X‖².</summary>
-    /// <exception cref="NoUniqueSolutionException">The spectrum meets the branch cut (−∞, 0], and the matrix is not zero.</exception>
+    /// <summary>
+    /// The principal square root, whose spectrum lies in the right half plane. The residual is ‖X² − A‖ / ‖X‖².
+    /// </summary>
+    /// <exception cref="NoUniqueSolutionException">
+    /// The spectrum meets the branch cut (−∞, 0], and the matrix is not zero.
+    /// </exception>
     /// <exception cref="NotConvergedException">The tolerance was not reached.</exception>
     /// <exception cref="LimitExceededException">The result is past the context's limits.</exception>
-    public static Solution<T> Sqrt<T>(QtMatrix<T> a, IProgress<Iteration>? progress = null, CancellationToken cancellation = default)
+    public static Solution<T> Sqrt<T>(
+        QtMatrix<T> a, IProgress<Iteration>? progress = null, CancellationToken cancellation = default)
         where T : unmanaged, INumberBase<T>
     {
         (Engine engine, Tracker tracker) = Start(a, progress, cancellation);
         using var home = Workspace.Open();
         (Scaled<T> scaled, SquareRoot<T> f) = (a.Normalised(home), new());
         tracker.Method = f.Method;
-        return scaled.Exponent == Scaled<T>.ZeroExponent ? tracker.Conclude(a, 0) : new CutIntegral<T>(engine, f, scaled, tracker, home).Solve();
+        return scaled.Exponent == Scaled<T>.ZeroExponent
+            ? tracker.Conclude(a, 0)
+            : new CutIntegral<T>(engine, f, scaled, tracker, home).Solve();
     }
 
     /// <summary>
@@ -46,7 +58,8 @@ public static partial class MatrixFunctions
     /// <exception cref="NoUniqueSolutionException">The spectrum meets the branch cut (−∞, 0].</exception>
     /// <exception cref="NotConvergedException">The tolerance was not reached.</exception>
     /// <exception cref="LimitExceededException">The result is past the context's limits.</exception>
-    public static Solution<T> Log<T>(QtMatrix<T> a, IProgress<Iteration>? progress = null, CancellationToken cancellation = default)
+    public static Solution<T> Log<T>(
+        QtMatrix<T> a, IProgress<Iteration>? progress = null, CancellationToken cancellation = default)
         where T : unmanaged, INumberBase<T>
     {
         (Engine engine, Tracker tracker) = Start(a, progress, cancellation);
@@ -55,12 +68,13 @@ public static partial class MatrixFunctions
     }
 
     /// <summary>
-    /// Aⁿ for any integer n; A⁰ is the identity. The residual is that of X = Z³ Aᵐ, where n = 3k + m and Z = Aᵏ is computed apart,
-    /// over max(1, |n|/16). For a negative n, A⁻¹ takes the place of A, and its own residual counts too.
+    /// Aⁿ for any integer n; A⁰ is the identity. The residual is that of X = Z³ Aᵐ, where n = 3k + m and Z = Aᵏ is computed
+    /// apart, over max(1, |n|/16). For a negative n, A⁻¹ takes the place of A, and its own residual counts too.
     /// </summary>
     /// <exception cref="NoUniqueSolutionException"><paramref name="n"/> is negative and A is not invertible.</exception>
     /// <inheritdoc cref="Exp{T}(QtMatrix{T}, IProgress{Iteration}, CancellationToken)" path="/exception"/>
-    public static Solution<T> Power<T>(QtMatrix<T> a, int n, IProgress<Iteration>? progress = null, CancellationToken cancellation = default)
+    public static Solution<T> Power<T>(
+        QtMatrix<T> a, int n, IProgress<Iteration>? progress = null, CancellationToken cancellation = default)
         where T : unmanaged, INumberBase<T>
     {
         (Engine engine, Tracker tracker) = Start(a, progress, cancellation);
@@ -73,7 +87,10 @@ public static partial class MatrixFunctions
     /// <exception cref="ArgumentException">A coefficient is not finite.</exception>
     /// <inheritdoc cref="Exp{T}(QtMatrix{T}, IProgress{Iteration}, CancellationToken)" path="/exception"/>
     public static Solution<T> Polynomial<T>(
-        QtMatrix<T> a, ReadOnlySpan<T> coefficients, IProgress<Iteration>? progress = null, CancellationToken cancellation = default)
+        QtMatrix<T> a,
+        ReadOnlySpan<T> coefficients,
+        IProgress<Iteration>? progress = null,
+        CancellationToken cancellation = default)
         where T : unmanaged, INumberBase<T>
     {
         (Engine engine, Tracker tracker) = Start(a, progress, cancellation);
@@ -82,18 +99,20 @@ public static partial class MatrixFunctions
     }
 
     /// <summary>
-    /// f(A) = (1/2πi) ∮ f(z) (z − A)⁻¹ dz. The residual estimates the error over ‖X‖, or over max |f| / 256 on the contour if that
-    /// is more. Both that f is analytic inside the contour and that the spectrum lies inside it are checked.
+    /// f(A) = (1/2πi) ∮ f(z) (z − A)⁻¹ dz. The residual estimates the error over ‖X‖, or over max |f| / 256 on the contour if
+    /// that is more. Both that f is analytic inside the contour and that the spectrum lies inside it are checked.
     /// </summary>
     /// <param name="a">The matrix.</param>
     /// <param name="f">
-    /// A function that is analytic on and inside the contour, and accurate to rounding. It is called on the calling thread. For a real
-    /// matrix it must be real, f(conj z) = conj f(z), and half of a symmetric contour is used.
+    /// A function that is analytic on and inside the contour, and accurate to rounding. It is called on the calling thread. For a
+    /// real matrix it must be real, f(conj z) = conj f(z), and half of a symmetric contour is used.
     /// </param>
     /// <param name="contour">The contour; if null, a convex one is fitted to the spectrum and to f.</param>
     /// <param name="progress">Is told of each panel of the contour.</param>
     /// <param name="cancellation">Stops the work.</param>
-    /// <exception cref="ArgumentException">The contour misses spectrum or holds a singularity, or only the matrix is real.</exception>
+    /// <exception cref="ArgumentException">
+    /// The contour misses spectrum or holds a singularity, or only the matrix is real.
+    /// </exception>
     /// <exception cref="NoUniqueSolutionException">f is not finite on the spectrum, or no convex contour suits it.</exception>
     /// <exception cref="NotConvergedException">The tolerance was not reached.</exception>
     /// <exception cref="LimitExceededException">The result is past the context's limits.</exception>

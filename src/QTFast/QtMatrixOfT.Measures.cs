@@ -8,9 +8,9 @@ public sealed partial class QtMatrix<T>
 {
     /// <summary>The largest singular value of the infinite matrix, estimated from below.</summary>
     /// <remarks>
-    /// It is the larger of sup |a(z)| on the unit circle and a Lanczos estimate, so it exceeds the norm by rounding at most. It is
-    /// the norm itself if the symbol or the correction is zero. Otherwise it is usually within the tolerance, and can be short by
-    /// about 10⁻³ of the norm if that lies just above other singular values.
+    /// It is the larger of sup |a(z)| on the unit circle and a Lanczos estimate, so it exceeds the norm by rounding at most. It
+    /// is the norm itself if the symbol or the correction is zero. Otherwise it is usually within the tolerance, and can be short
+    /// by about 10⁻³ of the norm if that lies just above other singular values.
     /// </remarks>
     /// <exception cref="InvalidOperationException">The matrix has a limit row.</exception>
     public double TwoNormEstimate(CancellationToken cancellation = default)
@@ -25,7 +25,8 @@ public sealed partial class QtMatrix<T>
     /// <remarks>Its relative error is at most about the tolerance times the condition number.</remarks>
     /// <exception cref="NotConvergedException">The inverse did not reach the tolerance.</exception>
     /// <exception cref="LimitExceededException">The inverse is past the context's limits.</exception>
-    public double ConditionNumber(CancellationToken cancellation = default) => Condition(a => a.InfinityNorm(cancellation), cancellation);
+    public double ConditionNumber(CancellationToken cancellation = default) =>
+        Condition(a => a.InfinityNorm(cancellation), cancellation);
 
     /// <summary>‖A‖ ‖A⁻¹‖ in the 2-norm, from <see cref="TwoNormEstimate"/> of both; infinite if A is not invertible.</summary>
     /// <exception cref="InvalidOperationException">The matrix has a limit row.</exception>
@@ -51,12 +52,15 @@ public sealed partial class QtMatrix<T>
         Scaled<Complex>.Shift(new(ref scaled), -exponent);
         return !(scaled.Magnitude <= 2 * unit.Symbol.Norm) ? 0
             : Winding.Of(new Engine(Context, cancellation), unit.Symbol, scaled)
-            ?? throw new NoUniqueSolutionException($"There is no winding number about {Text.Of(point)}: the symbol's curve passes through it.");
+            ?? throw new NoUniqueSolutionException(
+                $"There is no winding number about {Text.Of(point)}: the symbol's curve passes through it.");
     }
 
     /// <summary>So many entries of the main diagonal, from A[<paramref name="first"/>, <paramref name="first"/>] on.</summary>
     /// <remarks>Past the correction and the limit row, every entry is the symbol's coefficient a[0].</remarks>
-    /// <exception cref="ArgumentOutOfRangeException">An argument is negative, or the last index is too large for a long.</exception>
+    /// <exception cref="ArgumentOutOfRangeException">
+    /// An argument is negative, or the last index is too large for a long.
+    /// </exception>
     /// <exception cref="LimitExceededException">The count is past the context's limits.</exception>
     public T[] Diagonal(int count, long first = 0)
     {

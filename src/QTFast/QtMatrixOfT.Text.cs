@@ -6,7 +6,8 @@ public sealed partial class QtMatrix<T>
 {
     /// <summary>The sizes of the parts, on one line.</summary>
     internal string Summary =>
-        Text.Of($"{(Scalar.IsComplex<T>() ? "complex" : "real")} QT matrix, bandwidths {LowerBandwidth} below and {UpperBandwidth} above, ")
+        Text.Of($"{(Scalar.IsComplex<T>() ? "complex" : "real")} QT matrix, ")
+        + Text.Of($"bandwidths {LowerBandwidth} below and {UpperBandwidth} above, ")
         + (Rank == 0 ? "no correction" : Text.Of($"{U.Rows}x{V.Rows} correction of rank {Rank}"))
         + (Limit.IsEmpty ? "" : Text.Of($", limit row of length {Limit.Length}"));
 
@@ -14,7 +15,8 @@ public sealed partial class QtMatrix<T>
     public override string ToString()
     {
         const int Shown = 5;
-        string[] cells = [.. Enumerable.Range(0, Shown * Shown).Select(k => Text.Of(Scalar.ToComplex(_value[k / Shown, k % Shown])))];
+        string[] cells = [.. Enumerable.Range(0, Shown * Shown)
+            .Select(k => Text.Of(Scalar.ToComplex(_value[k / Shown, k % Shown])))];
         int width = Math.Max(cells.Max(cell => cell.Length), 3) + 2;
         var text = new StringBuilder(Summary);
         foreach (string[] row in cells.Chunk(Shown))

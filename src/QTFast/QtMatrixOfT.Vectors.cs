@@ -23,10 +23,12 @@ public sealed partial class QtMatrix<T>
     /// <exception cref="ArgumentException">An entry is not finite.</exception>
     /// <exception cref="InvalidOperationException">The matrix has a limit row, so the solution does not end.</exception>
     /// <inheritdoc cref="Inverse" path="/exception"/>
-    public T[] Solve(ReadOnlySpan<T> b, CancellationToken cancellation = default) => Solve(AsColumn(b), cancellation).FirstColumn();
+    public T[] Solve(ReadOnlySpan<T> b, CancellationToken cancellation = default) =>
+        Solve(AsColumn(b), cancellation).FirstColumn();
 
     private QtMatrix<T> AsColumn(ReadOnlySpan<T> x) => _value.HasLimit
-        ? throw new InvalidOperationException("With a limit row the result does not end; pass the vector as a matrix of one column.")
+        ? throw new InvalidOperationException(
+            "With a limit row the result does not end; pass the vector as a matrix of one column.")
         : new([], [], new(x, x.Length, 1), new([T.One], 1, 1), context: Context);
 
     private T[] FirstColumn()

@@ -12,7 +12,9 @@ internal static class Composition<T> where T : unmanaged, INumberBase<T>
     /// <summary>The work, for each point of the grid, that evaluations in twice the precision may take.</summary>
     private const int Affordable = 16;
 
-    /// <summary>Writes f(a) and f′(a) for each value a. The slope is for rounding errors alone, so only its size matters.</summary>
+    /// <summary>
+    /// Writes f(a) and f′(a) for each value a. The slope is for rounding errors alone, so only its size matters.
+    /// </summary>
     public delegate void Map(ReadOnlySpan<Complex> a, Span<Complex> values, Span<Complex> slopes);
 
     /// <summary>f(a), within <paramref name="tolerance"/> of its Wiener norm plus <paramref name="floor"/>.</summary>
@@ -46,9 +48,9 @@ internal static class Composition<T> where T : unmanaged, INumberBase<T>
     }
 
     /// <summary>
-    /// A transform gets a to within rounding of its norm, which is too little where a nearly cancels and f is steep, as at the foot
-    /// of an ill-conditioned logarithm. Such points are few, and are evaluated again in twice the precision. Their slopes are
-    /// reduced to stand for the error that is left, which comes from rounding z and a(z).
+    /// A transform gets a to within rounding of its norm, which is too little where a nearly cancels and f is steep, as at the
+    /// foot of an ill-conditioned logarithm. Such points are few, and are evaluated again in twice the precision. Their slopes
+    /// are reduced to stand for the error that is left, which comes from rounding z and a(z).
     /// </summary>
     private static void Sharpen(
         CircleGrid<T> grid, in Symbol<T> a, Map f, double steep, Span<Complex> points, Span<Complex> values, Span<Complex> slopes)

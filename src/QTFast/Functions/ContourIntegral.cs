@@ -10,8 +10,8 @@ namespace QTFast.Functions;
 /// f(A) = (1/2πi) ∮ f(z) (z − A)⁻¹ dz, with the symbol from the circle and the correction from the resolvents.
 /// </summary>
 /// <remarks>
-/// A <see cref="Pilot{T}"/> integrates a few rows first. With f, they are what the result is measured against. With 1 in place of f
-/// they must come back unchanged: what is missing belongs to the eigenvalues outside the contour, and shows where these are.
+/// A <see cref="Pilot{T}"/> integrates a few rows first. With f, they are what the result is measured against. With 1 in place of
+/// f they must come back unchanged: what is missing belongs to the eigenvalues outside the contour, and shows where these are.
 /// </remarks>
 internal sealed class ContourIntegral<T> where T : unmanaged, INumberBase<T>
 {
@@ -33,7 +33,8 @@ internal sealed class ContourIntegral<T> where T : unmanaged, INumberBase<T>
     private int _exponent;
 
     /// <summary>It lasts as long as <paramref name="home"/>.</summary>
-    public ContourIntegral(Engine engine, in Scaled<T> a, Func<Complex, Complex> f, Contour? contour, Tracker tracker, Workspace home)
+    public ContourIntegral(
+        Engine engine, in Scaled<T> a, Func<Complex, Complex> f, Contour? contour, Tracker tracker, Workspace home)
     {
         (_engine, _tracker, _function, _a) = (engine, tracker, f, a.Unit);
         _scale = a.Exponent == Scaled<T>.ZeroExponent ? 1 : Math.ScaleB(1, a.Exponent);
@@ -78,37 +79,50 @@ internal sealed class ContourIntegral<T> where T : unmanaged, INumberBase<T>
         RequireReal(integrand);
 
         Block<Complex> probes = RowProbes<Complex>.For(_transposed.RowReach > _lifted.RowReach ? _transposed : _lifted, scratch);
-        (Block<Complex> enclosed, Block<Complex> rows) = (default, default);
+        (Block<Complex> missing, Block<Complex> rows) = (probes, default);
         using var memory = new Generations();
         var pilot = new Pilot<Complex>(_engine, _transposed, _curve, probes, _tracker)
         {
             Visit = (node, solved) =>
             {
                 Workspace next = memory.Next();
-                enclosed = Blocks.Combine(1, enclosed, integrand.Weight(node), solved, next);
+                missing = Blocks.Combine(1, missing, -integrand.Weight(node), solved, next);
                 rows = Blocks.Combine(1, rows, integrand.Weight(node) * F(node.Point), solved, next);
             },
         };
         List<Panel> panels = [];
         if (pilot.Follow(integrand.Panels, aim, panels) is { } point)
             return Missed([point], $"The contour meets the spectrum at {Text.Of(point * _scale)}.");
-        Block<Complex> missing = Blocks.Combine(1, probes, -1, enclosed, scratch).Convert<Complex, T>(scratch).Convert<T, Complex>(scratch);
-        if (!(missing.FrobeniusNorm() <= Math.Max(aim, 1e-8)))
+        Block<T> outside = missing.Convert<Complex, T>(scratch), expected = rows.Convert<Complex, T>(scratch);
+        if (!(outside.FrobeniusNorm() <= Math.Max(aim, 1e-8)))
         {
-            Complex[] outside = Eigenvalues(missing);
-            return Missed(outside, Misses(outside[0]));
+            Complex[] eigenvalues = Eigenvalues(outside.Convert<T, Complex>(scratch));
+            return Missed(eigenvalues, Misses(eigenvalues[0]));
         }
 
-        Symbol<T> symbol = Composition<T>.Of(_engine, _a.Symbol, Map, aim / 8, 0, scratch);
-        double budget = aim / 4 * Math.Max(Math.Max(symbol.Norm, rows.Measure(0).Sum / 2), Scalar.Epsilon * integrand.Largest);
-        Node[] nodes = [.. panels.SelectMany(panel => panel.Nodes()).Select(node => node with { Weight = integrand.Weight(node) * F(node.Point) })];
-        nodes = [.. nodes.Where(node => node.Weight.Magnitude > 1e-6 * budget / nodes.Length * SpectralSets.Distance(_curve, node.Point))];
-        LowRank<Complex> sum = ResolventSum<Complex>.Correction(_engine, _lifted, _curve, new Qt<T>(symbol).ToComplex(scratch).Symbol, nodes, budget, scratch);
-        Qt<T> x = new(symbol, IsReal ? Compression<double>.Compress(_engine, sum.RealPart(scratch), budget / 2, scratch).Convert<T>(scratch) : sum.Convert<T>(scratch));
-        x = _a.HasLimit ? x.Lower(_engine, budget / 2, scratch) : x;
+        Qt<T> x = Integrate(
+            integrand, panels, aim, Math.Max(expected.Measure(0).Sum / 2, Scalar.Epsilon * integrand.Largest), scratch);
+        Qt<T> measured = _a.HasLimit ? x.Lift(_engine, scratch) : x;
+        double error = RowProbes<T>.Distance(_engine, measured, probes.Convert<Complex, T>(scratch), expected);
+        double scale = Math.Max(x.NormEstimate(_engine), integrand.Largest / 256);
+        return (new(x, _exponent, _engine.Context), error == 0 ? 0 : error / scale);
+    }
 
-        double error = RowProbes<T>.Distance(_engine, _a.HasLimit ? x.Lift(_engine, scratch) : x, probes.Convert<Complex, T>(scratch), rows.Convert<Complex, T>(scratch));
-        return (new(x, _exponent, _engine.Context), error == 0 ? 0 : error / Math.Max(x.NormEstimate(_engine), integrand.Largest / 256));
+    /// <summary>f(A), within <paramref name="aim"/> times the norm of its symbol, or times <paramref name="floor"/>.</summary>
+    private Qt<T> Integrate(Integrand integrand, List<Panel> panels, double aim, double floor, Workspace into)
+    {
+        using var scratch = Workspace.Open();
+        Symbol<T> symbol = Composition<T>.Of(_engine, _a.Symbol, Map, aim / 8, 0, into);
+        double budget = aim / 4 * Math.Max(symbol.Norm, floor), negligible = 1e-6 * budget / (panels.Count * Panel.Order);
+        Node[] nodes = [.. panels.SelectMany(panel => panel.Nodes())
+            .Select(node => node with { Weight = integrand.Weight(node) * F(node.Point) })
+            .Where(node => node.Weight.Magnitude > negligible * SpectralSets.Distance(_curve, node.Point))];
+        Symbol<Complex> typical = new Qt<T>(symbol).ToComplex(scratch).Symbol;
+        LowRank<Complex> sum = ResolventSum<Complex>.Correction(_engine, _lifted, _curve, typical, nodes, budget, scratch);
+        Qt<T> x = new(symbol, IsReal
+            ? Compression<double>.Compress(_engine, sum.RealPart(scratch), budget / 2, scratch).Convert<T>(into)
+            : sum.Convert<T>(into));
+        return _a.HasLimit ? x.Lower(_engine, budget / 2, into) : x;
     }
 
     /// <summary>Scales f to its size on the spectrum, and returns what is left of that.</summary>
@@ -119,13 +133,16 @@ internal sealed class ContourIntegral<T> where T : unmanaged, INumberBase<T>
         {
             size = Math.Max(size, _function(z * _scale).Magnitude);
             if (!double.IsFinite(size))
-                throw new NoUniqueSolutionException($"The function is not finite at {Text.Of(z * _scale)}, a point of the spectrum.");
+                throw new NoUniqueSolutionException(
+                    $"The function is not finite at {Text.Of(z * _scale)}, a point of the spectrum.");
         }
         _exponent = size == 0 ? 0 : Math.Clamp(Math.ILogB(size), -1000, 1000);
         return Math.ScaleB(size, -_exponent);
     }
 
-    /// <summary>A wide polygon round the known spectrum in which f is analytic. More sides cost more, but fit more closely.</summary>
+    /// <summary>
+    /// A wide polygon round the known spectrum in which f is analytic. More sides cost more, but fit more closely.
+    /// </summary>
     private Integrand Search(double aim, double size)
     {
         Complex[] points = [.. _curve, .. _outliers];
@@ -141,10 +158,13 @@ internal sealed class ContourIntegral<T> where T : unmanaged, INumberBase<T>
             }
         }
         throw new NoUniqueSolutionException(
-            "The function is not analytic on the convex hull of the spectrum. If it is on the spectrum itself, give a contour that leaves the singularities out.");
+            "The function is not analytic on the convex hull of the spectrum. "
+            + "If it is on the spectrum itself, give a contour that leaves the singularities out.");
     }
 
-    /// <summary>The pilot would find this out too, but slowly: solutions grow ever longer as the contour nears the curve.</summary>
+    /// <summary>
+    /// The pilot would find this out too, but slowly: solutions grow ever longer as the contour nears the curve.
+    /// </summary>
     private void RequireCurveInside(Contour contour)
     {
         int? first = contour.WindingNumber(_curve[0]);
@@ -166,7 +186,8 @@ internal sealed class ContourIntegral<T> where T : unmanaged, INumberBase<T>
         {
             Complex z = panel.At(0.382);
             if (!((F(Complex.Conjugate(z)) - Complex.Conjugate(F(z))).Magnitude <= 1e-13 * integrand.Largest))
-                throw new ArgumentException("The function is not real: f(conj z) differs from conj f(z). Apply it to ToComplex() of the matrix.");
+                throw new ArgumentException(
+                    "The function is not real: f(conj z) differs from conj f(z). Apply it to ToComplex() of the matrix.");
         }
     }
 
@@ -176,7 +197,9 @@ internal sealed class ContourIntegral<T> where T : unmanaged, INumberBase<T>
         return null;
     }
 
-    /// <summary>The Ritz values from vectors of a small invariant subspace, the best first, without those that rounding brings in.</summary>
+    /// <summary>
+    /// The Ritz values from vectors of a small invariant subspace, the best first, without those that rounding brings in.
+    /// </summary>
     private Complex[] Eigenvalues(Block<Complex> vectors)
     {
         const int MostSteps = 24;
@@ -187,7 +210,8 @@ internal sealed class ContourIntegral<T> where T : unmanaged, INumberBase<T>
         basis.Append(_engine, vectors.SliceColumns(column, 1));
         for (int step = 1; step < MostSteps && basis.Frontier.FrobeniusNorm() > 1e-6 * norm; step++)
             basis.Expand(_engine, Complex.Infinity, basis.Frontier);
-        Block<Complex> values = scratch.Matrix<Complex>(basis.Dimension, 1), ritz = scratch.Matrix<Complex>(basis.Dimension, basis.Dimension);
+        Block<Complex> values = scratch.Matrix<Complex>(basis.Dimension, 1);
+        Block<Complex> ritz = scratch.Matrix<Complex>(basis.Dimension, basis.Dimension);
         Eigensystem.Solve(_engine.Dense<Complex>(), scratch.Copy<Complex>(basis.H), values.Vector, ritz);
         Block<Complex> misfits = _engine.Product(basis.F, ritz, scratch);
         return [.. Enumerable.Range(0, basis.Dimension)

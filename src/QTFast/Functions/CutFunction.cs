@@ -6,8 +6,8 @@ using QTFast.Symbols;
 namespace QTFast.Functions;
 
 /// <summary>
-/// A function that is an integral of resolvents along the negative real axis: f(λ) = constant + ∫ ρ(t) (λ + t)⁻¹ dt over t &gt; 0.
-/// It is evaluated at the matrix A = 2^exponent · Unit.
+/// A function that is an integral of resolvents along the negative real axis: f(λ) = constant + ∫ ρ(t) (λ + t)⁻¹ dt over t &gt;
+/// 0. It is evaluated at the matrix A = 2^exponent · Unit.
 /// </summary>
 internal abstract class CutFunction<T> where T : unmanaged, INumberBase<T>
 {
@@ -22,7 +22,9 @@ internal abstract class CutFunction<T> where T : unmanaged, INumberBase<T>
     /// <summary>The principal value.</summary>
     public abstract Complex At(Complex z);
 
-    /// <summary>n nodes whose sum is nearly f, up to a constant, from <paramref name="least"/> to <paramref name="most"/>.</summary>
+    /// <summary>
+    /// n nodes whose sum is nearly f, up to a constant, from <paramref name="least"/> to <paramref name="most"/>.
+    /// </summary>
     public abstract Node[] Rule(int n, double least, double most);
 
     /// <summary>f(a), within <paramref name="tolerance"/> of <see cref="Size"/>.</summary>
@@ -31,7 +33,9 @@ internal abstract class CutFunction<T> where T : unmanaged, INumberBase<T>
     /// <summary>What errors in f(A) are relative to, where f(a) is <paramref name="symbol"/>.</summary>
     public abstract double Size(Engine engine, in Qt<T> a, in Symbol<T> symbol);
 
-    /// <summary>f(A) from f(Unit), its relative residual, and a bound on the eigenvalues of Unit on the cut that this rules out.</summary>
+    /// <summary>
+    /// f(A) from f(Unit), its relative residual, and a bound on the eigenvalues of Unit on the cut that this rules out.
+    /// </summary>
     public abstract (QtMatrix<T> X, double Residual, double Defect) Finish(Engine engine, in Scaled<T> a, in Qt<T> x, double aim);
 }
 
@@ -46,7 +50,9 @@ internal sealed class SquareRoot<T> : CutFunction<T> where T : unmanaged, INumbe
 
     public override Complex At(Complex z) => Complex.Sqrt(z);
 
-    /// <summary>Zolotarev's approximant: the midpoint rule in u, where t = least · sc²(u) and the comodulus is √(least / most).</summary>
+    /// <summary>
+    /// Zolotarev's approximant: the midpoint rule in u, where t = least · sc²(u) and the comodulus is √(least / most).
+    /// </summary>
     public override Node[] Rule(int n, double least, double most)
     {
         double comodulus = Math.Sqrt(least / most), step = Math.PI / (2 * Zolotarev.ArithmeticGeometricMean(comodulus)) / n;

@@ -11,15 +11,19 @@ namespace QTFast.Functions;
 /// </summary>
 /// <remarks>
 /// A short rule made for the range of the spectrum comes first. It is real on the real axis, so an eigenvalue λ on the cut would
-/// leave a defect of at least |λ|, and a smaller defect shows that there is none. Otherwise a <see cref="Pilot{T}"/> fits a rule to
-/// the matrix, or finds that eigenvalue.
+/// leave a defect of at least |λ|, and a smaller defect shows that there is none. Otherwise a <see cref="Pilot{T}"/> fits a rule
+/// to the matrix, or finds that eigenvalue.
 /// </remarks>
 internal sealed class CutIntegral<T> where T : unmanaged, INumberBase<T>
 {
-    /// <summary>The longest rule of the first kind. A pilot's is about as long, however near the cut the spectrum comes.</summary>
+    /// <summary>
+    /// The longest rule of the first kind. A pilot's is about as long, however near the cut the spectrum comes.
+    /// </summary>
     private const int MostNodes = 96;
 
-    /// <summary>The share of the least eigenvalue under which a defect, being only an estimate, is believed to rule one out.</summary>
+    /// <summary>
+    /// The share of the least eigenvalue under which a defect, being only an estimate, is believed to rule one out.
+    /// </summary>
     private const double Certain = 1.0 / 256;
 
     private readonly Engine _engine;
@@ -68,6 +72,7 @@ internal sealed class CutIntegral<T> where T : unmanaged, INumberBase<T>
                 _tracker.Step(residual);
                 if (!done)
                     break;
+                // The result is good, but too coarse to vouch for the spectrum: the pilot does.
                 AdaptedRule(1e-3);
             }
             _tracker.Record(residual);
@@ -105,7 +110,9 @@ internal sealed class CutIntegral<T> where T : unmanaged, INumberBase<T>
         return _f.Finish(_engine, _a, _a.Unit.HasLimit ? x.Lower(_engine, budget / 2, scratch) : x, aim);
     }
 
-    /// <summary>The fewest nodes whose sum follows f along the curve, and to both ends of the range; more than the most if none do.</summary>
+    /// <summary>
+    /// The fewest nodes whose sum follows f along the curve, and to both ends of the range; more than the most if none do.
+    /// </summary>
     private int ShortestRule(double aim)
     {
         int stride = 1 + _curve.Length / 64;
@@ -120,7 +127,7 @@ internal sealed class CutIntegral<T> where T : unmanaged, INumberBase<T>
             {
                 Complex change = 0;
                 foreach (Node node in rule)
-                    change += node.Weight.Real / (points[0].Real - node.Point.Real) * (points[0] - points[k]) / (points[k] - node.Point);
+                    change += node.Weight.Real / (_least - node.Point.Real) * (_least - points[k]) / (points[k] - node.Point);
                 error = Math.Max(error, Scalar.Abs(change - (exact[k] - exact[0])));
             }
             double predicted = n * Math.Log(allowed / 8) / Math.Log(Math.Min(error / 8, 0.5));
@@ -148,14 +155,18 @@ internal sealed class CutIntegral<T> where T : unmanaged, INumberBase<T>
             new(x => (-far / (x * x), 2 * far / (x * x * x))),
         ];
         List<Panel> panels = [];
-        if (new Pilot<T>(_engine, _lifted, _curve, Pilot<T>.ProbeFor(_lifted, scratch), _tracker).Follow(path, aim, panels) is { } eigenvalue)
+        var pilot = new Pilot<T>(_engine, _lifted, _curve, Pilot<T>.ProbeFor(_lifted, scratch), _tracker);
+        if (pilot.Follow(path, aim, panels) is { } eigenvalue)
             throw Refusal($"it has an isolated eigenvalue on the branch cut, at {TrueSize(eigenvalue)}");
-        return [.. panels.SelectMany(panel => panel.Nodes()).Select(node => node with { Weight = node.Weight * _f.Density(-node.Point.Real) })];
+        return [.. panels.SelectMany(panel => panel.Nodes())
+            .Select(node => node with { Weight = node.Weight * _f.Density(-node.Point.Real) })];
 
         (Complex, Complex) Across(double x) => (-near * Math.Exp(span * x), span * near * Math.Exp(span * x));
     }
 
-    /// <summary>Samples of the curve, dense where it nears the cut. A curve that winds round a point of the cut also crosses it.</summary>
+    /// <summary>
+    /// Samples of the curve, dense where it nears the cut. A curve that winds round a point of the cut also crosses it.
+    /// </summary>
     private Complex[] CurveClearOfCut(Workspace home)
     {
         double norm = _lifted.Symbol.Norm;

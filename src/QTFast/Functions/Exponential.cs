@@ -11,10 +11,14 @@ namespace QTFast.Functions;
 /// </summary>
 internal sealed class Exponential<T> where T : unmanaged, INumberBase<T>
 {
-    /// <summary>The largest norm for which Taylor's series is summed. Its terms can cancel by a factor of e to this power.</summary>
+    /// <summary>
+    /// The largest norm for which Taylor's series is summed. Its terms can cancel by a factor of e to this power.
+    /// </summary>
     private const double Radius = 3;
 
-    /// <summary>The norm from which errors are counted relative to it, as the condition number of exp A is at least ‖A‖.</summary>
+    /// <summary>
+    /// The norm from which errors are counted relative to it, as the condition number of exp A is at least ‖A‖.
+    /// </summary>
     private const double WellConditioned = 16;
 
     /// <summary>A power of two that is far outside the range of doubles, yet safe to multiply by 3.</summary>
@@ -39,9 +43,8 @@ internal sealed class Exponential<T> where T : unmanaged, INumberBase<T>
         if (_shift.Real + 2 * _norm < -LargestLogarithm)
             throw new OverflowException("The exponential underflows: its entries are too small for double precision.");
         if (_norm * Scalar.Epsilon > 1e-4)
-            throw new NotConvergedException(Text.Of($"The exponential is too ill-conditioned: at a norm of {_norm:0.0e0}, rounding leaves under four digits."));
+            throw new NotConvergedException(Text.Of($"The exponential is too ill-conditioned, at a norm of {_norm:0.0e0}."));
 
-        // A row far from the corner is short of the norm by little, so the estimate serves as a bound.
         _b = _norm < 1e-100 ? default : b.Scaled(Scalar.From<T>(Math.ScaleB(1, a.Exponent)), home);
         _lifted = _b.HasLimit ? _b.Lift(engine, home) : _b;
         _liftedNorm = _b.HasLimit ? _lifted.NormEstimate(engine) : _norm;
@@ -66,8 +69,8 @@ internal sealed class Exponential<T> where T : unmanaged, INumberBase<T>
     }
 
     /// <summary>
-    /// An estimate of ‖exp A − Y‖, in the units of Y, whose norm is <paramref name="size"/>. It shares no rounding or truncation error
-    /// with <see cref="Compute"/>: it sums the series for a few rows, or if that would take long, cubes exp(A/3).
+    /// An estimate of ‖exp A − Y‖, in the units of Y, whose norm is <paramref name="size"/>. It shares no rounding or truncation
+    /// error with <see cref="Compute"/>: it sums the series for a few rows, or if that would take long, cubes exp(A/3).
     /// </summary>
     public double Distance(in Scaled<T> y, double size, double aim)
     {
@@ -87,15 +90,18 @@ internal sealed class Exponential<T> where T : unmanaged, INumberBase<T>
         var part = new PlannedQt<T>(_engine, _b.Scaled(Scalar.From<T>(1.0 / steps), scratch), scratch);
         Block<T> probes = RowProbes<T>.For(y.Unit, scratch), rows = probes;
         double budget = aim / 16 / steps;
+        Span<T> series = Taylor(_norm / steps, budget, scratch);
         for (int step = 0; step < steps; step++)
         {
             double reach = budget * Math.Min(rows.Measure(0).Sum, 1);
-            rows = RowProbes<T>.Polynomial(_engine, part, _norm / steps, Taylor(_norm / steps, budget, scratch), rows, reach, scratch);
+            rows = RowProbes<T>.Polynomial(_engine, part, _norm / steps, series, rows, reach, scratch);
         }
         return RowProbes<T>.Distance(_engine, y.Unit, probes, rows.Scaled(Factor(1, y.Exponent), scratch));
     }
 
-    /// <summary>The coefficients of a Taylor polynomial that is within <paramref name="budget"/> of exp up to this norm.</summary>
+    /// <summary>
+    /// The coefficients of a Taylor polynomial that is within <paramref name="budget"/> of exp up to this norm.
+    /// </summary>
     private static Span<T> Taylor(double norm, double budget, Workspace into)
     {
         int length = 2;
@@ -120,7 +126,8 @@ internal sealed class Exponential<T> where T : unmanaged, INumberBase<T>
         // The mean of b is zero, so exp(τ b) is at least 1 somewhere, and an absolute error is a relative one.
         Workspace first = memory.Current;
         Span<T> series = Taylor(norm, Allowed(squarings) / 4, first);
-        Qt<T> x = Horner<T>.Evaluate(_engine, _lifted.Scaled(Scalar.From<T>(tau), first), norm, series, Allowed(squarings), first);
+        Qt<T> x = _lifted.Scaled(Scalar.From<T>(tau), first);
+        x = Horner<T>.Evaluate(_engine, x, norm, series, Allowed(squarings), first);
         int exponent = (int)Math.Round(tau * _shift.Real / Ln2);
         x = x.Scaled(Factor(tau, exponent, turns: squarings == 0), first);
 
@@ -142,7 +149,8 @@ internal sealed class Exponential<T> where T : unmanaged, INumberBase<T>
         double norm = half.Unit.NormEstimate(_engine);
         int size = 2 * Math.ILogB(norm), exponent = 2 * half.Exponent + size;
         norm = Math.ScaleB(norm * norm, -size);
-        Symbol<T> argument = _b.Symbol.Scaled(Scalar.From<T>(tau), into).Plus(Scalar.From<T>(tau * _shift.Real - exponent * Ln2), into);
+        T constant = Scalar.From<T>(tau * _shift.Real - exponent * Ln2);
+        Symbol<T> argument = _b.Symbol.Scaled(Scalar.From<T>(tau), into).Plus(constant, into);
         Symbol<T> symbol = Composition<T>.Of(_engine, argument, Exp, tolerance / 4, norm / 64, into, half.Unit.Symbol.Degree);
         using var sum = new QtSum<T>(_engine, tolerance * Math.Max(symbol.Norm, norm / 64), correctionOnly: true);
         Qt<T> square = sum.AddProduct(Scalar.From<T>(Math.ScaleB(1, -size)), half.Unit, half.Unit).Finish(into);

@@ -6,7 +6,8 @@ namespace QTFast.Functions;
 
 /// <summary>
 /// A polynomial of a QT matrix, without a product of QT matrices. With Horner's symbols qⱼ = cⱼ + a qⱼ₊₁,
-/// p(A) = T(q₀) + Σⱼ Aʲ D(qⱼ₊₁), where D is the <see cref="ProductDefect{T}"/>. Each term keeps only the digits that reach the sum.
+/// p(A) = T(q₀) + Σⱼ Aʲ D(qⱼ₊₁), where D is the <see cref="ProductDefect{T}"/>. Each term keeps only the digits that reach the
+/// sum.
 /// </summary>
 internal static class Horner<T> where T : unmanaged, INumberBase<T>
 {

@@ -1,8 +1,8 @@
 namespace QTFast.Functions;
 
 /// <summary>
-/// Convex polygons round a spectrum that suit a function. Each point gets a disc in which the function looks analytic and is not so
-/// large that an integral would cancel. A polygon holds these discs, so it comes near the spectrum only where it must.
+/// Convex polygons round a spectrum that suit a function. Each point gets a disc in which the function looks analytic and is not
+/// so large that an integral would cancel. A polygon holds these discs, so it comes near the spectrum only where it must.
 /// </summary>
 internal sealed class Hull
 {
@@ -19,7 +19,9 @@ internal sealed class Hull
     /// <param name="size">Its largest modulus on the points.</param>
     /// <param name="points">The points.</param>
     /// <param name="reach">The radius to try first, if the points lie closer together than that.</param>
-    /// <param name="mirrored">Whether the polygons must be symmetric about the real axis. If not, they lie along the points.</param>
+    /// <param name="mirrored">
+    /// Whether the polygons must be symmetric about the real axis. If not, they lie along the points.
+    /// </param>
     public Hull(Func<Complex, Complex> f, double size, Complex[] points, double reach, bool mirrored)
     {
         (_f, _size, _points, _mirrored) = (f, size, points, mirrored);
@@ -27,7 +29,8 @@ internal sealed class Hull
         _turn = mirrored ? 0 : points.Aggregate(Complex.Zero, (sum, z) => sum + (z - mean) * (z - mean)).Phase / Math.Tau;
         reach = Math.Max(reach, 2 * points.Max(z => Scalar.Abs(z - mean)));
         int stride = 1 + points.Length / MostDiscs;
-        _radii = [.. points.Select((z, k) => k % stride == 0 || k == points.Length - 1 ? Radius(z, reach) : double.PositiveInfinity)];
+        _radii = [.. points.Select(
+            (z, k) => k % stride == 0 || k == points.Length - 1 ? Radius(z, reach) : double.PositiveInfinity)];
         _radii.AsSpan().Replace(double.PositiveInfinity, _radii.Min());
     }
 
@@ -43,11 +46,13 @@ internal sealed class Hull
             for (int j = 0; j < _points.Length; j++)
             {
                 double across = _points[j].Imaginary * sin;
-                support[k] = Math.Max(support[k], _points[j].Real * cos + (_mirrored ? Math.Abs(across) : across) + factor * _radii[j]);
+                double along = _points[j].Real * cos + (_mirrored ? Math.Abs(across) : across);
+                support[k] = Math.Max(support[k], along + factor * _radii[j]);
             }
         }
         Complex unit = Complex.ImaginaryOne / double.SinPi(2.0 / sides);
-        return Contour.Polygon([.. normals.Select((n, k) => unit * (support[(k + 1) % sides] * n - support[k] * normals[(k + 1) % sides]))]);
+        return Contour.Polygon(
+            [.. normals.Select((n, k) => unit * (support[(k + 1) % sides] * n - support[k] * normals[(k + 1) % sides]))]);
     }
 
     private double Radius(Complex centre, double radius)
@@ -57,8 +62,9 @@ internal sealed class Hull
         for (int halving = 0; halving < 48; halving++, radius /= 2)
         {
             (Complex innerMean, double inner) = OnCircle(centre, radius / 2);
+            bool moderate = largest <= 8 * _size || largest < 16 * inner || _size == 0;
             // An analytic function is the mean of its values on a circle.
-            if ((largest <= 8 * _size || largest < 16 * inner || _size == 0) && Scalar.Abs(mean - value) <= 1e-3 * largest && largest < 1e100)
+            if (moderate && Scalar.Abs(mean - value) <= 1e-3 * largest && largest < 1e100)
                 break;
             (mean, largest) = (innerMean, inner);
         }

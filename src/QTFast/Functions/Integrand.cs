@@ -12,7 +12,9 @@ internal sealed class Integrand(Engine engine, Func<Complex, Complex> f, Contour
 
     private readonly Panel[]? _half = real ? contour.UpperHalf() : null;
 
-    /// <summary>Whether the panels cover the upper half plane alone, and the integral is twice the real part of their sum.</summary>
+    /// <summary>
+    /// Whether the panels cover the upper half plane alone, and the integral is twice the real part of their sum.
+    /// </summary>
     public bool IsHalved => _half is not null;
 
     public List<Panel> Panels { get; } = [];
@@ -27,7 +29,8 @@ internal sealed class Integrand(Engine engine, Func<Complex, Complex> f, Contour
     /// <returns>What shows that f is not analytic on or inside the contour; null if nothing does.</returns>
     public string? Resolve(double aim, double size)
     {
-        if (Panel.Refine(_half ?? contour.Arcs, panel => IsResolved(panel, aim, size), Panels) is { } _ || Panels.Count > MostPanels)
+        if (Panel.Refine(_half ?? contour.Arcs, panel => IsResolved(panel, aim, size), Panels) is not null
+            || Panels.Count > MostPanels)
             return "is singular, discontinuous or not finite on the contour";
         return ObeysCauchy(aim * size) ? null : "has a singularity inside the contour, or is not analytic";
     }
@@ -46,13 +49,14 @@ internal sealed class Integrand(Engine engine, Func<Complex, Complex> f, Contour
     }
 
     /// <summary>
-    /// Whether ∮ (f(z) − f(λ)) / (z − λ) dz vanishes, as it does if f is analytic inside. The points λ lie on the contour, between
-    /// nodes; there the integral is the part of f that singularities inside make, and is at its largest.
+    /// Whether ∮ (f(z) − f(λ)) / (z − λ) dz vanishes, as it does if f is analytic inside. The points λ lie on the contour,
+    /// between nodes; there the integral is the part of f that singularities inside make, and is at its largest.
     /// </summary>
     private bool ObeysCauchy(double allowed)
     {
         Node[] nodes = [.. Panels.SelectMany(panel => panel.Nodes())];
-        nodes = IsHalved ? [.. nodes, .. nodes.Select(node => new Node(Complex.Conjugate(node.Point), -Complex.Conjugate(node.Weight)))] : nodes;
+        if (IsHalved)
+            nodes = [.. nodes, .. nodes.Select(node => new Node(Complex.Conjugate(node.Point), -Complex.Conjugate(node.Weight)))];
         Complex[] values = [.. nodes.Select(node => f(node.Point))];
         for (int k = 0; k < Panels.Count; k += 1 + Panels.Count / 32)
         {
@@ -60,7 +64,8 @@ internal sealed class Integrand(Engine engine, Func<Complex, Complex> f, Contour
             double rounding = 0;
             for (int j = 0; j < nodes.Length; j++)
             {
-                Complex weight = nodes[j].Weight / (nodes[j].Point - point) / Math.Tau, slope = (values[j] - values[j ^ 1]) / (nodes[j].Point - nodes[j ^ 1].Point);
+                Complex weight = nodes[j].Weight / (nodes[j].Point - point) / Math.Tau;
+                Complex slope = (values[j] - values[j ^ 1]) / (nodes[j].Point - nodes[j ^ 1].Point);
                 sum += weight * (values[j] - value);
                 rounding += Scalar.Abs(weight) * (Scalar.Abs(values[j]) + Scalar.Abs(value) + Scalar.Abs(slope * nodes[j].Point));
             }

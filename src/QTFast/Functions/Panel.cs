@@ -36,8 +36,8 @@ internal readonly record struct Panel(Func<double, (Complex Point, Complex Veloc
     }
 
     /// <summary>
-    /// The size of the last Legendre coefficients of a function with these values at the nodes. The error of the rule, relative to
-    /// the values, is about the square of theirs.
+    /// The size of the last Legendre coefficients of a function with these values at the nodes. The error of the rule, relative
+    /// to the values, is about the square of theirs.
     /// </summary>
     public static double Tail<T>(ReadOnlySpan<Block<T>> values) where T : unmanaged, INumberBase<T>
     {
@@ -54,7 +54,9 @@ internal readonly record struct Panel(Func<double, (Complex Point, Complex Veloc
         return last.FrobeniusNorm() + before.FrobeniusNorm();
     }
 
-    /// <summary>The relative <see cref="Tail"/> at which a rule has the relative error <paramref name="aim"/>, with room to spare.</summary>
+    /// <summary>
+    /// The relative <see cref="Tail"/> at which a rule has the relative error <paramref name="aim"/>, with room to spare.
+    /// </summary>
     public static double Resolution(double aim) => Math.Min(Math.Pow(aim, 0.7), 1e-6);
 
     /// <summary>Halves panels until each is resolved, and adds them to <paramref name="accepted"/>.</summary>

@@ -6,15 +6,16 @@ using QTFast.Kernels.Sketching;
 namespace QTFast.Functions;
 
 /// <summary>
-/// Goes along a path ahead of a quadrature, solving with A − z for a few probes alone. Panels are halved until these solutions are
-/// smooth on each, which fits the rule to a spectrum that is not known, and runs into any eigenvalue that lies on the path.
+/// Goes along a path ahead of a quadrature, solving with A − z for a few probes alone. Panels are halved until these solutions
+/// are smooth on each, which fits the rule to a spectrum that is not known, and runs into any eigenvalue that lies on the path.
 /// </summary>
 /// <param name="engine">The engine.</param>
 /// <param name="a">A matrix without a limit row.</param>
 /// <param name="curve">Samples of its symbol's curve.</param>
 /// <param name="probes">Vectors that are in general position.</param>
 /// <param name="tracker">Counts each panel as an iteration.</param>
-internal sealed class Pilot<T>(Engine engine, Qt<T> a, Complex[] curve, Block<T> probes, Tracker tracker) where T : unmanaged, INumberBase<T>
+internal sealed class Pilot<T>(Engine engine, Qt<T> a, Complex[] curve, Block<T> probes, Tracker tracker)
+    where T : unmanaged, INumberBase<T>
 {
     private readonly double _norm = a.NormEstimate(engine);
 
@@ -34,7 +35,9 @@ internal sealed class Pilot<T>(Engine engine, Qt<T> a, Complex[] curve, Block<T>
     public Complex? Follow(IEnumerable<Panel> path, double aim, List<Panel> accepted)
     {
         Complex? singular = null;
-        return Panel.Refine(path, panel => singular is not null || IsResolved(panel, Panel.Resolution(aim), out singular), accepted) ?? singular;
+        double resolution = Panel.Resolution(aim);
+        return Panel.Refine(path, panel => singular is not null || IsResolved(panel, resolution, out singular), accepted)
+            ?? singular;
     }
 
     private bool IsResolved(Panel panel, double resolution, out Complex? singular)

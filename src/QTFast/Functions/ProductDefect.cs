@@ -48,7 +48,8 @@ internal readonly record struct ProductDefect<T>(LowRank<T> Corner, LowRank<T> H
         directions.Add(Range(above, budget / step * above.Measure(0).Sum).Top(a.Lower));
         if (directions.Columns == 0)
             return default;
-        Block<T> basis = Orthogonal<T>.Qr(engine, directions.Joined(scratch), scratch).Q, image = scratch.Matrix<T>(a.Lower, basis.Columns);
+        Block<T> basis = Orthogonal<T>.Qr(engine, directions.Joined(scratch), scratch).Q;
+        Block<T> image = scratch.Matrix<T>(a.Lower, basis.Columns);
         new Symbol<T>(below, 0).Plan(engine, scratch).ApplyHankel(T.One, basis, image);
         return Compression<T>.Compress(engine, new LowRank<T>(image, basis.Conjugated(scratch)), budget, into);
 
@@ -62,7 +63,9 @@ internal readonly record struct ProductDefect<T>(LowRank<T> Corner, LowRank<T> H
     public ProductDefect<T> After(Engine engine, PlannedQt<T> a, Workspace into) =>
         new(Times(engine, a, Corner, into), Times(engine, a, Hankel, into));
 
-    /// <summary>The two terms of D(q), the second of which is to be subtracted. They share their left factors with this.</summary>
+    /// <summary>
+    /// The two terms of D(q), the second of which is to be subtracted. They share their left factors with this.
+    /// </summary>
     public (LowRank<T> Plus, LowRank<T> Minus) At(Engine engine, in Symbol<T> q, Workspace into)
     {
         using var scratch = Workspace.Open();

@@ -20,8 +20,8 @@ internal static class ResolventSum<T> where T : unmanaged, INumberBase<T>
 
     /// <summary>The correction within about <paramref name="budget"/>, for an A without a limit row.</summary>
     /// <remarks>
-    /// <paramref name="curve"/> holds samples of a's curve, and <paramref name="symbol"/> is that of the sum, up to a constant. The
-    /// nodes must be real if <typeparamref name="T"/> is.
+    /// <paramref name="curve"/> holds samples of a's curve, and <paramref name="symbol"/> is that of the sum, up to a constant.
+    /// The nodes must be real if <typeparamref name="T"/> is.
     /// </remarks>
     /// <exception cref="NoUniqueSolutionException">A node lies in the spectrum.</exception>
     public static LowRank<T> Correction(
@@ -73,10 +73,12 @@ internal static class ResolventSum<T> where T : unmanaged, INumberBase<T>
         }
 
         // A short band is factored to a backward error, and at little cost. Near an eigenvalue, all errors are magnified.
-        var factored = new Woodbury<T>(engine, shifted, a.Symbol.Degree <= ToeplitzSolver<T>.ShortBand ? Scalar.Epsilon : tolerance, scratch);
+        bool isShort = a.Symbol.Degree <= ToeplitzSolver<T>.ShortBand;
+        var factored = new Woodbury<T>(engine, shifted, isShort ? Scalar.Epsilon : tolerance, scratch);
         if (factored.Growth > 4 && tolerance > Scalar.Epsilon)
         {
-            (budget, tolerance) = (budget / factored.Growth, Math.Max(tolerance / factored.Growth / factored.Growth, Scalar.Epsilon));
+            budget /= factored.Growth;
+            tolerance = Math.Max(tolerance / factored.Growth / factored.Growth, Scalar.Epsilon);
             r = Composition<T>.Of(engine, a.Symbol, Resolvent, tolerance, 0, scratch);
             factored = new(engine, shifted, Scalar.Epsilon, scratch);
         }
@@ -84,8 +86,8 @@ internal static class ResolventSum<T> where T : unmanaged, INumberBase<T>
         LowRank<T> hankel = (defect with { Corner = default }).Trimmed(budget / 2 / (r.Norm * r.Norm)).Hankel;
         var solved = new ProductDefect<T>(
             new(factored.SolvedFactor(engine, scratch), a.Correction.V),
-            hankel.Rank == 0 ? default : new(factored.Solve(engine, hankel.U, tolerance, scratch), hankel.V)).Trimmed(budget / 2 / r.Norm);
-        (LowRank<T> plus, LowRank<T> minus) = solved.At(engine, r, into);
+            hankel.Rank == 0 ? default : new(factored.Solve(engine, hankel.U, tolerance, scratch), hankel.V));
+        (LowRank<T> plus, LowRank<T> minus) = solved.Trimmed(budget / 2 / r.Norm).At(engine, r, into);
         return (new(into.Copy<T>(plus.U), plus.V), new(into.Copy<T>(minus.U), minus.V));
 
         // The shift is subtracted from the values, since in a[0] it would lose its digits.

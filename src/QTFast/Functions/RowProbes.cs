@@ -5,8 +5,9 @@ using QTFast.Symbols;
 namespace QTFast.Functions;
 
 /// <summary>
-/// Checks a matrix that has no residual against another way to get its rows. There are three probes p: the first row, one from the
-/// depth of the corner, and a random mixture of all rows down to where only the symbol is left. Each is a column, and pᵀ X is Xᵀ p.
+/// Checks a matrix that has no residual against another way to get its rows. There are three probes p: the first row, one from
+/// the depth of the corner, and a random mixture of all rows down to where only the symbol is left. Each is a column, and pᵀ X is
+/// Xᵀ p.
 /// </summary>
 internal static class RowProbes<T> where T : unmanaged, INumberBase<T>
 {

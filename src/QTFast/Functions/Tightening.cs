@@ -2,7 +2,9 @@ using QTFast.Equations;
 
 namespace QTFast.Functions;
 
-/// <summary>Errors are allotted by estimates. If the measured result shows that these were too hopeful, it is computed again.</summary>
+/// <summary>
+/// Errors are allotted by estimates. If the measured result shows that these were too hopeful, it is computed again.
+/// </summary>
 internal static class Tightening
 {
     /// <summary>Computes a result that should have the relative error <paramref name="aim"/>, and measures it.</summary>
@@ -34,7 +36,7 @@ internal static class Tightening
         if (tracker.IsExhausted)
         {
             throw new NotConvergedException(Text.Of(
-                $"The {tracker.Method} method stopped at the limit of {tracker.Count} iterations (MaxIterations), before it had a result."));
+                $"The {tracker.Method} method had no result at the limit of {tracker.Count} iterations (MaxIterations)."));
         }
     }
 }

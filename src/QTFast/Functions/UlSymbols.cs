@@ -2,7 +2,9 @@ using QTFast.Symbols;
 
 namespace QTFast.Functions;
 
-/// <summary>The polynomial factors a(z) = u(z) l(z) of a symbol of any length, where u has no negative powers and l no positive ones.</summary>
+/// <summary>
+/// The polynomial factors a(z) = u(z) l(z) of a symbol of any length, where u has no negative powers and l no positive ones.
+/// </summary>
 internal static class UlSymbols<T> where T : unmanaged, INumberBase<T>
 {
     private const int MostSteps = 4;
@@ -33,7 +35,7 @@ internal static class UlSymbols<T> where T : unmanaged, INumberBase<T>
             if (step == MostSteps || overU.IsEmpty)
             {
                 throw new NotConvergedException(
-                    Text.Of($"The UL factorisation reached a relative residual of {residual:0.0e0}, against a tolerance of {tolerance:0.###e0}."),
+                    Text.Of($"The UL factors have a relative residual of {residual:0.0e0}, not {tolerance:0.###e0}."),
                     residual);
             }
 

@@ -46,8 +46,10 @@ internal sealed class BranchCutTests<T> : FunctionFixture<T> where T : unmanaged
         QtMatrix<T> a = Identity + Corner(new[,] { { -3, -height }, { height, -3 } });
         (QtMatrix<T> root, QtMatrix<T> log) = (Sqrt(a).X, Log(a).X);
         Complex eigenvalue = new(-2, height);
-        Assert.That((Scalar.ToComplex(root[0, 0]) + Complex.ImaginaryOne * Scalar.ToComplex(root[1, 0]) - Complex.Sqrt(eigenvalue)).Magnitude, Is.LessThan(1e-11));
-        Assert.That((Scalar.ToComplex(log[0, 0]) + Complex.ImaginaryOne * Scalar.ToComplex(log[1, 0]) - Complex.Log(eigenvalue)).Magnitude, Is.LessThan(1e-11));
+        Assert.That((AsNumber(root) - Complex.Sqrt(eigenvalue)).Magnitude, Is.LessThan(1e-11));
+        Assert.That((AsNumber(log) - Complex.Log(eigenvalue)).Magnitude, Is.LessThan(1e-11));
+
+        static Complex AsNumber(QtMatrix<T> x) => Scalar.ToComplex(x[0, 0]) + Complex.ImaginaryOne * Scalar.ToComplex(x[1, 0]);
     }
 
     [Test]
@@ -63,14 +65,17 @@ internal sealed class BranchCutTests<T> : FunctionFixture<T> where T : unmanaged
     public void Extreme_corrections_are_resolved([Values(1e9, -1 + 1e-10)] double entry)
     {
         QtMatrix<T> a = Identity.WithCorrection(new[,] { { Scalar.From<T>(entry) } });
-        Assert.That(Scalar.Real(Sqrt(a).X[0, 0]), Is.EqualTo(Math.Sqrt(1 + entry)).Within(1e-11 * Math.Max(1, Math.Sqrt(1 + entry))));
+        Assert.That(
+            Scalar.Real(Sqrt(a).X[0, 0]),
+            Is.EqualTo(Math.Sqrt(1 + entry)).Within(1e-11 * Math.Max(1, Math.Sqrt(1 + entry))));
         Assert.That(Scalar.Real(Log(a).X[0, 0]), Is.EqualTo(Math.Log(1 + entry)).Within(entry > 0 ? 1e-11 : 1e-5));
     }
 
     [Test]
     public void Far_from_normal_matrices_have_roots()
     {
-        foreach (QtMatrix<T> a in (QtMatrix<T>[])[Band(-20, 1, 20), Band(-1.5, 2.05, -0.5), Band(1, 3, 0) + Corner(new[,] { { 0 }, { 1e4 } })])
+        QtMatrix<T>[] cases = [Band(-20, 1, 20), Band(-1.5, 2.05, -0.5), Band(1, 3, 0) + Samples.Entry<T>(1, 0, 1e4)];
+        foreach (QtMatrix<T> a in cases)
         {
             QtMatrix<T> root = Sqrt(a).X;
             Assert.That(Rows.Product(root, root, a), Is.LessThan(1e-12));

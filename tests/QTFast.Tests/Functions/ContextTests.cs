@@ -38,13 +38,17 @@ internal sealed class ContextTests(string function) : FunctionFixture<double>
         Solution<double> solution = Run(Matrix, new Listener(seen.Add));
         Assert.That(seen.Select(step => step.Residual), Is.EqualTo(solution.History).And.Not.Empty);
         seen.Clear();
-        Assert.That(() => Run(With(With(Matrix, 1e-19), new Limits { MaxIterations = 1 }), new Listener(seen.Add)), Throws.InstanceOf<NotConvergedException>());
+        Assert.That(
+            () => Run(With(With(Matrix, 1e-19), new Limits { MaxIterations = 1 }), new Listener(seen.Add)),
+            Throws.InstanceOf<NotConvergedException>());
         Assert.That(seen, Has.Count.EqualTo(1));
     }
 
     [Test]
     public void Cancellation_stops_it() =>
-        Assert.That(() => Run(Matrix, null, new CancellationToken(canceled: true)), Throws.InstanceOf<OperationCanceledException>());
+        Assert.That(
+            () => Run(Matrix, null, new CancellationToken(canceled: true)),
+            Throws.InstanceOf<OperationCanceledException>());
 
     [Test]
     public void Threads_and_back_ends_agree()
@@ -54,7 +58,8 @@ internal sealed class ContextTests(string function) : FunctionFixture<double>
         Assert.That(RelativeDistance(threaded, serial), Is.LessThan(1e-12));
     }
 
-    private Solution<double> Run(QtMatrix<double> a, IProgress<Iteration>? progress = null, CancellationToken cancellation = default) => function switch
+    private Solution<double> Run(
+        QtMatrix<double> a, IProgress<Iteration>? progress = null, CancellationToken cancellation = default) => function switch
     {
         "exp" => Exp(a, progress, cancellation),
         "sqrt" => Sqrt(a, progress, cancellation),

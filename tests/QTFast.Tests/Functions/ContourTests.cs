@@ -32,8 +32,12 @@ internal sealed class ContourTests<T> : FunctionFixture<T> where T : unmanaged, 
     [Test]
     public void Keeps_close_where_the_function_grows_or_is_singular()
     {
-        Assert.That(Series.ImageError(Apply(Laplacian(), z => Complex.Exp(-500 * z)).X, s => Math.Exp(-500 * s), -1), Is.LessThan(1e-12));
-        Assert.That(Series.ImageError(Apply(Laplacian(0.0625), z => Complex.Pow(z, -0.3)).X, s => Math.Pow(s + 0.0625, -0.3), -1), Is.LessThan(1e-12));
+        Assert.That(
+            Series.ImageError(Apply(Laplacian(), z => Complex.Exp(-500 * z)).X, s => Math.Exp(-500 * s), -1),
+            Is.LessThan(1e-12));
+        Assert.That(
+            Series.ImageError(Apply(Laplacian(0.0625), z => Complex.Pow(z, -0.3)).X, s => Math.Pow(s + 0.0625, -0.3), -1),
+            Is.LessThan(1e-12));
     }
 
     [Test]
@@ -42,7 +46,9 @@ internal sealed class ContourTests<T> : FunctionFixture<T> where T : unmanaged, 
 
     [Test]
     public void Works_at_any_scale([Values(1e-150, 1e150)] double scale) =>
-        Assert.That(RelativeDistance(Apply(WithOutlier.Times(scale), Complex.Sqrt).X.Times(1 / Math.Sqrt(scale)), Sqrt(WithOutlier).X), Is.LessThan(2e-12));
+        Assert.That(
+            RelativeDistance(Apply(WithOutlier.Times(scale), Complex.Sqrt).X.Times(1 / Math.Sqrt(scale)), Sqrt(WithOutlier).X),
+            Is.LessThan(2e-12));
 
     [Test]
     public void Works_where_the_function_vanishes_on_the_spectrum()
@@ -61,7 +67,8 @@ internal sealed class ContourTests<T> : FunctionFixture<T> where T : unmanaged, 
         [
             Contour.Circle(3, 1.5).And(Contour.Circle(7, 1)),
             Contour.Circle(new(4, 1), 6).Without(Contour.Circle(5.5, 0.5)),
-            Contour.Polygon(new(1, 1), new(9, 2), new(9, -1), new(1, -1)).Without(Contour.Polygon(5, new(5.5, -0.5), 6, new(5.5, 0.5))),
+            Contour.Polygon(new(1, 1), new(9, 2), new(9, -1), new(1, -1))
+                .Without(Contour.Polygon(5, new(5.5, -0.5), 6, new(5.5, 0.5))),
         ];
         foreach (Contour contour in contours)
             Assert.That(Rows.Product(shifted, Apply(WithOutlier, z => 1 / (z - 5.5), contour).X, Identity), Is.LessThan(1e-12));
@@ -89,7 +96,8 @@ internal sealed class ContourTests<T> : FunctionFixture<T> where T : unmanaged, 
     [Test]
     public void A_function_that_no_convex_contour_suits_is_refused()
     {
-        foreach (Func<Complex, Complex> f in (Func<Complex, Complex>[])[z => 1 / (z - 5.5), z => 1 / (z - 2.7), z => z.Magnitude, _ => double.NaN])
+        Func<Complex, Complex>[] cases = [z => 1 / (z - 5.5), z => 1 / (z - 2.7), z => z.Magnitude, _ => double.NaN];
+        foreach (Func<Complex, Complex> f in cases)
             Assert.That(() => Apply(WithOutlier, f), Throws.TypeOf<NoUniqueSolutionException>());
     }
 
@@ -108,7 +116,9 @@ internal sealed class ContourTests<T> : FunctionFixture<T> where T : unmanaged, 
     {
         QtMatrix<double> a = Samples.Band<double>(-1, 2, -1);
         Contour circle = Contour.Circle(2, 3);
-        Assert.That(Apply(a.ToComplex(), Complex.Cos, circle).Iterations - 1, Is.EqualTo(2 * (Apply(a, Complex.Cos, circle).Iterations - 1)));
+        Assert.That(
+            Apply(a.ToComplex(), Complex.Cos, circle).Iterations - 1,
+            Is.EqualTo(2 * (Apply(a, Complex.Cos, circle).Iterations - 1)));
     }
 
     [Test]

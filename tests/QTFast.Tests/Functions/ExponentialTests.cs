@@ -93,6 +93,8 @@ internal sealed class ExponentialTests<T> : FunctionFixture<T> where T : unmanag
         Assert.That(() => Exp(Laplacian().Times(1e150)), Throws.TypeOf<OverflowException>());
         Assert.That(() => Exp(Corner(new[,] { { 1e5 } })), Throws.TypeOf<OverflowException>().With.Message.Contains("overflows"));
         Assert.That(() => Exp(Laplacian(-1e6)), Throws.TypeOf<OverflowException>().With.Message.Contains("underflows"));
-        Assert.That(() => Exp(Laplacian().Times(-1e150)), Throws.TypeOf<NotConvergedException>().With.Message.Contains("ill-conditioned"));
+        Assert.That(
+            () => Exp(Laplacian().Times(-1e150)),
+            Throws.TypeOf<NotConvergedException>().With.Message.Contains("ill-conditioned"));
     }
 }

@@ -13,8 +13,8 @@ internal abstract class FunctionFixture<T> where T : unmanaged, INumberBase<T>
     protected static QtMatrix<T> Corner(double[,] entries)
     {
         var corner = new T[entries.GetLength(0), entries.GetLength(1)];
-        for (int k = 0; k < entries.Length; k++)
-            corner[k / corner.GetLength(1), k % corner.GetLength(1)] = Scalar.From<T>(entries[k / corner.GetLength(1), k % corner.GetLength(1)]);
+        for (int k = 0, n = entries.GetLength(1); k < entries.Length; k++)
+            corner[k / n, k % n] = Scalar.From<T>(entries[k / n, k % n]);
         return QtMatrix.FromCorner(corner);
     }
 
@@ -41,5 +41,6 @@ internal abstract class FunctionFixture<T> where T : unmanaged, INumberBase<T>
 
     protected static QtMatrix<T> With(QtMatrix<T> a, Limits limits) => a.WithContext(a.Context with { Limits = limits });
 
-    protected static double RelativeDistance(QtMatrix<T> x, QtMatrix<T> expected) => Rows.Distance(x, expected) / Rows.Norm(expected);
+    protected static double RelativeDistance(QtMatrix<T> x, QtMatrix<T> expected) =>
+        Rows.Distance(x, expected) / Rows.Norm(expected);
 }

@@ -9,7 +9,8 @@ namespace QTFast.Tests.Functions;
 internal sealed class MeasureTests<T> : FunctionFixture<T> where T : unmanaged, INumberBase<T>
 {
     [Test]
-    public void The_UL_factors_multiply_back([Values("general", "upper", "lower", "constant", "limit", "wide")] string shape, [Values(1, 1e150)] double scale)
+    public void The_UL_factors_multiply_back(
+        [Values("general", "upper", "lower", "constant", "limit", "wide")] string shape, [Values(1, 1e150)] double scale)
     {
         QtMatrix<T> a = Sample(shape).Plus(1.05).Times(scale);
         (QtMatrix<T> u, QtMatrix<T> l, QtMatrix<T> e) = a.FactorUl();
@@ -29,7 +30,9 @@ internal sealed class MeasureTests<T> : FunctionFixture<T> where T : unmanaged, 
     [Test]
     public void A_symbol_without_UL_factors_is_refused()
     {
-        Assert.That(() => Band(0, 1, 2).FactorUl(), Throws.TypeOf<NoUniqueSolutionException>().With.Message.Contains("winding number 1"));
+        Assert.That(
+            () => Band(0, 1, 2).FactorUl(),
+            Throws.TypeOf<NoUniqueSolutionException>().With.Message.Contains("winding number 1"));
         Assert.That(() => Laplacian().FactorUl(), Throws.TypeOf<NoUniqueSolutionException>().With.Message.Contains("zero"));
         Assert.That(() => QtMatrix.Zero<T>().FactorUl(), Throws.TypeOf<NoUniqueSolutionException>());
     }
@@ -50,10 +53,13 @@ internal sealed class MeasureTests<T> : FunctionFixture<T> where T : unmanaged, 
     public void The_two_norm_is_the_supremum_or_an_isolated_singular_value([Values(1e-150, 1, 1e150)] double scale)
     {
         // |z + 1 − 0.3/z|² = 2.69 + 1.4 c − 1.2 c² with c = cos θ, which peaks between any grid's points.
-        Assert.That(Band(-0.3, 1, 1).Times(scale).TwoNormEstimate() / scale, Is.EqualTo(Math.Sqrt(2.69 + 1.96 / 4.8)).Within(1e-14));
+        Assert.That(
+            Band(-0.3, 1, 1).Times(scale).TwoNormEstimate() / scale,
+            Is.EqualTo(Math.Sqrt(2.69 + 1.96 / 4.8)).Within(1e-14));
         foreach (double c in (double[])[0.5, 1.01, 1.5, -30])
         {
-            double norm = Math.Abs(c) > 1 ? Math.Abs(c + 1 / c) : 2, estimate = (Band(1, 0, 1) + Corner(new[,] { { c } })).Times(scale).TwoNormEstimate();
+            double norm = Math.Abs(c) > 1 ? Math.Abs(c + 1 / c) : 2;
+            double estimate = (Band(1, 0, 1) + Corner(new[,] { { c } })).Times(scale).TwoNormEstimate();
             Assert.That(estimate / scale, Is.InRange(norm * (1 - (c == 1.01 ? 1e-4 : 1e-12)), norm * (1 + 1e-14)));
         }
         Assert.That(Corner(new[,] { { 3.0, 4 } }).Times(scale).TwoNormEstimate() / scale, Is.EqualTo(5).Within(1e-14));
@@ -68,7 +74,8 @@ internal sealed class MeasureTests<T> : FunctionFixture<T> where T : unmanaged, 
         (T[] x, double length) = (new Random(2).Vector<T>(80), 0);
         for (int step = 0; step < 300; step++)
         {
-            T[] y = [.. x.Select((_, i) => x.Select((entry, j) => entry * (step % 2 == 0 ? section[i, j] : Scalar.Conjugate(section[j, i]))).Aggregate((p, q) => p + q))];
+            T Entry(int i, int j) => step % 2 == 0 ? section[i, j] : Scalar.Conjugate(section[j, i]);
+            T[] y = [.. x.Select((_, i) => x.Select((entry, j) => Entry(i, j) * entry).Aggregate((p, q) => p + q))];
             length = Math.Sqrt(y.Sum(Scalar.AbsSquared));
             x = [.. y.Select(entry => Scalar.Scale(entry, 1 / length))];
         }
@@ -80,7 +87,9 @@ internal sealed class MeasureTests<T> : FunctionFixture<T> where T : unmanaged, 
     {
         Assert.That(Laplacian(0.5).Times(1e150).ConditionEstimate(), Is.EqualTo(9).Within(1e-10));
         Assert.That(Laplacian(0.5).ConditionNumber(), Is.EqualTo(9).Within(1e-10));
-        Assert.That((Laplacian().ConditionNumber(), Band(0, 1, 2).ConditionEstimate()), Is.EqualTo((double.PositiveInfinity, double.PositiveInfinity)));
+        Assert.That(
+            (Laplacian().ConditionNumber(), Band(0, 1, 2).ConditionEstimate()),
+            Is.EqualTo((double.PositiveInfinity, double.PositiveInfinity)));
         Assert.That(Identity.WithLimit([T.One]).ConditionNumber(), Is.EqualTo(3).Within(1e-12));
         Assert.That(() => Sample("limit").TwoNormEstimate(), Throws.InvalidOperationException);
         Assert.That(() => Sample("limit").ConditionEstimate(), Throws.InvalidOperationException);
@@ -101,7 +110,9 @@ internal sealed class MeasureTests<T> : FunctionFixture<T> where T : unmanaged, 
         QtMatrix<T> a = Sample("general").Plus(2);
         T[] x = new Random(3).Vector<T>(20), y = a.Multiply(x), back = a.Solve(y);
         for (int i = 0; i < y.Length; i++)
-            Assert.That(Scalar.Abs(y[i] - x.Select((entry, j) => a[i, j] * entry).Aggregate((p, q) => p + q)), Is.LessThan(1e-14));
+            Assert.That(
+                Scalar.Abs(y[i] - x.Select((entry, j) => a[i, j] * entry).Aggregate((p, q) => p + q)),
+                Is.LessThan(1e-14));
         Assert.That(back.Select((entry, i) => Scalar.Abs(entry - x.ElementAtOrDefault(i))), Has.All.LessThan(1e-11));
         Assert.That((y.Length, a.Multiply([]).Length, a.Solve([T.Zero]).Length), Is.EqualTo((23, 0, 0)));
         Assert.That(() => Sample("limit").Multiply(x), Throws.InvalidOperationException);
@@ -118,7 +129,9 @@ internal sealed class MeasureTests<T> : FunctionFixture<T> where T : unmanaged, 
             string[] lines = (Band(-1, 2.5, 0.25) + Corner(new[,] { { 1.0 } })).ToString().Split(Environment.NewLine);
             Assert.That(lines[0], Does.EndWith("QT matrix, bandwidths 1 below and 1 above, 1x1 correction of rank 1"));
             Assert.That(lines[1..3], Is.EqualTo(["   3.5  0.25     0     0     0  ...", "    -1   2.5  0.25     0     0  ..."]));
-            Assert.That(MatrixFunctions.Exp(QtMatrix.Zero<T>()).ToString(), Does.StartWith("taylor, 1 iteration, residual 0.0e0: "));
+            Assert.That(
+                MatrixFunctions.Exp(QtMatrix.Zero<T>()).ToString(),
+                Does.StartWith("taylor, 1 iteration, residual 0.0e0: "));
         }
         finally
         {

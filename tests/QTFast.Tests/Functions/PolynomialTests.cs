@@ -13,7 +13,9 @@ internal sealed class PolynomialTests<T> : FunctionFixture<T> where T : unmanage
     {
         double[] c = [0.5, -1, 0, 2, 0.25, -0.75, 0];
         QtMatrix<T> a = Sample(shape).Times(1.3);
-        Assert.That(Series.Distance(Polynomial(a, Entries(c)).X, a, c), Is.LessThan(1e-12 * c.Select((x, k) => Math.Abs(x) * Math.Pow(1.3, k)).Sum()));
+        Assert.That(
+            Series.Distance(Polynomial(a, Entries(c)).X, a, c),
+            Is.LessThan(1e-12 * c.Select((x, k) => Math.Abs(x) * Math.Pow(1.3, k)).Sum()));
     }
 
     [Test]
@@ -37,7 +39,9 @@ internal sealed class PolynomialTests<T> : FunctionFixture<T> where T : unmanage
     public void Coefficients_may_make_up_for_the_scale([Values(1e-150, 1e150)] double scale)
     {
         QtMatrix<T> a = Sample("general");
-        Assert.That(Series.Distance(Polynomial(a.Times(scale), Entries([1, 1 / scale, 1 / scale / scale])).X, a, [1, 1, 1]), Is.LessThan(3e-12));
+        Assert.That(
+            Series.Distance(Polynomial(a.Times(scale), Entries([1, 1 / scale, 1 / scale / scale])).X, a, [1, 1, 1]),
+            Is.LessThan(3e-12));
         Assert.That(() => Polynomial(a.Times(scale), Entries([0, 0, 0, 1])), Throws.TypeOf<OverflowException>());
     }
 
@@ -47,7 +51,9 @@ internal sealed class PolynomialTests<T> : FunctionFixture<T> where T : unmanage
         Assert.That(Rows.Norm(Polynomial(Sample("general"), []).X), Is.Zero);
         Assert.That(Rows.Distance(Polynomial(Sample("limit"), Entries([3])).X, Identity.Times(3)), Is.Zero);
         Assert.That(Rows.Distance(Polynomial(QtMatrix.Zero<T>(), Entries([3, 1])).X, Identity.Times(3)), Is.Zero);
-        Assert.That(() => Polynomial(Identity, Entries([1, double.NaN])), Throws.ArgumentException.With.Message.Contains("coefficients[1]"));
+        Assert.That(
+            () => Polynomial(Identity, Entries([1, double.NaN])),
+            Throws.ArgumentException.With.Message.Contains("coefficients[1]"));
     }
 
     [Test]

@@ -11,9 +11,12 @@ internal static class Series
     public static double[] Sqrt(int terms) => Coefficients(terms, 1, k => (1.5 - k) / k);
 
     /// <summary>log(1 + x).</summary>
-    public static double[] Log(int terms) => [.. Enumerable.Range(0, terms).Select(k => k == 0 ? 0 : (k % 2 == 1 ? 1.0 : -1.0) / k)];
+    public static double[] Log(int terms) =>
+        [.. Enumerable.Range(0, terms).Select(k => k == 0 ? 0 : (k % 2 == 1 ? 1.0 : -1.0) / k)];
 
-    /// <summary>The largest distance between some rows of X and of Σ c[k] Bᵏ, in a section too large for them to reach its edge.</summary>
+    /// <summary>
+    /// The largest distance between some rows of X and of Σ c[k] Bᵏ, in a section too large for them to reach its edge.
+    /// </summary>
     public static double Distance<T>(QtMatrix<T> x, QtMatrix<T> b, double[] c) where T : unmanaged, INumberBase<T>
     {
         int[] rows = [0, 1, 4, 11, 45];
@@ -38,8 +41,9 @@ internal static class Series
     }
 
     /// <summary>
-    /// The largest error in some entries of f(A), where A is the second difference with a Dirichlet (−1) or Neumann (+1) edge. By the
-    /// method of images, f(A)[i, j] is g[i − j] − g[i + j + 2] or g[i − j] + g[i + j + 1], with the Fourier coefficients g of f(2 − 2 cos θ).
+    /// The largest error in some entries of f(A), where A is the second difference with a Dirichlet (−1) or Neumann (+1) edge. By
+    /// the method of images, f(A)[i, j] is g[i − j] − g[i + j + 2] or g[i − j] + g[i + j + 1], with the Fourier coefficients g of
+    /// f(2 − 2 cos θ).
     /// </summary>
     public static double ImageError<T>(QtMatrix<T> x, Func<double, Complex> f, int edge) where T : unmanaged, INumberBase<T>
     {
