@@ -92,7 +92,7 @@ internal static class TwoNorm<T> where T : unmanaged, INumberBase<T>
             beta = w.FrobeniusNorm();
 
             bool ended = beta <= 1e-13 * alpha;
-            if (ended || step % 20 == 0)
+            if (ended || step % 5 == 0)
             {
                 (double before, largest) = (largest, LargestEigenvalue(diagonal, beside));
                 if (ended || largest - before <= tolerance * largest)

@@ -60,14 +60,14 @@ internal sealed class ContextTests(string function) : FunctionFixture<double>
 
     private Solution<double> Run(
         QtMatrix<double> a, IProgress<Iteration>? progress = null, CancellationToken cancellation = default) => function switch
-    {
-        "exp" => Exp(a, progress, cancellation),
-        "sqrt" => Sqrt(a, progress, cancellation),
-        "log" => Log(a, progress, cancellation),
-        "power" => Power(a, 5, progress, cancellation),
-        "polynomial" => Polynomial(a, [1, 2, 3, 4], progress, cancellation),
-        _ => Apply(a, Complex.Cos, null, progress, cancellation),
-    };
+        {
+            "exp" => Exp(a, progress, cancellation),
+            "sqrt" => Sqrt(a, progress, cancellation),
+            "log" => Log(a, progress, cancellation),
+            "power" => Power(a, 5, progress, cancellation),
+            "polynomial" => Polynomial(a, [1, 2, 3, 4], progress, cancellation),
+            _ => Apply(a, Complex.Cos, null, progress, cancellation),
+        };
 
     private sealed class Listener(Action<Iteration> report) : IProgress<Iteration>
     {
