@@ -29,6 +29,19 @@ internal static unsafe class SparseSketch<T> where T : unmanaged
         var random = new SplitMix(1);
         for (Span<double> rest = table.Vector; !rest.IsEmpty; rest = rest[Scalar.Parts<T>()..])
             rest[0] = rest[Scalar.Parts<T>() - 1] = random.NextWeight();
+
+        // Each row of a window must average zero over the starts, or its mean would add up along a smooth column.
+        Span<double> weights = table.Vector;
+        int step = StartSpacing * Scalar.Parts<T>(), period = Starts * step;
+        for (int lane = 0; lane < step; lane++)
+        {
+            double sum = 0;
+            for (int i = lane; i < period; i += step)
+                sum += weights[i];
+            for (int i = lane; i < period; i += step)
+                weights[i] -= sum / Starts;
+        }
+        weights[..(weights.Length - period)].CopyTo(weights[period..]);
         return table;
     }
 
