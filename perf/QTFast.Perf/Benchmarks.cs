@@ -1,10 +1,8 @@
 using BenchmarkDotNet.Attributes;
 using BenchmarkDotNet.Configs;
 using BenchmarkDotNet.Diagnosers;
-using BenchmarkDotNet.Jobs;
 using BenchmarkDotNet.Reports;
 using BenchmarkDotNet.Running;
-using BenchmarkDotNet.Toolchains.InProcess.Emit;
 
 namespace QTFast.Perf;
 
@@ -32,10 +30,9 @@ public class Benchmarks
         foreach (string warning in Machine.Warnings())
             Console.Error.WriteLine($"Warning: {warning}");
         IConfig config = DefaultConfig.Instance
-            .AddJob(Job.Default.WithToolchain(InProcessEmitToolchain.Instance).AsDefault())
             .AddDiagnoser(MemoryDiagnoser.Default)
             .WithSummaryStyle(SummaryStyle.Default.WithMaxParameterColumnWidth(80));
-        Summary[] summaries = [.. BenchmarkSwitcher.FromTypes([typeof(Benchmarks)]).Run(arguments, config)];
+        Summary[] summaries = [.. BenchmarkSwitcher.FromTypes([typeof(Benchmarks)]).Run([.. arguments, "--inProcess"], config)];
         return summaries.Any(s => s.HasCriticalValidationErrors || s.Reports.Any(report => !report.Success)) ? 1 : 0;
     }
 }

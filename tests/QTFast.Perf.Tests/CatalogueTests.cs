@@ -55,7 +55,7 @@ public sealed class CatalogueTests
     }
 
     private static bool IsLargeTwin(string path) => path.Split('/') is
-        ["svd" or "schur" or "eigenvalues", "real-512" or "complex-512" or "complex-256"]
+        ["svd" or "schur" or "eigenvalues", "real-512" or "real-1024" or "complex-256" or "complex-512" or "complex-1024"]
         or ["toeplitz-fft", "rows-65536"]
         or ["bandwidth", "256-mib"];
 }

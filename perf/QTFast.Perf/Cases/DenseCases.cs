@@ -5,7 +5,7 @@ namespace QTFast.Perf.Cases;
 /// <summary>Dense linear algebra on random matrices. What works in place is timed with the copy that it needs.</summary>
 internal static class DenseCases
 {
-    private static readonly int[] s_orders = [16, 32, 64, 128, 256, 512];
+    private static readonly int[] s_orders = [16, 32, 64, 128, 256, 512, 1024];
 
     public static Group TallProduct { get; } = new(
         "tall-product",
@@ -15,7 +15,7 @@ internal static class DenseCases
 
     public static Group Product { get; } = Ladder(
         "product", "Square products.",
-        (d, n) => Multiply(d.Real, n, n, n, Op.None), (d, n) => Multiply(d.Complex, n, n, n, Op.None));
+        (d, n) => Multiply(d.Real, n, n, n, Op.None), (d, n) => Multiply(d.Complex, n, n, n, Op.None), largest: 512);
 
     public static Group Qr { get; } = Ladder(
         "qr", "The thin QR factorisation, with Q, of a block of so many columns and 16 times as many rows.",
@@ -26,7 +26,8 @@ internal static class DenseCases
         (d, n) => Decompose(d.Real, n), (d, n) => Decompose(d.Complex, n));
 
     public static Group Lu { get; } = Ladder(
-        "lu", "The LU factorisation, and a solve for 16 columns.", (d, n) => Solve(d.Real, n), (d, n) => Solve(d.Complex, n));
+        "lu", "The LU factorisation, and a solve for 16 columns.", (d, n) => Solve(d.Real, n), (d, n) => Solve(d.Complex, n),
+        largest: 512);
 
     public static Group Schur { get; } = Ladder(
         "schur", "The Schur form and its vectors.", (d, n) => Triangularise(d.Real, n), (d, n) => Triangularise(d.Complex, n));
@@ -56,7 +57,7 @@ internal static class DenseCases
 
     /// <summary>Real and complex cases of doubling order, whose <see cref="Case.Work"/> is that order.</summary>
     private static Group Ladder(
-        string name, string description, Func<IBackend, int, Trial> real, Func<IBackend, int, Trial> complex, int largest = 512)
+        string name, string description, Func<IBackend, int, Trial> real, Func<IBackend, int, Trial> complex, int largest = 1024)
     {
         return new(
             name, description, [.. Rungs("real", real), .. Rungs("complex", complex)],

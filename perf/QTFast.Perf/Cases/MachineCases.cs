@@ -9,7 +9,8 @@ internal static class MachineCases
 {
     public const string PeakName = "fma-peak";
 
-    private const double PeakFlops = 4e8;
+    /// <summary>Long enough for the system to move the second thread to a core of its own.</summary>
+    private const double PeakFlops = 4e9;
 
     public static Group Peak { get; } = new(
         "peak",
@@ -120,18 +121,19 @@ internal static class MachineCases
         [MethodImpl(AggressiveOptimization)]
         public void Run<V>() where V : struct, IVector<V>
         {
-            V a = V.Zero, b = V.Zero, c = V.Zero, d = V.Zero;
+            int length = x.Rows;
             fixed (double* first = x.Vector)
             {
-                for (double* p = first, end = first + x.Rows; p < end; p += 4 * V.Count)
+                V a = V.Zero, b = V.Zero, c = V.Zero, d = V.Zero;
+                for (double* p = first; p < first + length; p += 4 * V.Count)
                 {
                     a += V.Load(p);
                     b += V.Load(p + V.Count);
                     c += V.Load(p + 2 * V.Count);
                     d += V.Load(p + 3 * V.Count);
                 }
+                Sum = V.Sum(a + b + (c + d));
             }
-            Sum = V.Sum(a + b + (c + d));
         }
     }
 
