@@ -36,7 +36,6 @@ internal sealed record Race(int Rounds, double Turn, double Patience)
             }
         }
 
-        GC.Collect();
         long start = Stopwatch.GetTimestamp();
         for (int round = 0; round < Rounds && (round < 2 || Since(start) < Patience); round++)
             runners.ForEach(runner => runner.Take(Turn));
@@ -63,6 +62,9 @@ internal sealed record Race(int Rounds, double Turn, double Patience)
 
         public void Take(double turn)
         {
+            // Else one entrant's results may reuse dead memory while another's fault in fresh pages, which can take longer.
+            if (_allocated > 0)
+                GC.Collect();
             double least = double.PositiveInfinity;
             long start = Stopwatch.GetTimestamp();
             do
