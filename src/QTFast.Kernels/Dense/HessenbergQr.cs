@@ -132,47 +132,80 @@ internal unsafe ref struct HessenbergQr<T> : IKernel where T : unmanaged, INumbe
         }
     }
 
-    /// <summary>Chases the bulge of a shift and its conjugate down a real block, by reflectors of order three.</summary>
+    /// <summary>
+    /// Chases the bulge of a shift and its conjugate down a real block, by reflectors of order three. While a whole chain of them
+    /// fits, each is applied near the diagonal only, and the chain then to the rest.
+    /// </summary>
     [MethodImpl(AggressiveOptimization)]
     private readonly void DoubleSweep<V>(int first, int last, Complex shift) where V : struct, IVector<V>
     {
-        int top = _z == null ? Matrices<T>.LineStart(first) : 0, end = _z == null ? last + 1 : _n;
-        nint ldh = _ldh;
-        double* h = (double*)_h, corner = h + first + first * ldh;
-        // The first column of (H − shift)(H − conjugate).
-        double offset = corner[0] - shift.Real;
-        double x = offset * offset + shift.Imaginary * shift.Imaginary + corner[ldh] * corner[1];
-        double y = corner[1] * (offset + (corner[ldh + 1] - shift.Real)), w = corner[1] * corner[ldh + 2];
-        for (int k = first; k < last; k++, corner += ldh + 1)
+        const int Order = ReflectorChain.Order;
+        int top = _z == null ? Matrices<T>.LineStart(first) : 0, end = _z == null ? last + 1 : _n, k = first;
+        double* h = (double*)_h, z = (double*)_z, entries = stackalloc double[ReflectorChain.Doubles];
+        var chain = new ReflectorChain(entries);
+        for (; k + Order <= last + 1; k += ReflectorChain.Length)
         {
-            // The last reflector is of order two. Its third row and column repeat its second, unweighted and written first.
-            nint third = k + 1 < last ? 2 : 1;
-            double* bulge = corner - ldh;
-            if (k > first)
+            int near = Matrices<T>.LineStart(k);
+            for (int i = 0; i < ReflectorChain.Length; i++)
             {
-                (x, y, w) = (bulge[0], bulge[1], third == 2 ? bulge[2] : 0);
-                bulge[1] = bulge[third] = 0;
+                (double v1, double v2, double t) = Chase<V>(k + i, first, last, shift, near, k + Order);
+                chain.Set(i, v1, v2, t);
             }
-            double squares = x * x + y * y + w * w;
-            double norm = squares > Rotations<T>.Tiny ? Math.Sqrt(squares) : double.Hypot(x, double.Hypot(y, w));
-            if (norm < Rotations<T>.Tiny)
-                continue;
-            norm = Math.CopySign(norm, x);
-            if (k > first)
-                bulge[0] = -norm;
-            double v1 = y / (x + norm), v2 = w / (x + norm), t0 = -(x + norm) / norm, t1 = t0 * v1, t2 = t0 * v2;
-            for (double* p = corner, stop = h + end * ldh; p < stop; p += ldh)
-            {
-                double a = p[0], b = p[1], c = p[third];
-                double sum = double.MultiplyAddEstimate(c, v2, double.MultiplyAddEstimate(b, v1, a));
-                p[third] = double.MultiplyAddEstimate(sum, t2, c);
-                p[1] = double.MultiplyAddEstimate(sum, t1, b);
-                p[0] = double.MultiplyAddEstimate(sum, t0, a);
-            }
-            ReflectColumns<V>(h + top + k * ldh, ldh, third, Math.Min(k + 3, last) + 1 - top, v1, v2, t0);
-            if (_z != null)
-                ReflectColumns<V>((double*)_z + k * _ldz, _ldz, third, _n, v1, v2, t0);
+            chain.MixRows<V>(h + k + (k + Order) * _ldh, _ldh, end - k - Order);
+            chain.MixColumns<V>(h + top + k * _ldh, _ldh, near - top);
+            if (z != null)
+                chain.MixColumns<V>(z + k * _ldz, _ldz, _n);
         }
+        for (; k < last; k++)
+        {
+            (double v1, double v2, double t) = Chase<V>(k, first, last, shift, top, end);
+            if (z != null)
+                ReflectColumns<V>(z + k * _ldz, _ldz, k + 1 < last ? 2 : 1, _n, v1, v2, t);
+        }
+    }
+
+    /// <summary>
+    /// Moves the bulge past row k, by I + t v vᵀ with v = (1, v1, v2). It changes H from row <paramref name="top"/> down, and
+    /// before column <paramref name="end"/>.
+    /// </summary>
+    [MethodImpl(AggressiveOptimization)]
+    private readonly (double, double, double) Chase<V>(int k, int first, int last, Complex shift, int top, int end)
+        where V : struct, IVector<V>
+    {
+        // The last reflector is of order two. Its third row and column repeat its second, unweighted and written first.
+        nint ldh = _ldh, third = k + 1 < last ? 2 : 1;
+        double* h = (double*)_h, corner = h + k + k * ldh, bulge = corner - ldh;
+        double x, y, w;
+        if (k == first)
+        {
+            // The first column of (H − shift)(H − conjugate).
+            double offset = corner[0] - shift.Real;
+            x = offset * offset + shift.Imaginary * shift.Imaginary + corner[ldh] * corner[1];
+            (y, w) = (corner[1] * (offset + (corner[ldh + 1] - shift.Real)), corner[1] * corner[ldh + 2]);
+        }
+        else
+        {
+            (x, y, w) = (bulge[0], bulge[1], third == 2 ? bulge[2] : 0);
+            bulge[1] = bulge[third] = 0;
+        }
+        double squares = x * x + y * y + w * w;
+        double norm = squares > Rotations<T>.Tiny ? Math.Sqrt(squares) : double.Hypot(x, double.Hypot(y, w));
+        if (norm < Rotations<T>.Tiny)
+            return default;
+        norm = Math.CopySign(norm, x);
+        if (k > first)
+            bulge[0] = -norm;
+        double v1 = y / (x + norm), v2 = w / (x + norm), t0 = -(x + norm) / norm, t1 = t0 * v1, t2 = t0 * v2;
+        for (double* p = corner, stop = h + end * ldh; p < stop; p += ldh)
+        {
+            double a = p[0], b = p[1], c = p[third];
+            double sum = double.MultiplyAddEstimate(c, v2, double.MultiplyAddEstimate(b, v1, a));
+            p[third] = double.MultiplyAddEstimate(sum, t2, c);
+            p[1] = double.MultiplyAddEstimate(sum, t1, b);
+            p[0] = double.MultiplyAddEstimate(sum, t0, a);
+        }
+        ReflectColumns<V>(h + top + k * ldh, ldh, third, Math.Min(k + 3, last) + 1 - top, v1, v2, t0);
+        return (v1, v2, t0);
     }
 
     [MethodImpl(AggressiveInlining)]
