@@ -21,7 +21,7 @@ internal sealed class AutoDense<T>(AutoBackend auto) : IDense<T> where T : unman
         _managed.LuSolve(lu, pivots, op, b);
 
     public void Schur(MatrixSpan<T> a, MatrixSpan<T> q, Span<Complex> eigenvalues) =>
-        Route(Crossover.Schur, a.Rows).Schur(a, q, eigenvalues);
+        Route(q.IsEmpty ? Crossover.Eigenvalues : Crossover.Schur, a.Rows).Schur(a, q, eigenvalues);
 
     public bool TriangularSylvester(ReadOnlyMatrixSpan<T> s, ReadOnlyMatrixSpan<T> r, MatrixSpan<T> c) =>
         _managed.TriangularSylvester(s, r, c);

@@ -1,11 +1,18 @@
 namespace QTFast.Backends;
 
-/// <summary>The sizes from which each native library clearly beats the managed code at one operation.</summary>
+/// <summary>
+/// The orders from which each native library clearly beats the managed code at one operation, and saves enough time to be worth
+/// loading. From the crossovers table in perf.
+/// </summary>
 internal readonly record struct Crossover(int OpenBlas, int Mkl)
 {
     public const int Never = int.MaxValue;
 
-    public static Crossover Svd<T>() => Scalar.IsComplex<T>() ? new(OpenBlas: 64, Mkl: 64) : new(OpenBlas: 128, Mkl: 128);
+    public static Crossover Svd<T>() => new(OpenBlas: 512, Mkl: Scalar.IsComplex<T>() ? Never : 1024);
 
-    public static Crossover Schur => new(OpenBlas: 256, Mkl: Never);
+    /// <summary>The MKL that was measured has no <c>gees</c>.</summary>
+    public static Crossover Schur => new(OpenBlas: 1024, Mkl: Never);
+
+    /// <summary>Without the vectors, OpenBLAS draws level at 1024, the largest order that is measured.</summary>
+    public static Crossover Eigenvalues => new(OpenBlas: 2048, Mkl: Never);
 }
