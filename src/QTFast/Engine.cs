@@ -6,8 +6,8 @@ namespace QTFast;
 internal sealed class Engine
 {
     /// <summary>
-    /// The work, in nanoseconds on one core, from which a second thread pays for being woken. From the two-thread rows of the
-    /// comparison table in perf.
+    /// The work, in nanoseconds on one core, from which a second thread pays for being woken. From the hand-over and threads
+    /// benchmarks in perf.
     /// </summary>
     private const double WorthAThread = 100_000;
 

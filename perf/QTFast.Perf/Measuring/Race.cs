@@ -8,13 +8,13 @@ namespace QTFast.Perf.Measuring;
 /// </summary>
 /// <param name="Rounds">The turns that each entrant gets.</param>
 /// <param name="Turn">The seconds in a turn, which has at least one run.</param>
-/// <param name="Patience">The seconds after which a slow case gets no more than two rounds.</param>
+/// <param name="Patience">The seconds after which a slow case gets no further round.</param>
 internal sealed record Race(int Rounds, double Turn, double Patience)
 {
     /// <summary>The shortest stretch, in seconds, over which the clock is read.</summary>
     private const double Batch = 50e-6;
 
-    public static Race Of(bool quick) => quick ? new(3, 0.003, 0.3) : new(9, 0.01, 2);
+    public static Race Of(bool quick) => quick ? new(3, 0.003, 0.3) : new(9, 0.01, 4);
 
     public Row Run(Case job)
     {
@@ -37,7 +37,7 @@ internal sealed record Race(int Rounds, double Turn, double Patience)
         }
 
         long start = Stopwatch.GetTimestamp();
-        for (int round = 0; round < Rounds && (round < 2 || Since(start) < Patience); round++)
+        for (int round = 0; round < Rounds && (round == 0 || Since(start) < Patience); round++)
             runners.ForEach(runner => runner.Take(Turn));
         return new(job, runners.ToDictionary(runner => runner.Name, runner => runner.Conclude()), failures);
     }
@@ -87,7 +87,7 @@ internal sealed record Race(int Rounds, double Turn, double Patience)
         public Timing Conclude()
         {
             _turns.Sort();
-            double spread = _turns[_turns.Count / 2] / _turns[0] - 1;
+            double? spread = _turns.Count > 1 ? _turns[_turns.Count / 2] / _turns[0] - 1 : null;
             return new(_turns[0], spread, _trial.Error(), _allocated, _trial.Result?.Invoke() ?? default);
         }
     }

@@ -2,11 +2,11 @@ namespace QTFast.Perf.Measuring;
 
 /// <summary>What was measured of one entrant.</summary>
 /// <param name="Seconds">The least time of a run.</param>
-/// <param name="Spread">How far above that the middle round lay, as a fraction.</param>
+/// <param name="Spread">How far above that the middle round lay, as a fraction; null if there was only one.</param>
 /// <param name="Error">The relative error of the result.</param>
 /// <param name="Allocated">The bytes that a warm run allocates on the calling thread.</param>
 /// <param name="Result">The size of the result, if it has one.</param>
-internal sealed record Timing(double Seconds, double Spread, double Error, long Allocated, ResultSize Result);
+internal sealed record Timing(double Seconds, double? Spread, double Error, long Allocated, ResultSize Result);
 
 /// <summary>A measured case. An entrant that is not installed is in neither list.</summary>
 /// <param name="Case">The case.</param>

@@ -14,7 +14,9 @@ internal static class Show
     public static string Error(double? error) => error is { } x ? x == 0 ? "0" : $"{x:0e0}" : Missing;
 
     public static string Timing(Timing? timing) =>
-        timing is null ? Missing : $"{Time(timing.Seconds)} +{Percent(timing.Spread)} ({Error(timing.Error)})";
+        timing is null ? Missing
+        : timing.Spread is null ? $"{Time(timing.Seconds)} ({Error(timing.Error)})"
+        : $"{Time(timing.Seconds)} +{Percent(timing.Spread)} ({Error(timing.Error)})";
 
     public static string Ratio(double? ratio) => ratio is { } x ? $"{Digits(x)}×" : Missing;
 

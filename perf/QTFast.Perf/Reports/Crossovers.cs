@@ -20,7 +20,7 @@ internal static class Crossovers
             (DenseCases.Lu, s_none, s_none),
             (DenseCases.Svd, Crossover.Svd<double>(), Crossover.Svd<Complex>()),
             (DenseCases.Schur, Crossover.Schur, Crossover.Schur),
-            (DenseCases.Eigenvalues, Crossover.Schur, Crossover.Schur),
+            (DenseCases.Eigenvalues, Crossover.Eigenvalues, Crossover.Eigenvalues),
         ];
         string[][] lines =
         [
