@@ -62,8 +62,9 @@ internal sealed record Race(int Rounds, double Turn, double Patience)
 
         public void Take(double turn)
         {
-            // Else one entrant's results may reuse dead memory while another's fault in fresh pages, which can take longer.
-            if (_allocated > 0)
+            // Faulting in fresh pages for a large result can take longer than computing it. The collector may either keep or
+            // release what it frees, so every entrant gets turns both with and without a collection.
+            if (_allocated > 0 && _turns.Count % 2 == 0)
                 GC.Collect();
             double least = double.PositiveInfinity;
             long start = Stopwatch.GetTimestamp();
