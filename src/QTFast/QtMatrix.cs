@@ -40,12 +40,14 @@ public static class QtMatrix
 
     /// <summary>The Hankel matrix with entry (i, j) equal to <paramref name="entries"/>[i + j], within the tolerance.</summary>
     /// <exception cref="ArgumentException">An entry is not finite.</exception>
-    public static QtMatrix<T> Hankel<T>(ReadOnlySpan<T> entries, QtContext? context = null) where T : unmanaged, INumberBase<T>
+    public static QtMatrix<T> Hankel<T>(
+        ReadOnlySpan<T> entries, QtContext? context = null, CancellationToken cancellation = default)
+        where T : unmanaged, INumberBase<T>
     {
         Scalar.RequireSupported<T>();
         Finite.Require(entries);
         using var scratch = Workspace.Open();
-        var engine = new Engine(context ?? QtContext.Default);
+        var engine = new Engine(context ?? QtContext.Default, cancellation);
         engine.Limits.RequireFactor<T>(entries.Length, 1);
         Block<T> unit = scratch.Copy(entries);
         int exponent = Scaled<T>.ExponentOf(entries);
@@ -57,7 +59,9 @@ public static class QtMatrix
 
     /// <inheritdoc cref="Hankel{T}"/>
     [OverloadResolutionPriority(1)]
-    public static QtMatrix<double> Hankel(ReadOnlySpan<double> entries, QtContext? context = null) => Hankel<double>(entries, context);
+    public static QtMatrix<double> Hankel(
+        ReadOnlySpan<double> entries, QtContext? context = null, CancellationToken cancellation = default) =>
+        Hankel<double>(entries, context, cancellation);
 
     /// <summary>The matrix <paramref name="u"/> <paramref name="v"/>ᵀ, with zeros beyond it.</summary>
     /// <exception cref="ArgumentException">The factors differ in their number of columns, or an entry is not finite.</exception>

@@ -64,7 +64,7 @@ public sealed partial class QtMatrix<T> where T : unmanaged, INumberBase<T>
     }
 
     /// <summary>Copies a result out of its workspace.</summary>
-    internal QtMatrix(in Qt<T> unit, int exponent, QtContext context) : this(new Scaled<T>(unit, exponent).Restore(), context)
+    internal QtMatrix(in Qt<T> unit, int exponent, QtContext context) : this(new Scaled<T>(unit, exponent).Restore(new(context)), context)
     {
     }
 
@@ -189,7 +189,7 @@ public sealed partial class QtMatrix<T> where T : unmanaged, INumberBase<T>
             return new(_value with { Correction = exact.Correction.Copy(Workspace.Heap) }, Context);
         Scaled<T> scaled = Scaled<T>.Of(exact, Scaled<T>.Survey(exact), scratch);
         LowRank<T> compressed = Compression<T>.Compress(new Engine(Context), scaled.Unit.Correction, 0, scratch);
-        return new(_value with { Correction = (scaled with { Unit = new(default, compressed) }).Restore().Correction }, Context);
+        return new(_value with { Correction = (scaled with { Unit = new(default, compressed) }).Restore(new(Context)).Correction }, Context);
     }
 
     /// <summary>The matrix at a moderate size.</summary>

@@ -56,9 +56,11 @@ internal readonly record struct Scaled<T>(Qt<T> Unit, int Exponent) where T : un
 
     /// <summary>A copy at its true size, on the heap.</summary>
     /// <exception cref="OverflowException">That is too large or too small for doubles to hold.</exception>
-    public Qt<T> Restore()
+    public Qt<T> Restore(Engine engine)
     {
-        Qt<T> a = Unit.Copy(Workspace.Heap);
+        (Block<T> u, Block<T> v) = (Unit.Correction.U, Unit.Correction.V);
+        (u, v) = engine.Twice(0.5 * (u.Rows + v.Rows) * u.Columns, static (_, factor) => Workspace.Heap.Copy<T>(factor), u, v);
+        Qt<T> a = (Unit with { Correction = default }).Copy(Workspace.Heap) with { Correction = new(u, v) };
         if (Exponent == 0)
             return a;
         int size = Survey(a) ?? ExponentOf([Scalar.From<T>(a.Symbol.Norm + a.Correction.NormBound + a.Limit.FrobeniusNorm())]);
@@ -71,6 +73,17 @@ internal readonly record struct Scaled<T>(Qt<T> Unit, int Exponent) where T : un
         for (int k = 0; k < a.Correction.Rank; k++)
             Shift(a.Correction.V.Column(k), Exponent);
         return a;
+    }
+
+    /// <summary>Whether a result of about 2^<paramref name="size"/>, times 2^<paramref name="exponent"/>, is exactly zero.</summary>
+    /// <exception cref="OverflowException">It is not, but is too small for doubles to hold.</exception>
+    public static bool Vanishes(int size, int exponent)
+    {
+        if (size == ZeroExponent || exponent < ZeroExponent / 2)
+            return true;
+        return exponent != 0 && size + exponent < -1010
+            ? throw new OverflowException("The result underflows: its entries are too small for doubles to hold their digits.")
+            : false;
     }
 
     /// <summary>Multiplies by a power of two that may itself be out of range.</summary>

@@ -132,7 +132,7 @@ internal readonly record struct FiniteQt<T>(
     {
         // The size of the whole decides whether it underflows: one corner may well vanish beside the other.
         double size = Symbol.Norm + Top.NormBound + Bottom.NormBound;
-        if (new Scaled<T>(new(Symbol<T>.Constant(Scalar.From<T>(size), Workspace.Heap)), exponent).Restore().Symbol.IsEmpty)
+        if (Scaled<T>.Vanishes(Scaled<double>.ExponentOf([size]), exponent))
             return new(Rows, Columns);
         FiniteQt<T> a = Copy(Workspace.Heap);
         Scaled<T>.Shift(a.Symbol.Coefficients, exponent);

@@ -69,6 +69,15 @@ public sealed class QuadraticTests
         Throws.TypeOf<NoUniqueSolutionException>().With.Message.Contains("same modulus"));
 
     [Test]
+    public void Roots_that_change_places_between_samples_are_noticed()
+    {
+        QtMatrix<Complex> block = Band<Complex>(1, new(0, 3), 0);
+        Assert.That(
+            () => Quadratic.Solve(block, block, Band<Complex>(2, 1, 0)),
+            Throws.TypeOf<NoUniqueSolutionException>().With.Message.Contains("same modulus"));
+    }
+
+    [Test]
     public void A_null_recurrent_queue_stops_at_the_cap([Values(SolverMethod.Auto, SolverMethod.CyclicReduction, SolverMethod.Newton)] SolverMethod method)
     {
         var network = new Network(1, 1, 1, 2, 0, 0);

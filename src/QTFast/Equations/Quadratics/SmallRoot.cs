@@ -27,6 +27,7 @@ internal sealed class SmallRoot<T>(QuadraticForm<T> form) where T : unmanaged, I
             Span<Complex> down = grid.Sample(form.Down.Symbol, scratch).Vector, local = grid.Sample(form.Local.Symbol, scratch).Vector;
             Span<Complex> up = grid.Sample(form.Up.Symbol, scratch).Vector;
             (double largest, double reciprocal, double sensitivity) = (0, 0, 0);
+            Complex previous = 0;
             for (int k = 0; k < values.Length; k++)
             {
                 Complex root = Sqrt(local[k] * local[k] - 4 * down[k] * up[k]);
@@ -35,6 +36,11 @@ internal sealed class SmallRoot<T>(QuadraticForm<T> form) where T : unmanaged, I
                 bool isDouble = Scalar.AbsSquared(root) <= Tie * Tie * larger;
                 if (smaller >= larger * (1 - Tie) && !(isDouble && larger > 0))
                     throw NoSmallerRoot(grid.Point(k), larger == 0);
+
+                // On a fine grid, a sudden change of sign means that the roots have changed places between two points.
+                if (grid.Size >= 2048L * degree && Scalar.AbsSquared(root) > 1e-3 * larger + 400 * Scalar.AbsSquared(root + previous))
+                    throw NoSmallerRoot(grid.Point(k), degenerate: false);
+                previous = root;
                 if (isDouble && degree > 0)
                 {
                     (BranchPoint, Gap) = (grid.Point(k), 0);

@@ -1,0 +1,35 @@
+using System.Runtime.InteropServices;
+
+namespace QTFast.Kernels.Memory;
+
+/// <summary>
+/// Asks Linux to back large arrays with huge pages, as NumPy does. A large result is fresh memory, and in a virtual machine its
+/// page faults can take longer than computing it. The AppContext switch <c>QTFast.NoHugePages</c> turns this off.
+/// </summary>
+internal static unsafe class HugePages
+{
+    private const int PageBytes = 2 << 20, MadviseHugePage = 14;
+
+    /// <summary>Gives the advice for the whole huge pages in an array. It is only a hint: if it is not taken, nothing is lost.</summary>
+    public static double[] Advised(double[] array)
+    {
+        if (array.Length >= 2 * PageBytes / sizeof(double))
+            Advise(array);
+        return array;
+    }
+
+    private static void Advise(double[] array)
+    {
+        if (!OperatingSystem.IsLinux()
+            || (AppContext.TryGetSwitch("QTFast.NoHugePages", out bool off) && off)
+            || !NativeLibrary.TryGetExport(NativeLibrary.GetMainProgramHandle(), "madvise", out nint madvise))
+        {
+            return;
+        }
+        fixed (double* first = array)
+        {
+            nint start = ((nint)first + PageBytes - 1) & -PageBytes, end = (nint)(first + array.Length) & -PageBytes;
+            ((delegate* unmanaged<nint, nint, int, int>)madvise)(start, end - start, MadviseHugePage);
+        }
+    }
+}
