@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using QTFast.Kernels.Dense;
 
 namespace QTFast.Native.Dense;
@@ -16,6 +17,8 @@ namespace QTFast.Native.Dense;
 internal sealed class LapackDense<T>(Lapack<T> lapack, ThreadSetting threads, IDense<T> managed, bool spareColumn) : IDense<T>
     where T : unmanaged, INumberBase<T>
 {
+    private const int CacheLine = 64, LargeObjectBytes = 85_000;
+
     public void Multiply(T alpha, ReadOnlyMatrixSpan<T> a, Op opA, ReadOnlyMatrixSpan<T> b, Op opB, T beta, MatrixSpan<T> c)
     {
         int inner = DenseContract.Multiply(a, opA, b, opB, c);
@@ -164,16 +167,27 @@ internal sealed class LapackDense<T>(Lapack<T> lapack, ThreadSetting threads, ID
         return true;
     }
 
-    private ReadOnlyMatrixSpan<T> Input(ReadOnlyMatrixSpan<T> a, Workspace workspace) => spareColumn ? Copy(a, workspace) : a;
+    private ReadOnlyMatrixSpan<T> Input(ReadOnlyMatrixSpan<T> a, Workspace workspace) => ServesAsItIs(a) ? a : Copy(a, workspace);
 
-    private MatrixSpan<T> InOut(MatrixSpan<T> a, Workspace workspace) => spareColumn ? Copy(a, workspace) : a;
+    private MatrixSpan<T> InOut(MatrixSpan<T> a, Workspace workspace) => ServesAsItIs(a) ? a : Copy(a, workspace);
 
-    private MatrixSpan<T> Output(MatrixSpan<T> a, Workspace workspace) => spareColumn ? Scratch(a.Rows, a.Columns, workspace) : a;
+    private MatrixSpan<T> Output(MatrixSpan<T> a, Workspace workspace) =>
+        ServesAsItIs(a) ? a : Scratch(a.Rows, a.Columns, workspace);
+
+    /// <summary>
+    /// MKL rounds differently at each alignment. For the same bits on every run, a matrix must start on a cache line, and be too
+    /// large for the garbage collector to move it off one.
+    /// </summary>
+    private unsafe bool ServesAsItIs(ReadOnlyMatrixSpan<T> a) =>
+        !spareColumn
+        && (long)a.Stride * a.Columns * sizeof(T) >= LargeObjectBytes
+        && a.Stride * sizeof(T) % CacheLine == 0
+        && (nint)Unsafe.AsPointer(in a.GetPinnableReference()) % CacheLine == 0;
 
     /// <summary>Ends the loan that <see cref="InOut"/> or <see cref="Output"/> began.</summary>
-    private void CopyBack(MatrixSpan<T> lent, MatrixSpan<T> a)
+    private static void CopyBack(MatrixSpan<T> lent, MatrixSpan<T> a)
     {
-        if (spareColumn)
+        if (!Unsafe.AreSame(in lent.GetPinnableReference(), in a.GetPinnableReference()))
             lent.CopyTo(a);
     }
 

@@ -64,10 +64,8 @@ internal readonly record struct Scaled<T>(Qt<T> Unit, int Exponent) where T : un
         if (Exponent == 0)
             return a;
         int size = Survey(a) ?? ExponentOf([Scalar.From<T>(a.Symbol.Norm + a.Correction.NormBound + a.Limit.FrobeniusNorm())]);
-        if (size == ZeroExponent || Exponent < ZeroExponent / 2)
+        if (Vanishes(size, Exponent))
             return default;
-        if (size + Exponent < LeastExponent)
-            throw Underflow();
         Shift(a.Symbol.Coefficients, Exponent);
         Shift(a.Limit.Vector, Exponent);
         for (int k = 0; k < a.Correction.Rank; k++)
@@ -81,9 +79,7 @@ internal readonly record struct Scaled<T>(Qt<T> Unit, int Exponent) where T : un
     {
         if (size == ZeroExponent || exponent < ZeroExponent / 2)
             return true;
-        return exponent != 0 && size + exponent < -1010
-            ? throw new OverflowException("The result underflows: its entries are too small for doubles to hold their digits.")
-            : false;
+        return exponent != 0 && size + exponent < LeastExponent ? throw Underflow() : false;
     }
 
     /// <summary>Multiplies by a power of two that may itself be out of range.</summary>

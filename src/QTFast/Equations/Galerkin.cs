@@ -22,6 +22,9 @@ internal sealed class Galerkin<T>(Engine engine, PencilBase<T> pencil, Goal goal
     /// <summary>The steps for which the residual may fail to halve.</summary>
     public int Patience { get; init; } = 40;
 
+    /// <summary>The dimension at which to give up, because something better is waiting to be tried.</summary>
+    public int MostColumns { get; init; } = int.MaxValue;
+
     public Attempt<T> Solve(LowRank<T> c, PoleChooser leftPoles, PoleChooser rightPoles, Workspace into)
     {
         tracker.Method = "galerkin";
@@ -69,7 +72,7 @@ internal sealed class Galerkin<T>(Engine engine, PencilBase<T> pencil, Goal goal
 
     private bool IsHopeless(int stepsWithoutProgress, int steps)
     {
-        int most = engine.Limits.MaxRank / 2;
+        int most = Math.Min(MostColumns, engine.Limits.MaxRank / 2);
         tracker.Trouble = Math.Max(_left.Dimension, _right.Dimension) > most ? Text.Of($"its Krylov spaces passed {most} columns, half of MaxRank")
             : stepsWithoutProgress > Math.Max(Patience, steps / 2) ? "its residual stopped falling"
             : null;
@@ -101,9 +104,17 @@ internal sealed class Galerkin<T>(Engine engine, PencilBase<T> pencil, Goal goal
 
         LowRank<T> left = Outside(_left, transposed, _right), right = Outside(_right, y, _left);
         double size = left.NormBound + right.Transposed.NormBound;
-        return (Dominant(left), Dominant(right), pencil.Gain * size);
+        return (Dominant(left, _left, y, _right), Dominant(right, _right, transposed, _left), pencil.Gain * size);
 
-        Block<T> Dominant(in LowRank<T> part) => part.U.SliceColumns(0, Truncation.Trim(part, Faint * size, 0).Rank);
+        // They are taken from F again: what compression has cut off would come back as new directions.
+        Block<T> Dominant(in LowRank<T> part, KrylovBasis<T> basis, Block<T> weights, KrylovBasis<T> other)
+        {
+            Block<T> v = part.V.SliceColumns(0, Truncation.Trim(part, Faint * size, 0).Rank);
+            if (v.IsEmpty)
+                return default;
+            v = engine.Inner(other.Q, Orthogonal<T>.Qr(engine, v, _round).Q.Conjugated(_round), _round);
+            return engine.Product(basis.F, engine.Product(weights, v, _round), _round);
+        }
     }
 
     /// <summary>F Y Pᵀ, compressed in the coordinates of P, whose rows sum to at most √n.</summary>

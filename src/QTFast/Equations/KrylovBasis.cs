@@ -92,7 +92,7 @@ internal sealed class KrylovBasis<T>(ISide<T> side) : IDisposable where T : unma
         rows = Math.Max(rows, _rows);
         if (rows > _q.Rows || columns > _q.Columns)
         {
-            engine.Limits.RequireFactor<T>(rows, columns);
+            engine.Limits.RequireFactor<T>(rows, 2 * columns);
             using Workspace previous = _storage;
             _storage = Workspace.Open();
             (int height, int width) = (rows > _q.Rows ? rows + rows / 4 : _q.Rows, columns > _q.Columns ? 16 + columns + columns / 2 : _q.Columns);

@@ -14,7 +14,7 @@ internal sealed record Request(Engine Engine, Strategy Strategy, Effort Effort, 
 /// </summary>
 internal sealed class Methods<T> where T : unmanaged, INumberBase<T>
 {
-    private const int MostLessons = 12;
+    private const int MostLessons = 12, MostColumnsOnTrial = 256;
 
     private readonly LinearForm<T> _form;
     private readonly Pencil<T> _pencil;
@@ -86,10 +86,14 @@ internal sealed class Methods<T> where T : unmanaged, INumberBase<T>
         for (Poles poles = request.Strategy.Poles; !best.Converged && (!request.Tracker.IsExhausted || double.IsInfinity(best.Residual)); poles = Poles.Adaptive)
         {
             (Complex[] left, Complex[] right) = poles.Scaled(_form.Exponents.Poles);
-            using var galerkin = new Galerkin<T>(request.Engine, _pencil, request.Goal, request.Tracker);
+            bool isLast = poles.IsAdaptive || request.Strategy.Method != SolverMethod.Auto;
+            using var galerkin = new Galerkin<T>(request.Engine, _pencil, request.Goal, request.Tracker)
+            {
+                MostColumns = isLast ? int.MaxValue : MostColumnsOnTrial,
+            };
             Attempt<T> attempt = galerkin.Solve(c, new(Candidates(image.F), left), new(Candidates(image.E), right), into);
             best = attempt.Residual <= best.Residual ? attempt : best;
-            if (poles.IsAdaptive || request.Strategy.Method != SolverMethod.Auto)
+            if (isLast)
                 break;
         }
         return best;

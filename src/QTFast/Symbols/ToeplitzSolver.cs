@@ -6,7 +6,7 @@ namespace QTFast.Symbols;
 internal abstract class ToeplitzSolver<T> where T : unmanaged, INumberBase<T>
 {
     /// <summary>The widest side that is solved by recurrence rather than by FFT. From the banded-solve benchmark in perf.</summary>
-    public const int ShortBand = 48;
+    public const int ShortBand = 32;
 
     /// <summary>About how many nanoseconds a solve takes for each entry of a block.</summary>
     public static double CostPerEntry(in Symbol<T> a) => Scalar.Parts<T>() * (a.Degree <= ShortBand ? 0.5 + 0.03 * a.Length : 8);
