@@ -1,4 +1,3 @@
-using QTFast.Spectra;
 using QTFast.Symbols;
 
 namespace QTFast.Functions;
@@ -61,7 +60,7 @@ internal static class Composition<T> where T : unmanaged, INumberBase<T>
         if (count * a.Length > Affordable * (long)grid.Size)
             return;
         using var scratch = Workspace.Open();
-        var polynomial = new Aberth(a.Block.Convert<T, Complex>(scratch).Vector, default, 0, 0);
+        var polynomial = new CompensatedHorner(a.Block.Convert<T, Complex>(scratch).Vector);
         double size = Vectors<T>.Measure(a.Coefficients).Euclidean;
         for (int k = 0; k < points.Length; k++)
         {

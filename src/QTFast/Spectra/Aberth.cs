@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using QTFast.Symbols;
 using static System.Runtime.CompilerServices.MethodImplOptions;
 using Lanes = System.Numerics.Vector<double>;
 
@@ -8,15 +9,14 @@ namespace QTFast.Spectra;
 /// The Ehrlich–Aberth iteration for all roots of a polynomial P, a root in each lane. Roots that are ill-conditioned are finished
 /// in twice the precision, so each is right to rounding and any subset of them multiplies out to an accurate factor.
 /// </summary>
-/// <param name="c">The coefficients, from the constant one up. Neither end is zero.</param>
-/// <param name="moduli">Their moduli.</param>
-/// <param name="middle">The index of the one coefficient that is known to twice the precision.</param>
-/// <param name="low">Its low part.</param>
-internal readonly ref struct Aberth(ReadOnlySpan<Complex> c, ReadOnlySpan<double> moduli, int middle, Complex low)
+/// <param name="polynomial">P. Neither its first nor its last coefficient is zero.</param>
+/// <param name="moduli">The moduli of the coefficients.</param>
+internal readonly ref struct Aberth(CompensatedHorner polynomial, ReadOnlySpan<double> moduli)
 {
     private const double Converged = 2e-14, WellConditioned = 8, Close = 1e-9;
 
-    private readonly ReadOnlySpan<Complex> _c = c;
+    private readonly CompensatedHorner _polynomial = polynomial;
+    private readonly ReadOnlySpan<Complex> _c = polynomial.Coefficients;
     private readonly ReadOnlySpan<double> _moduli = moduli;
 
     /// <summary>Starting values on the circles that the upper convex hull of log |c[k]| gives.</summary>
@@ -33,9 +33,6 @@ internal readonly ref struct Aberth(ReadOnlySpan<Complex> c, ReadOnlySpan<double
                 z[k] = Complex.FromPolarCoordinates(radius, Math.Tau * (k - from) / (to - from) + 0.7 + 2.4 * from);
         }
     }
-
-    /// <summary>P(z) in twice the precision, for |z| ≤ 1.</summary>
-    public Complex At(Complex z) => Compensated(z, Vector<long>.Zero).Value[0];
 
     /// <summary>Improves all of <paramref name="z"/> but the first <paramref name="exact"/> until they are the roots.</summary>
     /// <param name="z">The roots.</param>
@@ -121,7 +118,7 @@ internal readonly ref struct Aberth(ReadOnlySpan<Complex> c, ReadOnlySpan<double
         Vector<long> hard = Vector.GreaterThan(noise, slope.AbsSquared * (WellConditioned * WellConditioned));
         if (Vector.LessThanAny(hard & Vector.LessThan(value.AbsSquared, noise * (Close * Close)), Vector<long>.Zero))
         {
-            (value, derivative) = Compensated(w, outside);
+            (value, derivative) = _polynomial.WithSlopeAt(w, outside);
             slope = Slope(value, derivative, w, outside);
             noise *= 4 * degree * Scalar.Epsilon * Scalar.Epsilon;
         }
@@ -132,22 +129,4 @@ internal readonly ref struct Aberth(ReadOnlySpan<Complex> c, ReadOnlySpan<double
     [MethodImpl(AggressiveInlining)]
     private Pack Slope(Pack value, Pack derivative, Pack w, Vector<long> outside) =>
         Pack.Select(outside, value * new Complex(_c.Length - 1, 0) - w * derivative, w * derivative);
-
-    /// <summary>Horner's rule, with a second one beside it for the rounding errors of the first.</summary>
-    [MethodImpl(AggressiveOptimization)]
-    private (Pack Value, Pack Derivative) Compensated(Pack w, Vector<long> outside)
-    {
-        int degree = _c.Length - 1;
-        Pack value = default, valueError = default, derivative = default, derivativeError = default;
-        for (int k = 0; k <= degree; k++)
-        {
-            derivative = Pack.MultiplyAdd(derivative, w, value, out Pack lost);
-            derivativeError = derivativeError * w + lost + valueError;
-            value = Pack.MultiplyAdd(value, w, Pack.Select(outside, _c[k], _c[degree - k]), out lost);
-            valueError = valueError * w + lost;
-            if (k == middle || degree - k == middle)
-                valueError += Pack.Select(outside, k == middle ? low : default, degree - k == middle ? low : default);
-        }
-        return (value + valueError, derivative + derivativeError);
-    }
 }

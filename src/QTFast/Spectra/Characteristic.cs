@@ -88,7 +88,7 @@ internal sealed class Characteristic
         Engine.ThrowIfCancelled();
         int degree = _c.Length - 1, exact = double.IsNaN(angle) ? 0 : Period;
         Complex[] z = new Complex[degree], rates = new Complex[degree];
-        Aberth polynomial = Polynomial(value);
+        Aberth polynomial = new(Polynomial(value), _moduli);
         double error = double.NaN;
         if (near is not null)
         {
@@ -126,11 +126,11 @@ internal sealed class Characteristic
     }
 
     /// <summary>zᵐ (a(z) − λ), for the lower bandwidth m. It lasts until the next call.</summary>
-    private Aberth Polynomial(Precise value)
+    private CompensatedHorner Polynomial(Precise value)
     {
         _c[Symbol.Lower] = Scalar.Abs(value.High) < Tiny * Norm ? Tiny * Norm : -value.High;
         _moduli[Symbol.Lower] = Scalar.Abs(_c[Symbol.Lower]);
-        return new(_c, _moduli, Symbol.Lower, -value.Low);
+        return new(_c, Symbol.Lower, -value.Low);
     }
 
     private Complex OnCircle(double angle) => Complex.FromPolarCoordinates(Math.Exp(-Depth), angle);

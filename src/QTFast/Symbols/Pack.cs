@@ -2,7 +2,7 @@ using System.Runtime.CompilerServices;
 using static System.Runtime.CompilerServices.MethodImplOptions;
 using Lanes = System.Numerics.Vector<double>;
 
-namespace QTFast.Spectra;
+namespace QTFast.Symbols;
 
 /// <summary>A complex number in each lane of a register.</summary>
 internal readonly struct Pack(Lanes re, Lanes im)
