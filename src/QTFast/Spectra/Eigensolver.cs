@@ -141,7 +141,7 @@ internal sealed class Eigensolver(Engine engine, Problem problem, Workspace home
         for (int j = 0; j < y.Columns; j++)
         {
             var vector = new Eigenvector([.. y.Column(j)], [.. l.Vector], problem.Unit.HasLimit);
-            Block<Complex> x = scratch.Matrix<Complex>(a.RowsOfTransposedProduct(rows), 1);
+            Block<Complex> x = scratch.Matrix<Complex>(Math.Max(rows, a.RowsOfTransposedProduct(rows)), 1);
             vector.Normalise(x.Vector, problem.IsReal && value.Imaginary == 0 && y.Columns == 1);
             Block<Complex> image = a.Times(engine, x, rows, transpose: false, scratch);
             image.AddScaled(-value, x.Top(rows));

@@ -217,6 +217,15 @@ internal sealed class EigenvalueTests
     }
 
     [Test]
+    public void A_zero_symbol_leaves_the_eigenvalue_of_a_limit_row_or_a_tall_corner()
+    {
+        QtMatrix<double>[] cases =
+            [QtMatrix.Zero<double>().WithLimit([3]), QtMatrix.FromCorner(new[,] { { 3.0 }, { 2 }, { 5 } })];
+        foreach (QtMatrix<double> a in cases)
+            Assert.That((Spectrum.Of(a).Isolated.Single().Value - 3).Magnitude, Is.LessThan(1e-14));
+    }
+
+    [Test]
     public void Scale_changes_nothing([Values(1e-150, 1e-12, 1e-7, 1e7, 1e150)] double scale)
     {
         (Spectrum plain, Spectrum scaled) = (Spectrum.Of(NonNormal()), Spectrum.Of(scale * NonNormal()));
