@@ -155,11 +155,14 @@ internal sealed class Logarithm<T> : CutFunction<T> where T : unmanaged, INumber
     public override (QtMatrix<T>, double, double) Finish(Engine engine, in Scaled<T> a, in Qt<T> x, double aim)
     {
         using var scratch = Workspace.Open();
-        Qt<T> whole = a.Exponent == 0 ? x : x.Plus(Scalar.From<T>(a.Exponent * Math.Log(2)), scratch);
+        T shift = Scalar.From<T>(a.Exponent * Math.Log(2));
+        Qt<T> whole = a.Exponent == 0 ? x : x.Plus(shift, scratch);
+        // The check is made at unit size, since A itself may lie at either end of the range of doubles.
+        Qt<T> rounded = a.Exponent == 0 ? x : whole.Plus(-shift, scratch);
         double norm = a.Unit.NormEstimate(engine), defect;
         try
         {
-            defect = new Exponential<T>(engine, new(whole, 0), scratch).Distance(a, norm, aim);
+            defect = new Exponential<T>(engine, new(rounded, 0), scratch).Distance(new(a.Unit, 0), norm, aim);
         }
         catch (Exception exception) when (exception is OverflowException or NotConvergedException)
         {

@@ -109,6 +109,10 @@ internal sealed class BranchCutTests<T> : FunctionFixture<T> where T : unmanaged
     }
 
     [Test]
+    public void The_logarithm_reaches_both_ends_of_the_doubles([Values(double.Epsilon, 1e-310, double.MaxValue)] double entry) =>
+        Assert.That(Scalar.Real(Log(Band(0, entry, 0)).X[0, 0]), Is.EqualTo(Math.Log(entry)).Within(1e-12));
+
+    [Test]
     public void Zero_and_constants_work()
     {
         Assert.That(Rows.Norm(Sqrt(QtMatrix.Zero<T>()).X), Is.Zero);
