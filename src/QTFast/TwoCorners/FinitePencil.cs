@@ -42,16 +42,22 @@ internal sealed class FinitePencil<T> : PencilBase<T> where T : unmanaged, INumb
         engine.ThrowIfCancelled();
         bool solved = DenseSylvester<T>.Solve(engine.Dense<T>(), l, r.Transposed(scratch), x, ofL, ofR);
 
-        (ofL, ofR) = (Left.Map.Inverse.Image(ofL), Right.Map.Inverse.Image([.. ofR.Select(z => -z)]));
-        (Complex s, Complex t) =
-            ofL.SelectMany(s => ofR.Select(t => (S: s, T: t))).MinBy(pair => Scalar.AbsSquared(Coupling.At(pair.S, pair.T)));
-        if (solved && Coupling.At(s, t).Magnitude * FiniteFactorisation<T>.Singularity > _form.Norm)
+        (Complex s, Complex t) = Closest(Left.Map.Inverse.Image(ofL), Right.Map.Inverse.Image([.. ofR.Select(z => -z)]));
+        // A Cayley transform sends all of a very large or very small spectrum to one point, from which there is no way back.
+        if (Coupling.IsStein && !AreApart(s, t))
+            (s, t) = Closest(Left.Spectrum(engine), Right.Spectrum(engine));
+        if (solved && AreApart(s, t))
             return x;
         (string first, string second) =
             (Text.Of(s * Math.ScaleB(1, _form.Exponents.A)), Text.Of(t * Math.ScaleB(1, _form.Exponents.B)));
         throw new NoUniqueSolutionException("The equation has no unique solution: " + (Coupling.IsStein
             ? $"M has the eigenvalue {first} and N has {second}, whose product is −1 to within rounding."
             : $"the spectra of A and −B overlap. A has the eigenvalue {first} and B has {second}."));
+
+        (Complex, Complex) Closest(Complex[] left, Complex[] right) =>
+            left.SelectMany(s => right.Select(t => (S: s, T: t))).MinBy(pair => Scalar.AbsSquared(Coupling.At(pair.S, pair.T)));
+
+        bool AreApart(Complex s, Complex t) => Coupling.At(s, t).Magnitude * FiniteFactorisation<T>.Singularity > _form.Norm;
     }
 
     /// <summary>The best X that projection finds for a C of low rank.</summary>

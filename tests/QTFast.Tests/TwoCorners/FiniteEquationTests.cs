@@ -123,6 +123,10 @@ public sealed class FiniteEquationTests<T> : FiniteFixture<T> where T : unmanage
         AssertStein(Number(scale / 2) * Sample(n, n), Number(0.5 / scale) * Sample(n, n), Sample(n, n));
     }
 
+    [Test]
+    public void EitherTermOfASteinEquationMayDwarfTheOther([Values(1e-100, 1e20, 1e100)] double scale) =>
+        AssertStein(Band(5, 1, 3, 0), Number(scale) * Band(5, 0.1, 1, 0), Sample(5, 5));
+
     private static FiniteQtMatrix<T> AssertSylvester(FiniteQtMatrix<T> a, FiniteQtMatrix<T> b, FiniteQtMatrix<T> c)
     {
         FiniteSolution<T> solution = Sylvester.Solve(a, b, c);
