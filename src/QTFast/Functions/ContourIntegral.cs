@@ -78,7 +78,7 @@ internal sealed class ContourIntegral<T> where T : unmanaged, INumberBase<T>
             throw new ArgumentException($"The function {trouble}.");
         RequireReal(integrand);
 
-        Block<Complex> probes = RowProbes<Complex>.For(_transposed.RowReach > _lifted.RowReach ? _transposed : _lifted, scratch);
+        Block<Complex> probes = RowProbes<Complex>.For(_lifted, _transposed, scratch);
         (Block<Complex> missing, Block<Complex> rows) = (probes, default);
         using var memory = new Generations();
         var pilot = new Pilot<Complex>(_engine, _transposed, _curve, probes, _tracker)

@@ -88,7 +88,7 @@ internal sealed class Exponential<T> where T : unmanaged, INumberBase<T>
 
         int steps = Math.Max(1, (int)Math.Ceiling(_norm / Radius));
         var part = new PlannedQt<T>(_engine, _b.Scaled(Scalar.From<T>(1.0 / steps), scratch), scratch);
-        Block<T> probes = RowProbes<T>.For(y.Unit, scratch), rows = probes;
+        Block<T> probes = RowProbes<T>.For(y.Unit, _b, scratch), rows = probes;
         double budget = aim / 16 / steps;
         Span<T> series = Taylor(_norm / steps, budget, scratch);
         for (int step = 0; step < steps; step++)

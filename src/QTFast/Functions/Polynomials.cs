@@ -28,7 +28,7 @@ internal static class Polynomials<T> where T : unmanaged, INumberBase<T>
             double budget = aim * size / (a.HasLimit ? 4 : 1);
             Qt<T> x = Horner<T>.Evaluate(engine, lifted, 1, c.Vector, budget, scratch);
             x = a.HasLimit ? x.Lower(engine, budget, scratch) : x;
-            Block<T> probes = RowProbes<T>.For(x, scratch);
+            Block<T> probes = RowProbes<T>.For(x, a, scratch);
             Block<T> rows = RowProbes<T>.Polynomial(engine, new(engine, a, scratch), 1, c.Vector, probes, budget / 8, scratch);
             return (new(x, exponent, engine.Context), RowProbes<T>.Distance(engine, x, probes, rows) / bound);
         });

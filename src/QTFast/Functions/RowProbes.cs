@@ -13,16 +13,40 @@ internal static class RowProbes<T> where T : unmanaged, INumberBase<T>
 {
     private const int Mixture = 2;
 
-    public static Block<T> For(in Qt<T> x, Workspace into)
+    /// <summary>The probes for X, which also cover the corner of A, since X may have lost that altogether.</summary>
+    public static Block<T> For(in Qt<T> x, in Qt<T> a, Workspace into)
     {
-        Block<T> probes = into.Zeros<T>(x.RowReach + 4, Mixture + 1), u = x.Correction.U;
+        Block<T> probes = into.Zeros<T>(Math.Max(x.RowReach, a.RowReach) + 4, Mixture + 1), u = x.Correction.U;
         probes[0, 0] = T.One;
         // The last term is the likeliest to resemble what was dropped.
         probes[Math.Max(1, u.IsEmpty ? x.RowReach : Blocks.IndexOfLargest<T>(u.Column(u.Columns - 1))), 1] = T.One;
         Weights<T>.Fill(probes.SliceColumns(Mixture, 1), seed: 3);
         Span<T> mixture = probes.Column(Mixture);
+        Emphasise(mixture, u, a.Correction.U);
         Vectors<T>.Scale(Scalar.From<T>(1 / Vectors<T>.Measure(mixture).Euclidean), mixture, mixture);
         return probes;
+    }
+
+    /// <summary>
+    /// Gives half the weight of a mixture to the rows where a term of a correction is large. An error that is confined to a few
+    /// rows lies there, and would be lost among thousands of equals.
+    /// </summary>
+    private static void Emphasise(Span<T> mixture, params ReadOnlySpan<Block<T>> factors)
+    {
+        using var scratch = Workspace.Open();
+        Span<double> shares = scratch.Zeros<double>(mixture.Length, 1).Vector;
+        foreach (Block<T> u in factors)
+        {
+            for (int k = 0; k < u.Columns; k++)
+            {
+                ReadOnlySpan<T> column = u.Column(k);
+                double weight = 1 / Math.Max(u.Measure(k).Squares, 1e-200) / u.Columns / factors.Length;
+                for (int i = 0; i < column.Length; i++)
+                    shares[i] += weight * Scalar.AbsSquared(column[i]);
+            }
+        }
+        for (int i = 0; i < mixture.Length; i++)
+            mixture[i] = Scalar.Scale(mixture[i], Math.Sqrt(shares[i] + 1.0 / mixture.Length));
     }
 
     /// <summary>An estimate of ‖X − Y‖ from Yᵀ p: the sums of moduli along the two rows, and the length of the mixture.</summary>
