@@ -58,7 +58,20 @@ internal sealed class CutIntegral<T> where T : unmanaged, INumberBase<T>
 
     public Solution<T> Solve()
     {
-        double tolerance = _engine.Context.Tolerance;
+        (QtMatrix<T> x, double residual) = Refined(_engine.Context.Tolerance);
+        return _tracker.Conclude(x, residual);
+    }
+
+    /// <summary>The integral, or what <see cref="NearCut{T}"/> makes of one that misses the tolerance.</summary>
+    public (QtMatrix<T> X, double Residual) Refined(double tolerance)
+    {
+        (QtMatrix<T> X, double Residual) best = Integrate(tolerance);
+        return best.Residual <= tolerance ? best : new NearCut<T>(_engine, _f, _a, _tracker).Improve(best, tolerance);
+    }
+
+    /// <summary>The best sum of resolvents that was found, and its residual.</summary>
+    public (QtMatrix<T> X, double Residual) Integrate(double tolerance)
+    {
         double aim = Math.Clamp(Math.Min(tolerance / 2, _isClear ? 1 : Certain * _least / _most / 16), Scalar.Epsilon, 1e-3);
         (QtMatrix<T> X, double Residual)? best = null;
         _tracker.Method = _f.Method;
@@ -77,7 +90,7 @@ internal sealed class CutIntegral<T> where T : unmanaged, INumberBase<T>
             }
             _tracker.Record(residual);
             if (done || _tracker.IsExhausted)
-                return _tracker.Conclude(best.Value.X, best.Value.Residual);
+                return best.Value;
             n = (int)Math.Ceiling(n * Math.Log(aim / 8) / Math.Log(Math.Clamp(residual, aim, 0.5)));
             aim = Math.Max(aim / 8, Scalar.Epsilon);
         }
@@ -88,8 +101,7 @@ internal sealed class CutIntegral<T> where T : unmanaged, INumberBase<T>
             (QtMatrix<T> x, double residual, _) = Sum(AdaptedRule(aim), aim);
             return (x, residual);
         });
-        (QtMatrix<T> result, double least) = best?.Residual < adapted.Residual ? best.Value : adapted;
-        return _tracker.Conclude(result, least);
+        return best?.Residual < adapted.Residual ? best.Value : adapted;
     }
 
     private (QtMatrix<T> X, double Residual, double Defect) Sum(IReadOnlyList<Node> nodes, double aim)

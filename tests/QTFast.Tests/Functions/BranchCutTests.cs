@@ -53,6 +53,17 @@ internal sealed class BranchCutTests<T> : FunctionFixture<T> where T : unmanaged
     }
 
     [Test]
+    public void One_eigenvalue_just_off_the_cut_costs_no_digits(
+        [Values(1e-5, -1e-9)] double height, [Values(1, 1e150)] double scale)
+    {
+        // The first column is that of a triangular matrix, so the first entry of f(A) is f of the first entry of A.
+        Complex eigenvalue = new(-2, height);
+        QtMatrix<Complex> a = scale * Band(1, 3, 0.5).ToComplex().WithCorrection(new[,] { { eigenvalue - 3 }, { -1 } });
+        Assert.That((Sqrt(a).X[0, 0] / Math.Sqrt(scale) - Complex.Sqrt(eigenvalue)).Magnitude, Is.LessThan(3e-12));
+        Assert.That((Log(a).X[0, 0] / Complex.Log(scale * eigenvalue) - 1).Magnitude, Is.LessThan(3e-12));
+    }
+
+    [Test]
     public void A_curve_in_the_left_half_plane_gets_the_principal_branch()
     {
         Complex turn = Complex.FromPolarCoordinates(1, 3);
