@@ -99,6 +99,17 @@ internal static class Blocks
 
     public static Norms Measure<T>(this Block<T> x, int column) where T : unmanaged, INumberBase<T> => Vectors<T>.Measure(x.Column(column));
 
+    /// <summary>Fills <paramref name="sizes"/> with the norms of the columns, and returns it.</summary>
+    public static Block<Norms> MeasureColumns<T>(this Block<T> x, Block<Norms> sizes) where T : unmanaged, INumberBase<T>
+    {
+        for (int j = 0; j < x.Columns; j++)
+            sizes[j, 0] = x.Measure(j);
+        return sizes;
+    }
+
+    public static Block<Norms> MeasureColumns<T>(this Block<T> x, Workspace into) where T : unmanaged, INumberBase<T> =>
+        x.MeasureColumns(into.Matrix<Norms>(x.Columns, 1));
+
     public static double FrobeniusNorm<T>(this Block<T> x) where T : unmanaged, INumberBase<T>
     {
         double squares = 0;

@@ -1,4 +1,3 @@
-using System.Runtime.ExceptionServices;
 
 namespace QTFast;
 
@@ -9,11 +8,11 @@ internal sealed class Engine
     /// The work, in nanoseconds on one core, from which a second thread pays for being woken. From the hand-over and threads
     /// benchmarks in perf.
     /// </summary>
-    private const double WorthAThread = 100_000;
+    private const double WorthAThread = 50_000;
 
     private readonly CancellationToken _cancellation;
     private readonly int _threads;
-    private Engine? _half;
+    private Partner? _partner;
 
     public Engine(QtContext context, CancellationToken cancellation = default) : this(context, context.Threads, cancellation)
     {
@@ -32,12 +31,21 @@ internal sealed class Engine
 
     public IFourier Fourier => Context.Backend.Routines.Fourier;
 
+    private Partner Partner => _partner ??= new(Half(), Half());
+
     public IDense<T> Dense<T>() where T : unmanaged, INumberBase<T> => Context.Backend.Routines.Dense<T>();
 
     /// <summary>The same threads and cancellation, with other limits.</summary>
     public Engine With(Limits limits) => new(Context with { Limits = limits }, _threads, _cancellation);
 
     public void ThrowIfCancelled() => _cancellation.ThrowIfCancellationRequested();
+
+    /// <summary>Announces so many steps that are about to be shared, so that a second thread is there for the first of them.</summary>
+    public void Expect(int steps, double workOfEach)
+    {
+        if (Shares(workOfEach))
+            Partner.Expect(steps * workOfEach);
+    }
 
     /// <summary>Whether <see cref="Both"/> would use a second thread for this many nanoseconds of work.</summary>
     public bool Shares(double work) => _threads > 1 && work >= WorthAThread;
@@ -54,18 +62,7 @@ internal sealed class Engine
             second(this);
             return;
         }
-        Engine half = _half ??= new(Context, _threads / 2, _cancellation);
-        var job = new Job(second, half);
-        ThreadPool.UnsafeQueueUserWorkItem(job, preferLocal: false);
-        try
-        {
-            first(half);
-        }
-        finally
-        {
-            job.Join();
-        }
-        job.Failure?.Throw();
+        Partner.Beside(work, first, second);
     }
 
     /// <summary>One job on two arguments, as by <see cref="Both"/>. On one thread it allocates nothing, if the job captures nothing.</summary>
@@ -88,41 +85,8 @@ internal sealed class Engine
         return results;
     }
 
+    private Engine Half() => new(Context, _threads / 2, _cancellation);
+
     private void Halve(double work, int start, int count, Action<Engine, int, int> body) =>
         Both(2 * work, e => e.Split(work, start, count / 2, body), e => e.Split(work, start + count / 2, count - count / 2, body));
-
-    /// <summary>Work for whichever thread claims it first, so that a busy pool never holds a caller up.</summary>
-    private sealed class Job(Action<Engine> action, Engine engine) : IThreadPoolWorkItem
-    {
-        /// <summary>Waking from a sleep takes longer than the halves usually differ by.</summary>
-        private const int SpinsBeforeSleep = 4000;
-
-        private readonly TaskCompletionSource _done = new();
-        private int _claimed;
-
-        public ExceptionDispatchInfo? Failure { get; private set; }
-
-        public void Execute()
-        {
-            if (Interlocked.Exchange(ref _claimed, 1) != 0)
-                return;
-            try
-            {
-                action(engine);
-            }
-            catch (Exception exception)
-            {
-                Failure = ExceptionDispatchInfo.Capture(exception);
-            }
-            _done.SetResult();
-        }
-
-        public void Join()
-        {
-            Execute();
-            for (int i = 0; i < SpinsBeforeSleep && !_done.Task.IsCompleted; i++)
-                Thread.SpinWait(4);
-            _done.Task.Wait();
-        }
-    }
 }

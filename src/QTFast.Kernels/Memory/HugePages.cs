@@ -10,6 +10,18 @@ internal static unsafe class HugePages
 {
     private const int PageBytes = 2 << 20, MadviseHugePage = 14;
 
+    private static bool IsWanted => OperatingSystem.IsLinux() && !(AppContext.TryGetSwitch("QTFast.NoHugePages", out bool off) && off);
+
+    /// <summary>An uninitialised array, and where the doubles start in it. The largest are padded out to whole huge pages.</summary>
+    public static (double[] Array, int Offset) Allocate(int doubles)
+    {
+        const int Page = PageBytes / sizeof(double);
+        if (doubles < 4 * Page || doubles > Array.MaxLength - 2 * Page || !IsWanted)
+            return (Advised(GC.AllocateUninitializedArray<double>(doubles)), 0);
+        double[] array = Advised(GC.AllocateUninitializedArray<double>((doubles + 2 * Page - 1) / Page * Page));
+        return (array, (int)(-(nint)Unsafe.AsPointer(ref array[0]) & (PageBytes - 1)) / sizeof(double));
+    }
+
     /// <summary>Gives the advice for the whole huge pages in an array. It is only a hint: if it is not taken, nothing is lost.</summary>
     public static double[] Advised(double[] array)
     {
@@ -20,12 +32,8 @@ internal static unsafe class HugePages
 
     private static void Advise(double[] array)
     {
-        if (!OperatingSystem.IsLinux()
-            || (AppContext.TryGetSwitch("QTFast.NoHugePages", out bool off) && off)
-            || !NativeLibrary.TryGetExport(NativeLibrary.GetMainProgramHandle(), "madvise", out nint madvise))
-        {
+        if (!IsWanted || !NativeLibrary.TryGetExport(NativeLibrary.GetMainProgramHandle(), "madvise", out nint madvise))
             return;
-        }
         fixed (double* first = array)
         {
             nint start = ((nint)first + PageBytes - 1) & -PageBytes, end = (nint)(first + array.Length) & -PageBytes;

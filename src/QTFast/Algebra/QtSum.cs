@@ -46,23 +46,19 @@ internal sealed class QtSum<T>(Engine engine, double budget, bool correctionOnly
     public QtSum<T> AddProduct(T alpha, in Qt<T> a, in Qt<T> b)
     {
         engine.ThrowIfCancelled();
-        if (b.Correction.Rank > 0)
+        double ofCorrections = 4.0 * (a.Correction.V.Rows * (long)a.Correction.Rank + b.Correction.U.Rows * (long)b.Correction.Rank);
+        double ofHankel = 200.0 * Math.Min(a.Symbol.Lower, b.Symbol.Upper);
+        LowRank<T> hankel;
+        if (engine.Shares(ofHankel) && ofCorrections < 4 * ofHankel && ofHankel < 4 * ofCorrections)
         {
-            engine.Limits.RequireFactor<T>(b.Correction.U.Rows + a.Symbol.Lower, b.Correction.Rank);
-            var left = new PlannedQt<T>(engine, a with { Limit = default }, _scratch);
-            Terms.Add(alpha, new(left.Times(engine, b.Correction.U, _scratch), b.Correction.V));
+            hankel = SideBySide(ofCorrections + ofHankel, alpha, a, b);
         }
-        if (a.Correction.Rank > 0)
+        else
         {
-            engine.Limits.RequireFactor<T>(a.Correction.V.Rows + b.Symbol.Upper, a.Correction.Rank);
-            var right = new PlannedQt<T>(engine, new(b.Symbol), _scratch);
-            Terms.Add(alpha, new(a.Correction.U, right.TransposeTimes(engine, a.Correction.V, _scratch)));
+            AddCorrections(engine, alpha, a, b);
+            hankel = Hankel(engine, alpha, a.Symbol, b.Symbol, _scratch);
         }
-        if (a.Symbol.Lower > 0 && b.Symbol.Upper > 0)
-        {
-            Block<T> below = a.Symbol.Column(_scratch).SliceRows(1, a.Symbol.Lower), above = b.Symbol.Row.SliceRows(1, b.Symbol.Upper);
-            Terms.Add(-alpha, HankelFactors<T>.Product(engine, below, above, budget / 4 / Scalar.Abs(alpha), _scratch));
-        }
+        Terms.Add(-alpha, hankel);
         if (b.HasLimit)
             Terms.Add(alpha, new(a.RowSumExcess(engine, _scratch), b.Limit));
 
@@ -81,6 +77,38 @@ internal sealed class QtSum<T>(Engine engine, double budget, bool correctionOnly
     }
 
     public void Dispose() => _scratch.Dispose();
+
+    private LowRank<T> SideBySide(double work, T alpha, Qt<T> a, Qt<T> b)
+    {
+        (LowRank<T> hankel, Workspace fork) = (default, _scratch.Fork());
+        engine.Both(work, e => AddCorrections(e, alpha, a, b), e => hankel = Hankel(e, alpha, a.Symbol, b.Symbol, fork));
+        return hankel;
+    }
+
+    private void AddCorrections(Engine worker, T alpha, in Qt<T> a, in Qt<T> b)
+    {
+        if (b.Correction.Rank > 0)
+        {
+            worker.Limits.RequireFactor<T>(b.Correction.U.Rows + a.Symbol.Lower, b.Correction.Rank);
+            var left = new PlannedQt<T>(worker, a with { Limit = default }, _scratch);
+            Terms.Add(alpha, new(left.Times(worker, b.Correction.U, _scratch), b.Correction.V));
+        }
+        if (a.Correction.Rank > 0)
+        {
+            worker.Limits.RequireFactor<T>(a.Correction.V.Rows + b.Symbol.Upper, a.Correction.Rank);
+            var right = new PlannedQt<T>(worker, new(b.Symbol), _scratch);
+            Terms.Add(alpha, new(a.Correction.U, right.TransposeTimes(worker, a.Correction.V, _scratch)));
+        }
+    }
+
+    /// <summary>H(a₋) H(b₊), as accurately as its weight calls for.</summary>
+    private LowRank<T> Hankel(Engine worker, T alpha, in Symbol<T> a, in Symbol<T> b, Workspace into)
+    {
+        if (a.Lower == 0 || b.Upper == 0)
+            return default;
+        Block<T> below = a.Column(into).SliceRows(1, a.Lower), above = b.Row.SliceRows(1, b.Upper);
+        return HankelFactors<T>.Product(worker, below, above, budget / 4 / Scalar.Abs(alpha), into);
+    }
 
     private void AddFarPart(T alpha, in Symbol<T> symbol, Block<T> limit)
     {

@@ -1,3 +1,5 @@
+using QTFast.Factors;
+
 namespace QTFast.Algebra;
 
 /// <summary>
@@ -59,8 +61,9 @@ internal readonly record struct Scaled<T>(Qt<T> Unit, int Exponent) where T : un
     public Qt<T> Restore(Engine engine)
     {
         (Block<T> u, Block<T> v) = (Unit.Correction.U, Unit.Correction.V);
-        (u, v) = engine.Twice(0.5 * (u.Rows + v.Rows) * u.Columns, static (_, factor) => Workspace.Heap.Copy<T>(factor), u, v);
-        Qt<T> a = (Unit with { Correction = default }).Copy(Workspace.Heap) with { Correction = new(u, v) };
+        LowRank<T> copy = new(Workspace.Heap.Matrix<T>(u.Rows, u.Columns), Workspace.Heap.Matrix<T>(v.Rows, v.Columns));
+        engine.Twice(0.3 * (u.Rows + v.Rows) * u.Columns, static (_, pair) => Copied(pair.Item1, pair.Item2), (u, copy.U), (v, copy.V));
+        Qt<T> a = (Unit with { Correction = default }).Copy(Workspace.Heap) with { Correction = copy };
         if (Exponent == 0)
             return a;
         int size = Survey(a) ?? ExponentOf([Scalar.From<T>(a.Symbol.Norm + a.Correction.NormBound + a.Limit.FrobeniusNorm())]);
@@ -71,6 +74,12 @@ internal readonly record struct Scaled<T>(Qt<T> Unit, int Exponent) where T : un
         for (int k = 0; k < a.Correction.Rank; k++)
             Shift(a.Correction.V.Column(k), Exponent);
         return a;
+
+        static Block<T> Copied(Block<T> from, Block<T> to)
+        {
+            from.Span.CopyTo(to);
+            return to;
+        }
     }
 
     /// <summary>Whether a result of about 2^<paramref name="size"/>, times 2^<paramref name="exponent"/>, is exactly zero.</summary>

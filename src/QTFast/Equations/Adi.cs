@@ -34,6 +34,7 @@ internal sealed class Adi<T>(Engine engine, Pencil<T> pencil, Condenser sets, Go
         tracker.Method = "adi";
         using var x = new FactoredIterate<T>(engine, c, goal, pencil.Gain, KeepsSolution);
         Shift[] cycle = [.. plan.Cycle];
+        engine.Expect(cycle.Length, pencil.StepCost(c.Support, c.Rank));
         int passes = plan.Contraction < 1 ? (int)Math.Min(Math.Ceiling(Math.Log(Window) / Math.Log(plan.Contraction)), 200) : 16;
         int window = Math.Max(passes, 1) * cycle.Length, strikes = 0;
         double start = x.Size, mark = x.Size, expected = Math.Min(Math.Pow(plan.Contraction, Math.Max(passes, 1)), 1);

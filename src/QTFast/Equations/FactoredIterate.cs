@@ -58,10 +58,10 @@ internal sealed class FactoredIterate<T> : IDisposable where T : unmanaged, INum
         LowRank<T> term = new(_left.Term, _right.Term), residual = new(_left.Residual, _right.Residual);
         if (_terms is not null && term.Rank > 0)
         {
-            _goal.Saw(Scalar.Abs(weight) * term.Leading(1).NormBound);
+            _goal.Saw(Scalar.Abs(weight) * _left.Leading.Largest * _right.Leading.Sum);
             _terms.Add(weight, term);
         }
-        Settle(residual);
+        Settle(residual, _left.Sizes.Vector, _right.Sizes.Vector);
         double fall = work >= CostlyStep ? 10 : 1000;
         if (!HasConverged && double.IsFinite(Size) && (++_stepsSinceCompressed >= 12 || (Residual.Rank > 1 && Size * fall < _sizeWhenCompressed)))
         {
@@ -94,16 +94,15 @@ internal sealed class FactoredIterate<T> : IDisposable where T : unmanaged, INum
         _right.Kept.Reset();
     }
 
-    /// <summary>Measures a new residual, and drops the terms and rows that no longer matter.</summary>
-    private void Settle(in LowRank<T> residual)
+    private void Settle(in LowRank<T> residual) =>
+        Settle(residual, residual.U.MeasureColumns(_left.Current).Vector, residual.V.MeasureColumns(_left.Current).Vector);
+
+    /// <summary>Takes a new residual and the sizes of its columns, and drops the terms and rows that no longer matter.</summary>
+    private void Settle(in LowRank<T> residual, ReadOnlySpan<Norms> u, ReadOnlySpan<Norms> v)
     {
-        Span<Norms> u = _left.Current.Vector<Norms>(residual.Rank), v = _left.Current.Vector<Norms>(residual.Rank);
         double squares = 0;
         for (int k = 0; k < residual.Rank; k++)
-        {
-            (u[k], v[k]) = (residual.U.Measure(k), residual.V.Measure(k));
             squares += u[k].Squares * v[k].Squares;
-        }
         Residual = Truncation.Trim(residual, u, v, StepShare * _goal.Residual / _gain, 2 * Scalar.Epsilon * Math.Sqrt(squares));
         TermSizes = _left.Current.Matrix<double>(Residual.Rank, 1);
         Size = double.IsFinite(squares) ? 0 : double.PositiveInfinity;
@@ -124,10 +123,17 @@ internal sealed class FactoredIterate<T> : IDisposable where T : unmanaged, INum
 
         public Block<T> Residual { get; private set; }
 
+        /// <summary>Those of the residual's columns, measured while they are in this thread's cache.</summary>
+        public Block<Norms> Sizes { get; private set; }
+
+        /// <summary>The size of the term's first column.</summary>
+        public Norms Leading { get; private set; }
+
         public void Take(Engine engine, HalfStep step, Block<T> residual, bool keep)
         {
             _residuals.Next();
             (Term, Residual) = step(engine, residual, keep ? Kept : Current, Current);
+            (Sizes, Leading) = (Residual.MeasureColumns(Current), Term.IsEmpty ? default : Term.Measure(0));
         }
 
         public void Dispose()

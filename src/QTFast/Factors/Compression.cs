@@ -22,6 +22,9 @@ internal static class Compression<T> where T : unmanaged, INumberBase<T>
     /// <summary>The rank that the first sketch allows for. Most results are under it.</summary>
     private const int FirstGuess = 26;
 
+    /// <summary>The entries that fit the second-level cache. Past this, a second pass costs more than a larger first sketch.</summary>
+    private const int Cached = 1 << 17;
+
     /// <summary>
     /// Factors within about <paramref name="budget"/> of the sum in the 1- and ∞-norms, or within its rounding error if that is
     /// more. U has columns of about unit length, and V's fall in size.
@@ -38,12 +41,13 @@ internal static class Compression<T> where T : unmanaged, INumberBase<T>
             return default;
         engine.Limits.RequireFactor<T>(terms.Support, rank);
 
-        (Block<T> u, Block<T> v) = engine.Twice(
+        (Block<T> u, Block<T> v) = (into.Matrix<T>(terms.Left.Rows, rank), into.Matrix<T>(terms.Right.Rows, rank));
+        (Block<Norms> ofU, Block<Norms> ofV) = engine.Twice(
             0.03 * terms.Entries * rank,
-            static (e, side) => side.Factor.Times(e, side.Mix, side.Op, side.Product),
-            (Factor: terms.Left, Mix: mix.Left, Op: Op.None, Product: into.Matrix<T>(terms.Left.Rows, rank)),
-            (Factor: terms.Right, Mix: mix.Right, Op: Op.Transpose, Product: into.Matrix<T>(terms.Right.Rows, rank)));
-        LowRank<T> result = Truncation.Trim(new LowRank<T>(u, v), budget, mix.Noise);
+            static (e, side) => side.Factor.Times(e, side.Mix, side.Op, side.Product).MeasureColumns(side.Sizes),
+            (Factor: terms.Left, Mix: mix.Left, Op: Op.None, Product: u, Sizes: scratch.Matrix<Norms>(rank, 1)),
+            (Factor: terms.Right, Mix: mix.Right, Op: Op.Transpose, Product: v, Sizes: scratch.Matrix<Norms>(rank, 1)));
+        LowRank<T> result = Truncation.Trim(new LowRank<T>(u, v), ofU.Vector, ofV.Vector, budget, mix.Noise);
         engine.Limits.RequireRank(result.Rank);
         return result;
     }
@@ -54,8 +58,11 @@ internal static class Compression<T> where T : unmanaged, INumberBase<T>
         return Compress(engine, Terms<T>.In(scratch).Add(T.One, factors), budget, into);
     }
 
-    /// <summary>The result is (U Left)(V Rightᵀ)ᵀ; Noise is the rounding error of the sum in the Frobenius norm.</summary>
-    private readonly record struct Mix(Block<T> Left, Block<T> Right, double Noise);
+    /// <summary>
+    /// The result is (U Left)(V Rightᵀ)ᵀ; Noise is the rounding error of the sum in the Frobenius norm. If its terms went on falling
+    /// as they have, the cut would be reached at Shortfall times this rank.
+    /// </summary>
+    private readonly record struct Mix(Block<T> Left, Block<T> Right, double Noise, double Shortfall);
 
     /// <summary>A short stand-in for a factor, which stretches lengths by Gain, and an independent one that does not.</summary>
     private readonly record struct StandIn(Block<T> Rows, double Gain, Block<T> HeldOut, bool IsExact);
@@ -64,7 +71,7 @@ internal static class Compression<T> where T : unmanaged, INumberBase<T>
     {
         int most = Math.Min(terms.Rank, Math.Min(terms.Left.Rows, terms.Right.Rows));
         StandIn f = default, g = default;
-        for (int guess = Math.Min(most, FirstGuess); ; guess = Math.Min(most, 2 * guess))
+        for (int guess = Math.Min(most, terms.Entries > Cached ? 2 * FirstGuess : FirstGuess); ;)
         {
             engine.ThrowIfCancelled();
             int bands = (int)Math.Ceiling(Oversampling * guess / Height);
@@ -81,6 +88,7 @@ internal static class Compression<T> where T : unmanaged, INumberBase<T>
             if (mix.Left.Columns < guess || guess == most)
                 return exact || HeldOutError(engine, terms, f, g, mix, scratch) <= 3 * cut + 8 * mix.Noise ? mix : null;
             engine.Limits.RequireRank(guess / 2);
+            guess = (int)Math.Min(most, guess * Math.Clamp(double.MinNumber(1.15 * mix.Shortfall, 4), 1.4, 4));
         }
     }
 
@@ -147,7 +155,8 @@ internal static class Compression<T> where T : unmanaged, INumberBase<T>
         Triangular<T>.SolveRight(r.Slice(0, 0, rank, rank), left);
         engine.Dense<T>().Multiply(Scalar.From<T>(1 / f.Gain), p.SliceColumns(0, rank), Op.Adjoint, f.Rows, Op.None, T.Zero, right);
         terms.Weigh(right);
-        return new(left, right, noise);
+        (double first, double last) = rank == 0 ? default : (Scalar.Abs(r[0, 0]), Scalar.Abs(r[rank - 1, rank - 1]));
+        return new(left, right, noise, Math.Log(first / (Math.Max(cut, noise) * gain)) / Math.Log(first / last));
     }
 
     /// <summary>An estimate of the error in the Frobenius norm, from sketches that had no part in the result.</summary>

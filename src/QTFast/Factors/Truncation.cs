@@ -19,10 +19,7 @@ internal static class Truncation
     public static LowRank<T> Trim<T>(in LowRank<T> x, double budget, double noise) where T : unmanaged, INumberBase<T>
     {
         using var scratch = Workspace.Open();
-        Span<Norms> u = scratch.Vector<Norms>(x.Rank), v = scratch.Vector<Norms>(x.Rank);
-        for (int k = 0; k < x.Rank; k++)
-            (u[k], v[k]) = (x.U.Measure(k), x.V.Measure(k));
-        return Trim(x, u, v, budget, noise);
+        return Trim(x, x.U.MeasureColumns(scratch).Vector, x.V.MeasureColumns(scratch).Vector, budget, noise);
     }
 
     /// <summary>The same, for a caller that has measured the columns of both factors.</summary>
