@@ -14,18 +14,18 @@ public sealed class Contour
     internal Panel[] Arcs { get; }
 
     /// <summary>A circle.</summary>
-    /// <exception cref="ArgumentException">The centre is not finite, or the radius is not positive and finite.</exception>
-    public static Contour Circle(Complex centre, double radius)
+    /// <exception cref="ArgumentException">The center is not finite, or the radius is not positive and finite.</exception>
+    public static Contour Circle(Complex center, double radius)
     {
-        if (!Complex.IsFinite(centre) || !(radius > 0 && double.IsFinite(radius)))
-            throw new ArgumentException(Text.Of($"No circle has the centre {Text.Of(centre)} and the radius {radius}."));
+        if (!Complex.IsFinite(center) || !(radius > 0 && double.IsFinite(radius)))
+            throw new ArgumentException(Text.Of($"No circle has the center {Text.Of(center)} and the radius {radius}."));
         // The quarters start where the circle rises through the real axis, if it does.
-        double rise = Math.Abs(centre.Imaginary) < radius ? Math.Asin(-centre.Imaginary / radius) / Math.PI : 0;
+        double rise = Math.Abs(center.Imaginary) < radius ? Math.Asin(-center.Imaginary / radius) / Math.PI : 0;
         double[] turns = [rise, 0.5, 1 - rise, 1.5, 2 + rise];
         return new(turns.Zip(turns[1..], (from, to) => new Panel(x =>
         {
             (double sin, double cos) = double.SinCosPi(from + x * (to - from));
-            return (centre + radius * new Complex(cos, sin), radius * Math.PI * (to - from) * new Complex(-sin, cos));
+            return (center + radius * new Complex(cos, sin), radius * Math.PI * (to - from) * new Complex(-sin, cos));
         })));
     }
 

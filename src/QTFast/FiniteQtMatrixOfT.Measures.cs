@@ -18,14 +18,14 @@ public sealed partial class FiniteQtMatrix<T>
     public double TwoNormEstimate(CancellationToken cancellation = default) =>
         Measure((engine, a) => EuclideanNorms<T>.Spectral(engine, a), cancellation);
 
-    /// <inheritdoc cref="QtMatrix{T}.ConditionNumber"/>
+    /// <inheritdoc cref="QtMatrix{T}.InfinityNormCondition"/>
     /// <exception cref="ArgumentException">The matrix is not square.</exception>
-    public double ConditionNumber(CancellationToken cancellation = default) =>
+    public double InfinityNormCondition(CancellationToken cancellation = default) =>
         Condition(a => a.InfinityNorm(cancellation), cancellation);
 
     /// <summary>‖A‖ ‖A⁻¹‖ in the 2-norm, from <see cref="TwoNormEstimate"/> of both; infinite if A is not invertible.</summary>
-    /// <inheritdoc cref="ConditionNumber" path="/exception"/>
-    public double ConditionEstimate(CancellationToken cancellation = default) =>
+    /// <inheritdoc cref="InfinityNormCondition" path="/exception"/>
+    public double TwoNormConditionEstimate(CancellationToken cancellation = default) =>
         Condition(a => a.TwoNormEstimate(cancellation), cancellation);
 
     /// <summary>The whole of the main diagonal.</summary>

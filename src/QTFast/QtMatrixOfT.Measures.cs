@@ -25,13 +25,13 @@ public sealed partial class QtMatrix<T>
     /// <remarks>Its relative error is at most about the tolerance times the condition number.</remarks>
     /// <exception cref="NotConvergedException">The inverse did not reach the tolerance.</exception>
     /// <exception cref="LimitExceededException">The inverse is past the context's limits.</exception>
-    public double ConditionNumber(CancellationToken cancellation = default) =>
+    public double InfinityNormCondition(CancellationToken cancellation = default) =>
         Condition(a => a.InfinityNorm(cancellation), cancellation);
 
     /// <summary>‖A‖ ‖A⁻¹‖ in the 2-norm, from <see cref="TwoNormEstimate"/> of both; infinite if A is not invertible.</summary>
     /// <exception cref="InvalidOperationException">The matrix has a limit row.</exception>
-    /// <inheritdoc cref="ConditionNumber" path="/exception"/>
-    public double ConditionEstimate(CancellationToken cancellation = default)
+    /// <inheritdoc cref="InfinityNormCondition" path="/exception"/>
+    public double TwoNormConditionEstimate(CancellationToken cancellation = default)
     {
         RequireBoundedInTwoNorm();
         return Condition(a => a.TwoNormEstimate(cancellation), cancellation);

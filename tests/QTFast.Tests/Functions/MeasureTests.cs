@@ -85,14 +85,14 @@ internal sealed class MeasureTests<T> : FunctionFixture<T> where T : unmanaged, 
     [Test]
     public void Condition_numbers_match_the_symbol()
     {
-        Assert.That(Laplacian(0.5).Times(1e150).ConditionEstimate(), Is.EqualTo(9).Within(1e-10));
-        Assert.That(Laplacian(0.5).ConditionNumber(), Is.EqualTo(9).Within(1e-10));
+        Assert.That(Laplacian(0.5).Times(1e150).TwoNormConditionEstimate(), Is.EqualTo(9).Within(1e-10));
+        Assert.That(Laplacian(0.5).InfinityNormCondition(), Is.EqualTo(9).Within(1e-10));
         Assert.That(
-            (Laplacian().ConditionNumber(), Band(0, 1, 2).ConditionEstimate()),
+            (Laplacian().InfinityNormCondition(), Band(0, 1, 2).TwoNormConditionEstimate()),
             Is.EqualTo((double.PositiveInfinity, double.PositiveInfinity)));
-        Assert.That(Identity.WithLimit([T.One]).ConditionNumber(), Is.EqualTo(3).Within(1e-12));
+        Assert.That(Identity.WithLimit([T.One]).InfinityNormCondition(), Is.EqualTo(3).Within(1e-12));
         Assert.That(() => Sample("limit").TwoNormEstimate(), Throws.InvalidOperationException);
-        Assert.That(() => Sample("limit").ConditionEstimate(), Throws.InvalidOperationException);
+        Assert.That(() => Sample("limit").TwoNormConditionEstimate(), Throws.InvalidOperationException);
     }
 
     [Test]

@@ -109,7 +109,7 @@ public sealed class FiniteArithmeticTests<T> : FiniteFixture<T> where T : unmana
         foreach (FiniteQtMatrix<T> x in results)
             Assert.That(new[] { x.InfinityNorm(), x.FrobeniusNorm(), x.TwoNormEstimate(), Scalar.Abs(x.Trace()) }, Has.All.Zero);
         Assert.That((Identity(n) * a.Correction - a.Correction + zero).InfinityNorm(), Is.LessThan(1e-14));
-        Assert.That(zero.ConditionEstimate(), Is.EqualTo(double.PositiveInfinity));
+        Assert.That(zero.TwoNormConditionEstimate(), Is.EqualTo(double.PositiveInfinity));
     }
 
     [Test]

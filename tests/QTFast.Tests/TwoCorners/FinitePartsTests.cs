@@ -57,8 +57,8 @@ public sealed class FinitePartsTests<T> : FiniteFixture<T> where T : unmanaged, 
         Assert.That(a.InfinityNorm(), Is.EqualTo(5));
         Assert.That(a.FrobeniusNorm(), Is.EqualTo(Math.Sqrt(11.0 * n - 2)).Within(1e-12).Percent);
         Assert.That(a.TwoNormEstimate(), Is.EqualTo(3 + cosine).Within(0.1).Percent);
-        Assert.That(a.ConditionEstimate(), Is.EqualTo((3 + cosine) / (3 - cosine)).Within(0.2).Percent);
-        Assert.That(Band(n, 0, 2, 0).ConditionNumber(), Is.EqualTo(1).Within(1e-14));
+        Assert.That(a.TwoNormConditionEstimate(), Is.EqualTo((3 + cosine) / (3 - cosine)).Within(0.2).Percent);
+        Assert.That(Band(n, 0, 2, 0).InfinityNormCondition(), Is.EqualTo(1).Within(1e-14));
         Assert.That(Ends(a, 1, 7).Trace(), Is.EqualTo(Number(3.0 * n + 8)));
         Assert.That(Ends(a, 1, 7).Diagonal(2, n - 2), Is.EqualTo(new[] { Number(3), Number(10) }));
         Assert.That(Ends(a, 1, 7).TwoNormEstimate(), Is.EqualTo(10 + 1.0 / 7).Within(1e-9), "an isolated eigenvalue");

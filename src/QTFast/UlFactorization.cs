@@ -11,7 +11,7 @@ namespace QTFast;
 /// <param name="Lower">L, lower triangular and Toeplitz with ones on its diagonal, and with an inverse of the same kind.</param>
 /// <param name="Rest">E, the correction and the limit row of A.</param>
 /// <typeparam name="T">The type of an entry.</typeparam>
-public sealed record UlFactorisation<T>(QtMatrix<T> Upper, QtMatrix<T> Lower, QtMatrix<T> Rest)
+public sealed record UlFactorization<T>(QtMatrix<T> Upper, QtMatrix<T> Lower, QtMatrix<T> Rest)
     where T : unmanaged, INumberBase<T>;
 
 public sealed partial class QtMatrix<T>
@@ -24,7 +24,7 @@ public sealed partial class QtMatrix<T>
     /// <exception cref="LimitExceededException">
     /// The symbol is so near zero that the work is past the context's limits.
     /// </exception>
-    public UlFactorisation<T> FactorUl(CancellationToken cancellation = default)
+    public UlFactorization<T> FactorUl(CancellationToken cancellation = default)
     {
         using var scratch = Workspace.Open();
         var engine = new Engine(Context, cancellation);
