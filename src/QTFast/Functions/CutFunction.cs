@@ -33,6 +33,9 @@ internal abstract class CutFunction<T> where T : unmanaged, INumberBase<T>
     /// <summary>What errors in f(A) are relative to, where f(a) is <paramref name="symbol"/>.</summary>
     public abstract double Size(Engine engine, in Qt<T> a, in Symbol<T> symbol);
 
+    /// <summary>f(exp(iθ) A) from X = f(A), if no point of the spectrum is turned across the cut.</summary>
+    public abstract Qt<T> Turn(in Qt<T> x, double angle, Workspace into);
+
     /// <summary>
     /// f(A) from f(Unit), its relative residual, and a bound on the eigenvalues of Unit on the cut that this rules out.
     /// </summary>
@@ -82,6 +85,9 @@ internal sealed class SquareRoot<T> : CutFunction<T> where T : unmanaged, INumbe
         into);
 
     public override double Size(Engine engine, in Qt<T> a, in Symbol<T> symbol) => symbol.Norm;
+
+    public override Qt<T> Turn(in Qt<T> x, double angle, Workspace into) =>
+        x.Scaled(Scalar.From<T>(Complex.FromPolarCoordinates(1, angle / 2)), into);
 
     public override (QtMatrix<T>, double, double) Finish(Engine engine, in Scaled<T> a, in Qt<T> x, double aim)
     {
@@ -151,6 +157,8 @@ internal sealed class Logarithm<T> : CutFunction<T> where T : unmanaged, INumber
 
     public override double Size(Engine engine, in Qt<T> a, in Symbol<T> symbol) =>
         Math.Clamp((a with { Symbol = symbol }).NormEstimate(engine), 1e-100, 1);
+
+    public override Qt<T> Turn(in Qt<T> x, double angle, Workspace into) => x.Plus(Scalar.From<T>(new Complex(0, angle)), into);
 
     public override (QtMatrix<T>, double, double) Finish(Engine engine, in Scaled<T> a, in Qt<T> x, double aim)
     {

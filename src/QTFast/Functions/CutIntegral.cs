@@ -58,7 +58,21 @@ internal sealed class CutIntegral<T> where T : unmanaged, INumberBase<T>
 
     public Solution<T> Solve()
     {
-        (QtMatrix<T> x, double residual) = Refined(_engine.Context.Tolerance);
+        if (Turning<T>.Angle(_curve) == 0 || Turning<T>.Isolated(_engine, _a.Unit, _curve) is not { } isolated)
+            return Solve(angle: 0);
+        foreach (Complex z in isolated)
+        {
+            if (Math.Abs(z.Imaginary) <= -64 * Scalar.Epsilon * z.Real)
+                throw OnCut(z);
+        }
+        return Solve(Turning<T>.Angle([.. _curve, .. isolated]));
+    }
+
+    /// <summary>By way of exp(−iθ) A, for an angle from <see cref="Turning{T}"/>.</summary>
+    public Solution<T> Solve(double angle)
+    {
+        double tolerance = _engine.Context.Tolerance;
+        (QtMatrix<T> x, double residual) = angle == 0 ? Refined(tolerance) : Turned(angle, tolerance / 2);
         return _tracker.Conclude(x, residual);
     }
 
@@ -102,6 +116,15 @@ internal sealed class CutIntegral<T> where T : unmanaged, INumberBase<T>
             return (x, residual);
         });
         return best?.Residual < adapted.Residual ? best.Value : adapted;
+    }
+
+    private (QtMatrix<T>, double) Turned(double angle, double aim)
+    {
+        using var scratch = Workspace.Open();
+        Qt<T> turned = _a.Unit.Scaled(Scalar.From<T>(Complex.FromPolarCoordinates(1, -angle)), scratch);
+        Qt<T> y = new CutIntegral<T>(_engine, _f, new(turned, 0), _tracker, scratch).Refined(aim).X.Value;
+        (QtMatrix<T> x, double residual, _) = _f.Finish(_engine, _a, _f.Turn(y, angle, scratch), Math.Max(aim, Scalar.Epsilon));
+        return (x, residual);
     }
 
     private (QtMatrix<T> X, double Residual, double Defect) Sum(IReadOnlyList<Node> nodes, double aim)
@@ -169,7 +192,7 @@ internal sealed class CutIntegral<T> where T : unmanaged, INumberBase<T>
         List<Panel> panels = [];
         var pilot = new Pilot<T>(_engine, _lifted, _curve, Pilot<T>.ProbeFor(_lifted, scratch), _tracker);
         if (pilot.Follow(path, aim, panels) is { } eigenvalue)
-            throw Refusal($"it has an isolated eigenvalue on the branch cut, at {TrueSize(eigenvalue)}");
+            throw OnCut(eigenvalue);
         return [.. panels.SelectMany(panel => panel.Nodes())
             .Select(node => node with { Weight = node.Weight * _f.Density(-node.Point.Real) })];
 
@@ -210,6 +233,9 @@ internal sealed class CutIntegral<T> where T : unmanaged, INumberBase<T>
     }
 
     private string TrueSize(Complex z) => Text.Of((Complex)Math.ScaleB(z.Real, _a.Exponent));
+
+    private NoUniqueSolutionException OnCut(Complex eigenvalue) =>
+        Refusal($"it has an isolated eigenvalue on the branch cut, at {TrueSize(eigenvalue)}");
 
     private NoUniqueSolutionException Refusal(string cause) => new($"The matrix has no principal {_f.Name}: {cause}.");
 }

@@ -46,7 +46,8 @@ internal sealed class NearCut<T>(Engine engine, CutFunction<T> f, Scaled<T> a, T
     /// <summary>X + Δ at unit size, where X Δ + Δ X + X² − A = 0.</summary>
     private Qt<T> NewtonStep(QtMatrix<T> root, double aim, Workspace into)
     {
-        Qt<T> x = Times(root, -a.Exponent / 2, into);
+        (Qt<T> unit, int exponent) = root.Normalised(into);
+        Qt<T> x = unit.Scaled(Scalar.From<T>(Math.ScaleB(1, exponent - a.Exponent / 2)), into);
         double norm = x.NormEstimate(engine), scale = norm * norm;
         using var sum = new QtSum<T>(engine, aim * scale / 4);
         Qt<T> defect = sum.AddProduct(T.One, x, x).Add(-T.One, a.Unit).Finish(into);
@@ -58,13 +59,7 @@ internal sealed class NearCut<T>(Engine engine, CutFunction<T> f, Scaled<T> a, T
     private Qt<T> TwiceLogOfRoot(double aim, Workspace into)
     {
         QtMatrix<T> root = new CutIntegral<T>(engine, new SquareRoot<T>(), new(a.Unit, 0), tracker, into).Refined(aim).X;
-        return Times(new CutIntegral<T>(engine, f, root.Normalised(into), tracker, into).Integrate(aim).X, 1, into);
-    }
-
-    /// <summary>X times 2 to this power.</summary>
-    private static Qt<T> Times(QtMatrix<T> x, int power, Workspace into)
-    {
-        (Qt<T> unit, int exponent) = x.Normalised(into);
-        return unit.Scaled(Scalar.From<T>(Math.ScaleB(1, exponent + power)), into);
+        QtMatrix<T> log = new CutIntegral<T>(engine, f, root.Normalised(into), tracker, into).Integrate(aim).X;
+        return log.Value.Scaled(Scalar.From<T>(2), into);
     }
 }

@@ -38,10 +38,12 @@ internal sealed record FiniteFunction<T>(Func<QtMatrix<T>, Solution<T>> Evaluate
         bool banded = n > FiniteForm<T>.Small && !unit.IsCutOff, storable = n < limits.MaxSupport;
 
         // An infinite result that decays far more slowly than the matrix is long is of no use.
+        bool affordable = !banded || n <= limits.MaxRank / 2;
+        double longest = affordable && Dense is not null ? 4.0 * n + 512 : 64.0 * n + 4096;
         QtContext inner = a.Context with
         {
             Tolerance = a.Context.Tolerance / 2,
-            Limits = limits with { MaxSymbolLength = (int)Math.Min(limits.MaxSymbolLength, 64.0 * n + 4096) },
+            Limits = limits with { MaxSymbolLength = (int)Math.Min(limits.MaxSymbolLength, longest) },
         };
         FiniteSolution<T>? best = null;
         Exception? ofViews = null, ofDense = null, ofOthers = null;
@@ -49,11 +51,12 @@ internal sealed record FiniteFunction<T>(Func<QtMatrix<T>, Solution<T>> Evaluate
             || (banded && storable && Try(() => ByContinuing(engine, unit, exponent, inner), ref ofViews))
             || (banded && storable && Cut is not null && ofViews is not null
                 && Try(() => WrappedCut<T>.Solve(engine, Cut, unit, exponent, new(limits.MaxIterations, progress)), ref ofOthers))
-            || ((!banded || n <= limits.MaxRank / 2) && Try(() => Densely(engine, a, inner), ref ofDense));
+            || (affordable && Try(() => Densely(engine, a, inner, progress, cancellation), ref ofDense));
         if (done)
             return best!;
 
-        Exception? cause = ofDense ?? ofViews;
+        // Once dense algebra has had its turn, what the views met says nothing of this matrix.
+        Exception? cause = affordable ? ofDense : ofViews;
         if (best is not null && ofDense is not NoUniqueSolutionException && (best.Residual < 1e-6 || cause is null))
         {
             var tracker = new Tracker(limits.MaxIterations) { Method = best.Method };
@@ -141,29 +144,36 @@ internal sealed record FiniteFunction<T>(Func<QtMatrix<T>, Solution<T>> Evaluate
         return Leading(engine, Math.ScaleB(a.NormEstimate(engine), exponent), a.Rows, whole, Best(Evaluate, whole), dense: false);
     }
 
-    private FiniteSolution<T> Densely(Engine engine, FiniteQtMatrix<T> a, QtContext inner)
+    private FiniteSolution<T> Densely(
+        Engine engine, FiniteQtMatrix<T> a, QtContext inner, IProgress<Iteration>? progress, CancellationToken cancellation)
     {
         using var scratch = Workspace.Open();
         Limits.Require(
             a.Rows, Math.Max(engine.Limits.MaxRank / 2, FiniteForm<T>.Small), "rows in a dense function", "half of MaxRank");
         if (Dense is not null)
             return Dense(engine, a);
-        if (Cut is not null)
-            RequireClearOfCut(engine, a);
         (T lambda, Func<QtMatrix<T>, Solution<T>>? evaluate) = Beside();
+        if (Cut is not null && Turning<T>.Angle(SpectrumClearOfCut(engine, a)) is var angle and not 0)
+        {
+            lambda *= Scalar.From<T>(Complex.FromPolarCoordinates(1, angle));
+            evaluate = b => new CutIntegral<T>(
+                new(inner, cancellation), Cut, b.Normalised(scratch), new(inner.Limits.MaxIterations, progress), scratch)
+                .Solve(angle);
+        }
         var whole = new QtMatrix<T>(Embedding<T>.Beside(engine, a.Value, lambda, Workspace.Heap), inner);
-        return Leading(engine, a.InfinityNorm(), a.Rows, whole, Best(evaluate ?? Evaluate, whole), dense: true);
+        return Leading(engine, a.InfinityNorm(cancellation), a.Rows, whole, Best(evaluate ?? Evaluate, whole), dense: true);
     }
 
     /// <summary>
     /// Among so many isolated eigenvalues, one on the cut is found far sooner by the QR algorithm than by resolvents.
     /// </summary>
-    private void RequireClearOfCut(Engine engine, FiniteQtMatrix<T> a)
+    private Complex[] SpectrumClearOfCut(Engine engine, FiniteQtMatrix<T> a)
     {
         using var scratch = Workspace.Open();
         (FiniteQt<T> unit, int exponent) = a.Normalised(scratch);
         double norm = unit.NormEstimate(engine), rounding = norm / FiniteFactorisation<T>.Singularity;
-        foreach (Complex z in norm == 0 ? [] : new FiniteSide<T>(engine, unit, norm, dense: true, scratch).Spectrum(engine))
+        Complex[] spectrum = norm == 0 ? [] : new FiniteSide<T>(engine, unit, norm, dense: true, scratch).Spectrum(engine);
+        foreach (Complex z in spectrum)
         {
             if (z.Real > rounding || Math.Abs(z.Imaginary) > rounding)
                 continue;
@@ -171,6 +181,7 @@ internal sealed record FiniteFunction<T>(Func<QtMatrix<T>, Solution<T>> Evaluate
             throw new NoUniqueSolutionException(
                 $"The matrix has no principal {Cut!.Name}: it has an eigenvalue on the branch cut, at {at}.");
         }
+        return spectrum;
     }
 
     /// <summary>

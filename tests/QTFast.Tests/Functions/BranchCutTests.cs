@@ -73,6 +73,22 @@ internal sealed class BranchCutTests<T> : FunctionFixture<T> where T : unmanaged
     }
 
     [Test]
+    public void A_curve_along_the_cut_keeps_each_eigenvalue_on_its_side([Values(0.5, 1e-3, -0.5, -2.5)] double height)
+    {
+        // A small limit on the symbols shows that no resolvent was taken beside the curve.
+        (Complex centre, Complex eigenvalue) = (new(-1, 1e-5), new(-2, height));
+        QtMatrix<Complex> band = Samples.Band<Complex>(0.3, centre, 0.3), a = band.WithCorrection(new[,]
+        {
+            { eigenvalue - centre }, { -0.3 },
+        }).WithContext(QtContext.Default with { Limits = new() { MaxSymbolLength = 1 << 14 } });
+        Assert.That((Sqrt(a).X[0, 0] - Complex.Sqrt(eigenvalue)).Magnitude, Is.LessThan(1e-11));
+        Assert.That((Log(a).X[0, 0] - Complex.Log(eigenvalue)).Magnitude, Is.LessThan(1e-11));
+        Assert.That(() => Sqrt(a.WithCorrection(new[,] { { -2 - centre }, { -0.3 } })),
+            Throws.TypeOf<NoUniqueSolutionException>().With.Message.Contains("on the branch cut, at -2"));
+        Assert.That(Series.ImageError(Sqrt(band).X, s => Complex.Sqrt(centre + 0.3 * (2 - s)), -1), Is.LessThan(1e-12));
+    }
+
+    [Test]
     public void Extreme_corrections_are_resolved([Values(1e9, -1 + 1e-10)] double entry)
     {
         QtMatrix<T> a = Identity.WithCorrection(new[,] { { Scalar.From<T>(entry) } });

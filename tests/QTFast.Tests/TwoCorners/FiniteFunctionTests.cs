@@ -105,6 +105,30 @@ public sealed class FiniteFunctionTests<T> : FiniteFixture<T> where T : unmanage
     }
 
     [Test]
+    public void ASpectrumAlongTheCutIsTurnedAwayFromIt([Values(40, 100)] int n, [Values(1, -1)] int side)
+    {
+        // Just above or below the cut, √(−λ) is ± i √λ.
+        FiniteQtMatrix<Complex> a = Band(n, -1, 4, -1).ToComplex();
+        Complex turn = Complex.FromPolarCoordinates(1, side * (Math.PI - 1e-6));
+        Assert.That((MatrixFunctions.Sqrt(turn * a).X - Complex.Sqrt(turn) * MatrixFunctions.Sqrt(a).X).InfinityNorm(),
+            Is.LessThan(8 * Tolerance));
+    }
+
+    [Test]
+    public void AnExponentialThatCrossesTheMatrixManyTimesIsDense()
+    {
+        FiniteSolution<T> rotation = MatrixFunctions.Exp(Band(70, -300, 0, 300));
+        Plain<T> x = rotation.X;
+        Assert.That(rotation.Method, Is.EqualTo("dense"));
+        AssertClose(x * x.Transposed, Plain<T>.Identity(70), 1e-10);
+    }
+
+    [Test]
+    public void AnIllConditionedLogarithmIsNotBlamedOnTheSymbol() =>
+        // The symbol winds round 0, but every eigenvalue is 1.
+        Assert.Throws<FiniteNotConvergedException<T>>(() => MatrixFunctions.Log(Band(66, 0, 1, 1.5)));
+
+    [Test]
     public void EmptyAndScaledDataWork([Values(3, 70, Billion)] long n)
     {
         FiniteQtMatrix<T> zero = FiniteQtMatrix.Zero<T>(n, n), a = Band(n, -1, 4, -1);
