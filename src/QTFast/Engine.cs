@@ -1,7 +1,9 @@
 
 namespace QTFast;
 
-/// <summary>What one call computes with: its context's back end and limits, its share of the threads, and its cancellation.</summary>
+/// <summary>
+/// What one call computes with: its context's back end and limits, its share of the threads, and its cancellation.
+/// </summary>
 internal sealed class Engine
 {
     /// <summary>
@@ -40,7 +42,9 @@ internal sealed class Engine
 
     public void ThrowIfCancelled() => _cancellation.ThrowIfCancellationRequested();
 
-    /// <summary>Announces so many steps that are about to be shared, so that a second thread is there for the first of them.</summary>
+    /// <summary>
+    /// Announces so many steps that are about to be shared, so that a second thread is there for the first of them.
+    /// </summary>
     public void Expect(int steps, double workOfEach)
     {
         if (Shares(workOfEach))
@@ -65,11 +69,15 @@ internal sealed class Engine
         Partner.Beside(work, first, second);
     }
 
-    /// <summary>One job on two arguments, as by <see cref="Both"/>. On one thread it allocates nothing, if the job captures nothing.</summary>
+    /// <summary>
+    /// One job on two arguments, as by <see cref="Both"/>. On one thread it allocates nothing, if the job captures nothing.
+    /// </summary>
     public (TResult, TResult) Twice<TArgument, TResult>(double work, Func<Engine, TArgument, TResult> job, TArgument first, TArgument second) =>
         Shares(work) ? SideBySide(work, job, first, second) : (job(this, first), job(this, second));
 
-    /// <summary>Runs <paramref name="body"/>(engine, start, count) over parts of a range, which depend on the thread count alone.</summary>
+    /// <summary>
+    /// Runs <paramref name="body"/>(engine, start, count) over parts of a range, which depend on the thread count alone.
+    /// </summary>
     public void Split(double work, int start, int count, Action<Engine, int, int> body)
     {
         if (count < 2 || !Shares(work))

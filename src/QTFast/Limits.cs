@@ -8,7 +8,9 @@ namespace QTFast;
 /// </summary>
 public sealed record Limits
 {
-    /// <summary>Lengths are held to this, so that the sum of a few of them, or a transform that covers them, fits an int.</summary>
+    /// <summary>
+    /// Lengths are held to this, so that the sum of a few of them, or a transform that covers them, fits an int.
+    /// </summary>
     private const int Longest = 1 << 27;
 
     /// <summary>The most coefficients in a symbol. A value above 2²⁷ counts as 2²⁷.</summary>
@@ -23,7 +25,9 @@ public sealed record Limits
     /// <summary>The most bytes in one factor of a correction, which bounds its support and rank together.</summary>
     public long MaxFactorBytes { get; init => field = Positive(value); } = 1L << 28;
 
-    /// <summary>The most iterations of one solve, over all the methods it tries. Running out is a <see cref="NotConvergedException"/>.</summary>
+    /// <summary>
+    /// The most iterations of one solve, over all the methods it tries. Running out is a <see cref="NotConvergedException"/>.
+    /// </summary>
     public int MaxIterations { get; init => field = Positive(value); } = 10_000;
 
     /// <summary>The most bytes in a file that is read.</summary>

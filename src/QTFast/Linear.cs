@@ -2,10 +2,12 @@ using QTFast.Algebra;
 
 namespace QTFast;
 
-/// <summary>Linear systems and inverses, by Wiener–Hopf factorisation of the symbol and Woodbury's formula for the correction.</summary>
+/// <summary>
+/// Linear systems and inverses, by Wiener–Hopf factorisation of the symbol and Woodbury's formula for the correction.
+/// </summary>
 /// <remarks>
-/// A solution satisfies ‖A X − B‖ ≤ tolerance · (‖A‖ ‖X‖ + ‖B‖) in the ∞-norm. The methods of <see cref="QtMatrix{T}"/> with the same
-/// names return the matrix alone.
+/// A solution satisfies ‖A X − B‖ ≤ tolerance · (‖A‖ ‖X‖ + ‖B‖) in the ∞-norm. The methods of <see cref="QtMatrix{T}"/> with the
+/// same names return the matrix alone.
 /// </remarks>
 public static partial class Linear
 {

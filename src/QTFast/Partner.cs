@@ -4,15 +4,17 @@ using System.Runtime.ExceptionServices;
 namespace QTFast;
 
 /// <summary>
-/// A second thread for one call, borrowed from the pool. It lingers between jobs, since waking a thread takes as long as a step of
-/// most iterations, and the same core then finds its side of the data in its own cache. A job goes to whichever thread claims it
-/// first, so a busy pool never holds the caller up.
+/// A second thread for one call, borrowed from the pool. It lingers between jobs, since waking a thread takes as long as a step
+/// of most iterations, and the same core then finds its side of the data in its own cache. A job goes to whichever thread claims
+/// it first, so a busy pool never holds the caller up.
 /// </summary>
 /// <param name="mine">The engine of the first job.</param>
 /// <param name="theirs">That of the second.</param>
 internal sealed class Partner(Engine mine, Engine theirs) : IThreadPoolWorkItem
 {
-    /// <summary>The work, in nanoseconds, that a call must have had or be expecting before a thread is woken. From threads in perf.</summary>
+    /// <summary>
+    /// The work, in nanoseconds, that a call must have had or be expecting before a thread is woken. From threads in perf.
+    /// </summary>
     private const double WorthWaking = 1_000_000;
 
     /// <summary>How long a thread spins, for the next job or for the end of this one, before it gives its core up.</summary>
@@ -32,7 +34,9 @@ internal sealed class Partner(Engine mine, Engine theirs) : IThreadPoolWorkItem
             ThreadPool.UnsafeQueueUserWorkItem(this, preferLocal: false);
     }
 
-    /// <summary>Runs two jobs of <paramref name="work"/> nanoseconds in all. Both have ended when this returns or throws.</summary>
+    /// <summary>
+    /// Runs two jobs of <paramref name="work"/> nanoseconds in all. Both have ended when this returns or throws.
+    /// </summary>
     public void Beside(double work, Action<Engine> first, Action<Engine> second)
     {
         (_isDone, _failure) = (false, null);
@@ -79,7 +83,9 @@ internal sealed class Partner(Engine mine, Engine theirs) : IThreadPoolWorkItem
         return true;
     }
 
-    /// <summary>Spins for a while, yielding in case the other thread needs this core, and returns whether the event came.</summary>
+    /// <summary>
+    /// Spins for a while, yielding in case the other thread needs this core, and returns whether the event came.
+    /// </summary>
     private bool Lingers(Predicate<Partner> hasCome)
     {
         SpinWait spinner = default;

@@ -27,7 +27,9 @@ public sealed class Poles
     /// <inheritdoc cref="Given(ReadOnlySpan{Complex}, ReadOnlySpan{Complex})"/>
     public static Poles Given(ReadOnlySpan<Complex> poles) => Given(poles, Array.ConvertAll([.. poles], Complex.Conjugate));
 
-    /// <summary>These values of p and of q, each in a cycle. Galerkin also takes infinite ones, and replaces any that lie in a spectrum.</summary>
+    /// <summary>
+    /// These values of p and of q, each in a cycle. Galerkin also takes infinite ones, and replaces any that lie in a spectrum.
+    /// </summary>
     /// <exception cref="ArgumentException">A list is empty, or holds NaN.</exception>
     public static Poles Given(ReadOnlySpan<Complex> left, ReadOnlySpan<Complex> right) => new(Checked(left, nameof(left)), Checked(right, nameof(right)));
 

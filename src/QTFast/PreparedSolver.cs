@@ -24,7 +24,9 @@ public sealed class PreparedSolver<T> where T : unmanaged, INumberBase<T>
         (_solver, _exponent, _context, _progress) = (new(engine, form, strategy, home), exponent, engine.Context, options.Progress);
     }
 
-    /// <summary>Solves the equation for the constant term <paramref name="c"/>, with the context and options it was prepared with.</summary>
+    /// <summary>
+    /// Solves the equation for the constant term <paramref name="c"/>, with the context and options it was prepared with.
+    /// </summary>
     /// <exception cref="NotConvergedException{T}">The tolerance was not reached.</exception>
     /// <exception cref="LimitExceededException">The solution is past the context's limits.</exception>
     public Solution<T> Solve(QtMatrix<T> c, CancellationToken cancellation = default)

@@ -27,11 +27,15 @@ public sealed record QtContext
     /// <summary>Where transforms and dense linear algebra run.</summary>
     public Backend Backend { get; init => field = value ?? throw new ArgumentNullException(nameof(Backend)); } = Backend.Auto;
 
-    /// <summary>The most threads that one call uses, the caller's included. A given count gives the same bits on every run.</summary>
+    /// <summary>
+    /// The most threads that one call uses, the caller's included. A given count gives the same bits on every run.
+    /// </summary>
     /// <exception cref="ArgumentOutOfRangeException">The value is below 1.</exception>
     public int Threads { get; init => field = Limits.Positive(value); } = 1;
 
-    /// <summary>The context for two operands: one that was chosen wins over the default, then the tighter, then the first.</summary>
+    /// <summary>
+    /// The context for two operands: one that was chosen wins over the default, then the tighter, then the first.
+    /// </summary>
     internal static QtContext Shared(QtContext first, QtContext second) =>
         ReferenceEquals(second, Default) ? first
         : ReferenceEquals(first, Default) || second.Tolerance < first.Tolerance ? second

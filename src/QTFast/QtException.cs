@@ -1,6 +1,8 @@
 namespace QTFast;
 
-/// <summary>Valid input for which no answer within the tolerance can be given. Invalid input is an <see cref="ArgumentException"/>.</summary>
+/// <summary>
+/// Valid input for which no answer within the tolerance can be given. Invalid input is an <see cref="ArgumentException"/>.
+/// </summary>
 public abstract class QtException : Exception
 {
     private protected QtException(string message) : base(message)
@@ -8,7 +10,9 @@ public abstract class QtException : Exception
     }
 }
 
-/// <summary>The problem has no unique solution, or lies within rounding of one that has none. The message names the cause.</summary>
+/// <summary>
+/// The problem has no unique solution, or lies within rounding of one that has none. The message names the cause.
+/// </summary>
 public sealed class NoUniqueSolutionException : QtException
 {
     internal NoUniqueSolutionException(string message) : base(message)
@@ -24,7 +28,9 @@ public sealed class LimitExceededException : QtException
     }
 }
 
-/// <summary>The tolerance was not reached. Where there is an iterate, this is a <see cref="NotConvergedException{T}"/> that holds it.</summary>
+/// <summary>
+/// The tolerance was not reached. Where there is an iterate, this is a <see cref="NotConvergedException{T}"/> that holds it.
+/// </summary>
 public class NotConvergedException : QtException
 {
     internal NotConvergedException(string message, double residual = double.PositiveInfinity) : base(message) => Residual = residual;

@@ -5,7 +5,9 @@ using QTFast.Symbols;
 
 namespace QTFast;
 
-/// <summary>Makes quasi-Toeplitz matrices. Each method takes the context that the matrix will carry; null is the default.</summary>
+/// <summary>
+/// Makes quasi-Toeplitz matrices. Each method takes the context that the matrix will carry; null is the default.
+/// </summary>
 public static class QtMatrix
 {
     /// <summary>The identity.</summary>
@@ -25,8 +27,12 @@ public static class QtMatrix
         new(column, row, context: context);
 
     /// <summary>The Toeplitz matrix whose symbol is a smooth function on the unit circle, within the tolerance.</summary>
-    /// <exception cref="ArgumentException">The function is not finite, or <typeparamref name="T"/> is real and its coefficients are not.</exception>
-    /// <exception cref="LimitExceededException">The coefficients decay too slowly, as those of a function with a jump or a kink do.</exception>
+    /// <exception cref="ArgumentException">
+    /// The function is not finite, or <typeparamref name="T"/> is real and its coefficients are not.
+    /// </exception>
+    /// <exception cref="LimitExceededException">
+    /// The coefficients decay too slowly, as those of a function with a jump or a kink do.
+    /// </exception>
     public static QtMatrix<T> FromSymbol<T>(Func<Complex, Complex> symbol, QtContext? context = null, CancellationToken cancellation = default)
         where T : unmanaged, INumberBase<T>
     {

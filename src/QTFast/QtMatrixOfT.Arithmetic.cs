@@ -65,7 +65,9 @@ public sealed partial class QtMatrix<T>
         return this as QtMatrix<double> ?? new(unit.RealPart(engine, Budget(engine, unit) / 2, scratch), exponent, Context);
     }
 
-    /// <summary>The matrix with the shortest symbol, lowest rank and smallest support that stay within the tolerance times ‖A‖.</summary>
+    /// <summary>
+    /// The matrix with the shortest symbol, lowest rank and smallest support that stay within the tolerance times ‖A‖.
+    /// </summary>
     /// <param name="method">How the rank is revealed.</param>
     public QtMatrix<T> Compress(CompressionMethod method = CompressionMethod.Qr)
     {
@@ -138,6 +140,8 @@ public enum CompressionMethod
     /// <summary>Pivoted QR of a small core, as in all arithmetic. It is the faster, and may keep a column or two more.</summary>
     Qr,
 
-    /// <summary>The singular value decomposition. U gets orthonormal columns, and V orthogonal ones as long as the singular values.</summary>
+    /// <summary>
+    /// The singular value decomposition. U gets orthonormal columns, and V orthogonal ones as long as the singular values.
+    /// </summary>
     Svd,
 }

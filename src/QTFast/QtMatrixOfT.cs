@@ -77,7 +77,9 @@ public sealed partial class QtMatrix<T> where T : unmanaged, INumberBase<T>
     /// <summary>The number of superdiagonals that the Toeplitz part stores.</summary>
     public int UpperBandwidth => _value.Symbol.Upper;
 
-    /// <summary>The symbol's coefficients, from a[−<see cref="LowerBandwidth"/>] to a[<see cref="UpperBandwidth"/>]; never empty.</summary>
+    /// <summary>
+    /// The symbol's coefficients, from a[−<see cref="LowerBandwidth"/>] to a[<see cref="UpperBandwidth"/>]; never empty.
+    /// </summary>
     public ReadOnlySpan<T> Coefficients => (_value.Symbol.IsEmpty ? s_zero : _value.Symbol).Coefficients;
 
     /// <summary>The left factor of the correction.</summary>
@@ -128,7 +130,10 @@ public sealed partial class QtMatrix<T> where T : unmanaged, INumberBase<T>
     /// <summary>The value a(z) of the symbol, for a z other than zero.</summary>
     public Complex SymbolAt(Complex z) => _value.Symbol.At(z);
 
-    /// <summary>The dense block of so many rows and columns whose first entry is (<paramref name="firstRow"/>, <paramref name="firstColumn"/>).</summary>
+    /// <summary>
+    /// The dense block of so many rows and columns whose first entry is (<paramref name="firstRow"/>,
+    /// <paramref name="firstColumn"/>).
+    /// </summary>
     /// <exception cref="ArgumentOutOfRangeException">A size or an index is negative.</exception>
     /// <exception cref="LimitExceededException">The block is larger than <see cref="Limits.MaxFactorBytes"/>.</exception>
     public T[,] Section(int rows, int columns, long firstRow = 0, long firstColumn = 0)
@@ -142,7 +147,10 @@ public sealed partial class QtMatrix<T> where T : unmanaged, INumberBase<T>
         return Arrays.From(section);
     }
 
-    /// <summary>Fills <paramref name="destination"/> with the block whose first entry is (<paramref name="firstRow"/>, <paramref name="firstColumn"/>).</summary>
+    /// <summary>
+    /// Fills <paramref name="destination"/> with the block whose first entry is (<paramref name="firstRow"/>,
+    /// <paramref name="firstColumn"/>).
+    /// </summary>
     /// <exception cref="ArgumentOutOfRangeException">An index is negative.</exception>
     public void CopySection(MatrixSpan<T> destination, long firstRow = 0, long firstColumn = 0)
     {
@@ -154,7 +162,9 @@ public sealed partial class QtMatrix<T> where T : unmanaged, INumberBase<T>
     /// <summary>The same matrix, carrying another context.</summary>
     public QtMatrix<T> WithContext(QtContext context) => new(_value, context ?? throw new ArgumentNullException(nameof(context)));
 
-    /// <summary>The same Toeplitz part and limit row with the correction <paramref name="u"/> <paramref name="v"/>ᵀ, uncompressed.</summary>
+    /// <summary>
+    /// The same Toeplitz part and limit row with the correction <paramref name="u"/> <paramref name="v"/>ᵀ, uncompressed.
+    /// </summary>
     /// <exception cref="ArgumentException">The factors differ in their number of columns, or an entry is not finite.</exception>
     public QtMatrix<T> WithCorrection(T[,] u, T[,] v)
     {

@@ -5,10 +5,12 @@ using QTFast.Equations.Quadratics;
 
 namespace QTFast;
 
-/// <summary>Quadratic equations A₋₁ + A₀ X + A₁ X² = 0, whose blocks are called down, local and up after a queue's level.</summary>
+/// <summary>
+/// Quadratic equations A₋₁ + A₀ X + A₁ X² = 0, whose blocks are called down, local and up after a queue's level.
+/// </summary>
 /// <remarks>
-/// The blocks may be those of a generator, at any scale. For transition probabilities, subtract the identity from the local block.
-/// The solver finds out by itself whether the solution has a limit row.
+/// The blocks may be those of a generator, at any scale. For transition probabilities, subtract the identity from the local
+/// block. The solver finds out by itself whether the solution has a limit row.
 /// </remarks>
 public static class Quadratic
 {

@@ -30,7 +30,9 @@ public sealed record SolverOptions
     /// <summary>The method.</summary>
     public SolverMethod Method { get; init; }
 
-    /// <summary>The poles of Galerkin, or the shifts of ADI. With <see cref="SolverMethod.Auto"/>, setting them starts with Galerkin.</summary>
+    /// <summary>
+    /// The poles of Galerkin, or the shifts of ADI. With <see cref="SolverMethod.Auto"/>, setting them starts with Galerkin.
+    /// </summary>
     public Poles Poles { get; init => field = value ?? throw new ArgumentNullException(nameof(Poles)); } = Poles.Adaptive;
 
     /// <summary>The tolerance, limits, back end and threads; those that the matrices carry if null.</summary>

@@ -12,7 +12,9 @@ internal static unsafe class HugePages
 
     private static bool IsWanted => OperatingSystem.IsLinux() && !(AppContext.TryGetSwitch("QTFast.NoHugePages", out bool off) && off);
 
-    /// <summary>An uninitialised array, and where the doubles start in it. The largest are padded out to whole huge pages.</summary>
+    /// <summary>
+    /// An uninitialised array, and where the doubles start in it. The largest are padded out to whole huge pages.
+    /// </summary>
     public static (double[] Array, int Offset) Allocate(int doubles)
     {
         const int Page = PageBytes / sizeof(double);
@@ -22,7 +24,9 @@ internal static unsafe class HugePages
         return (array, (int)(-(nint)Unsafe.AsPointer(ref array[0]) & (PageBytes - 1)) / sizeof(double));
     }
 
-    /// <summary>Gives the advice for the whole huge pages in an array. It is only a hint: if it is not taken, nothing is lost.</summary>
+    /// <summary>
+    /// Gives the advice for the whole huge pages in an array. It is only a hint: if it is not taken, nothing is lost.
+    /// </summary>
     public static double[] Advised(double[] array)
     {
         if (array.Length >= 2 * PageBytes / sizeof(double))

@@ -15,7 +15,9 @@ public readonly ref struct MatrixSpan<T> where T : unmanaged
     }
 
     /// <summary>Views <paramref name="data"/> as a matrix whose columns start <paramref name="stride"/> elements apart.</summary>
-    /// <exception cref="ArgumentException">A size is negative, the stride is below the rows, or the matrix does not fit.</exception>
+    /// <exception cref="ArgumentException">
+    /// A size is negative, the stride is below the rows, or the matrix does not fit.
+    /// </exception>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public MatrixSpan(Span<T> data, int rows, int columns, int stride)
     {

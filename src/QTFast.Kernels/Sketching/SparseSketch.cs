@@ -2,8 +2,8 @@ namespace QTFast.Kernels.Sketching;
 
 /// <summary>
 /// Folds a tall block into a band of <see cref="Height"/> rows, keeping the length of any combination of its columns on average.
-/// It is a CountSketch laid out for vectors: windows of consecutive rows are weighted at random and added up. Windows overlap by a
-/// few rows, chosen at random, so that no period in the data lines up with them.
+/// It is a CountSketch laid out for vectors: windows of consecutive rows are weighted at random and added up. Windows overlap by
+/// a few rows, chosen at random, so that no period in the data lines up with them.
 /// </summary>
 internal static unsafe class SparseSketch<T> where T : unmanaged
 {
@@ -14,7 +14,9 @@ internal static unsafe class SparseSketch<T> where T : unmanaged
 
     private static readonly Block<double> s_weights = DrawWeights();
 
-    /// <summary>Fills <paramref name="y"/> with one band for each <see cref="Height"/> rows. A band's map depends on its number alone.</summary>
+    /// <summary>
+    /// Fills <paramref name="y"/> with one band for each <see cref="Height"/> rows. A band's map depends on its number alone.
+    /// </summary>
     public static void Apply(ReadOnlyMatrixSpan<T> x, int firstBand, MatrixSpan<T> y)
     {
         Layout.RequireShape(y.Rows, y.Columns, y.Rows / Height * Height, x.Columns, nameof(y));

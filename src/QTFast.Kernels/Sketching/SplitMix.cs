@@ -1,6 +1,8 @@
 namespace QTFast.Kernels.Sketching;
 
-/// <summary>A seeded generator for sketches and probes, whose stream is the same on every machine and in every release of .NET.</summary>
+/// <summary>
+/// A seeded generator for sketches and probes, whose stream is the same on every machine and in every release of .NET.
+/// </summary>
 internal struct SplitMix(ulong seed)
 {
     private ulong _state = seed;

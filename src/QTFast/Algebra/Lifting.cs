@@ -6,8 +6,8 @@ namespace QTFast.Algebra;
 /// <summary>
 /// Trades the limit row for one more row and column. A convergent sequence is c 1 + f with f tending to zero; in the coordinates
 /// (c, f), the matrix A₀ + 1 ℓᵀ is [a(1) + Σ ℓ, ℓᵀ; w, A₀], where w is the part of the row sums that is not constant. That is a
-/// plain QT matrix with the same symbol. The change is a similarity of condition number 4, so it respects sums, products, inverses,
-/// functions and spectra, and no solver needs to know of limit rows.
+/// plain QT matrix with the same symbol. The change is a similarity of condition number 4, so it respects sums, products,
+/// inverses, functions and spectra, and no solver needs to know of limit rows.
 /// </summary>
 internal static class Lifting
 {
@@ -31,7 +31,9 @@ internal static class Lifting
         return new(a.Symbol, new(u, v));
     }
 
-    /// <summary>Undoes <see cref="Lift"/>, dropping up to <paramref name="budget"/> from the limit row. It shares memory with A.</summary>
+    /// <summary>
+    /// Undoes <see cref="Lift"/>, dropping up to <paramref name="budget"/> from the limit row. It shares memory with A.
+    /// </summary>
     public static Qt<T> Lower<T>(this in Qt<T> a, Engine engine, double budget, Workspace into) where T : unmanaged, INumberBase<T>
     {
         (Block<T> u, Block<T> v) = (a.Correction.U, a.Correction.V);

@@ -66,7 +66,9 @@ internal readonly struct PlannedQt<T>(Engine engine, in Qt<T> matrix, Workspace 
         }
     }
 
-    /// <summary>The limit row of P A, for a P with the symbol <paramref name="p"/> and the limit row <paramref name="limit"/>.</summary>
+    /// <summary>
+    /// The limit row of P A, for a P with the symbol <paramref name="p"/> and the limit row <paramref name="limit"/>.
+    /// </summary>
     public Block<T> LimitAfter(Engine engine, in Symbol<T> p, Block<T> limit, Workspace into) => Blocks.Combine(
         T.One, limit.IsEmpty ? default : TransposeTimes(engine, limit, into), _matrix.HasLimit ? p.AtOne : T.Zero, _matrix.Limit, into);
 

@@ -40,8 +40,8 @@ internal sealed class QtSum<T>(Engine engine, double budget, bool correctionOnly
     }
 
     /// <summary>
-    /// Adds α A B = α (T(ab) − H(a₋) H(b₊) + (A U_b) V_bᵀ + U_a (T(b)ᵀ V_a)ᵀ), and the limit rows' share, which is a limit row and
-    /// the term w ℓ_bᵀ, where w is the part of A's row sums that is not constant.
+    /// Adds α A B = α (T(ab) − H(a₋) H(b₊) + (A U_b) V_bᵀ + U_a (T(b)ᵀ V_a)ᵀ), and the limit rows' share, which is a limit row
+    /// and the term w ℓ_bᵀ, where w is the part of A's row sums that is not constant.
     /// </summary>
     public QtSum<T> AddProduct(T alpha, in Qt<T> a, in Qt<T> b)
     {

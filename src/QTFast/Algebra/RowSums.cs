@@ -30,7 +30,9 @@ internal static class RowSums
         return Math.Max(norm, Largest(engine, a, rows));
     }
 
-    /// <summary>The norm, to rounding. Rows are summed in falling order of a bound, until none that is left can be larger.</summary>
+    /// <summary>
+    /// The norm, to rounding. Rows are summed in falling order of a bound, until none that is left can be larger.
+    /// </summary>
     public static double Norm<T>(this in Qt<T> a, Engine engine) where T : unmanaged, INumberBase<T>
     {
         using var scratch = Workspace.Open();

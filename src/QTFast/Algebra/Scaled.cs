@@ -3,8 +3,8 @@ using QTFast.Factors;
 namespace QTFast.Algebra;
 
 /// <summary>
-/// A matrix as 2^Exponent times one of moderate size, in which squares and products can neither overflow nor underflow. Scaling by
-/// a power of two is exact, so it changes no result.
+/// A matrix as 2^Exponent times one of moderate size, in which squares and products can neither overflow nor underflow. Scaling
+/// by a power of two is exact, so it changes no result.
 /// </summary>
 internal readonly record struct Scaled<T>(Qt<T> Unit, int Exponent) where T : unmanaged, INumberBase<T>
 {
@@ -32,7 +32,9 @@ internal readonly record struct Scaled<T>(Qt<T> Unit, int Exponent) where T : un
         return exponent > 1023 ? throw Overflow() : exponent < ZeroExponent / 2 ? ZeroExponent : balanced && Math.Abs(exponent) <= Moderate ? null : exponent;
     }
 
-    /// <summary>Takes the exponent that <see cref="Survey"/> found out of a matrix, and brings U's columns to unit size.</summary>
+    /// <summary>
+    /// Takes the exponent that <see cref="Survey"/> found out of a matrix, and brings U's columns to unit size.
+    /// </summary>
     public static Scaled<T> Of(in Qt<T> a, int? survey, Workspace into)
     {
         if (survey is not int exponent)
@@ -51,7 +53,9 @@ internal readonly record struct Scaled<T>(Qt<T> Unit, int Exponent) where T : un
         return new(unit, exponent);
     }
 
-    /// <summary>2^(Exponent − reference), kept from vanishing: a weight this small changes nothing, but can still be divided by.</summary>
+    /// <summary>
+    /// 2^(Exponent − reference), kept from vanishing: a weight this small changes nothing, but can still be divided by.
+    /// </summary>
     public double WeightAgainst(int reference) => Weight(Exponent - reference);
 
     public static double Weight(int exponent) => Math.ScaleB(1, Math.Max(exponent, -160));
@@ -82,7 +86,9 @@ internal readonly record struct Scaled<T>(Qt<T> Unit, int Exponent) where T : un
         }
     }
 
-    /// <summary>Whether a result of about 2^<paramref name="size"/>, times 2^<paramref name="exponent"/>, is exactly zero.</summary>
+    /// <summary>
+    /// Whether a result of about 2^<paramref name="size"/>, times 2^<paramref name="exponent"/>, is exactly zero.
+    /// </summary>
     /// <exception cref="OverflowException">It is not, but is too small for doubles to hold.</exception>
     public static bool Vanishes(int size, int exponent)
     {

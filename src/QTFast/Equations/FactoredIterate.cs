@@ -3,8 +3,9 @@ using QTFast.Factors;
 namespace QTFast.Equations;
 
 /// <summary>
-/// The state of an iteration in residual form: a solution that is a growing sum of thin terms, and its residual W Tᵀ. The residual
-/// is recompressed as it shrinks, so late steps move few columns. The solution is compressed once, unless it outgrows its limit.
+/// The state of an iteration in residual form: a solution that is a growing sum of thin terms, and its residual W Tᵀ. The
+/// residual is recompressed as it shrinks, so late steps move few columns. The solution is compressed once, unless it outgrows
+/// its limit.
 /// </summary>
 internal sealed class FactoredIterate<T> : IDisposable where T : unmanaged, INumberBase<T>
 {
@@ -37,7 +38,9 @@ internal sealed class FactoredIterate<T> : IDisposable where T : unmanaged, INum
         _sizeWhenCompressed = Size;
     }
 
-    /// <summary>From a factor of the residual, that of the new term (into the first workspace) and of the new residual (the second).</summary>
+    /// <summary>
+    /// From a factor of the residual, that of the new term (into the first workspace) and of the new residual (the second).
+    /// </summary>
     public delegate (Block<T> Term, Block<T> Residual) HalfStep(Engine engine, Block<T> residual, Workspace kept, Workspace next);
 
     public LowRank<T> Residual { get; private set; }

@@ -5,8 +5,8 @@ namespace QTFast.Equations;
 
 /// <summary>
 /// Galerkin projection on two rational Krylov spaces, for L X − X Rᵀ + C = 0. With L Q = Q H + F and R P = P K + G, the solution
-/// is Q Y Pᵀ where H Y − Y Kᵀ + Qᴴ C conj(P) = 0, and its residual is F Y Pᵀ − Q Y Gᵀ. The spaces are continued from the directions
-/// that remain in that residual, so a block narrows as soon as its columns stop mattering.
+/// is Q Y Pᵀ where H Y − Y Kᵀ + Qᴴ C conj(P) = 0, and its residual is F Y Pᵀ − Q Y Gᵀ. The spaces are continued from the
+/// directions that remain in that residual, so a block narrows as soon as its columns stop mattering.
 /// </summary>
 internal sealed class Galerkin<T>(Engine engine, PencilBase<T> pencil, Goal goal, Tracker tracker) : IDisposable where T : unmanaged, INumberBase<T>
 {
@@ -143,7 +143,9 @@ internal sealed class Galerkin<T>(Engine engine, PencilBase<T> pencil, Goal goal
         return _left.Dimension + _right.Dimension > before;
     }
 
-    /// <summary>Takes one pole, or another if that one lies in the side's own spectrum, and returns the next directions.</summary>
+    /// <summary>
+    /// Takes one pole, or another if that one lies in the side's own spectrum, and returns the next directions.
+    /// </summary>
     private static Block<T> Continue(Engine worker, ISide<T> side, KrylovBasis<T> basis, Block<T> directions, PoleChooser poles, Complex standIn)
     {
         Complex pole = directions.IsEmpty || CanUse(poles.Next) ? poles.Next : CanUse(poles.Adaptive) ? poles.Adaptive : Complex.Infinity;

@@ -72,7 +72,9 @@ internal sealed class KrylovBasis<T>(ISide<T> side) : IDisposable where T : unma
         return z;
     }
 
-    /// <summary>Moves the part of <paramref name="f"/> that lies in the span of <paramref name="q"/> into <paramref name="h"/>.</summary>
+    /// <summary>
+    /// Moves the part of <paramref name="f"/> that lies in the span of <paramref name="q"/> into <paramref name="h"/>.
+    /// </summary>
     private static void Absorb(Engine engine, Block<T> q, Block<T> f, Block<T> h)
     {
         engine.Dense<T>().Multiply(T.One, q, Op.Adjoint, f, Op.None, T.Zero, h);

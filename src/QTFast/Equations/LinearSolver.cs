@@ -74,8 +74,8 @@ internal sealed class LinearSolver<T> where T : unmanaged, INumberBase<T>
     }
 
     /// <summary>
-    /// An X whose residual should be <paramref name="tolerance"/> times ‖L‖ ‖X‖ + ‖C‖, or times <paramref name="floor"/> if that is
-    /// more. It is not measured.
+    /// An X whose residual should be <paramref name="tolerance"/> times ‖L‖ ‖X‖ + ‖C‖, or times <paramref name="floor"/> if that
+    /// is more. It is not measured.
     /// </summary>
     public Qt<T> Approximate(Engine engine, in Qt<T> c, double tolerance, double floor, Tracker tracker, Workspace into)
     {

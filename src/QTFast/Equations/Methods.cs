@@ -4,13 +4,15 @@ using QTFast.Factors;
 
 namespace QTFast.Equations;
 
-/// <summary>One solve for a correction: what it computes with, what it is after, and whether more than its residual is wanted.</summary>
+/// <summary>
+/// One solve for a correction: what it computes with, what it is after, and whether more than its residual is wanted.
+/// </summary>
 internal sealed record Request(Engine Engine, Strategy Strategy, Effort Effort, Goal Goal, Tracker Tracker, bool KeepsSolution = true);
 
 /// <summary>
-/// Runs the methods on a pencil. <c>auto</c> starts with ADI, which is the fastest when the spectra are known. If that is slower than
-/// planned it learns the isolated eigenvalues and plans again, and if it stalls Galerkin takes over. A real equation that needs
-/// complex shifts is passed to its complex twin.
+/// Runs the methods on a pencil. <c>auto</c> starts with ADI, which is the fastest when the spectra are known. If that is slower
+/// than planned it learns the isolated eigenvalues and plans again, and if it stalls Galerkin takes over. A real equation that
+/// needs complex shifts is passed to its complex twin.
 /// </summary>
 internal sealed class Methods<T> where T : unmanaged, INumberBase<T>
 {
@@ -80,7 +82,9 @@ internal sealed class Methods<T> where T : unmanaged, INumberBase<T>
         }
     }
 
-    /// <summary>Goes on from a failed attempt, first with the caller's poles and then, if the choice is free, with adaptive ones.</summary>
+    /// <summary>
+    /// Goes on from a failed attempt, first with the caller's poles and then, if the choice is free, with adaptive ones.
+    /// </summary>
     private Attempt<T> ByGalerkin(Request request, Condenser image, in LowRank<T> c, Attempt<T> best, Workspace into)
     {
         for (Poles poles = request.Strategy.Poles; !best.Converged && (!request.Tracker.IsExhausted || double.IsInfinity(best.Residual)); poles = Poles.Adaptive)
@@ -138,7 +142,9 @@ internal sealed class Methods<T> where T : unmanaged, INumberBase<T>
         }
     }
 
-    /// <summary>The first point that no isolated eigenvalue is close to; failing that, the one that is furthest from them.</summary>
+    /// <summary>
+    /// The first point that no isolated eigenvalue is close to; failing that, the one that is furthest from them.
+    /// </summary>
     private Complex CayleyPoint(Engine engine, SpectralSets sets, bool balanced)
     {
         const int Tries = 12;

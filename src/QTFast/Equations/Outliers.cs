@@ -6,8 +6,9 @@ using QTFast.Factors;
 namespace QTFast.Equations;
 
 /// <summary>
-/// Finds the isolated eigenvalues that a correction has pushed away from a symbol's curve, from a residual in which they have come
-/// to dominate. Each is then held against the other matrix: either it makes the equation singular, or the shifts must cover it.
+/// Finds the isolated eigenvalues that a correction has pushed away from a symbol's curve, from a residual in which they have
+/// come to dominate. Each is then held against the other matrix: either it makes the equation singular, or the shifts must cover
+/// it.
 /// </summary>
 internal sealed class Outliers(Engine engine, LinearForm<Complex> form, Pencil<Complex> pencil)
 {
@@ -26,7 +27,9 @@ internal sealed class Outliers(Engine engine, LinearForm<Complex> form, Pencil<C
         return sets.Left.Length + sets.Right.Length > known ? sets : null;
     }
 
-    /// <summary>Eigenvalues of a side's matrix that the points E do not account for, and whether each is exact to rounding.</summary>
+    /// <summary>
+    /// Eigenvalues of a side's matrix that the points E do not account for, and whether each is exact to rounding.
+    /// </summary>
     private List<(Complex Value, bool Exact)> Find(Side<Complex> side, Block<Complex> start, Condenser sets, Complex[] poles)
     {
         List<(Complex Value, bool Exact)> found = [];
@@ -84,7 +87,9 @@ internal sealed class Outliers(Engine engine, LinearForm<Complex> form, Pencil<C
         return least < 1e-6 ? (best, least < 1e-13) : null;
     }
 
-    /// <summary>S − value, moved off the eigenvalue just far enough to be factored; null inside the Toeplitz part's spectrum.</summary>
+    /// <summary>
+    /// S − value, moved off the eigenvalue just far enough to be factored; null inside the Toeplitz part's spectrum.
+    /// </summary>
     private Woodbury<Complex>? Near(Side<Complex> side, Complex value, Workspace into)
     {
         for (double offset = 1e-14; offset < 1e-5; offset *= 1e4)

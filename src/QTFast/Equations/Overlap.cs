@@ -1,6 +1,8 @@
 namespace QTFast.Equations;
 
-/// <summary>The ways in which two spectra overlap and make an equation singular, told in terms of the caller's matrices.</summary>
+/// <summary>
+/// The ways in which two spectra overlap and make an equation singular, told in terms of the caller's matrices.
+/// </summary>
 internal static class Overlap
 {
     public static NoUniqueSolutionException Curves<T>(LinearForm<T> form, Complex s) where T : unmanaged, INumberBase<T> =>

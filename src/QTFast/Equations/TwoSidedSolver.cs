@@ -8,7 +8,8 @@ namespace QTFast.Equations;
 /// <summary>
 /// The correction of a Sylvester or Stein equation, and the proof that it is unique. The symbols' curves are checked directly. If
 /// the corrections are too small to close the gap between them, that is all. Otherwise the equation is first solved for a random
-/// right-hand side: that residual cannot fall if the spectra share a point, and while it stalls it shows the eigenvalues to blame.
+/// right-hand side: that residual cannot fall if the spectra share a point, and while it stalls it shows the eigenvalues to
+/// blame.
 /// </summary>
 internal sealed class TwoSidedSolver<T> : ICorrectionSolver<T> where T : unmanaged, INumberBase<T>
 {
@@ -22,7 +23,9 @@ internal sealed class TwoSidedSolver<T> : ICorrectionSolver<T> where T : unmanag
     private SpectralSets _sets;
     private bool _isUnique;
 
-    /// <summary>On the heap, everything is proved here, the shifts are the same for every solve, and any thread may call.</summary>
+    /// <summary>
+    /// On the heap, everything is proved here, the shifts are the same for every solve, and any thread may call.
+    /// </summary>
     /// <exception cref="NoUniqueSolutionException">The spectra overlap.</exception>
     public TwoSidedSolver(Engine engine, LinearForm<T> form, Strategy strategy, Workspace home)
     {

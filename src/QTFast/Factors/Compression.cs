@@ -8,8 +8,8 @@ namespace QTFast.Factors;
 /// <remarks>
 /// Each tall factor is replaced by a short stand-in with the same geometry, F for U and G for V: a sparse sketch, or the triangle
 /// of a QR factorisation. Pivoted QR of the small core, (F Gᵀ)[:, J] = P R, reveals the rank, and then
-/// X ≈ (U G[J, :]ᵀ R⁻¹)(Pᴴ F Vᵀ). No tall orthogonal factor is formed. Column k of the new U is wrong by ε/R[k, k], but it meets a
-/// column of V of size R[k, k], so the product is right to rounding. A sketch is checked against rows that were held out of it,
+/// X ≈ (U G[J, :]ᵀ R⁻¹)(Pᴴ F Vᵀ). No tall orthogonal factor is formed. Column k of the new U is wrong by ε/R[k, k], but it meets
+/// a column of V of size R[k, k], so the product is right to rounding. A sketch is checked against rows that were held out of it,
 /// and the triangles take over if it fails.
 /// </remarks>
 internal static class Compression<T> where T : unmanaged, INumberBase<T>
@@ -22,7 +22,9 @@ internal static class Compression<T> where T : unmanaged, INumberBase<T>
     /// <summary>The rank that the first sketch allows for. Most results are under it.</summary>
     private const int FirstGuess = 26;
 
-    /// <summary>The entries that fit the second-level cache. Past this, a second pass costs more than a larger first sketch.</summary>
+    /// <summary>
+    /// The entries that fit the second-level cache. Past this, a second pass costs more than a larger first sketch.
+    /// </summary>
     private const int Cached = 1 << 17;
 
     /// <summary>
@@ -59,8 +61,8 @@ internal static class Compression<T> where T : unmanaged, INumberBase<T>
     }
 
     /// <summary>
-    /// The result is (U Left)(V Rightᵀ)ᵀ; Noise is the rounding error of the sum in the Frobenius norm. If its terms went on falling
-    /// as they have, the cut would be reached at Shortfall times this rank.
+    /// The result is (U Left)(V Rightᵀ)ᵀ; Noise is the rounding error of the sum in the Frobenius norm. If its terms went on
+    /// falling as they have, the cut would be reached at Shortfall times this rank.
     /// </summary>
     private readonly record struct Mix(Block<T> Left, Block<T> Right, double Noise, double Shortfall);
 
@@ -106,7 +108,9 @@ internal static class Compression<T> where T : unmanaged, INumberBase<T>
         }
     }
 
-    /// <summary>Extends <paramref name="smaller"/> to so many bands. A factor that is hardly taller than that stands for itself.</summary>
+    /// <summary>
+    /// Extends <paramref name="smaller"/> to so many bands. A factor that is hardly taller than that stands for itself.
+    /// </summary>
     private static StandIn Sketch(Panels<T> factor, in StandIn smaller, int bands, Workspace into)
     {
         if (smaller.IsExact)

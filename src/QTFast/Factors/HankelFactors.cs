@@ -85,7 +85,9 @@ internal static class HankelFactors<T> where T : unmanaged, INumberBase<T>
         return columns;
     }
 
-    /// <summary>Q and Xᵀ conj(Q), for an orthonormal Q that spans the product X; null if its rank is too near full to gain by that.</summary>
+    /// <summary>
+    /// Q and Xᵀ conj(Q), for an orthonormal Q that spans the product X; null if its rank is too near full to gain by that.
+    /// </summary>
     private static LowRank<T>? Sample(Engine engine, Hankel[] factors, int inner, double budget, double noise, Workspace into)
     {
         using var scratch = Workspace.Open();

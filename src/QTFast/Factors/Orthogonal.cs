@@ -3,7 +3,9 @@ namespace QTFast.Factors;
 /// <summary>Orthogonal factorisations of tall blocks and of U Vᵀ, for when orthogonality itself is wanted.</summary>
 internal static class Orthogonal<T> where T : unmanaged, INumberBase<T>
 {
-    /// <summary>The same matrix with orthonormal columns in U, and orthogonal ones in V whose lengths are the singular values.</summary>
+    /// <summary>
+    /// The same matrix with orthonormal columns in U, and orthogonal ones in V whose lengths are the singular values.
+    /// </summary>
     public static LowRank<T> Diagonalise(Engine engine, in LowRank<T> x, Workspace into)
     {
         if (x.Rank == 0)
@@ -21,7 +23,9 @@ internal static class Orthogonal<T> where T : unmanaged, INumberBase<T>
         return new(engine.Product(leftQ, p, into), engine.Product(rightQ, z.Conjugated(scratch), into));
     }
 
-    /// <summary>The decomposition without the singular values that <paramref name="budget"/> allows to go, or that are rounding error.</summary>
+    /// <summary>
+    /// The decomposition without the singular values that <paramref name="budget"/> allows to go, or that are rounding error.
+    /// </summary>
     public static LowRank<T> Compress(Engine engine, in LowRank<T> x, double budget, Workspace into)
     {
         double squares = 0;

@@ -54,7 +54,9 @@ internal sealed class Panels<T> where T : unmanaged, INumberBase<T>
         }
     }
 
-    /// <summary><paramref name="product"/> = this op(<paramref name="mix"/>), strip by strip, without the panels that have ended.</summary>
+    /// <summary>
+    /// <paramref name="product"/> = this op(<paramref name="mix"/>), strip by strip, without the panels that have ended.
+    /// </summary>
     public Block<T> Times(Engine engine, Block<T> mix, Op op, Block<T> product)
     {
         double work = 0.03 * Entries * product.Columns;

@@ -45,7 +45,9 @@ internal sealed class Terms<T> : IDisposable where T : unmanaged, INumberBase<T>
         (t_spare ??= new()).Push(this);
     }
 
-    /// <summary>Multiplies each column of <paramref name="x"/>, which has one for each of the factors', by its term's weight.</summary>
+    /// <summary>
+    /// Multiplies each column of <paramref name="x"/>, which has one for each of the factors', by its term's weight.
+    /// </summary>
     public void Weigh(Block<T> x)
     {
         for (int index = 0, column = 0; index < _weights.Count; column += Left[index++].Columns)

@@ -3,7 +3,9 @@ using QTFast.Equations.Quadratics;
 
 namespace QTFast.Queues;
 
-/// <summary>The generator of a Markov chain on the quarter plane, by levels: the blocks above level 0, and the two at it.</summary>
+/// <summary>
+/// The generator of a Markov chain on the quarter plane, by levels: the blocks above level 0, and the two at it.
+/// </summary>
 internal sealed record Chain(Qt<double> Down, Qt<double> Local, Qt<double> Up, Qt<double> Local0, Qt<double> Up0)
 {
     /// <summary>The caller's blocks, rates or probabilities, as a generator with rates near 1.</summary>

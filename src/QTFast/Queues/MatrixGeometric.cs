@@ -8,15 +8,17 @@ using QTFast.Symbols;
 namespace QTFast.Queues;
 
 /// <summary>
-/// The stationary law of a stable chain, level by level. Watched only at level 0 the chain has the generator Local0 + Up0 G, which
-/// gives π₀; then π₁ = −π₀ Up0 K⁻¹ with K = Local + Up G, and each later level is the one before times R = −Up K⁻¹.
+/// The stationary law of a stable chain, level by level. Watched only at level 0 the chain has the generator Local0 + Up0 G,
+/// which gives π₀; then π₁ = −π₀ Up0 K⁻¹ with K = Local + Up G, and each later level is the one before times R = −Up K⁻¹.
 /// </summary>
 internal static class MatrixGeometric
 {
     /// <summary>The levels that are compressed together.</summary>
     private const int Batch = 96;
 
-    /// <summary>The probabilities [level, phase], and their sums by level and by phase, which are taken before compression.</summary>
+    /// <summary>
+    /// The probabilities [level, phase], and their sums by level and by phase, which are taken before compression.
+    /// </summary>
     public static (LowRank<double> Joint, double[] Levels, double[] Phases) Law(Engine engine, Chain chain, in Qt<double> g, double tolerance, Workspace into)
     {
         using var scratch = Workspace.Open();
@@ -32,7 +34,9 @@ internal static class MatrixGeometric
         PlannedQt<double> Rate(in Qt<double> up) => new(engine, divider.Solve(engine, up, tolerance, new Tracker(1), scratch).X, scratch);
     }
 
-    /// <summary>The relative residual of the balance equations, Z X Up + X Local + Zᵀ X Down = 0 but for level 0, with Z the shift down.</summary>
+    /// <summary>
+    /// The relative residual of the balance equations, Z X Up + X Local + Zᵀ X Down = 0 but for level 0, with Z the shift down.
+    /// </summary>
     public static double Residual(Engine engine, Chain chain, in LowRank<double> joint, double tolerance)
     {
         using var scratch = Workspace.Open();

@@ -3,8 +3,8 @@ using QTFast.Algebra;
 namespace QTFast.Queues;
 
 /// <summary>
-/// A random walk on the quarter plane that steps to neighbouring points. Each table is 3×3, and its entry [1 + Δlevel, 1 + Δphase]
-/// is the probability of that step, or its rate in continuous time. The centre, for staying put, may be left at 0.
+/// A random walk on the quarter plane that steps to neighbouring points. Each table is 3×3, and its entry [1 + Δlevel,
+/// 1 + Δphase] is the probability of that step, or its rate in continuous time. The centre, for staying put, may be left at 0.
 /// </summary>
 public sealed class RandomWalk
 {
@@ -13,10 +13,14 @@ public sealed class RandomWalk
 
     /// <summary>A walk with its own steps on each edge.</summary>
     /// <param name="interior">The steps from a point with level and phase above 0.</param>
-    /// <param name="levelZero">Those from level 0 and a phase above 0. If null, the interior's, without those that would leave.</param>
+    /// <param name="levelZero">
+    /// Those from level 0 and a phase above 0. If null, the interior's, without those that would leave.
+    /// </param>
     /// <param name="phaseZero">Those from phase 0 and a level above 0; likewise.</param>
     /// <param name="origin">Those from (0, 0); likewise.</param>
-    /// <exception cref="ArgumentException">A table is not 3×3, an entry is negative or not finite, or a step leaves the quarter plane.</exception>
+    /// <exception cref="ArgumentException">
+    /// A table is not 3×3, an entry is negative or not finite, or a step leaves the quarter plane.
+    /// </exception>
     public RandomWalk(double[,] interior, double[,]? levelZero = null, double[,]? phaseZero = null, double[,]? origin = null)
     {
         ArgumentNullException.ThrowIfNull(interior);
@@ -67,7 +71,9 @@ public sealed class RandomWalk
     /// <summary>The same walk with level and phase exchanged.</summary>
     internal RandomWalk Transposed => new((level, phase, i, j) => _steps[phase, level][1 + j, 1 + i]);
 
-    /// <summary>How decidedly the level drifts in the interior, from 0 to 1. The coefficients of G decay at a rate like its square.</summary>
+    /// <summary>
+    /// How decidedly the level drifts in the interior, from 0 to 1. The coefficients of G decay at a rate like its square.
+    /// </summary>
     internal double LevelBias
     {
         get
@@ -78,7 +84,9 @@ public sealed class RandomWalk
         }
     }
 
-    /// <summary>Two queues with Poisson arrivals and exponential servers that pass customers to each other. The first is the level.</summary>
+    /// <summary>
+    /// Two queues with Poisson arrivals and exponential servers that pass customers to each other. The first is the level.
+    /// </summary>
     /// <param name="arrivals">The rates of arrival from outside.</param>
     /// <param name="service">The rates of service.</param>
     /// <param name="routing">The probabilities that a customer served at the first goes to the second, and the reverse.</param>

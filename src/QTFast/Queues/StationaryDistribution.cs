@@ -7,7 +7,8 @@ namespace QTFast.Queues;
 
 /// <summary>
 /// The long-run probabilities of a Markov chain on the quarter plane, such as the lengths of two unbounded queues. Its state is
-/// (level, phase), and the level moves by at most 1 at a time. Errors are absolute, so a probability far below the tolerance is 0.
+/// (level, phase), and the level moves by at most 1 at a time. Errors are absolute, so a probability far below the tolerance is
+/// 0.
 /// </summary>
 public sealed class StationaryDistribution
 {
@@ -20,7 +21,9 @@ public sealed class StationaryDistribution
     private StationaryDistribution(Solution<double> solution, double[] levels, double[] phases) =>
         (Solution, Level, Phase) = (solution, new(levels), new(phases));
 
-    /// <summary>The probabilities as a matrix X[level, phase], the relative residual of their balance equations, and how G was found.</summary>
+    /// <summary>
+    /// The probabilities as a matrix X[level, phase], the relative residual of their balance equations, and how G was found.
+    /// </summary>
     public Solution<double> Solution { get; }
 
     /// <summary>The distribution of the level alone: a network's first queue.</summary>
@@ -35,7 +38,9 @@ public sealed class StationaryDistribution
 
     /// <summary>The distribution of a random walk or a network.</summary>
     /// <exception cref="ArgumentException">The options do not suit a quadratic equation.</exception>
-    /// <exception cref="NoUniqueSolutionException">The system is unstable, null-recurrent, or has more than one closed class.</exception>
+    /// <exception cref="NoUniqueSolutionException">
+    /// The system is unstable, null-recurrent, or has more than one closed class.
+    /// </exception>
     /// <exception cref="NotConvergedException">The tolerance was not reached.</exception>
     /// <exception cref="LimitExceededException">The distribution is past the context's limits.</exception>
     public static StationaryDistribution Of(RandomWalk walk, SolverOptions? options = null, CancellationToken cancellation = default)
@@ -44,7 +49,9 @@ public sealed class StationaryDistribution
         return Of(walk.Down, walk.Local, walk.Up, walk.Local0, walk.Up0, options, cancellation);
     }
 
-    /// <summary>The distribution of the chain with these blocks: rates whose rows sum to 0, or probabilities whose rows sum to 1.</summary>
+    /// <summary>
+    /// The distribution of the chain with these blocks: rates whose rows sum to 0, or probabilities whose rows sum to 1.
+    /// </summary>
     /// <param name="down">The steps down a level.</param>
     /// <param name="local">The steps within a level above 0.</param>
     /// <param name="up">The steps up a level.</param>
@@ -52,7 +59,9 @@ public sealed class StationaryDistribution
     /// <param name="up0">The steps up from level 0; <paramref name="up"/> if null.</param>
     /// <param name="options">How to solve for G, and the context.</param>
     /// <param name="cancellation">Stops the computation.</param>
-    /// <exception cref="ArgumentException">The blocks are neither rates nor probabilities, or the options do not suit.</exception>
+    /// <exception cref="ArgumentException">
+    /// The blocks are neither rates nor probabilities, or the options do not suit.
+    /// </exception>
     /// <inheritdoc cref="Of(RandomWalk, SolverOptions?, CancellationToken)"/>
     public static StationaryDistribution Of(
         QtMatrix<double> down,
@@ -87,7 +96,9 @@ public sealed class StationaryDistribution
         return new(tracker.Conclude(x, MatrixGeometric.Residual(engine, given, joint, tolerance)), levels, phases);
     }
 
-    /// <summary>The probability that the level is at least <paramref name="level"/> and the phase at least <paramref name="phase"/>.</summary>
+    /// <summary>
+    /// The probability that the level is at least <paramref name="level"/> and the phase at least <paramref name="phase"/>.
+    /// </summary>
     public double Tail(long level, long phase)
     {
         (Block<double> u, Block<double> v) = (Solution.X.Value.Correction.U, Solution.X.Value.Correction.V);

@@ -43,7 +43,9 @@ internal readonly struct Cepstrum<T> where T : unmanaged, INumberBase<T>
     /// <summary>a(1).</summary>
     public T Scale { get; }
 
-    /// <summary>The rounding error of the logarithm where a is least. No grid brings the coefficients' tails far below it.</summary>
+    /// <summary>
+    /// The rounding error of the logarithm where a is least. No grid brings the coefficients' tails far below it.
+    /// </summary>
     public double Noise { get; }
 
     /// <summary>a(z) / a(1) on the grid.</summary>
@@ -72,7 +74,9 @@ internal readonly struct Cepstrum<T> where T : unmanaged, INumberBase<T>
         return Grid.Doubled();
     }
 
-    /// <summary>Refuses a symbol for its zero <paramref name="root"/>, if that is on the circle or the inverse would decay too slowly.</summary>
+    /// <summary>
+    /// Refuses a symbol for its zero <paramref name="root"/>, if that is on the circle or the inverse would decay too slowly.
+    /// </summary>
     public static void RequireAwayFromCircle(Engine engine, in Symbol<T> a, Complex root)
     {
         double distance = Math.Abs(Math.Log(root.Magnitude));

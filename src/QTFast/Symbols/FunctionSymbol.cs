@@ -3,11 +3,15 @@ namespace QTFast.Symbols;
 /// <summary>The symbol of a caller's function on the unit circle, of which nothing is known.</summary>
 internal static class FunctionSymbol<T> where T : unmanaged, INumberBase<T>
 {
-    /// <summary>A grid cannot tell z⁶⁴ from 1, so an interpolant is also compared with the function at these angles, which lie on none.</summary>
+    /// <summary>
+    /// A grid cannot tell z⁶⁴ from 1, so an interpolant is also compared with the function at these angles, which lie on none.
+    /// </summary>
     private static ReadOnlySpan<double> OffGrid => [0.6180339887498949, 2.414213562373095, 4.732050807568877];
 
     /// <summary>The symbol, as a power of two times one of moderate size.</summary>
-    /// <exception cref="ArgumentException">The function is not finite, or <typeparamref name="T"/> is real and its coefficients are not.</exception>
+    /// <exception cref="ArgumentException">
+    /// The function is not finite, or <typeparamref name="T"/> is real and its coefficients are not.
+    /// </exception>
     public static (Symbol<T> Unit, int Exponent) Of(Engine engine, Func<Complex, Complex> symbol, double tolerance, Workspace into)
     {
         double size = 0, unit = 1;

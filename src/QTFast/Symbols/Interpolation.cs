@@ -8,10 +8,14 @@ internal static class Interpolation<T> where T : unmanaged, INumberBase<T>
     /// <summary>Writes a function's values on a grid, and returns the root mean square of their rounding errors.</summary>
     public delegate double Sampler(CircleGrid<T> grid, Span<Complex> values, Workspace scratch);
 
-    /// <summary>The symbol of a function, within <paramref name="tolerance"/> of its own Wiener norm plus <paramref name="floor"/>.</summary>
+    /// <summary>
+    /// The symbol of a function, within <paramref name="tolerance"/> of its own Wiener norm plus <paramref name="floor"/>.
+    /// </summary>
     /// <param name="engine">The engine.</param>
     /// <param name="sample">The function.</param>
-    /// <param name="degree">The highest degree of the symbols that the function is made from; no smaller grid can see them.</param>
+    /// <param name="degree">
+    /// The highest degree of the symbols that the function is made from; no smaller grid can see them.
+    /// </param>
     /// <param name="gap">The longest run of zeros that the coefficients may have before they go on.</param>
     /// <param name="tolerance">The relative error allowed.</param>
     /// <param name="floor">What is added to the norm that the error is relative to.</param>

@@ -34,7 +34,9 @@ internal readonly struct Symbol<T>(Block<T> block, int lower) where T : unmanage
 
     public static Symbol<T> Constant(T value, Workspace into) => new(into.Copy(new ReadOnlySpan<T>(in value)), 0);
 
-    /// <summary>The symbol with the first column (a[0], a[−1], …) and the first row (a[0], a[1], …); a[0] comes from the row.</summary>
+    /// <summary>
+    /// The symbol with the first column (a[0], a[−1], …) and the first row (a[0], a[1], …); a[0] comes from the row.
+    /// </summary>
     public static Symbol<T> FromSides(ReadOnlySpan<T> column, ReadOnlySpan<T> row, Workspace into)
     {
         if (row.IsEmpty)

@@ -2,10 +2,14 @@ using QTFast.Kernels.Toeplitz;
 
 namespace QTFast.Symbols;
 
-/// <summary>T(a)⁻¹ = T(1/l) T(1/u), applied to blocks without being formed. It is immutable, and lasts as long as its home.</summary>
+/// <summary>
+/// T(a)⁻¹ = T(1/l) T(1/u), applied to blocks without being formed. It is immutable, and lasts as long as its home.
+/// </summary>
 internal abstract class ToeplitzSolver<T> where T : unmanaged, INumberBase<T>
 {
-    /// <summary>The widest side that is solved by recurrence rather than by FFT. From the banded-solve benchmark in perf.</summary>
+    /// <summary>
+    /// The widest side that is solved by recurrence rather than by FFT. From the banded-solve benchmark in perf.
+    /// </summary>
     public const int ShortBand = 32;
 
     /// <summary>About how many nanoseconds a solve takes for each entry of a block.</summary>
@@ -36,7 +40,9 @@ internal abstract class ToeplitzSolver<T> where T : unmanaged, INumberBase<T>
         return new Banded(engine, a, tolerance, home);
     }
 
-    /// <summary>T(a)⁻¹ X, down to the row from which each column's tail is within its own tolerance, in the 1- and ∞-norms.</summary>
+    /// <summary>
+    /// T(a)⁻¹ X, down to the row from which each column's tail is within its own tolerance, in the 1- and ∞-norms.
+    /// </summary>
     public Block<T> Solve(Engine engine, Block<T> x, ReadOnlySpan<double> tolerances, Workspace into)
     {
         if (x.IsEmpty)

@@ -9,7 +9,9 @@ namespace QTFast.Symbols;
 /// </summary>
 internal static class WienerHopf<T> where T : unmanaged, INumberBase<T>
 {
-    /// <summary>The polynomials u and l, of the degrees of a's two sides. The cost is cubic in these: it is for short bands.</summary>
+    /// <summary>
+    /// The polynomials u and l, of the degrees of a's two sides. The cost is cubic in these: it is for short bands.
+    /// </summary>
     /// <returns>The coefficients, and a number of terms over which those of 1/l fall several times over.</returns>
     public static (Block<T> U, Block<T> L, int DecayLength) Polynomials(Engine engine, in Symbol<T> a, double tolerance, Workspace into)
     {
@@ -82,7 +84,9 @@ internal static class WienerHopf<T> where T : unmanaged, INumberBase<T>
         return true;
     }
 
-    /// <summary>a[−1]/z + a[0] + a[1] z = (d + a[1] z)(1 + a[−1]/(d z)), where d is the larger root of d² − a[0] d + a[1] a[−1].</summary>
+    /// <summary>
+    /// a[−1]/z + a[0] + a[1] z = (d + a[1] z)(1 + a[−1]/(d z)), where d is the larger root of d² − a[0] d + a[1] a[−1].
+    /// </summary>
     private static (Block<T>, Block<T>, int) Tridiagonal(Engine engine, in Symbol<T> a, Workspace into)
     {
         Complex below = Scalar.ToComplex(a[-1]), centre = Scalar.ToComplex(a[0]), above = Scalar.ToComplex(a[1]);

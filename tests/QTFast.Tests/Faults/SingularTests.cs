@@ -4,7 +4,9 @@ using static QTFast.Tests.Oracles.Samples;
 
 namespace QTFast.Tests.Faults;
 
-/// <summary>A problem without a unique solution is refused by name, whatever the method and whatever its right-hand side.</summary>
+/// <summary>
+/// A problem without a unique solution is refused by name, whatever the method and whatever its right-hand side.
+/// </summary>
 [TestFixture(typeof(double))]
 [TestFixture(typeof(Complex))]
 public sealed class SingularTests<T> where T : unmanaged, INumberBase<T>

@@ -1,6 +1,8 @@
 namespace QTFast.Tests.Oracles;
 
-/// <summary>A two-node Jackson network: arrival rates, service rates, and the probabilities of going on to the other node.</summary>
+/// <summary>
+/// A two-node Jackson network: arrival rates, service rates, and the probabilities of going on to the other node.
+/// </summary>
 internal sealed record Network(double L1, double L2, double M1, double M2, double P, double Q)
 {
     /// <summary>Motyer and Taylor's ten networks, numbered from 1.</summary>

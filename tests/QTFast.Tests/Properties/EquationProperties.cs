@@ -3,7 +3,9 @@ using QTFast.Tests.Oracles;
 
 namespace QTFast.Tests.Properties;
 
-/// <summary>A well-posed equation is solved, not refused; its residual meets the tolerance, and is what the solution says it is.</summary>
+/// <summary>
+/// A well-posed equation is solved, not refused; its residual meets the tolerance, and is what the solution says it is.
+/// </summary>
 [TestFixture(typeof(double), "managed")]
 [TestFixture(typeof(Complex), "managed")]
 [TestFixture(typeof(double), "mkl")]

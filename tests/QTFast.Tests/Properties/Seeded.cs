@@ -3,7 +3,9 @@ using CsCheck;
 
 namespace QTFast.Tests.Properties;
 
-/// <summary>Runs a property on a fixed sequence of cases. QTFAST_CASES sets how many, and QTFAST_FIRST_CASE where to start.</summary>
+/// <summary>
+/// Runs a property on a fixed sequence of cases. QTFAST_CASES sets how many, and QTFAST_FIRST_CASE where to start.
+/// </summary>
 internal static class Seeded
 {
     /// <summary>Checks every case, and then reports all that failed.</summary>

@@ -23,7 +23,9 @@ internal enum Shape
 /// <summary>Random pairs of matrices whose spectra are apart by construction.</summary>
 internal sealed class WellPosed<T>(Random random, Shape shape) where T : unmanaged, INumberBase<T>
 {
-    /// <summary>A and B, with the spectrum of A apart from that of −B. Both are shifted, so the imaginary axis need not part them.</summary>
+    /// <summary>
+    /// A and B, with the spectrum of A apart from that of −B. Both are shifted, so the imaginary axis need not part them.
+    /// </summary>
     public (QtMatrix<T> A, QtMatrix<T> B) Sylvester()
     {
         (QtMatrix<T> p, QtMatrix<T> q) = Apart();
@@ -39,7 +41,8 @@ internal sealed class WellPosed<T>(Random random, Shape shape) where T : unmanag
         if (contractive || random.Next(2) == 0)
             return (InDisc().Times(balance * rate * Phase()), InDisc().Times(Phase() / balance));
 
-        // −1/N has its spectrum within 1/3 of −2/3, and M's is within 1 of a point further off, or is an eigenvalue anywhere else.
+        // −1/N has its spectrum within 1/3 of −2/3, and M's is within 1 of a point further off, or is an eigenvalue anywhere
+        // else.
         QtMatrix<T> m = InDisc().Plus(-2.0 / 3 + Uniform(1.4, 4) * Phase()), n = InDisc().Plus(2);
         if (shape is Shape.Outliers or Shape.NearOutlier)
             m = WithEigenvalues(Triangle().Plus(2), [-2.0 / 3 + (1.0 / 3 + Margin()) * Phase(), -2.0 / 3 + Uniform(0.5, 30) * Phase()]);

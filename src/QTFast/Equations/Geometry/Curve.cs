@@ -111,6 +111,8 @@ internal sealed class Curve
         return new(start, width, middle, new((left + right) / 2, (bottom + top) / 2), radius, 0);
     }
 
-    /// <summary>The positions from Start over Width, the point half way, a disc that holds them all, and the number of the first half.</summary>
+    /// <summary>
+    /// The positions from Start over Width, the point half way, a disc that holds them all, and the number of the first half.
+    /// </summary>
     internal readonly record struct Arc(double Start, double Width, Complex Middle, Complex Centre, double Radius, int FirstHalf);
 }

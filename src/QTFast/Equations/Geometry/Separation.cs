@@ -91,7 +91,9 @@ internal sealed class Separation
 
     private double Clearance(int i, int j) => Scalar.AbsSquared(_f.At(_a[i].Centre, _b[j].Centre));
 
-    /// <summary>Levenberg–Marquardt from the closest pair, which finds a tangency that halving would take too long to pin down.</summary>
+    /// <summary>
+    /// Levenberg–Marquardt from the closest pair, which finds a tangency that halving would take too long to pin down.
+    /// </summary>
     private void Descend()
     {
         const double Step = 1e-4;

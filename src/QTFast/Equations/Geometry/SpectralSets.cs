@@ -1,6 +1,8 @@
 namespace QTFast.Equations.Geometry;
 
-/// <summary>What is known of the spectra of A and B: samples of the symbols' curves, and the isolated eigenvalues found so far.</summary>
+/// <summary>
+/// What is known of the spectra of A and B: samples of the symbols' curves, and the isolated eigenvalues found so far.
+/// </summary>
 /// <param name="Left">Points of the spectrum of A.</param>
 /// <param name="Right">Points of the spectrum of B.</param>
 /// <param name="S">The point of A's that is closest to making the equation singular.</param>

@@ -57,7 +57,9 @@ internal static class CyclicReduction<T> where T : unmanaged, INumberBase<T>
         return LinearSolver<T>.Divide(engine, edge, form.Down.Scaled(-T.One, iterates.Current), tolerance / 4, into);
     }
 
-    /// <summary>The next off-diagonal blocks, and the product of their norms. They are scaled alike, or one would overflow.</summary>
+    /// <summary>
+    /// The next off-diagonal blocks, and the product of their norms. They are scaled alike, or one would overflow.
+    /// </summary>
     private static (Qt<T> Down, Qt<T> Up, double Product) Squared(
         Engine engine, in Qt<T> down, in Qt<T> fromDown, in Qt<T> up, in Qt<T> fromUp, double digits, Workspace into)
     {

@@ -5,10 +5,14 @@ using QTFast.Symbols;
 
 namespace QTFast.Equations.Quadratics;
 
-/// <summary>Generators of Markov chains on 0, 1, 2, …, as QT matrices: rates off the diagonal, and rows that sum to zero.</summary>
+/// <summary>
+/// Generators of Markov chains on 0, 1, 2, …, as QT matrices: rates off the diagonal, and rows that sum to zero.
+/// </summary>
 internal static class Generator
 {
-    /// <summary>Drifts and row sums this small, relative to the rates, are taken for zero: data is often typed to 15 digits.</summary>
+    /// <summary>
+    /// Drifts and row sums this small, relative to the rates, are taken for zero: data is often typed to 15 digits.
+    /// </summary>
     public const double Negligible = 1e-13;
 
     /// <summary>1 e₀ᵀ.</summary>
@@ -64,10 +68,12 @@ internal static class Generator
 
     /// <summary>The probabilities π with π Q = 0, for a positive recurrent chain.</summary>
     /// <remarks>
-    /// They solve π (Q + 1 e₀ᵀ) = e₀ᵀ. Without a limit row, Q's symbol vanishes at 1, and no such matrix is invertible; summing each
-    /// row from the right divides that zero out, and leaves the same π.
+    /// They solve π (Q + 1 e₀ᵀ) = e₀ᵀ. Without a limit row, Q's symbol vanishes at 1, and no such matrix is invertible; summing
+    /// each row from the right divides that zero out, and leaves the same π.
     /// </remarks>
-    /// <exception cref="NoUniqueSolutionException">The chain has more than one closed class, or is not positive recurrent.</exception>
+    /// <exception cref="NoUniqueSolutionException">
+    /// The chain has more than one closed class, or is not positive recurrent.
+    /// </exception>
     public static Block<double> InvariantMeasure(Engine engine, in Qt<double> q, double tolerance, Workspace into)
     {
         using var scratch = Workspace.Open();

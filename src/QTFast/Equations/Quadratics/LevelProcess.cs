@@ -2,7 +2,9 @@ using QTFast.Algebra;
 
 namespace QTFast.Equations.Quadratics;
 
-/// <summary>A quasi-birth-death process away from level 0, given by the blocks of its generator, and where its level is heading.</summary>
+/// <summary>
+/// A quasi-birth-death process away from level 0, given by the blocks of its generator, and where its level is heading.
+/// </summary>
 internal sealed class LevelProcess(Engine engine, QuadraticForm<double> blocks, bool isConservative)
 {
     /// <summary>Whether the rows sum to zero, so that no probability leaks away.</summary>
@@ -20,7 +22,9 @@ internal sealed class LevelProcess(Engine engine, QuadraticForm<double> blocks, 
     /// <summary>Whether the phase keeps coming back to the corner, so that the level feels the corrections for ever.</summary>
     public bool PhaseReturns => PhaseDrift < -Negligible || blocks.Down.HasLimit || blocks.Local.HasLimit || blocks.Up.HasLimit;
 
-    /// <summary>The process whose generator is a multiple of the blocks; null if they are not rates. It lasts as long as its home.</summary>
+    /// <summary>
+    /// The process whose generator is a multiple of the blocks; null if they are not rates. It lasts as long as its home.
+    /// </summary>
     public static LevelProcess? Recognise<T>(Engine engine, QuadraticForm<T> form, Workspace home) where T : unmanaged, INumberBase<T>
     {
         T diagonal = form.Local.Symbol[0];
@@ -44,7 +48,9 @@ internal sealed class LevelProcess(Engine engine, QuadraticForm<double> blocks, 
     }
 
     /// <summary>The rate at which the level rises in the long run. The process is recurrent unless that is positive.</summary>
-    /// <exception cref="NoUniqueSolutionException">The phases fall into several closed classes, which may drift apart.</exception>
+    /// <exception cref="NoUniqueSolutionException">
+    /// The phases fall into several closed classes, which may drift apart.
+    /// </exception>
     public double MeanDrift()
     {
         if (!PhaseReturns)

@@ -14,7 +14,9 @@ internal sealed record QuadraticForm<T>(Qt<T> Down, Qt<T> Local, Qt<T> Up, doubl
     /// <summary>What the residual of an X of this norm is relative to.</summary>
     public double Scale(double norm) => NormDown + (NormLocal + NormUp * norm) * norm;
 
-    /// <summary>K = Local + Up X, within <paramref name="budget"/>. At a solution, Down + λ Local + λ² Up = (K + λ Up)(λ − X).</summary>
+    /// <summary>
+    /// K = Local + Up X, within <paramref name="budget"/>. At a solution, Down + λ Local + λ² Up = (K + λ Up)(λ − X).
+    /// </summary>
     public Qt<T> Factor(Engine engine, in Qt<T> x, double budget, Workspace into)
     {
         using var sum = new QtSum<T>(engine, budget);

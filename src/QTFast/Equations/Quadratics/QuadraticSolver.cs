@@ -5,8 +5,8 @@ namespace QTFast.Equations.Quadratics;
 
 /// <summary>
 /// Finds the solution G of least spectral radius, and decides on the way whether it has a limit row. That happens for a recurrent
-/// Markov process whose level rises away from the corner: G is stochastic, but its symbol has g(1) below 1. Both methods then work
-/// on Y = G − 1 e₀ᵀ, which solves the equation with the blocks Down (I − 1 e₀ᵀ), Local + Up 1 e₀ᵀ and Up, and has lost the
+/// Markov process whose level rises away from the corner: G is stochastic, but its symbol has g(1) below 1. Both methods then
+/// work on Y = G − 1 e₀ᵀ, which solves the equation with the blocks Down (I − 1 e₀ᵀ), Local + Up 1 e₀ᵀ and Up, and has lost the
 /// eigenvalue 1 that would stop them. It lasts as long as its home.
 /// </summary>
 internal sealed class QuadraticSolver<T> where T : unmanaged, INumberBase<T>
@@ -39,7 +39,9 @@ internal sealed class QuadraticSolver<T> where T : unmanaged, INumberBase<T>
         _working = form with { Down = shiftedDown, Local = form.Factor(engine, shift, 0, home) };
     }
 
-    /// <summary>The best G that was found, and its relative residual. <c>auto</c> tries cyclic reduction, the faster, and then Newton.</summary>
+    /// <summary>
+    /// The best G that was found, and its relative residual. <c>auto</c> tries cyclic reduction, the faster, and then Newton.
+    /// </summary>
     /// <exception cref="NotConvergedException">The methods broke down before they had an iterate.</exception>
     public (Qt<T> G, double Residual) Solve(SolverMethod method, Tracker tracker, Workspace into)
     {
@@ -92,7 +94,9 @@ internal sealed class QuadraticSolver<T> where T : unmanaged, INumberBase<T>
         return Finish(y, refine: tracker.Trouble is null, tracker, into);
     }
 
-    /// <summary>From the known symbol, which is quick but may lead to another solution; failing that from zero, as in the paper.</summary>
+    /// <summary>
+    /// From the known symbol, which is quick but may lead to another solution; failing that from zero, as in the paper.
+    /// </summary>
     private (Qt<T> G, double Residual) ByNewton(Tracker tracker, Workspace into)
     {
         (Qt<T> G, double Residual) result = (default, double.PositiveInfinity);
@@ -145,8 +149,8 @@ internal sealed class QuadraticSolver<T> where T : unmanaged, INumberBase<T>
     }
 
     /// <summary>
-    /// Whether the roots of Down + λ Local + λ² Up that G has taken are the smaller ones. A recurrent process's are those in the unit
-    /// disc. In general ρ(G) ρ(K⁻¹ Up) must be below 1, which shows in the norms of high enough powers.
+    /// Whether the roots of Down + λ Local + λ² Up that G has taken are the smaller ones. A recurrent process's are those in the
+    /// unit disc. In general ρ(G) ρ(K⁻¹ Up) must be below 1, which shows in the norms of high enough powers.
     /// </summary>
     private bool IsLeast(Qt<T> g, double residual)
     {

@@ -8,7 +8,9 @@ internal sealed class SmallRoot<T>(QuadraticForm<T> form) where T : unmanaged, I
     /// <summary>A double root splits by the square root of the rounding error.</summary>
     private const double Tie = 1e-7;
 
-    /// <summary>1 − max |smaller root| / min |larger root|, on the last grid. Its reciprocal is about the condition number.</summary>
+    /// <summary>
+    /// 1 − max |smaller root| / min |larger root|, on the last grid. Its reciprocal is about the condition number.
+    /// </summary>
     public double Gap { get; private set; }
 
     /// <summary>A point where the two roots coincide, which g has no Laurent series to get past; null if none was seen.</summary>

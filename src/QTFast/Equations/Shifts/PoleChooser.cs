@@ -1,8 +1,9 @@
 namespace QTFast.Equations.Shifts;
 
 /// <summary>
-/// The poles of one rational Krylov space: a given cycle, or adaptive ones. An adaptive pole goes where the space approximates the
-/// resolvent worst on the other side's spectrum, which is where Π |z − pole| / Π |z − Ritz value| peaks (Druskin and Simoncini).
+/// The poles of one rational Krylov space: a given cycle, or adaptive ones. An adaptive pole goes where the space approximates
+/// the resolvent worst on the other side's spectrum, which is where Π |z − pole| / Π |z − Ritz value| peaks (Druskin and
+/// Simoncini).
 /// </summary>
 /// <param name="candidates">Points of the other side's spectrum.</param>
 /// <param name="cycle">The given poles; empty for adaptive ones.</param>
@@ -30,7 +31,9 @@ internal sealed class PoleChooser(Complex[] candidates, Complex[] cycle)
             _misfit.Multiply(Complex.Infinity, value);
     }
 
-    /// <summary>Takes note of a pole. Until the next fit, the other space's pole stands in for the Ritz values that it brings.</summary>
+    /// <summary>
+    /// Takes note of a pole. Until the next fit, the other space's pole stands in for the Ritz values that it brings.
+    /// </summary>
     public void Used(Complex pole, int columns, Complex standIn)
     {
         _used.Add((pole, columns));

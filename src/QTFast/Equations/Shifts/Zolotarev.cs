@@ -7,8 +7,8 @@ internal sealed class Zolotarev
     private readonly double _stretchE, _stretchF, _quarter, _coQuarter;
 
     /// <summary>
-    /// The intervals run outwards from <paramref name="nearE"/> and <paramref name="nearF"/>; their lengths are in units of the gap.
-    /// A Möbius map takes them to [1, τ] and [−τ, −1].
+    /// The intervals run outwards from <paramref name="nearE"/> and <paramref name="nearF"/>; their lengths are in units of the
+    /// gap. A Möbius map takes them to [1, τ] and [−τ, −1].
     /// </summary>
     private Zolotarev(Complex nearE, Complex nearF, double lengthE, double lengthF, bool fits)
     {
@@ -23,7 +23,9 @@ internal sealed class Zolotarev
         Ends = fits ? new([nearE, nearE + lengthE * gap], [nearF, nearF - lengthF * gap], nearE, nearF) : null;
     }
 
-    /// <summary>The fall in the logarithm of the residual for each step, on the intervals: k steps reach 4 exp(−k Rate).</summary>
+    /// <summary>
+    /// The fall in the logarithm of the residual for each step, on the intervals: k steps reach 4 exp(−k Rate).
+    /// </summary>
     public double Rate => Math.Tau * _coQuarter / _quarter;
 
     /// <summary>The intervals' ends, where r is at its worst, if the sets lie on the intervals; else null.</summary>
@@ -85,7 +87,9 @@ internal sealed class Zolotarev
         return a;
     }
 
-    /// <summary>Jacobi's dn as a periodic sum of sech, whose terms are positive: it stays accurate as the modulus nears 1.</summary>
+    /// <summary>
+    /// Jacobi's dn as a periodic sum of sech, whose terms are positive: it stays accurate as the modulus nears 1.
+    /// </summary>
     private double Dn(double u)
     {
         double scale = Math.PI / (2 * _coQuarter), sum = 1 / Math.Cosh(scale * u);
