@@ -13,7 +13,8 @@ namespace QTFast.Equations;
 /// <param name="sets">What is known of its spectra.</param>
 /// <param name="goal">The goal.</param>
 /// <param name="tracker">The count of iterations.</param>
-internal sealed class Adi<T>(Engine engine, Pencil<T> pencil, Condenser sets, Goal goal, Tracker tracker) where T : unmanaged, INumberBase<T>
+internal sealed class Adi<T>(Engine engine, Pencil<T> pencil, Condenser sets, Goal goal, Tracker tracker)
+    where T : unmanaged, INumberBase<T>
 {
     /// <summary>The residual is judged each time it should have fallen by this much, or has grown by as much.</summary>
     private const double Window = 1e-3;
@@ -70,7 +71,10 @@ internal sealed class Adi<T>(Engine engine, Pencil<T> pencil, Condenser sets, Go
         double reach = Scalar.Abs(alpha - beta) / (fromE * fromF), tightest = 1;
         Block<double> tolerances = scratch.Matrix<double>(x.Residual.Rank, 1);
         for (int k = 0; k < tolerances.Rows; k++)
-            tightest = Math.Min(tightest, tolerances[k, 0] = double.MinNumber(goal.Solution / (64 * reach * x.TermSizes[k, 0]), 1e-3));
+        {
+            tolerances[k, 0] = double.MinNumber(goal.Solution / (64 * reach * x.TermSizes[k, 0]), 1e-3);
+            tightest = Math.Min(tightest, tolerances[k, 0]);
+        }
 
         if (firstUse)
         {
@@ -89,7 +93,8 @@ internal sealed class Adi<T>(Engine engine, Pencil<T> pencil, Condenser sets, Go
         }
 
         T step = Scalar.From<T>(alpha - beta);
-        x.Step(pencil.StepCost(x.Residual.Support, x.Residual.Rank), step, Half(pencil.Left, beta, -step), Half(pencil.Right, alpha, step));
+        double work = pencil.StepCost(x.Residual.Support, x.Residual.Rank);
+        x.Step(work, step, Half(pencil.Left, beta, -step), Half(pencil.Right, alpha, step));
         return true;
 
         FactoredIterate<T>.HalfStep Half(Side<T> side, Complex pole, T weight) => (e, w, kept, next) =>

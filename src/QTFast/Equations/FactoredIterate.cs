@@ -15,7 +15,7 @@ internal sealed class FactoredIterate<T> : IDisposable where T : unmanaged, INum
     /// <summary>The work of a step, in nanoseconds, from which the residual is recompressed after each tenfold fall.</summary>
     private const double CostlyStep = 60_000;
 
-    private const int MostPendingColumns = 768;
+    private const int MostPendingColumns = 768, MostStepsUncompressed = 12;
 
     private readonly Engine _engine;
     private readonly Goal _goal;
@@ -33,7 +33,8 @@ internal sealed class FactoredIterate<T> : IDisposable where T : unmanaged, INum
     /// <param name="keepsSolution">False if only the residual is of interest.</param>
     public FactoredIterate(Engine engine, in LowRank<T> c, Goal goal, double gain, bool keepsSolution)
     {
-        (_engine, _goal, _gain, _terms) = (engine, goal, gain, keepsSolution ? Terms<T>.In(_compressed) : null);
+        (_engine, _goal, _gain) = (engine, goal, gain);
+        _terms = keepsSolution ? Terms<T>.In(_compressed) : null;
         Settle(c);
         _sizeWhenCompressed = Size;
     }
@@ -57,7 +58,10 @@ internal sealed class FactoredIterate<T> : IDisposable where T : unmanaged, INum
     public void Step(double work, T weight, HalfStep left, HalfStep right)
     {
         _engine.ThrowIfCancelled();
-        _engine.Both(work, e => _left.Take(e, left, Residual.U, _terms is not null), e => _right.Take(e, right, Residual.V, _terms is not null));
+        _engine.Both(
+            work,
+            e => _left.Take(e, left, Residual.U, _terms is not null),
+            e => _right.Take(e, right, Residual.V, _terms is not null));
         LowRank<T> term = new(_left.Term, _right.Term), residual = new(_left.Residual, _right.Residual);
         if (_terms is not null && term.Rank > 0)
         {
@@ -66,7 +70,8 @@ internal sealed class FactoredIterate<T> : IDisposable where T : unmanaged, INum
         }
         Settle(residual, _left.Sizes.Vector, _right.Sizes.Vector);
         double fall = work >= CostlyStep ? 10 : 1000;
-        if (!HasConverged && double.IsFinite(Size) && (++_stepsSinceCompressed >= 12 || (Residual.Rank > 1 && Size * fall < _sizeWhenCompressed)))
+        bool hasShrunk = Residual.Rank > 1 && Size * fall < _sizeWhenCompressed;
+        if (!HasConverged && double.IsFinite(Size) && (++_stepsSinceCompressed >= MostStepsUncompressed || hasShrunk))
         {
             Settle(Compression<T>.Compress(_engine, Residual, StepShare * _goal.Residual / _gain, _left.Current));
             (_sizeWhenCompressed, _stepsSinceCompressed) = (Size, 0);
@@ -75,7 +80,8 @@ internal sealed class FactoredIterate<T> : IDisposable where T : unmanaged, INum
             Consolidate(_terms);
     }
 
-    public LowRank<T> Solution(Workspace into) => _terms is null ? default : Compression<T>.Compress(_engine, _terms, _goal.Solution / 6, into);
+    public LowRank<T> Solution(Workspace into) =>
+        _terms is null ? default : Compression<T>.Compress(_engine, _terms, _goal.Solution / 6, into);
 
     public void Dispose()
     {
@@ -146,6 +152,3 @@ internal sealed class FactoredIterate<T> : IDisposable where T : unmanaged, INum
         }
     }
 }
-
-/// <summary>What a method came to: its solution, and a bound on that one's residual.</summary>
-internal readonly record struct Attempt<T>(LowRank<T> Solution, double Residual, bool Converged) where T : unmanaged, INumberBase<T>;

@@ -9,20 +9,23 @@ internal static class FixedPoint<T> where T : unmanaged, INumberBase<T>
     /// <summary>The steps over which the residual must fall, once a transient has had the same time to pass.</summary>
     private const int Window = 200;
 
-    public static Attempt<T> Solve(Engine engine, Pencil<T> pencil, SpectralSets sets, in LowRank<T> c, Goal goal, Tracker tracker, Workspace into)
+    public static Attempt<T> Solve(
+        Engine engine, Pencil<T> pencil, SpectralSets sets, in LowRank<T> c, Goal goal, Tracker tracker, Workspace into)
     {
         tracker.Method = "fixed-point";
         Coupling f = pencil.Coupling;
         double rate = f.Product / f.Constant * SpectralSets.Radius(sets.Left) * SpectralSets.Radius(sets.Right);
         using var x = new FactoredIterate<T>(engine, c, goal, gain: 1, keepsSolution: true);
         double start = x.Size, mark = double.PositiveInfinity, balance = Cayley.Balance(f, pencil.Left.Norm, pencil.Right.Norm);
-        FactoredIterate<T>.HalfStep left = Half(pencil.Left, -1 / balance), right = Half(pencil.Right, balance * f.Product / f.Constant);
+        FactoredIterate<T>.HalfStep left = Half(pencil.Left, -1 / balance);
+        FactoredIterate<T>.HalfStep right = Half(pencil.Right, balance * f.Product / f.Constant);
 
         for (int step = 1; !x.HasConverged && !tracker.IsExhausted; step++)
         {
             if (rate >= 1 || !(x.Size < 1e8 * start) || (step % Window == 0 && x.Size >= mark))
             {
-                tracker.Trouble = "it needs ρ(M) ρ(N) < 1" + (rate >= 1 ? Text.Of($", and that is at least {rate:G4} here") : ", and its residual grows");
+                tracker.Trouble = "it needs ρ(M) ρ(N) < 1"
+                    + (rate >= 1 ? Text.Of($", and that is at least {rate:G4} here") : ", and its residual grows");
                 break;
             }
             mark = step % Window == 0 ? x.Size : mark;

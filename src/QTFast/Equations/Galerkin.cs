@@ -8,7 +8,8 @@ namespace QTFast.Equations;
 /// is Q Y Pᵀ where H Y − Y Kᵀ + Qᴴ C conj(P) = 0, and its residual is F Y Pᵀ − Q Y Gᵀ. The spaces are continued from the
 /// directions that remain in that residual, so a block narrows as soon as its columns stop mattering.
 /// </summary>
-internal sealed class Galerkin<T>(Engine engine, PencilBase<T> pencil, Goal goal, Tracker tracker) : IDisposable where T : unmanaged, INumberBase<T>
+internal sealed class Galerkin<T>(Engine engine, PencilBase<T> pencil, Goal goal, Tracker tracker) : IDisposable
+    where T : unmanaged, INumberBase<T>
 {
     /// <summary>
     /// Directions that are a smaller share of the residual wait until they matter. They are mostly rounding error, and continuing
@@ -53,7 +54,8 @@ internal sealed class Galerkin<T>(Engine engine, PencilBase<T> pencil, Goal goal
                 break;
 
             // A projected solve costs the cube of the dimension, so they thin out as the spaces grow.
-            int batch = Math.Min(2 * Math.Max(1, Math.Min(steps, Math.Max(_left.Dimension, _right.Dimension) / 4) / 8), tracker.Remaining);
+            int dimension = Math.Max(_left.Dimension, _right.Dimension);
+            int batch = Math.Min(2 * Math.Max(1, Math.Min(steps, dimension / 4) / 8), tracker.Remaining);
             if (!Expand(batch, left, right, leftPoles, rightPoles, size))
                 break;
             steps += batch;
@@ -72,8 +74,8 @@ internal sealed class Galerkin<T>(Engine engine, PencilBase<T> pencil, Goal goal
 
     private bool IsHopeless(int stepsWithoutProgress, int steps)
     {
-        int most = Math.Min(MostColumns, engine.Limits.MaxRank / 2);
-        tracker.Trouble = Math.Max(_left.Dimension, _right.Dimension) > most ? Text.Of($"its Krylov spaces passed {most} columns, half of MaxRank")
+        int dimension = Math.Max(_left.Dimension, _right.Dimension), most = Math.Min(MostColumns, engine.Limits.MaxRank / 2);
+        tracker.Trouble = dimension > most ? Text.Of($"its Krylov spaces passed {most} columns, half of MaxRank")
             : stepsWithoutProgress > Math.Max(Patience, steps / 2) ? "its residual stopped falling"
             : null;
         return tracker.Trouble is not null;
@@ -100,7 +102,8 @@ internal sealed class Galerkin<T>(Engine engine, PencilBase<T> pencil, Goal goal
         int column = 0;
         for (int j = 1; j < y.Columns; j++)
             column = y.Measure(j).Squares > y.Measure(column).Squares ? j : column;
-        goal.Saw(new LowRank<T>(engine.Product(_left.Q, y.SliceColumns(column, 1), _round), _right.Q.SliceColumns(column, 1)).NormBound);
+        LowRank<T> largest = new(engine.Product(_left.Q, y.SliceColumns(column, 1), _round), _right.Q.SliceColumns(column, 1));
+        goal.Saw(largest.NormBound);
 
         LowRank<T> left = Outside(_left, transposed, _right), right = Outside(_right, y, _left);
         double size = left.NormBound + right.Transposed.NormBound;
@@ -120,9 +123,10 @@ internal sealed class Galerkin<T>(Engine engine, PencilBase<T> pencil, Goal goal
     /// <summary>F Y Pᵀ, compressed in the coordinates of P, whose rows sum to at most √n.</summary>
     private LowRank<T> Outside(KrylovBasis<T> basis, Block<T> transposedY, KrylovBasis<T> other)
     {
-        double budget = goal.Residual / pencil.Gain / 32;
-        LowRank<T> part = Compression<T>.Compress(engine, new LowRank<T>(basis.F, transposedY), Truncation.FrobeniusCut(budget, other.Q.Rows), _round);
-        return Truncation.Trim(new LowRank<T>(part.U, engine.Product(other.Q.SliceColumns(0, part.V.Rows), part.V, _round)), budget, 0);
+        double budget = goal.Residual / pencil.Gain / 32, cut = Truncation.FrobeniusCut(budget, other.Q.Rows);
+        LowRank<T> part = Compression<T>.Compress(engine, new LowRank<T>(basis.F, transposedY), cut, _round);
+        Block<T> v = engine.Product(other.Q.SliceColumns(0, part.V.Rows), part.V, _round);
+        return Truncation.Trim(new LowRank<T>(part.U, v), budget, 0);
     }
 
     /// <summary>Takes so many poles on each side, and returns whether either space grew.</summary>
@@ -146,9 +150,12 @@ internal sealed class Galerkin<T>(Engine engine, PencilBase<T> pencil, Goal goal
     /// <summary>
     /// Takes one pole, or another if that one lies in the side's own spectrum, and returns the next directions.
     /// </summary>
-    private static Block<T> Continue(Engine worker, ISide<T> side, KrylovBasis<T> basis, Block<T> directions, PoleChooser poles, Complex standIn)
+    private static Block<T> Continue(
+        Engine worker, ISide<T> side, KrylovBasis<T> basis, Block<T> directions, PoleChooser poles, Complex standIn)
     {
-        Complex pole = directions.IsEmpty || CanUse(poles.Next) ? poles.Next : CanUse(poles.Adaptive) ? poles.Adaptive : Complex.Infinity;
+        Complex pole = directions.IsEmpty || CanUse(poles.Next) ? poles.Next
+            : CanUse(poles.Adaptive) ? poles.Adaptive
+            : Complex.Infinity;
         int gained = directions.IsEmpty ? 0 : basis.Expand(worker, pole, directions);
         poles.Used(pole, gained, standIn);
         return directions.IsEmpty ? default : basis.Frontier;

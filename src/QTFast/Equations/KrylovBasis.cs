@@ -29,8 +29,10 @@ internal sealed class KrylovBasis<T>(ISide<T> side) : IDisposable where T : unma
     /// <summary>Adds (L − pole)⁻¹ D, or D itself for an infinite pole, and returns the number of columns gained.</summary>
     public int Expand(Engine engine, Complex pole, Block<T> directions)
     {
+        if (!Complex.IsFinite(pole))
+            return Append(engine, directions);
         using var scratch = Workspace.Open();
-        return Append(engine, Complex.IsFinite(pole) ? side.Apply(engine, side.Map.Resolvent(pole), Orthonormal(engine, directions, scratch), scratch) : directions);
+        return Append(engine, side.Apply(engine, side.Map.Resolvent(pole), Orthonormal(engine, directions, scratch), scratch));
     }
 
     /// <summary>Adds the span of a block, and returns the number of columns gained.</summary>
@@ -97,7 +99,8 @@ internal sealed class KrylovBasis<T>(ISide<T> side) : IDisposable where T : unma
             engine.Limits.RequireFactor<T>(rows, 2 * columns);
             using Workspace previous = _storage;
             _storage = Workspace.Open();
-            (int height, int width) = (rows > _q.Rows ? rows + rows / 4 : _q.Rows, columns > _q.Columns ? 16 + columns + columns / 2 : _q.Columns);
+            int height = rows > _q.Rows ? rows + rows / 4 : _q.Rows;
+            int width = columns > _q.Columns ? 16 + columns + columns / 2 : _q.Columns;
             (_q, _f, _h) = (Grown(Q, height, width), Grown(F, height, width), Grown(H, width, width));
         }
         _rows = rows;

@@ -5,9 +5,11 @@ using QTFast.Symbols;
 namespace QTFast.Equations;
 
 /// <summary>The operator L of a linear equation L(X) + C = 0: its two matrices, their norms, and how they are coupled.</summary>
-internal sealed record LinearForm<T>(Coupling Coupling, Qt<T> A, Qt<T> B, double NormA, double NormB) where T : unmanaged, INumberBase<T>
+internal sealed record LinearForm<T>(Coupling Coupling, Qt<T> A, Qt<T> B, double NormA, double NormB)
+    where T : unmanaged, INumberBase<T>
 {
-    public LinearForm(Engine engine, Coupling coupling, in Qt<T> a, in Qt<T> b) : this(coupling, a, b, a.NormEstimate(engine), b.NormEstimate(engine))
+    public LinearForm(Engine engine, Coupling coupling, in Qt<T> a, in Qt<T> b)
+        : this(coupling, a, b, a.NormEstimate(engine), b.NormEstimate(engine))
     {
     }
 
@@ -21,7 +23,9 @@ internal sealed record LinearForm<T>(Coupling Coupling, Qt<T> A, Qt<T> B, double
     /// <summary>The symbol by which L multiplies that of X.</summary>
     public Symbol<T> Multiplier(Engine engine, Workspace into)
     {
-        Symbol<T> d = Coupling.IsStein ? A.Symbol.Times(engine, B.Symbol, into).Scaled(Weight(Coupling.Product), into) : A.Symbol.Scaled(Weight(Coupling.Left), into);
+        Symbol<T> d = Coupling.IsStein
+            ? A.Symbol.Times(engine, B.Symbol, into).Scaled(Weight(Coupling.Product), into)
+            : A.Symbol.Scaled(Weight(Coupling.Left), into);
         return Coupling.Right != 0 ? d.Plus(Weight(Coupling.Right), B.Symbol, into) : d.Plus(Weight(Coupling.Constant), into);
     }
 
@@ -31,7 +35,10 @@ internal sealed record LinearForm<T>(Coupling Coupling, Qt<T> A, Qt<T> B, double
         using var scratch = Workspace.Open();
         using var sum = new QtSum<T>(engine, Coupling.IsStein ? budget / 2 : budget, correctionOnly);
         if (Coupling.IsStein && NormA > 0)
-            sum.AddProduct(Weight(Coupling.Product), A, QtSum<T>.Product(engine, x, B, budget / 2 / (Coupling.Product * NormA), scratch));
+        {
+            Qt<T> xb = QtSum<T>.Product(engine, x, B, budget / 2 / (Coupling.Product * NormA), scratch);
+            sum.AddProduct(Weight(Coupling.Product), A, xb);
+        }
         if (Coupling.Left != 0)
             sum.AddProduct(Weight(Coupling.Left), A, x);
         if (Coupling.Right != 0)

@@ -30,19 +30,25 @@ internal sealed class LinearSolver<T> where T : unmanaged, INumberBase<T>
             Lifted(engine);
             return;
         }
-        _corrections = form.Coupling.IsOneSided ? new OneSidedSolver<T>(engine, form, strategy, home) : new TwoSidedSolver<T>(engine, form, strategy, home);
+        _corrections = form.Coupling.IsOneSided
+            ? new OneSidedSolver<T>(engine, form, strategy, home)
+            : new TwoSidedSolver<T>(engine, form, strategy, home);
         _multiplier = form.Multiplier(engine, home).Scaled(-T.One, home);
     }
 
     public LinearForm<T> Form { get; }
+
+    /// <summary>An inner solver of A X + C = 0, for several C.</summary>
+    /// <exception cref="NoUniqueSolutionException">A is singular.</exception>
+    public static LinearSolver<T> LeftSided(Engine engine, in Qt<T> a, Workspace home) =>
+        new(engine, new(engine, Coupling.LeftSided, a, default), Strategy.Inner, home);
 
     /// <summary>A⁻¹ B, to about a relative residual of <paramref name="tolerance"/>, which is not measured.</summary>
     /// <exception cref="NoUniqueSolutionException">A is singular.</exception>
     public static Qt<T> Divide(Engine engine, in Qt<T> a, in Qt<T> b, double tolerance, Workspace into)
     {
         using var scratch = Workspace.Open();
-        var solver = new LinearSolver<T>(engine, new(engine, Coupling.LeftSided, a, default), Strategy.Inner, scratch);
-        return solver.Approximate(engine, b.Scaled(-T.One, scratch), tolerance, 0, new Tracker(1), into);
+        return LeftSided(engine, a, scratch).Approximate(engine, b.Scaled(-T.One, scratch), tolerance, 0, new Tracker(1), into);
     }
 
     /// <summary>The best X that could be found, and its relative residual.</summary>
@@ -51,14 +57,17 @@ internal sealed class LinearSolver<T> where T : unmanaged, INumberBase<T>
         double normC = c.NormEstimate(engine);
         Qt<T> x = Approximate(engine, c, tolerance, 0, tracker, into);
         (double residual, double scale) = Measure(x, c);
-        for (int round = 1; residual > tolerance / 2 && round <= MostRefinements && residual < 0.5 && !tracker.IsExhausted; round++)
+        for (int round = 1; round <= MostRefinements && residual > tolerance / 2 && residual < 0.5; round++)
         {
+            if (tracker.IsExhausted)
+                break;
             using var scratch = Workspace.Open();
             double aim = Math.Max(tolerance, Scalar.Epsilon) / Math.Pow(4, round);
             Qt<T> defect = Form.Defect(engine, x, c, aim * scale / 8, correctionOnly: false, scratch);
             Qt<T> change = Approximate(engine, defect, aim, scale, tracker, scratch);
             Qt<T> refined = QtSum<T>.Combine(engine, T.One, x, T.One, change, aim * scale / 2 / Form.Norm, into);
-            (double before, (double after, double newScale)) = (residual, Measure(refined, c));
+            double before = residual;
+            (double after, double newScale) = Measure(refined, c);
             if (after < before)
                 (x, residual, scale) = (refined, after, newScale);
             if (!(after < before / 2) && (round > 1 || tracker.Trouble is not null))
@@ -89,7 +98,8 @@ internal sealed class LinearSolver<T> where T : unmanaged, INumberBase<T>
             return lifted.Lower(engine, tolerance / 16 * size, scratch).Copy(into);
         }
 
-        Symbol<T> x = Interpolation<T>.Quotient(engine, c.Symbol, _multiplier, tolerance / 12, Math.Max(floor, c.Symbol.Norm) / Form.Norm, into);
+        double symbolFloor = Math.Max(floor, c.Symbol.Norm) / Form.Norm;
+        Symbol<T> x = Interpolation<T>.Quotient(engine, c.Symbol, _multiplier, tolerance / 12, symbolFloor, into);
         var goal = new Goal(tolerance, Form.Norm, Math.Max(floor, Form.Norm * x.Norm + c.NormEstimate(engine)));
         LowRank<T> rest = Form.Defect(engine, new(x), c, goal.Residual / 6, correctionOnly: true, scratch).Correction;
         return new(x, _corrections.Solve(engine, rest, goal, tracker, into));

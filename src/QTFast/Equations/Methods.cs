@@ -7,7 +7,8 @@ namespace QTFast.Equations;
 /// <summary>
 /// One solve for a correction: what it computes with, what it is after, and whether more than its residual is wanted.
 /// </summary>
-internal sealed record Request(Engine Engine, Strategy Strategy, Effort Effort, Goal Goal, Tracker Tracker, bool KeepsSolution = true);
+internal sealed record Request(
+    Engine Engine, Strategy Strategy, Effort Effort, Goal Goal, Tracker Tracker, bool KeepsSolution = true);
 
 /// <summary>
 /// Runs the methods on a pencil. <c>auto</c> starts with ADI, which is the fastest when the spectra are known. If that is slower
@@ -35,7 +36,8 @@ internal sealed class Methods<T> where T : unmanaged, INumberBase<T>
             _pencil.Transform(CayleyPoint(engine, sets, balanced));
     }
 
-    private Methods(Engine engine, LinearForm<T> form, Workspace home) => (_form, _pencil, _home) = (form, new(engine, form, home), home);
+    private Methods(Engine engine, LinearForm<T> form, Workspace home) =>
+        (_form, _pencil, _home) = (form, new(engine, form, home), home);
 
     public Effort EffortFor(in LowRank<T> c, double reduction)
     {
@@ -62,18 +64,21 @@ internal sealed class Methods<T> where T : unmanaged, INumberBase<T>
         for (int lessons = 0; ; lessons++)
         {
             Condenser image = _pencil.Image(sets);
-            ShiftPlan plan = byAdi && !poles.IsAdaptive ? Given(poles, image) : ShiftPlan.For(image, effort, real: !Scalar.IsComplex<T>());
+            ShiftPlan plan = byAdi && !poles.IsAdaptive
+                ? Given(poles, image)
+                : ShiftPlan.For(image, effort, real: !Scalar.IsComplex<T>());
             if (!Scalar.IsComplex<T>() && !plan.IsReal && poles.IsAdaptive)
                 return InComplex(request, ref sets, c, into);
             SpectralSets? known = sets, learnt = null;
             if (byAdi)
             {
+                bool learns = poles.IsAdaptive && lessons < MostLessons;
                 best = new Adi<T>(engine, _pencil, image, goal, tracker)
                 {
                     GrowthLimit = poles.IsAdaptive ? 1e5 / sets.Gap : double.MaxValue,
                     Patience = method == SolverMethod.Auto ? 0.1 : 0.9,
                     KeepsSolution = request.KeepsSolution,
-                    Learn = poles.IsAdaptive && lessons < MostLessons ? residual => (learnt = Search(engine, known, residual, plan)) is not null : null,
+                    Learn = learns ? residual => (learnt = Search(engine, known, residual, plan)) is not null : null,
                 }.Solve(transformed, plan, into);
             }
             sets = learnt ?? sets;
@@ -87,7 +92,8 @@ internal sealed class Methods<T> where T : unmanaged, INumberBase<T>
     /// </summary>
     private Attempt<T> ByGalerkin(Request request, Condenser image, in LowRank<T> c, Attempt<T> best, Workspace into)
     {
-        for (Poles poles = request.Strategy.Poles; !best.Converged && (!request.Tracker.IsExhausted || double.IsInfinity(best.Residual)); poles = Poles.Adaptive)
+        Poles poles = request.Strategy.Poles;
+        while (!best.Converged && (!request.Tracker.IsExhausted || double.IsInfinity(best.Residual)))
         {
             (Complex[] left, Complex[] right) = poles.Scaled(_form.Exponents.Poles);
             bool isLast = poles.IsAdaptive || request.Strategy.Method != SolverMethod.Auto;
@@ -99,10 +105,12 @@ internal sealed class Methods<T> where T : unmanaged, INumberBase<T>
             best = attempt.Residual <= best.Residual ? attempt : best;
             if (isLast)
                 break;
+            poles = Poles.Adaptive;
         }
         return best;
 
-        static Complex[] Candidates(Complex[] points) => Scalar.IsComplex<T>() ? points : Array.ConvertAll(points, z => (Complex)z.Real);
+        static Complex[] Candidates(Complex[] points) =>
+            Scalar.IsComplex<T>() ? points : Array.ConvertAll(points, z => (Complex)z.Real);
     }
 
     private ShiftPlan Given(Poles poles, Condenser image)
@@ -118,14 +126,16 @@ internal sealed class Methods<T> where T : unmanaged, INumberBase<T>
             return null;
         using var scratch = Workspace.Open();
         Methods<Complex> twin = Twin(engine);
-        return new Outliers(engine, twin._form, twin._pencil).Search(sets, residual.Convert<Complex>(scratch), plan, conjugatePairs: !Scalar.IsComplex<T>());
+        var outliers = new Outliers(engine, twin._form, twin._pencil);
+        return outliers.Search(sets, residual.Convert<Complex>(scratch), plan, conjugatePairs: !Scalar.IsComplex<T>());
     }
 
     private Attempt<T> InComplex(Request request, ref SpectralSets sets, in LowRank<T> c, Workspace into)
     {
         using var scratch = Workspace.Open();
         Attempt<Complex> attempt = Twin(request.Engine).Solve(request, ref sets, c.Convert<Complex>(scratch), scratch);
-        LowRank<double> real = Compression<double>.Compress(request.Engine, attempt.Solution.RealPart(scratch), request.Goal.Solution / 8, scratch);
+        Terms<double> terms = attempt.Solution.RealPart(scratch);
+        LowRank<double> real = Compression<double>.Compress(request.Engine, terms, request.Goal.Solution / 8, scratch);
         return new(real.Convert<T>(into), attempt.Residual, attempt.Converged);
     }
 
@@ -149,15 +159,20 @@ internal sealed class Methods<T> where T : unmanaged, INumberBase<T>
     {
         const int Tries = 12;
         (Complex best, double least) = (0, double.PositiveInfinity);
-        foreach (Complex p in Cayley.Points(_form.Coupling, sets, _form.NormA, _form.NormB, !Scalar.IsComplex<T>(), balanced).Take(Tries))
+        bool real = !Scalar.IsComplex<T>();
+        foreach (Complex p in Cayley.Points(_form.Coupling, sets, _form.NormA, _form.NormB, real, balanced).Take(Tries))
         {
-            double growth = p.Imaginary == 0 || Scalar.IsComplex<T>() ? Growth(_pencil, p) : Growth(new Pencil<Complex>(engine, _form.ToComplex(_home), _home), p);
+            double growth = real && p.Imaginary != 0
+                ? Growth(new Pencil<Complex>(engine, _form.ToComplex(_home), _home), p)
+                : Growth(_pencil, p);
             if (growth < (balanced ? 1e4 : 100))
                 return p;
             if (growth < least)
                 (best, least) = (p, growth);
         }
-        return double.IsFinite(least) ? best : throw new NotConvergedException("No point outside the spectra of M and −N⁻¹ was found for the Cayley transform.");
+        return double.IsFinite(least)
+            ? best
+            : throw new NotConvergedException("No point outside the spectra of M and −N⁻¹ was found for the Cayley transform.");
 
         double Growth<TField>(Pencil<TField> pencil, Complex p) where TField : unmanaged, INumberBase<TField>
         {

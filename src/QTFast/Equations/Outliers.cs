@@ -19,10 +19,11 @@ internal sealed class Outliers(Engine engine, LinearForm<Complex> form, Pencil<C
     public SpectralSets? Search(SpectralSets sets, in LowRank<Complex> residual, ShiftPlan plan, bool conjugatePairs)
     {
         int known = sets.Left.Length + sets.Right.Length;
-        foreach ((Complex value, bool exact) in Find(pencil.Left, residual.U, pencil.Image(sets), [.. plan.Cycle.Select(s => s.Beta)]))
+        Complex[] betas = [.. plan.Cycle.Select(s => s.Beta)], alphas = [.. plan.Cycle.Select(s => s.Alpha)];
+        foreach ((Complex value, bool exact) in Find(pencil.Left, residual.U, pencil.Image(sets), betas))
             sets = Admit(sets, value, exact, conjugatePairs, onLeft: true);
         Condenser image = pencil.Image(sets);
-        foreach ((Complex value, bool exact) in Find(pencil.Right, residual.V, image with { E = image.F, F = image.E }, [.. plan.Cycle.Select(s => s.Alpha)]))
+        foreach ((Complex value, bool exact) in Find(pencil.Right, residual.V, image with { E = image.F, F = image.E }, alphas))
             sets = Admit(sets.Swapped, value, exact, conjugatePairs, onLeft: false).Swapped;
         return sets.Left.Length + sets.Right.Length > known ? sets : null;
     }
@@ -41,10 +42,12 @@ internal sealed class Outliers(Engine engine, LinearForm<Complex> form, Pencil<C
         for (int j = 0; j < Poles; j++)
         {
             Complex pole = poles[j * Math.Max(poles.Length, Poles) / Poles % poles.Length];
-            basis.Expand(engine, j % 5 != 4 && side.Growth(engine, pole, Scalar.Epsilon) < 1e12 ? pole : Complex.Infinity, basis.Frontier);
+            bool solves = j % 5 != 4 && side.Growth(engine, pole, Scalar.Epsilon) < 1e12;
+            basis.Expand(engine, solves ? pole : Complex.Infinity, basis.Frontier);
         }
 
-        Block<Complex> values = scratch.Matrix<Complex>(basis.Dimension, 1), vectors = scratch.Matrix<Complex>(basis.Dimension, basis.Dimension);
+        Block<Complex> values = scratch.Matrix<Complex>(basis.Dimension, 1);
+        Block<Complex> vectors = scratch.Matrix<Complex>(basis.Dimension, basis.Dimension);
         Eigensystem.Solve(engine.Dense<Complex>(), scratch.Copy<Complex>(basis.H), values.Vector, vectors);
         Block<Complex> misfits = engine.Product(basis.F, vectors, scratch);
         Complex[] known = sets.E;
@@ -53,7 +56,8 @@ internal sealed class Outliers(Engine engine, LinearForm<Complex> form, Pencil<C
             // Samples of the curve are a fraction of their distance from F apart, so a value nearer to them than that is theirs.
             Complex ritz = values[k, 0];
             double own = SpectralSets.Distance(known, ritz);
-            if (own < 0.2 * SpectralSets.Distance(sets.F, ritz) || misfits.Measure(k).Euclidean > 0.25 * own || found.Count == MostInARound)
+            bool isOnCurve = own < 0.2 * SpectralSets.Distance(sets.F, ritz);
+            if (isOnCurve || misfits.Measure(k).Euclidean > 0.25 * own || found.Count == MostInARound)
                 continue;
             if (Refine(side, ritz, own, engine.Product(basis.Q, vectors.SliceColumns(k, 1), scratch)) is { } eigenvalue)
             {
@@ -113,10 +117,10 @@ internal sealed class Outliers(Engine engine, LinearForm<Complex> form, Pencil<C
         (Coupling f, Qt<Complex> other) = onLeft ? (form.Coupling, form.B) : (form.Coupling.Swapped, form.A);
         value = conjugatePairs && Math.Abs(value.Imaginary) < 1e-12 * value.Magnitude ? value.Real : value;
         var separation = new Separation(f, Curve.Point(value), Curve.Of(engine, other.Symbol, scratch), form.Norm);
-        if (exact && (separation.Touches || separation.RightWinds || !IsInvertible(other.Scaled(f.Product * value + f.Right, scratch).Plus(f.Left * value + f.Constant, scratch))))
-            throw Overlap.Eigenvalue(form, value, onLeft);
         if (separation.Touches || separation.RightWinds)
-            return sets;
+            return exact ? throw Overlap.Eigenvalue(form, value, onLeft) : sets;
+        if (exact && !IsInvertible(other.Scaled(f.Product * value + f.Right, scratch).Plus(f.Left * value + f.Constant, scratch)))
+            throw Overlap.Eigenvalue(form, value, onLeft);
         Complex[] near = [.. separation.Right.Where(t => Scalar.Abs(f.At(value, t)) < 4 * sets.Gap * form.Norm)];
         return conjugatePairs && value.Imaginary != 0
             ? sets.With([value, Complex.Conjugate(value)], [.. near, .. near.Select(Complex.Conjugate)], f, form.Norm)

@@ -13,7 +13,8 @@ namespace QTFast.Equations;
 /// <param name="matrix">S, without a limit row.</param>
 /// <param name="norm">The size of S.</param>
 /// <param name="home">What the factorisations last as long as. On the heap, any thread may use the side.</param>
-internal sealed class Side<T>(Engine engine, in Qt<T> matrix, double norm, Workspace home) : ISide<T> where T : unmanaged, INumberBase<T>
+internal sealed class Side<T>(Engine engine, in Qt<T> matrix, double norm, Workspace home) : ISide<T>
+    where T : unmanaged, INumberBase<T>
 {
     /// <summary>The entries of all kept factorisations, past which new ones serve a single solve.</summary>
     private const long CacheEntries = 1 << 24;
@@ -32,11 +33,13 @@ internal sealed class Side<T>(Engine engine, in Qt<T> matrix, double norm, Works
     public Mobius Map { get; set; } = Mobius.Scaling(1);
 
     /// <summary>About how many nanoseconds a solve takes for each entry of a block.</summary>
-    public double CostPerEntry => ToeplitzSolver<T>.CostPerEntry(Matrix.Symbol) + 0.1 * Scalar.Parts<T>() * Matrix.Correction.Rank;
+    public double CostPerEntry =>
+        ToeplitzSolver<T>.CostPerEntry(Matrix.Symbol) + 0.1 * Scalar.Parts<T>() * Matrix.Correction.Rank;
 
     /// <summary>About how many nanoseconds a factorisation takes, where solutions have so many rows.</summary>
     public double FactorCost(int rows) =>
-        ToeplitzSolver<T>.FactorCost(Matrix.Symbol, rows) + (Matrix.Correction.Rank == 0 ? 0 : 1000 + CostPerEntry * rows * Matrix.Correction.Rank);
+        ToeplitzSolver<T>.FactorCost(Matrix.Symbol, rows)
+        + (Matrix.Correction.Rank == 0 ? 0 : 1000 + CostPerEntry * rows * Matrix.Correction.Rank);
 
     /// <summary>How much the correction amplifies a solve with μ(S) − shift; infinite if that has no inverse.</summary>
     public double Growth(Engine engine, Complex shift, double tolerance) => Growth(engine, Map.Resolvent(shift), tolerance);
@@ -84,8 +87,11 @@ internal sealed class Side<T>(Engine engine, in Qt<T> matrix, double norm, Works
             ? Linear(a / c, b / c, y)
             : Blocks.Combine(Scalar.From<T>(a / c), x, Scalar.From<T>((b + a * pole) / c), y, into);
 
-        Block<T> Linear(Complex slope, Complex constant, Block<T> z) =>
-            Blocks.Combine(Scalar.From<T>(slope), slope == 0 ? default : Planned.Times(engine, z, scratch), Scalar.From<T>(constant), z, into);
+        Block<T> Linear(Complex slope, Complex constant, Block<T> z)
+        {
+            Block<T> product = slope == 0 ? default : Planned.Times(engine, z, scratch);
+            return Blocks.Combine(Scalar.From<T>(slope), product, Scalar.From<T>(constant), z, into);
+        }
     }
 
     private bool IsPolynomial(Mobius function) => function.C.Magnitude * norm <= Scalar.Epsilon / 4 * function.D.Magnitude;

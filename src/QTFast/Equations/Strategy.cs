@@ -15,8 +15,11 @@ internal readonly record struct Strategy(SolverMethod Method, Poles Poles, bool 
     public static Strategy From(SolverOptions options, bool stein)
     {
         (SolverMethod method, Poles poles) = (options.Method, options.Poles);
-        if (method is not (SolverMethod.Auto or SolverMethod.Galerkin or SolverMethod.Adi) && !(stein && method == SolverMethod.FixedPoint))
-            throw new ArgumentException($"The method {method} does not solve {(stein ? "Stein" : "Sylvester")} equations.", nameof(options));
+        bool suits = method is SolverMethod.Auto or SolverMethod.Galerkin or SolverMethod.Adi
+            || (stein && method == SolverMethod.FixedPoint);
+        string kind = stein ? "Stein" : "Sylvester";
+        if (!suits)
+            throw new ArgumentException($"The method {method} does not solve {kind} equations.", nameof(options));
         if (method == SolverMethod.FixedPoint && !poles.IsAdaptive)
             throw new ArgumentException("The fixed-point method takes no poles.", nameof(options));
         if (method == SolverMethod.Adi && !poles.AreShifts)

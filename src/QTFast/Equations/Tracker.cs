@@ -33,7 +33,9 @@ internal sealed class Tracker(int cap, IProgress<Iteration>? progress = null)
     public Solution<T> Conclude<T>(QtMatrix<T> x, double residual) where T : unmanaged, INumberBase<T>
     {
         var solution = new Solution<T>(x, residual, History, Method);
-        return residual <= x.Context.Tolerance ? solution : throw new NotConvergedException<T>(Failure(residual, x.Context.Tolerance), solution);
+        return residual <= x.Context.Tolerance
+            ? solution
+            : throw new NotConvergedException<T>(Failure(residual, x.Context.Tolerance), solution);
     }
 
     /// <summary>Why the solve stopped at this residual.</summary>

@@ -31,14 +31,17 @@ internal sealed class TwoSidedSolver<T> : ICorrectionSolver<T> where T : unmanag
     {
         using var scratch = Workspace.Open();
         (_form, _strategy) = (form, strategy);
-        var curves = new Separation(form.Coupling, Curve.Of(engine, form.A.Symbol, scratch), Curve.Of(engine, form.B.Symbol, scratch), form.Norm);
+        Curve left = Curve.Of(engine, form.A.Symbol, scratch), right = Curve.Of(engine, form.B.Symbol, scratch);
+        var curves = new Separation(form.Coupling, left, right, form.Norm);
         if (curves.Touches)
             throw Overlap.Curves(form, curves.S);
         if (curves.LeftWinds || curves.RightWinds)
             throw Overlap.Winding(form, curves.LeftWinds);
-        _sets = new SpectralSets(curves.Left, curves.Right, curves.S, curves.T, curves.Gap / form.Norm).Sharpened(form.Coupling, form.Norm);
+        _sets = new SpectralSets(curves.Left, curves.Right, curves.S, curves.T, curves.Gap / form.Norm)
+            .Sharpened(form.Coupling, form.Norm);
         _isUnique = !strategy.ProvesUniqueness || (curves.IsProved && CorrectionsAreSmall(engine));
-        _methods = new(engine, form, _sets, balanced: !strategy.Poles.IsAdaptive || strategy.Method == SolverMethod.Galerkin, home);
+        bool balanced = !strategy.Poles.IsAdaptive || strategy.Method == SolverMethod.Galerkin;
+        _methods = new(engine, form, _sets, balanced, home);
         if (home != Workspace.Heap)
             return;
         _standingEffort = new(engine.Context.Tolerance / 8, FactorCost: 0.1);
@@ -95,7 +98,8 @@ internal sealed class TwoSidedSolver<T> : ICorrectionSolver<T> where T : unmanag
         var tracker = new Tracker(Math.Max(engine.Limits.MaxIterations, 2000));
         // The shifts of the real solve are used, so that it finds them factored, unless they aim too low.
         effort = effort with { Reduction = Math.Min(effort.Reduction, 1e-4) };
-        Attempt<T> attempt = _methods.Solve(new(engine, Strategy.Inner, effort, goal, tracker, KeepsSolution: false), ref _sets, probe, scratch);
+        var request = new Request(engine, Strategy.Inner, effort, goal, tracker, KeepsSolution: false);
+        Attempt<T> attempt = _methods.Solve(request, ref _sets, probe, scratch);
         if (attempt.Solution.NormBound * _form.Norm * 256 * Scalar.Epsilon > probe.NormBound)
             throw Overlap.Unlocated(_form);
         if (!attempt.Converged)

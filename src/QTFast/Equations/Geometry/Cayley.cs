@@ -40,13 +40,18 @@ internal static class Cayley
         foreach (Complex p in Ranked(points.Where(p => p.Imaginary == 0), GoodEnough / 4).Concat(Ranked(points, 0)))
             yield return p;
 
-        IEnumerable<Complex> Ranked(IEnumerable<Complex> candidates, double least) =>
-            candidates.Select(p => (Point: p, Score: Score(p))).Where(c => c.Score > least).OrderByDescending(c => c.Score).Select(c => c.Point);
+        IEnumerable<Complex> Ranked(IEnumerable<Complex> candidates, double least) => candidates
+            .Select(p => (Point: p, Score: Score(p)))
+            .Where(c => c.Score > least)
+            .OrderByDescending(c => c.Score)
+            .Select(c => c.Point);
+
+        static bool Encloses(Complex[] curve, Complex z) => Separation.Winding(curve, Coupling.Sylvester(), -z) != 0;
 
         double Score(Complex p)
         {
             Complex pole = -f.Constant / (f.Product * p);
-            if (p == 0 || Separation.Winding(sets.Left, Coupling.Sylvester(), -p) != 0 || Separation.Winding(sets.Right, Coupling.Sylvester(), -pole) != 0)
+            if (p == 0 || Encloses(sets.Left, p) || Encloses(sets.Right, pole))
                 return 0;
             double left = SpectralSets.Distance(sets.Left, p) / (p.Magnitude + normM);
             double right = SpectralSets.Distance(sets.Right, pole) / (pole.Magnitude + normN);

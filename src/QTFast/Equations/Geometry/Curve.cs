@@ -71,7 +71,8 @@ internal sealed class Curve
         const int Wanted = 96, Most = 4096;
         if (_spread == 0)
             return [_at(0)];
-        int leaves = (_arcs.Count + 1) / 2, each = leaves > Most / 4 ? 1 : (int)BitOperations.RoundUpToPowerOf2((uint)Math.Max(4, Wanted / leaves));
+        int leaves = (_arcs.Count + 1) / 2;
+        int each = leaves > Most / 4 ? 1 : (int)BitOperations.RoundUpToPowerOf2((uint)Math.Max(4, Wanted / leaves));
         var points = new Complex[leaves * each];
         int count = 0;
         Visit(0);

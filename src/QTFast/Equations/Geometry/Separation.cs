@@ -63,7 +63,8 @@ internal sealed class Separation
         {
             Complex to = f.At(s, t);
             bool rises = to.Imaginary > 0;
-            if (rises != from.Imaginary > 0 && rises == from.Real * to.Imaginary > from.Imaginary * to.Real)
+            bool crossesAxis = rises != (from.Imaginary > 0), turnsLeft = from.Real * to.Imaginary > from.Imaginary * to.Real;
+            if (crossesAxis && rises == turnsLeft)
                 winding += rises ? 1 : -1;
             from = to;
         }
@@ -80,7 +81,9 @@ internal sealed class Separation
         if (Touches || ++_work >= Patience || Scalar.Abs(_f.At(a.Centre, b.Centre)) >= 2 * (fromA + fromB))
             return;
 
-        (int i0, int j0, int i1, int j1) = fromA >= fromB ? (_a.Split(i), j, _a.Split(i) + 1, j) : (i, _b.Split(j), i, _b.Split(j) + 1);
+        (int i0, int j0, int i1, int j1) = fromA >= fromB
+            ? (_a.Split(i), j, _a.Split(i) + 1, j)
+            : (i, _b.Split(j), i, _b.Split(j) + 1);
         (double width, int cost) = fromA >= fromB ? (a.Width, _a.Cost) : (b.Width, _b.Cost);
         _work += width <= 2 ? cost / 64 : 0;
         if (Clearance(i1, j1) < Clearance(i0, j0))

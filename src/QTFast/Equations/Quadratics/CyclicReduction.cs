@@ -1,5 +1,4 @@
 using QTFast.Algebra;
-using QTFast.Equations.Geometry;
 
 namespace QTFast.Equations.Quadratics;
 
@@ -21,7 +20,8 @@ internal static class CyclicReduction<T> where T : unmanaged, INumberBase<T>
     /// <param name="tracker">The count of iterations, which also learns why the method stopped short.</param>
     /// <param name="into">Where the result goes.</param>
     /// <exception cref="NoUniqueSolutionException">A diagonal block is singular.</exception>
-    public static Qt<T> Solve(Engine engine, QuadraticForm<T> form, double tolerance, int longest, Tracker tracker, Workspace into)
+    public static Qt<T> Solve(
+        Engine engine, QuadraticForm<T> form, double tolerance, int longest, Tracker tracker, Workspace into)
     {
         tracker.Method = "cyclic-reduction";
         using var iterates = new Generations();
@@ -33,7 +33,7 @@ internal static class CyclicReduction<T> where T : unmanaged, INumberBase<T>
             Workspace next = iterates.Next();
             // The off-diagonal blocks reach the result only through their product, so they need fewer digits as that falls.
             double digits = Math.Clamp(budget / coupling, tolerance / 8, 1e-3);
-            var divider = new LinearSolver<T>(engine, new(engine, Coupling.LeftSided, local, default), Strategy.Inner, next);
+            var divider = LinearSolver<T>.LeftSided(engine, local, next);
             Qt<T> fromDown = divider.Approximate(engine, down, digits, 0, new Tracker(1), next);
             Qt<T> change = QtSum<T>.Product(engine, up, fromDown, budget, next);
             edge = QtSum<T>.Combine(engine, T.One, edge, T.One, change, budget, next);
@@ -42,7 +42,8 @@ internal static class CyclicReduction<T> where T : unmanaged, INumberBase<T>
             tracker.Record(relative);
             if (relative <= tolerance / 16)
                 break;
-            if (step == MostSteps || Math.Max(change.RowReach + down.RowReach, change.ColumnReach + down.ColumnReach) > longest || !(relative < 1e8))
+            int reach = Math.Max(change.RowReach + down.RowReach, change.ColumnReach + down.ColumnReach);
+            if (step == MostSteps || reach > longest || !(relative < 1e8))
             {
                 tracker.Trouble = "its blocks do not fall, as happens when ρ(G) ρ(R) is not below 1";
                 break;
@@ -70,6 +71,7 @@ internal static class CyclicReduction<T> where T : unmanaged, INumberBase<T>
         double balance = Math.ScaleB(1, Math.ILogB(above / below) / 2);
         return (lower.Scaled(Scalar.From<T>(balance), into), upper.Scaled(Scalar.From<T>(1 / balance), into), below * above);
 
-        Qt<T> Product(in Qt<T> a, in Qt<T> b) => QtSum<T>.Product(engine, a, b, digits * a.NormEstimate(engine) * b.NormEstimate(engine), into);
+        Qt<T> Product(in Qt<T> a, in Qt<T> b) =>
+            QtSum<T>.Product(engine, a, b, digits * a.NormEstimate(engine) * b.NormEstimate(engine), into);
     }
 }

@@ -16,7 +16,8 @@ internal static class Generator
     public const double Negligible = 1e-13;
 
     /// <summary>1 e₀ᵀ.</summary>
-    public static Qt<T> ToFirstState<T>() where T : unmanaged, INumberBase<T> => new(default, default, Qt<T>.Identity.Symbol.Block);
+    public static Qt<T> ToFirstState<T>() where T : unmanaged, INumberBase<T> =>
+        new(default, default, Qt<T>.Identity.Symbol.Block);
 
     /// <summary>a′(1): the mean step to the right, far from the corner.</summary>
     public static double Drift(in Symbol<double> a) => a.WithSlopeAt(1).Slope.Real;
@@ -80,7 +81,8 @@ internal static class Generator
         Qt<double> m = q.HasLimit ? q : SummedFromTheRight(q, scratch);
         double size = m.NormEstimate(engine);
         m = QtSum<double>.Combine(engine, 1 / size, m, -1, ToFirstState<double>(), 0, scratch);
-        var solver = new LinearSolver<double>(engine, new(engine, Coupling.RightSided, default, m), Strategy.Inner with { ProvesUniqueness = true }, scratch);
+        var form = new LinearForm<double>(engine, Coupling.RightSided, default, m);
+        var solver = new LinearSolver<double>(engine, form, Strategy.Inner with { ProvesUniqueness = true }, scratch);
         Block<double> one = Qt<double>.Identity.Symbol.Block;
         Qt<double> x = solver.Solve(engine, new(default, new LowRank<double>(one, one)), tolerance, new Tracker(1), scratch).X;
         Block<double> row = scratch.Matrix<double>(1, x.ColumnReach);

@@ -17,7 +17,8 @@ internal sealed class LevelProcess(Engine engine, QuadraticForm<double> blocks, 
     public double InteriorDrift => blocks.Up.FarRowSum - blocks.Down.FarRowSum;
 
     /// <summary>The rate at which the phase rises, far from phase 0.</summary>
-    public double PhaseDrift => Generator.Drift(blocks.Down.Symbol) + Generator.Drift(blocks.Local.Symbol) + Generator.Drift(blocks.Up.Symbol);
+    public double PhaseDrift =>
+        Generator.Drift(blocks.Down.Symbol) + Generator.Drift(blocks.Local.Symbol) + Generator.Drift(blocks.Up.Symbol);
 
     /// <summary>Whether the phase keeps coming back to the corner, so that the level feels the corrections for ever.</summary>
     public bool PhaseReturns => PhaseDrift < -Negligible || blocks.Down.HasLimit || blocks.Local.HasLimit || blocks.Up.HasLimit;
@@ -25,10 +26,13 @@ internal sealed class LevelProcess(Engine engine, QuadraticForm<double> blocks, 
     /// <summary>
     /// The process whose generator is a multiple of the blocks; null if they are not rates. It lasts as long as its home.
     /// </summary>
-    public static LevelProcess? Recognise<T>(Engine engine, QuadraticForm<T> form, Workspace home) where T : unmanaged, INumberBase<T>
+    public static LevelProcess? Recognise<T>(Engine engine, QuadraticForm<T> form, Workspace home)
+        where T : unmanaged, INumberBase<T>
     {
         T diagonal = form.Local.Symbol[0];
-        if (T.IsZero(diagonal) || Real(form.Down) is not { } down || Real(form.Local) is not { } local || Real(form.Up) is not { } up)
+        if (T.IsZero(diagonal))
+            return null;
+        if (Real(form.Down) is not { } down || Real(form.Local) is not { } local || Real(form.Up) is not { } up)
             return null;
         var blocks = new QuadraticForm<double>(engine, down, local, up);
         double negligible = Generator.Negligible * blocks.Scale(1);
@@ -41,9 +45,10 @@ internal sealed class LevelProcess(Engine engine, QuadraticForm<double> blocks, 
         Qt<double>? Real(in Qt<T> block)
         {
             Qt<T> scaled = block.Scaled(-T.One / diagonal, home);
-            return scaled is Qt<double> real ? real
-                : scaled.Scaled(Scalar.From<T>(0, 1), home).RealPart(engine, 0, home).NormEstimate(engine) > Generator.Negligible ? null
-                : scaled.RealPart(engine, 0, home);
+            if (scaled is Qt<double> real)
+                return real;
+            double imaginary = scaled.Scaled(Scalar.From<T>(0, 1), home).RealPart(engine, 0, home).NormEstimate(engine);
+            return imaginary > Generator.Negligible ? null : scaled.RealPart(engine, 0, home);
         }
     }
 
@@ -59,7 +64,8 @@ internal sealed class LevelProcess(Engine engine, QuadraticForm<double> blocks, 
         using var phases = new QtSum<double>(engine, 0);
         phases.Add(1, blocks.Down).Add(1, blocks.Local).Add(1, blocks.Up);
         Block<double> pi = Generator.InvariantMeasure(engine, phases.Finish(scratch), 1e-14, scratch);
-        Block<double> excess = Blocks.Combine(1, blocks.Up.RowSumExcess(engine, scratch), -1, blocks.Down.RowSumExcess(engine, scratch), scratch);
+        Block<double> up = blocks.Up.RowSumExcess(engine, scratch), down = blocks.Down.RowSumExcess(engine, scratch);
+        Block<double> excess = Blocks.Combine(1, up, -1, down, scratch);
         return InteriorDrift + Vectors<double>.Dot(pi.Top(excess.Rows).Vector, excess.Top(pi.Rows).Vector);
     }
 }

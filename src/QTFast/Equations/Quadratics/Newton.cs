@@ -34,7 +34,8 @@ internal sealed class Newton<T>(Engine engine, QuadraticForm<T> form, double con
         for (int step = 0, setbacks = 0; ; step++)
         {
             Workspace next = iterates.Next();
-            double norm = x.NormEstimate(engine), scale = form.Scale(norm), accuracy = Math.Max(tolerance / 16, expected * expected / 64);
+            double norm = x.NormEstimate(engine), scale = form.Scale(norm);
+            double accuracy = Math.Max(tolerance / 16, expected * expected / 64);
             Qt<T> k = form.Factor(engine, x, accuracy * scale / Math.Max(norm, Scalar.Epsilon), next), defect;
             using (var sum = new QtSum<T>(engine, accuracy * scale, correctionOnly: symbolIsFinal))
                 defect = sum.Add(T.One, form.Down).AddProduct(T.One, k, x).Finish(next);
@@ -48,12 +49,14 @@ internal sealed class Newton<T>(Engine engine, QuadraticForm<T> form, double con
                 kept.Reset();
                 (best, least) = (x.Copy(kept), residual);
             }
-            if (residual <= tolerance / 4 || tracker.IsExhausted || step == MostSteps || setbacks > (least < 1e-13 ? 1 : MostSetbacks) || !(norm < 1e50))
+            bool stalls = setbacks > (least < 1e-13 ? 1 : MostSetbacks), diverges = !(norm < 1e50);
+            if (residual <= tolerance / 4 || tracker.IsExhausted || step == MostSteps || stalls || diverges)
                 return best.Copy(into);
 
             expected = Math.Max(residual * Math.Min(residual, 0.05), tolerance / 8);
             Qt<T> change = Step(k, x, defect, expected / residual, next);
-            using var update = new QtSum<T>(engine, expected / 2 * Math.Max(norm, change.NormEstimate(engine)), correctionOnly: symbolIsFinal);
+            double budget = expected / 2 * Math.Max(norm, change.NormEstimate(engine));
+            using var update = new QtSum<T>(engine, budget, correctionOnly: symbolIsFinal);
             x = update.Add(T.One, x).Add(T.One, change).Finish(next);
             x = symbolIsFinal ? x with { Symbol = symbol } : x;
         }
@@ -64,13 +67,14 @@ internal sealed class Newton<T>(Engine engine, QuadraticForm<T> form, double con
     {
         using var scratch = Workspace.Open();
         double digits = Math.Max(forcing / _condition, 1e-14);
-        var divider = new LinearSolver<T>(engine, new(engine, Coupling.LeftSided, k.Coarsened(engine, digits, scratch), default), Strategy.Inner, scratch);
+        var divider = LinearSolver<T>.LeftSided(engine, k.Coarsened(engine, digits, scratch), scratch);
         Qt<T> m = divider.Approximate(engine, form.Up.Scaled(-T.One, scratch), 4 * digits, 0, new Tracker(1), scratch);
         Qt<T> c = divider.Approximate(engine, defect.Scaled(-T.One, scratch), forcing / 2, 0, new Tracker(1), scratch);
         LinearForm<T> stein = new(engine, Coupling.Stein(), m, x.Coarsened(engine, digits, scratch));
         try
         {
-            Qt<T> h = new LinearSolver<T>(engine, stein, Strategy.Inner, scratch).Approximate(engine, c, 4 * digits, 0, new Tracker(MostInnerIterations), into);
+            var solver = new LinearSolver<T>(engine, stein, Strategy.Inner, scratch);
+            Qt<T> h = solver.Approximate(engine, c, 4 * digits, 0, new Tracker(MostInnerIterations), into);
             _condition = double.MaxNumber(_condition / 2, 1 + stein.Norm * h.NormEstimate(engine) / c.NormEstimate(engine));
             return h;
         }

@@ -27,16 +27,19 @@ internal sealed record QuadraticForm<T>(Qt<T> Down, Qt<T> Local, Qt<T> Up, doubl
     public double Residual(Engine engine, in Qt<T> solution, double tolerance)
     {
         using var scratch = Workspace.Open();
-        PlannedQt<T> down = new(engine, Down, scratch), local = new(engine, Local, scratch), up = new(engine, Up, scratch), x = new(engine, solution, scratch);
-        return new Residual<T>(engine).Add(T.One, down).Add(T.One, local, x).Add(T.One, up, x, x).Relative(Scale(solution.NormEstimate(engine)), tolerance);
+        PlannedQt<T> down = new(engine, Down, scratch), local = new(engine, Local, scratch), up = new(engine, Up, scratch);
+        PlannedQt<T> x = new(engine, solution, scratch);
+        double scale = Scale(solution.NormEstimate(engine));
+        return new Residual<T>(engine).Add(T.One, down).Add(T.One, local, x).Add(T.One, up, x, x).Relative(scale, tolerance);
     }
 
     /// <summary>The relative residual of R in the dual equation Up + R Local + R² Down = 0.</summary>
     public double DualResidual(Engine engine, in Qt<T> solution, double tolerance)
     {
         using var scratch = Workspace.Open();
-        PlannedQt<T> down = new(engine, Down, scratch), local = new(engine, Local, scratch), up = new(engine, Up, scratch), r = new(engine, solution, scratch);
-        double norm = solution.NormEstimate(engine);
-        return new Residual<T>(engine).Add(T.One, up).Add(T.One, r, local).Add(T.One, r, r, down).Relative(NormUp + (NormLocal + NormDown * norm) * norm, tolerance);
+        PlannedQt<T> down = new(engine, Down, scratch), local = new(engine, Local, scratch), up = new(engine, Up, scratch);
+        PlannedQt<T> r = new(engine, solution, scratch);
+        double norm = solution.NormEstimate(engine), scale = NormUp + (NormLocal + NormDown * norm) * norm;
+        return new Residual<T>(engine).Add(T.One, up).Add(T.One, r, local).Add(T.One, r, r, down).Relative(scale, tolerance);
     }
 }

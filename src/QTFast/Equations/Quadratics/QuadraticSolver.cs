@@ -25,7 +25,8 @@ internal sealed class QuadraticSolver<T> where T : unmanaged, INumberBase<T>
     /// <exception cref="NoUniqueSolutionException">The symbols single out no solution.</exception>
     public QuadraticSolver(Engine engine, QuadraticForm<T> form, double tolerance, Workspace home)
     {
-        (_engine, _form, _working, _tolerance) = (engine, form, form, Math.Max(tolerance, Scalar.Epsilon));
+        (_engine, _form, _working) = (engine, form, form);
+        _tolerance = Math.Max(tolerance, Scalar.Epsilon);
         _root = new(form);
         _symbol = _root.Find(engine, _tolerance / 12, home);
         _process = LevelProcess.Recognise(engine, form, home);
@@ -54,10 +55,13 @@ internal sealed class QuadraticSolver<T> where T : unmanaged, INumberBase<T>
         }
         if (_root.BranchPoint is { } z)
         {
-            tracker.Note = $"The equation of the symbols has a double root at z = {Text.Of(z)}, as that of a null-recurrent queue has, "
-                + "so the solution's coefficients do not decay geometrically.";
+            tracker.Note = $"The equation of the symbols has a double root at z = {Text.Of(z)}, "
+                + "as that of a null-recurrent queue has, so the solution's coefficients do not decay geometrically.";
         }
-        return double.IsFinite(best.Residual) ? best : throw new NotConvergedException($"The {tracker.Method} method did not converge: {tracker.Trouble}. {tracker.Note}".TrimEnd());
+        if (double.IsFinite(best.Residual))
+            return best;
+        throw new NotConvergedException(
+            $"The {tracker.Method} method did not converge: {tracker.Trouble}. {tracker.Note}".TrimEnd());
     }
 
     private static bool IsRecurrent(LevelProcess process)
@@ -89,7 +93,8 @@ internal sealed class QuadraticSolver<T> where T : unmanaged, INumberBase<T>
 
     private (Qt<T> G, double Residual) ByReduction(Tracker tracker, Workspace into)
     {
-        int longest = _root.BranchPoint is null ? 64 * (_symbol.Length + _form.Local.ColumnReach + _form.Down.ColumnReach + _form.Up.ColumnReach + 1024) : CriticalReach;
+        int reach = _symbol.Length + _form.Local.ColumnReach + _form.Down.ColumnReach + _form.Up.ColumnReach;
+        int longest = _root.BranchPoint is null ? 64 * (reach + 1024) : CriticalReach;
         Qt<T> y = CyclicReduction<T>.Solve(_engine, _working, _tolerance, longest, tracker, into);
         return Finish(y, refine: tracker.Trouble is null, tracker, into);
     }
@@ -102,7 +107,8 @@ internal sealed class QuadraticSolver<T> where T : unmanaged, INumberBase<T>
         (Qt<T> G, double Residual) result = (default, double.PositiveInfinity);
         try
         {
-            result = Finish(NewNewton().Solve(Start(into), symbolIsFinal: true, _tolerance, tracker, into), refine: true, tracker, into);
+            Qt<T> y = NewNewton().Solve(Start(into), symbolIsFinal: true, _tolerance, tracker, into);
+            result = Finish(y, refine: true, tracker, into);
         }
         catch (NoUniqueSolutionException)
         {
@@ -125,25 +131,29 @@ internal sealed class QuadraticSolver<T> where T : unmanaged, INumberBase<T>
     private Qt<T> Start(Workspace into)
     {
         Qt<T> x = new(_symbol);
-        Block<T> one = Qt<T>.Identity.Symbol.Block;
-        return !_isStochastic ? x
-            : new(_symbol, new(x.RowSumExcess(_engine, into).Scaled(-T.One, into), one), _isShifted ? one.Scaled(-_symbol.AtOne, into) : default);
+        if (!_isStochastic)
+            return x;
+        Block<T> one = Qt<T>.Identity.Symbol.Block, shortfall = x.RowSumExcess(_engine, into).Scaled(-T.One, into);
+        return new(_symbol, new(shortfall, one), _isShifted ? one.Scaled(-_symbol.AtOne, into) : default);
     }
 
     /// <summary>Undoes the shift and measures. Newton steps take out what truncation has left above the tolerance.</summary>
     private (Qt<T> G, double Residual) Finish(Qt<T> y, bool refine, Tracker tracker, Workspace into)
     {
         (Qt<T> G, double Residual) best = Measure(y);
-        for (int round = 1; refine && round <= 2 && best.Residual > _tolerance / 2 && best.Residual < 1e-6 && !tracker.IsExhausted; round++)
+        for (int round = 1; refine && round <= 2 && IsWorthRefining(best.Residual); round++)
         {
             y = NewNewton().Solve(y, symbolIsFinal: false, _tolerance / Math.Pow(4, round), tracker, into);
             best = Measure(y) is var refined && refined.Residual < best.Residual ? refined : best;
         }
         return best;
 
+        bool IsWorthRefining(double residual) => residual > _tolerance / 2 && residual < 1e-6 && !tracker.IsExhausted;
+
         (Qt<T> G, double Residual) Measure(Qt<T> g)
         {
-            g = _isShifted ? g with { Limit = Blocks.Combine(T.One, g.Limit, T.One, Generator.ToFirstState<T>().Limit, into) } : g;
+            if (_isShifted)
+                g = g with { Limit = Blocks.Combine(T.One, g.Limit, T.One, Generator.ToFirstState<T>().Limit, into) };
             return (g, _form.Residual(_engine, g, _tolerance));
         }
     }
@@ -155,13 +165,14 @@ internal sealed class QuadraticSolver<T> where T : unmanaged, INumberBase<T>
     private bool IsLeast(Qt<T> g, double residual)
     {
         const double Coarse = 1e-6;
+        const int MostSquarings = 16, LongestReach = 1 << 16;
         if (_isStochastic)
             return g.Norm(_engine) <= 1 + 1e-7 + 1e4 * residual;
         using var powers = new Generations();
         Qt<T> k = _form.Factor(_engine, g, Coarse * Coarse * _form.NormLocal, powers.Current);
         Qt<T> m = LinearSolver<T>.Divide(_engine, k, _form.Up, Coarse * Coarse, powers.Current);
         double logarithm = 0;
-        for (int squarings = 0; squarings < 16 && Math.Max(g.ColumnReach + g.RowReach, m.ColumnReach + m.RowReach) < 1 << 16; squarings++)
+        for (int squarings = 0; squarings < MostSquarings && Math.Max(Reach(g), Reach(m)) < LongestReach; squarings++)
         {
             (double first, double second) = (g.NormEstimate(_engine), m.NormEstimate(_engine));
             logarithm = 2 * logarithm + Math.Log(first * second);
@@ -171,6 +182,8 @@ internal sealed class QuadraticSolver<T> where T : unmanaged, INumberBase<T>
             (g, m) = (Squared(g, first, next), Squared(m, second, next));
         }
         return logarithm < -2;
+
+        static int Reach(in Qt<T> a) => a.ColumnReach + a.RowReach;
 
         Qt<T> Squared(in Qt<T> a, double norm, Workspace into)
         {

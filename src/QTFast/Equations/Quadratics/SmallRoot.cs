@@ -26,7 +26,8 @@ internal sealed class SmallRoot<T>(QuadraticForm<T> form) where T : unmanaged, I
 
         double Sample(CircleGrid<T> grid, Span<Complex> values, Workspace scratch)
         {
-            Span<Complex> down = grid.Sample(form.Down.Symbol, scratch).Vector, local = grid.Sample(form.Local.Symbol, scratch).Vector;
+            Span<Complex> down = grid.Sample(form.Down.Symbol, scratch).Vector;
+            Span<Complex> local = grid.Sample(form.Local.Symbol, scratch).Vector;
             Span<Complex> up = grid.Sample(form.Up.Symbol, scratch).Vector;
             (double largest, double reciprocal, double sensitivity) = (0, 0, 0);
             Complex previous = 0;
@@ -40,7 +41,8 @@ internal sealed class SmallRoot<T>(QuadraticForm<T> form) where T : unmanaged, I
                     throw NoSmallerRoot(grid.Point(k), larger == 0);
 
                 // On a fine grid, a sudden change of sign means that the roots have changed places between two points.
-                if (grid.Size >= 2048L * degree && Scalar.AbsSquared(root) > 1e-3 * larger + 400 * Scalar.AbsSquared(root + previous))
+                bool isFine = grid.Size >= 2048L * degree;
+                if (isFine && Scalar.AbsSquared(root) > 1e-3 * larger + 400 * Scalar.AbsSquared(root + previous))
                     throw NoSmallerRoot(grid.Point(k), degenerate: false);
                 previous = root;
                 if (isDouble && degree > 0)
@@ -68,6 +70,7 @@ internal sealed class SmallRoot<T>(QuadraticForm<T> form) where T : unmanaged, I
     }
 
     private static NoUniqueSolutionException NoSmallerRoot(Complex z, bool degenerate) => new(
-        $"The quadratic equation has no unique solution of least spectral radius: at z = {Text.Of(z)} on the unit circle, the equation of its symbols "
+        "The quadratic equation has no unique solution of least spectral radius: "
+        + $"at z = {Text.Of(z)} on the unit circle, the equation of its symbols "
         + (degenerate ? "is degenerate." : "has two roots of the same modulus."));
 }

@@ -27,9 +27,3 @@ internal sealed record Condenser(Complex[] E, Complex[] F, Complex NearE, Comple
         return largest;
     }
 }
-
-/// <summary>One ADI step: a solve with L − β, and one with R − α.</summary>
-internal readonly record struct Shift(Complex Alpha, Complex Beta)
-{
-    public bool IsReal => Alpha.Imaginary == 0 && Beta.Imaginary == 0;
-}

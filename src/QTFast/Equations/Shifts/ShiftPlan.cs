@@ -71,9 +71,12 @@ internal sealed record ShiftPlan(Shift[] Cycle, double Contraction)
         (int length, double cost, double logContraction) = (0, double.PositiveInfinity, 0);
         // With as many zeros as samples, r would look small without being so between them.
         int longest = Math.Clamp(Math.Max(sets.E.Length, sets.F.Length) / 2, 4, LongestCycle);
-        for (var next = new Shift(sets.NearE, sets.NearF); shifts.Count < longest && shifts.Count * (1 + effort.FactorCost) < cost;)
+        var next = new Shift(sets.NearE, sets.NearF);
+        while (shifts.Count < longest && shifts.Count * (1 + effort.FactorCost) < cost)
         {
-            shifts.Add(next = real ? new(Snap(next.Alpha), Snap(next.Beta)) : next);
+            if (real)
+                next = new(Snap(next.Alpha), Snap(next.Beta));
+            shifts.Add(next);
             onE.Multiply(next.Alpha, next.Beta);
             onF.Multiply(next.Beta, next.Alpha);
             double log = onE.LogHeight + onF.LogHeight;

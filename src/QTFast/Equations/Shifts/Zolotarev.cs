@@ -46,7 +46,8 @@ internal sealed class Zolotarev
         if (!(gap > 1e-3 * Scalar.Abs(sets.NearE - sets.NearF)))
             return null;
         (double lengthE, double lengthF) = (Math.Max((farE - nearE) / gap, Shortest), Math.Max((farF - nearF) / gap, Shortest));
-        return new(origin + nearE * direction, origin - nearF * direction, lengthE, lengthF, Math.Max(acrossE, acrossF) < 1e-3 * gap);
+        bool fits = Math.Max(acrossE, acrossF) < 1e-3 * gap;
+        return new(origin + nearE * direction, origin - nearF * direction, lengthE, lengthF, fits);
     }
 
     /// <summary>The shifts, from the far ends of the intervals towards the gap.</summary>
