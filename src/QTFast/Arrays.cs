@@ -5,7 +5,8 @@ namespace QTFast;
 /// <summary>Copies between C#'s rectangular arrays, which go row by row, and blocks, which go column by column.</summary>
 internal static class Arrays
 {
-    public static Block<T> ToBlock<T>(T[,] array, Workspace into, [CallerArgumentExpression(nameof(array))] string name = "") where T : unmanaged
+    public static Block<T> ToBlock<T>(T[,] array, Workspace into, [CallerArgumentExpression(nameof(array))] string name = "")
+        where T : unmanaged
     {
         ArgumentNullException.ThrowIfNull(array, name);
         Block<T> block = into.Matrix<T>(array.GetLength(0), array.GetLength(1));

@@ -13,16 +13,16 @@ internal static class Blocks
     }
 
     /// <summary>A B.</summary>
-    public static Block<T> Product<T>(this Engine engine, Block<T> a, Block<T> b, Workspace into) where T : unmanaged, INumberBase<T> =>
-        engine.Product(a, Op.None, b, Op.None, into);
+    public static Block<T> Product<T>(this Engine engine, Block<T> a, Block<T> b, Workspace into)
+        where T : unmanaged, INumberBase<T> => engine.Product(a, Op.None, b, Op.None, into);
 
     /// <summary>Aᵀ B, or Aᴴ B, for blocks of any heights.</summary>
     public static Block<T> Inner<T>(this Engine engine, Block<T> a, Block<T> b, Workspace into, Op op = Op.Transpose)
         where T : unmanaged, INumberBase<T> => engine.Product(a.Top(b.Rows), op, b.Top(a.Rows), Op.None, into);
 
     /// <summary>Y += α A B, for a Y at least as tall as A.</summary>
-    public static void AddProduct<T>(this Engine engine, T alpha, Block<T> a, Block<T> b, Block<T> y) where T : unmanaged, INumberBase<T> =>
-        engine.Dense<T>().Multiply(alpha, a, Op.None, b, Op.None, T.One, y.Top(a.Rows));
+    public static void AddProduct<T>(this Engine engine, T alpha, Block<T> a, Block<T> b, Block<T> y)
+        where T : unmanaged, INumberBase<T> => engine.Dense<T>().Multiply(alpha, a, Op.None, b, Op.None, T.One, y.Top(a.Rows));
 
     /// <summary>Y += α X, for a Y at least as tall as X.</summary>
     public static void AddScaled<T>(this Block<T> y, T alpha, Block<T> x) where T : unmanaged, INumberBase<T>
@@ -97,7 +97,8 @@ internal static class Blocks
         return identity;
     }
 
-    public static Norms Measure<T>(this Block<T> x, int column) where T : unmanaged, INumberBase<T> => Vectors<T>.Measure(x.Column(column));
+    public static Norms Measure<T>(this Block<T> x, int column) where T : unmanaged, INumberBase<T> =>
+        Vectors<T>.Measure(x.Column(column));
 
     /// <summary>Fills <paramref name="sizes"/> with the norms of the columns, and returns it.</summary>
     public static Block<Norms> MeasureColumns<T>(this Block<T> x, Block<Norms> sizes) where T : unmanaged, INumberBase<T>

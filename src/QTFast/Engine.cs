@@ -1,4 +1,3 @@
-
 namespace QTFast;
 
 /// <summary>
@@ -72,7 +71,8 @@ internal sealed class Engine
     /// <summary>
     /// One job on two arguments, as by <see cref="Both"/>. On one thread it allocates nothing, if the job captures nothing.
     /// </summary>
-    public (TResult, TResult) Twice<TArgument, TResult>(double work, Func<Engine, TArgument, TResult> job, TArgument first, TArgument second) =>
+    public (TResult, TResult) Twice<TArgument, TResult>(
+        double work, Func<Engine, TArgument, TResult> job, TArgument first, TArgument second) =>
         Shares(work) ? SideBySide(work, job, first, second) : (job(this, first), job(this, second));
 
     /// <summary>
@@ -86,7 +86,8 @@ internal sealed class Engine
             Halve(work / 2, start, count, body);
     }
 
-    private (TResult, TResult) SideBySide<TArgument, TResult>(double work, Func<Engine, TArgument, TResult> job, TArgument first, TArgument second)
+    private (TResult, TResult) SideBySide<TArgument, TResult>(
+        double work, Func<Engine, TArgument, TResult> job, TArgument first, TArgument second)
     {
         (TResult, TResult) results = default;
         Both(work, e => results.Item1 = job(e, first), e => results.Item2 = job(e, second));
@@ -95,6 +96,8 @@ internal sealed class Engine
 
     private Engine Half() => new(Context, _threads / 2, _cancellation);
 
-    private void Halve(double work, int start, int count, Action<Engine, int, int> body) =>
-        Both(2 * work, e => e.Split(work, start, count / 2, body), e => e.Split(work, start + count / 2, count - count / 2, body));
+    private void Halve(double work, int start, int count, Action<Engine, int, int> body) => Both(
+        2 * work,
+        e => e.Split(work, start, count / 2, body),
+        e => e.Split(work, start + count / 2, count - count / 2, body));
 }

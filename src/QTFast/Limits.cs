@@ -46,12 +46,16 @@ public sealed record Limits
         Require(rows * columns * Unsafe.SizeOf<T>(), MaxFactorBytes, "bytes in one low-rank factor");
     }
 
-    internal static void Require(double needed, long limit, string what, [CallerArgumentExpression(nameof(limit))] string name = "")
+    internal static void Require(
+        double needed, long limit, string what, [CallerArgumentExpression(nameof(limit))] string name = "")
     {
         if (needed > limit)
             throw new LimitExceededException(Text.Of($"This needs {needed:F0} {what}, past the limit of {limit} ({name})."));
     }
 
-    internal static TNumber Positive<TNumber>(TNumber value, [CallerMemberName] string name = "") where TNumber : INumber<TNumber> =>
-        value > TNumber.Zero ? value : throw new ArgumentOutOfRangeException(name, Text.Of($"{name} must be at least 1, not {value}."));
+    internal static TNumber Positive<TNumber>(TNumber value, [CallerMemberName] string name = "")
+        where TNumber : INumber<TNumber> =>
+        value > TNumber.Zero
+            ? value
+            : throw new ArgumentOutOfRangeException(name, Text.Of($"{name} must be at least 1, not {value}."));
 }

@@ -15,38 +15,24 @@ public static partial class Linear
     /// <exception cref="NoUniqueSolutionException">A is not invertible.</exception>
     /// <exception cref="NotConvergedException">The tolerance was not reached.</exception>
     /// <exception cref="LimitExceededException">The solution is past the context's limits.</exception>
-    public static Solution<T> Solve<T>(QtMatrix<T> a, QtMatrix<T> b, CancellationToken cancellation = default) where T : unmanaged, INumberBase<T> =>
-        Divide(a, b, onLeft: true, cancellation);
+    public static Solution<T> Solve<T>(QtMatrix<T> a, QtMatrix<T> b, CancellationToken cancellation = default)
+        where T : unmanaged, INumberBase<T> => Divide(a, b, onLeft: true, cancellation);
 
     /// <summary>Solves X A = B.</summary>
     /// <inheritdoc cref="Solve{T}(QtMatrix{T}, QtMatrix{T}, CancellationToken)"/>
-    public static Solution<T> SolveRight<T>(QtMatrix<T> a, QtMatrix<T> b, CancellationToken cancellation = default) where T : unmanaged, INumberBase<T> =>
-        Divide(a, b, onLeft: false, cancellation);
+    public static Solution<T> SolveRight<T>(QtMatrix<T> a, QtMatrix<T> b, CancellationToken cancellation = default)
+        where T : unmanaged, INumberBase<T> => Divide(a, b, onLeft: false, cancellation);
 
     /// <summary>Solves A X = I.</summary>
     /// <inheritdoc cref="Solve{T}(QtMatrix{T}, QtMatrix{T}, CancellationToken)"/>
-    public static Solution<T> Inverse<T>(QtMatrix<T> a, CancellationToken cancellation = default) where T : unmanaged, INumberBase<T> =>
-        Solve(a, new QtMatrix<T>(Qt<T>.Identity, QtContext.Default), cancellation);
+    public static Solution<T> Inverse<T>(QtMatrix<T> a, CancellationToken cancellation = default)
+        where T : unmanaged, INumberBase<T> => Solve(a, new QtMatrix<T>(Qt<T>.Identity, QtContext.Default), cancellation);
 
-    private static Solution<T> Divide<T>(QtMatrix<T> a, QtMatrix<T> b, bool onLeft, CancellationToken cancellation) where T : unmanaged, INumberBase<T>
+    private static Solution<T> Divide<T>(QtMatrix<T> a, QtMatrix<T> b, bool onLeft, CancellationToken cancellation)
+        where T : unmanaged, INumberBase<T>
     {
         using var home = Workspace.Open();
         var engine = new Engine(QtContext.Shared(QtMatrix<T>.NotNull(a).Context, QtMatrix<T>.NotNull(b).Context), cancellation);
         return PreparedSolver<T>.OneSided(a, onLeft, engine, home).Solve(b, cancellation);
     }
-}
-
-public sealed partial class QtMatrix<T>
-{
-    /// <summary>A⁻¹ B, without forming the inverse.</summary>
-    /// <inheritdoc cref="Linear.Solve{T}(QtMatrix{T}, QtMatrix{T}, CancellationToken)"/>
-    public QtMatrix<T> Solve(QtMatrix<T> b, CancellationToken cancellation = default) => Linear.Solve(this, b, cancellation).X;
-
-    /// <summary>B A⁻¹, without forming the inverse.</summary>
-    /// <inheritdoc cref="Linear.Solve{T}(QtMatrix{T}, QtMatrix{T}, CancellationToken)"/>
-    public QtMatrix<T> SolveRight(QtMatrix<T> b, CancellationToken cancellation = default) => Linear.SolveRight(this, b, cancellation).X;
-
-    /// <summary>A⁻¹.</summary>
-    /// <inheritdoc cref="Linear.Solve{T}(QtMatrix{T}, QtMatrix{T}, CancellationToken)"/>
-    public QtMatrix<T> Inverse(CancellationToken cancellation = default) => Linear.Inverse(this, cancellation).X;
 }

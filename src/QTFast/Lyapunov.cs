@@ -20,7 +20,13 @@ public static partial class Lyapunov
         QtMatrix<T> a, SolverOptions? options = null, CancellationToken cancellation = default)
         where T : unmanaged, INumberBase<T> => Sylvester.Prepare(a, Adjoint(a), options, cancellation);
 
-    private static QtMatrix<T> Adjoint<T>(QtMatrix<T> a) where T : unmanaged, INumberBase<T> => QtMatrix<T>.NotNull(a).Limit.IsEmpty
-        ? a.ConjugateTranspose()
-        : throw new ArgumentException("A Lyapunov equation needs Aᴴ, and a matrix with a limit row has no transpose.", nameof(a));
+    private static QtMatrix<T> Adjoint<T>(QtMatrix<T> a) where T : unmanaged, INumberBase<T>
+    {
+        if (!QtMatrix<T>.NotNull(a).Limit.IsEmpty)
+        {
+            throw new ArgumentException(
+                "A Lyapunov equation needs Aᴴ, and a matrix with a limit row has no transpose.", nameof(a));
+        }
+        return a.ConjugateTranspose();
+    }
 }

@@ -21,7 +21,8 @@ public sealed class Poles
 
     internal bool IsReal => Array.TrueForAll(_left, HasNoImaginaryPart) && Array.TrueForAll(_right, HasNoImaginaryPart);
 
-    internal bool AreShifts => _left.Length == _right.Length && Array.TrueForAll(_left, Complex.IsFinite) && Array.TrueForAll(_right, Complex.IsFinite);
+    internal bool AreShifts =>
+        _left.Length == _right.Length && Array.TrueForAll(_left, Complex.IsFinite) && Array.TrueForAll(_right, Complex.IsFinite);
 
     /// <summary>These values of p in a cycle, and their conjugates for q, as suits B = Aᴴ.</summary>
     /// <inheritdoc cref="Given(ReadOnlySpan{Complex}, ReadOnlySpan{Complex})"/>
@@ -31,7 +32,8 @@ public sealed class Poles
     /// These values of p and of q, each in a cycle. Galerkin also takes infinite ones, and replaces any that lie in a spectrum.
     /// </summary>
     /// <exception cref="ArgumentException">A list is empty, or holds NaN.</exception>
-    public static Poles Given(ReadOnlySpan<Complex> left, ReadOnlySpan<Complex> right) => new(Checked(left, nameof(left)), Checked(right, nameof(right)));
+    public static Poles Given(ReadOnlySpan<Complex> left, ReadOnlySpan<Complex> right) =>
+        new(Checked(left, nameof(left)), Checked(right, nameof(right)));
 
     /// <summary>The poles of L and of R = −Bᵀ, times 2 to the power −<paramref name="exponent"/>.</summary>
     internal (Complex[] Left, Complex[] Right) Scaled(int exponent)

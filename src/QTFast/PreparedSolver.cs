@@ -18,10 +18,12 @@ public sealed class PreparedSolver<T> where T : unmanaged, INumberBase<T>
     /// <summary>The power of two that was taken out of the operator.</summary>
     private readonly int _exponent;
 
-    private PreparedSolver(LinearForm<T> form, int exponent, Strategy strategy, Engine engine, SolverOptions options, Workspace home)
+    private PreparedSolver(
+        LinearForm<T> form, int exponent, Strategy strategy, Engine engine, SolverOptions options, Workspace home)
     {
         engine.ThrowIfCancelled();
-        (_solver, _exponent, _context, _progress) = (new(engine, form, strategy, home), exponent, engine.Context, options.Progress);
+        _solver = new(engine, form, strategy, home);
+        (_exponent, _context, _progress) = (exponent, engine.Context, options.Progress);
     }
 
     /// <summary>
@@ -42,12 +44,16 @@ public sealed class PreparedSolver<T> where T : unmanaged, INumberBase<T>
     }
 
     /// <summary>A X + X B + C = 0. The solver lasts as long as <paramref name="home"/>.</summary>
-    internal static PreparedSolver<T> Sylvester(QtMatrix<T> a, QtMatrix<T> b, SolverOptions options, Engine engine, Workspace home)
+    internal static PreparedSolver<T> Sylvester(
+        QtMatrix<T> a, QtMatrix<T> b, SolverOptions options, Engine engine, Workspace home)
     {
         Scaled<T> left = a.Normalised(home), right = b.Normalised(home);
         int exponent = Math.Max(left.Exponent, right.Exponent);
         var coupling = Coupling.Sylvester(left.WeightAgainst(exponent), right.WeightAgainst(exponent));
-        LinearForm<T> form = new(engine, coupling, left.Unit, right.Unit) { Exponents = (left.Exponent, right.Exponent, exponent) };
+        LinearForm<T> form = new(engine, coupling, left.Unit, right.Unit)
+        {
+            Exponents = (left.Exponent, right.Exponent, exponent),
+        };
         return new(form, exponent, Strategy.From(options, stein: false), engine, options, home);
     }
 
@@ -66,7 +72,9 @@ public sealed class PreparedSolver<T> where T : unmanaged, INumberBase<T>
     {
         (Qt<T> unit, int exponent) = a.Normalised(home);
         unit = unit.Scaled(-T.One, home);
-        LinearForm<T> form = onLeft ? new(engine, Coupling.LeftSided, unit, default) : new(engine, Coupling.RightSided, default, unit);
+        LinearForm<T> form = onLeft
+            ? new(engine, Coupling.LeftSided, unit, default)
+            : new(engine, Coupling.RightSided, default, unit);
         return new(form, exponent, Strategy.Inner with { ProvesUniqueness = true }, engine, SolverOptions.Default, home);
     }
 }

@@ -18,7 +18,8 @@ public sealed record QtContext
         get;
         init => field = value is > 0 and < 1
             ? value
-            : throw new ArgumentOutOfRangeException(nameof(Tolerance), Text.Of($"The tolerance must lie between 0 and 1, not {value}."));
+            : throw new ArgumentOutOfRangeException(
+                nameof(Tolerance), Text.Of($"The tolerance must lie between 0 and 1, not {value}."));
     } = 1e-12;
 
     /// <summary>The sizes past which a computation is refused.</summary>

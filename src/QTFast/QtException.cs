@@ -33,8 +33,19 @@ public sealed class LimitExceededException : QtException
 /// </summary>
 public class NotConvergedException : QtException
 {
-    internal NotConvergedException(string message, double residual = double.PositiveInfinity) : base(message) => Residual = residual;
+    internal NotConvergedException(string message, double residual = double.PositiveInfinity) : base(message) =>
+        Residual = residual;
 
     /// <summary>The smallest relative residual that was reached; infinite if there is no iterate.</summary>
     public double Residual { get; }
+}
+
+/// <summary>The tolerance was not reached; here is the best that was.</summary>
+/// <typeparam name="T">The type of an entry.</typeparam>
+public sealed class NotConvergedException<T> : NotConvergedException where T : unmanaged, INumberBase<T>
+{
+    internal NotConvergedException(string message, Solution<T> best) : base(message, best.Residual) => Best = best;
+
+    /// <summary>The best iterate, with its residual and history.</summary>
+    public Solution<T> Best { get; }
 }

@@ -11,10 +11,12 @@ namespace QTFast;
 public static class QtMatrix
 {
     /// <summary>The identity.</summary>
-    public static QtMatrix<T> Identity<T>(QtContext? context = null) where T : unmanaged, INumberBase<T> => new([T.One], [T.One], context: context);
+    public static QtMatrix<T> Identity<T>(QtContext? context = null) where T : unmanaged, INumberBase<T> =>
+        new([T.One], [T.One], context: context);
 
     /// <summary>The zero matrix.</summary>
-    public static QtMatrix<T> Zero<T>(QtContext? context = null) where T : unmanaged, INumberBase<T> => new([], [], context: context);
+    public static QtMatrix<T> Zero<T>(QtContext? context = null) where T : unmanaged, INumberBase<T> =>
+        new([], [], context: context);
 
     /// <summary>The Toeplitz matrix with this first column and first row, as <c>toeplitz(c, r)</c> in SciPy and MATLAB.</summary>
     /// <exception cref="ArgumentException">The two differ in their first entry, or an entry is not finite.</exception>
@@ -33,7 +35,8 @@ public static class QtMatrix
     /// <exception cref="LimitExceededException">
     /// The coefficients decay too slowly, as those of a function with a jump or a kink do.
     /// </exception>
-    public static QtMatrix<T> FromSymbol<T>(Func<Complex, Complex> symbol, QtContext? context = null, CancellationToken cancellation = default)
+    public static QtMatrix<T> FromSymbol<T>(
+        Func<Complex, Complex> symbol, QtContext? context = null, CancellationToken cancellation = default)
         where T : unmanaged, INumberBase<T>
     {
         ArgumentNullException.ThrowIfNull(symbol);

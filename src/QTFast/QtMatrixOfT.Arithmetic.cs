@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using QTFast.Algebra;
 using QTFast.Factors;
 
@@ -42,7 +43,8 @@ public sealed partial class QtMatrix<T>
         var engine = new Engine(QtContext.Shared(Context, NotNull(b).Context), cancellation);
         Scaled<T> left = Normalised(scratch), right = b.Normalised(scratch);
         double budget = Share * engine.Context.Tolerance * left.Unit.NormEstimate(engine) * right.Unit.NormEstimate(engine);
-        return new(QtSum<T>.Product(engine, left.Unit, right.Unit, budget, scratch), left.Exponent + right.Exponent, engine.Context);
+        Qt<T> product = QtSum<T>.Product(engine, left.Unit, right.Unit, budget, scratch);
+        return new(product, left.Exponent + right.Exponent, engine.Context);
     }
 
     /// <summary>Aᵀ.</summary>
@@ -80,7 +82,8 @@ public sealed partial class QtMatrix<T>
         if (method != CompressionMethod.Svd)
             throw new ArgumentOutOfRangeException(nameof(method));
         Qt<T> far = QtSum<T>.Combine(engine, T.One, unit with { Correction = default }, T.Zero, default, budget, scratch);
-        return new(far with { Correction = Orthogonal<T>.Compress(engine, unit.Correction, budget / 2, scratch) }, exponent, Context);
+        LowRank<T> correction = Orthogonal<T>.Compress(engine, unit.Correction, budget / 2, scratch);
+        return new(far with { Correction = correction }, exponent, Context);
     }
 
     /// <summary>The largest sum of moduli along a row.</summary>
@@ -98,7 +101,7 @@ public sealed partial class QtMatrix<T>
     /// <exception cref="InvalidOperationException">The matrix has a limit row.</exception>
     public double OneNorm(CancellationToken cancellation = default) => Transpose().InfinityNorm(cancellation);
 
-    internal static QtMatrix<T> NotNull(QtMatrix<T> a, [System.Runtime.CompilerServices.CallerArgumentExpression(nameof(a))] string name = "") =>
+    internal static QtMatrix<T> NotNull(QtMatrix<T> a, [CallerArgumentExpression(nameof(a))] string name = "") =>
         a ?? throw new ArgumentNullException(name);
 
     private static double Budget(Engine engine, in Qt<T> unit) => Share * engine.Context.Tolerance * unit.NormEstimate(engine);
@@ -111,15 +114,17 @@ public sealed partial class QtMatrix<T>
         int exponent = Math.Max(left.Exponent, right.Exponent);
         (double alpha, double beta) = (left.WeightAgainst(exponent), right.WeightAgainst(exponent));
         double budget = alpha * Budget(engine, left.Unit) + beta * Budget(engine, right.Unit);
-        Qt<T> sum = QtSum<T>.Combine(engine, Scalar.From<T>(alpha), left.Unit, Scalar.From<T>(sign * beta), right.Unit, budget, scratch);
+        Qt<T> sum = QtSum<T>.Combine(
+            engine, Scalar.From<T>(alpha), left.Unit, Scalar.From<T>(sign * beta), right.Unit, budget, scratch);
         return new(sum, exponent, engine.Context);
     }
 
     /// <summary>α or 1/α, as a number of moderate size and a power of two.</summary>
     internal static (T Unit, int Exponent) Factor(T alpha, bool divide)
     {
+        string operation = divide ? "divided" : "multiplied";
         if (!T.IsFinite(alpha) || (divide && T.IsZero(alpha)))
-            throw new ArgumentException(Text.Of($"A matrix cannot be {(divide ? "divided" : "multiplied")} by {alpha}."), nameof(alpha));
+            throw new ArgumentException(Text.Of($"A matrix cannot be {operation} by {alpha}."), nameof(alpha));
         int size = Scaled<T>.ExponentOf([alpha]);
         Scaled<T>.Shift(new Span<T>(ref alpha), -size);
         return divide ? (T.One / alpha, -size) : (alpha, size);
@@ -132,16 +137,4 @@ public sealed partial class QtMatrix<T>
         (Qt<T> unit, int exponent) = Normalised(scratch);
         return new(unit.Scaled(factor, scratch), exponent + size, Context);
     }
-}
-
-/// <summary>How the rank of a correction is revealed.</summary>
-public enum CompressionMethod
-{
-    /// <summary>Pivoted QR of a small core, as in all arithmetic. It is the faster, and may keep a column or two more.</summary>
-    Qr,
-
-    /// <summary>
-    /// The singular value decomposition. U gets orthonormal columns, and V orthogonal ones as long as the singular values.
-    /// </summary>
-    Svd,
 }

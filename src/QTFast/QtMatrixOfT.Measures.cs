@@ -50,10 +50,10 @@ public sealed partial class QtMatrix<T>
         (Qt<T> unit, int exponent) = ToeplitzPart.Normalised(scratch);
         Complex scaled = point;
         Scaled<Complex>.Shift(new(ref scaled), -exponent);
-        return !(scaled.Magnitude <= 2 * unit.Symbol.Norm) ? 0
-            : Winding.Of(new Engine(Context, cancellation), unit.Symbol, scaled)
-            ?? throw new NoUniqueSolutionException(
-                $"There is no winding number about {Text.Of(point)}: the symbol's curve passes through it.");
+        if (!(scaled.Magnitude <= 2 * unit.Symbol.Norm))
+            return 0;
+        return Winding.Of(new Engine(Context, cancellation), unit.Symbol, scaled) ?? throw new NoUniqueSolutionException(
+            $"There is no winding number about {Text.Of(point)}: the symbol's curve passes through it.");
     }
 
     /// <summary>So many entries of the main diagonal, from A[<paramref name="first"/>, <paramref name="first"/>] on.</summary>

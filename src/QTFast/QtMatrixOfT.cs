@@ -12,7 +12,11 @@ namespace QTFast;
 /// <typeparam name="T"><see cref="double"/> or <see cref="Complex"/>.</typeparam>
 public sealed partial class QtMatrix<T> where T : unmanaged, INumberBase<T>
 {
+    private static readonly Symbol<T> s_zero = Symbol<T>.Constant(T.Zero, Workspace.Heap);
+
     private readonly Qt<T> _value;
+
+    /// <summary>What <see cref="Scaled{T}.Survey"/> says of the value.</summary>
     private readonly int? _survey;
 
     /// <summary>Copies the parts as they are, without compression. Any of them may be empty, which is zero.</summary>
@@ -35,9 +39,15 @@ public sealed partial class QtMatrix<T> where T : unmanaged, INumberBase<T>
         Scalar.RequireSupported<T>();
         Context = context ?? QtContext.Default;
         if (column.IsEmpty != row.IsEmpty)
-            throw new ArgumentException("A Toeplitz part needs both its column and its row.", column.IsEmpty ? nameof(column) : nameof(row));
+        {
+            throw new ArgumentException(
+                "A Toeplitz part needs both its column and its row.", column.IsEmpty ? nameof(column) : nameof(row));
+        }
         if (u.Columns != v.Columns && !(u.IsEmpty && v.IsEmpty))
-            throw new ArgumentException(Text.Of($"u has {u.Columns} columns and v has {v.Columns}; they must have as many."), nameof(v));
+        {
+            throw new ArgumentException(
+                Text.Of($"u has {u.Columns} columns and v has {v.Columns}; they must have as many."), nameof(v));
+        }
         Context.Limits.RequireSymbolLength((double)column.Length + row.Length - 1);
         Context.Limits.RequireRank(u.Columns);
         Context.Limits.RequireFactor<T>(Math.Max(u.Rows, v.Rows), u.Columns);
@@ -48,7 +58,10 @@ public sealed partial class QtMatrix<T> where T : unmanaged, INumberBase<T>
         Finite.Require(v);
         Finite.Require(limit);
         if (!row.IsEmpty && column[0] != row[0])
-            throw new ArgumentException(Text.Of($"column[0] is {column[0]} and row[0] is {row[0]}, but both are the diagonal."), nameof(row));
+        {
+            throw new ArgumentException(
+                Text.Of($"column[0] is {column[0]} and row[0] is {row[0]}, but both are the diagonal."), nameof(row));
+        }
 
         Workspace heap = Workspace.Heap;
         Block<T> limitRow = heap.Copy(limit.ContainsAnyExcept(T.Zero) ? limit : default);
@@ -64,7 +77,8 @@ public sealed partial class QtMatrix<T> where T : unmanaged, INumberBase<T>
     }
 
     /// <summary>Copies a result out of its workspace.</summary>
-    internal QtMatrix(in Qt<T> unit, int exponent, QtContext context) : this(new Scaled<T>(unit, exponent).Restore(new(context)), context)
+    internal QtMatrix(in Qt<T> unit, int exponent, QtContext context)
+        : this(new Scaled<T>(unit, exponent).Restore(new(context)), context)
     {
     }
 
@@ -102,8 +116,6 @@ public sealed partial class QtMatrix<T> where T : unmanaged, INumberBase<T>
 
     internal ref readonly Qt<T> Value => ref _value;
 
-    private static readonly Symbol<T> s_zero = Symbol<T>.Constant(T.Zero, Workspace.Heap);
-
     /// <summary>The entry in row <paramref name="i"/> and column <paramref name="j"/>.</summary>
     /// <exception cref="ArgumentOutOfRangeException">An index is negative.</exception>
     public T this[long i, long j]
@@ -140,7 +152,8 @@ public sealed partial class QtMatrix<T> where T : unmanaged, INumberBase<T>
     {
         ArgumentOutOfRangeException.ThrowIfNegative(rows);
         ArgumentOutOfRangeException.ThrowIfNegative(columns);
-        Limits.Require(8.0 * Scalar.Parts<T>() * rows * columns, Context.Limits.MaxFactorBytes, "bytes in a section", nameof(Limits.MaxFactorBytes));
+        double bytes = 8.0 * Scalar.Parts<T>() * rows * columns;
+        Limits.Require(bytes, Context.Limits.MaxFactorBytes, "bytes in a section", nameof(Limits.MaxFactorBytes));
         using var scratch = Workspace.Open();
         Block<T> section = scratch.Matrix<T>(rows, columns);
         CopySection(section, firstRow, firstColumn);
@@ -199,7 +212,8 @@ public sealed partial class QtMatrix<T> where T : unmanaged, INumberBase<T>
             return new(_value with { Correction = exact.Correction.Copy(Workspace.Heap) }, Context);
         Scaled<T> scaled = Scaled<T>.Of(exact, Scaled<T>.Survey(exact), scratch);
         LowRank<T> compressed = Compression<T>.Compress(new Engine(Context), scaled.Unit.Correction, 0, scratch);
-        return new(_value with { Correction = (scaled with { Unit = new(default, compressed) }).Restore(new(Context)).Correction }, Context);
+        Qt<T> restored = (scaled with { Unit = new(default, compressed) }).Restore(new(Context));
+        return new(_value with { Correction = restored.Correction }, Context);
     }
 
     /// <summary>The matrix at a moderate size.</summary>

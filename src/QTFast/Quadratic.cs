@@ -1,6 +1,5 @@
 using QTFast.Algebra;
 using QTFast.Equations;
-using QTFast.Equations.Geometry;
 using QTFast.Equations.Quadratics;
 
 namespace QTFast;
@@ -21,7 +20,8 @@ public static class Quadratic
     /// <exception cref="NotConvergedException">The tolerance was not reached.</exception>
     /// <exception cref="LimitExceededException">The solution is past the context's limits.</exception>
     public static Solution<T> Solve<T>(
-        QtMatrix<T> down, QtMatrix<T> local, QtMatrix<T> up, SolverOptions? options = null, CancellationToken cancellation = default)
+        QtMatrix<T> down, QtMatrix<T> local, QtMatrix<T> up,
+        SolverOptions? options = null, CancellationToken cancellation = default)
         where T : unmanaged, INumberBase<T>
     {
         using var scratch = Workspace.Open();
@@ -34,23 +34,25 @@ public static class Quadratic
     /// <remarks>It satisfies ‖A₁ + R A₀ + R² A₋₁‖ ≤ tolerance · (‖A₁‖ + ‖R‖ ‖A₀‖ + ‖R‖² ‖A₋₁‖) in the ∞-norm.</remarks>
     /// <inheritdoc cref="Solve"/>
     public static Solution<T> SolveRate<T>(
-        QtMatrix<T> down, QtMatrix<T> local, QtMatrix<T> up, SolverOptions? options = null, CancellationToken cancellation = default)
+        QtMatrix<T> down, QtMatrix<T> local, QtMatrix<T> up,
+        SolverOptions? options = null, CancellationToken cancellation = default)
         where T : unmanaged, INumberBase<T>
     {
         using var scratch = Workspace.Open();
         var problem = new Problem<T>(down, local, up, options ?? SolverOptions.Default, scratch, cancellation);
         (Engine engine, QuadraticForm<T> form) = (problem.Engine, problem.Form);
-        (Qt<T> r, double residual, double tolerance) = (default, double.PositiveInfinity, engine.Context.Tolerance);
+        double tolerance = engine.Context.Tolerance, inner = tolerance / 4;
         // R's residual is R F(G) K⁻¹, so G needs more digits, by a factor that the first try shows.
-        for (double inner = tolerance / 4; ; inner = Math.Max(inner * tolerance / residual / 8, Scalar.Epsilon))
+        while (true)
         {
             (Qt<T> g, double reached) = problem.Solve(inner, scratch);
             Qt<T> k = form.Factor(engine, g, inner / 8 * form.NormLocal, scratch);
-            var divider = new LinearSolver<T>(engine, new(engine, Coupling.RightSided, default, k), Strategy.Inner, scratch);
-            r = divider.Solve(engine, form.Up, inner, new Tracker(1), scratch).X;
-            residual = form.DualResidual(engine, r, tolerance);
+            var divider = LinearSolver<T>.RightSided(engine, k, scratch);
+            Qt<T> r = divider.Solve(engine, form.Up, inner, new Tracker(1), scratch).X;
+            double residual = form.DualResidual(engine, r, tolerance);
             if (residual <= tolerance || reached > inner || inner <= Scalar.Epsilon)
                 return problem.Tracker.Conclude(new QtMatrix<T>(r, -problem.Exponent, engine.Context), residual);
+            inner = Math.Max(inner * tolerance / residual / 8, Scalar.Epsilon);
         }
     }
 
@@ -59,9 +61,14 @@ public static class Quadratic
     {
         private readonly SolverMethod _method;
 
-        public Problem(QtMatrix<T> down, QtMatrix<T> local, QtMatrix<T> up, SolverOptions options, Workspace home, CancellationToken cancellation)
+        public Problem(
+            QtMatrix<T> down, QtMatrix<T> local, QtMatrix<T> up,
+            SolverOptions options, Workspace home, CancellationToken cancellation)
         {
-            Engine = new(options.ContextFor(QtMatrix<T>.NotNull(down), QtMatrix<T>.NotNull(local), QtMatrix<T>.NotNull(up)), cancellation);
+            ArgumentNullException.ThrowIfNull(down);
+            ArgumentNullException.ThrowIfNull(local);
+            ArgumentNullException.ThrowIfNull(up);
+            Engine = new(options.ContextFor(down, local, up), cancellation);
             _method = MethodOf(options);
             Tracker = new(Engine.Limits.MaxIterations, options.Progress);
             Scaled<T> a = down.Normalised(home), b = local.Normalised(home), c = up.Normalised(home);
@@ -72,8 +79,9 @@ public static class Quadratic
             int common = Math.Max(a.Exponent, Math.Max(b.Exponent, c.Exponent));
             Form = new(Engine, Weighted(a), Weighted(b), Weighted(c));
 
-            Qt<T> Weighted(in Scaled<T> block) =>
-                block.Exponent == common ? block.Unit : block.Unit.Scaled(Scalar.From<T>(Math.ScaleB(1, Math.Max(block.Exponent - common, -400))), home);
+            Qt<T> Weighted(in Scaled<T> block) => block.Exponent == common
+                ? block.Unit
+                : block.Unit.Scaled(Scalar.From<T>(Math.ScaleB(1, Math.Max(block.Exponent - common, -400))), home);
         }
 
         public Engine Engine { get; }
@@ -88,13 +96,19 @@ public static class Quadratic
         {
             Engine.ThrowIfCancelled();
             Tracker.Method = _method == SolverMethod.CyclicReduction ? "cyclic-reduction" : "newton";
-            return Form.NormDown == 0 ? (default, 0) : new QuadraticSolver<T>(Engine, Form, tolerance, into).Solve(_method, Tracker, into);
+            if (Form.NormDown == 0)
+                return (default, 0);
+            return new QuadraticSolver<T>(Engine, Form, tolerance, into).Solve(_method, Tracker, into);
         }
     }
 
     /// <exception cref="ArgumentException">The options do not suit a quadratic equation.</exception>
-    internal static SolverMethod MethodOf(SolverOptions options) =>
-        options.Method is not (SolverMethod.Auto or SolverMethod.CyclicReduction or SolverMethod.Newton)
-            ? throw new ArgumentException($"The method {options.Method} does not solve quadratic equations.", nameof(options))
-            : options.Poles.IsAdaptive ? options.Method : throw new ArgumentException("The methods for quadratic equations take no poles.", nameof(options));
+    internal static SolverMethod MethodOf(SolverOptions options)
+    {
+        if (options.Method is not (SolverMethod.Auto or SolverMethod.CyclicReduction or SolverMethod.Newton))
+            throw new ArgumentException($"The method {options.Method} does not solve quadratic equations.", nameof(options));
+        if (!options.Poles.IsAdaptive)
+            throw new ArgumentException("The methods for quadratic equations take no poles.", nameof(options));
+        return options.Method;
+    }
 }

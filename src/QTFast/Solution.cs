@@ -29,19 +29,3 @@ public sealed class Solution<T> where T : unmanaged, INumberBase<T>
     public override string ToString() =>
         Text.Of($"{Method}, {Iterations} iteration{(Iterations == 1 ? "" : "s")}, residual {Residual:0.0e0}: {X.Summary}");
 }
-
-/// <summary>One iteration of a solver, as reported while it runs.</summary>
-/// <param name="Number">The iteration, counted from 1.</param>
-/// <param name="Residual">The method's estimate of the relative residual.</param>
-/// <param name="Method">The method that is running.</param>
-public readonly record struct Iteration(int Number, double Residual, string Method);
-
-/// <summary>The tolerance was not reached; here is the best that was.</summary>
-/// <typeparam name="T">The type of an entry.</typeparam>
-public sealed class NotConvergedException<T> : NotConvergedException where T : unmanaged, INumberBase<T>
-{
-    internal NotConvergedException(string message, Solution<T> best) : base(message, best.Residual) => Best = best;
-
-    /// <summary>The best iterate, with its residual and history.</summary>
-    public Solution<T> Best { get; }
-}

@@ -18,7 +18,8 @@ public static partial class Stein
         ArgumentNullException.ThrowIfNull(c);
         options ??= SolverOptions.Default;
         using var home = Workspace.Open();
-        return PreparedSolver<T>.Stein(m, n, options, new(options.ContextFor(m, n, c), cancellation), home).Solve(c, cancellation);
+        var engine = new Engine(options.ContextFor(m, n, c), cancellation);
+        return PreparedSolver<T>.Stein(m, n, options, engine, home).Solve(c, cancellation);
     }
 
     /// <summary>Analyses the equation once, for many constant terms.</summary>

@@ -18,7 +18,8 @@ public static partial class Sylvester
         ArgumentNullException.ThrowIfNull(c);
         options ??= SolverOptions.Default;
         using var home = Workspace.Open();
-        return PreparedSolver<T>.Sylvester(a, b, options, new(options.ContextFor(a, b, c), cancellation), home).Solve(c, cancellation);
+        var engine = new Engine(options.ContextFor(a, b, c), cancellation);
+        return PreparedSolver<T>.Sylvester(a, b, options, engine, home).Solve(c, cancellation);
     }
 
     /// <summary>Analyses the equation once, for many constant terms.</summary>

@@ -10,7 +10,8 @@ internal static unsafe class HugePages
 {
     private const int PageBytes = 2 << 20, MadviseHugePage = 14;
 
-    private static bool IsWanted => OperatingSystem.IsLinux() && !(AppContext.TryGetSwitch("QTFast.NoHugePages", out bool off) && off);
+    private static bool IsWanted =>
+        OperatingSystem.IsLinux() && !(AppContext.TryGetSwitch("QTFast.NoHugePages", out bool off) && off);
 
     /// <summary>
     /// An uninitialised array, and where the doubles start in it. The largest are padded out to whole huge pages.

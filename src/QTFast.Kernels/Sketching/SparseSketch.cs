@@ -75,7 +75,8 @@ internal static unsafe class SparseSketch<T> where T : unmanaged
 
         /// <summary>Sums the same four registers of every window.</summary>
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        private static void Strip<V>(double* p, double* end, double* weights, ulong state, double* sums) where V : struct, IVector<V>
+        private static void Strip<V>(double* p, double* end, double* weights, ulong state, double* sums)
+            where V : struct, IVector<V>
         {
             int w = V.Count;
             V s0 = V.Zero, s1 = V.Zero, s2 = V.Zero, s3 = V.Zero;

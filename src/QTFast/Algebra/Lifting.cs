@@ -34,7 +34,8 @@ internal static class Lifting
     /// <summary>
     /// Undoes <see cref="Lift"/>, dropping up to <paramref name="budget"/> from the limit row. It shares memory with A.
     /// </summary>
-    public static Qt<T> Lower<T>(this in Qt<T> a, Engine engine, double budget, Workspace into) where T : unmanaged, INumberBase<T>
+    public static Qt<T> Lower<T>(this in Qt<T> a, Engine engine, double budget, Workspace into)
+        where T : unmanaged, INumberBase<T>
     {
         (Block<T> u, Block<T> v) = (a.Correction.U, a.Correction.V);
         Block<T> row = into.Zeros<T>(a.ColumnReach, 1);

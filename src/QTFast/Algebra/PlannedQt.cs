@@ -14,14 +14,16 @@ internal readonly struct PlannedQt<T>(Engine engine, in Qt<T> matrix, Workspace 
     public ref readonly Qt<T> Matrix => ref _matrix;
 
     /// <summary>The rows of A X that can be non-zero, apart from the limit row's share.</summary>
-    public int RowsOfProduct(int rows) => Math.Max(_matrix.Symbol.IsEmpty ? 0 : rows + _matrix.Symbol.Lower, _matrix.Correction.U.Rows);
+    public int RowsOfProduct(int rows) =>
+        Math.Max(_matrix.Symbol.IsEmpty ? 0 : rows + _matrix.Symbol.Lower, _matrix.Correction.U.Rows);
 
     /// <summary>The rows of Aᵀ X that can be non-zero; also those of X on which so many rows of A X depend.</summary>
-    public int RowsOfTransposedProduct(int rows) =>
-        Math.Max(_matrix.Symbol.IsEmpty ? 0 : rows + _matrix.Symbol.Upper, Math.Max(_matrix.Correction.V.Rows, _matrix.Limit.Rows));
+    public int RowsOfTransposedProduct(int rows) => Math.Max(
+        _matrix.Symbol.IsEmpty ? 0 : rows + _matrix.Symbol.Upper, Math.Max(_matrix.Correction.V.Rows, _matrix.Limit.Rows));
 
     /// <summary>A X, for a matrix without a limit row.</summary>
-    public Block<T> Times(Engine engine, Block<T> x, Workspace into) => Times(engine, x, RowsOfProduct(x.Rows), transpose: false, into);
+    public Block<T> Times(Engine engine, Block<T> x, Workspace into) =>
+        Times(engine, x, RowsOfProduct(x.Rows), transpose: false, into);
 
     /// <summary>Aᵀ X.</summary>
     public Block<T> TransposeTimes(Engine engine, Block<T> x, Workspace into) =>
@@ -69,8 +71,11 @@ internal readonly struct PlannedQt<T>(Engine engine, in Qt<T> matrix, Workspace 
     /// <summary>
     /// The limit row of P A, for a P with the symbol <paramref name="p"/> and the limit row <paramref name="limit"/>.
     /// </summary>
-    public Block<T> LimitAfter(Engine engine, in Symbol<T> p, Block<T> limit, Workspace into) => Blocks.Combine(
-        T.One, limit.IsEmpty ? default : TransposeTimes(engine, limit, into), _matrix.HasLimit ? p.AtOne : T.Zero, _matrix.Limit, into);
+    public Block<T> LimitAfter(Engine engine, in Symbol<T> p, Block<T> limit, Workspace into)
+    {
+        Block<T> carried = limit.IsEmpty ? default : TransposeTimes(engine, limit, into);
+        return Blocks.Combine(T.One, carried, _matrix.HasLimit ? p.AtOne : T.Zero, _matrix.Limit, into);
+    }
 
     private static void Share(PlannedQt<T> a, Engine engine, double work, Block<T> x, Block<T> y, bool transpose) =>
         engine.Split(work, 0, x.Columns, (e, start, count) =>

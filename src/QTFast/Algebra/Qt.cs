@@ -22,7 +22,8 @@ internal readonly record struct Qt<T>(Symbol<T> Symbol, LowRank<T> Correction = 
 
     public T this[long i, long j] => Symbol[j - i] + Correction[i, j] + (j < Limit.Rows ? Limit[(int)j, 0] : T.Zero);
 
-    public Qt<T> Copy(Workspace into) => new(new(into.Copy<T>(Symbol.Block), Symbol.Lower), Correction.Copy(into), into.Copy<T>(Limit));
+    public Qt<T> Copy(Workspace into) =>
+        new(new(into.Copy<T>(Symbol.Block), Symbol.Lower), Correction.Copy(into), into.Copy<T>(Limit));
 
     /// <summary>α A. It shares U with A.</summary>
     public Qt<T> Scaled(T alpha, Workspace into) =>
@@ -42,8 +43,10 @@ internal readonly record struct Qt<T>(Symbol<T> Symbol, LowRank<T> Correction = 
         new(Correction.U.Conjugated(into), Correction.V.Conjugated(into)),
         Limit.Conjugated(into));
 
-    public Qt<Complex> ToComplex(Workspace into) =>
-        new(new(Symbol.Block.Convert<T, Complex>(into), Symbol.Lower), Correction.Convert<Complex>(into), Limit.Convert<T, Complex>(into));
+    public Qt<Complex> ToComplex(Workspace into) => new(
+        new(Symbol.Block.Convert<T, Complex>(into), Symbol.Lower),
+        Correction.Convert<Complex>(into),
+        Limit.Convert<T, Complex>(into));
 
     /// <summary>The real part, within <paramref name="budget"/>.</summary>
     public Qt<double> RealPart(Engine engine, double budget, Workspace into)

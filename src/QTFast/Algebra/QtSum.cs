@@ -9,7 +9,8 @@ namespace QTFast.Algebra;
 /// <param name="engine">The engine.</param>
 /// <param name="budget">The error allowed in the result, in the ∞-norm.</param>
 /// <param name="correctionOnly">Whether the symbol is known to cancel, and need not be computed.</param>
-internal sealed class QtSum<T>(Engine engine, double budget, bool correctionOnly = false) : IDisposable where T : unmanaged, INumberBase<T>
+internal sealed class QtSum<T>(Engine engine, double budget, bool correctionOnly = false) : IDisposable
+    where T : unmanaged, INumberBase<T>
 {
     private readonly Workspace _scratch = Workspace.Open();
     private Terms<T>? _terms;
@@ -46,7 +47,8 @@ internal sealed class QtSum<T>(Engine engine, double budget, bool correctionOnly
     public QtSum<T> AddProduct(T alpha, in Qt<T> a, in Qt<T> b)
     {
         engine.ThrowIfCancelled();
-        double ofCorrections = 4.0 * (a.Correction.V.Rows * (long)a.Correction.Rank + b.Correction.U.Rows * (long)b.Correction.Rank);
+        long entries = a.Correction.V.Rows * (long)a.Correction.Rank + b.Correction.U.Rows * (long)b.Correction.Rank;
+        double ofCorrections = 4.0 * entries;
         double ofHankel = 200.0 * Math.Min(a.Symbol.Lower, b.Symbol.Upper);
         LowRank<T> hankel;
         if (engine.Shares(ofHankel) && ofCorrections < 4 * ofHankel && ofHankel < 4 * ofCorrections)
@@ -62,7 +64,9 @@ internal sealed class QtSum<T>(Engine engine, double budget, bool correctionOnly
         if (b.HasLimit)
             Terms.Add(alpha, new(a.RowSumExcess(engine, _scratch), b.Limit));
 
-        Block<T> limit = a.HasLimit || b.HasLimit ? new PlannedQt<T>(engine, b, _scratch).LimitAfter(engine, a.Symbol, a.Limit, _scratch) : default;
+        Block<T> limit = a.HasLimit || b.HasLimit
+            ? new PlannedQt<T>(engine, b, _scratch).LimitAfter(engine, a.Symbol, a.Limit, _scratch)
+            : default;
         AddFarPart(alpha, correctionOnly ? default : a.Symbol.Times(engine, b.Symbol, _scratch), limit);
         return this;
     }
@@ -73,7 +77,8 @@ internal sealed class QtSum<T>(Engine engine, double budget, bool correctionOnly
         Block<T> limit = _limit.Top(new Allowance(budget / 8, Scalar.Epsilon * _limit.FrobeniusNorm()).Keep<T>(_limit.Vector));
         engine.Limits.RequireSymbolLength(symbol.Length);
         engine.Limits.RequireFactor<T>(limit.Rows, 1);
-        return new Qt<T>(symbol, default, limit).Copy(into) with { Correction = Compression<T>.Compress(engine, Terms, budget / 2, into) };
+        Qt<T> far = new Qt<T>(symbol, default, limit).Copy(into);
+        return far with { Correction = Compression<T>.Compress(engine, Terms, budget / 2, into) };
     }
 
     public void Dispose() => _scratch.Dispose();

@@ -59,7 +59,9 @@ internal sealed class Residual<T>(Engine engine) where T : unmanaged, INumberBas
                 break;
             ToSigns(probes);
         }
-        return norm <= bound / 2 || norm > bound ? norm : (long)_rows * _columns <= Affordable ? Math.Max(norm, EveryRow()) : 2 * norm;
+        if (norm <= bound / 2 || norm > bound)
+            return norm;
+        return (long)_rows * _columns <= Affordable ? Math.Max(norm, EveryRow()) : 2 * norm;
     }
 
     /// <summary>The <see cref="Norm"/> over <paramref name="scale"/>, measured against a relative tolerance.</summary>
@@ -132,7 +134,8 @@ internal sealed class Residual<T>(Engine engine) where T : unmanaged, INumberBas
             return x.Top(rows);
         PlannedQt<T> first = factors[0];
         x = Leading(factors[1..], x, first.RowsOfTransposedProduct(rows), into);
-        return first.Times(engine, x, first.Matrix.HasLimit ? rows : Math.Min(rows, first.RowsOfProduct(x.Rows)), transpose: false, into);
+        int needed = first.Matrix.HasLimit ? rows : Math.Min(rows, first.RowsOfProduct(x.Rows));
+        return first.Times(engine, x, needed, transpose: false, into);
     }
 
     /// <summary>Turns each row into the probe that it answers most strongly.</summary>

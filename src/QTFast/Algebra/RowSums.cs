@@ -26,7 +26,8 @@ internal static class RowSums
             else if (k >= 8 && size < firstSize / 1024)
                 break;
         }
-        ReadOnlySpan<int> rows = [Blocks.IndexOfLargest<T>(a.Correction.U.Column(first)), Blocks.IndexOfLargest<T>(a.Correction.U.Column(second)), 0];
+        Block<T> u = a.Correction.U;
+        ReadOnlySpan<int> rows = [Blocks.IndexOfLargest<T>(u.Column(first)), Blocks.IndexOfLargest<T>(u.Column(second)), 0];
         return Math.Max(norm, Largest(engine, a, rows));
     }
 
@@ -61,14 +62,16 @@ internal static class RowSums
         return norm;
     }
 
-    private static double Far<T>(in Qt<T> a) where T : unmanaged, INumberBase<T> => a.Symbol.Norm + Vectors<T>.Measure(a.Limit.Vector).Sum;
+    private static double Far<T>(in Qt<T> a) where T : unmanaged, INumberBase<T> =>
+        a.Symbol.Norm + Vectors<T>.Measure(a.Limit.Vector).Sum;
 
     /// <summary>The largest sum among the given rows of the correction.</summary>
     private static double Largest<T>(Engine engine, in Qt<T> a, ReadOnlySpan<int> rows) where T : unmanaged, INumberBase<T>
     {
         using var scratch = Workspace.Open();
         (Block<T> u, Block<T> v) = (a.Correction.U, a.Correction.V);
-        Block<T> chosen = scratch.Matrix<T>(u.Columns, rows.Length), corner = scratch.Matrix<T>(Math.Max(v.Rows, a.Limit.Rows), rows.Length);
+        Block<T> chosen = scratch.Matrix<T>(u.Columns, rows.Length);
+        Block<T> corner = scratch.Matrix<T>(Math.Max(v.Rows, a.Limit.Rows), rows.Length);
         MatrixSpan<T> from = u, to = chosen;
         for (int n = 0; n < rows.Length; n++)
         {

@@ -29,7 +29,11 @@ internal readonly record struct Scaled<T>(Qt<T> Unit, int Exponent) where T : un
             exponent = Math.Max(exponent, u + v);
             balanced &= Math.Abs(u) <= 4 * Moderate && v <= 5 * Moderate;
         }
-        return exponent > 1023 ? throw Overflow() : exponent < ZeroExponent / 2 ? ZeroExponent : balanced && Math.Abs(exponent) <= Moderate ? null : exponent;
+        if (exponent > 1023)
+            throw Overflow();
+        if (exponent < ZeroExponent / 2)
+            return ZeroExponent;
+        return balanced && Math.Abs(exponent) <= Moderate ? null : exponent;
     }
 
     /// <summary>
@@ -66,7 +70,8 @@ internal readonly record struct Scaled<T>(Qt<T> Unit, int Exponent) where T : un
     {
         (Block<T> u, Block<T> v) = (Unit.Correction.U, Unit.Correction.V);
         LowRank<T> copy = new(Workspace.Heap.Matrix<T>(u.Rows, u.Columns), Workspace.Heap.Matrix<T>(v.Rows, v.Columns));
-        engine.Twice(0.3 * (u.Rows + v.Rows) * u.Columns, static (_, pair) => Copied(pair.Item1, pair.Item2), (u, copy.U), (v, copy.V));
+        double work = 0.3 * (u.Rows + v.Rows) * u.Columns;
+        engine.Twice(work, static (_, pair) => Copied(pair.From, pair.To), (From: u, To: copy.U), (From: v, To: copy.V));
         Qt<T> a = (Unit with { Correction = default }).Copy(Workspace.Heap) with { Correction = copy };
         if (Exponent == 0)
             return a;
@@ -109,8 +114,13 @@ internal readonly record struct Scaled<T>(Qt<T> Unit, int Exponent) where T : un
 
     /// <summary>The power of two of the largest real or imaginary part.</summary>
     /// <exception cref="OverflowException">An entry is not finite.</exception>
-    public static int ExponentOf(ReadOnlySpan<T> x) =>
-        Vectors<T>.LargestPart(x) is var largest && largest == 0 ? ZeroExponent : double.IsFinite(largest) ? Math.ILogB(largest) : throw Overflow();
+    public static int ExponentOf(ReadOnlySpan<T> x)
+    {
+        double largest = Vectors<T>.LargestPart(x);
+        if (!double.IsFinite(largest))
+            throw Overflow();
+        return largest == 0 ? ZeroExponent : Math.ILogB(largest);
+    }
 
     public static OverflowException Overflow() => new("The result overflows: an entry is too large for double precision.");
 

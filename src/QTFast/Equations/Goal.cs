@@ -8,8 +8,6 @@ internal sealed class Goal(double tolerance, double operatorNorm, double scale, 
 {
     public double Tolerance => tolerance;
 
-    public double OperatorNorm => operatorNorm;
-
     /// <summary>What a residual is relative to.</summary>
     public double Scale { get; private set; } = scale;
 

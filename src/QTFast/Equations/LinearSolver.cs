@@ -43,6 +43,11 @@ internal sealed class LinearSolver<T> where T : unmanaged, INumberBase<T>
     public static LinearSolver<T> LeftSided(Engine engine, in Qt<T> a, Workspace home) =>
         new(engine, new(engine, Coupling.LeftSided, a, default), Strategy.Inner, home);
 
+    /// <summary>An inner solver of X B + C = 0, for several C.</summary>
+    /// <exception cref="NoUniqueSolutionException">B is singular.</exception>
+    public static LinearSolver<T> RightSided(Engine engine, in Qt<T> b, Workspace home) =>
+        new(engine, new(engine, Coupling.RightSided, default, b), Strategy.Inner, home);
+
     /// <summary>A⁻¹ B, to about a relative residual of <paramref name="tolerance"/>, which is not measured.</summary>
     /// <exception cref="NoUniqueSolutionException">A is singular.</exception>
     public static Qt<T> Divide(Engine engine, in Qt<T> a, in Qt<T> b, double tolerance, Workspace into)

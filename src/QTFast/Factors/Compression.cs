@@ -157,7 +157,8 @@ internal static class Compression<T> where T : unmanaged, INumberBase<T>
                 column[k] = Scalar.Scale(rows[pivots[j], k], f.Gain);
         }
         Triangular<T>.SolveRight(r.Slice(0, 0, rank, rank), left);
-        engine.Dense<T>().Multiply(Scalar.From<T>(1 / f.Gain), p.SliceColumns(0, rank), Op.Adjoint, f.Rows, Op.None, T.Zero, right);
+        p = p.SliceColumns(0, rank);
+        engine.Dense<T>().Multiply(Scalar.From<T>(1 / f.Gain), p, Op.Adjoint, f.Rows, Op.None, T.Zero, right);
         terms.Weigh(right);
         (double first, double last) = rank == 0 ? default : (Scalar.Abs(r[0, 0]), Scalar.Abs(r[rank - 1, rank - 1]));
         return new(left, right, noise, Math.Log(first / (Math.Max(cut, noise) * gain)) / Math.Log(first / last));
@@ -169,7 +170,8 @@ internal static class Compression<T> where T : unmanaged, INumberBase<T>
         Block<T> weighted = scratch.Copy<T>(g.HeldOut);
         terms.Weigh(weighted);
         Block<T> error = engine.Product(f.HeldOut, Op.None, weighted, Op.Transpose, scratch);
-        Block<T> u = engine.Product(f.HeldOut, mix.Left, scratch), v = engine.Product(g.HeldOut, Op.None, mix.Right, Op.Transpose, scratch);
+        Block<T> u = engine.Product(f.HeldOut, mix.Left, scratch);
+        Block<T> v = engine.Product(g.HeldOut, Op.None, mix.Right, Op.Transpose, scratch);
         engine.Dense<T>().Multiply(-T.One, u, Op.None, v, Op.Transpose, T.One, error);
         return error.FrobeniusNorm();
     }

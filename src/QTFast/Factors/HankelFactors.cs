@@ -105,8 +105,10 @@ internal static class HankelFactors<T> where T : unmanaged, INumberBase<T>
 
             Block<T> q = Orthogonal<T>.Range(engine, samples.Joined(round), cut * Math.Sqrt(Spare), round);
             engine.Limits.RequireRank(q.Columns);
-            if (q.Columns + Spare <= samples.Columns)
-                return new(into.Copy<T>(q), Apply(engine, factors[0], factors.Length > 1 ? factors[^1] : null, inner, q.Conjugated(round), into));
+            if (q.Columns + Spare > samples.Columns)
+                continue;
+            Hankel? second = factors.Length > 1 ? factors[^1] : null;
+            return new(into.Copy<T>(q), Apply(engine, factors[0], second, inner, q.Conjugated(round), into));
         }
         return null;
     }

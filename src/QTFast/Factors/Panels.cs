@@ -84,7 +84,9 @@ internal sealed class Panels<T> where T : unmanaged, INumberBase<T>
             while (_blocks[end - 1].Rows <= row)
                 endColumn -= _blocks[--end].Columns;
             (int rows, int width) = (Math.Min(height, Rows - row), endColumn - firstColumn);
-            Block<T> part = end - first == 1 ? _blocks[first].SliceRows(row, rows) : Gather(row, first, end, strip.Slice(0, 0, rows, width));
+            Block<T> part = end - first == 1
+                ? _blocks[first].SliceRows(row, rows)
+                : Gather(row, first, end, strip.Slice(0, 0, rows, width));
             Block<T> weights = op == Op.None ? mix.SliceRows(firstColumn, width) : mix.SliceColumns(firstColumn, width);
             engine.Dense<T>().Multiply(T.One, part, Op.None, weights, op, T.Zero, product.SliceRows(row, rows));
         }

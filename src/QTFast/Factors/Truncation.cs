@@ -41,13 +41,18 @@ internal static class Truncation
     /// <summary>The larger of the 1- and ∞-norms of u vᵀ.</summary>
     public static double Size(in Norms u, in Norms v) => Math.Max(u.Largest * v.Sum, u.Sum * v.Largest);
 
-    private static int Rows<T>(Block<T> factor, ReadOnlySpan<Norms> partner, double budget, double noise) where T : unmanaged, INumberBase<T>
+    private static int Rows<T>(Block<T> factor, ReadOnlySpan<Norms> partner, double budget, double noise)
+        where T : unmanaged, INumberBase<T>
     {
         int rows = 0;
         for (int k = 0; k < factor.Columns && rows < factor.Rows; k++)
         {
-            if (partner[k].Largest > 0)
-                rows = new Allowance(budget / partner[k].Largest, noise / partner[k].Euclidean, budget / partner[k].Sum).Keep<T>(factor.Column(k), rows);
+            Norms size = partner[k];
+            if (size.Largest > 0)
+            {
+                var tail = new Allowance(budget / size.Largest, noise / size.Euclidean, budget / size.Sum);
+                rows = tail.Keep<T>(factor.Column(k), rows);
+            }
         }
         return rows;
     }

@@ -16,11 +16,16 @@ internal sealed record Chain(Qt<double> Down, Qt<double> Local, Qt<double> Up, Q
         Scaled<double>[] scaled = [.. blocks.ToArray().Select(block => block.Normalised(into))];
         int exponent = scaled.Max(block => block.Exponent);
         Qt<double>[] q = [.. scaled.Select(block => block.Unit.Scaled(block.WeightAgainst(exponent), into))];
-        double negligible = Generator.Negligible * (q[0].NormEstimate(engine) + q[1].NormEstimate(engine) + q[2].NormEstimate(engine));
+        double rates = q[0].NormEstimate(engine) + q[1].NormEstimate(engine) + q[2].NormEstimate(engine);
+        double negligible = Generator.Negligible * rates;
         for (int b = 0; b < q.Length; b++)
         {
             if (Generator.FindNegative(engine, q[b], offDiagonal: b is 1 or 3, -negligible) is var (i, j))
-                throw new ArgumentException(Text.Of($"{names[b]}[{i}, {j}] is {blocks[b][i, j]}, but a rate or probability cannot be negative."), names[b]);
+            {
+                throw new ArgumentException(
+                    Text.Of($"{names[b]}[{i}, {j}] is {blocks[b][i, j]}, but a rate or probability cannot be negative."),
+                    names[b]);
+            }
         }
 
         double total = exponent == 0 && Math.Abs(q[0].FarRowSum + q[1].FarRowSum + q[2].FarRowSum - 1) <= negligible ? 1 : 0;
@@ -36,7 +41,8 @@ internal sealed record Chain(Qt<double> Down, Qt<double> Local, Qt<double> Up, Q
                 if (Math.Abs(sums[i] - total) > negligible)
                 {
                     throw new ArgumentException(
-                        Text.Of($"Row {i} of {what} sums to {Math.ScaleB(sums[i], exponent):G14}, but every row must sum to 0 (rates) or every row to 1 (probabilities)."),
+                        Text.Of($"Row {i} of {what} sums to {Math.ScaleB(sums[i], exponent):G14}, ")
+                        + "but every row must sum to 0 (rates) or every row to 1 (probabilities).",
                         name);
                 }
             }
@@ -52,22 +58,28 @@ internal sealed record Chain(Qt<double> Down, Qt<double> Local, Qt<double> Up, Q
         if (Math.Abs(interior) <= zero && Math.Abs(process.PhaseDrift) <= zero && !process.PhaseReturns)
         {
             throw new NoUniqueSolutionException(
-                "The system is critical: away from the edges neither the level nor the phase drifts. It is null-recurrent or unstable, "
-                + "or at best has a stationary distribution without geometric tails.");
+                "The system is critical: away from the edges neither the level nor the phase drifts. "
+                + "It is null-recurrent or unstable, or at best has a stationary distribution without geometric tails.");
         }
         if (!process.PhaseReturns && Math.Abs(interior) <= zero)
             Require(process.PhaseDrift, "phase");
         Require(mean, "level");
         // Far out, an excursion from level 0 lasts 1/|interior| for each step up, and the phase drifts all that time.
         if (interior < -zero && !(Local.HasLimit || Down.HasLimit || Up.HasLimit || Local0.HasLimit || Up0.HasLimit))
-            Require(Generator.Drift(Local0.Symbol) + Generator.Drift(Up0.Symbol) - Up0.FarRowSum * process.PhaseDrift / interior, "phase");
+        {
+            double atLevelZero = Generator.Drift(Local0.Symbol) + Generator.Drift(Up0.Symbol);
+            Require(atLevelZero - Up0.FarRowSum * process.PhaseDrift / interior, "phase");
+        }
 
         void Require(double drift, string what)
         {
             if (drift > zero)
-                throw new NoUniqueSolutionException($"The system is unstable, and has no stationary distribution: its {what} grows without bound.");
+                throw Refusal("unstable", $"its {what} grows without bound");
             if (drift >= -zero)
-                throw new NoUniqueSolutionException($"The system is null-recurrent, and has no stationary distribution: its {what} has no drift back to 0.");
+                throw Refusal("null-recurrent", $"its {what} has no drift back to 0");
         }
+
+        static NoUniqueSolutionException Refusal(string kind, string cause) =>
+            new($"The system is {kind}, and has no stationary distribution: {cause}.");
     }
 }

@@ -1,6 +1,5 @@
 using QTFast.Algebra;
 using QTFast.Equations;
-using QTFast.Equations.Geometry;
 using QTFast.Equations.Quadratics;
 using QTFast.Factors;
 using QTFast.Symbols;
@@ -19,19 +18,22 @@ internal static class MatrixGeometric
     /// <summary>
     /// The probabilities [level, phase], and their sums by level and by phase, which are taken before compression.
     /// </summary>
-    public static (LowRank<double> Joint, double[] Levels, double[] Phases) Law(Engine engine, Chain chain, in Qt<double> g, double tolerance, Workspace into)
+    public static (LowRank<double> Joint, double[] Levels, double[] Phases) Law(
+        Engine engine, Chain chain, in Qt<double> g, double tolerance, Workspace into)
     {
         using var scratch = Workspace.Open();
         using var censored = new QtSum<double>(engine, tolerance / 8 * chain.Local0.NormEstimate(engine));
-        Block<double> first = Generator.InvariantMeasure(engine, censored.Add(1, chain.Local0).AddProduct(1, chain.Up0, g).Finish(scratch), tolerance, scratch);
+        Qt<double> atLevelZero = censored.Add(1, chain.Local0).AddProduct(1, chain.Up0, g).Finish(scratch);
+        Block<double> first = Generator.InvariantMeasure(engine, atLevelZero, tolerance, scratch);
 
         var form = new QuadraticForm<double>(engine, chain.Down, chain.Local, chain.Up);
         Qt<double> k = form.Factor(engine, g, tolerance / 8 * form.NormLocal, scratch);
-        var divider = new LinearSolver<double>(engine, new(engine, Coupling.RightSided, default, k), Strategy.Inner, scratch);
+        var divider = LinearSolver<double>.RightSided(engine, k, scratch);
         PlannedQt<double> firstRate = Rate(chain.Up0), rate = Rate(chain.Up);
         return Climb(engine, first, firstRate, rate, tolerance, into);
 
-        PlannedQt<double> Rate(in Qt<double> up) => new(engine, divider.Solve(engine, up, tolerance, new Tracker(1), scratch).X, scratch);
+        PlannedQt<double> Rate(in Qt<double> up) =>
+            new(engine, divider.Solve(engine, up, tolerance, new Tracker(1), scratch).X, scratch);
     }
 
     /// <summary>
@@ -43,11 +45,14 @@ internal static class MatrixGeometric
         Block<double> one = Qt<double>.Identity.Symbol.Block, second = scratch.Copy<double>([0, 1]);
         PlannedQt<double> x = Plan(new(default, joint)), up = Plan(chain.Up), local = Plan(chain.Local);
         PlannedQt<double> atZero = Plan(new(default, new(one, one))), fromZero = Plan(new(default, new(second, one)));
-        double rates = chain.Down.NormEstimate(engine) + Math.Max(chain.Local.NormEstimate(engine), chain.Local0.NormEstimate(engine)) + chain.Up.NormEstimate(engine);
+        PlannedQt<double> shiftDown = Plan(new(Symbol<double>.FromSides([0, 1], [0], scratch)));
+        PlannedQt<double> shiftUp = Plan(new(Symbol<double>.FromSides([0], [0, 1], scratch)));
+        double localRates = Math.Max(chain.Local.NormEstimate(engine), chain.Local0.NormEstimate(engine));
+        double rates = chain.Down.NormEstimate(engine) + localRates + chain.Up.NormEstimate(engine);
         return new Residual<double>(engine)
-            .Add(1, Plan(new(Symbol<double>.FromSides([0, 1], [0], scratch))), x, up).Add(-1, fromZero, x, up).Add(1, fromZero, x, Plan(chain.Up0))
+            .Add(1, shiftDown, x, up).Add(-1, fromZero, x, up).Add(1, fromZero, x, Plan(chain.Up0))
             .Add(1, x, local).Add(-1, atZero, x, local).Add(1, atZero, x, Plan(chain.Local0))
-            .Add(1, Plan(new(Symbol<double>.FromSides([0], [0, 1], scratch))), x, Plan(chain.Down))
+            .Add(1, shiftUp, x, Plan(chain.Down))
             .Relative(rates * x.Matrix.NormEstimate(engine), tolerance);
 
         PlannedQt<double> Plan(in Qt<double> a) => new(engine, a, scratch);
@@ -77,7 +82,8 @@ internal static class MatrixGeometric
                 engine.Limits.RequireFactor<double>(Math.Max(masses.Count, level.Rows), 1);
                 level = (masses.Count == 1 ? firstRate : rate).TransposeTimes(engine, level, next);
                 Norms size = level.Measure(0);
-                level = level.Top(Math.Max(1, new Allowance(tolerance / 16 * size.Sum, 2 * Scalar.Epsilon * size.Euclidean).Keep<double>(level.Vector)));
+                var tail = new Allowance(tolerance / 16 * size.Sum, 2 * Scalar.Epsilon * size.Euclidean);
+                level = level.Top(Math.Max(1, tail.Keep<double>(level.Vector)));
             }
 
             engine.Limits.RequireFactor<double>(levels.Rows, levels.Columns);
@@ -87,16 +93,19 @@ internal static class MatrixGeometric
             joint = Appended(engine, joint, start, rows, tolerance / 16 * largest, next);
         }
         joint = Compression<double>.Compress(engine, joint, tolerance * largest, generations.Current);
-        return (new(into.Copy<double>(joint.U), joint.V.Scaled(1 / total, into)), Shares([.. masses]), Shares([.. phases.Vector]));
+        joint = new(into.Copy<double>(joint.U), joint.V.Scaled(1 / total, into));
+        return (joint, Shares([.. masses]), Shares([.. phases.Vector]));
 
         double[] Shares(double[] parts) => Array.ConvertAll(parts, part => Math.Max(part / total, 0));
     }
 
     /// <summary>A low-rank matrix with more rows from <paramref name="start"/> on, which are given as columns.</summary>
-    private static LowRank<double> Appended(Engine engine, in LowRank<double> above, int start, Block<double> rows, double budget, Workspace into)
+    private static LowRank<double> Appended(
+        Engine engine, in LowRank<double> above, int start, Block<double> rows, double budget, Workspace into)
     {
         using var scratch = Workspace.Open();
-        LowRank<double> fresh = Compression<double>.Compress(engine, LowRank<double>.FromCorner(rows, scratch).Transposed, budget, scratch);
+        LowRank<double> exact = LowRank<double>.FromCorner(rows, scratch).Transposed;
+        LowRank<double> fresh = Compression<double>.Compress(engine, exact, budget, scratch);
         Block<double> lowered = scratch.Zeros<double>(start + fresh.U.Rows, fresh.Rank);
         fresh.U.Span.CopyTo(lowered.SliceRows(start, fresh.U.Rows));
         var terms = Terms<double>.In(scratch).Add(1, above).Add(1, new(lowered, fresh.V));

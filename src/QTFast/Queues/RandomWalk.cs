@@ -37,10 +37,14 @@ public sealed class RandomWalk
             {
                 double rate = (table ?? interior)[1 + i, 1 + j];
                 bool leaves = level + i < 0 || phase + j < 0;
-                return !(rate >= 0 && double.IsFinite(rate)) ? throw new ArgumentException(Text.Of($"{name}[{1 + i}, {1 + j}] is {rate}, but must be finite and not negative."), name)
-                    : leaves && rate > 0 && table is not null ? throw new ArgumentException(Text.Of($"{name}[{1 + i}, {1 + j}] is a step out of the quarter plane."), name)
-                    : leaves ? 0 : rate;
+                if (!(rate >= 0 && double.IsFinite(rate)))
+                    throw Invalid(i, j, Text.Of($"{rate}, but must be finite and not negative"));
+                if (leaves && rate > 0 && table is not null)
+                    throw Invalid(i, j, "a step out of the quarter plane");
+                return leaves ? 0 : rate;
             });
+
+            ArgumentException Invalid(int i, int j, string what) => new(Text.Of($"{name}[{1 + i}, {1 + j}] is {what}."), name);
         }
     }
 
@@ -92,7 +96,9 @@ public sealed class RandomWalk
     /// <param name="routing">The probabilities that a customer served at the first goes to the second, and the reverse.</param>
     /// <exception cref="ArgumentException">A rate is negative or not finite, or a probability is outside [0, 1].</exception>
     public static RandomWalk JacksonNetwork(
-        (double First, double Second) arrivals, (double First, double Second) service, (double FirstToSecond, double SecondToFirst) routing)
+        (double First, double Second) arrivals,
+        (double First, double Second) service,
+        (double FirstToSecond, double SecondToFirst) routing)
     {
         Require(arrivals, double.MaxValue, nameof(arrivals));
         Require(service, double.MaxValue, nameof(service));
@@ -106,8 +112,9 @@ public sealed class RandomWalk
 
         static void Require((double First, double Second) pair, double most, string name)
         {
+            string range = most == 1 ? "between 0 and 1" : "finite and not negative";
             if (!(pair.First >= 0 && pair.First <= most && pair.Second >= 0 && pair.Second <= most))
-                throw new ArgumentException(Text.Of($"{name} is ({pair.First}, {pair.Second}), but each must be {(most == 1 ? "between 0 and 1" : "finite and not negative")}."), name);
+                throw new ArgumentException(Text.Of($"{name} is ({pair.First}, {pair.Second}), but each must be {range}."), name);
         }
     }
 
@@ -136,9 +143,11 @@ public sealed class RandomWalk
 
     private QtMatrix<double> Block(int level, int step)
     {
-        double Rate(int phase, int j) => step == 0 && j == 0 ? -_steps[level, phase].Cast<double>().Sum() : _steps[level, phase][1 + step, 1 + j];
         QtMatrix<double> toeplitz = QtMatrix.Toeplitz([Rate(1, 0), Rate(1, -1)], [Rate(1, 0), Rate(1, 1)]);
         double[,] edge = { { Rate(0, 0) - Rate(1, 0), Rate(0, 1) - Rate(1, 1) } };
         return edge[0, 0] == 0 && edge[0, 1] == 0 ? toeplitz : toeplitz.WithCorrection(edge);
+
+        double Rate(int phase, int j) =>
+            step == 0 && j == 0 ? -_steps[level, phase].Cast<double>().Sum() : _steps[level, phase][1 + step, 1 + j];
     }
 }

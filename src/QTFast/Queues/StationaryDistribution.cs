@@ -7,8 +7,8 @@ namespace QTFast.Queues;
 
 /// <summary>
 /// The long-run probabilities of a Markov chain on the quarter plane, such as the lengths of two unbounded queues. Its state is
-/// (level, phase), and the level moves by at most 1 at a time. Errors are absolute, so a probability far below the tolerance is
-/// 0.
+/// (level, phase), and the level moves by at most 1 at a time. Errors are absolute, so a probability far below the
+/// tolerance is 0.
 /// </summary>
 public sealed class StationaryDistribution
 {
@@ -43,7 +43,8 @@ public sealed class StationaryDistribution
     /// </exception>
     /// <exception cref="NotConvergedException">The tolerance was not reached.</exception>
     /// <exception cref="LimitExceededException">The distribution is past the context's limits.</exception>
-    public static StationaryDistribution Of(RandomWalk walk, SolverOptions? options = null, CancellationToken cancellation = default)
+    public static StationaryDistribution Of(
+        RandomWalk walk, SolverOptions? options = null, CancellationToken cancellation = default)
     {
         ArgumentNullException.ThrowIfNull(walk);
         return Of(walk.Down, walk.Local, walk.Up, walk.Local0, walk.Up0, options, cancellation);
@@ -75,7 +76,11 @@ public sealed class StationaryDistribution
         using var scratch = Workspace.Open();
         options ??= SolverOptions.Default;
         SolverMethod method = Quadratic.MethodOf(options);
-        QtMatrix<double>[] blocks = [QtMatrix<double>.NotNull(down), QtMatrix<double>.NotNull(local), QtMatrix<double>.NotNull(up), QtMatrix<double>.NotNull(local0), up0 ?? up];
+        ArgumentNullException.ThrowIfNull(down);
+        ArgumentNullException.ThrowIfNull(local);
+        ArgumentNullException.ThrowIfNull(up);
+        ArgumentNullException.ThrowIfNull(local0);
+        QtMatrix<double>[] blocks = [down, local, up, local0, up0 ?? up];
         var engine = new Engine(options.ContextFor<double>(blocks), cancellation);
         var tracker = new Tracker(engine.Limits.MaxIterations, options.Progress);
         double tolerance = engine.Context.Tolerance, inner = Math.Max(InnerShare * Math.Min(tolerance, 1e-6), 2e-15);
@@ -102,9 +107,10 @@ public sealed class StationaryDistribution
     public double Tail(long level, long phase)
     {
         (Block<double> u, Block<double> v) = (Solution.X.Value.Correction.U, Solution.X.Value.Correction.V);
+        (int row, int column) = ((int)Math.Clamp(level, 0, u.Rows), (int)Math.Clamp(phase, 0, v.Rows));
         double sum = 0;
         for (int k = 0; k < u.Columns; k++)
-            sum += Blocks.Total<double>(u.Column(k)[(int)Math.Clamp(level, 0, u.Rows)..]) * Blocks.Total<double>(v.Column(k)[(int)Math.Clamp(phase, 0, v.Rows)..]);
+            sum += Blocks.Total<double>(u.Column(k)[row..]) * Blocks.Total<double>(v.Column(k)[column..]);
         return Math.Clamp(sum, 0, 1);
     }
 }

@@ -91,7 +91,10 @@ internal readonly struct Cepstrum<T> where T : unmanaged, INumberBase<T>
     public static void RequireNonzero(in Symbol<T> a, Complex z, Complex value)
     {
         if (IsNegligible(a, value))
-            throw new NoUniqueSolutionException($"The matrix is not invertible: its symbol has a zero on the unit circle, at z = {Text.Of(z)}.");
+        {
+            throw new NoUniqueSolutionException(
+                $"The matrix is not invertible: its symbol has a zero on the unit circle, at z = {Text.Of(z)}.");
+        }
     }
 
     public static NoUniqueSolutionException Winds(int winding) =>

@@ -12,7 +12,8 @@ internal static class FunctionSymbol<T> where T : unmanaged, INumberBase<T>
     /// <exception cref="ArgumentException">
     /// The function is not finite, or <typeparamref name="T"/> is real and its coefficients are not.
     /// </exception>
-    public static (Symbol<T> Unit, int Exponent) Of(Engine engine, Func<Complex, Complex> symbol, double tolerance, Workspace into)
+    public static (Symbol<T> Unit, int Exponent) Of(
+        Engine engine, Func<Complex, Complex> symbol, double tolerance, Workspace into)
     {
         double size = 0, unit = 1;
         for (int k = 0; k < 64; k++)
@@ -24,14 +25,20 @@ internal static class FunctionSymbol<T> where T : unmanaged, INumberBase<T>
         {
             Complex z = Complex.FromPolarCoordinates(1, angle);
             if (Scalar.Abs(At(Complex.Conjugate(z)) - Complex.Conjugate(At(z))) > Math.Max(tolerance, 1e-13) * 8)
-                throw new ArgumentException("The symbol's coefficients are not real: f(conj z) differs from conj f(z).", nameof(symbol));
+            {
+                throw new ArgumentException(
+                    "The symbol's coefficients are not real: f(conj z) differs from conj f(z).", nameof(symbol));
+            }
         }
         for (int degree = 16; ; degree *= 2)
         {
             Symbol<T> a = Interpolation<T>.Of(engine, Evaluate, degree, 0, tolerance, 0, into);
             double misfit = 0;
             foreach (double angle in OffGrid)
-                misfit = Math.Max(misfit, Scalar.Abs(a.At(Complex.FromPolarCoordinates(1, angle)) - At(Complex.FromPolarCoordinates(1, angle))));
+            {
+                Complex z = Complex.FromPolarCoordinates(1, angle);
+                misfit = Math.Max(misfit, Scalar.Abs(a.At(z) - At(z)));
+            }
             if (misfit <= a.Norm * (2 * tolerance + 4 * Scalar.Epsilon * (4 + a.Degree)))
                 return (a, exponent);
             degree = Math.Max(degree, a.Degree);

@@ -23,7 +23,8 @@ internal static class Interpolation<T> where T : unmanaged, INumberBase<T>
     public static Symbol<T> Of(Engine engine, Sampler sample, int degree, int gap, double tolerance, double floor, Workspace into)
     {
         using var scratch = Workspace.Open();
-        for (var grid = CircleGrid<T>.AtLeast(engine, Math.Max(2L * degree + Math.Max(gap, degree / 3) + 2, 2L * gap)); ; grid = grid.Doubled())
+        long points = Math.Max(2L * degree + Math.Max(gap, degree / 3) + 2, 2L * gap);
+        for (var grid = CircleGrid<T>.AtLeast(engine, points); ; grid = grid.Doubled())
         {
             scratch.Reset();
             Span<Complex> values = scratch.Vector<Complex>(grid.Count);

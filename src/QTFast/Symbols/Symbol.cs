@@ -108,7 +108,8 @@ internal readonly struct Symbol<T>(Block<T> block, int lower) where T : unmanage
     {
         if (IsEmpty)
             return this;
-        int lower = eachSide.Keep<T>(Coefficients[..Lower], reversed: true), upper = eachSide.Keep<T>(Coefficients[(Lower + 1)..]);
+        int lower = eachSide.Keep<T>(Coefficients[..Lower], reversed: true);
+        int upper = eachSide.Keep<T>(Coefficients[(Lower + 1)..]);
         return lower + upper == 0 && T.IsZero(this[0]) ? default : Band(lower, upper);
     }
 

@@ -16,8 +16,12 @@ internal abstract class ToeplitzSolver<T> where T : unmanaged, INumberBase<T>
     public static double CostPerEntry(in Symbol<T> a) => Scalar.Parts<T>() * (a.Degree <= ShortBand ? 0.5 + 0.03 * a.Length : 8);
 
     /// <summary>About how many nanoseconds a factorisation takes, where solutions have so many rows.</summary>
-    public static double FactorCost(in Symbol<T> a, int rows) =>
-        Scalar.Parts<T>() * (a.Degree <= 1 ? 500 : a.Degree <= ShortBand ? 3000 + 200 * a.Length : 60.0 * Math.Max(a.Length, Math.Min(rows, 4 * a.Length)));
+    public static double FactorCost(in Symbol<T> a, int rows) => Scalar.Parts<T>() * (a.Degree switch
+    {
+        <= 1 => 500,
+        <= ShortBand => 3000 + 200 * a.Length,
+        _ => 60.0 * Math.Max(a.Length, Math.Min(rows, 4 * a.Length)),
+    });
 
     /// <summary>About how many entries the factorisation keeps.</summary>
     public abstract long Entries { get; }
@@ -57,7 +61,8 @@ internal abstract class ToeplitzSolver<T> where T : unmanaged, INumberBase<T>
     }
 
     /// <summary>The solution, with perhaps more rows than it needs, and what each column's tail may lose.</summary>
-    protected abstract Block<T> Extend(Engine engine, Block<T> x, ReadOnlySpan<double> tolerances, Span<Allowance> allowed, Workspace into);
+    protected abstract Block<T> Extend(
+        Engine engine, Block<T> x, ReadOnlySpan<double> tolerances, Span<Allowance> allowed, Workspace into);
 
     private static void Allow(Block<T> y, ReadOnlySpan<double> tolerances, double noise, Span<Allowance> allowed)
     {
@@ -87,7 +92,8 @@ internal abstract class ToeplitzSolver<T> where T : unmanaged, INumberBase<T>
 
         public override long Entries { get; }
 
-        protected override Block<T> Extend(Engine engine, Block<T> x, ReadOnlySpan<double> tolerances, Span<Allowance> allowed, Workspace into)
+        protected override Block<T> Extend(
+            Engine engine, Block<T> x, ReadOnlySpan<double> tolerances, Span<Allowance> allowed, Workspace into)
         {
             int rows = x.Rows + _stretch;
             engine.Limits.RequireFactor<T>(rows, x.Columns);
@@ -134,7 +140,8 @@ internal abstract class ToeplitzSolver<T> where T : unmanaged, INumberBase<T>
 
         public override long Entries { get; } = 8L * (upper.Length + lower.Length);
 
-        protected override Block<T> Extend(Engine engine, Block<T> x, ReadOnlySpan<double> tolerances, Span<Allowance> allowed, Workspace into)
+        protected override Block<T> Extend(
+            Engine engine, Block<T> x, ReadOnlySpan<double> tolerances, Span<Allowance> allowed, Workspace into)
         {
             using var scratch = Workspace.Open();
             engine.Limits.RequireFactor<T>(x.Rows + _reach, x.Columns);

@@ -13,7 +13,8 @@ internal static class WienerHopf<T> where T : unmanaged, INumberBase<T>
     /// The polynomials u and l, of the degrees of a's two sides. The cost is cubic in these: it is for short bands.
     /// </summary>
     /// <returns>The coefficients, and a number of terms over which those of 1/l fall several times over.</returns>
-    public static (Block<T> U, Block<T> L, int DecayLength) Polynomials(Engine engine, in Symbol<T> a, double tolerance, Workspace into)
+    public static (Block<T> U, Block<T> L, int DecayLength) Polynomials(
+        Engine engine, in Symbol<T> a, double tolerance, Workspace into)
     {
         if (a.Degree <= 1)
             return Tridiagonal(engine, a, into);
@@ -60,7 +61,8 @@ internal static class WienerHopf<T> where T : unmanaged, INumberBase<T>
         Pointwise.Reciprocal(lower, lower);
         double noise = 4 * Scalar.Epsilon * Vectors<T>.Measure(a.Coefficients).Euclidean / Scalar.Abs(cepstrum.Scale)
             * Vectors<Complex>.Measure(lower).Euclidean / Math.Sqrt(grid.Count);
-        if (!grid.Seam(c, a.Degree).IsClosed(tolerance, noise + 2 * Scalar.Epsilon * Vectors<T>.Measure(c.Coefficients).Euclidean))
+        double noiseOfTransform = 2 * Scalar.Epsilon * Vectors<T>.Measure(c.Coefficients).Euclidean;
+        if (!grid.Seam(c, a.Degree).IsClosed(tolerance, noise + noiseOfTransform))
             return false;
 
         // With both series scaled to start at 1, their sum holds one in each half, and one transform gives the two.
@@ -80,7 +82,8 @@ internal static class WienerHopf<T> where T : unmanaged, INumberBase<T>
         if (!seam.IsClosed(budget, noise))
             return false;
         both = both.Trimmed(seam.Allow(budget, noise));
-        factors = (both.Band(0, both.Upper).Scaled(T.One / (cepstrum.Scale * mean), into), both.Band(both.Lower, 0).Scaled(T.One, into));
+        factors.Upper = both.Band(0, both.Upper).Scaled(T.One / (cepstrum.Scale * mean), into);
+        factors.Lower = both.Band(both.Lower, 0).Scaled(T.One, into);
         return true;
     }
 
