@@ -12,7 +12,8 @@ public sealed class QtMatrixTests
             .WithCorrection(new[,] { { 1 }, { 0.5 } }, new[,] { { 4.0 } })
             .WithLimit([0.25]);
         Assert.That(a.Section(3, 4), Is.EqualTo(new[,] { { 6.75, -2, 0.1, 0 }, { 1.25, 2.5, -2, 0.1 }, { 0.25, -1, 2.5, -2 } }));
-        Assert.That((double[])[a[long.MaxValue, long.MaxValue - 1], a[long.MaxValue, 0], a[0, long.MaxValue]], Is.EqualTo([-1, 0.25, 0]));
+        double[] farOut = [a[long.MaxValue, long.MaxValue - 1], a[long.MaxValue, 0], a[0, long.MaxValue]];
+        Assert.That(farOut, Is.EqualTo([-1, 0.25, 0]));
         Assert.That(a.Section(1, 2, 1L << 40, 1L << 40), Is.EqualTo(new[,] { { 2.5, -2 } }));
         Assert.That(a.InfinityNorm(), Is.EqualTo(8.85).Within(1e-15));
         Assert.That(() => a.Transpose(), Throws.InvalidOperationException);
@@ -38,7 +39,8 @@ public sealed class QtMatrixTests
     public void A_symbol_is_found_from_its_function()
     {
         QtMatrix<double> a = QtMatrix.FromSymbol<double>(z => 1 / (1 - 0.9 * z) + Complex.Exp(1 / z) + Complex.Pow(z, -64));
-        Assert.That((double[])[a[0, 0], a[0, 50], a[3, 0], a[64, 0]], Is.EqualTo([2, Math.Pow(0.9, 50), 1.0 / 6, 1]).Within(1e-12));
+        double[] entries = [a[0, 0], a[0, 50], a[3, 0], a[64, 0]];
+        Assert.That(entries, Is.EqualTo([2, Math.Pow(0.9, 50), 1.0 / 6, 1]).Within(1e-12));
         Assert.That(QtMatrix.FromSymbol<double>(z => 3 + Complex.Pow(z, 64))[0, 64], Is.EqualTo(1).Within(1e-13));
         Assert.That(() => QtMatrix.FromSymbol<double>(z => Complex.ImaginaryOne * z), Throws.ArgumentException);
     }
@@ -47,7 +49,8 @@ public sealed class QtMatrixTests
     public void Hankel_matrices_hold_their_entries([Values(1, 5, 64, 65, 700)] int length, [Values] bool smooth)
     {
         var random = new Random(length);
-        double[] f = [.. Enumerable.Range(0, length).Select(k => smooth ? Math.Exp(-30.0 * k / length) / (1 + k) : random.Number<double>())];
+        double[] f = [.. Enumerable.Range(0, length)
+            .Select(k => smooth ? Math.Exp(-30.0 * k / length) / (1 + k) : random.Number<double>())];
         QtMatrix<double> h = QtMatrix.Hankel(f);
         double[,] section = h.Section(length + 1, length + 1);
         double error = Enumerable.Range(0, length + 1)
@@ -59,7 +62,8 @@ public sealed class QtMatrixTests
     [Test]
     public void Triangular_matrices_are_solved_with([Values] bool upper, [Values(1, 3, 60)] int gap)
     {
-        QtMatrix<double> a = (upper ? Band<double>(0, 1, -0.5) : Band<double>(-0.5, 1, 0)).Gapped(gap), b = new Random(2).Qt<double>(3, 4, 6, 5, 2);
+        QtMatrix<double> a = (upper ? Band<double>(0, 1, -0.5) : Band<double>(-0.5, 1, 0)).Gapped(gap);
+        QtMatrix<double> b = new Random(2).Qt<double>(3, 4, 6, 5, 2);
         Assert.That(Rows.Product(a, a.Solve(b), b), Is.LessThanOrEqualTo(1e-12));
         Assert.That(Rows.Product(a.SolveRight(b), a, b), Is.LessThanOrEqualTo(1e-12));
         Assert.That(upper ? a.Inverse()[0, 3 * gap] : a.Inverse()[3 * gap, 0], Is.EqualTo(0.125).Within(1e-12));

@@ -8,7 +8,8 @@ public sealed class QuadraticTests
     private static readonly SolverMethod[] s_methods = [SolverMethod.CyclicReduction, SolverMethod.Newton];
 
     [Test]
-    public void Jackson_networks_have_a_stochastic_G([Range(1, 10)] int model, [ValueSource(nameof(s_methods))] SolverMethod method)
+    public void Jackson_networks_have_a_stochastic_G(
+        [Range(1, 10)] int model, [ValueSource(nameof(s_methods))] SolverMethod method)
     {
         var network = Network.Model(model);
         Solution<double> solution = Quadratic.Solve(network.Down, network.Local, network.Up, new() { Method = method });
@@ -25,7 +26,8 @@ public sealed class QuadraticTests
     }
 
     [Test]
-    public void R_carries_the_product_form_up_a_level([Range(1, 10)] int model, [ValueSource(nameof(s_methods))] SolverMethod method)
+    public void R_carries_the_product_form_up_a_level(
+        [Range(1, 10)] int model, [ValueSource(nameof(s_methods))] SolverMethod method)
     {
         var network = Network.Model(model);
         QtMatrix<double> r = Quadratic.SolveRate(network.Down, network.Local, network.Up, new() { Method = method }).X;
@@ -42,7 +44,8 @@ public sealed class QuadraticTests
     {
         var network = Network.Model(5);
         QtMatrix<double> g = Quadratic.Solve(network.Down, network.Local, network.Up).X;
-        QtMatrix<double> scaled = Quadratic.Solve(scale * network.Down, scale * network.Local, scale * network.Up, new() { Method = method }).X;
+        var options = new SolverOptions { Method = method };
+        QtMatrix<double> scaled = Quadratic.Solve(scale * network.Down, scale * network.Local, scale * network.Up, options).X;
         Assert.That(Rows.Distance(g, scaled), Is.LessThan(1e-9));
     }
 
@@ -59,7 +62,8 @@ public sealed class QuadraticTests
     public void Constant_blocks_give_the_smaller_root([ValueSource(nameof(s_methods))] SolverMethod method)
     {
         // (x − 3)(x − 5) has no root in the unit disc.
-        QtMatrix<double> g = Quadratic.Solve(Constant<double>(15), Constant<double>(-8), Constant<double>(1), new() { Method = method }).X;
+        var options = new SolverOptions { Method = method };
+        QtMatrix<double> g = Quadratic.Solve(Constant<double>(15), Constant<double>(-8), Constant<double>(1), options).X;
         Assert.That(Rows.Distance(g, Constant<double>(3)), Is.LessThan(1e-10));
     }
 
@@ -78,11 +82,14 @@ public sealed class QuadraticTests
     }
 
     [Test]
-    public void A_null_recurrent_queue_stops_at_the_cap([Values(SolverMethod.Auto, SolverMethod.CyclicReduction, SolverMethod.Newton)] SolverMethod method)
+    public void A_null_recurrent_queue_stops_at_the_cap(
+        [Values(SolverMethod.Auto, SolverMethod.CyclicReduction, SolverMethod.Newton)] SolverMethod method)
     {
         var network = new Network(1, 1, 1, 2, 0, 0);
-        var options = new SolverOptions { Method = method, Context = QtContext.Default with { Limits = new() { MaxIterations = 5 } } };
-        var failure = Assert.Throws<NotConvergedException<double>>(() => Quadratic.Solve(network.Down, network.Local, network.Up, options))!;
+        QtContext capped = QtContext.Default with { Limits = new() { MaxIterations = 5 } };
+        var options = new SolverOptions { Method = method, Context = capped };
+        var failure = Assert.Throws<NotConvergedException<double>>(
+            () => Quadratic.Solve(network.Down, network.Local, network.Up, options))!;
         Assert.That(failure.Message, Does.Contain("limit of 5 iterations"));
         Assert.That(failure.Best.Iterations, Is.EqualTo(5));
     }

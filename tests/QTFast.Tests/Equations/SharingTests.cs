@@ -12,16 +12,19 @@ public sealed class SharingTests
         var random = new Random(5);
         QtMatrix<double> a = 0.9 * random.Qt<double>(70, 2, 9, 9, 2), b = random.Qt<double>(1, 3, 5, 5, 1);
         (a, b) = stein ? (a, b) : (a.Plus(2) + Samples.Entry<double>(0, 0, 20), b);
-        QtMatrix<double>[] constants = [.. Enumerable.Range(0, 8).Select(k => random.Qt<double>(40 * k, 9, 1 + 90 * k, 30, 2, limit: k % 3))];
+        QtMatrix<double>[] constants =
+            [.. Enumerable.Range(0, 8).Select(k => random.Qt<double>(40 * k, 9, 1 + 90 * k, 30, 2, limit: k % 3))];
         var options = new SolverOptions { Context = Samples.On(backend) };
 
         QtMatrix<double>[] serial = [.. constants.Select(c => Prepare().Solve(c).X)];
         PreparedSolver<double> shared = Prepare();
-        Task<QtMatrix<double>>[] tasks = [.. constants.Select(c => Task.Factory.StartNew(() => shared.Solve(c).X, TaskCreationOptions.LongRunning))];
+        Task<QtMatrix<double>>[] tasks =
+            [.. constants.Select(c => Task.Factory.StartNew(() => shared.Solve(c).X, TaskCreationOptions.LongRunning))];
         for (int k = 0; k < tasks.Length; k++)
         {
             Assert.That(Numbers(tasks[k].Result), Is.EqualTo(Numbers(serial[k])));
-            Assert.That(stein ? Rows.Stein(a, b, constants[k], serial[k]) : Rows.Sylvester(a, b, constants[k], serial[k]), Is.LessThanOrEqualTo(1e-12));
+            double residual = stein ? Rows.Stein(a, b, constants[k], serial[k]) : Rows.Sylvester(a, b, constants[k], serial[k]);
+            Assert.That(residual, Is.LessThanOrEqualTo(1e-12));
         }
 
         PreparedSolver<double> Prepare() => stein ? Stein.Prepare(a, b, options) : Sylvester.Prepare(a, b, options);
@@ -32,8 +35,10 @@ public sealed class SharingTests
     {
         var random = new Random(6);
         QtMatrix<Complex> a = random.Qt<Complex>(300, 200, 50, 50, 2).WithContext(Samples.On(backend));
-        QtMatrix<Complex>[] others = [.. Enumerable.Range(1, 8).Select(k => random.Qt<Complex>(97 * k, 150, 130 * k, 20, 2, decay: 0.2))];
-        Task<QtMatrix<Complex>>[] tasks = [.. others.Select(b => Task.Factory.StartNew(() => a * b, TaskCreationOptions.LongRunning))];
+        QtMatrix<Complex>[] others =
+            [.. Enumerable.Range(1, 8).Select(k => random.Qt<Complex>(97 * k, 150, 130 * k, 20, 2, decay: 0.2))];
+        Task<QtMatrix<Complex>>[] tasks =
+            [.. others.Select(b => Task.Factory.StartNew(() => a * b, TaskCreationOptions.LongRunning))];
         Assert.That(tasks.Select(task => Numbers(task.Result)), Is.EqualTo(others.Select(b => Numbers(a * b))));
     }
 

@@ -30,7 +30,10 @@ public sealed class SylvesterTests
         {
             double[,] transposed = new double[N, N];
             for (int k = 0; k < N * N * N; k++)
-                transposed[k / N % N, k / N / N] += Math.Sqrt(2.0 / (N + 1)) * Math.Sin((k % N + 1) * Angle(k / N / N)) * m[k % N, k / N % N];
+            {
+                (int row, int column, int mode) = (k % N, k / N % N, k / N / N);
+                transposed[column, mode] += Math.Sqrt(2.0 / (N + 1)) * Math.Sin((row + 1) * Angle(mode)) * m[row, column];
+            }
             return transposed;
         }
     }
@@ -39,7 +42,8 @@ public sealed class SylvesterTests
     public void Meets_every_tolerance([ValueSource(nameof(s_methods))] SolverMethod method, [Range(4, 14, 2)] int digits)
     {
         var random = new Random(digits);
-        QtMatrix<double> a = Band<double>(-1.02, 2.01, -0.98) + Entry<double>(0, 0, -1), b = random.Qt<double>(5, 3, 9, 7, 2).Plus(1.1);
+        QtMatrix<double> a = Band<double>(-1.02, 2.01, -0.98) + Entry<double>(0, 0, -1);
+        QtMatrix<double> b = random.Qt<double>(5, 3, 9, 7, 2).Plus(1.1);
         QtMatrix<double> c = random.Qt<double>(20, 20, 30, 30, 3);
         QtContext context = QtContext.Default with { Tolerance = Math.Pow(10, -digits) };
         Solution<double> solution = Sylvester.Solve(a, b, c, new() { Method = method, Context = context });
@@ -96,7 +100,8 @@ public sealed class SylvesterTests
     public void Solves_with_spectra_that_the_imaginary_axis_does_not_part([ValueSource(nameof(s_methods))] SolverMethod method)
     {
         QtMatrix<double> a = Band<double>(0.3, 5, -0.2), b = Band<double>(0.5, -2, 0.4);
-        Assert.That(Rows.Sylvester(a, b, s_c, Sylvester.Solve(a, b, s_c, new() { Method = method }).X), Is.LessThanOrEqualTo(1e-12));
+        QtMatrix<double> x = Sylvester.Solve(a, b, s_c, new() { Method = method }).X;
+        Assert.That(Rows.Sylvester(a, b, s_c, x), Is.LessThanOrEqualTo(1e-12));
     }
 
     [Test]
@@ -105,7 +110,8 @@ public sealed class SylvesterTests
         // Galerkin takes seconds on the longer one.
         double skew = method == SolverMethod.Galerkin ? 8 : 20;
         QtMatrix<double> a = Band<double>(-skew, 1, skew);
-        Assert.That(Rows.Sylvester(a, a, s_c, Sylvester.Solve(a, a, s_c, new() { Method = method }).X), Is.LessThanOrEqualTo(1e-12));
+        QtMatrix<double> x = Sylvester.Solve(a, a, s_c, new() { Method = method }).X;
+        Assert.That(Rows.Sylvester(a, a, s_c, x), Is.LessThanOrEqualTo(1e-12));
     }
 
     [Test]
@@ -113,7 +119,8 @@ public sealed class SylvesterTests
     {
         QtMatrix<double> a = Band<double>(0, 3, 1).Gapped(64), identity = QtMatrix.Identity<double>();
         QtMatrix<double> x = Sylvester.Solve(a, identity, -identity).X;
-        Assert.That((double[])[x[0, 0], x[0, 64], x[0, 128], x[0, 1]], Is.EqualTo([1.0 / 4, -1.0 / 16, 1.0 / 64, 0]).Within(1e-13));
+        double[] entries = [x[0, 0], x[0, 64], x[0, 128], x[0, 1]];
+        Assert.That(entries, Is.EqualTo([1.0 / 4, -1.0 / 16, 1.0 / 64, 0]).Within(1e-13));
     }
 
     [Test]

@@ -30,15 +30,16 @@ public sealed class ExtremeDataTests<T> where T : unmanaged, INumberBase<T>
             Assert.That(a.InfinityNorm(), Is.EqualTo(Rows.Norm(a)).Within(1e-15));
             foreach (QtMatrix<T> b in s_degenerate)
             {
-                QtMatrix<T> shifted = a.Plus(1), c = s_degenerate[(Array.IndexOf(s_degenerate, a) + Array.IndexOf(s_degenerate, b)) % 8];
+                QtMatrix<T> shifted = a.Plus(1), local = shifted.Plus(1);
+                QtMatrix<T> c = s_degenerate[(Array.IndexOf(s_degenerate, a) + Array.IndexOf(s_degenerate, b)) % 8];
                 double[] errors =
                 [
                     Rows.Norm<T>((1, [a]), (1, [b]), (-1, [a + b])),
                     Rows.Product(a, b, a * b),
                     Rows.Product(shifted, shifted.Solve(b), b),
                     Rows.Product(shifted.SolveRight(b), shifted, b),
-                    Rows.Quadratic(c, shifted.Plus(1), b, Quadratic.Solve(c, shifted.Plus(1), b).X),
-                    Rows.Quadratic(c, shifted.Plus(1), b, Quadratic.Solve(c, shifted.Plus(1), b, new() { Method = SolverMethod.Newton }).X),
+                    Rows.Quadratic(c, local, b, Quadratic.Solve(c, local, b).X),
+                    Rows.Quadratic(c, local, b, Quadratic.Solve(c, local, b, new() { Method = SolverMethod.Newton }).X),
                     Rows.Stein(a, b, c, Stein.Solve(a, b, c, new() { Method = SolverMethod.FixedPoint }).X),
                     .. ((SolverMethod[])[SolverMethod.Adi, SolverMethod.Galerkin]).SelectMany(method => (double[])
                     [
@@ -56,7 +57,8 @@ public sealed class ExtremeDataTests<T> where T : unmanaged, INumberBase<T>
     public void Scaling_changes_neither_rank_nor_relative_error([Values(1e-150, 1e-12, 1e12, 1e150)] double scale)
     {
         var random = new Random(1);
-        QtMatrix<T> a = random.Qt<T>(6, 5, 20, 20, 2).Plus(1.5), b = random.Qt<T>(4, 7, 10, 30, 2).Plus(1.2), c = random.Qt<T>(9, 9, 12, 12, 2);
+        QtMatrix<T> a = random.Qt<T>(6, 5, 20, 20, 2).Plus(1.5), b = random.Qt<T>(4, 7, 10, 30, 2).Plus(1.2);
+        QtMatrix<T> c = random.Qt<T>(9, 9, 12, 12, 2);
         (QtMatrix<T> sa, QtMatrix<T> sb, QtMatrix<T> sc) = (a.Times(scale), b.Times(scale), c.Times(scale));
         (QtMatrix<T>, QtMatrix<T>)[] pairs =
         [
@@ -114,9 +116,13 @@ public sealed class ExtremeDataTests<T> where T : unmanaged, INumberBase<T>
     public void Parts_that_do_not_fit_together_are_refused()
     {
         (T one, T two) = (T.One, T.One + T.One);
-        Assert.That(() => QtMatrix.Toeplitz<T>([one], [two]), Throws.ArgumentException.With.Message.Contains("both are the diagonal"));
+        Assert.That(
+            () => QtMatrix.Toeplitz<T>([one], [two]),
+            Throws.ArgumentException.With.Message.Contains("both are the diagonal"));
         Assert.That(() => QtMatrix.Toeplitz<T>([one], []), Throws.ArgumentException);
-        Assert.That(() => QtMatrix.FromFactors(new T[2, 2], new T[2, 3]), Throws.ArgumentException.With.Message.Contains("columns"));
+        Assert.That(
+            () => QtMatrix.FromFactors(new T[2, 2], new T[2, 3]),
+            Throws.ArgumentException.With.Message.Contains("columns"));
         Assert.That(() => QtMatrix.Identity<float>(), Throws.TypeOf<NotSupportedException>());
     }
 }

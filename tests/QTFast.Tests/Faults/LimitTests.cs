@@ -44,7 +44,8 @@ public sealed class LimitTests
     }
 
     [Test]
-    public void The_cap_on_iterations_is_kept([Values(SolverMethod.Adi, SolverMethod.Galerkin, SolverMethod.FixedPoint)] SolverMethod method)
+    public void The_cap_on_iterations_is_kept(
+        [Values(SolverMethod.Adi, SolverMethod.Galerkin, SolverMethod.FixedPoint)] SolverMethod method)
     {
         QtMatrix<double> m = Band<double>(0.499, 0, 0.499);
         var options = new SolverOptions { Method = method, Context = new() { Limits = new() { MaxIterations = 5 } } };

@@ -41,7 +41,8 @@ public sealed class SingularTests<T> where T : unmanaged, INumberBase<T>
     }
 
     [Test]
-    public void Stein_equations([Values(SolverMethod.Auto, SolverMethod.Galerkin, SolverMethod.Adi, SolverMethod.FixedPoint)] SolverMethod method)
+    public void Stein_equations(
+        [Values(SolverMethod.Auto, SolverMethod.Galerkin, SolverMethod.Adi, SolverMethod.FixedPoint)] SolverMethod method)
     {
         (QtMatrix<T>, QtMatrix<T>, string)[] cases =
         [

@@ -13,15 +13,19 @@ internal static class Rows
 
     public static double Norm<T>(QtMatrix<T> a) where T : unmanaged, INumberBase<T> => Norm<T>((1, [a]));
 
-    public static double Distance<T>(QtMatrix<T> a, QtMatrix<T> b) where T : unmanaged, INumberBase<T> => Norm<T>((1, [a]), (-1, [b]));
+    public static double Distance<T>(QtMatrix<T> a, QtMatrix<T> b) where T : unmanaged, INumberBase<T> =>
+        Norm<T>((1, [a]), (-1, [b]));
 
-    public static double Sylvester<T>(QtMatrix<T> a, QtMatrix<T> b, QtMatrix<T> c, QtMatrix<T> x) where T : unmanaged, INumberBase<T> =>
+    public static double Sylvester<T>(QtMatrix<T> a, QtMatrix<T> b, QtMatrix<T> c, QtMatrix<T> x)
+        where T : unmanaged, INumberBase<T> =>
         Ratio(Norm<T>((1, [a, x]), (1, [x, b]), (1, [c])), (Norm(a) + Norm(b)) * Norm(x) + Norm(c));
 
-    public static double Stein<T>(QtMatrix<T> m, QtMatrix<T> n, QtMatrix<T> c, QtMatrix<T> x) where T : unmanaged, INumberBase<T> =>
+    public static double Stein<T>(QtMatrix<T> m, QtMatrix<T> n, QtMatrix<T> c, QtMatrix<T> x)
+        where T : unmanaged, INumberBase<T> =>
         Ratio(Norm<T>((1, [m, x, n]), (1, [x]), (1, [c])), Norm(m) * Norm(x) * Norm(n) + Norm(x) + Norm(c));
 
-    public static double Quadratic<T>(QtMatrix<T> down, QtMatrix<T> local, QtMatrix<T> up, QtMatrix<T> x) where T : unmanaged, INumberBase<T> =>
+    public static double Quadratic<T>(QtMatrix<T> down, QtMatrix<T> local, QtMatrix<T> up, QtMatrix<T> x)
+        where T : unmanaged, INumberBase<T> =>
         Ratio(Norm<T>((1, [down]), (1, [local, x]), (1, [up, x, x])), Norm(down) + (Norm(local) + Norm(up) * Norm(x)) * Norm(x));
 
     /// <summary>‖A B − P‖ over ‖A‖ ‖B‖ + ‖P‖.</summary>
@@ -31,8 +35,10 @@ internal static class Rows
     public static double Norm<T>(params (double Weight, QtMatrix<T>[] Factors)[] terms) where T : unmanaged, INumberBase<T>
     {
         // From this row on, the band has passed every corner and limit row, and all rows have the same sum.
-        int far = terms.Max(term => term.Factors.Sum(a => a.LowerBandwidth + Math.Max(a.U.Rows, Math.Max(a.V.Rows, a.Limit.Length))));
-        double perRow = terms.Sum(term => term.Factors.Sum(a => (double)(a.Coefficients.Length + a.V.Rows) * (a.Rank + 1 + term.Factors.Min(f => f.Coefficients.Length))));
+        int far = terms.Max(term =>
+            term.Factors.Sum(a => a.LowerBandwidth + Math.Max(a.U.Rows, Math.Max(a.V.Rows, a.Limit.Length))));
+        double perRow = terms.Sum(term => term.Factors.Sum(a =>
+            (double)(a.Coefficients.Length + a.V.Rows) * (a.Rank + 1 + term.Factors.Min(f => f.Coefficients.Length))));
         int count = (int)Math.Clamp(Effort / perRow, 12, far + 1 + 12);
         IEnumerable<int> rows = count > far ? Enumerable.Range(0, far + 1)
             : Enumerable.Range(0, count).Select(k => (int)(far * Math.Pow(k / (count - 1.0), 2.5))).Concat([1, 2]).Distinct();
@@ -45,7 +51,8 @@ internal static class Rows
     }
 
     /// <summary>The sum of the entries of row <paramref name="i"/>.</summary>
-    public static T Sum<T>(QtMatrix<T> a, int i) where T : unmanaged, INumberBase<T> => Times(Unit<T>(i, 1), a).Aggregate((x, y) => x + y);
+    public static T Sum<T>(QtMatrix<T> a, int i) where T : unmanaged, INumberBase<T> =>
+        Times(Unit<T>(i, 1), a).Aggregate((x, y) => x + y);
 
     private static double Ratio(double residual, double scale) => residual == 0 ? 0 : residual / scale;
 
@@ -64,7 +71,8 @@ internal static class Rows
         for (int i = 0; i < row.Length; i++)
         {
             total += row[i];
-            for (int k = T.IsZero(row[i]) ? symbol.Length : Math.Max(a.LowerBandwidth - i, 0), j = i + k - a.LowerBandwidth; k < symbol.Length; k++, j++)
+            int first = T.IsZero(row[i]) ? symbol.Length : Math.Max(a.LowerBandwidth - i, 0);
+            for (int k = first, j = i + k - a.LowerBandwidth; k < symbol.Length; k++, j++)
                 result[j] += row[i] * symbol[k];
         }
         for (int k = 0; k < a.Rank; k++)

@@ -9,7 +9,8 @@ internal static class Samples
     public static QtContext On(string backend) => QtContext.Default with { Backend = new Backend(TestBackends.Get(backend)) };
 
     /// <summary>A random matrix whose ∞-norm is at most 1.</summary>
-    public static QtMatrix<T> Qt<T>(this Random random, int lower, int upper, int rows = 0, int columns = 0, int rank = 0, int limit = 0, double decay = 0.1)
+    public static QtMatrix<T> Qt<T>(
+        this Random random, int lower, int upper, int rows = 0, int columns = 0, int rank = 0, int limit = 0, double decay = 0.1)
         where T : unmanaged, INumberBase<T>
     {
         T[] column = Decaying(lower + 1), row = Decaying(upper + 1), limitRow = Decaying(limit);
@@ -23,7 +24,8 @@ internal static class Samples
         var a = new QtMatrix<T>(column, row, u, v, limitRow);
         return a / Scalar.From<T>(a.InfinityNorm());
 
-        T[] Decaying(int length) => [.. Enumerable.Range(0, length).Select(k => Scalar.Scale(random.Number<T>(), Math.Exp(-decay * k)))];
+        T[] Decaying(int length) =>
+            [.. Enumerable.Range(0, length).Select(k => Scalar.Scale(random.Number<T>(), Math.Exp(-decay * k)))];
     }
 
     public static QtMatrix<T> Constant<T>(Complex value) where T : unmanaged, INumberBase<T> => Band<T>(0, value, 0);
@@ -40,7 +42,8 @@ internal static class Samples
         return QtMatrix.FromFactors(u, v);
     }
 
-    public static QtMatrix<T> Times<T>(this QtMatrix<T> a, Complex factor) where T : unmanaged, INumberBase<T> => Scalar.From<T>(factor) * a;
+    public static QtMatrix<T> Times<T>(this QtMatrix<T> a, Complex factor) where T : unmanaged, INumberBase<T> =>
+        Scalar.From<T>(factor) * a;
 
     /// <summary>A + shift I, exactly.</summary>
     public static QtMatrix<T> Plus<T>(this QtMatrix<T> a, Complex shift) where T : unmanaged, INumberBase<T>
@@ -55,7 +58,8 @@ internal static class Samples
     {
         return new(Spread(a.ToeplitzColumn()), Spread(a.ToeplitzRow()), a.U, a.V, a.Limit, a.Context);
 
-        T[] Spread(T[] side) => [.. Enumerable.Range(0, (side.Length - 1) * gap + 1).Select(k => k % gap == 0 ? side[k / gap] : T.Zero)];
+        T[] Spread(T[] side) =>
+            [.. Enumerable.Range(0, (side.Length - 1) * gap + 1).Select(k => k % gap == 0 ? side[k / gap] : T.Zero)];
     }
 
     private static T[] Side<T>(Complex centre, Complex next) where T : unmanaged =>

@@ -43,7 +43,8 @@ public sealed class AlgebraProperties<T>(string backend) where T : unmanaged, IN
     public void Products_and_norms_agree_with_dense_sections() => Check((a, b, _, tolerance) =>
     {
         const int Size = 24, Inner = 400;
-        T[,] left = a.Section(Size, Inner, firstRow: 5), right = b.Section(Inner, Size), product = (a * b).Section(Size, Size, firstRow: 5);
+        T[,] left = a.Section(Size, Inner, firstRow: 5), right = b.Section(Inner, Size);
+        T[,] product = (a * b).Section(Size, Size, firstRow: 5);
         for (int k = 0; k < Size * Size * Inner; k++)
             product[k / Inner / Size, k / Inner % Size] -= left[k / Inner / Size, k % Inner] * right[k % Inner, k / Inner % Size];
         Seeded.AtMost(product.Cast<T>().Max(Scalar.Abs), tolerance, "the error of an entry");
@@ -58,7 +59,8 @@ public sealed class AlgebraProperties<T>(string backend) where T : unmanaged, IN
     {
         QtContext context = Samples.On(backend);
         Gen<Shape> shapes = Seeded.OneOf(Shape.Plain, Shape.Wide, Shape.Triangular, Shape.Gapped, Shape.LimitRow);
-        Gen.Select(shapes, Seeded.OneOf(1e-4, 1e-8, 1e-12, 1e-12, 1e-13), Gen.Int[0, int.MaxValue]).Check(UsualCases, backend + typeof(T).Name, each =>
+        Gen<double> tolerances = Seeded.OneOf(1e-4, 1e-8, 1e-12, 1e-12, 1e-13);
+        Gen.Select(shapes, tolerances, Gen.Int[0, int.MaxValue]).Check(UsualCases, backend + typeof(T).Name, each =>
         {
             (Shape shape, double tolerance, int seed) = each;
             var source = new WellPosed<T>(new(seed), shape);

@@ -17,7 +17,7 @@ public sealed class EquationProperties<T>(string backend) where T : unmanaged, I
     private const int UsualCases = 12;
 
     [Test]
-    public void Sylvester_equations_are_solved() => Cases(SolverMethod.Galerkin, SolverMethod.Adi).Check(UsualCases, backend + typeof(T).Name, each =>
+    public void Sylvester_equations_are_solved() => Check([SolverMethod.Galerkin, SolverMethod.Adi], each =>
     {
         var source = new WellPosed<T>(new(each.Seed), each.Shape);
         (QtMatrix<T> a, QtMatrix<T> b) = source.Sylvester();
@@ -28,7 +28,7 @@ public sealed class EquationProperties<T>(string backend) where T : unmanaged, I
     });
 
     [Test]
-    public void Stein_equations_are_solved() => Cases(SolverMethod.Galerkin, SolverMethod.Adi, SolverMethod.FixedPoint).Check(UsualCases, backend + typeof(T).Name, each =>
+    public void Stein_equations_are_solved() => Check([SolverMethod.Galerkin, SolverMethod.Adi, SolverMethod.FixedPoint], each =>
     {
         var source = new WellPosed<T>(new(each.Seed), each.Shape);
         (QtMatrix<T> m, QtMatrix<T> n) = source.Stein(contractive: each.Method == SolverMethod.FixedPoint);
@@ -39,7 +39,7 @@ public sealed class EquationProperties<T>(string backend) where T : unmanaged, I
     });
 
     [Test]
-    public void Quadratic_equations_are_solved() => Cases(SolverMethod.CyclicReduction, SolverMethod.Newton).Check(UsualCases, backend + typeof(T).Name, each =>
+    public void Quadratic_equations_are_solved() => Check([SolverMethod.CyclicReduction, SolverMethod.Newton], each =>
     {
         (QtMatrix<T> down, QtMatrix<T> local, QtMatrix<T> up) = new WellPosed<T>(new(each.Seed), each.Shape).Quadratic();
         (down, local, up) = (down.Times(each.Scale), local.Times(each.Scale), up.Times(each.Scale));
@@ -52,7 +52,8 @@ public sealed class EquationProperties<T>(string backend) where T : unmanaged, I
     public void Linear_systems_are_solved() => Cases().Check(UsualCases, backend + typeof(T).Name, each =>
     {
         var source = new WellPosed<T>(new(each.Seed), each.Shape);
-        QtMatrix<T> a = source.Invertible().Times(each.Scale).WithContext(Options(each).Context!), b = source.Constant().Times(each.OtherScale);
+        QtMatrix<T> a = source.Invertible().Times(each.Scale).WithContext(Options(each).Context!);
+        QtMatrix<T> b = source.Constant().Times(each.OtherScale);
         Solution<T> left = Linear.Solve(a, b), right = Linear.SolveRight(a, b);
         Judge(each, left, Rows.Product(a, left.X, b));
         Judge(each, right, Rows.Product(right.X, a, b));
@@ -63,17 +64,24 @@ public sealed class EquationProperties<T>(string backend) where T : unmanaged, I
         Gen<double> scale = Seeded.OneOf(1, 1, 1, 1, 1, 3e5, 2e-7, 1e12, 1e-12, 1e140, 1e-140);
         Gen<double> tolerance = Seeded.OneOf(1e-4, 1e-6, 1e-8, 1e-10, 1e-12, 1e-12, 1e-12, 1e-12, 1e-12, 1e-13);
         Gen<SolverMethod> method = Seeded.OneOf([.. methods, .. methods.Select(_ => SolverMethod.Auto), SolverMethod.Auto]);
-        return Gen.Select(Gen.Enum<Shape>(), method, tolerance, scale, scale, Gen.Int[0, int.MaxValue], (a, b, c, d, e, f) => new Case(a, b, c, d, e, f));
+        return Gen.Select(
+            Gen.Enum<Shape>(), method, tolerance, scale, scale, Gen.Int[0, int.MaxValue],
+            (a, b, c, d, e, f) => new Case(a, b, c, d, e, f));
     }
 
     private static void Judge(Case each, Solution<T> solution, double residual)
     {
         Seeded.AtMost(residual, each.Tolerance, "the residual");
         // A residual far below the tolerance is only estimated.
-        Seeded.AtMost(residual, Math.Max(2 * solution.Residual, Math.Min(4 * solution.Residual, each.Tolerance / 2)) + 4e-15, "the residual, beside the one reported,");
+        double allowed = Math.Max(2 * solution.Residual, Math.Min(4 * solution.Residual, each.Tolerance / 2)) + 4e-15;
+        Seeded.AtMost(residual, allowed, "the residual, beside the one reported,");
     }
 
-    private SolverOptions Options(Case each) => new() { Method = each.Method, Context = Samples.On(backend) with { Tolerance = each.Tolerance } };
+    private void Check(SolverMethod[] methods, Action<Case> property) =>
+        Cases(methods).Check(UsualCases, backend + typeof(T).Name, property);
+
+    private SolverOptions Options(Case each) =>
+        new() { Method = each.Method, Context = Samples.On(backend) with { Tolerance = each.Tolerance } };
 
     private sealed record Case(Shape Shape, SolverMethod Method, double Tolerance, double Scale, double OtherScale, int Seed);
 }

@@ -30,7 +30,10 @@ internal static class Seeded
 
             // For the reader of a long run; no outcome depends on time.
             if ((Environment.CpuUsage.TotalTime - started).TotalSeconds is > 3 and var seconds)
-                TestContext.Progress.WriteLine($"{TestContext.CurrentContext.Test.FullName}: case {n} took {seconds:F0} s: {current}");
+            {
+                string test = TestContext.CurrentContext.Test.FullName;
+                TestContext.Progress.WriteLine($"{test}: case {n} took {seconds:F0} s: {current}");
+            }
         }
         Assert.That(failures, Is.Empty, string.Join('\n', failures));
     }
@@ -45,7 +48,9 @@ internal static class Seeded
     }
 
     private static int Setting(string name, int otherwise) =>
-        Environment.GetEnvironmentVariable(name) is { Length: > 0 } text ? int.Parse(text, CultureInfo.InvariantCulture) : otherwise;
+        Environment.GetEnvironmentVariable(name) is { Length: > 0 } text
+            ? int.Parse(text, CultureInfo.InvariantCulture)
+            : otherwise;
 
     private sealed class PropertyException(string message) : Exception(message);
 }

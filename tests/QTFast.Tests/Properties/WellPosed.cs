@@ -37,7 +37,8 @@ internal sealed class WellPosed<T>(Random random, Shape shape) where T : unmanag
     /// <summary>M and N such that no product of points of their spectra is −1; ρ(M) ρ(N) is below 1 only if asked for.</summary>
     public (QtMatrix<T> M, QtMatrix<T> N) Stein(bool contractive)
     {
-        double balance = Math.Pow(10, Uniform(-2, 2)), rate = shape == Shape.NearlySingular && !contractive ? 0.995 : Uniform(0.1, 0.95);
+        double balance = Math.Pow(10, Uniform(-2, 2));
+        double rate = shape == Shape.NearlySingular && !contractive ? 0.995 : Uniform(0.1, 0.95);
         if (contractive || random.Next(2) == 0)
             return (InDisc().Times(balance * rate * Phase()), InDisc().Times(Phase() / balance));
 
@@ -45,7 +46,10 @@ internal sealed class WellPosed<T>(Random random, Shape shape) where T : unmanag
         // else.
         QtMatrix<T> m = InDisc().Plus(-2.0 / 3 + Uniform(1.4, 4) * Phase()), n = InDisc().Plus(2);
         if (shape is Shape.Outliers or Shape.NearOutlier)
-            m = WithEigenvalues(Triangle().Plus(2), [-2.0 / 3 + (1.0 / 3 + Margin()) * Phase(), -2.0 / 3 + Uniform(0.5, 30) * Phase()]);
+        {
+            m = WithEigenvalues(
+                Triangle().Plus(2), [-2.0 / 3 + (1.0 / 3 + Margin()) * Phase(), -2.0 / 3 + Uniform(0.5, 30) * Phase()]);
+        }
         return random.Next(2) == 0 ? (m.Times(balance), n.Times(1 / balance)) : (n.Times(balance), m.Times(1 / balance));
     }
 
@@ -59,8 +63,10 @@ internal sealed class WellPosed<T>(Random random, Shape shape) where T : unmanag
     /// <summary>Blocks with ‖Local⁻¹‖ (‖Down‖ + ‖Up‖) below 1, so that the unit circle splits the roots.</summary>
     public (QtMatrix<T> Down, QtMatrix<T> Local, QtMatrix<T> Up) Quadratic()
     {
-        double load = shape == Shape.NearlySingular ? 0.99 : Uniform(0.2, 0.95), share = Uniform(0.1, 0.9), rest = Uniform(0, 0.6);
-        return (Bounded().Times(load * share * (1 - rest)), Bounded().Times(rest).Plus(Phase()), Bounded().Times(load * (1 - share) * (1 - rest)));
+        double load = shape == Shape.NearlySingular ? 0.99 : Uniform(0.2, 0.95);
+        double share = Uniform(0.1, 0.9), rest = Uniform(0, 0.6);
+        QtMatrix<T> down = Bounded().Times(load * share * (1 - rest)), local = Bounded().Times(rest).Plus(Phase());
+        return (down, local, Bounded().Times(load * (1 - share) * (1 - rest)));
     }
 
     /// <summary>A constant term of any kind: with or without a symbol, a correction or a limit row.</summary>
@@ -79,7 +85,9 @@ internal sealed class WellPosed<T>(Random random, Shape shape) where T : unmanag
         (int lower, int upper) = (random.Next(band), random.Next(band));
         if (shape == Shape.Triangular)
             (lower, upper) = random.Next(2) == 0 ? (0, upper + 1) : (lower + 1, 0);
-        QtMatrix<T> a = random.Qt<T>(lower, upper, random.Next(1, 40), random.Next(1, 40), rank, shape == Shape.LimitRow ? random.Next(6) : 0, Uniform(0, 0.3));
+        (int rows, int columns) = (random.Next(1, 40), random.Next(1, 40));
+        int limit = shape == Shape.LimitRow ? random.Next(6) : 0;
+        QtMatrix<T> a = random.Qt<T>(lower, upper, rows, columns, rank, limit, decay: Uniform(0, 0.3));
         return shape == Shape.Gapped ? a.Gapped(random.Next(2) == 0 ? 1 << random.Next(1, 5) : random.Next(2, 12)) : a;
     }
 
@@ -91,11 +99,17 @@ internal sealed class WellPosed<T>(Random random, Shape shape) where T : unmanag
         {
             case Shape.NearlySingular:
                 double gap = Math.Pow(10, Uniform(-6, -2)), drift = random.Next(2) * Uniform(0, 1) * Math.Sqrt(gap);
-                QtMatrix<T> neumann = Samples.Band<T>(-1 - drift, 2 + gap, -1 + drift) + Samples.Entry<T>(0, 0, random.Next(2) * (-1 - drift));
+                QtMatrix<T> neumann = Samples.Band<T>(-1 - drift, 2 + gap, -1 + drift)
+                    + Samples.Entry<T>(0, 0, random.Next(2) * (-1 - drift));
                 return (neumann, Samples.Band<T>(radius, -2 * radius, radius));
             case Shape.Outliers or Shape.NearOutlier:
                 // Q's symbol is real, so that its spectrum does reach the edge of its disc.
-                Complex[] values = [radius * (1 + Margin()) * (random.Next(2) * 2 - 1), radius * Uniform(1.2, 5) * Phase(), (radius + Uniform(3, 300)) * Phase()];
+                Complex[] values =
+                [
+                    radius * (1 + Margin()) * (random.Next(2) * 2 - 1),
+                    radius * Uniform(1.2, 5) * Phase(),
+                    (radius + Uniform(3, 300)) * Phase(),
+                ];
                 QtMatrix<T> q = Samples.Band<T>(radius / 2, 0, radius / 2);
                 return (WithEigenvalues(Triangle().Plus(radius + 1.3), values), random.Next(2) == 0 ? q : InDisc().Times(radius));
             case Shape.ManyOutliers:
@@ -123,7 +137,9 @@ internal sealed class WellPosed<T>(Random random, Shape shape) where T : unmanag
         if (shape != Shape.NonNormal)
             return Bounded();
         // A strictly triangular correction of a triangular matrix moves no eigenvalue, however large it is.
-        QtMatrix<T> a = Triangle() + Samples.Entry<T>(0, random.Next(1, 6), Uniform(1, 30)) + Samples.Entry<T>(random.Next(1, 6), random.Next(6, 20), Uniform(1, 5));
+        QtMatrix<T> a = Triangle()
+            + Samples.Entry<T>(0, random.Next(1, 6), Uniform(1, 30))
+            + Samples.Entry<T>(random.Next(1, 6), random.Next(6, 20), Uniform(1, 5));
         return random.Next(2) == 0 ? a : a.Transpose();
     }
 
@@ -144,5 +160,6 @@ internal sealed class WellPosed<T>(Random random, Shape shape) where T : unmanag
 
     private double Uniform(double least, double most) => least + (most - least) * random.NextDouble();
 
-    private Complex Phase() => Scalar.IsComplex<T>() ? Complex.FromPolarCoordinates(1, Uniform(0, Math.Tau)) : random.Next(2) * 2 - 1;
+    private Complex Phase() =>
+        Scalar.IsComplex<T>() ? Complex.FromPolarCoordinates(1, Uniform(0, Math.Tau)) : random.Next(2) * 2 - 1;
 }

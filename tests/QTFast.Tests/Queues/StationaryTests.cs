@@ -6,7 +6,8 @@ namespace QTFast.Tests.Queues;
 public sealed class StationaryTests
 {
     [Test]
-    public void Matches_the_product_form([Range(1, 10)] int model, [Values(SolverMethod.Auto, SolverMethod.Newton)] SolverMethod method) =>
+    public void Matches_the_product_form(
+        [Range(1, 10)] int model, [Values(SolverMethod.Auto, SolverMethod.Newton)] SolverMethod method) =>
         AssertProductForm(Network.Model(model), StationaryDistribution.Of(Walk(Network.Model(model)), new() { Method = method }));
 
     [TestCase(1, 0, 2, 2, 1, 0, TestName = "A tandem with equal rates")]
@@ -70,7 +71,8 @@ public sealed class StationaryTests
     [TestCase(1, 1, 2, 1, 0, 0, "null-recurrent.*phase")]
     [TestCase(1, 1, 1.5, 2, 0, 0.5, "null-recurrent.*level")]
     [TestCase(1, 1, 1, 1, 0, 0, "null-recurrent")]
-    public void A_system_without_a_stationary_law_is_named(double l1, double l2, double m1, double m2, double p, double q, string cause) =>
+    public void A_system_without_a_stationary_law_is_named(
+        double l1, double l2, double m1, double m2, double p, double q, string cause) =>
         Assert.That(
             () => StationaryDistribution.Of(Walk(new(l1, l2, m1, m2, p, q))),
             Throws.TypeOf<NoUniqueSolutionException>().With.Message.Match(cause));
@@ -83,7 +85,8 @@ public sealed class StationaryTests
             () => StationaryDistribution.Of(network.Down, network.Local, network.Up, network.Local),
             Throws.ArgumentException.With.Message.Contains("Row 0 of local0 + up sums to -2"));
         Assert.That(
-            () => StationaryDistribution.Of(network.Down + Samples.Entry<double>(2, 5, -1), network.Local, network.Up, network.Local),
+            () => StationaryDistribution.Of(
+                network.Down + Samples.Entry<double>(2, 5, -1), network.Local, network.Up, network.Local),
             Throws.ArgumentException.With.Message.Contains("down[2, 5]"));
     }
 
@@ -92,9 +95,11 @@ public sealed class StationaryTests
     private static void AssertProductForm(Network network, StationaryDistribution law)
     {
         (double first, double second) = (network.Load1, network.Load2);
-        Assert.That(Enumerable.Range(0, 3600).Max(k => Math.Abs(law[k / 60, k % 60] - network.Probability(k / 60, k % 60))), Is.LessThan(1e-10));
+        double error = Enumerable.Range(0, 3600).Max(k => Math.Abs(law[k / 60, k % 60] - network.Probability(k / 60, k % 60)));
+        Assert.That(error, Is.LessThan(1e-10));
         Assert.That((double[])[law.Level[2], law.Phase[0]], Is.EqualTo([(1 - first) * first * first, 1 - second]).Within(1e-10));
-        Assert.That((double[])[law.Level.Tail(3), law.Tail(2, 1)], Is.EqualTo([Math.Pow(first, 3), first * first * second]).Within(1e-10));
+        double[] tails = [law.Level.Tail(3), law.Tail(2, 1)];
+        Assert.That(tails, Is.EqualTo([Math.Pow(first, 3), first * first * second]).Within(1e-10));
         Assert.That(law.Level.Mean, Is.EqualTo(first / (1 - first)).Within(1e-10 / Math.Pow(1 - first, 2)));
         Assert.That(law.Phase.Mean, Is.EqualTo(second / (1 - second)).Within(1e-10 / Math.Pow(1 - second, 2)));
     }
