@@ -1,4 +1,4 @@
-namespace QTFast;
+namespace QTFast.Foundation;
 
 /// <summary>Arithmetic on blocks that stand for infinitely tall ones: the rows that are not stored are zero.</summary>
 internal static class Blocks

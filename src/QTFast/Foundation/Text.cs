@@ -1,6 +1,6 @@
 using System.Globalization;
 
-namespace QTFast;
+namespace QTFast.Foundation;
 
 /// <summary>Numbers in messages, written the same in every locale.</summary>
 internal static class Text

@@ -1,7 +1,7 @@
 using System.Diagnostics;
 using System.Runtime.ExceptionServices;
 
-namespace QTFast;
+namespace QTFast.Foundation;
 
 /// <summary>
 /// A second thread for one call, borrowed from the pool. It lingers between jobs, since waking a thread takes as long as a step

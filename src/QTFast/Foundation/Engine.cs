@@ -1,4 +1,4 @@
-namespace QTFast;
+namespace QTFast.Foundation;
 
 /// <summary>
 /// What one call computes with: its context's back end and limits, its share of the threads, and its cancellation.

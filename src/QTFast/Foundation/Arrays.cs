@@ -1,6 +1,6 @@
 using System.Runtime.CompilerServices;
 
-namespace QTFast;
+namespace QTFast.Foundation;
 
 /// <summary>Copies between C#'s rectangular arrays, which go row by row, and blocks, which go column by column.</summary>
 internal static class Arrays

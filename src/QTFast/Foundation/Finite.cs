@@ -1,17 +1,19 @@
 using System.Runtime.CompilerServices;
 
-namespace QTFast;
+namespace QTFast.Foundation;
 
 /// <summary>Refuses NaN and infinity at the door, and says where they are.</summary>
 internal static class Finite
 {
-    public static void Require<T>(ReadOnlySpan<T> x, [CallerArgumentExpression(nameof(x))] string name = "") where T : unmanaged, INumberBase<T>
+    public static void Require<T>(ReadOnlySpan<T> x, [CallerArgumentExpression(nameof(x))] string name = "")
+        where T : unmanaged, INumberBase<T>
     {
         if (FirstBad(x) is >= 0 and var i)
             throw new ArgumentException(Text.Of($"{name}[{i}] is {x[i]}, but every entry must be finite."), name);
     }
 
-    public static void Require<T>(ReadOnlyMatrixSpan<T> x, [CallerArgumentExpression(nameof(x))] string name = "") where T : unmanaged, INumberBase<T>
+    public static void Require<T>(ReadOnlyMatrixSpan<T> x, [CallerArgumentExpression(nameof(x))] string name = "")
+        where T : unmanaged, INumberBase<T>
     {
         for (int j = 0; j < x.Columns; j++)
         {

@@ -1,4 +1,4 @@
-namespace QTFast;
+namespace QTFast.Foundation;
 
 /// <summary>Memory for an iteration in which each iterate is made from the one before: two workspaces that take turns.</summary>
 internal sealed class Generations : IDisposable
