@@ -5,12 +5,6 @@ using QTFast.Factors;
 namespace QTFast.Equations;
 
 /// <summary>
-/// One solve for a correction: what it computes with, what it is after, and whether more than its residual is wanted.
-/// </summary>
-internal sealed record Request(
-    Engine Engine, Strategy Strategy, Effort Effort, Goal Goal, Tracker Tracker, bool KeepsSolution = true);
-
-/// <summary>
 /// Runs the methods on a pencil. <c>auto</c> starts with ADI, which is the fastest when the spectra are known. If that is slower
 /// than planned it learns the isolated eigenvalues and plans again, and if it stalls Galerkin takes over. A real equation that
 /// needs complex shifts is passed to its complex twin.

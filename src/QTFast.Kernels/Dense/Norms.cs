@@ -1,0 +1,7 @@
+namespace QTFast.Kernels.Dense;
+
+/// <summary>The 1-norm, the ∞-norm and the squared 2-norm of a vector.</summary>
+internal readonly record struct Norms(double Sum, double Largest, double Squares)
+{
+    public double Euclidean => Math.Sqrt(Squares);
+}
