@@ -92,7 +92,7 @@ internal sealed class FactoredIterate<T> : IDisposable where T : unmanaged, INum
 
     private bool IsOverdue(Terms<T> terms) =>
         terms.Rank > MostPendingColumns + 2 * terms.Left[0].Columns
-        || terms.Entries * sizeof(double) * Scalar.Parts<T>() / 3 > _engine.Limits.MaxFactorBytes;
+        || (_left.Kept.Bytes + _right.Kept.Bytes) / 3 > _engine.Limits.MaxFactorBytes;
 
     private void Consolidate(Terms<T> terms)
     {

@@ -1,5 +1,6 @@
 using QTFast.Equations.Shifts;
 using QTFast.Factors;
+using QTFast.Symbols;
 
 namespace QTFast.Equations;
 
@@ -31,7 +32,7 @@ internal sealed class Galerkin<T>(Engine engine, PencilBase<T> pencil, Goal goal
         tracker.Method = "galerkin";
         engine.Both(pencil.StepCost(c.Support, c.Rank), e => _left.Append(e, c.U), e => _right.Append(e, c.V));
         Block<T> y = default;
-        double size = pencil.Gain * c.NormBound, least = size, mark = size;
+        double start = pencil.Gain * c.NormBound, size = start, least = start, mark = start;
 
         for (int steps = 0, marked = 0; ;)
         {
@@ -50,7 +51,7 @@ internal sealed class Galerkin<T>(Engine engine, PencilBase<T> pencil, Goal goal
                 tracker.Record(size / goal.Scale);
             if (least <= mark / 2)
                 (mark, marked) = (least, steps);
-            if (least <= goal.Residual / 6 || tracker.IsExhausted || IsHopeless(steps - marked, steps))
+            if (least <= goal.Residual / 6 || tracker.IsExhausted || IsHopeless(steps, marked, Math.Log2(start / mark)))
                 break;
 
             // A projected solve costs the cube of the dimension, so they thin out as the spaces grow.
@@ -72,11 +73,16 @@ internal sealed class Galerkin<T>(Engine engine, PencilBase<T> pencil, Goal goal
         _round.Dispose();
     }
 
-    private bool IsHopeless(int stepsWithoutProgress, int steps)
+    /// <param name="steps">The steps so far.</param>
+    /// <param name="marked">The step at which the residual last halved.</param>
+    /// <param name="halvings">How often it had halved by then.</param>
+    private bool IsHopeless(int steps, int marked, double halvings)
     {
+        // After a long fall, a sudden stall is rounding error in these spaces. Refinement gets past it with new ones.
+        double patience = halvings > 20 ? Math.Max(6, 3 * marked / halvings) : Math.Max(Patience, steps / 2);
         int dimension = Math.Max(_left.Dimension, _right.Dimension), most = Math.Min(MostColumns, engine.Limits.MaxRank / 2);
         tracker.Trouble = dimension > most ? Text.Of($"its Krylov spaces passed {most} columns, half of MaxRank")
-            : stepsWithoutProgress > Math.Max(Patience, steps / 2) ? "its residual stopped falling"
+            : steps - marked > patience ? "its residual stopped falling"
             : null;
         return tracker.Trouble is not null;
     }
@@ -133,18 +139,28 @@ internal sealed class Galerkin<T>(Engine engine, PencilBase<T> pencil, Goal goal
     private bool Expand(int batch, Block<T> left, Block<T> right, PoleChooser leftPoles, PoleChooser rightPoles, double size)
     {
         int before = _left.Dimension + _right.Dimension;
+        double negligible = 1e-3 * goal.Residual / size;
         for (int step = 0; step < batch; step++)
         {
             engine.ThrowIfCancelled();
             (Complex leftPole, Complex rightPole) = (leftPoles.Adaptive, rightPoles.Adaptive);
             engine.Both(
                 4 * pencil.StepCost(_left.Q.Rows, left.Columns),
-                e => left = Continue(e, pencil.Left, _left, left, leftPoles, rightPole),
-                e => right = Continue(e, pencil.Right, _right, right, rightPoles, leftPole));
+                e => left = Continue(e, pencil.Left, _left, Shortened(left, negligible), leftPoles, rightPole),
+                e => right = Continue(e, pencil.Right, _right, Shortened(right, negligible), rightPoles, leftPole));
             if (step > 0)
                 tracker.Record(size / goal.Scale);
         }
         return _left.Dimension + _right.Dimension > before;
+    }
+
+    /// <summary>Without the last rows that hold a negligible share of each column. Every solve would carry them further down.</summary>
+    private static Block<T> Shortened(Block<T> directions, double share)
+    {
+        int rows = 0;
+        for (int j = 0; j < directions.Columns; j++)
+            rows = new Allowance(share * directions.Measure(j).Sum).Keep<T>(directions.Column(j), rows);
+        return directions.Top(rows);
     }
 
     /// <summary>

@@ -76,15 +76,21 @@ public sealed class RandomWalk
     internal RandomWalk Transposed => new((level, phase, i, j) => _steps[phase, level][1 + j, 1 + i]);
 
     /// <summary>
-    /// How decidedly the level drifts in the interior, from 0 to 1. The coefficients of G decay at a rate like its square.
+    /// About the rate at which the coefficients of G decay, up to 1. It is the least |t| for which the equation of the symbols,
+    /// at z = exp t, has lost its two real roots.
     /// </summary>
-    internal double LevelBias
+    internal double DecayOfG
     {
         get
         {
             double[,] steps = _steps[1, 1];
-            double down = steps[0, 0] + steps[0, 1] + steps[0, 2], up = steps[2, 0] + steps[2, 1] + steps[2, 2];
-            return up == down ? 0 : Math.Abs(up - down) / (up + down);
+            double total = steps.Cast<double>().Sum(), t = 1e-9;
+            while (t < 1 && HasRoots(Math.Exp(t)) && HasRoots(Math.Exp(-t)))
+                t *= 1.25;
+            return t;
+
+            bool HasRoots(double z) => 1 - Share(1, z) >= 2 * Math.Sqrt(Share(0, z) * Share(2, z));
+            double Share(int i, double z) => (steps[i, 0] / z + steps[i, 1] + steps[i, 2] * z) / total;
         }
     }
 

@@ -15,8 +15,8 @@ public sealed class StationaryDistribution
     /// <summary>G's error reaches the probabilities multiplied by the time that the chain takes to forget its start.</summary>
     private const double InnerShare = 1.0 / 16;
 
-    /// <summary>With a level that drifts less decidedly than this, a walk is solved along its phase if that is better.</summary>
-    private const double WeakBias = 0.05;
+    /// <summary>If G decays more slowly than this, a walk is solved along its phase where that is better.</summary>
+    private const double SlowDecay = 0.01;
 
     private StationaryDistribution(Solution<double> solution, double[] levels, double[] phases) =>
         (Solution, Level, Phase) = (solution, new(levels), new(phases));
@@ -87,7 +87,7 @@ public sealed class StationaryDistribution
 
         Chain given = Chain.From(engine, blocks, scratch), chain = given;
         given.RequireStable(engine);
-        if (RandomWalk.From(given) is { LevelBias: < WeakBias, Transposed: var other } walk && other.LevelBias > walk.LevelBias)
+        if (RandomWalk.From(given) is { DecayOfG: < SlowDecay, Transposed: var other } walk && other.DecayOfG > walk.DecayOfG)
             chain = Chain.From(engine, [other.Down, other.Local, other.Up, other.Local0, other.Up0], scratch);
 
         var solver = new QuadraticSolver<double>(engine, new(engine, chain.Down, chain.Local, chain.Up), inner, scratch);

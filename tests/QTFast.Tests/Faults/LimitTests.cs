@@ -31,6 +31,7 @@ public sealed class LimitTests
     public void The_default_limits_refuse_what_would_not_fit()
     {
         QtMatrix<double> nearlySingular = Band<double>(-1, 2 + 1e-13, -1), shift = Band<double>(1, 0, 0).Gapped(100_000);
+        var nearlyCritical = new Network(0.6886, 0.8606, 0.9655, 1.1326, 0.2589, 0.2417);
         Action[] cases =
         [
             () => nearlySingular.Inverse(),
@@ -38,6 +39,7 @@ public sealed class LimitTests
             () => Sylvester.Solve(nearlySingular, nearlySingular, s_c),
             () => _ = shift * shift.Transpose(),
             () => QtMatrix.FromSymbol<double>(z => Math.Abs(z.Real), new() { Limits = new() { MaxSymbolLength = 1 << 16 } }),
+            () => Quadratic.Solve(nearlyCritical.Down, nearlyCritical.Local, nearlyCritical.Up),
             () => s_a.Section(int.MaxValue, int.MaxValue),
         ];
         Assert.Multiple(() => Array.ForEach(cases, action => Assert.That(action, Throws.TypeOf<LimitExceededException>())));

@@ -15,6 +15,7 @@ public sealed class StationaryTests
     [TestCase(1, 1, 1.02, 3, 0, 0, TestName = "A first queue near saturation")]
     [TestCase(1, 1, 3, 1.02, 0, 0, TestName = "A second queue near saturation")]
     [TestCase(1e-3, 2, 5, 9, 0.3, 0.01, TestName = "A first queue that is nearly always empty")]
+    [TestCase(5e-5, 0.5, 1e-4, 1, 0, 0, TestName = "A first queue that is far slower than the second")]
     [TestCase(1, 0, 2, 1, 0, 0, TestName = "A second queue that nobody joins")]
     [TestCase(0, 1, 1, 2, 0, 0, TestName = "A first queue that nobody joins")]
     public void Matches_the_product_form_at_the_edges(double l1, double l2, double m1, double m2, double p, double q)

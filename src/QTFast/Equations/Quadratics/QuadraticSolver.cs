@@ -14,6 +14,12 @@ internal sealed class QuadraticSolver<T> where T : unmanaged, INumberBase<T>
     /// <summary>The reach at which cyclic reduction gives up on a symbol that is known to have a branch point.</summary>
     private const int CriticalReach = 1 << 13;
 
+    /// <summary>The length of G's symbol from which Newton, which knows it from the start, beats cyclic reduction.</summary>
+    private const int LongSymbol = 2500;
+
+    /// <summary>About the columns of the sums that a step compresses, where the symbol is long.</summary>
+    private const int WorkingColumns = 160;
+
     private readonly Engine _engine;
     private readonly QuadraticForm<T> _form, _working;
     private readonly SmallRoot<T> _root;
@@ -29,6 +35,11 @@ internal sealed class QuadraticSolver<T> where T : unmanaged, INumberBase<T>
         _tolerance = Math.Max(tolerance, Scalar.Epsilon);
         _root = new(form);
         _symbol = _root.Find(engine, _tolerance / 12, home);
+
+        // Unless everything is triangular and Toeplitz, the iterates have corrections as long as the symbol.
+        int rank = form.Down.Correction.Rank + form.Local.Correction.Rank + form.Up.Correction.Rank;
+        if (rank > 0 || Math.Min(_symbol.Lower, _symbol.Upper) > 0)
+            engine.Limits.RequireFactor<T>(_symbol.Degree, WorkingColumns);
         _process = LevelProcess.Recognise(engine, form, home);
         _isStochastic = _process is { IsConservative: true } && IsRecurrent(_process);
         _isShifted = _isStochastic && _process!.InteriorDrift > _process.Negligible;
@@ -41,16 +52,17 @@ internal sealed class QuadraticSolver<T> where T : unmanaged, INumberBase<T>
     }
 
     /// <summary>
-    /// The best G that was found, and its relative residual. <c>auto</c> tries cyclic reduction, the faster, and then Newton.
+    /// The best G that was found, and its relative residual. <c>auto</c> tries the faster method, and then the other.
     /// </summary>
     /// <exception cref="NotConvergedException">The methods broke down before they had an iterate.</exception>
     public (Qt<T> G, double Residual) Solve(SolverMethod method, Tracker tracker, Workspace into)
     {
         bool critical = _root.BranchPoint is not null;
-        (Qt<T> G, double Residual) best = Attempt(byNewton: !critical && method == SolverMethod.Newton, tracker, into);
+        bool byNewton = !critical && (method == SolverMethod.Auto ? _symbol.Length > LongSymbol : method == SolverMethod.Newton);
+        (Qt<T> G, double Residual) best = Attempt(byNewton, tracker, into);
         if (best.Residual > _tolerance && method == SolverMethod.Auto && !critical && !tracker.IsExhausted)
         {
-            (Qt<T> G, double Residual) other = Attempt(byNewton: true, tracker, into);
+            (Qt<T> G, double Residual) other = Attempt(!byNewton, tracker, into);
             best = other.Residual < best.Residual ? other : best;
         }
         if (_root.BranchPoint is { } z)
