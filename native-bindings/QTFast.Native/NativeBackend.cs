@@ -1,3 +1,4 @@
+using QTFast.Kernels.Managed;
 using QTFast.Native.Dense;
 using QTFast.Native.Loading;
 

@@ -33,7 +33,7 @@ public sealed class Contour
     /// <exception cref="ArgumentException">A corner is not finite, or the polygon has no area.</exception>
     public static Contour Polygon(params ReadOnlySpan<Complex> corners)
     {
-        Finite.Require(corners);
+        Finiteness.Require(corners);
         double area = 0, size = Vectors<Complex>.LargestPart(corners);
         for (int k = 2; k < corners.Length; k++)
             area += (Complex.Conjugate((corners[k - 1] - corners[0]) / size) * ((corners[k] - corners[0]) / size)).Imaginary;

@@ -77,7 +77,7 @@ public sealed partial class FiniteQtMatrix<T>
     {
         if (b.Length != Rows)
             throw new ArgumentException(Text.Of($"b has {b.Length} entries, but the matrix is {Shape}."), nameof(b));
-        Finite.Require(b);
+        Finiteness.Require(b);
         var column = new FiniteQtMatrix<T>(Rows, 1, [], [], new(b, b.Length, 1), new([T.One], 1, 1), context: Context);
         var entries = new T[b.Length];
         Solve(column, cancellation).CopySection(new(entries, entries.Length, 1));

@@ -47,7 +47,7 @@ public static partial class MatrixFunctions
         CancellationToken cancellation = default)
         where T : unmanaged, INumberBase<T>
     {
-        Finite.Require(coefficients);
+        Finiteness.Require(coefficients);
         T[] c = [.. coefficients];
         return new FiniteFunction<T>(
             whole => Polynomial(whole, c, progress, cancellation),

@@ -64,7 +64,7 @@ public static class FiniteQtMatrix
         Block<T> dense = Arrays.ToBlock(entries, scratch);
         RequireSize(dense.Rows, "rows");
         RequireSize(dense.Columns, "columns");
-        Finite.Require<T>(dense, nameof(entries));
+        Finiteness.Require<T>(dense, nameof(entries));
         int exponent = Scaled<T>.ExponentOf([Scalar.From<T>(Matrices<T>.LargestPart(dense))]);
         for (int j = 0; j < dense.Columns; j++)
             Scaled<T>.Shift(dense.Column(j), -exponent);

@@ -76,7 +76,7 @@ public sealed partial class FiniteQtMatrix<T>
                 Text.Of($"A {Shape} matrix cannot take a {x.Rows}×{x.Columns} block to a {y.Rows}×{y.Columns} one."));
         if (y.Data.Overlaps(x.Data))
             throw new ArgumentException("A product cannot overwrite its operand.", nameof(y));
-        Finite.Require(x);
+        Finiteness.Require(x);
         using var scratch = Workspace.Open();
         (FiniteQt<T> unit, int exponent) = Normalised(scratch);
         unit.Times(new Engine(Context), x, y);

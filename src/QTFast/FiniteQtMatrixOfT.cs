@@ -58,8 +58,8 @@ public sealed partial class FiniteQtMatrix<T> where T : unmanaged, INumberBase<T
         RequireFits(z, columns, "columns");
         Context.Limits.RequireRank(w.Columns);
         Context.Limits.RequireFactor<T>(Math.Max(w.Rows, z.Rows), w.Columns);
-        Finite.Require(w);
-        Finite.Require(z);
+        Finiteness.Require(w);
+        Finiteness.Require(z);
 
         LowRank<T> bottom = new(Workspace.Heap.Copy(w), Workspace.Heap.Copy(z));
         _value = new FiniteQt<T>(rows, columns, top.Value.Symbol, top.Value.Correction, bottom).Clipped;

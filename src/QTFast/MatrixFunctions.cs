@@ -94,7 +94,7 @@ public static partial class MatrixFunctions
         where T : unmanaged, INumberBase<T>
     {
         (Engine engine, Tracker tracker) = Start(a, progress, cancellation);
-        Finite.Require(coefficients);
+        Finiteness.Require(coefficients);
         return Polynomials<T>.Evaluate(engine, a, coefficients, tracker);
     }
 

@@ -54,7 +54,7 @@ public static class QtMatrix
         where T : unmanaged, INumberBase<T>
     {
         Scalar.RequireSupported<T>();
-        Finite.Require(entries);
+        Finiteness.Require(entries);
         using var scratch = Workspace.Open();
         var engine = new Engine(context ?? QtContext.Default, cancellation);
         engine.Limits.RequireFactor<T>(entries.Length, 1);

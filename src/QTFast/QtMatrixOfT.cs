@@ -52,11 +52,11 @@ public sealed partial class QtMatrix<T> where T : unmanaged, INumberBase<T>
         Context.Limits.RequireRank(u.Columns);
         Context.Limits.RequireFactor<T>(Math.Max(u.Rows, v.Rows), u.Columns);
         Context.Limits.RequireFactor<T>(limit.Length, 1);
-        Finite.Require(column);
-        Finite.Require(row);
-        Finite.Require(u);
-        Finite.Require(v);
-        Finite.Require(limit);
+        Finiteness.Require(column);
+        Finiteness.Require(row);
+        Finiteness.Require(u);
+        Finiteness.Require(v);
+        Finiteness.Require(limit);
         if (!row.IsEmpty && column[0] != row[0])
         {
             throw new ArgumentException(
@@ -205,7 +205,7 @@ public sealed partial class QtMatrix<T> where T : unmanaged, INumberBase<T>
     {
         const int KeptExactly = 32;
         using var scratch = Workspace.Open();
-        Finite.Require<T>(corner);
+        Finiteness.Require<T>(corner);
         Context.Limits.RequireFactor<T>(Math.Max(corner.Rows, corner.Columns), Math.Min(corner.Rows, corner.Columns));
         Qt<T> exact = new(default, LowRank<T>.FromCorner(corner, scratch));
         if (exact.Correction.Rank <= KeptExactly)

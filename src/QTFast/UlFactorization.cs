@@ -1,5 +1,4 @@
 using QTFast.Algebra;
-using QTFast.Functions;
 using QTFast.Symbols;
 
 namespace QTFast;

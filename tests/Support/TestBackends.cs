@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using QTFast.Kernels.Backends;
+using QTFast.Kernels.Managed;
 using QTFast.Native.Loading;
 using QTFast.Native.Mkl;
 using QTFast.Native.OpenBlas;

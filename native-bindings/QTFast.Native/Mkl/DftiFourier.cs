@@ -1,3 +1,5 @@
+using QTFast.Kernels.Managed;
+
 namespace QTFast.Native.Mkl;
 
 /// <summary>

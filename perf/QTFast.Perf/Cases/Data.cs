@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using QTFast.Kernels.Managed;
 
 namespace QTFast.Perf.Cases;
 

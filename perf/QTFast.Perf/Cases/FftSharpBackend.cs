@@ -1,3 +1,5 @@
+using QTFast.Kernels.Managed;
+
 namespace QTFast.Perf.Cases;
 
 /// <summary>FftSharp's transforms, which take powers of two, with the managed dense routines.</summary>

@@ -1,3 +1,4 @@
+using QTFast.Kernels.Managed;
 using QTFast.Native.Mkl;
 using QTFast.Native.OpenBlas;
 

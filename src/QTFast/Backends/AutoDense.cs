@@ -1,3 +1,5 @@
+using QTFast.Kernels.Managed;
+
 namespace QTFast.Backends;
 
 /// <summary>The dense routines of <see cref="AutoBackend"/>. One with no <see cref="Crossover"/> is always managed.</summary>

@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using QTFast.Kernels.Managed;
 using QTFast.Kernels.Simd;
 using QTFast.Native;
 using QTFast.Native.Loading;

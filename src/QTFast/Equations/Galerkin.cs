@@ -154,7 +154,7 @@ internal sealed class Galerkin<T>(Engine engine, PencilBase<T> pencil, Goal goal
         return _left.Dimension + _right.Dimension > before;
     }
 
-    /// <summary>Without the last rows that hold a negligible share of each column. Every solve would carry them further down.</summary>
+    /// <summary>Without the rows that hold a negligible share of each column, which every solve would carry further.</summary>
     private static Block<T> Shortened(Block<T> directions, double share)
     {
         int rows = 0;

@@ -150,7 +150,7 @@ internal sealed class Contents(Source source)
 
     private void RequireFinite(string key, StoredArray array, ReadOnlySpan<double> parts)
     {
-        if (Finite.FirstBad(parts) is >= 0 and var offset)
+        if (Finiteness.FirstBad(parts) is >= 0 and var offset)
             throw source.Error(array.Place(key, offset), Text.Of($"found {parts[offset]}, but every entry must be finite"));
     }
 

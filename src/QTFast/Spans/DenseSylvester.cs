@@ -25,9 +25,9 @@ public static class DenseSylvester
         Layout.RequireShape(b.Rows, b.Columns, c.Columns, c.Columns, nameof(b));
         Door.RequireApart<T>(a, c);
         Door.RequireApart<T>(b, c);
-        Finite.Require(a);
-        Finite.Require(b);
-        Finite.Require<T>(c);
+        Finiteness.Require(a);
+        Finiteness.Require(b);
+        Finiteness.Require<T>(c);
         if (c.IsEmpty)
             return 0;
 

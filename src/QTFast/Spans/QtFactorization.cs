@@ -65,7 +65,7 @@ public sealed class QtFactorization<T> where T : unmanaged, INumberBase<T>
     public int Solve(ReadOnlyMatrixSpan<T> b, MatrixSpan<T> x)
     {
         Door.RequireSameWidth<T>(b, x);
-        Finite.Require(b);
+        Finiteness.Require(b);
         using var scratch = Workspace.Open();
         Block<T> unit = scratch.Matrix<T>(_lift + b.Rows, b.Columns);
         Span<int> exponents = scratch.Vector<int>(b.Columns);

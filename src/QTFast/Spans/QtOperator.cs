@@ -35,7 +35,7 @@ public static class QtOperator
     public static QtOperator<T> Hankel<T>(ReadOnlySpan<T> entries, QtContext? context = null) where T : unmanaged, INumberBase<T>
     {
         Scalar.RequireSupported<T>();
-        Finite.Require(entries);
+        Finiteness.Require(entries);
         Engine engine = Door.EngineFor(context);
         engine.Limits.RequireSymbolLength(entries.Length);
         using var scratch = Workspace.Open();

@@ -93,9 +93,9 @@ public abstract class QtOperator<T> where T : unmanaged, INumberBase<T>
     private void ApplyScaled(
         T alpha, int exponent, ReadOnlyMatrixSpan<T> x, T beta, MatrixSpan<T> y, bool transpose, bool conjugate)
     {
-        Finite.Require(x);
+        Finiteness.Require(x);
         if (!T.IsZero(beta))
-            Finite.Require<T>(y);
+            Finiteness.Require<T>(y);
         using var scratch = Workspace.Open();
         Block<T> unit = scratch.Matrix<T>(x.Rows, x.Columns), result = scratch.Matrix<T>(y.Rows, y.Columns);
         Span<int> exponents = scratch.Vector<int>(x.Columns);

@@ -34,8 +34,8 @@ public static class Recompression
             throw new ArgumentOutOfRangeException(nameof(method));
         Door.RequireSameWidth<T>(u, v);
         Door.RequireApart<T>(u, v);
-        Finite.Require<T>(u);
-        Finite.Require<T>(v);
+        Finiteness.Require<T>(u);
+        Finiteness.Require<T>(v);
 
         using var scratch = Workspace.Open();
         Engine engine = Door.EngineFor(context);

@@ -1,5 +1,5 @@
-using QTFast.Kernels.Backends;
 using QTFast.Kernels.Dense;
+using QTFast.Kernels.Managed;
 using static QTFast.Kernels.Tests.Dense.Naive;
 
 namespace QTFast.Kernels.Tests.Dense;

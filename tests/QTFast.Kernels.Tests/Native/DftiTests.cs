@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using QTFast.Kernels.Backends;
+using QTFast.Kernels.Managed;
 using QTFast.Native.Loading;
 using QTFast.Native.Mkl;
 

@@ -1,5 +1,4 @@
 using QTFast.Kernels.Sketching;
-using QTFast.Kernels.Tests.Memory;
 
 namespace QTFast.Kernels.Tests.Sketching;
 

@@ -1,6 +1,7 @@
 using QTFast.Backends;
 using QTFast.Kernels;
 using QTFast.Kernels.Backends;
+using QTFast.Kernels.Managed;
 
 namespace QTFast.Tests.Backends;
 

@@ -1,6 +1,5 @@
 using QTFast.Algebra;
 using QTFast.Functions;
-using QTFast.Kernels;
 using QTFast.Tests.Oracles;
 
 namespace QTFast.Tests.Functions;

@@ -111,7 +111,10 @@ internal sealed class WellPosed<T>(Random random, Shape shape) where T : unmanag
                     (radius + Uniform(3, 300)) * Phase(),
                 ];
                 QtMatrix<T> q = Samples.Band<T>(radius / 2, 0, radius / 2);
-                return (WithEigenvalues(Triangle().Plus(radius + 1.3), values), random.Next(2) == 0 ? q : InDisc().Times(radius));
+                QtMatrix<T> p = WithEigenvalues(Triangle().Plus(radius + 1.3), values);
+
+                // At 1e-7 from a curve that is no interval, an eigenvalue would make the solution longer than the limits allow.
+                return (p, random.Next(2) == 0 ? q : InDisc().Times(0.9999 * radius));
             case Shape.ManyOutliers:
                 // The corner is a cyclic shift: eigenvalues all round a circle, with Q's spectrum inside it.
                 int n = random.Next(3, 14);

@@ -1,4 +1,3 @@
-using QTFast.Kernels;
 using QTFast.Spectra;
 using QTFast.Tests.Oracles;
 using static QTFast.Tests.Spectra.Eigenpairs;

@@ -66,7 +66,8 @@ public sealed class FiniteSolveTests<T> : FiniteFixture<T> where T : unmanaged, 
         T[] parabola = Laplacian(n).Solve([.. Enumerable.Repeat(T.One, n)]);
         AssertClose(parabola[n / 2], Number((n / 2 + 1.0) * (n - n / 2) / 2), Scalar.Epsilon * Math.Pow(n, 4) / 8);
         Assert.That(
-            Laplacian(n).TwoNormConditionEstimate(), Is.EqualTo(Math.Pow(Math.Tan(Math.PI / 2 / (n + 1)), -2)).Within(0.2).Percent);
+            Laplacian(n).TwoNormConditionEstimate(),
+            Is.EqualTo(Math.Pow(Math.Tan(Math.PI / 2 / (n + 1)), -2)).Within(0.2).Percent);
     }
 
     [Test]

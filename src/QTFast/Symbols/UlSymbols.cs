@@ -1,6 +1,4 @@
-using QTFast.Symbols;
-
-namespace QTFast.Functions;
+namespace QTFast.Symbols;
 
 /// <summary>
 /// The polynomial factors a(z) = u(z) l(z) of a symbol of any length, where u has no negative powers and l no positive ones.

@@ -1,6 +1,7 @@
+using QTFast.Kernels.Backends;
 using QTFast.Kernels.Fourier;
 
-namespace QTFast.Kernels.Backends;
+namespace QTFast.Kernels.Managed;
 
 /// <summary>The back end that needs nothing installed.</summary>
 internal sealed class ManagedBackend : IBackend

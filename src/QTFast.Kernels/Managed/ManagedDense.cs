@@ -1,6 +1,7 @@
+using QTFast.Kernels.Backends;
 using QTFast.Kernels.Dense;
 
-namespace QTFast.Kernels.Backends;
+namespace QTFast.Kernels.Managed;
 
 /// <summary>Dense linear algebra on our own vector kernels.</summary>
 internal sealed class ManagedDense<T> : IDense<T> where T : unmanaged, INumberBase<T>

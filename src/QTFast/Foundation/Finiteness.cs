@@ -3,7 +3,7 @@ using System.Runtime.CompilerServices;
 namespace QTFast.Foundation;
 
 /// <summary>Refuses NaN and infinity at the door, and says where they are.</summary>
-internal static class Finite
+internal static class Finiteness
 {
     public static void Require<T>(ReadOnlySpan<T> x, [CallerArgumentExpression(nameof(x))] string name = "")
         where T : unmanaged, INumberBase<T>
