@@ -43,8 +43,12 @@ public sealed partial class QtMatrix<T>
         var engine = new Engine(QtContext.Shared(Context, NotNull(b).Context), cancellation);
         Scaled<T> left = Normalised(scratch), right = b.Normalised(scratch);
         double budget = Share * engine.Context.Tolerance * left.Unit.NormEstimate(engine) * right.Unit.NormEstimate(engine);
-        Qt<T> product = QtSum<T>.Product(engine, left.Unit, right.Unit, budget, scratch);
-        return new(product, left.Exponent + right.Exponent, engine.Context);
+
+        // Copying a large product would take a fifth of its time, so it stays where it is formed, unless half is trimmed.
+        int exponent = left.Exponent + right.Exponent;
+        Qt<T> product = QtSum<T>.Product(engine, left.Unit, right.Unit, budget, exponent == 0 ? Workspace.Heap : scratch);
+        bool stays = exponent == 0 && Math.Min(product.Correction.U.Occupancy, product.Correction.V.Occupancy) >= 0.5;
+        return stays ? new(product, engine.Context) : new(product, exponent, engine.Context);
     }
 
     /// <summary>Aᵀ.</summary>

@@ -17,6 +17,9 @@ internal sealed class Partner(Engine mine, Engine theirs) : IThreadPoolWorkItem
     /// </summary>
     private const double WorthWaking = 1_000_000;
 
+    /// <summary>Shorter jobs, coming now and then, gain no more than moving their data to another core costs.</summary>
+    private const double Substantial = 150_000;
+
     /// <summary>How long a thread spins, for the next job or for the end of this one, before it gives its core up.</summary>
     private static readonly TimeSpan s_linger = TimeSpan.FromMicroseconds(500);
 
@@ -41,7 +44,7 @@ internal sealed class Partner(Engine mine, Engine theirs) : IThreadPoolWorkItem
     {
         (_isDone, _failure) = (false, null);
         Interlocked.Exchange(ref _offered, second);
-        Expect(work);
+        Expect(work >= Substantial ? work : 0);
         try
         {
             first(mine);
