@@ -27,6 +27,9 @@ internal sealed class Galerkin<T>(Engine engine, PencilBase<T> pencil, Goal goal
     /// <summary>The dimension at which to give up, because something better is waiting to be tried.</summary>
     public int MostColumns { get; init; } = int.MaxValue;
 
+    /// <summary>Whether the caller measures the result, and solves again for what is left.</summary>
+    public bool IsRefined { get; init; }
+
     public Attempt<T> Solve(LowRank<T> c, PoleChooser leftPoles, PoleChooser rightPoles, Workspace into)
     {
         tracker.Method = "galerkin";
@@ -79,7 +82,7 @@ internal sealed class Galerkin<T>(Engine engine, PencilBase<T> pencil, Goal goal
     private bool IsHopeless(int steps, int marked, double halvings)
     {
         // After a long fall, a sudden stall is rounding error in these spaces. Refinement gets past it with new ones.
-        double patience = halvings > 20 ? Math.Max(6, 3 * marked / halvings) : Math.Max(Patience, steps / 2);
+        double patience = IsRefined && halvings > 20 ? Math.Max(6, 3 * marked / halvings) : Math.Max(Patience, steps / 2);
         int dimension = Math.Max(_left.Dimension, _right.Dimension), most = Math.Min(MostColumns, engine.Limits.MaxRank / 2);
         tracker.Trouble = dimension > most ? Text.Of($"its Krylov spaces passed {most} columns, half of MaxRank")
             : steps - marked > patience ? "its residual stopped falling"

@@ -94,6 +94,7 @@ internal sealed class Methods<T> where T : unmanaged, INumberBase<T>
             using var galerkin = new Galerkin<T>(request.Engine, _pencil, request.Goal, request.Tracker)
             {
                 MostColumns = isLast ? int.MaxValue : MostColumnsOnTrial,
+                IsRefined = request.KeepsSolution,
             };
             Attempt<T> attempt = galerkin.Solve(c, new(Candidates(image.F), left), new(Candidates(image.E), right), into);
             best = attempt.Residual <= best.Residual ? attempt : best;

@@ -119,7 +119,7 @@ internal sealed class Zeros(Determinant f, bool real)
         while (radius < size && !(f.At(end.Value + radius, end).Noise < 1 / Apart))
             radius *= 2;
         (Zero? zero, double error) = (null, double.PositiveInfinity);
-        for (int failures = 0; failures < 6 && radius < size && error > Scalar.Epsilon * size; radius *= zero is null ? 1.5 : 4)
+        for (int failures = 0; failures < 6 && radius < size && error > Scalar.Epsilon * size; radius *= Growth(zero))
         {
             (Complex count, Complex sum, double noise) = Moments(zero?.Roots ?? end.Roots, radius);
             int whole = (int)Math.Round(count.Real);
@@ -135,6 +135,9 @@ internal sealed class Zeros(Determinant f, bool real)
             (zero, error) = (new(centre, whole, zero?.Radius ?? radius), bound);
         }
         return zero;
+
+        // Rounding error falls like the radius to the multiplicity, so long strides would step over the best one.
+        static double Growth(Zero? zero) => zero is null ? 1.5 : zero.Multiplicity > 4 ? 2 : 4;
     }
 
     /// <summary>The number of new zeros in a circle, and their sum from its centre, by the trapezoidal rule.</summary>

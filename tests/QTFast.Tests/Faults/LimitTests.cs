@@ -31,7 +31,7 @@ public sealed class LimitTests
     public void The_default_limits_refuse_what_would_not_fit()
     {
         QtMatrix<double> nearlySingular = Band<double>(-1, 2 + 1e-13, -1), shift = Band<double>(1, 0, 0).Gapped(100_000);
-        var nearlyCritical = new Network(0.6886, 0.8606, 0.9655, 1.1326, 0.2589, 0.2417);
+        var nearlyCritical = new Network(1, 1, 1.0003, 1.0003, 0, 0);
         Action[] cases =
         [
             () => nearlySingular.Inverse(),
