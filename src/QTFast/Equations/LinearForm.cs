@@ -29,11 +29,11 @@ internal sealed record LinearForm<T>(Coupling Coupling, Qt<T> A, Qt<T> B, double
         return Coupling.Right != 0 ? d.Plus(Weight(Coupling.Right), B.Symbol, into) : d.Plus(Weight(Coupling.Constant), into);
     }
 
-    /// <summary>L(X) + C, within <paramref name="budget"/>; or only its correction.</summary>
-    public Qt<T> Defect(Engine engine, in Qt<T> x, in Qt<T> c, double budget, bool correctionOnly, Workspace into)
+    /// <summary>L(X) + C without its symbol, within <paramref name="budget"/>.</summary>
+    public Qt<T> Defect(Engine engine, in Qt<T> x, in Qt<T> c, double budget, Workspace into)
     {
         using var scratch = Workspace.Open();
-        using var sum = new QtSum<T>(engine, Coupling.IsStein ? budget / 2 : budget, correctionOnly);
+        using var sum = new QtSum<T>(engine, Coupling.IsStein ? budget / 2 : budget, correctionOnly: true);
         if (Coupling.IsStein && NormA > 0)
         {
             Qt<T> xb = QtSum<T>.Product(engine, x, B, budget / 2 / (Coupling.Product * NormA), scratch);

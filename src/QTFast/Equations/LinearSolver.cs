@@ -68,7 +68,12 @@ internal sealed class LinearSolver<T> where T : unmanaged, INumberBase<T>
                 break;
             using var scratch = Workspace.Open();
             double aim = Math.Max(tolerance, Scalar.Epsilon) / Math.Pow(4, round);
-            Qt<T> defect = Form.Defect(engine, x, c, aim * scale / 8, correctionOnly: false, scratch);
+
+            // The symbol is kept whole: what was trimmed off it would come back times the condition number.
+            Qt<T> defect = Form.Defect(engine, x, c, aim * scale / 8, scratch) with
+            {
+                Symbol = Form.Multiplier(engine, scratch).Times(engine, x.Symbol, scratch).Plus(T.One, c.Symbol, scratch),
+            };
             Qt<T> change = Approximate(engine, defect, aim, scale, tracker, scratch);
             Qt<T> refined = QtSum<T>.Combine(engine, T.One, x, T.One, change, aim * scale / 2 / Form.Norm, into);
             double before = residual;
@@ -106,7 +111,7 @@ internal sealed class LinearSolver<T> where T : unmanaged, INumberBase<T>
         double symbolFloor = Math.Max(floor, c.Symbol.Norm) / Form.Norm;
         Symbol<T> x = Interpolation<T>.Quotient(engine, c.Symbol, _multiplier, tolerance / 12, symbolFloor, into);
         var goal = new Goal(tolerance, Form.Norm, Math.Max(floor, Form.Norm * x.Norm + c.NormEstimate(engine)));
-        LowRank<T> rest = Form.Defect(engine, new(x), c, goal.Residual / 6, correctionOnly: true, scratch).Correction;
+        LowRank<T> rest = Form.Defect(engine, new(x), c, goal.Residual / 6, scratch).Correction;
         return new(x, _corrections.Solve(engine, rest, goal, tracker, into));
     }
 
