@@ -6,7 +6,7 @@ namespace QTFast.Foundation;
 internal sealed class Engine
 {
     /// <summary>
-    /// The work, in nanoseconds on one core, from which a second thread pays for being woken. From the hand-over and threads
+    /// The work, in nanoseconds on one core, from which a job is offered to a second thread. From the hand-over and threads
     /// benchmarks in perf.
     /// </summary>
     private const double WorthAThread = 50_000;

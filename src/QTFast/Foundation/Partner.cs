@@ -44,16 +44,20 @@ internal sealed class Partner(Engine mine, Engine theirs) : IThreadPoolWorkItem
     {
         (_isDone, _failure) = (false, null);
         Interlocked.Exchange(ref _offered, second);
-        Expect(work >= Substantial ? work : 0);
         try
         {
+            Expect(work >= Substantial ? work : 0);
             first(mine);
         }
-        finally
+        catch
         {
-            if (!TryRunOffered())
+            // The second job is withdrawn, unless it has begun.
+            if (Interlocked.Exchange(ref _offered, null) is null)
                 Wait();
+            throw;
         }
+        if (!TryRunOffered())
+            Wait();
         _failure?.Throw();
     }
 
@@ -100,14 +104,23 @@ internal sealed class Partner(Engine mine, Engine theirs) : IThreadPoolWorkItem
         return true;
     }
 
+    /// <summary>The job is writing to the caller's memory, so even an interrupt must wait for its end.</summary>
     private void Wait()
     {
-        if (Lingers(static partner => partner._isDone))
-            return;
-        lock (_gate)
+        try
         {
-            while (!_isDone)
-                Monitor.Wait(_gate);
+            if (Lingers(static partner => partner._isDone))
+                return;
+            lock (_gate)
+            {
+                while (!_isDone)
+                    Monitor.Wait(_gate);
+            }
+        }
+        catch (ThreadInterruptedException)
+        {
+            Wait();
+            throw;
         }
     }
 }

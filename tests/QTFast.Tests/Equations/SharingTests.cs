@@ -55,6 +55,32 @@ public sealed class SharingTests
         Assert.That(Numbers(Sylvester.Solve(a, b, c, options).X).SequenceEqual(Numbers(x)));
     }
 
+    [Test]
+    public void A_shared_job_has_ended_before_a_failure_or_an_interrupt_gets_out([Values] bool interrupt)
+    {
+        using var begun = new ManualResetEventSlim();
+        (Thread caller, bool ended) = (Thread.CurrentThread, false);
+        var engine = new Foundation.Engine(new() { Threads = 2 });
+        Type expected = interrupt ? typeof(ThreadInterruptedException) : typeof(InvalidOperationException);
+        Assert.Throws(expected, () => engine.Both(1e9, _ => First(), _ => Second()));
+        Assert.That(ended);
+
+        void First()
+        {
+            begun.Wait();
+            if (!interrupt)
+                throw new InvalidOperationException();
+            caller.Interrupt();
+        }
+
+        void Second()
+        {
+            begun.Set();
+            Thread.Sleep(100);
+            ended = true;
+        }
+    }
+
     private static T[] Numbers<T>(QtMatrix<T> a) where T : unmanaged, INumberBase<T> =>
     [
         .. a.Coefficients,
