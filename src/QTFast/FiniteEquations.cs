@@ -1,4 +1,4 @@
-using QTFast.TwoCorners;
+using QTFast.Finite;
 
 namespace QTFast;
 

@@ -1,5 +1,5 @@
 using QTFast.Functions;
-using QTFast.TwoCorners;
+using QTFast.Finite;
 
 namespace QTFast;
 

@@ -1,7 +1,7 @@
 using System.Runtime.CompilerServices;
 using QTFast.Algebra;
 using QTFast.Factors;
-using QTFast.TwoCorners;
+using QTFast.Finite;
 
 namespace QTFast;
 
@@ -61,7 +61,7 @@ public static class FiniteQtMatrix
         Scalar.RequireSupported<T>();
         using var scratch = Workspace.Open();
         var engine = new Engine(context ?? QtContext.Default, cancellation);
-        Block<T> dense = Arrays.ToBlock(entries, scratch);
+        Mat<T> dense = Arrays.ToBlock(entries, scratch);
         RequireSize(dense.Rows, "rows");
         RequireSize(dense.Columns, "columns");
         Finiteness.Require<T>(dense, nameof(entries));
@@ -86,7 +86,7 @@ public static class FiniteQtMatrix
             return new(part, a.Context);
         using var scratch = Workspace.Open();
         a.Context.Limits.RequireFactor<T>(rows, a.Rank + 1);
-        Block<T> ones = scratch.Matrix<T>((int)rows, 1);
+        Mat<T> ones = scratch.Matrix<T>((int)rows, 1);
         ones.Vector.Fill(T.One);
         var terms = new Terms<T>(part.Top);
         terms.Add(T.One, new(ones, whole.Limit.Top((int)Math.Min(columns, whole.Limit.Rows))));

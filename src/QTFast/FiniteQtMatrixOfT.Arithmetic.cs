@@ -1,6 +1,6 @@
 using QTFast.Algebra;
 using QTFast.Factors;
-using QTFast.TwoCorners;
+using QTFast.Finite;
 
 namespace QTFast;
 
@@ -59,7 +59,7 @@ public sealed partial class FiniteQtMatrix<T>
     public T[] Multiply(ReadOnlySpan<T> x)
     {
         using var scratch = Workspace.Open();
-        Block<T> y = FiniteQt<T>.Room(Context.Limits, Rows, 1, scratch);
+        Mat<T> y = FiniteQt<T>.Room(Context.Limits, Rows, 1, scratch);
         Multiply(new(x, x.Length, 1), y);
         return [.. y.Vector];
     }

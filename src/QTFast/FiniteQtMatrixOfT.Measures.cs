@@ -1,4 +1,4 @@
-using QTFast.TwoCorners;
+using QTFast.Finite;
 
 namespace QTFast;
 
@@ -48,8 +48,8 @@ public sealed partial class FiniteQtMatrix<T>
         T trace = Scalar.Scale(_value.Symbol[0], Math.Min(Rows, Columns));
         foreach (Patch<T> corner in (ReadOnlySpan<Patch<T>>)[_value.TopPatch, _value.BottomPatch])
         {
-            (Block<T> u, Block<T> v) =
-                (corner.U.Within(corner.V.Start, corner.V.End).Block, corner.V.Within(corner.U.Start, corner.U.End).Block);
+            (Mat<T> u, Mat<T> v) =
+                (corner.U.Within(corner.V.Start, corner.V.End).Entries, corner.V.Within(corner.U.Start, corner.U.End).Entries);
             for (int k = 0; k < u.Columns; k++)
                 trace += Vectors<T>.Dot(u.Column(k), v.Column(k));
         }

@@ -1,7 +1,7 @@
 using System.Runtime.CompilerServices;
 using QTFast.Algebra;
 using QTFast.Factors;
-using QTFast.TwoCorners;
+using QTFast.Finite;
 
 namespace QTFast;
 
@@ -158,7 +158,7 @@ public sealed partial class FiniteQtMatrix<T> where T : unmanaged, INumberBase<T
         RequireRange(firstRow, rows, Rows);
         RequireRange(firstColumn, columns, Columns);
         using var scratch = Workspace.Open();
-        Block<T> section = FiniteQt<T>.Room(Context.Limits, rows, columns, scratch);
+        Mat<T> section = FiniteQt<T>.Room(Context.Limits, rows, columns, scratch);
         CopySection(section, firstRow, firstColumn);
         return Arrays.From(section);
     }
@@ -191,7 +191,7 @@ public sealed partial class FiniteQtMatrix<T> where T : unmanaged, INumberBase<T
     public FiniteQtMatrix<T> WithTop(T[,] u, T[,] v)
     {
         using var scratch = Workspace.Open();
-        (Block<T> left, Block<T> right) = (Arrays.ToBlock(u, scratch), Arrays.ToBlock(v, scratch));
+        (Mat<T> left, Mat<T> right) = (Arrays.ToBlock(u, scratch), Arrays.ToBlock(v, scratch));
         return new(Rows, Columns, ToeplitzColumn(), ToeplitzRow(), left, right, W, Z, Context);
     }
 
@@ -200,7 +200,7 @@ public sealed partial class FiniteQtMatrix<T> where T : unmanaged, INumberBase<T
     public FiniteQtMatrix<T> WithBottom(T[,] w, T[,] z)
     {
         using var scratch = Workspace.Open();
-        (Block<T> left, Block<T> right) = (Arrays.ToBlock(w, scratch), Arrays.ToBlock(z, scratch));
+        (Mat<T> left, Mat<T> right) = (Arrays.ToBlock(w, scratch), Arrays.ToBlock(z, scratch));
         return new(Rows, Columns, ToeplitzColumn(), ToeplitzRow(), U, V, left, right, Context);
     }
 
@@ -225,7 +225,7 @@ public sealed partial class FiniteQtMatrix<T> where T : unmanaged, INumberBase<T
     public FiniteQtMatrix<Complex> ToComplex() =>
         this as FiniteQtMatrix<Complex> ?? new(_value.Map(part => part.ToComplex(Workspace.Heap)), Context);
 
-    internal FiniteQtMatrix<T> WithCorner(Block<T> corner, bool bottom)
+    internal FiniteQtMatrix<T> WithCorner(Mat<T> corner, bool bottom)
     {
         if (corner.Rows > Rows || corner.Columns > Columns)
             throw new ArgumentException(

@@ -35,12 +35,12 @@ public sealed class FiniteSolution<T> where T : unmanaged, INumberBase<T>
 
     /// <summary>The solution, if it meets the tolerance of the context that X carries.</summary>
     /// <exception cref="FiniteNotConvergedException{T}">It does not.</exception>
-    internal static FiniteSolution<T> Conclude(Tracker tracker, FiniteQtMatrix<T> x, double residual)
+    internal static FiniteSolution<T> Conclude(IterationLog log, FiniteQtMatrix<T> x, double residual)
     {
-        (FiniteSolution<T> solution, double tolerance) = (new(x, residual, tracker.History, tracker.Method), x.Context.Tolerance);
+        (FiniteSolution<T> solution, double tolerance) = (new(x, residual, log.History, log.Method), x.Context.Tolerance);
         return residual <= tolerance
             ? solution
-            : throw new FiniteNotConvergedException<T>(tracker.Failure(residual, tolerance), solution);
+            : throw new FiniteNotConvergedException<T>(log.Failure(residual, tolerance), solution);
     }
 }
 

@@ -31,8 +31,8 @@ public static partial class Linear
     private static Solution<T> Divide<T>(QtMatrix<T> a, QtMatrix<T> b, bool onLeft, CancellationToken cancellation)
         where T : unmanaged, INumberBase<T>
     {
-        using var home = Workspace.Open();
+        using var owner = Workspace.Open();
         var engine = new Engine(QtContext.Shared(QtMatrix<T>.NotNull(a).Context, QtMatrix<T>.NotNull(b).Context), cancellation);
-        return PreparedSolver<T>.OneSided(a, onLeft, engine, home).Solve(b, cancellation);
+        return PreparedSolver<T>.OneSided(a, onLeft, engine, owner).Solve(b, cancellation);
     }
 }

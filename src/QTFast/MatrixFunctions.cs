@@ -25,9 +25,9 @@ public static partial class MatrixFunctions
         QtMatrix<T> a, IProgress<Iteration>? progress = null, CancellationToken cancellation = default)
         where T : unmanaged, INumberBase<T>
     {
-        (Engine engine, Tracker tracker) = Start(a, progress, cancellation);
-        using var home = Workspace.Open();
-        return new Exponential<T>(engine, a.Normalised(home), home).Solve(tracker);
+        (Engine engine, IterationLog log) = Start(a, progress, cancellation);
+        using var owner = Workspace.Open();
+        return new Exponential<T>(engine, a.Normalised(owner), owner).Solve(log);
     }
 
     /// <summary>
@@ -42,13 +42,13 @@ public static partial class MatrixFunctions
         QtMatrix<T> a, IProgress<Iteration>? progress = null, CancellationToken cancellation = default)
         where T : unmanaged, INumberBase<T>
     {
-        (Engine engine, Tracker tracker) = Start(a, progress, cancellation);
-        using var home = Workspace.Open();
-        (Scaled<T> scaled, SquareRoot<T> f) = (a.Normalised(home), new());
-        tracker.Method = f.Method;
+        (Engine engine, IterationLog log) = Start(a, progress, cancellation);
+        using var owner = Workspace.Open();
+        (Scaled<T> scaled, SquareRoot<T> f) = (a.Normalised(owner), new());
+        log.Method = f.Method;
         return scaled.Exponent == Scaled<T>.ZeroExponent
-            ? tracker.Conclude(a, 0)
-            : new CutIntegral<T>(engine, f, scaled, tracker, home).Solve();
+            ? log.Conclude(a, 0)
+            : new CutIntegral<T>(engine, f, scaled, log, owner).Solve();
     }
 
     /// <summary>
@@ -62,9 +62,9 @@ public static partial class MatrixFunctions
         QtMatrix<T> a, IProgress<Iteration>? progress = null, CancellationToken cancellation = default)
         where T : unmanaged, INumberBase<T>
     {
-        (Engine engine, Tracker tracker) = Start(a, progress, cancellation);
-        using var home = Workspace.Open();
-        return new CutIntegral<T>(engine, new Logarithm<T>(), a.Normalised(home), tracker, home).Solve();
+        (Engine engine, IterationLog log) = Start(a, progress, cancellation);
+        using var owner = Workspace.Open();
+        return new CutIntegral<T>(engine, new Logarithm<T>(), a.Normalised(owner), log, owner).Solve();
     }
 
     /// <summary>
@@ -77,8 +77,8 @@ public static partial class MatrixFunctions
         QtMatrix<T> a, int n, IProgress<Iteration>? progress = null, CancellationToken cancellation = default)
         where T : unmanaged, INumberBase<T>
     {
-        (Engine engine, Tracker tracker) = Start(a, progress, cancellation);
-        return Polynomials<T>.Power(engine, a, n, tracker, cancellation);
+        (Engine engine, IterationLog log) = Start(a, progress, cancellation);
+        return Polynomials<T>.Power(engine, a, n, log, cancellation);
     }
 
     /// <summary>
@@ -93,9 +93,9 @@ public static partial class MatrixFunctions
         CancellationToken cancellation = default)
         where T : unmanaged, INumberBase<T>
     {
-        (Engine engine, Tracker tracker) = Start(a, progress, cancellation);
+        (Engine engine, IterationLog log) = Start(a, progress, cancellation);
         Finiteness.Require(coefficients);
-        return Polynomials<T>.Evaluate(engine, a, coefficients, tracker);
+        return Polynomials<T>.Evaluate(engine, a, coefficients, log);
     }
 
     /// <summary>
@@ -124,13 +124,13 @@ public static partial class MatrixFunctions
         CancellationToken cancellation = default)
         where T : unmanaged, INumberBase<T>
     {
-        (Engine engine, Tracker tracker) = Start(a, progress, cancellation);
+        (Engine engine, IterationLog log) = Start(a, progress, cancellation);
         ArgumentNullException.ThrowIfNull(f);
-        using var home = Workspace.Open();
-        return new ContourIntegral<T>(engine, a.Normalised(home), f, contour, tracker, home).Solve();
+        using var owner = Workspace.Open();
+        return new ContourIntegral<T>(engine, a.Normalised(owner), f, contour, log, owner).Solve();
     }
 
-    private static (Engine, Tracker) Start<T>(QtMatrix<T> a, IProgress<Iteration>? progress, CancellationToken cancellation)
+    private static (Engine, IterationLog) Start<T>(QtMatrix<T> a, IProgress<Iteration>? progress, CancellationToken cancellation)
         where T : unmanaged, INumberBase<T>
     {
         ArgumentNullException.ThrowIfNull(a);

@@ -58,7 +58,7 @@ public static class QtMatrix
         using var scratch = Workspace.Open();
         var engine = new Engine(context ?? QtContext.Default, cancellation);
         engine.Limits.RequireFactor<T>(entries.Length, 1);
-        Block<T> unit = scratch.Copy(entries);
+        Mat<T> unit = scratch.Copy(entries);
         int exponent = Scaled<T>.ExponentOf(entries);
         Scaled<T>.Shift(unit.Vector, -exponent);
         double budget = engine.Context.Tolerance / 16 * Vectors<T>.Measure(unit.Vector).Sum;

@@ -14,8 +14,8 @@ public sealed partial class QtMatrix<T>
         using var scratch = Workspace.Open();
         var engine = new Engine(Context);
         (Scaled<T> a, Scaled<T> column) = (Normalised(scratch), AsColumn(x).Normalised(scratch));
-        (Block<T> u, Block<T> v) = (column.Unit.Correction.U, column.Unit.Correction.V);
-        Block<T> product = u.IsEmpty ? default : new PlannedQt<T>(engine, a.Unit, scratch).Times(engine, u, scratch);
+        (Mat<T> u, Mat<T> v) = (column.Unit.Correction.U, column.Unit.Correction.V);
+        Mat<T> product = u.IsEmpty ? default : new PlannedQt<T>(engine, a.Unit, scratch).Times(engine, u, scratch);
         return new QtMatrix<T>(new(default, new(product, v)), a.Exponent + column.Exponent, Context).FirstColumn();
     }
 

@@ -64,7 +64,7 @@ public sealed partial class QtMatrix<T> where T : unmanaged, INumberBase<T>
         }
 
         Workspace heap = Workspace.Heap;
-        Block<T> limitRow = heap.Copy(limit.ContainsAnyExcept(T.Zero) ? limit : default);
+        Mat<T> limitRow = heap.Copy(limit.ContainsAnyExcept(T.Zero) ? limit : default);
         _value = new(Symbol<T>.FromSides(column, row, heap), new(heap.Copy(u), heap.Copy(v)), limitRow);
         _survey = Scaled<T>.Survey(_value);
     }
@@ -155,7 +155,7 @@ public sealed partial class QtMatrix<T> where T : unmanaged, INumberBase<T>
         double bytes = 8.0 * Scalar.Parts<T>() * rows * columns;
         Limits.Require(bytes, Context.Limits.MaxFactorBytes, "bytes in a section", nameof(Limits.MaxFactorBytes));
         using var scratch = Workspace.Open();
-        Block<T> section = scratch.Matrix<T>(rows, columns);
+        Mat<T> section = scratch.Matrix<T>(rows, columns);
         CopySection(section, firstRow, firstColumn);
         return Arrays.From(section);
     }
@@ -201,7 +201,7 @@ public sealed partial class QtMatrix<T> where T : unmanaged, INumberBase<T>
     /// <summary>The same matrix with complex entries.</summary>
     public QtMatrix<Complex> ToComplex() => this as QtMatrix<Complex> ?? new(_value.ToComplex(Workspace.Heap), Context);
 
-    internal QtMatrix<T> WithCorner(Block<T> corner)
+    internal QtMatrix<T> WithCorner(Mat<T> corner)
     {
         const int KeptExactly = 32;
         using var scratch = Workspace.Open();

@@ -27,7 +27,7 @@ public static class Quadratic
         using var scratch = Workspace.Open();
         var problem = new Problem<T>(down, local, up, options ?? SolverOptions.Default, scratch, cancellation);
         (Qt<T> g, double residual) = problem.Solve(problem.Engine.Context.Tolerance, scratch);
-        return problem.Tracker.Conclude(new QtMatrix<T>(g, problem.Exponent, problem.Engine.Context), residual);
+        return problem.IterationLog.Conclude(new QtMatrix<T>(g, problem.Exponent, problem.Engine.Context), residual);
     }
 
     /// <summary>The rate matrix R = −A₁ (A₀ + A₁ G)⁻¹, which solves A₁ + R A₀ + R² A₋₁ = 0.</summary>
@@ -48,10 +48,10 @@ public static class Quadratic
             (Qt<T> g, double reached) = problem.Solve(inner, scratch);
             Qt<T> k = form.Factor(engine, g, inner / 8 * form.NormLocal, scratch);
             var divider = LinearSolver<T>.RightSided(engine, k, scratch);
-            Qt<T> r = divider.Solve(engine, form.Up, inner, new Tracker(1), scratch).X;
+            Qt<T> r = divider.Solve(engine, form.Up, inner, new IterationLog(1), scratch).X;
             double residual = form.DualResidual(engine, r, tolerance);
             if (residual <= tolerance || reached > inner || inner <= Scalar.Epsilon)
-                return problem.Tracker.Conclude(new QtMatrix<T>(r, -problem.Exponent, engine.Context), residual);
+                return problem.IterationLog.Conclude(new QtMatrix<T>(r, -problem.Exponent, engine.Context), residual);
             inner = Math.Max(inner * tolerance / residual / 8, Scalar.Epsilon);
         }
     }
@@ -63,15 +63,15 @@ public static class Quadratic
 
         public Problem(
             QtMatrix<T> down, QtMatrix<T> local, QtMatrix<T> up,
-            SolverOptions options, Workspace home, CancellationToken cancellation)
+            SolverOptions options, Workspace owner, CancellationToken cancellation)
         {
             ArgumentNullException.ThrowIfNull(down);
             ArgumentNullException.ThrowIfNull(local);
             ArgumentNullException.ThrowIfNull(up);
             Engine = new(options.ContextFor(down, local, up), cancellation);
             _method = MethodOf(options);
-            Tracker = new(Engine.Limits.MaxIterations, options.Progress);
-            Scaled<T> a = down.Normalised(home), b = local.Normalised(home), c = up.Normalised(home);
+            IterationLog = new(Engine.Limits.MaxIterations, options.Progress);
+            Scaled<T> a = down.Normalised(owner), b = local.Normalised(owner), c = up.Normalised(owner);
             // A rescaled unknown would hide that the blocks are rates, so it is kept for when it is needed.
             int size = Math.Min(a.Exponent - b.Exponent, (a.Exponent - c.Exponent) / 2);
             Exponent = Math.Abs(size) is > 64 and < -Scaled<T>.ZeroExponent / 4 ? size : 0;
@@ -81,12 +81,12 @@ public static class Quadratic
 
             Qt<T> Weighted(in Scaled<T> block) => block.Exponent == common
                 ? block.Unit
-                : block.Unit.Scaled(Scalar.From<T>(Math.ScaleB(1, Math.Max(block.Exponent - common, -400))), home);
+                : block.Unit.Scaled(Scalar.From<T>(Math.ScaleB(1, Math.Max(block.Exponent - common, -400))), owner);
         }
 
         public Engine Engine { get; }
 
-        public Tracker Tracker { get; }
+        public IterationLog IterationLog { get; }
 
         public QuadraticForm<T> Form { get; }
 
@@ -95,10 +95,10 @@ public static class Quadratic
         public (Qt<T> G, double Residual) Solve(double tolerance, Workspace into)
         {
             Engine.ThrowIfCancelled();
-            Tracker.Method = _method == SolverMethod.CyclicReduction ? "cyclic-reduction" : "newton";
+            IterationLog.Method = _method == SolverMethod.CyclicReduction ? "cyclic-reduction" : "newton";
             if (Form.NormDown == 0)
                 return (default, 0);
-            return new QuadraticSolver<T>(Engine, Form, tolerance, into).Solve(_method, Tracker, into);
+            return new QuadraticSolver<T>(Engine, Form, tolerance, into).Solve(_method, IterationLog, into);
         }
     }
 

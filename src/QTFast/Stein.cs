@@ -17,9 +17,9 @@ public static partial class Stein
         ArgumentNullException.ThrowIfNull(n);
         ArgumentNullException.ThrowIfNull(c);
         options ??= SolverOptions.Default;
-        using var home = Workspace.Open();
+        using var owner = Workspace.Open();
         var engine = new Engine(options.ContextFor(m, n, c), cancellation);
-        return PreparedSolver<T>.Stein(m, n, options, engine, home).Solve(c, cancellation);
+        return PreparedSolver<T>.Stein(m, n, options, engine, owner).Solve(c, cancellation);
     }
 
     /// <summary>Analyses the equation once, for many constant terms.</summary>

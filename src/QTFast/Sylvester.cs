@@ -17,9 +17,9 @@ public static partial class Sylvester
         ArgumentNullException.ThrowIfNull(b);
         ArgumentNullException.ThrowIfNull(c);
         options ??= SolverOptions.Default;
-        using var home = Workspace.Open();
+        using var owner = Workspace.Open();
         var engine = new Engine(options.ContextFor(a, b, c), cancellation);
-        return PreparedSolver<T>.Sylvester(a, b, options, engine, home).Solve(c, cancellation);
+        return PreparedSolver<T>.Sylvester(a, b, options, engine, owner).Solve(c, cancellation);
     }
 
     /// <summary>Analyses the equation once, for many constant terms.</summary>

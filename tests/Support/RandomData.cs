@@ -11,6 +11,6 @@ internal static class RandomData
     public static T[] Vector<T>(this Random random, int length) where T : unmanaged =>
         [.. Enumerable.Range(0, length).Select(_ => random.Number<T>())];
 
-    public static Block<T> Block<T>(this Random random, int rows, int columns) where T : unmanaged =>
+    public static Mat<T> Mat<T>(this Random random, int rows, int columns) where T : unmanaged =>
         Workspace.Heap.Copy(new ReadOnlyMatrixSpan<T>(random.Vector<T>(rows * columns), rows, columns));
 }

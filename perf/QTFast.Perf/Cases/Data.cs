@@ -9,7 +9,7 @@ internal static class Data
     public static string Kind<T>() => Scalar.IsComplex<T>() ? "complex" : "real";
 
     /// <summary>A block laid out as a workspace would lay it out.</summary>
-    public static Block<T> Zeros<T>(int rows, int columns) where T : unmanaged
+    public static Mat<T> Zeros<T>(int rows, int columns) where T : unmanaged
     {
         int stride = Workspace.Heap.Matrix<T>(rows, Math.Min(columns, 2)).Stride;
         double[] array = GC.AllocateArray<double>(stride * columns * Scalar.Parts<T>() + 7, pinned: true);
@@ -17,11 +17,11 @@ internal static class Data
     }
 
     /// <summary>Parts uniform in (−1, 1).</summary>
-    public static Block<T> Noise<T>(int rows, int columns, int seed) where T : unmanaged =>
-        new Random(seed).Block<T>(rows, columns).CopiedTo(Zeros<T>(rows, columns));
+    public static Mat<T> Noise<T>(int rows, int columns, int seed) where T : unmanaged =>
+        new Random(seed).Mat<T>(rows, columns).CopiedTo(Zeros<T>(rows, columns));
 
     /// <summary>Copies a block to the corner of another, and returns that corner.</summary>
-    public static Block<T> CopiedTo<T>(this Block<T> from, Block<T> to) where T : unmanaged
+    public static Mat<T> CopiedTo<T>(this Mat<T> from, Mat<T> to) where T : unmanaged
     {
         to = to.Slice(0, 0, from.Rows, from.Columns);
         from.Span.CopyTo(to);
@@ -29,9 +29,9 @@ internal static class Data
     }
 
     /// <summary>Orthonormal columns, drawn evenly from all such.</summary>
-    public static Block<double> Orthonormal(Random random, int rows, int columns)
+    public static Mat<double> Orthonormal(Random random, int rows, int columns)
     {
-        Block<double> q = Zeros<double>(rows, columns);
+        Mat<double> q = Zeros<double>(rows, columns);
         for (int j = 0; j < columns; j++)
         {
             foreach (ref double entry in q.Column(j))

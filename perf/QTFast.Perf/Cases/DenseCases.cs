@@ -41,15 +41,15 @@ internal static class DenseCases
         (d, n) => BartelsStewart(d.Real, n), (d, n) => BartelsStewart(d.Complex, n), largest: 128);
 
     /// <summary>Noise, moved along the real axis until its spectrum is well clear of zero.</summary>
-    public static Block<T> Shifted<T>(int n, int seed) where T : unmanaged, INumberBase<T>
+    public static Mat<T> Shifted<T>(int n, int seed) where T : unmanaged, INumberBase<T>
     {
-        Block<T> a = Data.Noise<T>(n, n, seed);
+        Mat<T> a = Data.Noise<T>(n, n, seed);
         for (int i = 0; i < n; i++)
             a[i, i] += Scalar.From<T>(2 * Math.Sqrt(n));
         return a;
     }
 
-    public static double SylvesterError<T>(Block<T> a, Block<T> b, Block<T> c, Block<T> x) where T : unmanaged
+    public static double SylvesterError<T>(Mat<T> a, Mat<T> b, Mat<T> c, Mat<T> x) where T : unmanaged
     {
         Complex[] p = Plain.Probe(x.Columns), constant = c.Times(p);
         return Plain.Size(a.Times(x.Times(p)).Plus(x.Times(b.Times(p))).Plus(constant)) / Plain.Size(constant);
@@ -79,8 +79,8 @@ internal static class DenseCases
 
     private static Trial Multiply<T>(IDense<T> dense, int rows, int inner, int columns, Op op) where T : unmanaged, INumberBase<T>
     {
-        Block<T> a = op == Op.None ? Data.Noise<T>(rows, inner, seed: 1) : Data.Noise<T>(inner, rows, seed: 1);
-        Block<T> b = Data.Noise<T>(inner, columns, seed: 2), c = Data.Zeros<T>(rows, columns);
+        Mat<T> a = op == Op.None ? Data.Noise<T>(rows, inner, seed: 1) : Data.Noise<T>(inner, rows, seed: 1);
+        Mat<T> b = Data.Noise<T>(inner, columns, seed: 2), c = Data.Zeros<T>(rows, columns);
         Complex[] p = Plain.Probe(columns);
         return new(
             () => dense.Multiply(T.One, a, op, b, Op.None, T.Zero, c), () => Plain.Distance(c.Times(p), a.Times(b.Times(p), op)));
@@ -88,14 +88,14 @@ internal static class DenseCases
 
     private static Trial Orthogonalise<T>(IDense<T> dense, int n) where T : unmanaged, INumberBase<T>
     {
-        Block<T> a = Data.Noise<T>(16 * n, n, seed: 1), q = Data.Zeros<T>(16 * n, n), r = Data.Zeros<T>(n, n);
+        Mat<T> a = Data.Noise<T>(16 * n, n, seed: 1), q = Data.Zeros<T>(16 * n, n), r = Data.Zeros<T>(n, n);
         Complex[] p = Plain.Probe(n);
         return new(() => dense.Qr(a.CopiedTo(q), r), () => Plain.Distance(q.Times(r.Times(p)), a.Times(p)) + Plain.Skew(q));
     }
 
     private static Trial Decompose<T>(IDense<T> dense, int n) where T : unmanaged, INumberBase<T>
     {
-        Block<T> a = Data.Noise<T>(n, n, seed: 1), u = Data.Zeros<T>(n, n), v = Data.Zeros<T>(n, n);
+        Mat<T> a = Data.Noise<T>(n, n, seed: 1), u = Data.Zeros<T>(n, n), v = Data.Zeros<T>(n, n);
         (double[] s, Complex[] p) = (new double[n], Plain.Probe(n));
         return new(
             () => dense.Svd(a, s, u, v),
@@ -105,8 +105,8 @@ internal static class DenseCases
 
     private static Trial Solve<T>(IDense<T> dense, int n) where T : unmanaged, INumberBase<T>
     {
-        Block<T> a = Shifted<T>(n, seed: 1), b = Data.Noise<T>(n, 16, seed: 2);
-        Block<T> lu = Data.Zeros<T>(n, n), x = Data.Zeros<T>(n, 16);
+        Mat<T> a = Shifted<T>(n, seed: 1), b = Data.Noise<T>(n, 16, seed: 2);
+        Mat<T> lu = Data.Zeros<T>(n, n), x = Data.Zeros<T>(n, 16);
         (int[] pivots, Complex[] p) = (new int[n], Plain.Probe(16));
         return new(Run, () => Plain.Distance(a.Times(x.Times(p)), b.Times(p)));
 
@@ -119,7 +119,7 @@ internal static class DenseCases
 
     private static Trial Triangularise<T>(IDense<T> dense, int n) where T : unmanaged, INumberBase<T>
     {
-        Block<T> a = Data.Noise<T>(n, n, seed: 1), s = Data.Zeros<T>(n, n), q = Data.Zeros<T>(n, n);
+        Mat<T> a = Data.Noise<T>(n, n, seed: 1), s = Data.Zeros<T>(n, n), q = Data.Zeros<T>(n, n);
         (Complex[] values, Complex[] p) = (new Complex[n], Plain.Probe(n));
         return new(
             () => dense.Schur(a.CopiedTo(s), q, values),
@@ -128,20 +128,20 @@ internal static class DenseCases
 
     private static Trial Spectrum<T>(IDense<T> dense, int n) where T : unmanaged, INumberBase<T>
     {
-        Block<T> a = Data.Noise<T>(n, n, seed: 1), s = Data.Zeros<T>(n, n);
+        Mat<T> a = Data.Noise<T>(n, n, seed: 1), s = Data.Zeros<T>(n, n);
         var values = new Complex[n];
         return new(() => dense.Schur(a.CopiedTo(s), default, values), () => TraceError(a, values));
     }
 
     private static Trial BartelsStewart<T>(IDense<T> dense, int n) where T : unmanaged, INumberBase<T>
     {
-        Block<T> a = Shifted<T>(n, seed: 1), b = Shifted<T>(n, seed: 2);
-        Block<T> c = Data.Noise<T>(n, n, seed: 3), x = Data.Zeros<T>(n, n);
+        Mat<T> a = Shifted<T>(n, seed: 1), b = Shifted<T>(n, seed: 2);
+        Mat<T> c = Data.Noise<T>(n, n, seed: 3), x = Data.Zeros<T>(n, n);
         (Complex[] ofA, Complex[] ofB) = (new Complex[n], new Complex[n]);
         return new(() => DenseSylvester<T>.Solve(dense, a, b, c.CopiedTo(x), ofA, ofB), () => SylvesterError(a, b, c, x));
     }
 
-    private static double TraceError<T>(Block<T> a, Complex[] values) where T : unmanaged, INumberBase<T>
+    private static double TraceError<T>(Mat<T> a, Complex[] values) where T : unmanaged, INumberBase<T>
     {
         (Complex first, Complex second) = (0, 0);
         for (int i = 0; i < a.Rows; i++)

@@ -46,7 +46,7 @@ internal static class FactorCases
     private static Trial Textbook(IDense<double> dense, int rows, int rank)
     {
         LowRank<double> given = Redundant(rows, rank), result = new(Tall(rank / 2), Tall(rank / 2));
-        Block<double> qu = Tall(rank), qv = Tall(rank), ru = Square(), rv = Square(), core = Square(), p = Square(), z = Square();
+        Mat<double> qu = Tall(rank), qv = Tall(rank), ru = Square(), rv = Square(), core = Square(), p = Square(), z = Square();
         double[] values = new double[rank];
         return new(Run, () => Error(result, given));
 
@@ -62,9 +62,9 @@ internal static class FactorCases
             dense.Multiply(1, qv, Op.None, z.SliceColumns(0, result.Rank), Op.None, 0, result.V);
         }
 
-        Block<double> Tall(int columns) => Data.Zeros<double>(rows, columns);
+        Mat<double> Tall(int columns) => Data.Zeros<double>(rows, columns);
 
-        Block<double> Square() => Data.Zeros<double>(rank, rank);
+        Mat<double> Square() => Data.Zeros<double>(rank, rank);
     }
 
     /// <summary>
@@ -73,8 +73,8 @@ internal static class FactorCases
     private static LowRank<double> Redundant(int rows, int rank)
     {
         var (random, engine) = (new Random(rows), new Engine(QtContext.Default));
-        Block<double> u = Data.Orthonormal(random, rows, rank), v = Data.Orthonormal(random, rows, rank);
-        Block<double> mix = Data.Orthonormal(random, rank, rank);
+        Mat<double> u = Data.Orthonormal(random, rows, rank), v = Data.Orthonormal(random, rows, rank);
+        Mat<double> mix = Data.Orthonormal(random, rank, rank);
         for (int k = 0; k < rank; k++)
             Vectors<double>.Scale(k < rank / 2 ? Math.Pow(1e-8, k / (rank / 2 - 1.0)) : 1e-17, u.Column(k), u.Column(k));
         return new(engine.Product(u, mix, Workspace.Heap), engine.Product(v, mix, Workspace.Heap));
@@ -88,8 +88,8 @@ internal static class FactorCases
         {
             var engine = new Engine(QtContext.Default);
             QtMatrix<double> a = Workload.Decaying<double>(new(n), n + 1, diagonal: 0, rows: 0, rank: 0);
-            Block<double> f = Workspace.Heap.Copy<double>(a.ToeplitzColumn().AsSpan(1));
-            Block<double> g = Workspace.Heap.Copy<double>(a.ToeplitzRow().AsSpan(1));
+            Mat<double> f = Workspace.Heap.Copy<double>(a.ToeplitzColumn().AsSpan(1));
+            Mat<double> g = Workspace.Heap.Copy<double>(a.ToeplitzRow().AsSpan(1));
             LowRank<double> result = default;
             return new(Run, () => Error(result, new(Whole(f), Whole(g))));
 
@@ -101,9 +101,9 @@ internal static class FactorCases
             }
         }
 
-        Block<double> Whole(Block<double> entries)
+        Mat<double> Whole(Mat<double> entries)
         {
-            Block<double> h = Data.Zeros<double>(n, n);
+            Mat<double> h = Data.Zeros<double>(n, n);
             for (int j = 0; j < n; j++)
                 entries.Vector[j..].CopyTo(h.Column(j));
             return h;

@@ -16,15 +16,15 @@ internal static class FourierCases
     private static Trial OfReal(QtContext context, int n)
     {
         IFourier fourier = context.Backend.Routines.Fourier;
-        Block<double> x = Data.Noise<double>(n, 1, seed: 1);
-        Block<Complex> y = Data.Zeros<Complex>(n / 2 + 1, 1);
+        Mat<double> x = Data.Noise<double>(n, 1, seed: 1);
+        Mat<Complex> y = Data.Zeros<Complex>(n / 2 + 1, 1);
         return new(() => fourier.Forward(x.Vector, y.Vector), () => Error(x.Convert<double, Complex>(Workspace.Heap), y));
     }
 
     private static Trial OfComplex(QtContext context, int n)
     {
         IFourier fourier = context.Backend.Routines.Fourier;
-        Block<Complex> x = Data.Noise<Complex>(n, 1, seed: 1), y = Data.Zeros<Complex>(n, 1);
+        Mat<Complex> x = Data.Noise<Complex>(n, 1, seed: 1), y = Data.Zeros<Complex>(n, 1);
         return new(Run, () => Error(x, y));
 
         void Run()
@@ -34,6 +34,6 @@ internal static class FourierCases
         }
     }
 
-    private static double Error(Block<Complex> x, Block<Complex> y) =>
+    private static double Error(Mat<Complex> x, Mat<Complex> y) =>
         Plain.ProductError((k, j) => Complex.FromPolarCoordinates(1, -2 * Math.PI * ((long)k * j % x.Rows) / x.Rows), x, y);
 }

@@ -75,14 +75,14 @@ internal static class MachineCases
 
         Trial Copy()
         {
-            Block<double> x = Ones();
+            Mat<double> x = Ones();
             x[length - 1, 0] = 0;
             return new(() => x.Vector[..(length / 2)].CopyTo(x.Vector[(length / 2)..]), () => Math.Abs(x[length - 1, 0] - 1));
         }
 
-        Block<double> Ones()
+        Mat<double> Ones()
         {
-            Block<double> x = Data.Zeros<double>(length, 1);
+            Mat<double> x = Data.Zeros<double>(length, 1);
             x.Vector.Fill(1);
             return x;
         }
@@ -114,7 +114,7 @@ internal static class MachineCases
         }
     }
 
-    private unsafe struct Summing(Block<double> x) : IKernel
+    private unsafe struct Summing(Mat<double> x) : IKernel
     {
         public double Sum { get; private set; }
 

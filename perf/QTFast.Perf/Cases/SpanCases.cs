@@ -38,15 +38,15 @@ internal static class SpanCases
     {
         QtMatrix<T> a = Matrix<T>(context, band);
         QtOperator<T> plan = QtOperator.FromMatrix(a);
-        Block<T> x = Data.Noise<T>(Rows, Columns, seed: 1), y = Data.Zeros<T>(Rows, Columns);
+        Mat<T> x = Data.Noise<T>(Rows, Columns, seed: 1), y = Data.Zeros<T>(Rows, Columns);
         return new(() => plan.Apply(x, y), () => Error(a, x, y));
     }
 
     private static Trial Hankel(QtContext context)
     {
-        Block<double> f = Data.Noise<double>(2 * Rows - 1, 1, seed: 2);
+        Mat<double> f = Data.Noise<double>(2 * Rows - 1, 1, seed: 2);
         QtOperator<double> plan = QtOperator.Hankel(f.Vector, context);
-        Block<double> x = Data.Noise<double>(Rows, Columns, seed: 1), y = Data.Zeros<double>(Rows, Columns);
+        Mat<double> x = Data.Noise<double>(Rows, Columns, seed: 1), y = Data.Zeros<double>(Rows, Columns);
         return new(() => plan.Apply(x, y), () => Plain.ProductError((i, j) => f[i + j, 0], x, y));
     }
 
@@ -54,19 +54,19 @@ internal static class SpanCases
     {
         QtMatrix<T> a = Matrix<T>(context, band);
         QtFactorization<T> factors = QtFactorization.FromMatrix(a);
-        Block<T> b = Data.Noise<T>(Rows, Columns, seed: 1), x = Data.Zeros<T>(Rows + band, Columns);
+        Mat<T> b = Data.Noise<T>(Rows, Columns, seed: 1), x = Data.Zeros<T>(Rows + band, Columns);
         return new(() => factors.Solve(b, x), () => Error(a, x, b));
     }
 
     private static Trial Sylvester<T>(QtContext context) where T : unmanaged, INumberBase<T>
     {
         const int Order = 32;
-        Block<T> a = DenseCases.Shifted<T>(Order, seed: 1), b = DenseCases.Shifted<T>(Order, seed: 2);
-        Block<T> c = Data.Noise<T>(Order, Order, seed: 3), x = Data.Zeros<T>(Order, Order);
+        Mat<T> a = DenseCases.Shifted<T>(Order, seed: 1), b = DenseCases.Shifted<T>(Order, seed: 2);
+        Mat<T> c = Data.Noise<T>(Order, Order, seed: 3), x = Data.Zeros<T>(Order, Order);
         return new(() => DenseSylvester.Solve<T>(a, b, c.CopiedTo(x), context), () => DenseCases.SylvesterError(a, b, c, x));
     }
 
-    private static double Error<T>(QtMatrix<T> a, Block<T> x, Block<T> y) where T : unmanaged, INumberBase<T>
+    private static double Error<T>(QtMatrix<T> a, Mat<T> x, Mat<T> y) where T : unmanaged, INumberBase<T>
     {
         Complex[] mix = Plain.Probe(Columns);
         return Plain.Distance(new Section<T>(a, x.Rows).Times(x.Times(mix))[..y.Rows], y.Times(mix));

@@ -81,7 +81,7 @@ internal static class ToeplitzCases
     {
         var a = new Symbol<T>(Data.Noise<T>(band, 1, seed: 1), hankel ? 0 : band / 2);
         Convolution<T> plan = a.Plan(new(context), Workspace.Heap);
-        Block<T> x = Data.Noise<T>(rows, columns, seed: 2), y = Data.Zeros<T>(rows, columns);
+        Mat<T> x = Data.Noise<T>(rows, columns, seed: 2), y = Data.Zeros<T>(rows, columns);
         return new(
             hankel ? () => plan.ApplyHankel(T.One, x, y, route: route) : () => plan.Apply(T.One, x, y, route: route),
             () => Plain.ProductError((i, j) => Scalar.ToComplex(a[hankel ? i + j : j - i]), x, y));
@@ -98,7 +98,7 @@ internal static class ToeplitzCases
             const double Tolerance = 1e-15;
             var engine = new Engine(QtContext.Default);
             Symbol<T> a = Workload.Decaying<T>(new(side), side + 1, stiff ? 1.0001 : 1.1, rows: 0, rank: 0).Value.Symbol;
-            Block<T> b = Data.Noise<T>(rows, columns, seed: 1), x = Data.Zeros<T>(rows + side, columns);
+            Mat<T> b = Data.Noise<T>(rows, columns, seed: 1), x = Data.Zeros<T>(rows + side, columns);
             double[] tolerances = [.. Enumerable.Repeat(Tolerance / rows, columns)];
             return new(Run, Error);
 

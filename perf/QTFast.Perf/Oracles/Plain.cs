@@ -11,7 +11,7 @@ internal static class Plain
     public static Complex[] Probe(int length) => new Random(length).Vector<Complex>(length);
 
     /// <summary>op(A) x. Where A and x differ in size, the smaller is extended with zeros.</summary>
-    public static Complex[] Times<T>(this Block<T> a, Complex[] x, Op op = Op.None) where T : unmanaged
+    public static Complex[] Times<T>(this Mat<T> a, Complex[] x, Op op = Op.None) where T : unmanaged
     {
         var y = new Complex[op == Op.None ? a.Rows : a.Columns];
         for (int j = 0; j < a.Columns; j++)
@@ -47,11 +47,11 @@ internal static class Plain
     public static double Distance(Complex[] actual, Complex[] expected) => Size(actual.Plus(expected, -1)) / Size(expected);
 
     /// <summary>How far Q is from having orthonormal columns.</summary>
-    public static double Skew<T>(Block<T> q) where T : unmanaged =>
+    public static double Skew<T>(Mat<T> q) where T : unmanaged =>
         Distance(q.Times(q.Times(Probe(q.Columns)), Op.Adjoint), Probe(q.Columns));
 
     /// <summary>The error of Y = M X, in rows from the first to the last, for an M given entry by entry.</summary>
-    public static double ProductError<T>(Func<int, int, Complex> entry, Block<T> x, Block<T> y) where T : unmanaged
+    public static double ProductError<T>(Func<int, int, Complex> entry, Mat<T> x, Mat<T> y) where T : unmanaged
     {
         Complex[] mix = Probe(x.Columns), from = x.Times(mix), to = y.Times(mix);
         int[] rows = [.. Enumerable.Range(0, SampledRows).Select(k => (int)(k * (y.Rows - 1L) / (SampledRows - 1)))];

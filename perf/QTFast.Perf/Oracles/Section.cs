@@ -4,7 +4,7 @@ namespace QTFast.Perf.Oracles;
 internal sealed class Section<T>(QtMatrix<T> a, int size) where T : unmanaged, INumberBase<T>
 {
     private readonly PlainConvolution _band = new([.. Enumerable.Reverse(Plain.Of(a.Coefficients))], size);
-    private readonly Block<T> _u = Workspace.Heap.Copy(a.U), _v = Workspace.Heap.Copy(a.V), _limit = Workspace.Heap.Copy(a.Limit);
+    private readonly Mat<T> _u = Workspace.Heap.Copy(a.U), _v = Workspace.Heap.Copy(a.V), _limit = Workspace.Heap.Copy(a.Limit);
 
     /// <summary>An index past the band, the correction and the limit row.</summary>
     public static int Reach(QtMatrix<T> m) =>

@@ -18,13 +18,13 @@ internal static class Exchange
     /// <summary>A real <typeparamref name="T"/> keeps the real parts: an answer may have rounding error in the others.</summary>
     public static QtMatrix<T> Read<T>(BinaryReader from) where T : unmanaged, INumberBase<T>
     {
-        Block<T> column = ReadArray<T>(from), row = ReadArray<T>(from), u = ReadArray<T>(from), v = ReadArray<T>(from);
+        Mat<T> column = ReadArray<T>(from), row = ReadArray<T>(from), u = ReadArray<T>(from), v = ReadArray<T>(from);
         return new(column.Vector, row.Vector, u, v, ReadArray<T>(from).Vector);
     }
 
-    public static Block<T> ReadArray<T>(BinaryReader from) where T : unmanaged
+    public static Mat<T> ReadArray<T>(BinaryReader from) where T : unmanaged
     {
-        Block<T> array = Workspace.Heap.Matrix<T>((int)from.ReadDouble(), (int)from.ReadDouble());
+        Mat<T> array = Workspace.Heap.Matrix<T>((int)from.ReadDouble(), (int)from.ReadDouble());
         for (int j = 0; j < array.Columns; j++)
         {
             foreach (ref T entry in array.Column(j))

@@ -54,7 +54,7 @@ internal sealed record Workload(string Name, Func<IProblem> Make)
     {
         double[] below = Moduli(), above = Moduli();
         double weight = below.Skip(1).Sum() + above.Skip(1).Sum();
-        (Block<double> u, Block<double> v) = Graded(random, rows, rank, 0.05 * scale);
+        (Mat<double> u, Mat<double> v) = Graded(random, rows, rank, 0.05 * scale);
         return new(
             Side(below, 0.3), Side(above, 0.6), u.Convert<double, T>(Workspace.Heap), v.Convert<double, T>(Workspace.Heap));
 
@@ -92,7 +92,7 @@ internal sealed record Workload(string Name, Func<IProblem> Make)
     private static Problem<double> Drift(double shift)
     {
         double centre = 0.5 + shift, scale = shift / 8;
-        (Block<double> u, Block<double> v) = Graded(new(1), 40, 3, scale);
+        (Mat<double> u, Mat<double> v) = Graded(new(1), 40, 3, scale);
         return new(
             Operation.Sylvester,
             QtMatrix.Toeplitz([centre, -0.27], [centre, -0.23]).WithCorrection(new[,] { { -0.27 } }),
@@ -121,9 +121,9 @@ internal sealed record Workload(string Name, Func<IProblem> Make)
     }
 
     /// <summary>Random factors whose product has the singular values norm, norm/2, norm/4, …</summary>
-    private static (Block<double> U, Block<double> V) Graded(Random random, int rows, int rank, double norm)
+    private static (Mat<double> U, Mat<double> V) Graded(Random random, int rows, int rank, double norm)
     {
-        (Block<double> u, Block<double> v) = (Data.Orthonormal(random, rows, rank), Data.Orthonormal(random, rows, rank));
+        (Mat<double> u, Mat<double> v) = (Data.Orthonormal(random, rows, rank), Data.Orthonormal(random, rows, rank));
         for (int k = 0; k < rank; k++)
         {
             foreach (ref double entry in u.Column(k))

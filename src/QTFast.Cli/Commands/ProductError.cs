@@ -1,7 +1,7 @@
 using QTFast.Algebra;
 using QTFast.Kernels;
 using QTFast.Kernels.Memory;
-using QTFast.TwoCorners;
+using QTFast.Finite;
 
 namespace QTFast.Cli.Commands;
 

@@ -12,7 +12,7 @@ internal static unsafe class SparseSketch<T> where T : unmanaged
     /// <summary>The places in the table of weights where a window may start; the table stays in the first-level cache.</summary>
     private const int Starts = 128, StartSpacing = 8;
 
-    private static readonly Block<double> s_weights = DrawWeights();
+    private static readonly Mat<double> s_weights = DrawWeights();
 
     /// <summary>
     /// Fills <paramref name="y"/> with one band for each <see cref="Height"/> rows. A band's map depends on its number alone.
@@ -25,9 +25,9 @@ internal static unsafe class SparseSketch<T> where T : unmanaged
     }
 
     /// <summary>One weight for each part of an entry, the same for both parts of a complex one.</summary>
-    private static Block<double> DrawWeights()
+    private static Mat<double> DrawWeights()
     {
-        Block<double> table = Workspace.Heap.Matrix<double>((Starts * StartSpacing + Height) * Scalar.Parts<T>(), 1);
+        Mat<double> table = Workspace.Heap.Matrix<double>((Starts * StartSpacing + Height) * Scalar.Parts<T>(), 1);
         var random = new SplitMix(1);
         for (Span<double> rest = table.Vector; !rest.IsEmpty; rest = rest[Scalar.Parts<T>()..])
             rest[0] = rest[Scalar.Parts<T>() - 1] = random.NextWeight();

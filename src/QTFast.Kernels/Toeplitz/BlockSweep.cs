@@ -17,7 +17,7 @@ internal readonly unsafe struct BlockSweep<T>(Sweep<T> sweep) : IKernel where T 
     private const double MostGrowth = 8;
 
     /// <returns>False if blocks would be less accurate than substitution.</returns>
-    public static bool TryTabulate(ReadOnlySpan<T> c, bool upper, Workspace into, out Block<double> table)
+    public static bool TryTabulate(ReadOnlySpan<T> c, bool upper, Workspace into, out Mat<double> table)
     {
         int lanes = Dispatch.Bits / 64, width = lanes / Scalar.Parts<T>(), order = c.Length - 1;
         table = into.Matrix<double>(checked((order + width) * Scalar.Parts<T>() * lanes), 1);

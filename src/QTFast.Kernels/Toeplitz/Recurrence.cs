@@ -13,12 +13,12 @@ internal readonly unsafe struct Recurrence<T> where T : unmanaged, INumberBase<T
 
     private const double SmallestNormal = 2.2250738585072014e-308;
 
-    private readonly Block<double> _table;
+    private readonly Mat<double> _table;
     private readonly int _order;
     private readonly Method _method;
     private readonly bool _upper;
 
-    private Recurrence(Method method, Block<double> table, int order, bool upper) =>
+    private Recurrence(Method method, Mat<double> table, int order, bool upper) =>
         (_method, _table, _order, _upper) = (method, table, order, upper);
 
     private enum Method
@@ -35,7 +35,7 @@ internal readonly unsafe struct Recurrence<T> where T : unmanaged, INumberBase<T
         int order = coefficients.Length - 1;
         if (order <= 1)
             return new(Method.Scan, Scan<T>.Tabulate(coefficients, upper, into), order, upper);
-        if (BlockSweep<T>.TryTabulate(coefficients, upper, into, out Block<double> table))
+        if (BlockSweep<T>.TryTabulate(coefficients, upper, into, out Mat<double> table))
             return new(Method.Blocks, table, order, upper);
         return new(Method.Substitution, Substitution<T>.Tabulate(coefficients, into), order, upper);
     }

@@ -11,10 +11,10 @@ internal readonly unsafe struct Scan<T>(Sweep<T> sweep) : IKernel where T : unma
     // The table has three registers for each step: its factors' real parts, their imaginary parts, and the lanes they multiply.
     private const int Scale = 0, Carry = 1, Advance = 2, FirstDoubling = 3, Steps = 6;
 
-    public static Block<double> Tabulate(ReadOnlySpan<T> c, bool upper, Workspace into)
+    public static Mat<double> Tabulate(ReadOnlySpan<T> c, bool upper, Workspace into)
     {
         int lanes = Dispatch.Bits / 64, width = lanes / Scalar.Parts<T>();
-        Block<double> table = into.Matrix<double>(3 * Steps * lanes, 1);
+        Mat<double> table = into.Matrix<double>(3 * Steps * lanes, 1);
         Span<T> powers = stackalloc T[9];
         powers[0] = T.Zero;
         powers[1] = c.Length > 1 ? -c[1] / c[0] : T.Zero;

@@ -16,9 +16,9 @@ internal readonly unsafe struct Substitution<T>(Sweep<T> sweep, double* scratch)
     public static int Scratch(int order) => checked((order + 8 + PieceRows) * Scalar.Parts<T>() * 8);
 
     /// <summary>1 / c₀, and then each −cₖ / c₀.</summary>
-    public static Block<double> Tabulate(ReadOnlySpan<T> c, Workspace into)
+    public static Mat<double> Tabulate(ReadOnlySpan<T> c, Workspace into)
     {
-        Block<double> table = into.Matrix<double>(checked(c.Length * Scalar.Parts<T>()), 1);
+        Mat<double> table = into.Matrix<double>(checked(c.Length * Scalar.Parts<T>()), 1);
         Span<T> entries = MemoryMarshal.Cast<double, T>(table.Vector);
         entries[0] = T.One / c[0];
         for (int k = 1; k < c.Length; k++)

@@ -16,7 +16,7 @@ internal static class Lifting
     {
         using var scratch = Workspace.Open();
         int rank = a.Correction.Rank;
-        Block<T> u = into.Zeros<T>(a.RowReach + 1, rank + 2), v = into.Zeros<T>(a.ColumnReach + 1, rank + 2);
+        Mat<T> u = into.Zeros<T>(a.RowReach + 1, rank + 2), v = into.Zeros<T>(a.ColumnReach + 1, rank + 2);
         a.Correction.U.Span.CopyTo(u.Slice(1, 2, a.Correction.U.Rows, rank));
         a.Correction.V.Span.CopyTo(v.Slice(1, 2, a.Correction.V.Rows, rank));
 
@@ -37,13 +37,13 @@ internal static class Lifting
     public static Qt<T> Lower<T>(this in Qt<T> a, Engine engine, double budget, Workspace into)
         where T : unmanaged, INumberBase<T>
     {
-        (Block<T> u, Block<T> v) = (a.Correction.U, a.Correction.V);
-        Block<T> row = into.Zeros<T>(a.ColumnReach, 1);
+        (Mat<T> u, Mat<T> v) = (a.Correction.U, a.Correction.V);
+        Mat<T> row = into.Zeros<T>(a.ColumnReach, 1);
         row.AddScaled(T.One, a.Symbol.Row);
         if (!u.IsEmpty)
             engine.Dense<T>().Multiply(T.One, v, Op.None, u.Top(1), Op.Transpose, T.One, row.Top(v.Rows));
-        Block<T> limit = row.SliceRows(1, row.Rows - 1);
+        Mat<T> limit = row.SliceRows(1, row.Rows - 1);
         LowRank<T> rest = u.IsEmpty ? default : new(u.SliceRows(1, u.Rows - 1), v.SliceRows(1, v.Rows - 1));
-        return new(a.Symbol, rest, limit.Top(new Allowance(budget).Keep<T>(limit.Vector)));
+        return new(a.Symbol, rest, limit.Top(new TailBound(budget).Keep<T>(limit.Vector)));
     }
 }

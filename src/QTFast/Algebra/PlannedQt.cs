@@ -4,11 +4,11 @@ using QTFast.Symbols;
 
 namespace QTFast.Algebra;
 
-/// <summary>A QT matrix planned for products with blocks. Any thread may use it, for as long as its home lasts.</summary>
-internal readonly struct PlannedQt<T>(Engine engine, in Qt<T> matrix, Workspace home) where T : unmanaged, INumberBase<T>
+/// <summary>A QT matrix planned for products with blocks. Any thread may use it, for as long as its owner lasts.</summary>
+internal readonly struct PlannedQt<T>(Engine engine, in Qt<T> matrix, Workspace owner) where T : unmanaged, INumberBase<T>
 {
     private readonly Qt<T> _matrix = matrix;
-    private readonly Convolution<T> _toeplitz = matrix.Symbol.Plan(engine, home);
+    private readonly Convolution<T> _toeplitz = matrix.Symbol.Plan(engine, owner);
 
     [UnscopedRef]
     public ref readonly Qt<T> Matrix => ref _matrix;
@@ -22,17 +22,17 @@ internal readonly struct PlannedQt<T>(Engine engine, in Qt<T> matrix, Workspace 
         _matrix.Symbol.IsEmpty ? 0 : rows + _matrix.Symbol.Upper, Math.Max(_matrix.Correction.V.Rows, _matrix.Limit.Rows));
 
     /// <summary>A X, for a matrix without a limit row.</summary>
-    public Block<T> Times(Engine engine, Block<T> x, Workspace into) =>
+    public Mat<T> Times(Engine engine, Mat<T> x, Workspace into) =>
         Times(engine, x, RowsOfProduct(x.Rows), transpose: false, into);
 
     /// <summary>Aᵀ X.</summary>
-    public Block<T> TransposeTimes(Engine engine, Block<T> x, Workspace into) =>
+    public Mat<T> TransposeTimes(Engine engine, Mat<T> x, Workspace into) =>
         Times(engine, x, RowsOfTransposedProduct(x.Rows), transpose: true, into);
 
     /// <summary>The first <paramref name="rows"/> rows of A X or Aᵀ X.</summary>
-    public Block<T> Times(Engine engine, Block<T> x, int rows, bool transpose, Workspace into)
+    public Mat<T> Times(Engine engine, Mat<T> x, int rows, bool transpose, Workspace into)
     {
-        Block<T> y = into.Matrix<T>(rows, x.Columns);
+        Mat<T> y = into.Matrix<T>(rows, x.Columns);
         double work = (double)rows * x.Columns * (Math.Min(0.03 * _matrix.Symbol.Length, 4) + 0.1 * _matrix.Correction.Rank);
         if (engine.Shares(work))
             Share(this, engine, work, x, y, transpose);
@@ -50,7 +50,7 @@ internal readonly struct PlannedQt<T>(Engine engine, in Qt<T> matrix, Workspace 
         {
             using var scratch = Workspace.Open();
             (u, v) = (u.Top(y.Rows), v.Top(x.Rows));
-            Block<T> inner = scratch.Matrix<T>(u.Columns, x.Columns);
+            Mat<T> inner = scratch.Matrix<T>(u.Columns, x.Columns);
             engine.Dense<T>().Multiply(T.One, v, Op.Transpose, x.SliceRows(0, v.Rows), Op.None, T.Zero, inner);
             engine.Dense<T>().Multiply(alpha, u, Op.None, inner, Op.None, T.One, y.SliceRows(0, u.Rows));
         }
@@ -59,7 +59,7 @@ internal readonly struct PlannedQt<T>(Engine engine, in Qt<T> matrix, Workspace 
         {
             if (transpose)
             {
-                Vectors<T>.AddScaled(alpha * Blocks.Total(x.Column(j)), limit, y.Column(j)[..limit.Length]);
+                Vectors<T>.AddScaled(alpha * MatOps.Total(x.Column(j)), limit, y.Column(j)[..limit.Length]);
                 continue;
             }
             T share = alpha * Vectors<T>.Dot(limit, x.Column(j)[..limit.Length]);
@@ -71,13 +71,13 @@ internal readonly struct PlannedQt<T>(Engine engine, in Qt<T> matrix, Workspace 
     /// <summary>
     /// The limit row of P A, for a P with the symbol <paramref name="p"/> and the limit row <paramref name="limit"/>.
     /// </summary>
-    public Block<T> LimitAfter(Engine engine, in Symbol<T> p, Block<T> limit, Workspace into)
+    public Mat<T> LimitAfter(Engine engine, in Symbol<T> p, Mat<T> limit, Workspace into)
     {
-        Block<T> carried = limit.IsEmpty ? default : TransposeTimes(engine, limit, into);
-        return Blocks.Combine(T.One, carried, _matrix.HasLimit ? p.AtOne : T.Zero, _matrix.Limit, into);
+        Mat<T> carried = limit.IsEmpty ? default : TransposeTimes(engine, limit, into);
+        return MatOps.Combine(T.One, carried, _matrix.HasLimit ? p.AtOne : T.Zero, _matrix.Limit, into);
     }
 
-    private static void Share(PlannedQt<T> a, Engine engine, double work, Block<T> x, Block<T> y, bool transpose) =>
+    private static void Share(PlannedQt<T> a, Engine engine, double work, Mat<T> x, Mat<T> y, bool transpose) =>
         engine.Split(work, 0, x.Columns, (e, start, count) =>
             a.Apply(e, T.One, x.SliceColumns(start, count), y.SliceColumns(start, count), accumulate: false, transpose));
 }

@@ -7,7 +7,7 @@ namespace QTFast.Algebra;
 /// T(a) + U Vᵀ + 1 ℓᵀ in workspace memory: the form that algorithms compute with. They may assume that it is scaled to a
 /// moderate size, and never change one. The default value is zero.
 /// </summary>
-internal readonly record struct Qt<T>(Symbol<T> Symbol, LowRank<T> Correction = default, Block<T> Limit = default)
+internal readonly record struct Qt<T>(Symbol<T> Symbol, LowRank<T> Correction = default, Mat<T> Limit = default)
     where T : unmanaged, INumberBase<T>
 {
     public static Qt<T> Identity { get; } = new(Symbol<T>.Constant(T.One, Workspace.Heap));
@@ -23,7 +23,7 @@ internal readonly record struct Qt<T>(Symbol<T> Symbol, LowRank<T> Correction = 
     public T this[long i, long j] => Symbol[j - i] + Correction[i, j] + (j < Limit.Rows ? Limit[(int)j, 0] : T.Zero);
 
     public Qt<T> Copy(Workspace into) =>
-        new(new(into.Copy<T>(Symbol.Block), Symbol.Lower), Correction.Copy(into), into.Copy<T>(Limit));
+        new(new(into.Copy<T>(Symbol.Entries), Symbol.Lower), Correction.Copy(into), into.Copy<T>(Limit));
 
     /// <summary>α A. It shares U with A.</summary>
     public Qt<T> Scaled(T alpha, Workspace into) =>
@@ -39,12 +39,12 @@ internal readonly record struct Qt<T>(Symbol<T> Symbol, LowRank<T> Correction = 
 
     /// <summary>The conjugate; a real matrix itself.</summary>
     public Qt<T> Conjugated(Workspace into) => new(
-        new(Symbol.Block.Conjugated(into), Symbol.Lower),
+        new(Symbol.Entries.Conjugated(into), Symbol.Lower),
         new(Correction.U.Conjugated(into), Correction.V.Conjugated(into)),
         Limit.Conjugated(into));
 
     public Qt<Complex> ToComplex(Workspace into) => new(
-        new(Symbol.Block.Convert<T, Complex>(into), Symbol.Lower),
+        new(Symbol.Entries.Convert<T, Complex>(into), Symbol.Lower),
         Correction.Convert<Complex>(into),
         Limit.Convert<T, Complex>(into));
 
@@ -53,7 +53,7 @@ internal readonly record struct Qt<T>(Symbol<T> Symbol, LowRank<T> Correction = 
     {
         using var scratch = Workspace.Open();
         return new(
-            new(Symbol.Block.Convert<T, double>(into), Symbol.Lower),
+            new(Symbol.Entries.Convert<T, double>(into), Symbol.Lower),
             Compression<double>.Compress(engine, Correction.RealPart(scratch), budget, into),
             Limit.Convert<T, double>(into));
     }
@@ -72,7 +72,7 @@ internal readonly record struct Qt<T>(Symbol<T> Symbol, LowRank<T> Correction = 
             for (int i = 0; i < entries.Length; i++)
                 entries[i] = Symbol[column - row + j - i] + limit;
         }
-        (Block<T> u, Block<T> v) = (Correction.U, Correction.V);
+        (Mat<T> u, Mat<T> v) = (Correction.U, Correction.V);
         (long rows, long columns) = (Math.Min(u.Rows - row, section.Rows), Math.Min(v.Rows - column, section.Columns));
         if (rows > 0 && columns > 0)
         {
@@ -82,20 +82,20 @@ internal readonly record struct Qt<T>(Symbol<T> Symbol, LowRank<T> Correction = 
     }
 
     /// <summary>A 1 = (a(1) + Σ ℓ) 1 + w. Returns w, which is finitely supported.</summary>
-    public Block<T> RowSumExcess(Engine engine, Workspace into)
+    public Mat<T> RowSumExcess(Engine engine, Workspace into)
     {
         using var scratch = Workspace.Open();
-        Block<T> excess = into.Zeros<T>(RowReach, 1), totals = scratch.Matrix<T>(Correction.Rank, 1);
+        Mat<T> excess = into.Zeros<T>(RowReach, 1), totals = scratch.Matrix<T>(Correction.Rank, 1);
         Span<T> w = excess.Vector, a = Symbol.Coefficients;
         T missing = T.Zero;
         for (int i = Symbol.Lower - 1; i >= 0; i--)
             w[i] = missing -= a[Symbol.Lower - 1 - i];
         for (int k = 0; k < Correction.Rank; k++)
-            totals[k, 0] = Blocks.Total<T>(Correction.V.Column(k));
+            totals[k, 0] = MatOps.Total<T>(Correction.V.Column(k));
         engine.AddProduct(T.One, Correction.U, totals, excess);
         return excess;
     }
 
     /// <summary>a(1) + Σ ℓ, the sum of a row far from the corner.</summary>
-    public T FarRowSum => Symbol.AtOne + Blocks.Total<T>(Limit.Vector);
+    public T FarRowSum => Symbol.AtOne + MatOps.Total<T>(Limit.Vector);
 }

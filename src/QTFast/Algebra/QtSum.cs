@@ -15,7 +15,7 @@ internal sealed class QtSum<T>(Engine engine, double budget, bool correctionOnly
     private readonly Workspace _scratch = Workspace.Open();
     private Terms<T>? _terms;
     private Symbol<T> _symbol;
-    private Block<T> _limit;
+    private Mat<T> _limit;
 
     private Terms<T> Terms => _terms ??= Terms<T>.In(_scratch);
 
@@ -64,7 +64,7 @@ internal sealed class QtSum<T>(Engine engine, double budget, bool correctionOnly
         if (b.HasLimit)
             Terms.Add(alpha, new(a.RowSumExcess(engine, _scratch), b.Limit));
 
-        Block<T> limit = a.HasLimit || b.HasLimit
+        Mat<T> limit = a.HasLimit || b.HasLimit
             ? new PlannedQt<T>(engine, b, _scratch).LimitAfter(engine, a.Symbol, a.Limit, _scratch)
             : default;
         AddFarPart(alpha, correctionOnly ? default : a.Symbol.Times(engine, b.Symbol, _scratch), limit);
@@ -74,7 +74,7 @@ internal sealed class QtSum<T>(Engine engine, double budget, bool correctionOnly
     public Qt<T> Finish(Workspace into)
     {
         Symbol<T> symbol = _symbol.Trimmed(budget / 4);
-        Block<T> limit = _limit.Top(new Allowance(budget / 8, Scalar.Epsilon * _limit.FrobeniusNorm()).Keep<T>(_limit.Vector));
+        Mat<T> limit = _limit.Top(new TailBound(budget / 8, Scalar.Epsilon * _limit.FrobeniusNorm()).Keep<T>(_limit.Vector));
         engine.Limits.RequireSymbolLength(symbol.Length);
         engine.Limits.RequireFactor<T>(limit.Rows, 1);
         Qt<T> far = new Qt<T>(symbol, default, limit).Copy(into);
@@ -111,15 +111,15 @@ internal sealed class QtSum<T>(Engine engine, double budget, bool correctionOnly
     {
         if (a.Lower == 0 || b.Upper == 0)
             return default;
-        Block<T> below = a.Column(into).SliceRows(1, a.Lower), above = b.Row.SliceRows(1, b.Upper);
+        Mat<T> below = a.Column(into).SliceRows(1, a.Lower), above = b.Row.SliceRows(1, b.Upper);
         return HankelFactors<T>.Product(worker, below, above, budget / 4 / Scalar.Abs(alpha), into);
     }
 
-    private void AddFarPart(T alpha, in Symbol<T> symbol, Block<T> limit)
+    private void AddFarPart(T alpha, in Symbol<T> symbol, Mat<T> limit)
     {
         if (!correctionOnly && !symbol.IsEmpty)
             _symbol = _symbol.Plus(alpha, symbol, _scratch);
         if (!limit.IsEmpty)
-            _limit = Blocks.Combine(T.One, _limit, alpha, limit, _scratch);
+            _limit = MatOps.Combine(T.One, _limit, alpha, limit, _scratch);
     }
 }

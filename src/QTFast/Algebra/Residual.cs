@@ -39,17 +39,17 @@ internal sealed class Residual<T>(Engine engine) where T : unmanaged, INumberBas
     public double Norm(double bound)
     {
         using var scratch = Workspace.Open();
-        Block<T> probes = scratch.Matrix<T>(_columns, 3);
+        Mat<T> probes = scratch.Matrix<T>(_columns, 3);
         Weights<T>.Fill(probes.SliceColumns(1, 2), seed: 0);
         probes.Column(0).Fill(T.One);
 
         double norm = Far();
         for (int climb = 0; climb < 5; climb++)
         {
-            Block<T> images = Apply(probes, transpose: false, scratch);
+            Mat<T> images = Apply(probes, transpose: false, scratch);
             int[] rows = new int[images.Columns + (climb == 0 ? 1 : 0)];
             for (int j = 0; j < images.Columns; j++)
-                rows[j] = Blocks.IndexOfLargest<T>(images.Column(j));
+                rows[j] = MatOps.IndexOfLargest<T>(images.Column(j));
             probes = Rows(rows, scratch, out double found);
             if (double.IsNaN(found))
                 return double.PositiveInfinity;
@@ -84,27 +84,27 @@ internal sealed class Residual<T>(Engine engine) where T : unmanaged, INumberBas
     private double Far()
     {
         using var scratch = Workspace.Open();
-        (Symbol<T> symbol, Block<T> limit) = (default, default);
+        (Symbol<T> symbol, Mat<T> limit) = (default, default);
         foreach ((T weight, PlannedQt<T>[] factors) in _terms)
         {
-            (Symbol<T> p, Block<T> l) = (factors[0].Matrix.Symbol, factors[0].Matrix.Limit);
+            (Symbol<T> p, Mat<T> l) = (factors[0].Matrix.Symbol, factors[0].Matrix.Limit);
             foreach (PlannedQt<T> next in factors.AsSpan(1))
                 (p, l) = (p.Times(engine, next.Matrix.Symbol, scratch), next.LimitAfter(engine, p, l, scratch));
-            (symbol, limit) = (symbol.Plus(weight, p, scratch), Blocks.Combine(T.One, limit, weight, l, scratch));
+            (symbol, limit) = (symbol.Plus(weight, p, scratch), MatOps.Combine(T.One, limit, weight, l, scratch));
         }
         return symbol.Norm + Vectors<T>.Measure(limit.Vector).Sum;
     }
 
     /// <summary>The given rows, as columns, and the largest of their sums.</summary>
-    private Block<T> Rows(int[] indices, Workspace into, out double largest)
+    private Mat<T> Rows(int[] indices, Workspace into, out double largest)
     {
         int height = 0;
         foreach (int index in indices)
             height = Math.Max(height, index + 1);
-        Block<T> units = into.Zeros<T>(height, indices.Length);
+        Mat<T> units = into.Zeros<T>(height, indices.Length);
         for (int j = 0; j < indices.Length; j++)
             units[indices[j], j] = T.One;
-        Block<T> rows = Apply(units, transpose: true, into);
+        Mat<T> rows = Apply(units, transpose: true, into);
         largest = 0;
         for (int j = 0; j < rows.Columns; j++)
             largest = Math.Max(largest, rows.Measure(j).Sum);
@@ -112,23 +112,23 @@ internal sealed class Residual<T>(Engine engine) where T : unmanaged, INumberBas
     }
 
     /// <summary>The transpose times X, whole; or the rows of the sum times X in which the corner shows.</summary>
-    private Block<T> Apply(Block<T> x, bool transpose, Workspace into)
+    private Mat<T> Apply(Mat<T> x, bool transpose, Workspace into)
     {
         engine.ThrowIfCancelled();
         using var scratch = Workspace.Open();
-        Block<T> sum = default;
+        Mat<T> sum = default;
         foreach ((T weight, PlannedQt<T>[] factors) in _terms)
         {
-            Block<T> y = x;
+            Mat<T> y = x;
             for (int k = 0; k < factors.Length && transpose; k++)
                 y = factors[k].TransposeTimes(engine, y, scratch);
-            sum = Blocks.Combine(T.One, sum, weight, transpose ? y : Leading(factors, x, _rows, scratch), scratch);
+            sum = MatOps.Combine(T.One, sum, weight, transpose ? y : Leading(factors, x, _rows, scratch), scratch);
         }
         return into.Copy<T>(sum.IsEmpty ? scratch.Zeros<T>(1, x.Columns) : sum);
     }
 
     /// <summary>The first rows of a product times X. Only a limit row makes them go on past the band.</summary>
-    private Block<T> Leading(ReadOnlySpan<PlannedQt<T>> factors, Block<T> x, int rows, Workspace into)
+    private Mat<T> Leading(ReadOnlySpan<PlannedQt<T>> factors, Mat<T> x, int rows, Workspace into)
     {
         if (factors.IsEmpty)
             return x.Top(rows);
@@ -139,7 +139,7 @@ internal sealed class Residual<T>(Engine engine) where T : unmanaged, INumberBas
     }
 
     /// <summary>Turns each row into the probe that it answers most strongly.</summary>
-    private static void ToSigns(Block<T> rows)
+    private static void ToSigns(Mat<T> rows)
     {
         for (int j = 0; j < rows.Columns; j++)
         {

@@ -26,8 +26,8 @@ internal static class RowSums
             else if (k >= 8 && size < firstSize / 1024)
                 break;
         }
-        Block<T> u = a.Correction.U;
-        ReadOnlySpan<int> rows = [Blocks.IndexOfLargest<T>(u.Column(first)), Blocks.IndexOfLargest<T>(u.Column(second)), 0];
+        Mat<T> u = a.Correction.U;
+        ReadOnlySpan<int> rows = [MatOps.IndexOfLargest<T>(u.Column(first)), MatOps.IndexOfLargest<T>(u.Column(second)), 0];
         return Math.Max(norm, Largest(engine, a, rows));
     }
 
@@ -37,7 +37,7 @@ internal static class RowSums
     public static double Norm<T>(this in Qt<T> a, Engine engine) where T : unmanaged, INumberBase<T>
     {
         using var scratch = Workspace.Open();
-        (Block<T> u, Block<T> v) = (a.Correction.U, a.Correction.V);
+        (Mat<T> u, Mat<T> v) = (a.Correction.U, a.Correction.V);
         double far = Far(a), norm = far;
         Span<double> negatedBounds = scratch.Vector<double>(u.Rows);
         Span<int> order = scratch.Vector<int>(u.Rows);
@@ -69,9 +69,9 @@ internal static class RowSums
     private static double Largest<T>(Engine engine, in Qt<T> a, ReadOnlySpan<int> rows) where T : unmanaged, INumberBase<T>
     {
         using var scratch = Workspace.Open();
-        (Block<T> u, Block<T> v) = (a.Correction.U, a.Correction.V);
-        Block<T> chosen = scratch.Matrix<T>(u.Columns, rows.Length);
-        Block<T> corner = scratch.Matrix<T>(Math.Max(v.Rows, a.Limit.Rows), rows.Length);
+        (Mat<T> u, Mat<T> v) = (a.Correction.U, a.Correction.V);
+        Mat<T> chosen = scratch.Matrix<T>(u.Columns, rows.Length);
+        Mat<T> corner = scratch.Matrix<T>(Math.Max(v.Rows, a.Limit.Rows), rows.Length);
         MatrixSpan<T> from = u, to = chosen;
         for (int n = 0; n < rows.Length; n++)
         {

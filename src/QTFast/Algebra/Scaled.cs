@@ -68,7 +68,7 @@ internal readonly record struct Scaled<T>(Qt<T> Unit, int Exponent) where T : un
     /// <exception cref="OverflowException">That is too large or too small for doubles to hold.</exception>
     public Qt<T> Restore(Engine engine)
     {
-        (Block<T> u, Block<T> v) = (Unit.Correction.U, Unit.Correction.V);
+        (Mat<T> u, Mat<T> v) = (Unit.Correction.U, Unit.Correction.V);
         LowRank<T> copy = new(Workspace.Heap.Matrix<T>(u.Rows, u.Columns), Workspace.Heap.Matrix<T>(v.Rows, v.Columns));
         double work = 0.3 * (u.Rows + v.Rows) * u.Columns;
         engine.Twice(work, static (_, pair) => Copied(pair.From, pair.To), (From: u, To: copy.U), (From: v, To: copy.V));
@@ -84,7 +84,7 @@ internal readonly record struct Scaled<T>(Qt<T> Unit, int Exponent) where T : un
             Shift(a.Correction.V.Column(k), Exponent);
         return a;
 
-        static Block<T> Copied(Block<T> from, Block<T> to)
+        static Mat<T> Copied(Mat<T> from, Mat<T> to)
         {
             from.Span.CopyTo(to);
             return to;

@@ -5,35 +5,35 @@ namespace QTFast.Algebra;
 
 /// <summary>
 /// Solves with A = T + U Vᵀ through A⁻¹ = (I − S K⁻¹ Vᵀ) T⁻¹, where S = T⁻¹ U and K = I + Vᵀ S. A Toeplitz matrix of index zero
-/// is invertible, so T is whenever A is. It is immutable, refers to A, and lasts as long as its home.
+/// is invertible, so T is whenever A is. It is immutable, refers to A, and lasts as long as its owner.
 /// </summary>
 internal sealed class Woodbury<T> where T : unmanaged, INumberBase<T>
 {
     private readonly Qt<T> _a;
     private readonly ToeplitzSolver<T> _toeplitz;
-    private readonly Block<T> _s, _lu, _inverse;
-    private readonly Block<int> _pivots;
+    private readonly Mat<T> _s, _lu, _inverse;
+    private readonly Mat<int> _pivots;
 
     /// <summary>Factors a matrix without a limit row, with a relative backward error near <paramref name="tolerance"/>.</summary>
     /// <exception cref="NoUniqueSolutionException">The symbol rules an inverse out, or K is singular to rounding.</exception>
-    public Woodbury(Engine engine, in Qt<T> a, double tolerance, Workspace home)
+    public Woodbury(Engine engine, in Qt<T> a, double tolerance, Workspace owner)
     {
         _a = a;
         Tolerance = tolerance;
-        _toeplitz = ToeplitzSolver<T>.Create(engine, a.Symbol, tolerance, home);
+        _toeplitz = ToeplitzSolver<T>.Create(engine, a.Symbol, tolerance, owner);
         int rank = a.Correction.Rank;
         if (rank == 0)
             return;
 
         using var scratch = Workspace.Open();
-        _s = home.Copy<T>(_toeplitz.Solve(engine, a.Correction.U, Uniform(tolerance, rank, scratch), scratch));
-        _lu = engine.Inner(a.Correction.V, _s, home);
+        _s = owner.Copy<T>(_toeplitz.Solve(engine, a.Correction.U, Uniform(tolerance, rank, scratch), scratch));
+        _lu = engine.Inner(a.Correction.V, _s, owner);
         for (int k = 0; k < rank; k++)
             _lu[k, k] += T.One;
-        _pivots = home.Matrix<int>(rank, 1);
+        _pivots = owner.Matrix<int>(rank, 1);
         if (!engine.Dense<T>().Lu(_lu, _pivots.Vector))
             throw Singular();
-        _inverse = Blocks.Identity<T>(rank, home);
+        _inverse = MatOps.Identity<T>(rank, owner);
         engine.Dense<T>().LuSolve(_lu, _pivots.Vector, Op.None, _inverse);
         Growth = Through(a.Correction.V);
         if (!(Growth * Scalar.Epsilon < 0.25))
@@ -49,24 +49,24 @@ internal sealed class Woodbury<T> where T : unmanaged, INumberBase<T>
     public double Growth { get; }
 
     /// <summary>A⁻¹ X, with the tail of each column cut at its own relative tolerance.</summary>
-    public Block<T> Solve(Engine engine, Block<T> x, ReadOnlySpan<double> tolerances, Workspace into)
+    public Mat<T> Solve(Engine engine, Mat<T> x, ReadOnlySpan<double> tolerances, Workspace into)
     {
-        Block<T> y = _toeplitz.Solve(engine, x, tolerances, into);
+        Mat<T> y = _toeplitz.Solve(engine, x, tolerances, into);
         if (_s.IsEmpty || y.IsEmpty)
             return y;
         using var scratch = Workspace.Open();
-        Block<T> weights = engine.Inner(_a.Correction.V, y, scratch);
+        Mat<T> weights = engine.Inner(_a.Correction.V, y, scratch);
         engine.Dense<T>().LuSolve(_lu, _pivots.Vector, Op.None, weights);
         y = y.Padded(_s.Rows, into);
         engine.AddProduct(-T.One, _s, weights, y);
         return y;
     }
 
-    public Block<T> Solve(Engine engine, Block<T> x, double tolerance, Workspace into) =>
+    public Mat<T> Solve(Engine engine, Mat<T> x, double tolerance, Workspace into) =>
         Solve(engine, x, Uniform(tolerance, x.Columns, into), into);
 
     /// <summary>A⁻¹ U = S K⁻¹, which needs no further solve and does not cancel when the correction is large.</summary>
-    public Block<T> SolvedFactor(Engine engine, Workspace into) => _s.IsEmpty ? default : engine.Product(_s, _inverse, into);
+    public Mat<T> SolvedFactor(Engine engine, Workspace into) => _s.IsEmpty ? default : engine.Product(_s, _inverse, into);
 
     /// <summary>Refuses a matrix that a change of the size of its own rounding errors would make singular.</summary>
     /// <remarks>Near an eigenvalue ‖A⁻¹‖ is about ‖S K⁻¹ Vᵀ T⁻¹‖, which takes a solve with the transpose to see.</remarks>
@@ -76,7 +76,7 @@ internal sealed class Woodbury<T> where T : unmanaged, INumberBase<T>
             return;
         using var scratch = Workspace.Open();
         var transposed = ToeplitzSolver<T>.Create(engine, _a.Symbol.Reversed(scratch), 1e-6, scratch);
-        Block<T> left = transposed.Solve(engine, _a.Correction.V, Uniform(1e-6, _s.Columns, scratch), scratch);
+        Mat<T> left = transposed.Solve(engine, _a.Correction.V, Uniform(1e-6, _s.Columns, scratch), scratch);
         double inverseNorm = Orthogonal<T>.Norm(engine, new(SolvedFactor(engine, scratch), left));
         if (!(inverseNorm * norm * 16 * Math.Max(Scalar.Epsilon, Tolerance) < 1))
             throw Singular();
@@ -90,7 +90,7 @@ internal sealed class Woodbury<T> where T : unmanaged, INumberBase<T>
     }
 
     /// <summary>About ‖S K⁻¹ Wᵀ‖, whatever the scaling of the columns.</summary>
-    private double Through(Block<T> w)
+    private double Through(Mat<T> w)
     {
         using var scratch = Workspace.Open();
         Span<double> lengths = scratch.Vector<double>(w.Columns);

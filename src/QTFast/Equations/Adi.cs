@@ -11,9 +11,9 @@ namespace QTFast.Equations;
 /// <param name="engine">The engine.</param>
 /// <param name="pencil">The equation.</param>
 /// <param name="sets">What is known of its spectra.</param>
-/// <param name="goal">The goal.</param>
-/// <param name="tracker">The count of iterations.</param>
-internal sealed class Adi<T>(Engine engine, Pencil<T> pencil, Condenser sets, Goal goal, Tracker tracker)
+/// <param name="target">The target.</param>
+/// <param name="log">The count of iterations.</param>
+internal sealed class Adi<T>(Engine engine, Pencil<T> pencil, Condenser sets, Target target, IterationLog log)
     where T : unmanaged, INumberBase<T>
 {
     /// <summary>The residual is judged each time it should have fallen by this much, or has grown by as much.</summary>
@@ -32,19 +32,19 @@ internal sealed class Adi<T>(Engine engine, Pencil<T> pencil, Condenser sets, Go
 
     public Attempt<T> Solve(in LowRank<T> c, ShiftPlan plan, Workspace into)
     {
-        tracker.Method = "adi";
-        using var x = new FactoredIterate<T>(engine, c, goal, pencil.Gain, KeepsSolution);
+        log.Method = "adi";
+        using var x = new FactoredIterate<T>(engine, c, target, pencil.Gain, KeepsSolution);
         Shift[] cycle = [.. plan.Cycle];
         engine.Expect(cycle.Length, pencil.StepCost(c.Support, c.Rank));
         int passes = plan.Contraction < 1 ? (int)Math.Min(Math.Ceiling(Math.Log(Window) / Math.Log(plan.Contraction)), 200) : 16;
         int window = Math.Max(passes, 1) * cycle.Length, strikes = 0;
         double start = x.Size, mark = x.Size, expected = Math.Min(Math.Pow(plan.Contraction, Math.Max(passes, 1)), 1);
 
-        for (int step = 0; !x.HasConverged && !tracker.IsExhausted; step++)
+        for (int step = 0; !x.HasConverged && !log.IsExhausted; step++)
         {
             if (!TryStep(x, ref cycle[step % cycle.Length], firstUse: step < cycle.Length))
                 break;
-            tracker.Record(x.Size / goal.Scale);
+            log.Record(x.Size / target.Scale);
             bool soars = !(x.Size * Window * Window < start);
             if (x.HasConverged || (!soars && (step + 1) % window != 0))
                 continue;
@@ -54,7 +54,7 @@ internal sealed class Adi<T>(Engine engine, Pencil<T> pencil, Condenser sets, Go
             strikes = fall < Math.Max(Patience, Math.Sqrt(expected)) ? 0 : strikes + 1;
             if (soars || strikes == 3)
             {
-                tracker.Trouble = "its shifts do not make the residual fall";
+                log.Trouble = "its shifts do not make the residual fall";
                 break;
             }
             mark = x.Size;
@@ -69,10 +69,10 @@ internal sealed class Adi<T>(Engine engine, Pencil<T> pencil, Condenser sets, Go
         (Complex alpha, Complex beta) = shift;
         (double fromE, double fromF) = (SpectralSets.Distance(sets.E, beta), SpectralSets.Distance(sets.F, alpha));
         double reach = Scalar.Abs(alpha - beta) / (fromE * fromF), tightest = 1;
-        Block<double> tolerances = scratch.Matrix<double>(x.Residual.Rank, 1);
+        Mat<double> tolerances = scratch.Matrix<double>(x.Residual.Rank, 1);
         for (int k = 0; k < tolerances.Rows; k++)
         {
-            tolerances[k, 0] = double.MinNumber(goal.Solution / (64 * reach * x.TermSizes[k, 0]), 1e-3);
+            tolerances[k, 0] = double.MinNumber(target.Solution / (64 * reach * x.TermSizes[k, 0]), 1e-3);
             tightest = Math.Min(tightest, tolerances[k, 0]);
         }
 
@@ -86,7 +86,7 @@ internal sealed class Adi<T>(Engine engine, Pencil<T> pencil, Condenser sets, Go
                 e => right = Usable(e, pencil.Right, alpha, apart * fromF, tightest));
             if (left is null || right is null)
             {
-                tracker.Trouble = "one of its shifts lies in the spectrum of the matrix that it is to be solved with";
+                log.Trouble = "one of its shifts lies in the spectrum of the matrix that it is to be solved with";
                 return false;
             }
             (alpha, beta) = shift = new(right.Value, left.Value);
@@ -99,8 +99,8 @@ internal sealed class Adi<T>(Engine engine, Pencil<T> pencil, Condenser sets, Go
 
         FactoredIterate<T>.HalfStep Half(Side<T> side, Complex pole, T weight) => (e, w, kept, next) =>
         {
-            Block<T> z = side.Solve(e, pole, w, tolerances.Vector, kept);
-            return (z, Blocks.Combine(T.One, w, weight, z, next));
+            Mat<T> z = side.Solve(e, pole, w, tolerances.Vector, kept);
+            return (z, MatOps.Combine(T.One, w, weight, z, next));
         };
     }
 

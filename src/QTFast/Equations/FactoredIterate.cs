@@ -18,7 +18,7 @@ internal sealed class FactoredIterate<T> : IDisposable where T : unmanaged, INum
     private const int MostPendingColumns = 768, MostStepsUncompressed = 12;
 
     private readonly Engine _engine;
-    private readonly Goal _goal;
+    private readonly Target _target;
     private readonly double _gain;
     private readonly Half _left = new(), _right = new();
     private Workspace _compressed = Workspace.Open();
@@ -28,12 +28,12 @@ internal sealed class FactoredIterate<T> : IDisposable where T : unmanaged, INum
 
     /// <param name="engine">The engine.</param>
     /// <param name="c">The first residual.</param>
-    /// <param name="goal">The goal, in terms of the original equation.</param>
+    /// <param name="target">The target, in terms of the original equation.</param>
     /// <param name="gain">The most by which a residual grows on its way back to that equation.</param>
     /// <param name="keepsSolution">False if only the residual is of interest.</param>
-    public FactoredIterate(Engine engine, in LowRank<T> c, Goal goal, double gain, bool keepsSolution)
+    public FactoredIterate(Engine engine, in LowRank<T> c, Target target, double gain, bool keepsSolution)
     {
-        (_engine, _goal, _gain) = (engine, goal, gain);
+        (_engine, _target, _gain) = (engine, target, gain);
         _terms = keepsSolution ? Terms<T>.In(_compressed) : null;
         Settle(c);
         _sizeWhenCompressed = Size;
@@ -42,17 +42,17 @@ internal sealed class FactoredIterate<T> : IDisposable where T : unmanaged, INum
     /// <summary>
     /// From a factor of the residual, that of the new term (into the first workspace) and of the new residual (the second).
     /// </summary>
-    public delegate (Block<T> Term, Block<T> Residual) HalfStep(Engine engine, Block<T> residual, Workspace kept, Workspace next);
+    public delegate (Mat<T> Term, Mat<T> Residual) HalfStep(Engine engine, Mat<T> residual, Workspace kept, Workspace next);
 
     public LowRank<T> Residual { get; private set; }
 
     /// <summary>The norm of each of the residual's terms.</summary>
-    public Block<double> TermSizes { get; private set; }
+    public Mat<double> TermSizes { get; private set; }
 
     /// <summary>A bound on the residual's norm in the original equation.</summary>
     public double Size { get; private set; }
 
-    public bool HasConverged => Size <= _goal.Residual / 6;
+    public bool HasConverged => Size <= _target.Residual / 6;
 
     /// <summary>Adds <paramref name="weight"/> times the product of the two halves' terms to the solution.</summary>
     public void Step(double work, T weight, HalfStep left, HalfStep right)
@@ -65,7 +65,7 @@ internal sealed class FactoredIterate<T> : IDisposable where T : unmanaged, INum
         LowRank<T> term = new(_left.Term, _right.Term), residual = new(_left.Residual, _right.Residual);
         if (_terms is not null && term.Rank > 0)
         {
-            _goal.Saw(Scalar.Abs(weight) * _left.Leading.Largest * _right.Leading.Sum);
+            _target.Saw(Scalar.Abs(weight) * _left.Leading.Largest * _right.Leading.Sum);
             _terms.Add(weight, term);
         }
         Settle(residual, _left.Sizes.Vector, _right.Sizes.Vector);
@@ -73,7 +73,7 @@ internal sealed class FactoredIterate<T> : IDisposable where T : unmanaged, INum
         bool hasShrunk = Residual.Rank > 1 && Size * fall < _sizeWhenCompressed;
         if (!HasConverged && double.IsFinite(Size) && (++_stepsSinceCompressed >= MostStepsUncompressed || hasShrunk))
         {
-            Settle(Compression<T>.Compress(_engine, Residual, StepShare * _goal.Residual / _gain, _left.Current));
+            Settle(Compression<T>.Compress(_engine, Residual, StepShare * _target.Residual / _gain, _left.Current));
             (_sizeWhenCompressed, _stepsSinceCompressed) = (Size, 0);
         }
         if (_terms is { Rank: > 0 } && IsOverdue(_terms))
@@ -81,7 +81,7 @@ internal sealed class FactoredIterate<T> : IDisposable where T : unmanaged, INum
     }
 
     public LowRank<T> Solution(Workspace into) =>
-        _terms is null ? default : Compression<T>.Compress(_engine, _terms, _goal.Solution / 6, into);
+        _terms is null ? default : Compression<T>.Compress(_engine, _terms, _target.Solution / 6, into);
 
     public void Dispose()
     {
@@ -98,7 +98,7 @@ internal sealed class FactoredIterate<T> : IDisposable where T : unmanaged, INum
     {
         using Workspace previous = _compressed;
         _compressed = Workspace.Open();
-        _terms = Terms<T>.In(_compressed).Add(T.One, Compression<T>.Compress(_engine, terms, _goal.Solution / 32, _compressed));
+        _terms = Terms<T>.In(_compressed).Add(T.One, Compression<T>.Compress(_engine, terms, _target.Solution / 32, _compressed));
         _left.Kept.Reset();
         _right.Kept.Reset();
     }
@@ -112,7 +112,7 @@ internal sealed class FactoredIterate<T> : IDisposable where T : unmanaged, INum
         double squares = 0;
         for (int k = 0; k < residual.Rank; k++)
             squares += u[k].Squares * v[k].Squares;
-        Residual = Truncation.Trim(residual, u, v, StepShare * _goal.Residual / _gain, 2 * Scalar.Epsilon * Math.Sqrt(squares));
+        Residual = Truncation.Trim(residual, u, v, StepShare * _target.Residual / _gain, 2 * Scalar.Epsilon * Math.Sqrt(squares));
         TermSizes = _left.Current.Matrix<double>(Residual.Rank, 1);
         Size = double.IsFinite(squares) ? 0 : double.PositiveInfinity;
         for (int k = 0; k < Residual.Rank && double.IsFinite(Size); k++)
@@ -122,23 +122,23 @@ internal sealed class FactoredIterate<T> : IDisposable where T : unmanaged, INum
     /// <summary>One side's memory, which a thread of its own may fill.</summary>
     private sealed class Half : IDisposable
     {
-        private readonly Generations _residuals = new();
+        private readonly DoubleBuffer _residuals = new();
 
         public Workspace Current => _residuals.Current;
 
         public Workspace Kept { get; } = Workspace.Open();
 
-        public Block<T> Term { get; private set; }
+        public Mat<T> Term { get; private set; }
 
-        public Block<T> Residual { get; private set; }
+        public Mat<T> Residual { get; private set; }
 
         /// <summary>Those of the residual's columns, measured while they are in this thread's cache.</summary>
-        public Block<Norms> Sizes { get; private set; }
+        public Mat<Norms> Sizes { get; private set; }
 
         /// <summary>The size of the term's first column.</summary>
         public Norms Leading { get; private set; }
 
-        public void Take(Engine engine, HalfStep step, Block<T> residual, bool keep)
+        public void Take(Engine engine, HalfStep step, Mat<T> residual, bool keep)
         {
             _residuals.Next();
             (Term, Residual) = step(engine, residual, keep ? Kept : Current, Current);

@@ -6,5 +6,5 @@ namespace QTFast.Equations;
 internal interface ICorrectionSolver<T> where T : unmanaged, INumberBase<T>
 {
     /// <summary>The best E that was found. Whether it is good enough is for the caller to measure.</summary>
-    LowRank<T> Solve(Engine engine, in LowRank<T> c, Goal goal, Tracker tracker, Workspace into);
+    LowRank<T> Solve(Engine engine, in LowRank<T> c, Target target, IterationLog log, Workspace into);
 }

@@ -18,5 +18,5 @@ internal interface ISide<T> where T : unmanaged, INumberBase<T>
     double Growth(Engine engine, Complex shift, double tolerance);
 
     /// <summary>A Möbius map of S times X, as accurately as rounding allows.</summary>
-    Block<T> Apply(Engine engine, Mobius function, Block<T> x, Workspace into);
+    Mat<T> Apply(Engine engine, Mobius function, Mat<T> x, Workspace into);
 }

@@ -12,22 +12,22 @@ internal sealed class KrylovBasis<T>(ISide<T> side) : IDisposable where T : unma
     private const double Deflation = 2e-15;
 
     private Workspace _storage = Workspace.Open();
-    private Block<T> _q, _f, _h;
+    private Mat<T> _q, _f, _h;
     private int _rows, _newest;
 
     public int Dimension { get; private set; }
 
-    public Block<T> Q => _q.Slice(0, 0, _rows, Dimension);
+    public Mat<T> Q => _q.Slice(0, 0, _rows, Dimension);
 
-    public Block<T> F => _f.Slice(0, 0, _rows, Dimension);
+    public Mat<T> F => _f.Slice(0, 0, _rows, Dimension);
 
-    public Block<T> H => _h.Slice(0, 0, Dimension, Dimension);
+    public Mat<T> H => _h.Slice(0, 0, Dimension, Dimension);
 
     /// <summary>What L makes of the newest columns outside the space: the directions that the next pole continues from.</summary>
-    public Block<T> Frontier => F.SliceColumns(Dimension - _newest, _newest);
+    public Mat<T> Frontier => F.SliceColumns(Dimension - _newest, _newest);
 
     /// <summary>Adds (L − pole)⁻¹ D, or D itself for an infinite pole, and returns the number of columns gained.</summary>
-    public int Expand(Engine engine, Complex pole, Block<T> directions)
+    public int Expand(Engine engine, Complex pole, Mat<T> directions)
     {
         if (!Complex.IsFinite(pole))
             return Append(engine, directions);
@@ -36,17 +36,17 @@ internal sealed class KrylovBasis<T>(ISide<T> side) : IDisposable where T : unma
     }
 
     /// <summary>Adds the span of a block, and returns the number of columns gained.</summary>
-    public int Append(Engine engine, Block<T> block)
+    public int Append(Engine engine, Mat<T> block)
     {
         using var scratch = Workspace.Open();
-        Block<T> z = Normalised(block, Math.Max(_rows, block.Rows), scratch);
+        Mat<T> z = Normalised(block, Math.Max(_rows, block.Rows), scratch);
         // The second pass works on unit vectors, so it also cleans up the directions that the first left tiny.
         z = Orthogonal<T>.Range(engine, Project(engine, z, scratch), Deflation * Math.Sqrt(z.Columns), scratch);
         z = Orthogonal<T>.Range(engine, Project(engine, z, scratch), 0.5, scratch);
         if (z.IsEmpty)
             return 0;
         z = Project(engine, z, scratch);
-        Block<T> image = side.Apply(engine, side.Map, z, scratch);
+        Mat<T> image = side.Apply(engine, side.Map, z, scratch);
         (int old, int added) = (Dimension, z.Columns);
         Reserve(engine, Math.Max(z.Rows, image.Rows), old + added);
         (Dimension, _newest) = (old + added, added);
@@ -60,12 +60,12 @@ internal sealed class KrylovBasis<T>(ISide<T> side) : IDisposable where T : unma
 
     public void Dispose() => _storage.Dispose();
 
-    private static Block<T> Orthonormal(Engine engine, Block<T> block, Workspace into) =>
+    private static Mat<T> Orthonormal(Engine engine, Mat<T> block, Workspace into) =>
         Orthogonal<T>.Range(engine, Normalised(block, block.Rows, into), 1e-12, into);
 
-    private static Block<T> Normalised(Block<T> block, int rows, Workspace into)
+    private static Mat<T> Normalised(Mat<T> block, int rows, Workspace into)
     {
-        Block<T> z = into.Copy<T>(block, rows);
+        Mat<T> z = into.Copy<T>(block, rows);
         for (int j = 0; j < z.Columns; j++)
         {
             if (z.Measure(j).Euclidean is > 0 and var length)
@@ -77,14 +77,14 @@ internal sealed class KrylovBasis<T>(ISide<T> side) : IDisposable where T : unma
     /// <summary>
     /// Moves the part of <paramref name="f"/> that lies in the span of <paramref name="q"/> into <paramref name="h"/>.
     /// </summary>
-    private static void Absorb(Engine engine, Block<T> q, Block<T> f, Block<T> h)
+    private static void Absorb(Engine engine, Mat<T> q, Mat<T> f, Mat<T> h)
     {
         engine.Dense<T>().Multiply(T.One, q, Op.Adjoint, f, Op.None, T.Zero, h);
         engine.AddProduct(-T.One, q, h, f);
     }
 
     /// <summary>Takes the span of Q out of <paramref name="z"/>, in place.</summary>
-    private Block<T> Project(Engine engine, Block<T> z, Workspace scratch)
+    private Mat<T> Project(Engine engine, Mat<T> z, Workspace scratch)
     {
         if (Dimension > 0)
             Absorb(engine, Q, z.Top(_rows), scratch.Matrix<T>(Dimension, z.Columns));
@@ -105,9 +105,9 @@ internal sealed class KrylovBasis<T>(ISide<T> side) : IDisposable where T : unma
         }
         _rows = rows;
 
-        Block<T> Grown(Block<T> block, int height, int width)
+        Mat<T> Grown(Mat<T> block, int height, int width)
         {
-            Block<T> grown = _storage.Zeros<T>(height, width);
+            Mat<T> grown = _storage.Zeros<T>(height, width);
             block.Span.CopyTo(grown.Slice(0, 0, block.Rows, block.Columns));
             return grown;
         }

@@ -15,7 +15,7 @@ internal sealed class Methods<T> where T : unmanaged, INumberBase<T>
 
     private readonly LinearForm<T> _form;
     private readonly Pencil<T> _pencil;
-    private readonly Workspace _home;
+    private readonly Workspace _owner;
     private readonly Lock _lock = new();
     private Methods<Complex>? _twin;
 
@@ -23,15 +23,15 @@ internal sealed class Methods<T> where T : unmanaged, INumberBase<T>
     /// <param name="form">The equation's operator.</param>
     /// <param name="sets">What is known of its spectra.</param>
     /// <param name="balanced">Whether a Stein equation should get the paper's Cayley transform wherever that exists.</param>
-    /// <param name="home">What the factorisations last as long as.</param>
-    public Methods(Engine engine, LinearForm<T> form, SpectralSets sets, bool balanced, Workspace home) : this(engine, form, home)
+    /// <param name="owner">What the factorisations last as long as.</param>
+    public Methods(Engine engine, LinearForm<T> form, SpectralSets sets, bool balanced, Workspace owner) : this(engine, form, owner)
     {
         if (form.Coupling.IsStein)
             _pencil.Transform(CayleyPoint(engine, sets, balanced));
     }
 
-    private Methods(Engine engine, LinearForm<T> form, Workspace home) =>
-        (_form, _pencil, _home) = (form, new(engine, form, home), home);
+    private Methods(Engine engine, LinearForm<T> form, Workspace owner) =>
+        (_form, _pencil, _owner) = (form, new(engine, form, owner), owner);
 
     public Effort EffortFor(in LowRank<T> c, double reduction)
     {
@@ -42,15 +42,15 @@ internal sealed class Methods<T> where T : unmanaged, INumberBase<T>
 
     public Attempt<T> Solve(Request request, ref SpectralSets sets, in LowRank<T> c, Workspace into)
     {
-        (Engine engine, (SolverMethod method, Poles poles, _), Effort effort, Goal goal, Tracker tracker, _) = request;
+        (Engine engine, (SolverMethod method, Poles poles, _), Effort effort, Target target, IterationLog log, _) = request;
         if (method == SolverMethod.FixedPoint)
-            return FixedPoint<T>.Solve(engine, _pencil, sets, c, goal, tracker, into);
+            return FixedPoint<T>.Solve(engine, _pencil, sets, c, target, log, into);
         if (!_pencil.IsRepresentable || (!Scalar.IsComplex<T>() && !poles.IsReal))
             return InComplex(request, ref sets, c, into);
 
         using var scratch = Workspace.Open();
         bool byAdi = method == SolverMethod.Adi || (method == SolverMethod.Auto && poles.IsAdaptive);
-        tracker.Method = byAdi ? "adi" : "galerkin";
+        log.Method = byAdi ? "adi" : "galerkin";
         if (c.Rank == 0)
             return new(default, 0, Converged: true);
         LowRank<T> transformed = _pencil.RightHandSide(engine, c, scratch);
@@ -67,7 +67,7 @@ internal sealed class Methods<T> where T : unmanaged, INumberBase<T>
             if (byAdi)
             {
                 bool learns = poles.IsAdaptive && lessons < MostLessons;
-                best = new Adi<T>(engine, _pencil, image, goal, tracker)
+                best = new Adi<T>(engine, _pencil, image, target, log)
                 {
                     GrowthLimit = poles.IsAdaptive ? 1e5 / sets.Gap : double.MaxValue,
                     Patience = method == SolverMethod.Auto ? 0.1 : 0.9,
@@ -87,11 +87,11 @@ internal sealed class Methods<T> where T : unmanaged, INumberBase<T>
     private Attempt<T> ByGalerkin(Request request, Condenser image, in LowRank<T> c, Attempt<T> best, Workspace into)
     {
         Poles poles = request.Strategy.Poles;
-        while (!best.Converged && (!request.Tracker.IsExhausted || double.IsInfinity(best.Residual)))
+        while (!best.Converged && (!request.IterationLog.IsExhausted || double.IsInfinity(best.Residual)))
         {
             (Complex[] left, Complex[] right) = poles.Scaled(_form.Exponents.Poles);
             bool isLast = poles.IsAdaptive || request.Strategy.Method != SolverMethod.Auto;
-            using var galerkin = new Galerkin<T>(request.Engine, _pencil, request.Goal, request.Tracker)
+            using var galerkin = new Galerkin<T>(request.Engine, _pencil, request.Target, request.IterationLog)
             {
                 MostColumns = isLast ? int.MaxValue : MostColumnsOnTrial,
                 IsRefined = request.KeepsSolution,
@@ -130,7 +130,7 @@ internal sealed class Methods<T> where T : unmanaged, INumberBase<T>
         using var scratch = Workspace.Open();
         Attempt<Complex> attempt = Twin(request.Engine).Solve(request, ref sets, c.Convert<Complex>(scratch), scratch);
         Terms<double> terms = attempt.Solution.RealPart(scratch);
-        LowRank<double> real = Compression<double>.Compress(request.Engine, terms, request.Goal.Solution / 8, scratch);
+        LowRank<double> real = Compression<double>.Compress(request.Engine, terms, request.Target.Solution / 8, scratch);
         return new(real.Convert<T>(into), attempt.Residual, attempt.Converged);
     }
 
@@ -140,7 +140,7 @@ internal sealed class Methods<T> where T : unmanaged, INumberBase<T>
         {
             if (_twin is not null || this is Methods<Complex>)
                 return _twin ?? (Methods<Complex>)(object)this;
-            var twin = new Methods<Complex>(engine, _form.ToComplex(_home), _home);
+            var twin = new Methods<Complex>(engine, _form.ToComplex(_owner), _owner);
             if (_form.Coupling.IsStein)
                 twin._pencil.Transform(_pencil.Point);
             return _twin = twin;
@@ -158,7 +158,7 @@ internal sealed class Methods<T> where T : unmanaged, INumberBase<T>
         foreach (Complex p in Cayley.Points(_form.Coupling, sets, _form.NormA, _form.NormB, real, balanced).Take(Tries))
         {
             double growth = real && p.Imaginary != 0
-                ? Growth(new Pencil<Complex>(engine, _form.ToComplex(_home), _home), p)
+                ? Growth(new Pencil<Complex>(engine, _form.ToComplex(_owner), _owner), p)
                 : Growth(_pencil, p);
             if (growth < (balanced ? 1e4 : 100))
                 return p;

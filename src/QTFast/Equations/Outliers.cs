@@ -31,7 +31,7 @@ internal sealed class Outliers(Engine engine, LinearForm<Complex> form, Pencil<C
     /// <summary>
     /// Eigenvalues of a side's matrix that the points E do not account for, and whether each is exact to rounding.
     /// </summary>
-    private List<(Complex Value, bool Exact)> Find(Side<Complex> side, Block<Complex> start, Condenser sets, Complex[] poles)
+    private List<(Complex Value, bool Exact)> Find(Side<Complex> side, Mat<Complex> start, Condenser sets, Complex[] poles)
     {
         List<(Complex Value, bool Exact)> found = [];
         if (side.Matrix.Correction.Rank == 0 || start.IsEmpty)
@@ -46,10 +46,10 @@ internal sealed class Outliers(Engine engine, LinearForm<Complex> form, Pencil<C
             basis.Expand(engine, solves ? pole : Complex.Infinity, basis.Frontier);
         }
 
-        Block<Complex> values = scratch.Matrix<Complex>(basis.Dimension, 1);
-        Block<Complex> vectors = scratch.Matrix<Complex>(basis.Dimension, basis.Dimension);
+        Mat<Complex> values = scratch.Matrix<Complex>(basis.Dimension, 1);
+        Mat<Complex> vectors = scratch.Matrix<Complex>(basis.Dimension, basis.Dimension);
         Eigensystem.Solve(engine.Dense<Complex>(), scratch.Copy<Complex>(basis.H), values.Vector, vectors);
-        Block<Complex> misfits = engine.Product(basis.F, vectors, scratch);
+        Mat<Complex> misfits = engine.Product(basis.F, vectors, scratch);
         Complex[] known = sets.E;
         foreach (int k in Enumerable.Range(0, basis.Dimension).OrderBy(k => misfits.Measure(k).Squares))
         {
@@ -69,7 +69,7 @@ internal sealed class Outliers(Engine engine, LinearForm<Complex> form, Pencil<C
     }
 
     /// <summary>Rayleigh quotient iteration, given up if it strays towards the curve, where solves grow without bound.</summary>
-    private (Complex Value, bool Exact)? Refine(Side<Complex> side, Complex ritz, double clearance, Block<Complex> x)
+    private (Complex Value, bool Exact)? Refine(Side<Complex> side, Complex ritz, double clearance, Mat<Complex> x)
     {
         using var scratch = Workspace.Open();
         (Complex best, double least) = (0, double.PositiveInfinity);
@@ -77,9 +77,9 @@ internal sealed class Outliers(Engine engine, LinearForm<Complex> form, Pencil<C
         {
             engine.ThrowIfCancelled();
             x = x.Scaled(1 / x.FrobeniusNorm(), scratch);
-            Block<Complex> image = side.Planned.Times(engine, x, scratch);
+            Mat<Complex> image = side.Planned.Times(engine, x, scratch);
             Complex value = step == 0 ? side.Map.Inverse.At(ritz) : engine.Inner(x, image, scratch, Op.Adjoint)[0, 0];
-            double misfit = Blocks.Combine(1, image, -value, x, scratch).FrobeniusNorm() / side.Norm;
+            double misfit = MatOps.Combine(1, image, -value, x, scratch).FrobeniusNorm() / side.Norm;
             if (!(Scalar.Abs(side.Map.At(value) - ritz) < 0.6 * clearance))
                 return null;
             if (misfit < 0.9 * least)

@@ -12,15 +12,15 @@ namespace QTFast.Equations;
 /// <param name="engine">The engine.</param>
 /// <param name="matrix">S, without a limit row.</param>
 /// <param name="norm">The size of S.</param>
-/// <param name="home">What the factorisations last as long as. On the heap, any thread may use the side.</param>
-internal sealed class Side<T>(Engine engine, in Qt<T> matrix, double norm, Workspace home) : ISide<T>
+/// <param name="owner">What the factorisations last as long as. On the heap, any thread may use the side.</param>
+internal sealed class Side<T>(Engine engine, in Qt<T> matrix, double norm, Workspace owner) : ISide<T>
     where T : unmanaged, INumberBase<T>
 {
     /// <summary>The entries of all kept factorisations, past which new ones serve a single solve.</summary>
     private const long CacheEntries = 1 << 24;
 
     private readonly Dictionary<Complex, Woodbury<T>> _factored = [];
-    private readonly PlannedQt<T> _planned = new(engine, matrix, home);
+    private readonly PlannedQt<T> _planned = new(engine, matrix, owner);
     private readonly Lock _lock = new();
     private long _entries;
 
@@ -59,15 +59,15 @@ internal sealed class Side<T>(Engine engine, in Qt<T> matrix, double norm, Works
     }
 
     /// <summary>(μ(S) − shift)⁻¹ X.</summary>
-    public Block<T> Solve(Engine engine, Complex shift, Block<T> x, ReadOnlySpan<double> tolerances, Workspace into) =>
+    public Mat<T> Solve(Engine engine, Complex shift, Mat<T> x, ReadOnlySpan<double> tolerances, Workspace into) =>
         Apply(engine, Map.Resolvent(shift), x, tolerances, into);
 
     /// <summary>A Möbius map of S times X, as accurately as rounding allows.</summary>
-    public Block<T> Apply(Engine engine, Mobius function, Block<T> x, Workspace into) =>
+    public Mat<T> Apply(Engine engine, Mobius function, Mat<T> x, Workspace into) =>
         Apply(engine, function, x, Woodbury<T>.Uniform(Scalar.Epsilon, x.Columns, into), into);
 
     /// <summary>(a S + b)(c S + d)⁻¹ X, each column to its own relative tolerance.</summary>
-    private Block<T> Apply(Engine engine, Mobius function, Block<T> x, ReadOnlySpan<double> tolerances, Workspace into)
+    private Mat<T> Apply(Engine engine, Mobius function, Mat<T> x, ReadOnlySpan<double> tolerances, Workspace into)
     {
         (Complex a, Complex b, Complex c, Complex d) = function;
         using var scratch = Workspace.Open();
@@ -82,15 +82,15 @@ internal sealed class Side<T>(Engine engine, in Qt<T> matrix, double norm, Works
             return factored.Solve(engine, x, tolerances, into);
 
         // Partial fractions save a product, but cancel when the pole is far away.
-        Block<T> y = factored.Solve(engine, x, tolerances, scratch);
+        Mat<T> y = factored.Solve(engine, x, tolerances, scratch);
         return a == 0 || pole.Magnitude > 8 * norm
             ? Linear(a / c, b / c, y)
-            : Blocks.Combine(Scalar.From<T>(a / c), x, Scalar.From<T>((b + a * pole) / c), y, into);
+            : MatOps.Combine(Scalar.From<T>(a / c), x, Scalar.From<T>((b + a * pole) / c), y, into);
 
-        Block<T> Linear(Complex slope, Complex constant, Block<T> z)
+        Mat<T> Linear(Complex slope, Complex constant, Mat<T> z)
         {
-            Block<T> product = slope == 0 ? default : Planned.Times(engine, z, scratch);
-            return Blocks.Combine(Scalar.From<T>(slope), product, Scalar.From<T>(constant), z, into);
+            Mat<T> product = slope == 0 ? default : Planned.Times(engine, z, scratch);
+            return MatOps.Combine(Scalar.From<T>(slope), product, Scalar.From<T>(constant), z, into);
         }
     }
 
@@ -99,17 +99,17 @@ internal sealed class Side<T>(Engine engine, in Qt<T> matrix, double norm, Works
     private Woodbury<T> Factor(Engine engine, Complex pole, double tolerance, Workspace overflow)
     {
         // What is shared must not depend on who asked first.
-        tolerance = home == Workspace.Heap ? Scalar.Epsilon : Math.Clamp(tolerance, Scalar.Epsilon, 1e-6);
+        tolerance = owner == Workspace.Heap ? Scalar.Epsilon : Math.Clamp(tolerance, Scalar.Epsilon, 1e-6);
         lock (_lock)
         {
             if (_factored.TryGetValue(pole, out Woodbury<T>? known) && known.Tolerance <= 8 * tolerance)
                 return known;
-            Workspace place = _entries < CacheEntries ? home : overflow;
+            Workspace place = _entries < CacheEntries ? owner : overflow;
             Symbol<T> symbol = Matrix.Symbol.Plus(Scalar.From<T>(-pole), place);
             if (symbol.Degree > ToeplitzSolver<T>.ShortBand)
                 symbol = symbol.Trimmed(tolerance / 4 * symbol.Norm);
             var factored = new Woodbury<T>(engine, Matrix with { Symbol = symbol }, tolerance, place);
-            if (place == home)
+            if (place == owner)
             {
                 _factored[pole] = factored;
                 _entries += factored.Entries;

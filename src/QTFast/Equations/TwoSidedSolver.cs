@@ -27,7 +27,7 @@ internal sealed class TwoSidedSolver<T> : ICorrectionSolver<T> where T : unmanag
     /// On the heap, everything is proved here, the shifts are the same for every solve, and any thread may call.
     /// </summary>
     /// <exception cref="NoUniqueSolutionException">The spectra overlap.</exception>
-    public TwoSidedSolver(Engine engine, LinearForm<T> form, Strategy strategy, Workspace home)
+    public TwoSidedSolver(Engine engine, LinearForm<T> form, Strategy strategy, Workspace owner)
     {
         using var scratch = Workspace.Open();
         (_form, _strategy) = (form, strategy);
@@ -41,20 +41,20 @@ internal sealed class TwoSidedSolver<T> : ICorrectionSolver<T> where T : unmanag
             .Sharpened(form.Coupling, form.Norm);
         _isUnique = !strategy.ProvesUniqueness || (curves.IsProved && CorrectionsAreSmall(engine));
         bool balanced = !strategy.Poles.IsAdaptive || strategy.Method == SolverMethod.Galerkin;
-        _methods = new(engine, form, _sets, balanced, home);
-        if (home != Workspace.Heap)
+        _methods = new(engine, form, _sets, balanced, owner);
+        if (owner != Workspace.Heap)
             return;
         _standingEffort = new(engine.Context.Tolerance / 8, FactorCost: 0.1);
         ProveUnique(engine, _standingEffort.Value);
     }
 
-    public LowRank<T> Solve(Engine engine, in LowRank<T> c, Goal goal, Tracker tracker, Workspace into)
+    public LowRank<T> Solve(Engine engine, in LowRank<T> c, Target target, IterationLog log, Workspace into)
     {
-        double reduction = c.NormBound is > 0 and var size ? goal.Residual / 8 / size : ProbeReduction;
+        double reduction = c.NormBound is > 0 and var size ? target.Residual / 8 / size : ProbeReduction;
         Effort effort = _standingEffort ?? _methods.EffortFor(c, reduction);
         ProveUnique(engine, effort);
         SpectralSets sets = _sets;
-        return _methods.Solve(new(engine, _strategy, effort, goal, tracker), ref sets, c, into).Solution;
+        return _methods.Solve(new(engine, _strategy, effort, target, log), ref sets, c, into).Solution;
     }
 
     /// <summary>Whether the fields of values, which the corrections widen by their norms, are still well apart.</summary>
@@ -94,11 +94,11 @@ internal sealed class TwoSidedSolver<T> : ICorrectionSolver<T> where T : unmanag
             scratch.Matrix<T>(_form.B.Correction.Support + Math.Min(_form.B.Symbol.Degree, 64) + 4, 1));
         Weights<T>.Fill(probe.U, seed: 1);
         Weights<T>.Fill(probe.V, seed: 2);
-        var goal = new Goal(ProbeReduction, _form.Norm, probe.NormBound, eases: false);
-        var tracker = new Tracker(Math.Max(engine.Limits.MaxIterations, 2000));
+        var target = new Target(ProbeReduction, _form.Norm, probe.NormBound, eases: false);
+        var log = new IterationLog(Math.Max(engine.Limits.MaxIterations, 2000));
         // The shifts of the real solve are used, so that it finds them factored, unless they aim too low.
         effort = effort with { Reduction = Math.Min(effort.Reduction, 1e-4) };
-        var request = new Request(engine, Strategy.Inner, effort, goal, tracker, KeepsSolution: false);
+        var request = new Request(engine, Strategy.Inner, effort, target, log, KeepsSolution: false);
         Attempt<T> attempt = _methods.Solve(request, ref _sets, probe, scratch);
         if (attempt.Solution.NormBound * _form.Norm * 256 * Scalar.Epsilon > probe.NormBound)
             throw Overlap.Unlocated(_form);
@@ -106,7 +106,7 @@ internal sealed class TwoSidedSolver<T> : ICorrectionSolver<T> where T : unmanag
         {
             throw new NotConvergedException(
                 "The equation is singular or too ill-conditioned to tell: for a generic right-hand side, no method "
-                + Text.Of($"converged beyond a relative residual of {attempt.Residual / goal.Scale:0.0e0}."));
+                + Text.Of($"converged beyond a relative residual of {attempt.Residual / target.Scale:0.0e0}."));
         }
         _isUnique = true;
     }

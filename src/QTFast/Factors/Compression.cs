@@ -43,8 +43,8 @@ internal static class Compression<T> where T : unmanaged, INumberBase<T>
             return default;
         engine.Limits.RequireFactor<T>(terms.Support, rank);
 
-        (Block<T> u, Block<T> v) = (into.Matrix<T>(terms.Left.Rows, rank), into.Matrix<T>(terms.Right.Rows, rank));
-        (Block<Norms> ofU, Block<Norms> ofV) = engine.Twice(
+        (Mat<T> u, Mat<T> v) = (into.Matrix<T>(terms.Left.Rows, rank), into.Matrix<T>(terms.Right.Rows, rank));
+        (Mat<Norms> ofU, Mat<Norms> ofV) = engine.Twice(
             0.03 * terms.Entries * rank,
             static (e, side) => side.Factor.Times(e, side.Mix, side.Op, side.Product).MeasureColumns(side.Sizes),
             (Factor: terms.Left, Mix: mix.Left, Op: Op.None, Product: u, Sizes: scratch.Matrix<Norms>(rank, 1)),
@@ -64,10 +64,10 @@ internal static class Compression<T> where T : unmanaged, INumberBase<T>
     /// The result is (U Left)(V Rightᵀ)ᵀ; Noise is the rounding error of the sum in the Frobenius norm. If its terms went on
     /// falling as they have, the cut would be reached at Shortfall times this rank.
     /// </summary>
-    private readonly record struct Mix(Block<T> Left, Block<T> Right, double Noise, double Shortfall);
+    private readonly record struct Mix(Mat<T> Left, Mat<T> Right, double Noise, double Shortfall);
 
     /// <summary>A short stand-in for a factor, which stretches lengths by Gain, and an independent one that does not.</summary>
-    private readonly record struct StandIn(Block<T> Rows, double Gain, Block<T> HeldOut, bool IsExact);
+    private readonly record struct StandIn(Mat<T> Rows, double Gain, Mat<T> HeldOut, bool IsExact);
 
     private static Mix? BySketch(Engine engine, Terms<T> terms, double cut, Workspace scratch)
     {
@@ -102,7 +102,7 @@ internal static class Compression<T> where T : unmanaged, INumberBase<T>
         StandIn Triangle(Panels<T> factor)
         {
             using var joined = Workspace.Open();
-            Block<T> r = scratch.Matrix<T>(Math.Min(factor.Rows, factor.Columns), factor.Columns);
+            Mat<T> r = scratch.Matrix<T>(Math.Min(factor.Rows, factor.Columns), factor.Columns);
             engine.Dense<T>().TriangularFactor(factor.Joined(joined), r);
             return new(r, 1, r, IsExact: true);
         }
@@ -117,10 +117,10 @@ internal static class Compression<T> where T : unmanaged, INumberBase<T>
             return smaller;
         if (factor.Rows <= bands * Height + Height / 2)
         {
-            Block<T> whole = factor.Joined(into);
+            Mat<T> whole = factor.Joined(into);
             return new(whole, 1, whole, IsExact: true);
         }
-        Block<T> all = into.Matrix<T>((bands + 1) * Height, factor.Columns);
+        Mat<T> all = into.Matrix<T>((bands + 1) * Height, factor.Columns);
         int done = smaller.HeldOut.Rows + smaller.Rows.Rows;
         if (done > 0)
         {
@@ -134,7 +134,7 @@ internal static class Compression<T> where T : unmanaged, INumberBase<T>
     private static Mix Reveal(Engine engine, Terms<T> terms, in StandIn f, in StandIn g, double cut, int maxRank, Workspace into)
     {
         using var scratch = Workspace.Open();
-        Block<T> weighted = scratch.Copy<T>(g.Rows);
+        Mat<T> weighted = scratch.Copy<T>(g.Rows);
         terms.Weigh(weighted);
         double squares = 0, gain = f.Gain * g.Gain;
         for (int k = 0; k < terms.Rank; k++)
@@ -143,12 +143,12 @@ internal static class Compression<T> where T : unmanaged, INumberBase<T>
             throw new NotConvergedException("An intermediate result overflowed.");
         double noise = 2 * Scalar.Epsilon * Math.Sqrt(squares) / gain;
 
-        Block<T> core = engine.Product(f.Rows, Op.None, weighted, Op.Transpose, scratch);
-        Block<T> p = scratch.Matrix<T>(core.Rows, maxRank), r = scratch.Matrix<T>(maxRank, core.Columns);
+        Mat<T> core = engine.Product(f.Rows, Op.None, weighted, Op.Transpose, scratch);
+        Mat<T> p = scratch.Matrix<T>(core.Rows, maxRank), r = scratch.Matrix<T>(maxRank, core.Columns);
         Span<int> pivots = scratch.Vector<int>(core.Columns);
         int rank = PivotedQr<T>.Factor(core, Math.Max(cut, noise) * gain, maxRank, p, r, pivots);
 
-        Block<T> left = into.Matrix<T>(terms.Rank, rank), right = into.Matrix<T>(rank, terms.Rank);
+        Mat<T> left = into.Matrix<T>(terms.Rank, rank), right = into.Matrix<T>(rank, terms.Rank);
         MatrixSpan<T> rows = weighted;
         for (int j = 0; j < rank; j++)
         {
@@ -167,11 +167,11 @@ internal static class Compression<T> where T : unmanaged, INumberBase<T>
     /// <summary>An estimate of the error in the Frobenius norm, from sketches that had no part in the result.</summary>
     private static double HeldOutError(Engine engine, Terms<T> terms, in StandIn f, in StandIn g, in Mix mix, Workspace scratch)
     {
-        Block<T> weighted = scratch.Copy<T>(g.HeldOut);
+        Mat<T> weighted = scratch.Copy<T>(g.HeldOut);
         terms.Weigh(weighted);
-        Block<T> error = engine.Product(f.HeldOut, Op.None, weighted, Op.Transpose, scratch);
-        Block<T> u = engine.Product(f.HeldOut, mix.Left, scratch);
-        Block<T> v = engine.Product(g.HeldOut, Op.None, mix.Right, Op.Transpose, scratch);
+        Mat<T> error = engine.Product(f.HeldOut, Op.None, weighted, Op.Transpose, scratch);
+        Mat<T> u = engine.Product(f.HeldOut, mix.Left, scratch);
+        Mat<T> v = engine.Product(g.HeldOut, Op.None, mix.Right, Op.Transpose, scratch);
         engine.Dense<T>().Multiply(-T.One, u, Op.None, v, Op.Transpose, T.One, error);
         return error.FrobeniusNorm();
     }

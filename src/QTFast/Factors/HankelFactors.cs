@@ -19,10 +19,10 @@ internal static class HankelFactors<T> where T : unmanaged, INumberBase<T>
     private const int Spare = 4;
 
     /// <summary>H(f), within about <paramref name="budget"/>.</summary>
-    public static LowRank<T> Of(Engine engine, Block<T> f, double budget, Workspace into)
+    public static LowRank<T> Of(Engine engine, Mat<T> f, double budget, Workspace into)
     {
         // A cut leaves a step along an antidiagonal, which has full rank: it must be too small for compression to keep.
-        f = f.Top(new Allowance(budget / 4 / Math.Max(f.Rows, 1)).Keep<T>(f.Vector));
+        f = f.Top(new TailBound(budget / 4 / Math.Max(f.Rows, 1)).Keep<T>(f.Vector));
         int n = f.Rows;
         if (n > Explicit)
         {
@@ -32,20 +32,20 @@ internal static class HankelFactors<T> where T : unmanaged, INumberBase<T>
             if (Sample(engine, [h], n, budget, noise, into) is { } sampled)
                 return sampled;
         }
-        return new(Columns(engine, f, n, into), Blocks.Identity<T>(n, into));
+        return new(Columns(engine, f, n, into), MatOps.Identity<T>(n, into));
     }
 
     /// <summary>H(f) H(g), within about <paramref name="budget"/>.</summary>
     public static LowRank<T> Product(
-        Engine engine, Block<T> f, Block<T> g, double budget, Workspace into, int longestExplicit = Explicit)
+        Engine engine, Mat<T> f, Mat<T> g, double budget, Workspace into, int longestExplicit = Explicit)
     {
         if (f.IsEmpty || g.IsEmpty)
             return default;
         (double sizeOfF, double sizeOfG) = (f.Measure(0).Sum, g.Measure(0).Sum);
         if (sizeOfF * sizeOfG <= budget / 8)
             return default;
-        f = f.Top(new Allowance(budget / 8 / sizeOfG).Keep<T>(f.Vector));
-        g = g.Top(new Allowance(budget / 8 / sizeOfF).Keep<T>(g.Vector));
+        f = f.Top(new TailBound(budget / 8 / sizeOfG).Keep<T>(f.Vector));
+        g = g.Top(new TailBound(budget / 8 / sizeOfF).Keep<T>(g.Vector));
         int inner = InnerDimension(f.Vector, g.Vector, budget / 8);
         if (inner > longestExplicit)
         {
@@ -73,10 +73,10 @@ internal static class HankelFactors<T> where T : unmanaged, INumberBase<T>
         return inner;
     }
 
-    private static Block<T> Columns(Engine engine, Block<T> f, int count, Workspace into)
+    private static Mat<T> Columns(Engine engine, Mat<T> f, int count, Workspace into)
     {
         engine.Limits.RequireFactor<T>(f.Rows, count);
-        Block<T> columns = into.Matrix<T>(f.Rows, count);
+        Mat<T> columns = into.Matrix<T>(f.Rows, count);
         for (int j = 0; j < count; j++)
         {
             f.Vector[j..].CopyTo(columns.Column(j));
@@ -99,11 +99,11 @@ internal static class HankelFactors<T> where T : unmanaged, INumberBase<T>
             engine.ThrowIfCancelled();
             engine.Limits.RequireFactor<T>(Math.Max(rows, columns), samples.Columns + count);
             using var round = Workspace.Open();
-            Block<T> probes = round.Matrix<T>(columns, count);
+            Mat<T> probes = round.Matrix<T>(columns, count);
             Weights<T>.Fill(probes, seed: (ulong)samples.Columns);
             samples.Add(Apply(engine, factors[^1], factors.Length > 1 ? factors[0] : null, inner, probes, scratch));
 
-            Block<T> q = Orthogonal<T>.Range(engine, samples.Joined(round), cut * Math.Sqrt(Spare), round);
+            Mat<T> q = Orthogonal<T>.Range(engine, samples.Joined(round), cut * Math.Sqrt(Spare), round);
             engine.Limits.RequireRank(q.Columns);
             if (q.Columns + Spare > samples.Columns)
                 continue;
@@ -114,22 +114,22 @@ internal static class HankelFactors<T> where T : unmanaged, INumberBase<T>
     }
 
     /// <summary>second · first · X. A Hankel matrix is symmetric, so the transposed product only swaps the two.</summary>
-    private static Block<T> Apply(Engine engine, Hankel first, Hankel? second, int inner, Block<T> x, Workspace into)
+    private static Mat<T> Apply(Engine engine, Hankel first, Hankel? second, int inner, Mat<T> x, Workspace into)
     {
-        Block<T> y = into.Matrix<T>((second ?? first).Size, x.Columns);
+        Mat<T> y = into.Matrix<T>((second ?? first).Size, x.Columns);
         engine.Split(8.0 * x.Rows * x.Columns, 0, x.Columns, (_, start, count) =>
         {
             using var scratch = Workspace.Open();
-            Block<T> between = second is null ? y.SliceColumns(start, count) : scratch.Matrix<T>(inner, count);
+            Mat<T> between = second is null ? y.SliceColumns(start, count) : scratch.Matrix<T>(inner, count);
             first.Plan.ApplyHankel(T.One, x.SliceColumns(start, count), between);
             second?.Plan.ApplyHankel(T.One, between, y.SliceColumns(start, count));
         });
         return y;
     }
 
-    private sealed class Hankel(Engine engine, Block<T> f, Workspace home)
+    private sealed class Hankel(Engine engine, Mat<T> f, Workspace owner)
     {
-        public Convolution<T> Plan { get; } = new Symbol<T>(f, 0).Plan(engine, home);
+        public Convolution<T> Plan { get; } = new Symbol<T>(f, 0).Plan(engine, owner);
 
         public int Size => f.Rows;
 

@@ -3,15 +3,15 @@ namespace QTFast.Factors;
 /// <summary>The infinite matrix U Vᵀ, with a plain transpose. The default value is zero.</summary>
 internal readonly struct LowRank<T> where T : unmanaged, INumberBase<T>
 {
-    public LowRank(Block<T> u, Block<T> v)
+    public LowRank(Mat<T> u, Mat<T> v)
     {
         if (!u.IsEmpty && !v.IsEmpty)
             (U, V) = (u, v);
     }
 
-    public Block<T> U { get; }
+    public Mat<T> U { get; }
 
-    public Block<T> V { get; }
+    public Mat<T> V { get; }
 
     /// <summary>The number of columns in each factor.</summary>
     public int Rank => U.Columns;
@@ -45,9 +45,9 @@ internal readonly struct LowRank<T> where T : unmanaged, INumberBase<T>
     }
 
     /// <summary>A dense corner, exactly: the identity stands on its shorter side.</summary>
-    public static LowRank<T> FromCorner(Block<T> corner, Workspace into) => corner.Columns <= corner.Rows
-        ? new(into.Copy<T>(corner), Blocks.Identity<T>(corner.Columns, into))
-        : new(Blocks.Identity<T>(corner.Rows, into), corner.Transposed(into));
+    public static LowRank<T> FromCorner(Mat<T> corner, Workspace into) => corner.Columns <= corner.Rows
+        ? new(into.Copy<T>(corner), MatOps.Identity<T>(corner.Columns, into))
+        : new(MatOps.Identity<T>(corner.Rows, into), corner.Transposed(into));
 
     public LowRank<T> Copy(Workspace into) => new(into.Copy<T>(U), into.Copy<T>(V));
 

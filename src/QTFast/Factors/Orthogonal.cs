@@ -11,11 +11,11 @@ internal static class Orthogonal<T> where T : unmanaged, INumberBase<T>
         if (x.Rank == 0)
             return x;
         using var scratch = Workspace.Open();
-        (Block<T> leftQ, Block<T> leftR) = Qr(engine, x.U, scratch);
-        (Block<T> rightQ, Block<T> rightR) = Qr(engine, x.V, scratch);
-        Block<T> core = engine.Product(leftR, Op.None, rightR, Op.Transpose, scratch);
+        (Mat<T> leftQ, Mat<T> leftR) = Qr(engine, x.U, scratch);
+        (Mat<T> rightQ, Mat<T> rightR) = Qr(engine, x.V, scratch);
+        Mat<T> core = engine.Product(leftR, Op.None, rightR, Op.Transpose, scratch);
         int rank = Math.Min(core.Rows, core.Columns);
-        Block<T> p = scratch.Matrix<T>(core.Rows, rank), z = scratch.Matrix<T>(core.Columns, rank);
+        Mat<T> p = scratch.Matrix<T>(core.Rows, rank), z = scratch.Matrix<T>(core.Columns, rank);
         Span<double> values = scratch.Vector<double>(rank);
         engine.Dense<T>().Svd(core, values, p, z);
         for (int k = 0; k < rank; k++)
@@ -50,26 +50,26 @@ internal static class Orthogonal<T> where T : unmanaged, INumberBase<T>
     }
 
     /// <summary>The thin QR factorisation of a block, which is left as it is.</summary>
-    public static (Block<T> Q, Block<T> R) Qr(Engine engine, Block<T> a, Workspace into)
+    public static (Mat<T> Q, Mat<T> R) Qr(Engine engine, Mat<T> a, Workspace into)
     {
-        Block<T> q = into.Copy<T>(a), r = into.Matrix<T>(Math.Min(a.Rows, a.Columns), a.Columns);
+        Mat<T> q = into.Copy<T>(a), r = into.Matrix<T>(Math.Min(a.Rows, a.Columns), a.Columns);
         engine.Dense<T>().Qr(q, r);
         return (q.SliceColumns(0, r.Rows), r);
     }
 
     /// <summary>Orthonormal columns that span a block but for <paramref name="cut"/> in the Frobenius norm.</summary>
-    public static Block<T> Range(Engine engine, Block<T> a, double cut, Workspace into)
+    public static Mat<T> Range(Engine engine, Mat<T> a, double cut, Workspace into)
     {
         using var scratch = Workspace.Open();
-        (Block<T> q, Block<T> r) = Qr(engine, a, scratch);
-        Block<T> p = scratch.Matrix<T>(r.Rows, r.Rows);
+        (Mat<T> q, Mat<T> r) = Qr(engine, a, scratch);
+        Mat<T> p = scratch.Matrix<T>(r.Rows, r.Rows);
         int rank = PivotedQr<T>.Factor(r, cut, r.Rows, p, scratch.Matrix<T>(r.Rows, r.Columns), scratch.Vector<int>(r.Columns));
         return engine.Product(q, p.SliceColumns(0, rank), into);
     }
 
-    private static Block<T> Triangle(Engine engine, Block<T> a, Workspace into)
+    private static Mat<T> Triangle(Engine engine, Mat<T> a, Workspace into)
     {
-        Block<T> r = into.Matrix<T>(Math.Min(a.Rows, a.Columns), a.Columns);
+        Mat<T> r = into.Matrix<T>(Math.Min(a.Rows, a.Columns), a.Columns);
         engine.Dense<T>().TriangularFactor(a, r);
         return r;
     }

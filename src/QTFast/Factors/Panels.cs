@@ -8,7 +8,7 @@ internal sealed class Panels<T> where T : unmanaged, INumberBase<T>
     /// <summary>The doubles gathered for one product: a quarter of a second-level cache.</summary>
     private const int StripDoubles = 32 * 1024;
 
-    private readonly List<Block<T>> _blocks = [];
+    private readonly List<Mat<T>> _blocks = [];
 
     public int Rows { get; private set; }
 
@@ -19,9 +19,9 @@ internal sealed class Panels<T> where T : unmanaged, INumberBase<T>
 
     private int StripHeight => Math.Max(StripDoubles / Scalar.Parts<T>() / Columns / 96, 1) * 96;
 
-    public Block<T> this[int index] => _blocks[index];
+    public Mat<T> this[int index] => _blocks[index];
 
-    public void Add(Block<T> block)
+    public void Add(Mat<T> block)
     {
         _blocks.Add(block);
         Rows = Math.Max(Rows, block.Rows);
@@ -36,18 +36,18 @@ internal sealed class Panels<T> where T : unmanaged, INumberBase<T>
     }
 
     /// <summary>The factor as one block.</summary>
-    public Block<T> Joined(Workspace into)
+    public Mat<T> Joined(Workspace into)
     {
-        Block<T> all = into.Matrix<T>(Rows, Columns);
+        Mat<T> all = into.Matrix<T>(Rows, Columns);
         Gather(0, 0, _blocks.Count, all);
         return all;
     }
 
     /// <summary>Fills <paramref name="sketch"/> with bands of the sparse sketch, from <paramref name="firstBand"/> on.</summary>
-    public void Sketch(int firstBand, Block<T> sketch)
+    public void Sketch(int firstBand, Mat<T> sketch)
     {
         int column = 0;
-        foreach (Block<T> block in _blocks)
+        foreach (Mat<T> block in _blocks)
         {
             SparseSketch<T>.Apply(block, firstBand, sketch.SliceColumns(column, block.Columns));
             column += block.Columns;
@@ -57,7 +57,7 @@ internal sealed class Panels<T> where T : unmanaged, INumberBase<T>
     /// <summary>
     /// <paramref name="product"/> = this op(<paramref name="mix"/>), strip by strip, without the panels that have ended.
     /// </summary>
-    public Block<T> Times(Engine engine, Block<T> mix, Op op, Block<T> product)
+    public Mat<T> Times(Engine engine, Mat<T> mix, Op op, Mat<T> product)
     {
         double work = 0.03 * Entries * product.Columns;
         int strips = (Rows + StripHeight - 1) / StripHeight;
@@ -68,14 +68,14 @@ internal sealed class Panels<T> where T : unmanaged, INumberBase<T>
         return product;
     }
 
-    private void Share(Engine engine, double work, int strips, Block<T> mix, Op op, Block<T> product) =>
+    private void Share(Engine engine, double work, int strips, Mat<T> mix, Op op, Mat<T> product) =>
         engine.Split(work, 0, strips, (worker, first, count) => Strips(worker, first, count, mix, op, product));
 
-    private void Strips(Engine engine, int firstStrip, int strips, Block<T> mix, Op op, Block<T> product)
+    private void Strips(Engine engine, int firstStrip, int strips, Mat<T> mix, Op op, Mat<T> product)
     {
         int height = StripHeight;
         using var scratch = Workspace.Open();
-        Block<T> strip = scratch.Matrix<T>(_blocks.Count == 1 ? 0 : Math.Min(height, Rows), Columns);
+        Mat<T> strip = scratch.Matrix<T>(_blocks.Count == 1 ? 0 : Math.Min(height, Rows), Columns);
         (int first, int end, int firstColumn, int endColumn) = (0, _blocks.Count, 0, Columns);
         for (int row = firstStrip * height; strips-- > 0; row += height)
         {
@@ -84,15 +84,15 @@ internal sealed class Panels<T> where T : unmanaged, INumberBase<T>
             while (_blocks[end - 1].Rows <= row)
                 endColumn -= _blocks[--end].Columns;
             (int rows, int width) = (Math.Min(height, Rows - row), endColumn - firstColumn);
-            Block<T> part = end - first == 1
+            Mat<T> part = end - first == 1
                 ? _blocks[first].SliceRows(row, rows)
                 : Gather(row, first, end, strip.Slice(0, 0, rows, width));
-            Block<T> weights = op == Op.None ? mix.SliceRows(firstColumn, width) : mix.SliceColumns(firstColumn, width);
+            Mat<T> weights = op == Op.None ? mix.SliceRows(firstColumn, width) : mix.SliceColumns(firstColumn, width);
             engine.Dense<T>().Multiply(T.One, part, Op.None, weights, op, T.Zero, product.SliceRows(row, rows));
         }
     }
 
-    private Block<T> Gather(int row, int first, int end, Block<T> destination)
+    private Mat<T> Gather(int row, int first, int end, Mat<T> destination)
     {
         MatrixSpan<T> to = destination;
         for (int index = first, column = 0; index < end; index++)

@@ -24,8 +24,8 @@ internal sealed class Terms<T> : IDisposable where T : unmanaged, INumberBase<T>
 
     public long Entries => Left.Entries + Right.Entries;
 
-    /// <summary>An empty sum that lasts as long as <paramref name="home"/>. Once warm, it allocates nothing.</summary>
-    public static Terms<T> In(Workspace home) => home.Adopt(t_spare is { Count: > 0 } spare ? spare.Pop() : new());
+    /// <summary>An empty sum that lasts as long as <paramref name="owner"/>. Once warm, it allocates nothing.</summary>
+    public static Terms<T> In(Workspace owner) => owner.Adopt(t_spare is { Count: > 0 } spare ? spare.Pop() : new());
 
     public Terms<T> Add(T weight, in LowRank<T> term)
     {
@@ -48,7 +48,7 @@ internal sealed class Terms<T> : IDisposable where T : unmanaged, INumberBase<T>
     /// <summary>
     /// Multiplies each column of <paramref name="x"/>, which has one for each of the factors', by its term's weight.
     /// </summary>
-    public void Weigh(Block<T> x)
+    public void Weigh(Mat<T> x)
     {
         for (int index = 0, column = 0; index < _weights.Count; column += Left[index++].Columns)
         {
@@ -60,7 +60,7 @@ internal sealed class Terms<T> : IDisposable where T : unmanaged, INumberBase<T>
     /// <summary>The sum as one pair of factors, uncompressed.</summary>
     public LowRank<T> Joined(Workspace into)
     {
-        Block<T> v = Right.Joined(into);
+        Mat<T> v = Right.Joined(into);
         Weigh(v);
         return new(Left.Joined(into), v);
     }

@@ -41,7 +41,7 @@ internal static class Truncation
     /// <summary>The larger of the 1- and ∞-norms of u vᵀ.</summary>
     public static double Size(in Norms u, in Norms v) => Math.Max(u.Largest * v.Sum, u.Sum * v.Largest);
 
-    private static int Rows<T>(Block<T> factor, ReadOnlySpan<Norms> partner, double budget, double noise)
+    private static int Rows<T>(Mat<T> factor, ReadOnlySpan<Norms> partner, double budget, double noise)
         where T : unmanaged, INumberBase<T>
     {
         int rows = 0;
@@ -50,7 +50,7 @@ internal static class Truncation
             Norms size = partner[k];
             if (size.Largest > 0)
             {
-                var tail = new Allowance(budget / size.Largest, noise / size.Euclidean, budget / size.Sum);
+                var tail = new TailBound(budget / size.Largest, noise / size.Euclidean, budget / size.Sum);
                 rows = tail.Keep<T>(factor.Column(k), rows);
             }
         }

@@ -44,11 +44,11 @@ internal sealed record StoredArray(ReadOnlyMemory<double> Re, int Rows, int Colu
         : Text.Of($"{key}[{offset / Columns}][{offset % Columns}]");
 
     /// <summary>The entries; a real <typeparamref name="T"/> keeps the real parts.</summary>
-    public Block<T> ToBlock<T>(Workspace into) where T : unmanaged
+    public Mat<T> ToBlock<T>(Workspace into) where T : unmanaged
     {
         if (IsEmpty)
             return default;
-        Block<T> block = into.Matrix<T>(Rows, Columns);
+        Mat<T> block = into.Matrix<T>(Rows, Columns);
         MatrixSpan<T> to = block;
         ReadOnlySpan<double> re = Re.Span, im = Im.Span;
         (int lines, int length) = ByColumn ? (Columns, Rows) : (Rows, Columns);

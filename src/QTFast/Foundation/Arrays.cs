@@ -5,11 +5,11 @@ namespace QTFast.Foundation;
 /// <summary>Copies between C#'s rectangular arrays, which go row by row, and blocks, which go column by column.</summary>
 internal static class Arrays
 {
-    public static Block<T> ToBlock<T>(T[,] array, Workspace into, [CallerArgumentExpression(nameof(array))] string name = "")
+    public static Mat<T> ToBlock<T>(T[,] array, Workspace into, [CallerArgumentExpression(nameof(array))] string name = "")
         where T : unmanaged
     {
         ArgumentNullException.ThrowIfNull(array, name);
-        Block<T> block = into.Matrix<T>(array.GetLength(0), array.GetLength(1));
+        Mat<T> block = into.Matrix<T>(array.GetLength(0), array.GetLength(1));
         for (int j = 0; j < block.Columns; j++)
         {
             Span<T> column = block.Column(j);
@@ -19,7 +19,7 @@ internal static class Arrays
         return block;
     }
 
-    public static T[,] From<T>(Block<T> block) where T : unmanaged
+    public static T[,] From<T>(Mat<T> block) where T : unmanaged
     {
         var array = new T[block.Rows, block.Columns];
         for (int j = 0; j < block.Columns; j++)

@@ -13,7 +13,7 @@ internal sealed class Engine
 
     private readonly CancellationToken _cancellation;
     private readonly int _threads;
-    private Partner? _partner;
+    private WorkerThread? _worker;
 
     public Engine(QtContext context, CancellationToken cancellation = default) : this(context, context.Threads, cancellation)
     {
@@ -32,7 +32,7 @@ internal sealed class Engine
 
     public IFourier Fourier => Context.Backend.Routines.Fourier;
 
-    private Partner Partner => _partner ??= new(Half(), Half());
+    private WorkerThread WorkerThread => _worker ??= new(Half(), Half());
 
     public IDense<T> Dense<T>() where T : unmanaged, INumberBase<T> => Context.Backend.Routines.Dense<T>();
 
@@ -47,7 +47,7 @@ internal sealed class Engine
     public void Expect(int steps, double workOfEach)
     {
         if (Shares(workOfEach))
-            Partner.Expect(steps * workOfEach);
+            WorkerThread.Expect(steps * workOfEach);
     }
 
     /// <summary>Whether <see cref="Both"/> would use a second thread for this many nanoseconds of work.</summary>
@@ -65,7 +65,7 @@ internal sealed class Engine
             second(this);
             return;
         }
-        Partner.Beside(work, first, second);
+        WorkerThread.Beside(work, first, second);
     }
 
     /// <summary>

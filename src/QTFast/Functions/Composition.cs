@@ -40,7 +40,7 @@ internal static class Composition<T> where T : unmanaged, INumberBase<T>
             double steep = Math.Max(Tolerated, tolerance / Scalar.Epsilon) * Vectors<Complex>.LargestPart(values) / size;
             if (Vectors<Complex>.LargestPart(slopes) > 4 * steep)
                 Sharpen(grid, a, f, steep, points, values, slopes);
-            offGrid = grid.Point(Blocks.IndexOfLargest<Complex>(values)) * Complex.FromPolarCoordinates(1, 2.4 / grid.Size);
+            offGrid = grid.Point(MatOps.IndexOfLargest<Complex>(values)) * Complex.FromPolarCoordinates(1, 2.4 / grid.Size);
             double errors = size * Vectors<Complex>.Measure(slopes).Euclidean + Vectors<Complex>.Measure(values).Euclidean;
             return 3 * Scalar.Epsilon * errors / Math.Sqrt(grid.Count);
         }
@@ -60,7 +60,7 @@ internal static class Composition<T> where T : unmanaged, INumberBase<T>
         if (count * a.Length > Affordable * (long)grid.Size)
             return;
         using var scratch = Workspace.Open();
-        var polynomial = new CompensatedHorner(a.Block.Convert<T, Complex>(scratch).Vector);
+        var polynomial = new CompensatedHorner(a.Entries.Convert<T, Complex>(scratch).Vector);
         double size = Vectors<T>.Measure(a.Coefficients).Euclidean;
         for (int k = 0; k < points.Length; k++)
         {

@@ -18,7 +18,7 @@ internal sealed class ContourIntegral<T> where T : unmanaged, INumberBase<T>
     private const int MostEnlargements = 12;
 
     private readonly Engine _engine;
-    private readonly Tracker _tracker;
+    private readonly IterationLog _log;
     private readonly Func<Complex, Complex> _function;
     private readonly Contour? _given;
     private readonly Qt<T> _a;
@@ -32,29 +32,29 @@ internal sealed class ContourIntegral<T> where T : unmanaged, INumberBase<T>
     /// <summary>The power of two that is taken out of f.</summary>
     private int _exponent;
 
-    /// <summary>It lasts as long as <paramref name="home"/>.</summary>
+    /// <summary>It lasts as long as <paramref name="owner"/>.</summary>
     public ContourIntegral(
-        Engine engine, in Scaled<T> a, Func<Complex, Complex> f, Contour? contour, Tracker tracker, Workspace home)
+        Engine engine, in Scaled<T> a, Func<Complex, Complex> f, Contour? contour, IterationLog log, Workspace owner)
     {
-        (_engine, _tracker, _function, _a) = (engine, tracker, f, a.Unit);
+        (_engine, _log, _function, _a) = (engine, log, f, a.Unit);
         _scale = a.Exponent == Scaled<T>.ZeroExponent ? 1 : Math.ScaleB(1, a.Exponent);
         _given = contour?.Scaled(1 / _scale);
-        _lifted = (_a.HasLimit ? _a.Lift(engine, home) : _a).ToComplex(home);
-        _lifted = _lifted with { Correction = Compression<Complex>.Compress(engine, _lifted.Correction, 0, home) };
-        _transposed = _lifted.Transposed(home);
+        _lifted = (_a.HasLimit ? _a.Lift(engine, owner) : _a).ToComplex(owner);
+        _lifted = _lifted with { Correction = Compression<Complex>.Compress(engine, _lifted.Correction, 0, owner) };
+        _transposed = _lifted.Transposed(owner);
         _curve = _a.Symbol.Length <= 1
             ? [Scalar.ToComplex(_a.Symbol[0])]
-            : [.. CircleGrid<Complex>.AtLeast(engine, Math.Max(512, 8L * _a.Symbol.Degree)).Sample(_lifted.Symbol, home).Vector];
+            : [.. CircleGrid<Complex>.AtLeast(engine, Math.Max(512, 8L * _a.Symbol.Degree)).Sample(_lifted.Symbol, owner).Vector];
     }
 
     private static bool IsReal => !Scalar.IsComplex<T>();
 
     public Solution<T> Solve()
     {
-        _tracker.Method = "contour";
+        _log.Method = "contour";
         if (_given is not null)
             RequireCurveInside(_given);
-        (QtMatrix<T> best, double residual) = Tightening.Best<T>(_tracker, _engine.Context.Tolerance, aim =>
+        (QtMatrix<T> best, double residual) = Tightening.Best<T>(_log, _engine.Context.Tolerance, aim =>
         {
             for (int round = 0; round <= MostEnlargements; round++)
             {
@@ -63,7 +63,7 @@ internal sealed class ContourIntegral<T> where T : unmanaged, INumberBase<T>
             }
             throw new NotConvergedException("No contour was found that encloses every isolated eigenvalue; give one.");
         });
-        return _tracker.Conclude(best, residual);
+        return _log.Conclude(best, residual);
     }
 
     private Complex F(Complex z) => _function(z * _scale) * Math.ScaleB(1, -_exponent);
@@ -78,22 +78,22 @@ internal sealed class ContourIntegral<T> where T : unmanaged, INumberBase<T>
             throw new ArgumentException($"The function {trouble}.");
         RequireReal(integrand);
 
-        Block<Complex> probes = RowProbes<Complex>.For(_lifted, _transposed, scratch);
-        (Block<Complex> missing, Block<Complex> rows) = (probes, default);
-        using var memory = new Generations();
-        var pilot = new Pilot<Complex>(_engine, _transposed, _curve, probes, _tracker)
+        Mat<Complex> probes = RowProbes<Complex>.For(_lifted, _transposed, scratch);
+        (Mat<Complex> missing, Mat<Complex> rows) = (probes, default);
+        using var memory = new DoubleBuffer();
+        var pilot = new Pilot<Complex>(_engine, _transposed, _curve, probes, _log)
         {
             Visit = (node, solved) =>
             {
                 Workspace next = memory.Next();
-                missing = Blocks.Combine(1, missing, -integrand.Weight(node), solved, next);
-                rows = Blocks.Combine(1, rows, integrand.Weight(node) * F(node.Point), solved, next);
+                missing = MatOps.Combine(1, missing, -integrand.Weight(node), solved, next);
+                rows = MatOps.Combine(1, rows, integrand.Weight(node) * F(node.Point), solved, next);
             },
         };
         List<Panel> panels = [];
         if (pilot.Follow(integrand.Panels, aim, panels) is { } point)
             return Missed([point], $"The contour meets the spectrum at {Text.Of(point * _scale)}.");
-        Block<T> outside = missing.Convert<Complex, T>(scratch), expected = rows.Convert<Complex, T>(scratch);
+        Mat<T> outside = missing.Convert<Complex, T>(scratch), expected = rows.Convert<Complex, T>(scratch);
         if (!(outside.FrobeniusNorm() <= Math.Max(aim, 1e-8)))
         {
             Complex[] eigenvalues = Eigenvalues(outside.Convert<T, Complex>(scratch));
@@ -200,7 +200,7 @@ internal sealed class ContourIntegral<T> where T : unmanaged, INumberBase<T>
     /// <summary>
     /// The Ritz values from vectors of a small invariant subspace, the best first, without those that rounding brings in.
     /// </summary>
-    private Complex[] Eigenvalues(Block<Complex> vectors)
+    private Complex[] Eigenvalues(Mat<Complex> vectors)
     {
         const int MostSteps = 24;
         using var scratch = Workspace.Open();
@@ -210,10 +210,10 @@ internal sealed class ContourIntegral<T> where T : unmanaged, INumberBase<T>
         basis.Append(_engine, vectors.SliceColumns(column, 1));
         for (int step = 1; step < MostSteps && basis.Frontier.FrobeniusNorm() > 1e-6 * norm; step++)
             basis.Expand(_engine, Complex.Infinity, basis.Frontier);
-        Block<Complex> values = scratch.Matrix<Complex>(basis.Dimension, 1);
-        Block<Complex> ritz = scratch.Matrix<Complex>(basis.Dimension, basis.Dimension);
+        Mat<Complex> values = scratch.Matrix<Complex>(basis.Dimension, 1);
+        Mat<Complex> ritz = scratch.Matrix<Complex>(basis.Dimension, basis.Dimension);
         Eigensystem.Solve(_engine.Dense<Complex>(), scratch.Copy<Complex>(basis.H), values.Vector, ritz);
-        Block<Complex> misfits = _engine.Product(basis.F, ritz, scratch);
+        Mat<Complex> misfits = _engine.Product(basis.F, ritz, scratch);
         return [.. Enumerable.Range(0, basis.Dimension)
             .OrderBy(k => misfits.Measure(k).Squares)
             .Where((k, place) => place == 0 || misfits.Measure(k).Euclidean <= SpectralSets.Distance(_curve, values[k, 0]) / 4)

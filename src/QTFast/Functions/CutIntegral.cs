@@ -28,7 +28,7 @@ internal sealed class CutIntegral<T> where T : unmanaged, INumberBase<T>
 
     private readonly Engine _engine;
     private readonly CutFunction<T> _f;
-    private readonly Tracker _tracker;
+    private readonly IterationLog _log;
     private readonly Scaled<T> _a;
     private readonly Qt<T> _lifted;
     private readonly Complex[] _curve;
@@ -38,15 +38,15 @@ internal sealed class CutIntegral<T> where T : unmanaged, INumberBase<T>
 
     private bool _isClear;
 
-    /// <summary>It lasts as long as <paramref name="home"/>.</summary>
+    /// <summary>It lasts as long as <paramref name="owner"/>.</summary>
     /// <exception cref="NoUniqueSolutionException">The symbol's curve meets the cut, or the matrix is singular.</exception>
-    public CutIntegral(Engine engine, CutFunction<T> f, in Scaled<T> a, Tracker tracker, Workspace home)
+    public CutIntegral(Engine engine, CutFunction<T> f, in Scaled<T> a, IterationLog log, Workspace owner)
     {
-        (_engine, _f, _tracker) = (engine, f, tracker);
-        _a = a.Exponent % 2 == 0 ? a : new(a.Unit.Scaled(Scalar.From<T>(2), home), a.Exponent - 1);
-        _lifted = _a.Unit.HasLimit ? _a.Unit.Lift(engine, home) : _a.Unit;
-        _lifted = _lifted with { Correction = Compression<T>.Compress(engine, _lifted.Correction, 0, home) };
-        _curve = CurveClearOfCut(home);
+        (_engine, _f, _log) = (engine, f, log);
+        _a = a.Exponent % 2 == 0 ? a : new(a.Unit.Scaled(Scalar.From<T>(2), owner), a.Exponent - 1);
+        _lifted = _a.Unit.HasLimit ? _a.Unit.Lift(engine, owner) : _a.Unit;
+        _lifted = _lifted with { Correction = Compression<T>.Compress(engine, _lifted.Correction, 0, owner) };
+        _curve = CurveClearOfCut(owner);
 
         double corner = 0;
         for (int k = 0; k < _lifted.Correction.Rank; k++)
@@ -73,14 +73,14 @@ internal sealed class CutIntegral<T> where T : unmanaged, INumberBase<T>
     {
         double tolerance = _engine.Context.Tolerance;
         (QtMatrix<T> x, double residual) = angle == 0 ? Refined(tolerance) : Turned(angle, tolerance / 2);
-        return _tracker.Conclude(x, residual);
+        return _log.Conclude(x, residual);
     }
 
     /// <summary>The integral, or what <see cref="NearCut{T}"/> makes of one that misses the tolerance.</summary>
     public (QtMatrix<T> X, double Residual) Refined(double tolerance)
     {
         (QtMatrix<T> X, double Residual) best = Integrate(tolerance);
-        return best.Residual <= tolerance ? best : new NearCut<T>(_engine, _f, _a, _tracker).Improve(best, tolerance);
+        return best.Residual <= tolerance ? best : new NearCut<T>(_engine, _f, _a, _log).Improve(best, tolerance);
     }
 
     /// <summary>The best sum of resolvents that was found, and its residual.</summary>
@@ -88,7 +88,7 @@ internal sealed class CutIntegral<T> where T : unmanaged, INumberBase<T>
     {
         double aim = Math.Clamp(Math.Min(tolerance / 2, _isClear ? 1 : Certain * _least / _most / 16), Scalar.Epsilon, 1e-3);
         (QtMatrix<T> X, double Residual)? best = null;
-        _tracker.Method = _f.Method;
+        _log.Method = _f.Method;
         for (int round = 0, n = ShortestRule(aim); round < 2 && n <= MostNodes; round++)
         {
             (QtMatrix<T> x, double residual, double defect) = Sum(_f.Rule(n, _least, _most), aim);
@@ -96,21 +96,21 @@ internal sealed class CutIntegral<T> where T : unmanaged, INumberBase<T>
             bool done = residual <= tolerance * (round == 0 ? 0.5 : 1);
             if (!(_isClear |= defect <= Certain * _least))
             {
-                _tracker.Step(residual);
+                _log.Step(residual);
                 if (!done)
                     break;
                 // The result is good, but too coarse to vouch for the spectrum: the pilot does.
                 AdaptedRule(1e-3);
             }
-            _tracker.Record(residual);
-            if (done || _tracker.IsExhausted)
+            _log.Record(residual);
+            if (done || _log.IsExhausted)
                 return best.Value;
             n = (int)Math.Ceiling(n * Math.Log(aim / 8) / Math.Log(Math.Clamp(residual, aim, 0.5)));
             aim = Math.Max(aim / 8, Scalar.Epsilon);
         }
 
-        _tracker.Method = "quadrature";
-        (QtMatrix<T> X, double Residual) adapted = Tightening.Best<T>(_tracker, tolerance, aim =>
+        _log.Method = "quadrature";
+        (QtMatrix<T> X, double Residual) adapted = Tightening.Best<T>(_log, tolerance, aim =>
         {
             (QtMatrix<T> x, double residual, _) = Sum(AdaptedRule(aim), aim);
             return (x, residual);
@@ -122,7 +122,7 @@ internal sealed class CutIntegral<T> where T : unmanaged, INumberBase<T>
     {
         using var scratch = Workspace.Open();
         Qt<T> turned = _a.Unit.Scaled(Scalar.From<T>(Complex.FromPolarCoordinates(1, -angle)), scratch);
-        Qt<T> y = new CutIntegral<T>(_engine, _f, new(turned, 0), _tracker, scratch).Refined(aim).X.Value;
+        Qt<T> y = new CutIntegral<T>(_engine, _f, new(turned, 0), _log, scratch).Refined(aim).X.Value;
         (QtMatrix<T> x, double residual, _) = _f.Finish(_engine, _a, _f.Turn(y, angle, scratch), Math.Max(aim, Scalar.Epsilon));
         return (x, residual);
     }
@@ -190,7 +190,7 @@ internal sealed class CutIntegral<T> where T : unmanaged, INumberBase<T>
             new(x => (-far / (x * x), 2 * far / (x * x * x))),
         ];
         List<Panel> panels = [];
-        var pilot = new Pilot<T>(_engine, _lifted, _curve, Pilot<T>.ProbeFor(_lifted, scratch), _tracker);
+        var pilot = new Pilot<T>(_engine, _lifted, _curve, Pilot<T>.ProbeFor(_lifted, scratch), _log);
         if (pilot.Follow(path, aim, panels) is { } eigenvalue)
             throw OnCut(eigenvalue);
         return [.. panels.SelectMany(panel => panel.Nodes())
@@ -202,11 +202,11 @@ internal sealed class CutIntegral<T> where T : unmanaged, INumberBase<T>
     /// <summary>
     /// Samples of the curve, dense where it nears the cut. A curve that winds round a point of the cut also crosses it.
     /// </summary>
-    private Complex[] CurveClearOfCut(Workspace home)
+    private Complex[] CurveClearOfCut(Workspace owner)
     {
         double norm = _lifted.Symbol.Norm;
-        Curve curve = Curve.Of(_engine, _lifted.Symbol, home);
-        Curve cut = Curve.Of(_engine, new Symbol<double>(home.Copy<double>([norm / 2, norm, norm / 2]), 1), home);
+        Curve curve = Curve.Of(_engine, _lifted.Symbol, owner);
+        Curve cut = Curve.Of(_engine, new Symbol<double>(owner.Copy<double>([norm / 2, norm, norm / 2]), 1), owner);
         var separation = new Separation(Coupling.Sylvester(), curve, cut, norm);
         if (!separation.Touches)
             return separation.Left;

@@ -31,11 +31,11 @@ internal sealed class Exponential<T> where T : unmanaged, INumberBase<T>
     private readonly Complex _shift;
     private readonly double _norm, _liftedNorm;
 
-    /// <summary>Takes A at its true size. It lasts as long as <paramref name="home"/>.</summary>
+    /// <summary>Takes A at its true size. It lasts as long as <paramref name="owner"/>.</summary>
     /// <exception cref="OverflowException">The symbol alone shows that the result is out of range.</exception>
-    public Exponential(Engine engine, in Scaled<T> a, Workspace home)
+    public Exponential(Engine engine, in Scaled<T> a, Workspace owner)
     {
-        Qt<T> b = a.Unit.Plus(-a.Unit.Symbol[0], home);
+        Qt<T> b = a.Unit.Plus(-a.Unit.Symbol[0], owner);
         (_engine, _shift) = (engine, Scalar.ToComplex(a.Unit.Symbol[0]) * Math.ScaleB(1, a.Exponent));
         _norm = Math.ScaleB(b.NormEstimate(engine), a.Exponent);
         if (_shift.Real + _norm > LargestLogarithm && _shift.Real + Math.ScaleB(Peak(b.Symbol), a.Exponent) > LargestLogarithm)
@@ -45,27 +45,27 @@ internal sealed class Exponential<T> where T : unmanaged, INumberBase<T>
         if (_norm * Scalar.Epsilon > 1e-4)
             throw new NotConvergedException(Text.Of($"The exponential is too ill-conditioned, at a norm of {_norm:0.0e0}."));
 
-        _b = _norm < 1e-100 ? default : b.Scaled(Scalar.From<T>(Math.ScaleB(1, a.Exponent)), home);
-        _lifted = _b.HasLimit ? _b.Lift(engine, home) : _b;
+        _b = _norm < 1e-100 ? default : b.Scaled(Scalar.From<T>(Math.ScaleB(1, a.Exponent)), owner);
+        _lifted = _b.HasLimit ? _b.Lift(engine, owner) : _b;
         _liftedNorm = _b.HasLimit ? _lifted.NormEstimate(engine) : _norm;
     }
 
     /// <summary>Whether the series alone will do.</summary>
     private bool IsSmall => _liftedNorm <= Radius;
 
-    public Solution<T> Solve(Tracker tracker)
+    public Solution<T> Solve(IterationLog log)
     {
-        tracker.Method = IsSmall ? "taylor" : "scaling-and-squaring";
+        log.Method = IsSmall ? "taylor" : "scaling-and-squaring";
         double condition = Math.Max(1, (_norm + _shift.Magnitude) / WellConditioned), tolerance = _engine.Context.Tolerance;
-        (QtMatrix<T> best, double error) = Tightening.Best<T>(tracker, Math.Max(tolerance, 8 * Scalar.Epsilon * _norm), aim =>
+        (QtMatrix<T> best, double error) = Tightening.Best<T>(log, Math.Max(tolerance, 8 * Scalar.Epsilon * _norm), aim =>
         {
             using var scratch = Workspace.Open();
-            Scaled<T> x = Compute(1, Math.Min(aim, tolerance), tracker, scratch);
+            Scaled<T> x = Compute(1, Math.Min(aim, tolerance), log, scratch);
             var result = new QtMatrix<T>(x.Unit, x.Exponent, _engine.Context);
             double size = x.Unit.NormEstimate(_engine);
             return (result, Distance(x, size, aim) / size);
         });
-        return tracker.Conclude(best, error / condition);
+        return log.Conclude(best, error / condition);
     }
 
     /// <summary>
@@ -88,7 +88,7 @@ internal sealed class Exponential<T> where T : unmanaged, INumberBase<T>
 
         int steps = Math.Max(1, (int)Math.Ceiling(_norm / Radius));
         var part = new PlannedQt<T>(_engine, _b.Scaled(Scalar.From<T>(1.0 / steps), scratch), scratch);
-        Block<T> probes = RowProbes<T>.For(y.Unit, _b, scratch), rows = probes;
+        Mat<T> probes = RowProbes<T>.For(y.Unit, _b, scratch), rows = probes;
         double budget = aim / 16 / steps;
         Span<T> series = Taylor(_norm / steps, budget, scratch);
         for (int step = 0; step < steps; step++)
@@ -115,9 +115,9 @@ internal sealed class Exponential<T> where T : unmanaged, INumberBase<T>
     }
 
     /// <summary>exp(time · A), to about the relative error <paramref name="aim"/>.</summary>
-    private Scaled<T> Compute(double time, double aim, Tracker? tracker, Workspace into)
+    private Scaled<T> Compute(double time, double aim, IterationLog? log, Workspace into)
     {
-        using var memory = new Generations();
+        using var memory = new DoubleBuffer();
         int squarings = time * _liftedNorm <= Radius ? 0 : Math.ILogB(time * _liftedNorm / Radius) + 1;
         aim /= _b.HasLimit ? 2 : 1;
         double tau = Math.ScaleB(time, -squarings), norm = tau * _liftedNorm;
@@ -133,7 +133,7 @@ internal sealed class Exponential<T> where T : unmanaged, INumberBase<T>
 
         for (int left = squarings - 1; left >= 0; left--)
         {
-            tracker?.Step(Allowed(left));
+            log?.Step(Allowed(left));
             (x, exponent) = Square(new(x, exponent), tau *= 2, Allowed(left), memory.Next());
             if (Math.Abs(exponent) > OutOfRange)
                 throw new OverflowException($"The exponential {(exponent > 0 ? "overflows" : "underflows")} double precision.");

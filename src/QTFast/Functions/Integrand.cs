@@ -42,7 +42,7 @@ internal sealed class Integrand(Engine engine, Func<Complex, Complex> f, Contour
             return true;
         using var scratch = Workspace.Open();
         Node[] nodes = panel.Nodes();
-        Block<Complex>[] values = [.. nodes.Select(node => scratch.Copy<Complex>([f(node.Point)]))];
+        Mat<Complex>[] values = [.. nodes.Select(node => scratch.Copy<Complex>([f(node.Point)]))];
         double largest = values.Aggregate(0.0, (most, value) => Math.Max(most, value[0, 0].Magnitude));
         Largest = Math.Max(Largest, largest);
         return largest < 1e100 && Panel.Tail<Complex>(values) <= Panel.Resolution(aim) * largest + aim * size / 64;

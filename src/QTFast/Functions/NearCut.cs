@@ -9,7 +9,7 @@ namespace QTFast.Functions;
 /// be well conditioned. Newton's method for X² = A knows nothing of the cut and wins those digits back, and the spectrum of that
 /// root is a right angle away from the cut, so log A = 2 log √A keeps them.
 /// </summary>
-internal sealed class NearCut<T>(Engine engine, CutFunction<T> f, Scaled<T> a, Tracker tracker)
+internal sealed class NearCut<T>(Engine engine, CutFunction<T> f, Scaled<T> a, IterationLog log)
     where T : unmanaged, INumberBase<T>
 {
     /// <summary>The residual above which a result may be on its way to another branch.</summary>
@@ -19,9 +19,9 @@ internal sealed class NearCut<T>(Engine engine, CutFunction<T> f, Scaled<T> a, T
     public (QtMatrix<T> X, double Residual) Improve((QtMatrix<T> X, double Residual) best, double tolerance)
     {
         double aim = Math.Max(tolerance / 8, Scalar.Epsilon);
-        string method = tracker.Method;
+        string method = log.Method;
         bool isRoot = f is SquareRoot<T>;
-        for (bool again = best.Residual < Trusted; again && best.Residual > tolerance && !tracker.IsExhausted;)
+        for (bool again = best.Residual < Trusted; again && best.Residual > tolerance && !log.IsExhausted;)
         {
             using var scratch = Workspace.Open();
             try
@@ -31,13 +31,13 @@ internal sealed class NearCut<T>(Engine engine, CutFunction<T> f, Scaled<T> a, T
                 again = isRoot && residual < best.Residual / 2;
                 if (residual < best.Residual)
                     (best, method) = ((x, residual), isRoot ? "newton" : "square-root");
-                tracker.Method = method;
-                tracker.Record(residual);
+                log.Method = method;
+                log.Record(residual);
             }
             catch (QtException)
             {
                 // What stopped the integral is the better account of a failure.
-                (again, tracker.Method) = (false, method);
+                (again, log.Method) = (false, method);
             }
         }
         return best;
@@ -52,14 +52,14 @@ internal sealed class NearCut<T>(Engine engine, CutFunction<T> f, Scaled<T> a, T
         using var sum = new QtSum<T>(engine, aim * scale / 4);
         Qt<T> defect = sum.AddProduct(T.One, x, x).Add(-T.One, a.Unit).Finish(into);
         var solver = new LinearSolver<T>(engine, new(engine, Coupling.Sylvester(), x, x), Strategy.Inner, into);
-        Qt<T> change = solver.Approximate(engine, defect, aim, scale, new Tracker(engine.Limits.MaxIterations), into);
+        Qt<T> change = solver.Approximate(engine, defect, aim, scale, new IterationLog(engine.Limits.MaxIterations), into);
         return QtSum<T>.Combine(engine, T.One, x, T.One, change, aim * norm / 4, into);
     }
 
     private Qt<T> TwiceLogOfRoot(double aim, Workspace into)
     {
-        QtMatrix<T> root = new CutIntegral<T>(engine, new SquareRoot<T>(), new(a.Unit, 0), tracker, into).Refined(aim).X;
-        QtMatrix<T> log = new CutIntegral<T>(engine, f, root.Normalised(into), tracker, into).Integrate(aim).X;
-        return log.Value.Scaled(Scalar.From<T>(2), into);
+        QtMatrix<T> root = new CutIntegral<T>(engine, new SquareRoot<T>(), new(a.Unit, 0), log, into).Refined(aim).X;
+        QtMatrix<T> logarithm = new CutIntegral<T>(engine, f, root.Normalised(into), log, into).Integrate(aim).X;
+        return logarithm.Value.Scaled(Scalar.From<T>(2), into);
     }
 }

@@ -39,13 +39,13 @@ internal readonly record struct Panel(Func<double, (Complex Point, Complex Veloc
     /// The size of the last Legendre coefficients of a function with these values at the nodes. The error of the rule, relative
     /// to the values, is about the square of theirs.
     /// </summary>
-    public static double Tail<T>(ReadOnlySpan<Block<T>> values) where T : unmanaged, INumberBase<T>
+    public static double Tail<T>(ReadOnlySpan<Mat<T>> values) where T : unmanaged, INumberBase<T>
     {
         using var scratch = Workspace.Open();
         int rows = 0;
-        foreach (Block<T> value in values)
+        foreach (Mat<T> value in values)
             rows = Math.Max(rows, value.Rows);
-        Block<T> last = scratch.Zeros<T>(rows, values[0].Columns), before = scratch.Zeros<T>(rows, values[0].Columns);
+        Mat<T> last = scratch.Zeros<T>(rows, values[0].Columns), before = scratch.Zeros<T>(rows, values[0].Columns);
         for (int j = 0; j < Order; j++)
         {
             last.AddScaled(Scalar.From<T>(s_tail[j].Last), values[j]);

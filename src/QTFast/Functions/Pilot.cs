@@ -13,19 +13,19 @@ namespace QTFast.Functions;
 /// <param name="a">A matrix without a limit row.</param>
 /// <param name="curve">Samples of its symbol's curve.</param>
 /// <param name="probes">Vectors that are in general position.</param>
-/// <param name="tracker">Counts each panel as an iteration.</param>
-internal sealed class Pilot<T>(Engine engine, Qt<T> a, Complex[] curve, Block<T> probes, Tracker tracker)
+/// <param name="log">Counts each panel as an iteration.</param>
+internal sealed class Pilot<T>(Engine engine, Qt<T> a, Complex[] curve, Mat<T> probes, IterationLog log)
     where T : unmanaged, INumberBase<T>
 {
     private readonly double _norm = a.NormEstimate(engine);
 
     /// <summary>Is given each node of an accepted panel, with (A − z)⁻¹ times the probes.</summary>
-    public Action<Node, Block<T>>? Visit { get; init; }
+    public Action<Node, Mat<T>>? Visit { get; init; }
 
     /// <summary>A random vector that covers the columns of the correction, where no left eigenvector can vanish.</summary>
-    public static Block<T> ProbeFor(in Qt<T> a, Workspace into)
+    public static Mat<T> ProbeFor(in Qt<T> a, Workspace into)
     {
-        Block<T> probe = into.Matrix<T>(Math.Max(a.RowReach, a.ColumnReach) + 4, 1);
+        Mat<T> probe = into.Matrix<T>(Math.Max(a.RowReach, a.ColumnReach) + 4, 1);
         Weights<T>.Fill(probe, seed: 4);
         return probe;
     }
@@ -44,7 +44,7 @@ internal sealed class Pilot<T>(Engine engine, Qt<T> a, Complex[] curve, Block<T>
     {
         using var scratch = Workspace.Open();
         Node[] nodes = panel.Nodes();
-        var values = new Block<T>[nodes.Length];
+        var values = new Mat<T>[nodes.Length];
         var noise = new double[nodes.Length];
         double work = nodes.Length * (20_000 + 16.0 * probes.Rows * (probes.Columns + a.Correction.Rank));
         Workspace[] memory = [.. nodes.Select(_ => engine.Shares(work) ? scratch.Fork() : scratch)];
@@ -58,7 +58,7 @@ internal sealed class Pilot<T>(Engine engine, Qt<T> a, Complex[] curve, Block<T>
             return true;
 
         double tail = Panel.Tail<T>(values) / values.Max(value => value.FrobeniusNorm());
-        tracker.Step(Math.Min(tail * tail, 1));
+        log.Step(Math.Min(tail * tail, 1));
         if (!(tail <= resolution + Math.Min(noise.Max(), 1e-3)))
             return false;
         for (int j = 0; j < nodes.Length; j++)
@@ -67,7 +67,7 @@ internal sealed class Pilot<T>(Engine engine, Qt<T> a, Complex[] curve, Block<T>
     }
 
     /// <summary>(A − z)⁻¹ times the probes, and its relative rounding error, which is infinite in the spectrum.</summary>
-    private (Block<T>, double) Solve(Engine worker, Complex z, Workspace into)
+    private (Mat<T>, double) Solve(Engine worker, Complex z, Workspace into)
     {
         worker.ThrowIfCancelled();
         using var scratch = Workspace.Open();

@@ -7,48 +7,48 @@ namespace QTFast.Functions;
 internal static class Polynomials<T> where T : unmanaged, INumberBase<T>
 {
     /// <summary>Σ c[k] Aᵏ, with an error relative to Σ |c[k]| ‖A‖ᵏ.</summary>
-    public static Solution<T> Evaluate(Engine engine, QtMatrix<T> matrix, ReadOnlySpan<T> coefficients, Tracker tracker)
+    public static Solution<T> Evaluate(Engine engine, QtMatrix<T> matrix, ReadOnlySpan<T> coefficients, IterationLog log)
     {
-        using var home = Workspace.Open();
-        tracker.Method = "horner";
-        (Qt<T> a, int scale) = matrix.Normalised(home);
+        using var owner = Workspace.Open();
+        log.Method = "horner";
+        (Qt<T> a, int scale) = matrix.Normalised(owner);
         double norm = a.NormEstimate(engine);
-        Block<T> c = home.Copy(coefficients).Top(norm == 0 ? 1 : coefficients.LastIndexOfAnyExcept(T.Zero) + 1);
+        Mat<T> c = owner.Copy(coefficients).Top(norm == 0 ? 1 : coefficients.LastIndexOfAnyExcept(T.Zero) + 1);
         if (!c.Vector.ContainsAnyExcept(T.Zero))
-            return tracker.Conclude(QtMatrix.Zero<T>(engine.Context), 0);
+            return log.Conclude(QtMatrix.Zero<T>(engine.Context), 0);
         int exponent = Rescale(c.Vector, norm, scale);
-        a = norm == 0 ? default : a.Scaled(Scalar.From<T>(1 / norm), home);
-        Qt<T> lifted = a.HasLimit ? a.Lift(engine, home) : a;
+        a = norm == 0 ? default : a.Scaled(Scalar.From<T>(1 / norm), owner);
+        Qt<T> lifted = a.HasLimit ? a.Lift(engine, owner) : a;
 
         // The aim is relative to the result, as far as its symbol shows its size.
         double bound = c.Measure(0).Sum, size = Math.Max(SizeOnCircle(a, c.Vector), 1e-100 * bound);
-        (QtMatrix<T> best, double residual) = Tightening.Best<T>(tracker, engine.Context.Tolerance, aim =>
+        (QtMatrix<T> best, double residual) = Tightening.Best<T>(log, engine.Context.Tolerance, aim =>
         {
             using var scratch = Workspace.Open();
             double budget = aim * size / (a.HasLimit ? 4 : 1);
             Qt<T> x = Horner<T>.Evaluate(engine, lifted, 1, c.Vector, budget, scratch);
             x = a.HasLimit ? x.Lower(engine, budget, scratch) : x;
-            Block<T> probes = RowProbes<T>.For(x, a, scratch);
-            Block<T> rows = RowProbes<T>.Polynomial(engine, new(engine, a, scratch), 1, c.Vector, probes, budget / 8, scratch);
+            Mat<T> probes = RowProbes<T>.For(x, a, scratch);
+            Mat<T> rows = RowProbes<T>.Polynomial(engine, new(engine, a, scratch), 1, c.Vector, probes, budget / 8, scratch);
             return (new(x, exponent, engine.Context), RowProbes<T>.Distance(engine, x, probes, rows) / bound);
         });
-        return tracker.Conclude(best, residual);
+        return log.Conclude(best, residual);
     }
 
     /// <summary>Aⁿ by repeated squaring, measured against Z³ Aᵐ, where Z is the power ⌊n/3⌋ and m is what is left of n.</summary>
-    public static Solution<T> Power(Engine engine, QtMatrix<T> a, long n, Tracker tracker, CancellationToken cancellation)
+    public static Solution<T> Power(Engine engine, QtMatrix<T> a, long n, IterationLog log, CancellationToken cancellation)
     {
-        tracker.Method = "squaring";
+        log.Method = "squaring";
         (double tolerance, long count) = (engine.Context.Tolerance, Math.Abs(n));
-        (QtMatrix<T> best, double residual) = Tightening.Best<T>(tracker, tolerance, aim =>
+        (QtMatrix<T> best, double residual) = Tightening.Best<T>(log, tolerance, aim =>
         {
             QtContext fine = engine.Context with { Tolerance = Math.Max(aim / Math.Max(count, 1), Scalar.Epsilon) };
             (QtMatrix<T> b, double inverted) = n < 0 ? Invert(a.WithContext(fine), cancellation) : (a.WithContext(fine), 0);
-            QtMatrix<T> x = Raise(b, count, tracker, cancellation);
+            QtMatrix<T> x = Raise(b, count, log, cancellation);
             double error = count < 2 ? 0 : Misfit(engine, x, Raise(b, count / 3, null, cancellation), b, (int)(count % 3));
             return (x.WithContext(engine.Context), Math.Max(inverted, error / Math.Max(1, count / 16.0)));
         });
-        return tracker.Conclude(best, residual);
+        return log.Conclude(best, residual);
     }
 
     /// <summary>Turns c into the coefficients for A/‖A‖, over the power of two that is returned.</summary>
@@ -98,7 +98,7 @@ internal static class Polynomials<T> where T : unmanaged, INumberBase<T>
         return (inverse.X, inverse.Residual);
     }
 
-    private static QtMatrix<T> Raise(QtMatrix<T> a, long n, Tracker? tracker, CancellationToken cancellation)
+    private static QtMatrix<T> Raise(QtMatrix<T> a, long n, IterationLog? log, CancellationToken cancellation)
     {
         if (n == 0)
             return QtMatrix.Identity<T>(a.Context);
@@ -107,7 +107,7 @@ internal static class Polynomials<T> where T : unmanaged, INumberBase<T>
         QtMatrix<T> x = a;
         for (int bit = BitOperations.Log2((ulong)n) - 1; bit >= 0; bit--)
         {
-            tracker?.Step(a.Context.Tolerance * (n >> bit));
+            log?.Step(a.Context.Tolerance * (n >> bit));
             x = x.Multiply(x, cancellation);
             x = (n >> bit & 1) == 0 ? x : x.Multiply(a, cancellation);
         }

@@ -37,23 +37,23 @@ internal readonly record struct ProductDefect<T>(LowRank<T> Corner, LowRank<T> H
         if (a.Lower == 0 || a.Upper == 0)
             return default;
         using var scratch = Workspace.Open();
-        Block<T> below = a.Column(scratch).SliceRows(1, a.Lower);
+        Mat<T> below = a.Column(scratch).SliceRows(1, a.Lower);
         double step = Vectors<T>.Measure(a.Coefficients[..Math.Min(4, a.Lower)]).Largest * Math.Pow(a.Lower, 1.5);
         if (a.Lower <= Short || typical.Upper == 0 || step <= NegligibleStep * budget || step > 1e-3 * a.Norm)
             return Compression<T>.Compress(engine, HankelFactors<T>.Of(engine, below, budget, scratch), budget, into);
 
-        Block<T> above = typical.Row.SliceRows(1, typical.Upper);
+        Mat<T> above = typical.Row.SliceRows(1, typical.Upper);
         var directions = new Panels<T>();
         directions.Add(Range(below, step).Conjugated(scratch));
         directions.Add(Range(above, budget / step * above.Measure(0).Sum).Top(a.Lower));
         if (directions.Columns == 0)
             return default;
-        Block<T> basis = Orthogonal<T>.Qr(engine, directions.Joined(scratch), scratch).Q;
-        Block<T> image = scratch.Matrix<T>(a.Lower, basis.Columns);
+        Mat<T> basis = Orthogonal<T>.Qr(engine, directions.Joined(scratch), scratch).Q;
+        Mat<T> image = scratch.Matrix<T>(a.Lower, basis.Columns);
         new Symbol<T>(below, 0).Plan(engine, scratch).ApplyHankel(T.One, basis, image);
         return Compression<T>.Compress(engine, new LowRank<T>(image, basis.Conjugated(scratch)), budget, into);
 
-        Block<T> Range(Block<T> f, double allowed) => HankelFactors<T>.Of(engine, f, allowed, scratch).U;
+        Mat<T> Range(Mat<T> f, double allowed) => HankelFactors<T>.Of(engine, f, allowed, scratch).U;
     }
 
     /// <summary>A view without the columns and rows that <paramref name="budget"/> allows to go.</summary>
@@ -69,7 +69,7 @@ internal readonly record struct ProductDefect<T>(LowRank<T> Corner, LowRank<T> H
     public (LowRank<T> Plus, LowRank<T> Minus) At(Engine engine, in Symbol<T> q, Workspace into)
     {
         using var scratch = Workspace.Open();
-        (Block<T> corner, Block<T> hankel) = (default, default);
+        (Mat<T> corner, Mat<T> hankel) = (default, default);
         if (Corner.Rank > 0 && !q.IsEmpty)
         {
             engine.Limits.RequireFactor<T>(Corner.V.Rows + q.Upper, Corner.Rank);

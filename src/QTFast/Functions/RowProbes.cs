@@ -14,12 +14,12 @@ internal static class RowProbes<T> where T : unmanaged, INumberBase<T>
     private const int Mixture = 2;
 
     /// <summary>The probes for X, which also cover the corner of A, since X may have lost that altogether.</summary>
-    public static Block<T> For(in Qt<T> x, in Qt<T> a, Workspace into)
+    public static Mat<T> For(in Qt<T> x, in Qt<T> a, Workspace into)
     {
-        Block<T> probes = into.Zeros<T>(Math.Max(x.RowReach, a.RowReach) + 4, Mixture + 1), u = x.Correction.U;
+        Mat<T> probes = into.Zeros<T>(Math.Max(x.RowReach, a.RowReach) + 4, Mixture + 1), u = x.Correction.U;
         probes[0, 0] = T.One;
         // The last term is the likeliest to resemble what was dropped.
-        probes[Math.Max(1, u.IsEmpty ? x.RowReach : Blocks.IndexOfLargest<T>(u.Column(u.Columns - 1))), 1] = T.One;
+        probes[Math.Max(1, u.IsEmpty ? x.RowReach : MatOps.IndexOfLargest<T>(u.Column(u.Columns - 1))), 1] = T.One;
         Weights<T>.Fill(probes.SliceColumns(Mixture, 1), seed: 3);
         Span<T> mixture = probes.Column(Mixture);
         Emphasise(mixture, u, a.Correction.U);
@@ -31,11 +31,11 @@ internal static class RowProbes<T> where T : unmanaged, INumberBase<T>
     /// Gives half the weight of a mixture to the rows where a term of a correction is large. An error that is confined to a few
     /// rows lies there, and would be lost among thousands of equals.
     /// </summary>
-    private static void Emphasise(Span<T> mixture, params ReadOnlySpan<Block<T>> factors)
+    private static void Emphasise(Span<T> mixture, params ReadOnlySpan<Mat<T>> factors)
     {
         using var scratch = Workspace.Open();
         Span<double> shares = scratch.Zeros<double>(mixture.Length, 1).Vector;
-        foreach (Block<T> u in factors)
+        foreach (Mat<T> u in factors)
         {
             for (int k = 0; k < u.Columns; k++)
             {
@@ -50,21 +50,21 @@ internal static class RowProbes<T> where T : unmanaged, INumberBase<T>
     }
 
     /// <summary>An estimate of ‖X − Y‖ from Yᵀ p: the sums of moduli along the two rows, and the length of the mixture.</summary>
-    public static double Distance(Engine engine, in Qt<T> x, Block<T> probes, Block<T> expected)
+    public static double Distance(Engine engine, in Qt<T> x, Mat<T> probes, Mat<T> expected)
     {
         using var scratch = Workspace.Open();
-        Block<T> rows = new PlannedQt<T>(engine, x, scratch).TransposeTimes(engine, probes, scratch);
-        Block<T> error = Blocks.Combine(T.One, rows, -T.One, expected, scratch);
+        Mat<T> rows = new PlannedQt<T>(engine, x, scratch).TransposeTimes(engine, probes, scratch);
+        Mat<T> error = MatOps.Combine(T.One, rows, -T.One, expected, scratch);
         double distance = Math.Max(Math.Max(error.Measure(0).Sum, error.Measure(1).Sum), error.Measure(Mixture).Euclidean);
         return double.IsNaN(distance) ? double.PositiveInfinity : distance;
     }
 
     /// <summary>(Σ c[k] Aᵏ)ᵀ p by Horner's rule, within about <paramref name="budget"/>, for an A of about this norm.</summary>
-    public static Block<T> Polynomial(
-        Engine engine, PlannedQt<T> a, double norm, ReadOnlySpan<T> c, Block<T> probes, double budget, Workspace into)
+    public static Mat<T> Polynomial(
+        Engine engine, PlannedQt<T> a, double norm, ReadOnlySpan<T> c, Mat<T> probes, double budget, Workspace into)
     {
-        using var memory = new Generations();
-        Block<T> y = probes.Scaled(c[^1], memory.Current);
+        using var memory = new DoubleBuffer();
+        Mat<T> y = probes.Scaled(c[^1], memory.Current);
         for (int j = c.Length - 2; j >= 0; j--)
         {
             engine.ThrowIfCancelled();
@@ -74,7 +74,7 @@ internal static class RowProbes<T> where T : unmanaged, INumberBase<T>
             int rows = 1;
             for (int k = 0; k < y.Columns; k++)
             {
-                var allowance = new Allowance(budget / c.Length / Math.Pow(norm, j), Scalar.Epsilon * y.Measure(k).Euclidean);
+                var allowance = new TailBound(budget / c.Length / Math.Pow(norm, j), Scalar.Epsilon * y.Measure(k).Euclidean);
                 rows = allowance.Keep<T>(y.Column(k), rows);
             }
             y = y.Top(rows);

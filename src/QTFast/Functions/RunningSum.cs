@@ -9,7 +9,7 @@ internal sealed class RunningSum<T>(Engine engine, double budget) : IDisposable 
 {
     private const int MostPendingColumns = 768;
 
-    private readonly Generations _memory = new();
+    private readonly DoubleBuffer _memory = new();
     private Terms<T> _terms = new();
     private int _settled;
 

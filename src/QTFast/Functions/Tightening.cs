@@ -11,18 +11,18 @@ internal static class Tightening
     public delegate (QtMatrix<T> X, double Residual) Attempt<T>(double aim) where T : unmanaged, INumberBase<T>;
 
     /// <summary>The best of a few attempts, each of which counts as an iteration.</summary>
-    public static (QtMatrix<T> X, double Residual) Best<T>(Tracker tracker, double tolerance, Attempt<T> attempt)
+    public static (QtMatrix<T> X, double Residual) Best<T>(IterationLog log, double tolerance, Attempt<T> attempt)
         where T : unmanaged, INumberBase<T>
     {
         (QtMatrix<T> X, double Residual)? best = null;
         for (double aim = Math.Clamp(tolerance / 2, Scalar.Epsilon, 1e-3); ;)
         {
             (QtMatrix<T> x, double residual) = attempt(aim);
-            tracker.Record(residual);
+            log.Record(residual);
             bool stalled = best is { } before && !(residual < before.Residual / 2);
             if (best is null || residual < best.Value.Residual)
                 best = (x, residual);
-            if (residual <= tolerance / 2 || stalled || aim <= Scalar.Epsilon || tracker.IsExhausted)
+            if (residual <= tolerance / 2 || stalled || aim <= Scalar.Epsilon || log.IsExhausted)
                 return best.Value;
             aim = Math.Max(aim * Math.Min(tolerance / 16 / residual, 0.125), Scalar.Epsilon);
         }
@@ -30,13 +30,13 @@ internal static class Tightening
 
     /// <summary>Counts a step that leaves no iterate yet.</summary>
     /// <exception cref="NotConvergedException">It was the last one allowed.</exception>
-    public static void Step(this Tracker tracker, double estimate)
+    public static void Step(this IterationLog log, double estimate)
     {
-        tracker.Record(estimate);
-        if (tracker.IsExhausted)
+        log.Record(estimate);
+        if (log.IsExhausted)
         {
             throw new NotConvergedException(Text.Of(
-                $"The {tracker.Method} method had no result at the limit of {tracker.Count} iterations (MaxIterations)."));
+                $"The {log.Method} method had no result at the limit of {log.Count} iterations (MaxIterations)."));
         }
     }
 }

@@ -29,7 +29,7 @@ internal static class TwoNorm<T> where T : unmanaged, INumberBase<T>
             return a.Norm;
         using var scratch = Workspace.Open();
         var grid = CircleGrid<T>.AtLeast(engine, 16L * a.Degree);
-        Block<Complex> values = grid.Sample(a, scratch);
+        Mat<Complex> values = grid.Sample(a, scratch);
         double largest = values.Measure(0).Largest;
         // By Bernstein's inequality, the sample nearest to the supremum is within 2% of it.
         return Enumerable.Range(0, grid.Count)
@@ -56,11 +56,11 @@ internal static class TwoNorm<T> where T : unmanaged, INumberBase<T>
 
     private static double Lanczos(Engine engine, in Qt<T> a)
     {
-        using var home = Workspace.Open();
-        var planned = new PlannedQt<T>(engine, a, home);
-        return Lanczos(engine, Pilot<T>.ProbeFor(a, home), Times, (x, into) => planned.TransposeTimes(engine, x, into));
+        using var owner = Workspace.Open();
+        var planned = new PlannedQt<T>(engine, a, owner);
+        return Lanczos(engine, Pilot<T>.ProbeFor(a, owner), Times, (x, into) => planned.TransposeTimes(engine, x, into));
 
-        Block<T> Times(Block<T> x, Workspace into)
+        Mat<T> Times(Mat<T> x, Workspace into)
         {
             engine.Limits.RequireFactor<T>(planned.RowsOfTransposedProduct(planned.RowsOfProduct(x.Rows)), 1);
             return planned.Times(engine, x, into);
@@ -70,23 +70,23 @@ internal static class TwoNorm<T> where T : unmanaged, INumberBase<T>
     /// <summary>The estimate from products with a matrix and with its transpose.</summary>
     /// <remarks>The basis is not kept: it loses its orthogonality only as the value that is wanted converges.</remarks>
     public static double Lanczos(
-        Engine engine, Block<T> start, Func<Block<T>, Workspace, Block<T>> times,
-        Func<Block<T>, Workspace, Block<T>> transposeTimes)
+        Engine engine, Mat<T> start, Func<Mat<T>, Workspace, Mat<T>> times,
+        Func<Mat<T>, Workspace, Mat<T>> transposeTimes)
     {
-        using var home = Workspace.Open();
-        using var memory = new Generations();
+        using var owner = Workspace.Open();
+        using var memory = new DoubleBuffer();
         List<double> diagonal = [], beside = [];
-        Block<T> q = start.Scaled(Scalar.From<T>(1 / start.FrobeniusNorm()), home), previous = default;
+        Mat<T> q = start.Scaled(Scalar.From<T>(1 / start.FrobeniusNorm()), owner), previous = default;
         (double largest, double beta, double tolerance) = (0, 0, Math.Max(engine.Context.Tolerance / 16, Scalar.Epsilon));
         for (int step = 1; step <= MostSteps; step++)
         {
             engine.ThrowIfCancelled();
             using var scratch = Workspace.Open();
-            Block<T> image = times(q, scratch);
-            Block<T> w = transposeTimes(image.Conjugated(scratch), scratch).Conjugated(scratch);
+            Mat<T> image = times(q, scratch);
+            Mat<T> w = transposeTimes(image.Conjugated(scratch), scratch).Conjugated(scratch);
             double alpha = image.Measure(0).Squares;
-            w = Blocks.Combine(T.One, w, Scalar.From<T>(-alpha), q, scratch);
-            w = Blocks.Combine(T.One, w, Scalar.From<T>(-beta), previous, scratch);
+            w = MatOps.Combine(T.One, w, Scalar.From<T>(-alpha), q, scratch);
+            w = MatOps.Combine(T.One, w, Scalar.From<T>(-beta), previous, scratch);
             diagonal.Add(alpha);
             beside.Add(beta);
             beta = w.FrobeniusNorm();
@@ -99,7 +99,7 @@ internal static class TwoNorm<T> where T : unmanaged, INumberBase<T>
                     break;
             }
             Workspace next = memory.Next();
-            w = w.Top(new Allowance(0, 4 * Scalar.Epsilon * beta).Keep<T>(w.Vector, atLeast: 1));
+            w = w.Top(new TailBound(0, 4 * Scalar.Epsilon * beta).Keep<T>(w.Vector, atLeast: 1));
             (previous, q) = (next.Copy<T>(q), w.Scaled(Scalar.From<T>(1 / beta), next));
         }
         return Math.Sqrt(largest);

@@ -24,7 +24,7 @@ internal static class MatrixGeometric
         using var scratch = Workspace.Open();
         using var censored = new QtSum<double>(engine, tolerance / 8 * chain.Local0.NormEstimate(engine));
         Qt<double> atLevelZero = censored.Add(1, chain.Local0).AddProduct(1, chain.Up0, g).Finish(scratch);
-        Block<double> first = Generator.InvariantMeasure(engine, atLevelZero, tolerance, scratch);
+        Mat<double> first = Generator.InvariantMeasure(engine, atLevelZero, tolerance, scratch);
 
         var form = new QuadraticForm<double>(engine, chain.Down, chain.Local, chain.Up);
         Qt<double> k = form.Factor(engine, g, tolerance / 8 * form.NormLocal, scratch);
@@ -33,7 +33,7 @@ internal static class MatrixGeometric
         return Climb(engine, first, firstRate, rate, tolerance, into);
 
         PlannedQt<double> Rate(in Qt<double> up) =>
-            new(engine, divider.Solve(engine, up, tolerance, new Tracker(1), scratch).X, scratch);
+            new(engine, divider.Solve(engine, up, tolerance, new IterationLog(1), scratch).X, scratch);
     }
 
     /// <summary>
@@ -42,7 +42,7 @@ internal static class MatrixGeometric
     public static double Residual(Engine engine, Chain chain, in LowRank<double> joint, double tolerance)
     {
         using var scratch = Workspace.Open();
-        Block<double> one = Qt<double>.Identity.Symbol.Block, second = scratch.Copy<double>([0, 1]);
+        Mat<double> one = Qt<double>.Identity.Symbol.Entries, second = scratch.Copy<double>([0, 1]);
         PlannedQt<double> x = Plan(new(default, joint)), up = Plan(chain.Up), local = Plan(chain.Local);
         PlannedQt<double> atZero = Plan(new(default, new(one, one))), fromZero = Plan(new(default, new(second, one)));
         PlannedQt<double> shiftDown = Plan(new(Symbol<double>.FromSides([0, 1], [0], scratch)));
@@ -59,11 +59,11 @@ internal static class MatrixGeometric
     }
 
     private static (LowRank<double>, double[], double[]) Climb(
-        Engine engine, Block<double> level, PlannedQt<double> firstRate, PlannedQt<double> rate, double tolerance, Workspace into)
+        Engine engine, Mat<double> level, PlannedQt<double> firstRate, PlannedQt<double> rate, double tolerance, Workspace into)
     {
-        using var generations = new Generations();
+        using var generations = new DoubleBuffer();
         List<double> masses = [];
-        (LowRank<double> joint, Block<double> phases) = (default, default);
+        (LowRank<double> joint, Mat<double> phases) = (default, default);
         (double total, double largest, bool done) = (0, 0, false);
         while (!done)
         {
@@ -74,7 +74,7 @@ internal static class MatrixGeometric
             {
                 engine.ThrowIfCancelled();
                 levels.Add(level);
-                double mass = Blocks.Total<double>(level.Vector), before = masses.Count > 1 ? masses[^1] : 0;
+                double mass = MatOps.Total<double>(level.Vector), before = masses.Count > 1 ? masses[^1] : 0;
                 masses.Add(mass);
                 (total, largest) = (total + mass, Math.Max(largest, mass));
                 // What is still to come is about a geometric series.
@@ -82,14 +82,14 @@ internal static class MatrixGeometric
                 engine.Limits.RequireFactor<double>(Math.Max(masses.Count, level.Rows), 1);
                 level = (masses.Count == 1 ? firstRate : rate).TransposeTimes(engine, level, next);
                 Norms size = level.Measure(0);
-                var tail = new Allowance(tolerance / 16 * size.Sum, 2 * Scalar.Epsilon * size.Euclidean);
+                var tail = new TailBound(tolerance / 16 * size.Sum, 2 * Scalar.Epsilon * size.Euclidean);
                 level = level.Top(Math.Max(1, tail.Keep<double>(level.Vector)));
             }
 
             engine.Limits.RequireFactor<double>(levels.Rows, levels.Columns);
-            Block<double> rows = levels.Joined(next), ones = next.Matrix<double>(levels.Columns, 1);
+            Mat<double> rows = levels.Joined(next), ones = next.Matrix<double>(levels.Columns, 1);
             ones.Vector.Fill(1);
-            phases = Blocks.Combine(1, phases, 1, engine.Product(rows, ones, next), next);
+            phases = MatOps.Combine(1, phases, 1, engine.Product(rows, ones, next), next);
             joint = Appended(engine, joint, start, rows, tolerance / 16 * largest, next);
         }
         joint = Compression<double>.Compress(engine, joint, tolerance * largest, generations.Current);
@@ -101,12 +101,12 @@ internal static class MatrixGeometric
 
     /// <summary>A low-rank matrix with more rows from <paramref name="start"/> on, which are given as columns.</summary>
     private static LowRank<double> Appended(
-        Engine engine, in LowRank<double> above, int start, Block<double> rows, double budget, Workspace into)
+        Engine engine, in LowRank<double> above, int start, Mat<double> rows, double budget, Workspace into)
     {
         using var scratch = Workspace.Open();
         LowRank<double> exact = LowRank<double>.FromCorner(rows, scratch).Transposed;
         LowRank<double> fresh = Compression<double>.Compress(engine, exact, budget, scratch);
-        Block<double> lowered = scratch.Zeros<double>(start + fresh.U.Rows, fresh.Rank);
+        Mat<double> lowered = scratch.Zeros<double>(start + fresh.U.Rows, fresh.Rank);
         fresh.U.Span.CopyTo(lowered.SliceRows(start, fresh.U.Rows));
         var terms = Terms<double>.In(scratch).Add(1, above).Add(1, new(lowered, fresh.V));
         return Compression<double>.Compress(engine, terms, budget, into);

@@ -82,7 +82,7 @@ public sealed class StationaryDistribution
         ArgumentNullException.ThrowIfNull(local0);
         QtMatrix<double>[] blocks = [down, local, up, local0, up0 ?? up];
         var engine = new Engine(options.ContextFor<double>(blocks), cancellation);
-        var tracker = new Tracker(engine.Limits.MaxIterations, options.Progress);
+        var log = new IterationLog(engine.Limits.MaxIterations, options.Progress);
         double tolerance = engine.Context.Tolerance, inner = Math.Max(InnerShare * Math.Min(tolerance, 1e-6), 2e-15);
 
         Chain given = Chain.From(engine, blocks, scratch), chain = given;
@@ -91,14 +91,14 @@ public sealed class StationaryDistribution
             chain = Chain.From(engine, [other.Down, other.Local, other.Up, other.Local0, other.Up0], scratch);
 
         var solver = new QuadraticSolver<double>(engine, new(engine, chain.Down, chain.Local, chain.Up), inner, scratch);
-        (Qt<double> g, double reached) = solver.Solve(method, tracker, scratch);
+        (Qt<double> g, double reached) = solver.Solve(method, log, scratch);
         if (reached > Math.Max(tolerance, 1e-10))
-            throw new NotConvergedException($"The distribution needs G. {tracker.Failure(reached, tolerance)}", reached);
+            throw new NotConvergedException($"The distribution needs G. {log.Failure(reached, tolerance)}", reached);
         (LowRank<double> joint, double[] levels, double[] phases) = MatrixGeometric.Law(engine, chain, g, inner, scratch);
         if (!ReferenceEquals(chain, given))
             (joint, levels, phases) = (joint.Transposed, phases, levels);
         var x = new QtMatrix<double>(new(default, joint), 0, engine.Context);
-        return new(tracker.Conclude(x, MatrixGeometric.Residual(engine, given, joint, tolerance)), levels, phases);
+        return new(log.Conclude(x, MatrixGeometric.Residual(engine, given, joint, tolerance)), levels, phases);
     }
 
     /// <summary>
@@ -106,11 +106,11 @@ public sealed class StationaryDistribution
     /// </summary>
     public double Tail(long level, long phase)
     {
-        (Block<double> u, Block<double> v) = (Solution.X.Value.Correction.U, Solution.X.Value.Correction.V);
+        (Mat<double> u, Mat<double> v) = (Solution.X.Value.Correction.U, Solution.X.Value.Correction.V);
         (int row, int column) = ((int)Math.Clamp(level, 0, u.Rows), (int)Math.Clamp(phase, 0, v.Rows));
         double sum = 0;
         for (int k = 0; k < u.Columns; k++)
-            sum += Blocks.Total<double>(u.Column(k)[row..]) * Blocks.Total<double>(v.Column(k)[column..]);
+            sum += MatOps.Total<double>(u.Column(k)[row..]) * MatOps.Total<double>(v.Column(k)[column..]);
         return Math.Clamp(sum, 0, 1);
     }
 }

@@ -23,8 +23,8 @@ public static class DenseSylvester
         Scalar.RequireSupported<T>();
         Layout.RequireShape(a.Rows, a.Columns, c.Rows, c.Rows, nameof(a));
         Layout.RequireShape(b.Rows, b.Columns, c.Columns, c.Columns, nameof(b));
-        Door.RequireApart<T>(a, c);
-        Door.RequireApart<T>(b, c);
+        SpanArguments.RequireApart<T>(a, c);
+        SpanArguments.RequireApart<T>(b, c);
         Finiteness.Require(a);
         Finiteness.Require(b);
         Finiteness.Require<T>(c);
@@ -36,8 +36,8 @@ public static class DenseSylvester
         IDense<T> dense = context.Backend.Routines.Dense<T>();
         int exponent = ExponentOf(Math.Max(Matrices<T>.LargestPart(a), Matrices<T>.LargestPart(b)));
         int exponentOfC = ExponentOf(Matrices<T>.LargestPart(c));
-        Block<T> left = Unit(a, exponent, scratch), right = Unit(b, exponent, scratch), defect = Unit<T>(c, exponentOfC, scratch);
-        Block<T> x = scratch.Copy<T>(defect);
+        Mat<T> left = Unit(a, exponent, scratch), right = Unit(b, exponent, scratch), defect = Unit<T>(c, exponentOfC, scratch);
+        Mat<T> x = scratch.Copy<T>(defect);
         Span<Complex> ofA = scratch.Vector<Complex>(a.Rows), ofB = scratch.Vector<Complex>(b.Rows);
         bool regular = DenseSylvester<T>.Solve(dense, left, right, x, ofA, ofB);
 
@@ -55,23 +55,23 @@ public static class DenseSylvester
         dense.Multiply(T.One, x, Op.None, right, Op.None, T.One, defect);
         double residual = normC == 0 ? 0 : Norm(defect, scratch) / (norm * normX + normC);
         if (!(residual <= context.Tolerance))
-            throw Door.ShortOf(context.Tolerance, residual);
-        Door.RequireRepresentable(Matrices<T>.LargestPart(x), exponentOfC - exponent);
-        Door.CopyShifted<T>(x, exponentOfC - exponent, c);
+            throw SpanArguments.ShortOf(context.Tolerance, residual);
+        SpanArguments.RequireRepresentable(Matrices<T>.LargestPart(x), exponentOfC - exponent);
+        SpanArguments.CopyShifted<T>(x, exponentOfC - exponent, c);
         return residual;
     }
 
     private static int ExponentOf(double size) => size == 0 ? 0 : Math.ILogB(size);
 
-    private static Block<T> Unit<T>(ReadOnlyMatrixSpan<T> a, int exponent, Workspace into) where T : unmanaged, INumberBase<T>
+    private static Mat<T> Unit<T>(ReadOnlyMatrixSpan<T> a, int exponent, Workspace into) where T : unmanaged, INumberBase<T>
     {
-        Block<T> unit = into.Matrix<T>(a.Rows, a.Columns);
-        Door.CopyShifted<T>(a, -exponent, unit);
+        Mat<T> unit = into.Matrix<T>(a.Rows, a.Columns);
+        SpanArguments.CopyShifted<T>(a, -exponent, unit);
         return unit;
     }
 
     /// <summary>The ∞-norm.</summary>
-    private static double Norm<T>(Block<T> a, Workspace scratch) where T : unmanaged
+    private static double Norm<T>(Mat<T> a, Workspace scratch) where T : unmanaged
     {
         Span<double> sums = scratch.Zeros<double>(a.Rows, 1).Vector;
         for (int j = 0; j < a.Columns; j++)

@@ -37,7 +37,7 @@ public sealed class QtFactorization<T> where T : unmanaged, INumberBase<T>
         var engine = new Engine(a.Context, cancellation);
         engine.ThrowIfCancelled();
         (Qt<T> unit, _exponent) = a.Normalised(Workspace.Heap);
-        (_engine, _norm, _tolerance) = (Door.EngineFor(a.Context), unit.NormEstimate(engine), a.Context.Tolerance);
+        (_engine, _norm, _tolerance) = (SpanArguments.EngineFor(a.Context), unit.NormEstimate(engine), a.Context.Tolerance);
         if (unit.HasLimit)
             (unit, _lift, _tolerance) = (unit.Lift(engine, Workspace.Heap), 1, _tolerance / 4);
         _matrix = new(engine, unit, Workspace.Heap);
@@ -64,25 +64,25 @@ public sealed class QtFactorization<T> where T : unmanaged, INumberBase<T>
     /// <exception cref="OverflowException">The solution is too large or too small for double precision.</exception>
     public int Solve(ReadOnlyMatrixSpan<T> b, MatrixSpan<T> x)
     {
-        Door.RequireSameWidth<T>(b, x);
+        SpanArguments.RequireSameWidth<T>(b, x);
         Finiteness.Require(b);
         using var scratch = Workspace.Open();
-        Block<T> unit = scratch.Matrix<T>(_lift + b.Rows, b.Columns);
+        Mat<T> unit = scratch.Matrix<T>(_lift + b.Rows, b.Columns);
         Span<int> exponents = scratch.Vector<int>(b.Columns);
         for (int j = 0; j < b.Columns; j++)
         {
             unit.Column(j)[.._lift].Clear();
-            exponents[j] = Door.Normalise(b.Column(j), unit.Column(j)[_lift..]) - _exponent;
+            exponents[j] = SpanArguments.Normalise(b.Column(j), unit.Column(j)[_lift..]) - _exponent;
         }
 
-        Block<T> solution = Refined(unit, scratch).Padded(_lift, scratch);
+        Mat<T> solution = Refined(unit, scratch).Padded(_lift, scratch);
         for (int j = 0; j < b.Columns; j++)
-            Door.RequireRepresentable((1 + _lift) * Vectors<T>.LargestPart(solution.Column(j)), exponents[j]);
+            SpanArguments.RequireRepresentable((1 + _lift) * Vectors<T>.LargestPart(solution.Column(j)), exponents[j]);
         int kept = Math.Min(solution.Rows - _lift, x.Rows);
         for (int j = 0; j < b.Columns; j++)
         {
             Span<T> from = solution.Column(j), to = x.Column(j);
-            Door.CopyShifted(from.Slice(_lift, kept), exponents[j], to[..kept]);
+            SpanArguments.CopyShifted(from.Slice(_lift, kept), exponents[j], to[..kept]);
             to[kept..].Clear();
             if (_lift == 0)
                 continue;
@@ -96,18 +96,18 @@ public sealed class QtFactorization<T> where T : unmanaged, INumberBase<T>
     /// <summary>
     /// A⁻¹ B for columns of unit size. Woodbury's formula loses digits where T(a) is nearer to singular than A is.
     /// </summary>
-    private Block<T> Refined(Block<T> b, Workspace into)
+    private Mat<T> Refined(Mat<T> b, Workspace into)
     {
         if (b.IsEmpty)
             return b;
 
         // A tail is cut by its share of the 1-norm, and judged by the ∞-norm.
         double tail = _tolerance / 16 / b.Rows, least = double.PositiveInfinity;
-        Block<T> x = _factors.Solve(_engine, b, tail, into);
+        Mat<T> x = _factors.Solve(_engine, b, tail, into);
         for (int round = 0; round <= MostRefinements; round++)
         {
             using var scratch = Workspace.Open();
-            Block<T> defect = scratch.Copy<T>(b, Math.Max(b.Rows, _matrix.RowsOfProduct(x.Rows)));
+            Mat<T> defect = scratch.Copy<T>(b, Math.Max(b.Rows, _matrix.RowsOfProduct(x.Rows)));
             _matrix.Apply(_engine, -T.One, x, defect, accumulate: true, transpose: false);
             double residual = 0;
             for (int j = 0; j < b.Columns; j++)
@@ -120,11 +120,11 @@ public sealed class QtFactorization<T> where T : unmanaged, INumberBase<T>
             if (!(residual < least))
                 break;
             least = residual;
-            x = Blocks.Combine(T.One, x, T.One, _factors.Solve(_engine, defect, tail, scratch), into);
+            x = MatOps.Combine(T.One, x, T.One, _factors.Solve(_engine, defect, tail, scratch), into);
         }
-        throw Door.ShortOf(_tolerance, least);
+        throw SpanArguments.ShortOf(_tolerance, least);
     }
 
-    private static double Largest(Block<T> x, int column) =>
+    private static double Largest(Mat<T> x, int column) =>
         Scalar.IsComplex<T>() ? x.Measure(column).Largest : Vectors<T>.LargestPart(x.Column(column));
 }

@@ -13,7 +13,7 @@ public static class QtOperator
     public static QtOperator<T> FromMatrix<T>(QtMatrix<T> a) where T : unmanaged, INumberBase<T>
     {
         ArgumentNullException.ThrowIfNull(a);
-        return new QuasiToeplitzPlan<T>(Door.EngineFor(a.Context), a.Normalised(Workspace.Heap));
+        return new QuasiToeplitzPlan<T>(SpanArguments.EngineFor(a.Context), a.Normalised(Workspace.Heap));
     }
 
     /// <summary>Plans the Toeplitz matrix with this first column and first row, and zeros beyond them.</summary>
@@ -36,11 +36,11 @@ public static class QtOperator
     {
         Scalar.RequireSupported<T>();
         Finiteness.Require(entries);
-        Engine engine = Door.EngineFor(context);
+        Engine engine = SpanArguments.EngineFor(context);
         engine.Limits.RequireSymbolLength(entries.Length);
         using var scratch = Workspace.Open();
         Span<T> unit = scratch.Vector<T>(entries.Length);
-        int exponent = Door.Normalise(entries, unit);
+        int exponent = SpanArguments.Normalise(entries, unit);
         return new HankelPlan<T>(Convolution<T>.PlanOwned(unit, 0, engine.Fourier), entries.Length, exponent);
     }
 

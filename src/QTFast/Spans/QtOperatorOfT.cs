@@ -47,11 +47,11 @@ public abstract class QtOperator<T> where T : unmanaged, INumberBase<T>
     {
         bool transpose = Transposes(transposition), add = !T.IsZero(beta);
         bool conjugate = Scalar.IsComplex<T>() && transposition == Transposition.ConjugateTranspose;
-        Door.RequireSameWidth<T>(x, y);
-        Door.RequireApart<T>(x, y);
+        SpanArguments.RequireSameWidth<T>(x, y);
+        SpanArguments.RequireApart<T>(x, y);
         if (!T.IsFinite(alpha) || !T.IsFinite(beta))
             throw new ArgumentException(Text.Of($"alpha is {alpha} and beta is {beta}, but both must be finite."));
-        int exponent = Door.Normalise([alpha], new Span<T>(ref alpha)) + _exponent;
+        int exponent = SpanArguments.Normalise([alpha], new Span<T>(ref alpha)) + _exponent;
         bool direct = !conjugate && Math.Abs(exponent) <= Moderate && IsModerate(x)
             && (!add || (IsModerate(new([beta], 1, 1)) && IsModerate(y)));
         if (!direct)
@@ -97,11 +97,11 @@ public abstract class QtOperator<T> where T : unmanaged, INumberBase<T>
         if (!T.IsZero(beta))
             Finiteness.Require<T>(y);
         using var scratch = Workspace.Open();
-        Block<T> unit = scratch.Matrix<T>(x.Rows, x.Columns), result = scratch.Matrix<T>(y.Rows, y.Columns);
+        Mat<T> unit = scratch.Matrix<T>(x.Rows, x.Columns), result = scratch.Matrix<T>(y.Rows, y.Columns);
         Span<int> exponents = scratch.Vector<int>(x.Columns);
         for (int j = 0; j < x.Columns; j++)
         {
-            exponents[j] = exponent + Door.Normalise(x.Column(j), unit.Column(j));
+            exponents[j] = exponent + SpanArguments.Normalise(x.Column(j), unit.Column(j));
             if (conjugate)
                 Vectors<T>.Conjugate(unit.Column(j), unit.Column(j));
         }

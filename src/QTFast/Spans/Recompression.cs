@@ -32,13 +32,13 @@ public static class Recompression
         Scalar.RequireSupported<T>();
         if (method is not (CompressionMethod.Qr or CompressionMethod.Svd))
             throw new ArgumentOutOfRangeException(nameof(method));
-        Door.RequireSameWidth<T>(u, v);
-        Door.RequireApart<T>(u, v);
+        SpanArguments.RequireSameWidth<T>(u, v);
+        SpanArguments.RequireApart<T>(u, v);
         Finiteness.Require<T>(u);
         Finiteness.Require<T>(v);
 
         using var scratch = Workspace.Open();
-        Engine engine = Door.EngineFor(context);
+        Engine engine = SpanArguments.EngineFor(context);
         Qt<T> given = new(default, new(scratch.Copy<T>(u), scratch.Copy<T>(v)));
         (Qt<T> unit, int exponent) = Scaled<T>.Of(given, Scaled<T>.Survey(given), scratch);
         double budget = engine.Context.Tolerance / 8 * unit.NormEstimate(engine);
@@ -46,15 +46,15 @@ public static class Recompression
             ? Compression<T>.Compress(engine, unit.Correction, budget, scratch)
             : Orthogonal<T>.Compress(engine, unit.Correction, budget, scratch);
         engine.Limits.RequireRank(result.Rank);
-        Door.RequireRepresentable(Matrices<T>.LargestPart(result.V), exponent);
+        SpanArguments.RequireRepresentable(Matrices<T>.LargestPart(result.V), exponent);
         Deliver(result.U, 0, u);
         Deliver(result.V, exponent, v);
         return new(result.Rank, result.U.Rows, result.V.Rows);
     }
 
-    private static void Deliver<T>(Block<T> factor, int exponent, MatrixSpan<T> to) where T : unmanaged, INumberBase<T>
+    private static void Deliver<T>(Mat<T> factor, int exponent, MatrixSpan<T> to) where T : unmanaged, INumberBase<T>
     {
-        Door.CopyShifted<T>(factor, exponent, to.Slice(0, 0, factor.Rows, factor.Columns));
+        SpanArguments.CopyShifted<T>(factor, exponent, to.Slice(0, 0, factor.Rows, factor.Columns));
         to.Slice(factor.Rows, 0, to.Rows - factor.Rows, factor.Columns).Clear();
         to.SliceColumns(factor.Columns, to.Columns - factor.Columns).Clear();
     }

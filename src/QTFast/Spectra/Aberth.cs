@@ -57,9 +57,9 @@ internal readonly ref struct Aberth(CompensatedHorner polynomial, ReadOnlySpan<d
                 int first = group * width, count = Math.Min(width, z.Length - first);
                 for (int lane = 0; lane < width; lane++)
                     (parts[lane], parts[width + lane]) = Parts(z[first + Math.Min(lane, count - 1)]);
-                Pack x = new(new(parts), new(parts[width..]));
-                (Pack newton, Pack slope, Vector<long> atNoise) = Newton(x);
-                Pack step = newton * (Complex.One - newton * Repulsion(x, first, z)).Reciprocal();
+                ComplexLanes x = new(new(parts), new(parts[width..]));
+                (ComplexLanes newton, ComplexLanes slope, Vector<long> atNoise) = Newton(x);
+                ComplexLanes step = newton * (Complex.One - newton * Repulsion(x, first, z)).Reciprocal();
                 // Turning a step now and then lets real roots of a real polynomial leave the axis.
                 if (sweep % 6 == 0)
                     step *= new Complex(0.9, 0.2);
@@ -88,12 +88,12 @@ internal readonly ref struct Aberth(CompensatedHorner polynomial, ReadOnlySpan<d
 
     /// <summary>Σ 1 / (x − z[j]) over the other roots.</summary>
     [MethodImpl(AggressiveOptimization)]
-    private static Pack Repulsion(Pack x, int first, ReadOnlySpan<Complex> z)
+    private static ComplexLanes Repulsion(ComplexLanes x, int first, ReadOnlySpan<Complex> z)
     {
-        Pack sum = default;
+        ComplexLanes sum = default;
         Vector<long> own = Vector<long>.Indices + new Vector<long>(first);
         for (int j = 0; j < z.Length; j++, own -= Vector<long>.One)
-            sum += Pack.Select(Vector.Equals(own, Vector<long>.Zero), default, (x - z[j]).Reciprocal());
+            sum += ComplexLanes.Select(Vector.Equals(own, Vector<long>.Zero), default, (x - z[j]).Reciprocal());
         return sum;
     }
 
@@ -101,19 +101,19 @@ internal readonly ref struct Aberth(CompensatedHorner polynomial, ReadOnlySpan<d
     /// P/P′, the slope, and where P is down to its rounding error. Outside the disc, P is reversed and taken at 1/x.
     /// </summary>
     [MethodImpl(AggressiveOptimization)]
-    private (Pack Step, Pack Slope, Vector<long> AtNoise) Newton(Pack x)
+    private (ComplexLanes Step, ComplexLanes Slope, Vector<long> AtNoise) Newton(ComplexLanes x)
     {
         int degree = _c.Length - 1;
         Vector<long> outside = Vector.GreaterThan(x.AbsSquared, Lanes.One);
-        Pack w = Pack.Select(outside, x.Reciprocal(), x), value = default, derivative = default;
+        ComplexLanes w = ComplexLanes.Select(outside, x.Reciprocal(), x), value = default, derivative = default;
         Lanes modulus = Vector.SquareRoot(w.AbsSquared), size = default;
         for (int k = 0; k <= degree; k++)
         {
             derivative = derivative * w + value;
-            value = value * w + Pack.Select(outside, _c[k], _c[degree - k]);
+            value = value * w + ComplexLanes.Select(outside, _c[k], _c[degree - k]);
             size = size * modulus + Vector.ConditionalSelect(outside, new Lanes(_moduli[k]), new Lanes(_moduli[degree - k]));
         }
-        Pack slope = Slope(value, derivative, w, outside);
+        ComplexLanes slope = Slope(value, derivative, w, outside);
         Lanes noise = size * size;
         Vector<long> hard = Vector.GreaterThan(noise, slope.AbsSquared * (WellConditioned * WellConditioned));
         if (Vector.LessThanAny(hard & Vector.LessThan(value.AbsSquared, noise * (Close * Close)), Vector<long>.Zero))
@@ -127,6 +127,6 @@ internal readonly ref struct Aberth(CompensatedHorner polynomial, ReadOnlySpan<d
     }
 
     [MethodImpl(AggressiveInlining)]
-    private Pack Slope(Pack value, Pack derivative, Pack w, Vector<long> outside) =>
-        Pack.Select(outside, value * new Complex(_c.Length - 1, 0) - w * derivative, w * derivative);
+    private ComplexLanes Slope(ComplexLanes value, ComplexLanes derivative, ComplexLanes w, Vector<long> outside) =>
+        ComplexLanes.Select(outside, value * new Complex(_c.Length - 1, 0) - w * derivative, w * derivative);
 }

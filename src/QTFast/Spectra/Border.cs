@@ -25,7 +25,7 @@ internal sealed class Border(Determinant f)
 
     private const int Deepest = 120;
 
-    private readonly double _spread = f.Equation.Symbol.Block.FrobeniusNorm();
+    private readonly double _spread = f.Equation.Symbol.Entries.FrobeniusNorm();
 
     public List<Edge> Edges { get; } = [];
 

@@ -34,7 +34,7 @@ internal sealed class Determinant
     /// <summary>The most factors that are multiplied out in the order in which they come.</summary>
     private const int FewFactors = 6;
 
-    private readonly Block<Complex> _u, _v;
+    private readonly Mat<Complex> _u, _v;
     private readonly double[] _weights;
     private readonly int _surplus;
 
@@ -68,12 +68,12 @@ internal sealed class Determinant
     public Sample At(Roots roots)
     {
         using var scratch = Workspace.Open();
-        Block<Complex> l = Decaying(roots, scratch), u = Quotient(roots, l, scratch);
+        Mat<Complex> l = Decaying(roots, scratch), u = Quotient(roots, l, scratch);
         if (u[0, 0] == 0)
             return new(roots, Complex.NaN, Complex.NaN, double.NaN, 0);
-        (_, Block<Complex> x, Block<Complex> slope) = Solve(u, l, scratch);
-        (Complex log, Block<Complex> inverse) = Invert(Capacitance(x, scratch), scratch);
-        Block<Complex> change = Engine.Inner(slope, _v, scratch);
+        (_, Mat<Complex> x, Mat<Complex> slope) = Solve(u, l, scratch);
+        (Complex log, Mat<Complex> inverse) = Invert(Capacitance(x, scratch), scratch);
+        Mat<Complex> change = Engine.Inner(slope, _v, scratch);
 
         (Complex trace, double noise, double pace, double quickest) = (0, 0, 0, 0);
         Span<double> sizes = scratch.Vector<double>(_weights.Length);
@@ -101,26 +101,26 @@ internal sealed class Determinant
     /// l, and the <paramref name="count"/> columns y for which T(l)⁻¹ y is nearest to being an eigenvector, the best first.
     /// </summary>
     /// <returns>Also ‖a − λ − u l‖, which bounds the relative residual of every row beyond the corner.</returns>
-    public (Block<Complex> L, Block<Complex> Y, double Misfit) Kernel(Roots roots, int count, Workspace into)
+    public (Mat<Complex> L, Mat<Complex> Y, double Misfit) Kernel(Roots roots, int count, Workspace into)
     {
         int rank = _weights.Length;
-        Block<Complex> l = Decaying(roots, into), u = Quotient(roots, l, into);
-        Block<Complex> c = into.Matrix<Complex>(rank, Math.Min(count, rank));
-        (Block<Complex> y, Block<Complex> x, _) = Solve(u, l, into);
-        Block<Complex> m = Capacitance(x, into);
+        Mat<Complex> l = Decaying(roots, into), u = Quotient(roots, l, into);
+        Mat<Complex> c = into.Matrix<Complex>(rank, Math.Min(count, rank));
+        (Mat<Complex> y, Mat<Complex> x, _) = Solve(u, l, into);
+        Mat<Complex> m = Capacitance(x, into);
         if (c.Columns == 1)
         {
-            Block<Complex> inverse = Invert(m, into).Inverse;
+            Mat<Complex> inverse = Invert(m, into).Inverse;
             c = inverse.SliceColumns(Enumerable.Range(0, rank).MaxBy(j => inverse.Measure(j).Largest * _weights[j]), 1);
         }
         else
         {
-            Block<Complex> right = into.Matrix<Complex>(rank, rank);
+            Mat<Complex> right = into.Matrix<Complex>(rank, rank);
             Engine.Dense<Complex>().Svd(m, into.Vector<double>(rank), into.Matrix<Complex>(rank, rank), right);
             for (int j = 0; j < c.Columns; j++)
                 right.Column(rank - 1 - j).CopyTo(c.Column(j));
         }
-        Block<Complex> misfit = Equation.Symbol.Plus(-roots.Value.High, into).Block;
+        Mat<Complex> misfit = Equation.Symbol.Plus(-roots.Value.High, into).Entries;
         for (int j = 0; j <= Inside; j++)
             Vectors<Complex>.AddScaled(-l[j, 0], u.Column(0), misfit.Vector.Slice(Inside - j, u.Rows));
         y = y.Padded(_surplus + 1, into);
@@ -130,7 +130,7 @@ internal sealed class Determinant
     /// <summary>
     /// The coefficients of l(w) = Π (1 − z w) over the smallest roots z, and beside them their derivatives in λ.
     /// </summary>
-    private Block<Complex> Decaying(Roots roots, Workspace into)
+    private Mat<Complex> Decaying(Roots roots, Workspace into)
     {
         Span<int> order = into.Vector<int>(roots.Z.Length);
         Span<double> keys = into.Copy<double>(roots.Heights).Vector;
@@ -147,7 +147,7 @@ internal sealed class Determinant
                 keys[j] = j * 0.6180339887498949 % 1;
             keys[..Inside].Sort(order[..Inside]);
         }
-        Block<Complex> both = into.Zeros<Complex>(Inside + 1, 2);
+        Mat<Complex> both = into.Zeros<Complex>(Inside + 1, 2);
         Span<Complex> l = both.Column(0), slope = both.Column(1);
         l[0] = 1;
         for (int j = 0; j < Inside; j++)
@@ -163,10 +163,10 @@ internal sealed class Determinant
     }
 
     /// <summary>u and its derivative, by dividing a − λ by l from the top, which is the stable way round.</summary>
-    private Block<Complex> Quotient(Roots roots, Block<Complex> factor, Workspace into)
+    private Mat<Complex> Quotient(Roots roots, Mat<Complex> factor, Workspace into)
     {
         ReadOnlySpan<Complex> a = Equation.Symbol.Coefficients[Inside..], l = factor.Column(0)[1..], dl = factor.Column(1)[1..];
-        Block<Complex> both = into.Matrix<Complex>(a.Length, 2);
+        Mat<Complex> both = into.Matrix<Complex>(a.Length, 2);
         Span<Complex> u = both.Column(0), du = both.Column(1);
         for (int k = a.Length - 1; k >= 0; k--)
         {
@@ -182,11 +182,11 @@ internal sealed class Determinant
     }
 
     /// <summary>Y = T(u)⁻¹ U; X, which is Y[..k] above as much of T(l)⁻¹ Y[k..] as V meets; and the derivative of X.</summary>
-    private (Block<Complex> Y, Block<Complex> X, Block<Complex> Slope) Solve(Block<Complex> u, Block<Complex> l, Workspace into)
+    private (Mat<Complex> Y, Mat<Complex> X, Mat<Complex> Slope) Solve(Mat<Complex> u, Mat<Complex> l, Workspace into)
     {
-        Block<Complex> y = into.Copy<Complex>(_u), dy = into.Zeros<Complex>(y.Rows, y.Columns);
+        Mat<Complex> y = into.Copy<Complex>(_u), dy = into.Zeros<Complex>(y.Rows, y.Columns);
         Substitute(u, upper: true, y, dy, into);
-        Block<Complex> x = into.Copy<Complex>(y, _v.Rows), dx = into.Copy<Complex>(dy, _v.Rows);
+        Mat<Complex> x = into.Copy<Complex>(y, _v.Rows), dx = into.Copy<Complex>(dy, _v.Rows);
         Substitute(l, upper: false, x.SliceRows(_surplus, x.Rows - _surplus), dx.SliceRows(_surplus, x.Rows - _surplus), into);
         return (y, x, dx);
     }
@@ -194,7 +194,7 @@ internal sealed class Determinant
     /// <summary>
     /// X = T⁻¹ X and X′ = T⁻¹ (X′ − T′ X), for a triangular T with the coefficients and derivatives <paramref name="t"/>.
     /// </summary>
-    private void Substitute(Block<Complex> t, bool upper, Block<Complex> x, Block<Complex> slope, Workspace into)
+    private void Substitute(Mat<Complex> t, bool upper, Mat<Complex> x, Mat<Complex> slope, Workspace into)
     {
         t = t.Top(x.Rows);
         var recurrence = Recurrence<Complex>.Plan(t.Column(0), upper, into);
@@ -205,16 +205,16 @@ internal sealed class Determinant
     }
 
     /// <summary>I + Vᵀ X.</summary>
-    private Block<Complex> Capacitance(Block<Complex> x, Workspace into)
+    private Mat<Complex> Capacitance(Mat<Complex> x, Workspace into)
     {
-        Block<Complex> m = Engine.Inner(_v, x, into);
+        Mat<Complex> m = Engine.Inner(_v, x, into);
         for (int i = 0; i < m.Rows; i++)
             m[i, i] += 1;
         return m;
     }
 
     /// <summary>log det M and M⁻¹. M is destroyed, and a pivot that is zero is taken for one far below rounding.</summary>
-    private (Complex Log, Block<Complex> Inverse) Invert(Block<Complex> m, Workspace into)
+    private (Complex Log, Mat<Complex> Inverse) Invert(Mat<Complex> m, Workspace into)
     {
         Span<int> pivots = into.Vector<int>(m.Rows);
         Engine.Dense<Complex>().Lu(m, pivots);
@@ -225,7 +225,7 @@ internal sealed class Determinant
             double modulus = Scalar.Abs(m[i, i]);
             (logModulus, phase) = (logModulus + Math.Log(modulus), phase * m[i, i] / (pivots[i] == i ? modulus : -modulus));
         }
-        Block<Complex> inverse = Blocks.Identity<Complex>(m.Rows, into);
+        Mat<Complex> inverse = MatOps.Identity<Complex>(m.Rows, into);
         Engine.Dense<Complex>().LuSolve(m, pivots, Op.None, inverse);
         return (new(logModulus, phase.Phase), inverse);
     }

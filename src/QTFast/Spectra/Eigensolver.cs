@@ -5,7 +5,7 @@ namespace QTFast.Spectra;
 /// <summary>
 /// Counts the eigenvalues along a contour as near to the curve as rounding allows, finds them, and checks each.
 /// </summary>
-internal sealed class Eigensolver(Engine engine, Problem problem, Workspace home)
+internal sealed class Eigensolver(Engine engine, Problem problem, Workspace owner)
 {
     /// <summary>
     /// How far inside the unit circle the contour's circle is: the first of these at which the count is certain.
@@ -22,7 +22,7 @@ internal sealed class Eigensolver(Engine engine, Problem problem, Workspace home
     private const int MeasuredRows = 64;
 
     private readonly Lazy<(PlannedQt<Complex> Matrix, double Norm)> _check =
-        new(() => (new(engine, problem.Unit, home), problem.Unit.Norm(engine)), LazyThreadSafetyMode.None);
+        new(() => (new(engine, problem.Unit, owner), problem.Unit.Norm(engine)), LazyThreadSafetyMode.None);
 
     private int Lower => problem.Symbol.Lower;
 
@@ -112,7 +112,7 @@ internal sealed class Eigensolver(Engine engine, Problem problem, Workspace home
         var values = new Complex[order];
         using (var scratch = Workspace.Open())
         {
-            Block<Complex> section = problem.Symbol.Length == 1
+            Mat<Complex> section = problem.Symbol.Length == 1
                 ? engine.Inner(problem.Correction.V, problem.Correction.U, scratch)
                 : scratch.Matrix<Complex>(order, order);
             if (problem.Symbol.Length > 1)
@@ -132,7 +132,7 @@ internal sealed class Eigensolver(Engine engine, Problem problem, Workspace home
         if (zero.Roots.Heights.Any(height => height >= 0 && height < f.Equation.Depth + Depths[0]))
             return null;
         using var scratch = Workspace.Open();
-        (Block<Complex> l, Block<Complex> y, double misfit) = f.Kernel(zero.Roots, zero.Multiplicity, scratch);
+        (Mat<Complex> l, Mat<Complex> y, double misfit) = f.Kernel(zero.Roots, zero.Multiplicity, scratch);
         (PlannedQt<Complex> a, double norm) = _check.Value;
         int rows = Math.Max(problem.Unit.RowReach, problem.Unit.ColumnReach) + MeasuredRows;
         Complex value = zero.Value.High + problem.Centre;
@@ -141,9 +141,9 @@ internal sealed class Eigensolver(Engine engine, Problem problem, Workspace home
         for (int j = 0; j < y.Columns; j++)
         {
             var vector = new Eigenvector([.. y.Column(j)], [.. l.Vector], problem.Unit.HasLimit);
-            Block<Complex> x = scratch.Matrix<Complex>(Math.Max(rows, a.RowsOfTransposedProduct(rows)), 1);
+            Mat<Complex> x = scratch.Matrix<Complex>(Math.Max(rows, a.RowsOfTransposedProduct(rows)), 1);
             vector.Normalise(x.Vector, problem.IsReal && value.Imaginary == 0 && y.Columns == 1);
-            Block<Complex> image = a.Times(engine, x, rows, transpose: false, scratch);
+            Mat<Complex> image = a.Times(engine, x, rows, transpose: false, scratch);
             image.AddScaled(-value, x.Top(rows));
             double residual = Math.Max(image.Measure(0).Largest, misfit) / norm;
             least = residual < least ? residual : least;

@@ -14,7 +14,7 @@ internal sealed class Eigenvector(Complex[] y, Complex[] l, bool bordered)
     public void CopyTo(Span<Complex> entries)
     {
         using var scratch = Workspace.Open();
-        Block<Complex> x = scratch.Copy(new ReadOnlyMatrixSpan<Complex>(y, y.Length, 1), entries.Length + (bordered ? 1 : 0));
+        Mat<Complex> x = scratch.Copy(new ReadOnlyMatrixSpan<Complex>(y, y.Length, 1), entries.Length + (bordered ? 1 : 0));
         Recurrence<Complex>.Plan(l, upper: false, scratch).Solve(x);
         x.Vector[^entries.Length..].CopyTo(entries);
         for (int i = 0; bordered && i < entries.Length; i++)
@@ -27,7 +27,7 @@ internal sealed class Eigenvector(Complex[] y, Complex[] l, bool bordered)
     public void Normalise(Span<Complex> entries, bool real)
     {
         CopyTo(entries);
-        Vectors<Complex>.Scale(1 / entries[Blocks.IndexOfLargest<Complex>(entries)], y, y);
+        Vectors<Complex>.Scale(1 / entries[MatOps.IndexOfLargest<Complex>(entries)], y, y);
         foreach (Complex[] part in real ? [y, l] : (Complex[][])[])
         {
             foreach (ref Complex entry in part.AsSpan())

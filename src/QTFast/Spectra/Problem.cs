@@ -79,7 +79,7 @@ internal sealed class Problem
             stray += k % period == 0 ? 0 : Scalar.Abs(a[k]);
         for (int k = -a.Lower; k <= a.Upper && period > 1 && stray <= dust; k++)
             a.Coefficients[a.Lower + k] = k % period == 0 ? a[k] : 0;
-        return a.Trimmed(new Allowance(Scalar.Epsilon * norm / 4, 0));
+        return a.Trimmed(new TailBound(Scalar.Epsilon * norm / 4, 0));
     }
 
     /// <summary>
@@ -90,7 +90,7 @@ internal sealed class Problem
     {
         Workspace heap = Workspace.Heap;
         int rank = a.Correction.Rank;
-        Block<Complex> u = heap.Zeros<Complex>(a.RowReach + 1, rank + 2), v = heap.Zeros<Complex>(a.ColumnReach + 1, rank + 2);
+        Mat<Complex> u = heap.Zeros<Complex>(a.RowReach + 1, rank + 2), v = heap.Zeros<Complex>(a.ColumnReach + 1, rank + 2);
         a.Correction.U.Span.CopyTo(u.Slice(1, 0, a.Correction.U.Rows, rank));
         a.Correction.V.Span.CopyTo(v.Slice(1, 0, a.Correction.V.Rows, rank));
         a.RowSumExcess(engine, heap).Vector.CopyTo(u.Column(rank)[1..]);

@@ -49,7 +49,7 @@ internal readonly struct Cepstrum<T> where T : unmanaged, INumberBase<T>
     public double Noise { get; }
 
     /// <summary>a(z) / a(1) on the grid.</summary>
-    public Block<Complex> Values { get; }
+    public Mat<Complex> Values { get; }
 
     /// <summary>Empty if the grid is too coarse to follow the phase.</summary>
     public Symbol<T> Coefficients { get; }

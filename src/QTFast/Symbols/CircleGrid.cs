@@ -39,13 +39,13 @@ internal readonly struct CircleGrid<T>(Engine engine, int size) where T : unmana
         k < Count ? values[k] : Scalar.IsComplex<T>() ? values[0] : Complex.Conjugate(values[size - k]);
 
     /// <summary>The values of a symbol that is no longer than the grid.</summary>
-    public Block<Complex> Sample(in Symbol<T> a, Workspace into)
+    public Mat<Complex> Sample(in Symbol<T> a, Workspace into)
     {
         using var scratch = Workspace.Open();
         Span<T> wrapped = scratch.Zeros<T>(size, 1).Vector;
         a.Coefficients[a.Lower..].CopyTo(wrapped);
         a.Coefficients[..a.Lower].CopyTo(wrapped[^a.Lower..]);
-        Block<Complex> values = into.Matrix<Complex>(Count, 1);
+        Mat<Complex> values = into.Matrix<Complex>(Count, 1);
         if (Scalar.IsComplex<T>())
         {
             MemoryMarshal.Cast<T, Complex>(wrapped).CopyTo(values.Vector);
@@ -68,7 +68,7 @@ internal readonly struct CircleGrid<T>(Engine engine, int size) where T : unmana
         else
             engine.Fourier.Backward(values, MemoryMarshal.Cast<T, double>(wrapped));
         int half = size / 2;
-        Block<T> centred = into.Matrix<T>(size, 1);
+        Mat<T> centred = into.Matrix<T>(size, 1);
         Vectors<T>.Scale(Scalar.From<T>(1.0 / size), wrapped[half..], centred.Vector[..half]);
         Vectors<T>.Scale(Scalar.From<T>(1.0 / size), wrapped[..half], centred.Vector[half..]);
         return new(centred, half);
@@ -78,7 +78,7 @@ internal readonly struct CircleGrid<T>(Engine engine, int size) where T : unmana
     /// The size of an interpolant's outermost coefficients, where its two tails wrap into each other. The window is at least
     /// <paramref name="gap"/> wide, so that a series in a power of z cannot step over it.
     /// </summary>
-    public Seam Seam(in Symbol<T> interpolant, int gap)
+    public Aliasing Aliasing(in Symbol<T> interpolant, int gap)
     {
         int width = Math.Clamp((gap + 1) / 2, size / 16, size / 4);
         Norms low = Vectors<T>.Measure(interpolant.Coefficients[..width]);

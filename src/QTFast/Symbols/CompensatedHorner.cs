@@ -19,18 +19,18 @@ internal readonly ref struct CompensatedHorner(ReadOnlySpan<Complex> c, int midd
 
     /// <summary>P and P′ at a point in each lane, with the coefficients in reverse order in the lanes that ask for it.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public (Pack Value, Pack Derivative) WithSlopeAt(Pack w, Vector<long> reversed)
+    public (ComplexLanes Value, ComplexLanes Derivative) WithSlopeAt(ComplexLanes w, Vector<long> reversed)
     {
         int degree = _c.Length - 1;
-        Pack value = default, valueError = default, derivative = default, derivativeError = default;
+        ComplexLanes value = default, valueError = default, derivative = default, derivativeError = default;
         for (int k = 0; k <= degree; k++)
         {
-            derivative = Pack.MultiplyAdd(derivative, w, value, out Pack lost);
+            derivative = ComplexLanes.MultiplyAdd(derivative, w, value, out ComplexLanes lost);
             derivativeError = derivativeError * w + lost + valueError;
-            value = Pack.MultiplyAdd(value, w, Pack.Select(reversed, _c[k], _c[degree - k]), out lost);
+            value = ComplexLanes.MultiplyAdd(value, w, ComplexLanes.Select(reversed, _c[k], _c[degree - k]), out lost);
             valueError = valueError * w + lost;
             if (k == middle || degree - k == middle)
-                valueError += Pack.Select(reversed, k == middle ? low : default, degree - k == middle ? low : default);
+                valueError += ComplexLanes.Select(reversed, k == middle ? low : default, degree - k == middle ? low : default);
         }
         return (value + valueError, derivative + derivativeError);
     }

@@ -33,12 +33,12 @@ internal static class Interpolation<T> where T : unmanaged, INumberBase<T>
             double budget = tolerance * (x.Norm + floor);
             if (!double.IsFinite(budget))
                 throw new NoUniqueSolutionException("The symbol of the result is not finite everywhere on the unit circle.");
-            Seam seam = grid.Seam(x, gap);
-            if (!seam.IsClosed(budget, noise))
+            Aliasing aliasing = grid.Aliasing(x, gap);
+            if (!aliasing.IsClosed(budget, noise))
                 continue;
-            x = x.Trimmed(seam.Allow(budget, noise));
+            x = x.Trimmed(aliasing.Allow(budget, noise));
             engine.Limits.RequireSymbolLength(x.Length);
-            return new(into.Copy<T>(x.Block), x.Lower);
+            return new(into.Copy<T>(x.Entries), x.Lower);
         }
     }
 

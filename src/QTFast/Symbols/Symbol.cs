@@ -6,9 +6,9 @@ namespace QTFast.Symbols;
 /// A Laurent polynomial a(z) = Σ a[k] zᵏ, the symbol of the Toeplitz matrix T(a)[i, j] = a[j − i]. Its coefficients run from
 /// a[−Lower] to a[Upper], and include a[0] unless there are none. The default value is zero.
 /// </summary>
-internal readonly struct Symbol<T>(Block<T> block, int lower) where T : unmanaged, INumberBase<T>
+internal readonly struct Symbol<T>(Mat<T> block, int lower) where T : unmanaged, INumberBase<T>
 {
-    public Block<T> Block { get; } = block;
+    public Mat<T> Entries { get; } = block;
 
     /// <summary>The number of subdiagonals.</summary>
     public int Lower { get; } = lower;
@@ -18,19 +18,19 @@ internal readonly struct Symbol<T>(Block<T> block, int lower) where T : unmanage
 
     public int Degree => Math.Max(Lower, Upper);
 
-    public int Length => Block.Rows;
+    public int Length => Entries.Rows;
 
-    public bool IsEmpty => Block.IsEmpty;
+    public bool IsEmpty => Entries.IsEmpty;
 
-    public Span<T> Coefficients => Block.Vector;
+    public Span<T> Coefficients => Entries.Vector;
 
     /// <summary>The Wiener norm Σ |a[k]|, which is the 1- and ∞-norm of T(a).</summary>
     public double Norm => Vectors<T>.Measure(Coefficients).Sum;
 
     /// <summary>a(1), the sum of a row far from the corner.</summary>
-    public T AtOne => Blocks.Total<T>(Coefficients);
+    public T AtOne => MatOps.Total<T>(Coefficients);
 
-    public T this[long k] => k >= -Lower && k < Length - Lower ? Block[(int)k + Lower, 0] : T.Zero;
+    public T this[long k] => k >= -Lower && k < Length - Lower ? Entries[(int)k + Lower, 0] : T.Zero;
 
     public static Symbol<T> Constant(T value, Workspace into) => new(into.Copy(new ReadOnlySpan<T>(in value)), 0);
 
@@ -42,7 +42,7 @@ internal readonly struct Symbol<T>(Block<T> block, int lower) where T : unmanage
         if (row.IsEmpty)
             return default;
         int lower = Math.Max(column.Length - 1, 0);
-        Block<T> block = into.Matrix<T>(lower + row.Length, 1);
+        Mat<T> block = into.Matrix<T>(lower + row.Length, 1);
         column.CopyTo(block.Vector);
         block.Vector[..column.Length].Reverse();
         row.CopyTo(block.Vector[lower..]);
@@ -50,12 +50,12 @@ internal readonly struct Symbol<T>(Block<T> block, int lower) where T : unmanage
     }
 
     /// <summary>(a[0], a[1], …).</summary>
-    public Block<T> Row => IsEmpty ? default : Block.SliceRows(Lower, Upper + 1);
+    public Mat<T> Row => IsEmpty ? default : Entries.SliceRows(Lower, Upper + 1);
 
     /// <summary>(a[0], a[−1], …).</summary>
-    public Block<T> Column(Workspace into)
+    public Mat<T> Column(Workspace into)
     {
-        Block<T> column = into.Copy<T>(Block.Top(Lower + 1));
+        Mat<T> column = into.Copy<T>(Entries.Top(Lower + 1));
         column.Vector.Reverse();
         return column;
     }
@@ -63,17 +63,17 @@ internal readonly struct Symbol<T>(Block<T> block, int lower) where T : unmanage
     /// <summary>a(1/z), the symbol of the transpose.</summary>
     public Symbol<T> Reversed(Workspace into)
     {
-        Block<T> block = into.Copy<T>(Block);
+        Mat<T> block = into.Copy<T>(Entries);
         block.Vector.Reverse();
         return new(block, Upper);
     }
 
-    public Symbol<T> Scaled(T alpha, Workspace into) => new(Block.Scaled(alpha, into), Lower);
+    public Symbol<T> Scaled(T alpha, Workspace into) => new(Entries.Scaled(alpha, into), Lower);
 
     /// <summary>a + shift.</summary>
     public Symbol<T> Plus(T shift, Workspace into)
     {
-        Block<T> block = IsEmpty ? into.Zeros<T>(1, 1) : into.Copy<T>(Block);
+        Mat<T> block = IsEmpty ? into.Zeros<T>(1, 1) : into.Copy<T>(Entries);
         block[Lower, 0] += shift;
         return new(block, Lower);
     }
@@ -82,9 +82,9 @@ internal readonly struct Symbol<T>(Block<T> block, int lower) where T : unmanage
     public Symbol<T> Plus(T beta, in Symbol<T> b, Workspace into)
     {
         if (b.IsEmpty)
-            return new(into.Copy<T>(Block), Lower);
+            return new(into.Copy<T>(Entries), Lower);
         int lower = Math.Max(Lower, b.Lower);
-        Block<T> sum = into.Zeros<T>(lower + 1 + Math.Max(Upper, b.Upper), 1);
+        Mat<T> sum = into.Zeros<T>(lower + 1 + Math.Max(Upper, b.Upper), 1);
         Coefficients.CopyTo(sum.Vector[(lower - Lower)..]);
         Vectors<T>.AddScaled(beta, b.Coefficients, sum.Vector.Slice(lower - b.Lower, b.Length));
         return new(sum, lower);
@@ -97,14 +97,14 @@ internal readonly struct Symbol<T>(Block<T> block, int lower) where T : unmanage
             return default;
         if (b.Length < Length)
             return b.Times(engine, this, into);
-        Block<T> product = into.Matrix<T>(Length + b.Length - 1, 1);
+        Mat<T> product = into.Matrix<T>(Length + b.Length - 1, 1);
         using var convolution = Convolution<T>.Plan(Coefficients, 0, engine.Fourier);
-        convolution.Apply(T.One, b.Block, product, transpose: true);
+        convolution.Apply(T.One, b.Entries, product, transpose: true);
         return new(product, Lower + b.Lower);
     }
 
     /// <summary>A view without the tails that <paramref name="eachSide"/> allows to go.</summary>
-    public Symbol<T> Trimmed(Allowance eachSide)
+    public Symbol<T> Trimmed(TailBound eachSide)
     {
         if (IsEmpty)
             return this;
@@ -115,10 +115,10 @@ internal readonly struct Symbol<T>(Block<T> block, int lower) where T : unmanage
 
     /// <summary>A view that differs by at most <paramref name="budget"/> in the Wiener norm, or by rounding error.</summary>
     public Symbol<T> Trimmed(double budget) =>
-        Trimmed(new Allowance(budget / 2, Scalar.Epsilon * Vectors<T>.Measure(Coefficients).Euclidean));
+        Trimmed(new TailBound(budget / 2, Scalar.Epsilon * Vectors<T>.Measure(Coefficients).Euclidean));
 
     /// <summary>A view of the coefficients from a[−lower] to a[upper], all of which are stored.</summary>
-    public Symbol<T> Band(int lower, int upper) => new(Block.SliceRows(Lower - lower, lower + 1 + upper), lower);
+    public Symbol<T> Band(int lower, int upper) => new(Entries.SliceRows(Lower - lower, lower + 1 + upper), lower);
 
     /// <summary>a(z), for z on or near the unit circle.</summary>
     public Complex At(Complex z) => WithSlopeAt(z).Value;
@@ -141,8 +141,8 @@ internal readonly struct Symbol<T>(Block<T> block, int lower) where T : unmanage
         return (Scalar.ToComplex(this[0]) + above + below, aboveSlope - belowSlope);
     }
 
-    /// <summary>T(a), planned for products. The plan lasts as long as <paramref name="home"/>.</summary>
-    public Convolution<T> Plan(Engine engine, Workspace home) => home == Workspace.Heap
+    /// <summary>T(a), planned for products. The plan lasts as long as <paramref name="owner"/>.</summary>
+    public Convolution<T> Plan(Engine engine, Workspace owner) => owner == Workspace.Heap
         ? Convolution<T>.PlanOwned(Coefficients, -Lower, engine.Fourier)
-        : home.Adopt(Convolution<T>.Plan(Coefficients, -Lower, engine.Fourier));
+        : owner.Adopt(Convolution<T>.Plan(Coefficients, -Lower, engine.Fourier));
 }

@@ -3,7 +3,7 @@ using QTFast.Kernels.Toeplitz;
 namespace QTFast.Symbols;
 
 /// <summary>
-/// T(a)⁻¹ = T(1/l) T(1/u), applied to blocks without being formed. It is immutable, and lasts as long as its home.
+/// T(a)⁻¹ = T(1/l) T(1/u), applied to blocks without being formed. It is immutable, and lasts as long as its owner.
 /// </summary>
 internal abstract class ToeplitzSolver<T> where T : unmanaged, INumberBase<T>
 {
@@ -29,7 +29,7 @@ internal abstract class ToeplitzSolver<T> where T : unmanaged, INumberBase<T>
     /// <summary>Factors a symbol within <paramref name="tolerance"/> of a's Wiener norm.</summary>
     /// <exception cref="NoUniqueSolutionException">T(a) is not invertible.</exception>
     public static ToeplitzSolver<T> Create(
-        Engine engine, in Symbol<T> a, double tolerance, Workspace home, int shortBand = ShortBand)
+        Engine engine, in Symbol<T> a, double tolerance, Workspace owner, int shortBand = ShortBand)
     {
         // Products with the reciprocal series leave a residual in proportion to the condition number; recurrences do not.
         const double IllConditioned = 1e6;
@@ -39,21 +39,21 @@ internal abstract class ToeplitzSolver<T> where T : unmanaged, INumberBase<T>
             using var scratch = Workspace.Open();
             (Symbol<T> upper, Symbol<T> lower) = WienerHopf<T>.Reciprocals(engine, a, tolerance, scratch);
             if (a.Norm * upper.Norm * lower.Norm < IllConditioned || a.Length > LongestByRecurrence)
-                return new Spectral(engine, upper, lower, home);
+                return new Spectral(engine, upper, lower, owner);
         }
-        return new Banded(engine, a, tolerance, home);
+        return new Banded(engine, a, tolerance, owner);
     }
 
     /// <summary>
     /// T(a)⁻¹ X, down to the row from which each column's tail is within its own tolerance, in the 1- and ∞-norms.
     /// </summary>
-    public Block<T> Solve(Engine engine, Block<T> x, ReadOnlySpan<double> tolerances, Workspace into)
+    public Mat<T> Solve(Engine engine, Mat<T> x, ReadOnlySpan<double> tolerances, Workspace into)
     {
         if (x.IsEmpty)
             return x;
         using var scratch = Workspace.Open();
-        Span<Allowance> allowed = scratch.Vector<Allowance>(x.Columns);
-        Block<T> y = Extend(engine, x, tolerances, allowed, into);
+        Span<TailBound> allowed = scratch.Vector<TailBound>(x.Columns);
+        Mat<T> y = Extend(engine, x, tolerances, allowed, into);
         int rows = 0;
         for (int j = 0; j < y.Columns; j++)
             rows = allowed[j].Keep<T>(y.Column(j), rows);
@@ -61,10 +61,10 @@ internal abstract class ToeplitzSolver<T> where T : unmanaged, INumberBase<T>
     }
 
     /// <summary>The solution, with perhaps more rows than it needs, and what each column's tail may lose.</summary>
-    protected abstract Block<T> Extend(
-        Engine engine, Block<T> x, ReadOnlySpan<double> tolerances, Span<Allowance> allowed, Workspace into);
+    protected abstract Mat<T> Extend(
+        Engine engine, Mat<T> x, ReadOnlySpan<double> tolerances, Span<TailBound> allowed, Workspace into);
 
-    private static void Allow(Block<T> y, ReadOnlySpan<double> tolerances, double noise, Span<Allowance> allowed)
+    private static void Allow(Mat<T> y, ReadOnlySpan<double> tolerances, double noise, Span<TailBound> allowed)
     {
         for (int j = 0; j < y.Columns; j++)
         {
@@ -80,24 +80,24 @@ internal abstract class ToeplitzSolver<T> where T : unmanaged, INumberBase<T>
         private readonly Recurrence<T> _upper, _lower;
         private readonly int _stretch;
 
-        public Banded(Engine engine, in Symbol<T> a, double tolerance, Workspace home)
+        public Banded(Engine engine, in Symbol<T> a, double tolerance, Workspace owner)
         {
             using var scratch = Workspace.Open();
-            (Block<T> u, Block<T> l, int decayLength) = WienerHopf<T>.Polynomials(engine, a, tolerance, scratch);
-            _upper = Recurrence<T>.Plan(u.Vector, upper: true, home);
-            _lower = Recurrence<T>.Plan(l.Vector, upper: false, home);
+            (Mat<T> u, Mat<T> l, int decayLength) = WienerHopf<T>.Polynomials(engine, a, tolerance, scratch);
+            _upper = Recurrence<T>.Plan(u.Vector, upper: true, owner);
+            _lower = Recurrence<T>.Plan(l.Vector, upper: false, owner);
             _stretch = a.Lower == 0 ? 0 : (Math.Max(decayLength, a.Lower) + 31) & ~31;
             Entries = 64 * a.Length;
         }
 
         public override long Entries { get; }
 
-        protected override Block<T> Extend(
-            Engine engine, Block<T> x, ReadOnlySpan<double> tolerances, Span<Allowance> allowed, Workspace into)
+        protected override Mat<T> Extend(
+            Engine engine, Mat<T> x, ReadOnlySpan<double> tolerances, Span<TailBound> allowed, Workspace into)
         {
             int rows = x.Rows + _stretch;
             engine.Limits.RequireFactor<T>(rows, x.Columns);
-            Block<T> y = into.Matrix<T>(rows + 3 * _stretch, x.Columns);
+            Mat<T> y = into.Matrix<T>(rows + 3 * _stretch, x.Columns);
             x.Span.CopyTo(y.Top(x.Rows));
             y.Span.SliceRows(x.Rows, _stretch).Clear();
             _upper.Solve(y.Top(x.Rows));
@@ -109,7 +109,7 @@ internal abstract class ToeplitzSolver<T> where T : unmanaged, INumberBase<T>
                 engine.Limits.RequireFactor<T>(rows + _stretch, x.Columns);
                 if (rows + _stretch > y.Rows)
                 {
-                    Block<T> taller = into.Matrix<T>(rows + 2 * (rows - x.Rows), x.Columns);
+                    Mat<T> taller = into.Matrix<T>(rows + 2 * (rows - x.Rows), x.Columns);
                     y.Top(rows).Span.CopyTo(taller.Top(rows));
                     y = taller;
                 }
@@ -120,7 +120,7 @@ internal abstract class ToeplitzSolver<T> where T : unmanaged, INumberBase<T>
         }
 
         /// <summary>Whether what follows the last stretch, which is several times smaller than that, may still matter.</summary>
-        private static bool Lingers(Block<T> last, ReadOnlySpan<Allowance> allowed)
+        private static bool Lingers(Mat<T> last, ReadOnlySpan<TailBound> allowed)
         {
             for (int j = 0; j < last.Columns; j++)
             {
@@ -133,19 +133,19 @@ internal abstract class ToeplitzSolver<T> where T : unmanaged, INumberBase<T>
     }
 
     /// <summary>Two products with the reciprocal series, whose spectra are kept.</summary>
-    private sealed class Spectral(Engine engine, in Symbol<T> upper, in Symbol<T> lower, Workspace home) : ToeplitzSolver<T>
+    private sealed class Spectral(Engine engine, in Symbol<T> upper, in Symbol<T> lower, Workspace owner) : ToeplitzSolver<T>
     {
-        private readonly Convolution<T> _upper = upper.Plan(engine, home), _lower = lower.Plan(engine, home);
+        private readonly Convolution<T> _upper = upper.Plan(engine, owner), _lower = lower.Plan(engine, owner);
         private readonly int _reach = lower.Lower;
 
         public override long Entries { get; } = 8L * (upper.Length + lower.Length);
 
-        protected override Block<T> Extend(
-            Engine engine, Block<T> x, ReadOnlySpan<double> tolerances, Span<Allowance> allowed, Workspace into)
+        protected override Mat<T> Extend(
+            Engine engine, Mat<T> x, ReadOnlySpan<double> tolerances, Span<TailBound> allowed, Workspace into)
         {
             using var scratch = Workspace.Open();
             engine.Limits.RequireFactor<T>(x.Rows + _reach, x.Columns);
-            Block<T> half = scratch.Matrix<T>(x.Rows, x.Columns), y = into.Matrix<T>(x.Rows + _reach, x.Columns);
+            Mat<T> half = scratch.Matrix<T>(x.Rows, x.Columns), y = into.Matrix<T>(x.Rows + _reach, x.Columns);
             _upper.Apply(T.One, x, half);
             _lower.Apply(T.One, half, y);
             Allow(y, tolerances, 2 * Scalar.Epsilon, allowed);

@@ -14,7 +14,7 @@ internal static class UlSymbols<T> where T : unmanaged, INumberBase<T>
         Symbol<T> u, l, overU = default, overL = default;
         if (a.Degree <= ToeplitzSolver<T>.ShortBand)
         {
-            (Block<T> row, Block<T> column, _) = WienerHopf<T>.Polynomials(engine, a, Scalar.Epsilon, into);
+            (Mat<T> row, Mat<T> column, _) = WienerHopf<T>.Polynomials(engine, a, Scalar.Epsilon, into);
             (u, l) = (new(row, 0), new Symbol<T>(column, 0).Reversed(into));
         }
         else

@@ -13,7 +13,7 @@ internal static class WienerHopf<T> where T : unmanaged, INumberBase<T>
     /// The polynomials u and l, of the degrees of a's two sides. The cost is cubic in these: it is for short bands.
     /// </summary>
     /// <returns>The coefficients, and a number of terms over which those of 1/l fall several times over.</returns>
-    public static (Block<T> U, Block<T> L, int DecayLength) Polynomials(
+    public static (Mat<T> U, Mat<T> L, int DecayLength) Polynomials(
         Engine engine, in Symbol<T> a, double tolerance, Workspace into)
     {
         if (a.Degree <= 1)
@@ -24,12 +24,12 @@ internal static class WienerHopf<T> where T : unmanaged, INumberBase<T>
             scratch.Reset();
             var cepstrum = new Cepstrum<T>(a, grid, scratch);
             Symbol<T> c = cepstrum.Coefficients;
-            // Only the first few coefficients are used, and what aliases onto them is about the square of the seam.
+            // Only the first few coefficients are used, and what aliases onto them is about the square of the aliasing.
             double enough = Math.Max(Math.Sqrt(Math.Min(tolerance, 1e-6)), cepstrum.Noise) / Math.Sqrt(grid.Size);
-            if (!c.IsEmpty && grid.Seam(c, a.Degree).Largest <= enough)
+            if (!c.IsEmpty && grid.Aliasing(c, a.Degree).Largest <= enough)
             {
-                Block<T> u = Exponential(c.Row.Vector, a.Upper, cepstrum.Scale * Exp(c[0]), into);
-                Block<T> l = Exponential(c.Band(a.Lower, 0).Column(scratch).Vector, a.Lower, T.One, into);
+                Mat<T> u = Exponential(c.Row.Vector, a.Upper, cepstrum.Scale * Exp(c[0]), into);
+                Mat<T> l = Exponential(c.Band(a.Lower, 0).Column(scratch).Vector, a.Lower, T.One, into);
                 Polish(engine, a, u, l, tolerance);
                 return (u, l, grid.Size / 4);
             }
@@ -62,7 +62,7 @@ internal static class WienerHopf<T> where T : unmanaged, INumberBase<T>
         double noise = 4 * Scalar.Epsilon * Vectors<T>.Measure(a.Coefficients).Euclidean / Scalar.Abs(cepstrum.Scale)
             * Vectors<Complex>.Measure(lower).Euclidean / Math.Sqrt(grid.Count);
         double noiseOfTransform = 2 * Scalar.Epsilon * Vectors<T>.Measure(c.Coefficients).Euclidean;
-        if (!grid.Seam(c, a.Degree).IsClosed(tolerance, noise + noiseOfTransform))
+        if (!grid.Aliasing(c, a.Degree).IsClosed(tolerance, noise + noiseOfTransform))
             return false;
 
         // With both series scaled to start at 1, their sum holds one in each half, and one transform gives the two.
@@ -78,10 +78,10 @@ internal static class WienerHopf<T> where T : unmanaged, INumberBase<T>
 
         both.Coefficients[both.Lower] = T.One;
         double budget = tolerance * Math.Min(both.Band(0, both.Upper).Norm, both.Band(both.Lower, 0).Norm);
-        Seam seam = grid.Seam(both, a.Degree);
-        if (!seam.IsClosed(budget, noise))
+        Aliasing aliasing = grid.Aliasing(both, a.Degree);
+        if (!aliasing.IsClosed(budget, noise))
             return false;
-        both = both.Trimmed(seam.Allow(budget, noise));
+        both = both.Trimmed(aliasing.Allow(budget, noise));
         factors.Upper = both.Band(0, both.Upper).Scaled(T.One / (cepstrum.Scale * mean), into);
         factors.Lower = both.Band(both.Lower, 0).Scaled(T.One, into);
         return true;
@@ -90,7 +90,7 @@ internal static class WienerHopf<T> where T : unmanaged, INumberBase<T>
     /// <summary>
     /// a[−1]/z + a[0] + a[1] z = (d + a[1] z)(1 + a[−1]/(d z)), where d is the larger root of d² − a[0] d + a[1] a[−1].
     /// </summary>
-    private static (Block<T>, Block<T>, int) Tridiagonal(Engine engine, in Symbol<T> a, Workspace into)
+    private static (Mat<T>, Mat<T>, int) Tridiagonal(Engine engine, in Symbol<T> a, Workspace into)
     {
         Complex below = Scalar.ToComplex(a[-1]), centre = Scalar.ToComplex(a[0]), above = Scalar.ToComplex(a[1]);
         Complex root = Complex.Sqrt(centre * centre - 4 * below * above);
@@ -104,14 +104,14 @@ internal static class WienerHopf<T> where T : unmanaged, INumberBase<T>
         if (Math.Max(below.Magnitude, above.Magnitude) >= d.Magnitude)
             throw Cepstrum<T>.Winds(above.Magnitude > below.Magnitude ? 1 : -1);
 
-        Block<T> u = into.Copy<T>([Scalar.From<T>(d), a[1]]), l = into.Copy<T>([T.One, Scalar.From<T>(below / d)]);
+        Mat<T> u = into.Copy<T>([Scalar.From<T>(d), a[1]]), l = into.Copy<T>([T.One, Scalar.From<T>(below / d)]);
         return (u.Top(a.Upper + 1), l.Top(a.Lower + 1), (int)(4 / Math.Log(d.Magnitude / below.Magnitude)) + 1);
     }
 
     /// <summary>The first terms of start · exp(c[1] z + c[2] z² + …), from f′ = c′ f.</summary>
-    private static Block<T> Exponential(ReadOnlySpan<T> c, int degree, T start, Workspace into)
+    private static Mat<T> Exponential(ReadOnlySpan<T> c, int degree, T start, Workspace into)
     {
-        Block<T> result = into.Matrix<T>(degree + 1, 1);
+        Mat<T> result = into.Matrix<T>(degree + 1, 1);
         Span<T> f = result.Vector;
         f[0] = start;
         for (int k = 1; k <= degree; k++)
@@ -125,21 +125,21 @@ internal static class WienerHopf<T> where T : unmanaged, INumberBase<T>
     }
 
     /// <summary>Newton's method on u l = a, which removes the error that the logarithm has where a is small.</summary>
-    private static void Polish(Engine engine, in Symbol<T> a, Block<T> u, Block<T> l, double tolerance)
+    private static void Polish(Engine engine, in Symbol<T> a, Mat<T> u, Mat<T> l, double tolerance)
     {
         using var scratch = Workspace.Open();
         (int p, int q, int n) = (a.Lower, a.Upper, a.Length);
         double enough = Math.Max(tolerance * a.Norm, 4 * Scalar.Epsilon * u.Measure(0).Sum * l.Measure(0).Sum);
         for (int step = 0; step < 6; step++)
         {
-            Block<T> misfit = scratch.Copy<T>(a.Block);
+            Mat<T> misfit = scratch.Copy<T>(a.Entries);
             for (int j = 0; j <= p; j++)
                 Vectors<T>.AddScaled(-l[j, 0], u.Vector, misfit.Vector.Slice(p - j, q + 1));
             if (misfit.Measure(0).Sum <= enough)
                 return;
 
             // The unknowns are the changes in u[0..q], then those in l[1..p].
-            Block<T> jacobian = scratch.Zeros<T>(n, n), reversed = scratch.Copy<T>(l);
+            Mat<T> jacobian = scratch.Zeros<T>(n, n), reversed = scratch.Copy<T>(l);
             reversed.Vector.Reverse();
             for (int i = 0; i <= q; i++)
                 reversed.Vector.CopyTo(jacobian.Column(i)[i..]);

@@ -6,12 +6,12 @@ namespace QTFast.Kernels.Tests.Dense;
 internal sealed partial class DenseTests<T>
 {
     [Test]
-    public void Schur_factors_random_matrices([Values(0, 31, 64, 129)] int n) => CheckSchur(_random.Block<T>(n, n));
+    public void Schur_factors_random_matrices([Values(0, 31, 64, 129)] int n) => CheckSchur(_random.Mat<T>(n, n));
 
     [Test]
     public void Schur_factors_any_rank_and_scale([Values(2, 3, 6, 25)] int n)
     {
-        foreach (Block<T> a in _random.Awkward<T>(n, n))
+        foreach (Mat<T> a in _random.Awkward<T>(n, n))
         {
             CheckSchur(a);
             CheckSchur(a.Plus(a.With(Op.Adjoint)));
@@ -22,11 +22,11 @@ internal sealed partial class DenseTests<T>
     [Test]
     public void Schur_factors_defective_matrices([Values(2, 3, 4, 20)] int n)
     {
-        Block<T> q = _random.Block<T>(n, n);
+        Mat<T> q = _random.Mat<T>(n, n);
         _dense.Qr(q, Unset<T>(n, n));
         foreach (double eigenvalue in new[] { 0.0, 1 })
         {
-            Block<T> jordan = BuildReal<T>(n, n, (i, j) => i == j ? eigenvalue : i + 1 == j ? 1 : 0);
+            Mat<T> jordan = BuildReal<T>(n, n, (i, j) => i == j ? eigenvalue : i + 1 == j ? 1 : 0);
             CheckSchur(jordan);
             CheckSchur(jordan.With(Op.Transpose));
             CheckSchur(q.Times(jordan).Times(q.With(Op.Adjoint)));
@@ -61,7 +61,7 @@ internal sealed partial class DenseTests<T>
         for (int trial = 0; trial < 200; trial++)
         {
             int n = 3 + trial % 10;
-            Block<T> noise = _random.Block<T>(n, n).Scaled(Eps * Math.Pow(2, trial % 7 - 3));
+            Mat<T> noise = _random.Mat<T>(n, n).Scaled(Eps * Math.Pow(2, trial % 7 - 3));
             CheckSchur(Identity<T>(n).Plus(noise));
             CheckSchur(Identity<T>(n).Plus(noise.Plus(noise.With(Op.Adjoint))));
             CheckSvd(Identity<T>(n).Plus(noise));
@@ -80,14 +80,14 @@ internal sealed partial class DenseTests<T>
     [Test]
     public void Schur_keeps_a_skew_part_above_rounding([Values(0, 1e-16, 1e-12)] double skew)
     {
-        Block<T> a = _random.Block<T>(30, 30);
+        Mat<T> a = _random.Mat<T>(30, 30);
         CheckSchur(a.Plus(a.With(Op.Adjoint)).Plus(a.Scaled(skew)));
     }
 
     [Test]
     public void Schur_gives_the_eigenvalues_alone([Values(1, 2, 7, 60)] int n, [Values] bool hermitian)
     {
-        Block<T> a = _random.Block<T>(n, n);
+        Mat<T> a = _random.Mat<T>(n, n);
         a = hermitian ? a.Plus(a.With(Op.Adjoint)) : a;
         Complex[] expected = CheckSchur(a), values = new Complex[n];
         _dense.Schur(a, default, values);
@@ -102,12 +102,12 @@ internal sealed partial class DenseTests<T>
     [TestCase(20, 21, 1e150)]
     public void TriangularSylvester_solves(int m, int n, double scale)
     {
-        Block<T> s = RandomSchurForm(m).Scaled(scale), r = RandomSchurForm(n).Scaled(scale), c = _random.Block<T>(m, n);
+        Mat<T> s = RandomSchurForm(m).Scaled(scale), r = RandomSchurForm(n).Scaled(scale), c = _random.Mat<T>(m, n);
         foreach (bool diagonal in new[] { false, true })
         {
             if (diagonal)
                 (s, r) = (s.Map((x, i, j) => i == j ? x : T.Zero), r.Map((x, i, j) => i == j ? x : T.Zero));
-            Block<T> x = Clone<T>(c);
+            Mat<T> x = Clone<T>(c);
             Assert.That(_dense.TriangularSylvester(s, r, x), Is.True);
             AssertSylvester(s, r, c, x);
         }
@@ -116,9 +116,9 @@ internal sealed partial class DenseTests<T>
     [Test]
     public void TriangularSylvester_reports_a_shared_eigenvalue_and_overflow()
     {
-        Block<T> s = RandomSchurForm(12), one = Identity<T>(1);
-        Assert.That(_dense.TriangularSylvester(s, s.Scaled(-1), _random.Block<T>(12, 12)), Is.False);
-        Assert.That(_dense.TriangularSylvester(Identity<T>(3), Identity<T>(2).Scaled(-1), _random.Block<T>(3, 2)), Is.False);
+        Mat<T> s = RandomSchurForm(12), one = Identity<T>(1);
+        Assert.That(_dense.TriangularSylvester(s, s.Scaled(-1), _random.Mat<T>(12, 12)), Is.False);
+        Assert.That(_dense.TriangularSylvester(Identity<T>(3), Identity<T>(2).Scaled(-1), _random.Mat<T>(3, 2)), Is.False);
         Assert.That(_dense.TriangularSylvester(one.Scaled(1e-200), one.Scaled(1e-200), one.Scaled(1e200)), Is.False);
     }
 
@@ -127,10 +127,10 @@ internal sealed partial class DenseTests<T>
     {
         for (int n = 1; n <= 19; n++)
         {
-            Block<T> a = _random.Block<T>(n, n), r = RandomSchurForm(20 - n), c = _random.Block<T>(n, 20 - n);
+            Mat<T> a = _random.Mat<T>(n, n), r = RandomSchurForm(20 - n), c = _random.Mat<T>(n, 20 - n);
             Guarded((memory, gap) =>
             {
-                Block<T> input = gap == 1 ? a.Plus(a.With(Op.Adjoint)) : a;
+                Mat<T> input = gap == 1 ? a.Plus(a.With(Op.Adjoint)) : a;
                 MatrixSpan<T> s = memory.Copy<T>(input, gap), q = memory.Copy<T>(Unset<T>(a.Rows, a.Rows), gap);
                 Span<Complex> values = memory.Copy<Complex>(new Complex[a.Rows]);
                 _dense.Schur(s, q, values);
@@ -142,10 +142,10 @@ internal sealed partial class DenseTests<T>
         }
     }
 
-    private static void AssertSylvester(Block<T> s, Block<T> r, Block<T> c, Block<T> x) =>
+    private static void AssertSylvester(Mat<T> s, Mat<T> r, Mat<T> c, Mat<T> x) =>
         AssertNear(s.Times(x).Plus(x.Times(r)), c, 4 * Eps * (s.Norm() + r.Norm()) * x.Norm(), "S X + X R = C");
 
-    private static void AssertSchur(Block<T> a, Block<T> s, Block<T> q, Complex[] values)
+    private static void AssertSchur(Mat<T> a, Mat<T> s, Mat<T> q, Complex[] values)
     {
         int n = a.Rows;
         AssertNear(q.With(Op.Adjoint).Times(q), Identity<T>(n), (6 * n + 30) * Eps, "QᴴQ = I");
@@ -167,18 +167,18 @@ internal sealed partial class DenseTests<T>
         }
     }
 
-    private Complex[] CheckSchur(Block<T> a)
+    private Complex[] CheckSchur(Mat<T> a)
     {
-        Block<T> s = Clone<T>(a), q = Unset<T>(a.Rows, a.Rows);
+        Mat<T> s = Clone<T>(a), q = Unset<T>(a.Rows, a.Rows);
         var values = new Complex[a.Rows];
         _dense.Schur(s, q, values);
         AssertSchur(a, s, q, values);
         return values;
     }
 
-    private Block<T> RandomSchurForm(int n)
+    private Mat<T> RandomSchurForm(int n)
     {
-        Block<T> s = _random.Block<T>(n, n).Plus(Identity<T>(n).Scaled(Math.Sqrt(n)));
+        Mat<T> s = _random.Mat<T>(n, n).Plus(Identity<T>(n).Scaled(Math.Sqrt(n)));
         _dense.Schur(s, Unset<T>(n, n), new Complex[n]);
         return s;
     }

@@ -69,7 +69,7 @@ internal sealed partial class DenseTests<T>(string backend) where T : unmanaged,
     [Test]
     public void Mismatched_shapes_are_refused()
     {
-        Block<T> a = _random.Block<T>(3, 2), two = Identity<T>(2), three = Identity<T>(3);
+        Mat<T> a = _random.Mat<T>(3, 2), two = Identity<T>(2), three = Identity<T>(3);
         Action[] calls =
         [
             () => _dense.Multiply(T.One, a, Op.None, three, Op.None, T.Zero, Unset<T>(3, 3)),
@@ -97,7 +97,7 @@ internal sealed partial class DenseTests<T>(string backend) where T : unmanaged,
     [Test]
     public void Iterations_refuse_what_is_not_finite([Values(double.NaN, double.PositiveInfinity)] double bad)
     {
-        Block<T> a = _random.Block<T>(9, 9);
+        Mat<T> a = _random.Mat<T>(9, 9);
         a[8, 4] = Scalar.From<T>(bad);
         Assert.That(() => _dense.Svd(a, new double[9], Unset<T>(9, 9), Unset<T>(9, 9)), Throws.InstanceOf<ArithmeticException>());
         Assert.That(() => _dense.Schur(a, Unset<T>(9, 9), new Complex[9]), Throws.InstanceOf<ArithmeticException>());
@@ -132,8 +132,8 @@ internal sealed partial class DenseTests<T>(string backend) where T : unmanaged,
 
     private Action EveryMember(int n)
     {
-        Block<T> source = _random.Block<T>(n, n), tall = _random.Block<T>(1500, n);
-        Block<T> a = Unset<T>(n, n), u = Unset<T>(n, n), v = Unset<T>(n, n);
+        Mat<T> source = _random.Mat<T>(n, n), tall = _random.Mat<T>(1500, n);
+        Mat<T> a = Unset<T>(n, n), u = Unset<T>(n, n), v = Unset<T>(n, n);
         (double[] s, int[] pivots, Complex[] values) = (new double[n], new int[n], new Complex[n]);
         return () =>
         {
@@ -151,17 +151,17 @@ internal sealed partial class DenseTests<T>(string backend) where T : unmanaged,
 
     private void CheckMultiply(int m, int n, int k, T alpha, Op opA, Op opB, T beta)
     {
-        Block<T> a = _random.Block<T>(m, k), b = _random.Block<T>(k, n), old = _random.Block<T>(m, n);
-        Block<T> c = beta == T.Zero ? Unset<T>(m, n) : Clone<T>(old);
+        Mat<T> a = _random.Mat<T>(m, k), b = _random.Mat<T>(k, n), old = _random.Mat<T>(m, n);
+        Mat<T> c = beta == T.Zero ? Unset<T>(m, n) : Clone<T>(old);
         _dense.Multiply(alpha, a.With(opA), opA, b.With(opB), opB, beta, c);
-        Block<T> expected = a.Times(b).Map((x, i, j) => alpha * x + beta * old[i, j]);
+        Mat<T> expected = a.Times(b).Map((x, i, j) => alpha * x + beta * old[i, j]);
         AssertNear(c, expected, 4 * Eps * (a.Norm() * b.Norm() + old.Norm()), $"{alpha} {opA} {opB} {beta}");
     }
 
     private void CheckGuardedMultiply(int m, int n, int k, Op opA, Op opB, T beta)
     {
-        Block<T> a = _random.Block<T>(m, k), b = _random.Block<T>(k, n), old = _random.Block<T>(m, n);
-        Block<T> expected = a.Times(b).Map((x, i, j) => x + beta * old[i, j]);
+        Mat<T> a = _random.Mat<T>(m, k), b = _random.Mat<T>(k, n), old = _random.Mat<T>(m, n);
+        Mat<T> expected = a.Times(b).Map((x, i, j) => x + beta * old[i, j]);
         Guarded((memory, gap) =>
         {
             MatrixSpan<T> c = memory.Copy<T>(old, gap);

@@ -21,7 +21,7 @@ internal sealed class SmallSolverTests<T> where T : unmanaged, INumberBase<T>
     [TestCase(33, 257, 1e-3, 1)]
     public void PivotedQr_stops_at_the_first_rank_that_meets_the_threshold(int m, int n, double tolerance, double scale)
     {
-        Block<T> a = _random.Graded<T>(m, n, 40).Scaled(scale);
+        Mat<T> a = _random.Graded<T>(m, n, 40).Scaled(scale);
         double threshold = tolerance * a.Norm(), rounding = 8 * Eps * a.Norm();
         (int rank, double error) = Truncate(a, threshold, Math.Min(m, n));
         Assert.That(error, Is.InRange(0, threshold + rounding));
@@ -33,17 +33,17 @@ internal sealed class SmallSolverTests<T> where T : unmanaged, INumberBase<T>
     [Test]
     public void PivotedQr_sees_columns_sixteen_digits_down()
     {
-        Block<T> a = BuildReal<T>(20, 10, (i, j) => i == 0 ? 1 : i == j && j < 5 ? 1e-16 : 0);
+        Mat<T> a = BuildReal<T>(20, 10, (i, j) => i == 0 ? 1 : i == j && j < 5 ? 1e-16 : 0);
         Assert.That(Truncate(a, 1e-17, 10).Rank, Is.EqualTo(5));
     }
 
     [Test]
     public void PivotedQr_factors_any_rank_and_scale()
     {
-        foreach (Block<T> a in _random.Awkward<T>(30, 22))
+        foreach (Mat<T> a in _random.Awkward<T>(30, 22))
             Assert.That(Truncate(a, 0, 22).Error, Is.InRange(0, 10 * Eps * a.Norm()));
         Assert.That(Truncate(BuildReal<T>(5, 4, (_, _) => 0), 0, 4).Rank, Is.Zero);
-        Assert.That(Truncate(_random.Block<T>(0, 4), 0, 0).Rank, Is.Zero);
+        Assert.That(Truncate(_random.Mat<T>(0, 4), 0, 0).Rank, Is.Zero);
     }
 
     [Test]
@@ -56,13 +56,13 @@ internal sealed class SmallSolverTests<T> where T : unmanaged, INumberBase<T>
     [Test]
     public void SolveRight_is_accurate_in_each_column_of_a_graded_triangle([Values(0, 1, 7, 64, 257)] int k)
     {
-        Block<T> r = Triangle(k).Map((x, i, _) => Scalar.Scale(x, Math.Pow(1e-16, (double)i / k)));
-        Block<T> expected = _random.Block<T>(45, k).Map((x, _, j) => Scalar.Scale(x, Math.Pow(1e16, (double)j / k)));
-        Block<T> x = expected.Times(r);
+        Mat<T> r = Triangle(k).Map((x, i, _) => Scalar.Scale(x, Math.Pow(1e-16, (double)i / k)));
+        Mat<T> expected = _random.Mat<T>(45, k).Map((x, _, j) => Scalar.Scale(x, Math.Pow(1e16, (double)j / k)));
+        Mat<T> x = expected.Times(r);
         Triangular<T>.SolveRight(r.Map((entry, i, j) => i > j ? Scalar.From<T>(double.NaN) : entry), x);
         for (int j = 0; j < k; j++)
         {
-            Block<T> column = expected.SliceColumns(j, 1);
+            Mat<T> column = expected.SliceColumns(j, 1);
             AssertNear(x.SliceColumns(j, 1), column, 20 * Eps * column.Norm(), $"column {j}");
         }
     }
@@ -74,7 +74,7 @@ internal sealed class SmallSolverTests<T> where T : unmanaged, INumberBase<T>
         {
             foreach (int n in new[] { 1, 2, 5, 7, 13 })
             {
-                Block<T> a = _random.Block<T>(m, n), triangle = Triangle(n);
+                Mat<T> a = _random.Mat<T>(m, n), triangle = Triangle(n);
                 int k = Math.Min(m, n);
                 Guarded((memory, gap) =>
                 {
@@ -94,14 +94,14 @@ internal sealed class SmallSolverTests<T> where T : unmanaged, INumberBase<T>
     [Test]
     public void DenseSylvester_solves_with_related_and_unrelated_coefficients([Values(0, 1, 2, 23)] int m)
     {
-        Block<T> a = _random.Block<T>(m, m).Plus(Identity<T>(m).Scaled(3));
-        foreach (Block<T> b in Ops.Select(op => a.With(op)).Append(_random.Block<T>(m, m)).Append(_random.Block<T>(9, 9)))
+        Mat<T> a = _random.Mat<T>(m, m).Plus(Identity<T>(m).Scaled(3));
+        foreach (Mat<T> b in Ops.Select(op => a.With(op)).Append(_random.Mat<T>(m, m)).Append(_random.Mat<T>(9, 9)))
         {
-            Block<T> c = _random.Block<T>(m, b.Rows), x = Clone<T>(c);
+            Mat<T> c = _random.Mat<T>(m, b.Rows), x = Clone<T>(c);
             Complex[] ofA = new Complex[m], ofB = new Complex[b.Rows];
             Assert.That(DenseSylvester<T>.Solve(ManagedDense<T>.Instance, a, b, x, ofA, ofB), Is.True);
             AssertNear(a.Times(x).Plus(x.Times(b)), c.Scaled(-1), 10 * Eps * (a.Norm() + b.Norm()) * x.Norm(), "A X + X B = −C");
-            foreach ((Block<T> matrix, Complex[] values) in new[] { (a, ofA), (b, ofB) })
+            foreach ((Mat<T> matrix, Complex[] values) in new[] { (a, ofA), (b, ofB) })
             {
                 Complex trace = values.Select((_, i) => Scalar.ToComplex(matrix[i, i])).Aggregate(Complex.Zero, Complex.Add);
                 Assert.That((values.Aggregate(Complex.Zero, Complex.Add) - trace).Magnitude, Is.InRange(0, 1e-12));
@@ -112,7 +112,7 @@ internal sealed class SmallSolverTests<T> where T : unmanaged, INumberBase<T>
     [Test]
     public void DenseSylvester_reports_a_singular_equation()
     {
-        Block<T> one = Identity<T>(2);
+        Mat<T> one = Identity<T>(2);
         Complex[] ofA = new Complex[2], ofB = new Complex[2];
         Assert.That(DenseSylvester<T>.Solve(ManagedDense<T>.Instance, one, one.Scaled(-1), Identity<T>(2), ofA, ofB), Is.False);
         Assert.That(ofB, Is.All.EqualTo(-Complex.One));
@@ -121,10 +121,10 @@ internal sealed class SmallSolverTests<T> where T : unmanaged, INumberBase<T>
     [Test]
     public void Eigensystem_gives_unit_eigenvectors([Values(0, 1, 30)] int n)
     {
-        Block<T> jordan = BuildReal<T>(n, n, (i, j) => j == i + 1 ? 1 : 0);
-        foreach (Block<T> source in _random.Awkward<T>(n, n).Append(jordan))
+        Mat<T> jordan = BuildReal<T>(n, n, (i, j) => j == i + 1 ? 1 : 0);
+        foreach (Mat<T> source in _random.Awkward<T>(n, n).Append(jordan))
         {
-            Block<Complex> a = Build(n, n, (i, j) => Scalar.ToComplex(source[i, j])), vectors = Unset<Complex>(n, n);
+            Mat<Complex> a = Build(n, n, (i, j) => Scalar.ToComplex(source[i, j])), vectors = Unset<Complex>(n, n);
             var values = new Complex[n];
             Eigensystem.Solve(ManagedDense<Complex>.Instance, Clone<Complex>(a), values, vectors);
             AssertNear(a.Times(vectors), vectors.Map((x, _, j) => x * values[j]), 40 * Eps * a.Norm(), "A V = V Λ");
@@ -137,7 +137,7 @@ internal sealed class SmallSolverTests<T> where T : unmanaged, INumberBase<T>
     public void Warm_calls_allocate_nothing()
     {
         const int N = 20;
-        Block<T> source = _random.Block<T>(N, N), a = Unset<T>(N, N), q = Unset<T>(N, N), r = Unset<T>(N, N);
+        Mat<T> source = _random.Mat<T>(N, N), a = Unset<T>(N, N), q = Unset<T>(N, N), r = Unset<T>(N, N);
         (int[] pivots, Complex[] ofA, Complex[] ofB) = (new int[N], new Complex[N], new Complex[N]);
         long bytes = AllocatedWhenWarm(() =>
         {
@@ -149,11 +149,11 @@ internal sealed class SmallSolverTests<T> where T : unmanaged, INumberBase<T>
         Assert.That(bytes, Is.Zero);
     }
 
-    private static Block<T> Permuted(Block<T> a, int[] pivots) => Build(a.Rows, a.Columns, (i, j) => a[i, pivots[j]]);
+    private static Mat<T> Permuted(Mat<T> a, int[] pivots) => Build(a.Rows, a.Columns, (i, j) => a[i, pivots[j]]);
 
-    private static (int Rank, double Error) Truncate(Block<T> a, double threshold, int maxRank)
+    private static (int Rank, double Error) Truncate(Mat<T> a, double threshold, int maxRank)
     {
-        Block<T> q = Unset<T>(a.Rows, maxRank), r = Unset<T>(maxRank, a.Columns);
+        Mat<T> q = Unset<T>(a.Rows, maxRank), r = Unset<T>(maxRank, a.Columns);
         int[] pivots = new int[a.Columns];
         int rank = PivotedQr<T>.Factor(Clone<T>(a), threshold, maxRank, q, r, pivots);
         Assert.That(pivots.Order(), Is.EqualTo(Enumerable.Range(0, a.Columns)));
@@ -165,6 +165,6 @@ internal sealed class SmallSolverTests<T> where T : unmanaged, INumberBase<T>
     }
 
     /// <summary>A well-conditioned upper triangular matrix.</summary>
-    private Block<T> Triangle(int n) =>
-        _random.Block<T>(n, n).Map((x, i, j) => i > j ? T.Zero : i == j ? x + Scalar.From<T>(3) : Scalar.Scale(x, 2.0 / n));
+    private Mat<T> Triangle(int n) =>
+        _random.Mat<T>(n, n).Map((x, i, j) => i > j ? T.Zero : i == j ? x + Scalar.From<T>(3) : Scalar.Scale(x, 2.0 / n));
 }

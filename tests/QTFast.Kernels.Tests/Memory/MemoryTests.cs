@@ -23,9 +23,9 @@ public sealed class MemoryTests
     public void Blocks_start_as_NaN_and_do_not_overlap()
     {
         using var workspace = Workspace.Open();
-        Block<double>[] blocks = [.. Enumerable.Range(1, 60).Select(n => workspace.Matrix<double>(n * n, 1 + n % 7))];
+        Mat<double>[] blocks = [.. Enumerable.Range(1, 60).Select(n => workspace.Matrix<double>(n * n, 1 + n % 7))];
         Assert.That(blocks.Select(b => b[0, 0]), Is.All.NaN);
-        foreach (Block<double> block in blocks)
+        foreach (Mat<double> block in blocks)
             block.Span.Data.Fill(block.Rows);
         Assert.That(blocks.All(b => !b.Span.Data.ContainsAnyExcept(b.Rows)));
     }

@@ -61,7 +61,7 @@ public sealed class LapackFaultTests<T> where T : unmanaged, INumberBase<T>
     public void No_factorisation_sees_data_that_is_not_finite([Values(double.NaN, double.NegativeInfinity)] double bad)
     {
         IDense<T> dense = WithTripwires();
-        Block<T> Bad() => Matrix(2, 1, 0, 2, bad);
+        Mat<T> Bad() => Matrix(2, 1, 0, 2, bad);
         Assert.That(() => dense.Svd(Bad(), new double[2], Bad(), Bad()), Throws.InstanceOf<ArithmeticException>());
         Assert.That(() => dense.Schur(Bad(), Bad(), new Complex[2]), Throws.InstanceOf<ArithmeticException>());
         Assert.That(dense.TriangularSylvester(Matrix(2, 1, 0, 0, 1), Matrix(2, 1, 0, 0, 1), Bad()), Is.False);
@@ -75,7 +75,7 @@ public sealed class LapackFaultTests<T> where T : unmanaged, INumberBase<T>
     public void No_empty_or_mismatched_matrix_reaches_the_library()
     {
         IDense<T> dense = WithTripwires();
-        Block<T> Z(int rows, int columns) => Heap.Zeros<T>(rows, columns);
+        Mat<T> Z(int rows, int columns) => Heap.Zeros<T>(rows, columns);
         new Calls(0, 0, null).Run(dense);
         new Calls(3, 0, null).Run(dense);
         new Calls(0, 3, null).RunRectangular(dense);
@@ -120,7 +120,7 @@ public sealed class LapackFaultTests<T> where T : unmanaged, INumberBase<T>
     {
         IDense<T> dense = TestBackends.Get(name).Dense<T>();
         var calls = new Calls(600, 160, null);
-        Block<T> large = new Random(3).Block<T>(700, 700);
+        Mat<T> large = new Random(3).Mat<T>(700, 700);
         bool regular = false;
         Threads.Run(
             1,
@@ -168,13 +168,13 @@ public sealed class LapackFaultTests<T> where T : unmanaged, INumberBase<T>
     private static IDense<T> WithTripwires() =>
         Doctored.Backend("openblas", [.. Replaceable.Select(routine => (routine + "_", MockLapack.Tripwire))]).Dense<T>();
 
-    private static Block<T> Matrix(int order, params double[] entries) =>
+    private static Mat<T> Matrix(int order, params double[] entries) =>
         Heap.Copy(new ReadOnlyMatrixSpan<T>([.. entries.Select(x => Scalar.From<T>(x))], order, order));
 
     /// <summary>One call of every routine, on random matrices A, m×n, and B, n×n, in guarded memory if given.</summary>
     private sealed class Calls(int m, int n, GuardedMemory? memory)
     {
-        private readonly Block<T> _a = new Random(m).Block<T>(m, n), _b = new Random(n + 1000).Block<T>(n, n);
+        private readonly Mat<T> _a = new Random(m).Mat<T>(m, n), _b = new Random(n + 1000).Mat<T>(n, n);
         private readonly double[] _singularValues = new double[Math.Min(m, n)];
         private readonly Complex[] _eigenvalues = new Complex[n];
         private readonly int[] _pivots = new int[n];
@@ -220,7 +220,7 @@ public sealed class LapackFaultTests<T> where T : unmanaged, INumberBase<T>
             Check();
         }
 
-        private MatrixSpan<T> Place(Block<T> a, Workspace workspace) =>
+        private MatrixSpan<T> Place(Mat<T> a, Workspace workspace) =>
             memory is null ? workspace.Copy<T>(a) : memory.Copy<T>(a, gap: 0);
     }
 }

@@ -13,7 +13,7 @@ public sealed class SparseSketchTests<T> where T : unmanaged, INumberBase<T>
     {
         const int Longest = 100;
         var random = new Random(1);
-        Block<T> identity = Workspace.Heap.Zeros<T>(Longest, Longest), map = Workspace.Heap.Matrix<T>(3 * Height, Longest);
+        Mat<T> identity = Workspace.Heap.Zeros<T>(Longest, Longest), map = Workspace.Heap.Matrix<T>(3 * Height, Longest);
         for (int i = 0; i < Longest; i++)
             identity[i, i] = T.One;
         SparseSketch<T>.Apply(identity, 0, map);
@@ -21,8 +21,8 @@ public sealed class SparseSketchTests<T> where T : unmanaged, INumberBase<T>
         for (int rows = 1; rows <= Longest; rows++)
         {
             using var memory = new GuardedMemory(guardBefore);
-            Block<T> x = random.Block<T>(rows, 2);
-            MatrixSpan<T> y = memory.Copy<T>(random.Block<T>(2 * Height, 2), rows % 2);
+            Mat<T> x = random.Mat<T>(rows, 2);
+            MatrixSpan<T> y = memory.Copy<T>(random.Mat<T>(2 * Height, 2), rows % 2);
             SparseSketch<T>.Apply(memory.Copy<T>(x, rows % 3), firstBand: 1, y);
             for (int k = 0; k < 4 * Height; k++)
             {
@@ -36,7 +36,7 @@ public sealed class SparseSketchTests<T> where T : unmanaged, INumberBase<T>
     public void Keeps_lengths_on_average([Values(1, 2, 32, 1000)] int period)
     {
         const int Bands = 16, Rows = 6400;
-        Block<T> x = Workspace.Heap.Zeros<T>(Rows, 1), y = Workspace.Heap.Matrix<T>(Bands * Height, 1);
+        Mat<T> x = Workspace.Heap.Zeros<T>(Rows, 1), y = Workspace.Heap.Matrix<T>(Bands * Height, 1);
         for (int i = 0; i < Rows; i += period)
             x[i, 0] = T.One;
         SparseSketch<T>.Apply(x, 0, y);

@@ -61,7 +61,7 @@ internal sealed class ConvolutionTests<T> where T : unmanaged, INumberBase<T>
     {
         var random = new Random(4);
         using var plan = Convolution<T>.Plan(random.Vector<T>(300), -100, ManagedFourier.Instance);
-        Block<T> x = random.Block<T>(rows, 1), direct = random.Block<T>(rows, 1);
+        Mat<T> x = random.Mat<T>(rows, 1), direct = random.Mat<T>(rows, 1);
         plan.Apply(T.One, x, direct, route: Route.Direct);
         plan.Apply(-T.One, x, direct, accumulate: true, route: Route.Transform);
         Assert.That(direct.Vector.ToArray().Max(Scalar.Abs), Is.LessThan(300 * 4 * Scalar.Epsilon));
@@ -72,7 +72,7 @@ internal sealed class ConvolutionTests<T> where T : unmanaged, INumberBase<T>
     {
         var random = new Random(5);
         T[] a = random.Vector<T>(1500);
-        Block<T>[] inputs = [.. Enumerable.Range(0, 40).Select(k => random.Block<T>(30 + 97 * k, 2))];
+        Mat<T>[] inputs = [.. Enumerable.Range(0, 40).Select(k => random.Mat<T>(30 + 97 * k, 2))];
         var serial = Convolution<T>.PlanOwned(a, -700, ManagedFourier.Instance);
         T[][] expected = [.. inputs.Select(x => Product(serial, x))];
         using var shared = Convolution<T>.Plan(a, -700, ManagedFourier.Instance);
@@ -86,7 +86,7 @@ internal sealed class ConvolutionTests<T> where T : unmanaged, INumberBase<T>
         Array.ForEach(threads, thread => thread.Join());
         Assert.That(wrong, Is.Zero);
 
-        static T[] Product(Convolution<T> plan, Block<T> x)
+        static T[] Product(Convolution<T> plan, Mat<T> x)
         {
             var y = new T[x.Rows * x.Columns];
             plan.Apply(T.One, x, new(y, x.Rows, x.Columns));
@@ -99,7 +99,7 @@ internal sealed class ConvolutionTests<T> where T : unmanaged, INumberBase<T>
     {
         var random = new Random(6);
         using var plan = Convolution<T>.Plan(random.Vector<T>(900), -400, ManagedFourier.Instance);
-        Block<T> x = random.Block<T>(2000, 2), y = random.Block<T>(2000, 2);
+        Mat<T> x = random.Mat<T>(2000, 2), y = random.Mat<T>(2000, 2);
         long allocated = 0;
         for (int round = 0; round < 2; round++)
         {
@@ -116,12 +116,12 @@ internal sealed class ConvolutionTests<T> where T : unmanaged, INumberBase<T>
     {
         var random = new Random(7);
         var plan = Convolution<T>.Plan([T.One], 0, ManagedFourier.Instance);
-        Assert.Throws<ArgumentException>(() => plan.Apply(T.One, random.Block<T>(3, 2), random.Block<T>(3, 1)));
-        Block<T> both = random.Block<T>(3, 1);
+        Assert.Throws<ArgumentException>(() => plan.Apply(T.One, random.Mat<T>(3, 2), random.Mat<T>(3, 1)));
+        Mat<T> both = random.Mat<T>(3, 1);
         Assert.Throws<ArgumentException>(() => plan.Apply(T.One, both, both));
         plan.Dispose();
         plan.Dispose();
-        Assert.Throws<ObjectDisposedException>(() => plan.Apply(T.One, random.Block<T>(3, 1), random.Block<T>(3, 1)));
+        Assert.Throws<ObjectDisposedException>(() => plan.Apply(T.One, random.Mat<T>(3, 1), random.Mat<T>(3, 1)));
     }
 
     /// <summary>One product of a random form, between guard pages, with columns that differ by 1e13 in size.</summary>
@@ -132,7 +132,7 @@ internal sealed class ConvolutionTests<T> where T : unmanaged, INumberBase<T>
         bool accumulate = random.Next(2) == 0;
         T alpha = random.Number<T>();
         T[] a = random.Vector<T>(band);
-        Block<T> x = Graded(random, inputs, columns), start = Graded(random, rows, columns);
+        Mat<T> x = Graded(random, inputs, columns), start = Graded(random, rows, columns);
         if (!accumulate)
             start.Span.Data.Fill(Scalar.From<T>(double.NaN));
         using var memory = new GuardedMemory(guardBefore: random.Next(2) == 0);
@@ -165,9 +165,9 @@ internal sealed class ConvolutionTests<T> where T : unmanaged, INumberBase<T>
         Assert.That(y.Data.ToArray().Count(T.IsNaN), Is.EqualTo(y.Data.Length - rows * columns), shape);
     }
 
-    private static Block<T> Graded(Random random, int rows, int columns)
+    private static Mat<T> Graded(Random random, int rows, int columns)
     {
-        Block<T> block = random.Block<T>(rows, columns);
+        Mat<T> block = random.Mat<T>(rows, columns);
         for (int j = 0; j < columns; j++)
         {
             foreach (ref T entry in block.Column(j))

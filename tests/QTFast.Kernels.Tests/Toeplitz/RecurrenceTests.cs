@@ -66,7 +66,7 @@ internal sealed class RecurrenceTests<T> where T : unmanaged, INumberBase<T>
     {
         var random = new Random(1);
         T[] c = Dominant(random, order);
-        Block<T> x = random.Block<T>(2000, 3);
+        Mat<T> x = random.Mat<T>(2000, 3);
         long allocated = 0;
         for (int round = 0; round < 2; round++)
         {
@@ -83,7 +83,7 @@ internal sealed class RecurrenceTests<T> where T : unmanaged, INumberBase<T>
     {
         Assert.Throws<ArgumentException>(() => Recurrence<T>.Plan([], upper: true, Workspace.Heap));
         Assert.Throws<ArgumentException>(() => Recurrence<T>.Plan([T.Zero, T.One], upper: true, Workspace.Heap));
-        Block<T> x = Workspace.Heap.Zeros<T>(4, 1);
+        Mat<T> x = Workspace.Heap.Zeros<T>(4, 1);
         Assert.Throws<ArgumentOutOfRangeException>(() => Recurrence<T>.Plan([T.One], true, Workspace.Heap).Solve(x, 1));
         Assert.Throws<ArgumentOutOfRangeException>(() => Recurrence<T>.Plan([T.One], false, Workspace.Heap).Solve(x, 5));
     }
@@ -97,7 +97,7 @@ internal sealed class RecurrenceTests<T> where T : unmanaged, INumberBase<T>
 
     private static void Check(Random random, T[] c, bool upper, int rows, int columns, int start)
     {
-        Block<T> x = random.Block<T>(rows, columns);
+        Mat<T> x = random.Mat<T>(rows, columns);
         using var memory = new GuardedMemory(guardBefore: random.Next(2) == 0);
         using var workspace = Workspace.Open();
         MatrixSpan<T> y = memory.Copy<T>(x, random.Next(3));

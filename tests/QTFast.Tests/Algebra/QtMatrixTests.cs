@@ -25,7 +25,7 @@ public sealed class QtMatrixTests
     [TestCase(40, 50)]
     public void A_complex_corner_reads_back_and_transposes_plainly(int rows, int columns)
     {
-        Complex[,] corner = Arrays.From(new Random(1).Block<Complex>(rows, columns));
+        Complex[,] corner = Arrays.From(new Random(1).Mat<Complex>(rows, columns));
         QtMatrix<Complex> a = QtMatrix.FromCorner(corner), plain = a.Transpose(), adjoint = a.ConjugateTranspose();
         for (int k = 0; k < rows * columns; k++)
         {

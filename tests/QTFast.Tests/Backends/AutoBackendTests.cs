@@ -49,7 +49,7 @@ public sealed class AutoBackendTests
         void Decompose(int n)
         {
             using var workspace = Workspace.Open();
-            Block<T> a = workspace.Zeros<T>(n, n);
+            Mat<T> a = workspace.Zeros<T>(n, n);
             a[0, n - 1] = Scalar.From<T>(-3.0);
             var s = new double[n];
             auto.Dense<T>().Svd(a, s, workspace.Matrix<T>(n, n), workspace.Matrix<T>(n, n));

@@ -62,7 +62,7 @@ public sealed class CompressionTests<T>(CompressionMethod method) where T : unma
     private static QtMatrix<T> Redundant(int rows, int rank)
     {
         var random = new Random(rows + rank);
-        Block<T> u = random.Block<T>(rows, 2 * rank), v = random.Block<T>(rows + 3, 2 * rank);
+        Mat<T> u = random.Mat<T>(rows, 2 * rank), v = random.Mat<T>(rows + 3, 2 * rank);
         u.SliceColumns(0, rank).Span.CopyTo(u.SliceColumns(rank, rank));
         return new([], [], u, v);
     }

@@ -24,7 +24,7 @@ public sealed class RoundTripTests<T>(QtFileFormat format) where T : unmanaged, 
     {
         T[] column = _random.Vector<T>(band), row = [.. column, .. _random.Vector<T>(band)];
         var a = new QtMatrix<T>(
-            column, row, _random.Block<T>(rows, rank), _random.Block<T>(columns, rank), _random.Vector<T>(limit));
+            column, row, _random.Mat<T>(rows, rank), _random.Mat<T>(columns, rank), _random.Vector<T>(limit));
         StoredMatrix stored = Read(Bytes(stream => QtFile.Save(a, stream, format)));
         Assert.That((stored.IsComplex, stored.IsFinite), Is.EqualTo((Scalar.IsComplex<T>(), false)));
         AssertSame(stored.As<T>(), a);
@@ -53,7 +53,7 @@ public sealed class RoundTripTests<T>(QtFileFormat format) where T : unmanaged, 
         T[] side = _random.Vector<T>(3);
         var a = new FiniteQtMatrix<T>(
             rows, columns, side, side.AsSpan(0, 2),
-            _random.Block<T>(2, 1), _random.Block<T>(3, 1), _random.Block<T>(4, 2), _random.Block<T>(3, 2));
+            _random.Mat<T>(2, 1), _random.Mat<T>(3, 1), _random.Mat<T>(4, 2), _random.Mat<T>(3, 2));
         FiniteQtMatrix<T> b = QtFile.LoadFinite<T>(new MemoryStream(Bytes(stream => QtFile.Save(a, stream, format))));
         Assert.That((b.Rows, b.Columns, b.LowerBandwidth), Is.EqualTo((rows, columns, 2)));
         Assert.That(

@@ -16,8 +16,8 @@ internal sealed class RowProbesTests<T> : FunctionFixture<T> where T : unmanaged
         using var scratch = Workspace.Open();
         QtMatrix<T> near = Sample("general"), far = Samples.Entry<T>(20_000, 20_003, Size);
         Qt<T> a = (near + far).Value, x = (near + far.Times(kept)).Value;
-        Block<T> probes = RowProbes<T>.For(x, a, scratch);
-        Block<T> rows = new PlannedQt<T>(engine, a, scratch).TransposeTimes(engine, probes, scratch);
+        Mat<T> probes = RowProbes<T>.For(x, a, scratch);
+        Mat<T> rows = new PlannedQt<T>(engine, a, scratch).TransposeTimes(engine, probes, scratch);
         Assert.That(RowProbes<T>.Distance(engine, x, probes, rows) / ((1 - kept) * Size), Is.InRange(0.1, 1.001));
     }
 }

@@ -15,7 +15,7 @@ internal static class Samples
     {
         T[] column = Decaying(lower + 1), row = Decaying(upper + 1), limitRow = Decaying(limit);
         column[0] = row[0];
-        (Block<T> u, Block<T> v) = (random.Block<T>(rows, rank), random.Block<T>(columns, rank));
+        (Mat<T> u, Mat<T> v) = (random.Mat<T>(rows, rank), random.Mat<T>(columns, rank));
         for (int k = 0; k < rank && rows * columns > 0; k++)
         {
             foreach (ref T entry in v.Column(k))

@@ -16,8 +16,8 @@ internal sealed class DenseSylvesterTests<T>(string backend) : SpanFixture<T>(ba
     [TestCase(9, 12, 1e-300, 1e100)]
     public void A_known_solution_is_found(int m, int n, double ofOperator, double ofSolution)
     {
-        Block<T> a = Stable(m), b = m == n ? a.With(Op.Adjoint) : Stable(n), x = Random.Block<T>(m, n);
-        Block<T> c = a.Times(x).Plus(x.Times(b)).Scaled(-ofOperator * ofSolution);
+        Mat<T> a = Stable(m), b = m == n ? a.With(Op.Adjoint) : Stable(n), x = Random.Mat<T>(m, n);
+        Mat<T> c = a.Times(x).Plus(x.Times(b)).Scaled(-ofOperator * ofSolution);
         Guarded((memory, gap) =>
         {
             MatrixSpan<T> solution = memory.Copy<T>(c, gap);
@@ -31,8 +31,8 @@ internal sealed class DenseSylvesterTests<T>(string backend) : SpanFixture<T>(ba
     [Test]
     public void A_singular_equation_is_refused_by_name()
     {
-        Block<T> a = Random.Block<T>(6, 6), c = Random.Block<T>(6, 6), three = Identity<T>(6).Scaled(3), before = Clone<T>(c);
-        Block<T> jordan = BuildReal<T>(6, 6, (i, j) => j == i + 1 ? 1 : i == j ? 1e-4 : 0);
+        Mat<T> a = Random.Mat<T>(6, 6), c = Random.Mat<T>(6, 6), three = Identity<T>(6).Scaled(3), before = Clone<T>(c);
+        Mat<T> jordan = BuildReal<T>(6, 6, (i, j) => j == i + 1 ? 1 : i == j ? 1e-4 : 0);
         AssertRefused<NoUniqueSolutionException>("near 3", () => DenseSylvester.Solve<T>(three, three.Scaled(-1), c, Context));
         AssertRefused<NoUniqueSolutionException>("overlap", () => DenseSylvester.Solve<T>(a, a.Scaled(-1), c, Context));
         AssertRefused<NoUniqueSolutionException>(
@@ -45,7 +45,7 @@ internal sealed class DenseSylvesterTests<T>(string backend) : SpanFixture<T>(ba
     [Test]
     public void Bad_input_is_refused()
     {
-        Block<T> a = Stable(4), c = Random.Block<T>(4, 4);
+        Mat<T> a = Stable(4), c = Random.Mat<T>(4, 4);
         AssertRefused<ArgumentException>("must be 4×4", () => DenseSylvester.Solve<T>(a, Stable(3), c));
         AssertRefused<ArgumentException>("overlap", () => DenseSylvester.Solve<T>(a, c, c));
         AssertRefused<ArgumentException>("b[1, 2]", () => DenseSylvester.Solve<T>(a, WithEntry(a, 1, 2, double.NaN), c));
@@ -58,15 +58,15 @@ internal sealed class DenseSylvesterTests<T>(string backend) : SpanFixture<T>(ba
     [Test]
     public void Threads_agree_and_allocate_nothing()
     {
-        Block<T> a = Stable(24), b = Stable(20), c = Random.Block<T>(24, 20);
+        Mat<T> a = Stable(24), b = Stable(20), c = Random.Mat<T>(24, 20);
         AssertSameOnManyThreads(k =>
         {
-            Block<T> x = Clone<T>(c.Top(17 + k));
+            Mat<T> x = Clone<T>(c.Top(17 + k));
             DenseSylvester.Solve<T>(a.Slice(0, 0, x.Rows, x.Rows), b, x, Context);
             return x;
         });
         Assert.That(AllocatedWhenWarm(() => DenseSylvester.Solve<T>(a, b, c, Context)), Is.Zero);
     }
 
-    private Block<T> Stable(int n) => Random.Block<T>(n, n).Plus(Identity<T>(n).Scaled(2 * Math.Sqrt(n)));
+    private Mat<T> Stable(int n) => Random.Mat<T>(n, n).Plus(Identity<T>(n).Scaled(2 * Math.Sqrt(n)));
 }

@@ -20,7 +20,7 @@ internal sealed class QtFactorizationTests<T>(string backend) : SpanFixture<T>(b
         QtFactorization<T> factors = Factor(a);
         foreach ((int rows, int columns) in new[] { (0, 2), (3, 0), (1, 1), (33, 3) })
         {
-            Block<T> b = Random.Block<T>(rows, columns), x = Solve(factors, b, upper + 30);
+            Mat<T> b = Random.Mat<T>(rows, columns), x = Solve(factors, b, upper + 30);
             AssertSolves(a, x, b);
             Guarded((memory, gap) =>
             {
@@ -36,7 +36,7 @@ internal sealed class QtFactorizationTests<T>(string backend) : SpanFixture<T>(b
     [Test]
     public void It_says_how_many_rows_matter()
     {
-        Block<T> x = Unset<T>(100, 1);
+        Mat<T> x = Unset<T>(100, 1);
         int rows = Factor(Samples.Band<T>(-0.5, 1, 0)).Solve(Identity<T>(1), x);
         Assert.That(rows, Is.InRange(40, 50));
         AssertNear(x, BuildReal<T>(100, 1, (i, _) => i < rows ? Math.ScaleB(1, -i) : 0), 1e-16, "powers of one half");
@@ -45,7 +45,7 @@ internal sealed class QtFactorizationTests<T>(string backend) : SpanFixture<T>(b
     [Test]
     public void With_a_limit_row_the_solution_ends_in_a_constant()
     {
-        Block<T> x = Unset<T>(5, 1);
+        Mat<T> x = Unset<T>(5, 1);
         int rows = Factor(QtMatrix.Identity<T>().WithLimit([T.One])).Solve(Identity<T>(1), x);
         Assert.That(rows, Is.EqualTo(2));
         AssertNear(x, BuildReal<T>(5, 1, (i, _) => i == 0 ? 0.5 : -0.5), 1e-15, "e₀ − ½");
@@ -65,7 +65,7 @@ internal sealed class QtFactorizationTests<T>(string backend) : SpanFixture<T>(b
                 corner[i, j] = -toeplitz[i, j];
         }
         QtMatrix<T> a = toeplitz.WithCorrection(corner).WithContext(Context with { Tolerance = 2e-15 });
-        Block<T> b = BuildReal<T>(100, 1, (_, _) => 1);
+        Mat<T> b = BuildReal<T>(100, 1, (_, _) => 1);
         AssertSolves(a, Solve(Factor(a, a.Context), b, 30), b);
     }
 
@@ -75,7 +75,7 @@ internal sealed class QtFactorizationTests<T>(string backend) : SpanFixture<T>(b
     public void Scaling_changes_nothing(double ofA, double ofB)
     {
         QtMatrix<T> a = Random.Qt<T>(2, 2, 9, 9, 2).Plus(1.5);
-        Block<T> b = Random.Block<T>(30, 2), plain = Unset<T>(40, 2), scaled = Unset<T>(40, 2);
+        Mat<T> b = Random.Mat<T>(30, 2), plain = Unset<T>(40, 2), scaled = Unset<T>(40, 2);
         Assert.That(Factor(a.Times(ofA)).Solve(b.Scaled(ofB), scaled), Is.EqualTo(Factor(a).Solve(b, plain)).Within(1));
         AssertNear(scaled.Scaled(ofA / ofB), plain, 1e-13, "X");
     }
@@ -94,7 +94,7 @@ internal sealed class QtFactorizationTests<T>(string backend) : SpanFixture<T>(b
     public void A_refused_call_leaves_the_result_alone()
     {
         QtMatrix<T> a = Samples.Band<T>(-1, 2.1, -1);
-        Block<T> b = Random.Block<T>(50, 2), x = Random.Block<T>(6, 2), before = Clone<T>(x);
+        Mat<T> b = Random.Mat<T>(50, 2), x = Random.Mat<T>(6, 2), before = Clone<T>(x);
         AssertRefused<ArgumentException>("columns", () => Factor(a).Solve(b.SliceColumns(0, 1), x));
         AssertRefused<ArgumentException>("b[3, 1]", () => Factor(a).Solve(WithEntry(b, 3, 1, double.NaN), x));
         AssertRefused<OverflowException>("overflows", () => Factor(a.Times(1e-200)).Solve(b.Scaled(1e200), x));
@@ -111,20 +111,20 @@ internal sealed class QtFactorizationTests<T>(string backend) : SpanFixture<T>(b
     public void Threads_share_one_factorisation_and_allocate_nothing(int band, int limit)
     {
         QtFactorization<T> factors = Factor(Random.Qt<T>(band, band, 30, 30, 4, limit).Plus(1.5));
-        Block<T> b = Random.Block<T>(1600, 3), x = Unset<T>(1700, 3);
+        Mat<T> b = Random.Mat<T>(1600, 3), x = Unset<T>(1700, 3);
         AssertSameOnManyThreads(k => Solve(factors, b.Top(200 * (k + 1)), 0));
         Assert.That(AllocatedWhenWarm(() => factors.Solve(b, x)), Is.Zero);
     }
 
-    private static Block<T> Solve(QtFactorization<T> factors, Block<T> b, int spareRows)
+    private static Mat<T> Solve(QtFactorization<T> factors, Mat<T> b, int spareRows)
     {
-        Block<T> x = Unset<T>(Math.Max(b.Rows, factors.Solve(b, Unset<T>(0, b.Columns))) + spareRows, b.Columns);
+        Mat<T> x = Unset<T>(Math.Max(b.Rows, factors.Solve(b, Unset<T>(0, b.Columns))) + spareRows, b.Columns);
         factors.Solve(b, x);
         return x;
     }
 
     /// <summary>Checks, in plain loops, the rows of A X for which X is tall enough.</summary>
-    private static void AssertSolves(QtMatrix<T> a, Block<T> x, Block<T> b)
+    private static void AssertSolves(QtMatrix<T> a, Mat<T> x, Mat<T> b)
     {
         for (int j = 0; j < b.Columns; j++)
         {

@@ -34,7 +34,7 @@ internal sealed class QtOperatorTests<T>(string backend) : SpanFixture<T>(backen
     public void A_Toeplitz_matrix_agrees_with_its_definition()
     {
         T[] column = Random.Vector<T>(4), row = [column[0], .. Random.Vector<T>(6)];
-        Block<T> dense = Build(150, 150, (i, j) => i > j ? column.ElementAtOrDefault(i - j) : row.ElementAtOrDefault(j - i));
+        Mat<T> dense = Build(150, 150, (i, j) => i > j ? column.ElementAtOrDefault(i - j) : row.ElementAtOrDefault(j - i));
         AssertAgrees(QtOperator.Toeplitz<T>(column, row, Context), dense);
         AssertAgrees(QtOperator.Toeplitz<T>([], [], Context), dense.Scaled(0));
     }
@@ -61,7 +61,7 @@ internal sealed class QtOperatorTests<T>(string backend) : SpanFixture<T>(backen
     public void Scaling_changes_nothing(double ofA, double ofX, double alpha)
     {
         QtMatrix<T> a = Random.Qt<T>(200, 200, 9, 9, 2, decay: 0).WithContext(Context);
-        Block<T> x = Random.Block<T>(300, 2), plain = Unset<T>(300, 2), scaled = Unset<T>(300, 2);
+        Mat<T> x = Random.Mat<T>(300, 2), plain = Unset<T>(300, 2), scaled = Unset<T>(300, 2);
         QtOperator.FromMatrix(a).Apply(x, plain);
         QtOperator.FromMatrix(a.Times(ofA)).Apply(Scalar.From<T>(alpha), x.Scaled(ofX), T.Zero, scaled);
         AssertNear(scaled.Scaled(1 / (ofA * alpha * ofX)), plain, 1e-13, "A X");
@@ -71,7 +71,7 @@ internal sealed class QtOperatorTests<T>(string backend) : SpanFixture<T>(backen
     public void Blocks_of_one_array_may_interleave_but_not_overlap()
     {
         QtOperator<T> twice = QtOperator.FromMatrix(Samples.Constant<T>(2));
-        Block<T> all = Random.Block<T>(10, 4);
+        Mat<T> all = Random.Mat<T>(10, 4);
         twice.Apply(all.Top(5), all.SliceRows(5, 5));
         Assert.That(all.SliceRows(5, 5).Distance(all.Top(5).Scaled(2)), Is.Zero);
         AssertRefused<ArgumentException>("overlap", () => twice.Apply(all.Top(6), all.SliceRows(5, 5)));
@@ -82,7 +82,7 @@ internal sealed class QtOperatorTests<T>(string backend) : SpanFixture<T>(backen
     public void A_refused_call_leaves_the_result_alone()
     {
         QtOperator<T> a = QtOperator.FromMatrix(Samples.Band<T>(1e200, 2e200, 0));
-        Block<T> x = Random.Block<T>(5, 2), y = Random.Block<T>(6, 2), before = Clone<T>(y);
+        Mat<T> x = Random.Mat<T>(5, 2), y = Random.Mat<T>(6, 2), before = Clone<T>(y);
         AssertRefused<ArgumentException>("x has 1 columns and y has 2", () => a.Apply(x.SliceColumns(0, 1), y));
         AssertRefused<ArgumentException>("x[3, 1]", () => a.Apply(WithEntry(x, 3, 1, double.NaN), y));
         AssertRefused<ArgumentException>("y[0, 1]", () => a.Apply(T.One, x, T.One, WithEntry(y, 0, 1, double.PositiveInfinity)));
@@ -103,7 +103,7 @@ internal sealed class QtOperatorTests<T>(string backend) : SpanFixture<T>(backen
             QtOperator.FromMatrix(Random.Qt<T>(500, 500, decay: 0).WithContext(Context)),
             QtOperator.Hankel<T>(Random.Vector<T>(2000), Context),
         ];
-        Block<T> x = Random.Block<T>(1500, 3), y = Random.Block<T>(1400, 3);
+        Mat<T> x = Random.Mat<T>(1500, 3), y = Random.Mat<T>(1400, 3);
         Assert.That(AllocatedWhenWarm(() =>
         {
             foreach (QtOperator<T> a in operators)
@@ -119,24 +119,24 @@ internal sealed class QtOperatorTests<T>(string backend) : SpanFixture<T>(backen
     public void Threads_share_one_plan()
     {
         QtOperator<T> a = QtOperator.FromMatrix(Random.Qt<T>(300, 300, 40, 40, 3, decay: 0).WithContext(Context));
-        Block<T> x = Random.Block<T>(4000, 4);
+        Mat<T> x = Random.Mat<T>(4000, 4);
         AssertSameOnManyThreads(k =>
         {
-            Block<T> y = Workspace.Heap.Matrix<T>(500 * (k + 1), 4);
+            Mat<T> y = Workspace.Heap.Matrix<T>(500 * (k + 1), 4);
             a.Apply(x.Top(y.Rows), y);
             return y;
         });
     }
 
-    private void AssertAgrees(QtOperator<T> a, Block<T> dense)
+    private void AssertAgrees(QtOperator<T> a, Mat<T> dense)
     {
         (int, int, int)[] shapes = [(0, 3, 2), (3, 0, 2), (4, 4, 0), (1, 1, 1), (7, 33, 3), (150, 141, 2)];
         foreach ((int rows, int inner, int columns) in shapes)
         {
             foreach (Op op in Ops)
             {
-                Block<T> x = Random.Block<T>(inner, columns), y = Random.Block<T>(rows, columns);
-                Block<T> product = dense.With(op).Slice(0, 0, rows, inner).Times(x);
+                Mat<T> x = Random.Mat<T>(inner, columns), y = Random.Mat<T>(rows, columns);
+                Mat<T> product = dense.With(op).Slice(0, 0, rows, inner).Times(x);
                 (T alpha, T beta) = (Random.Number<T>(), Random.Number<T>());
                 double limit = 8 * Eps * (dense.Norm() * x.Norm() + y.Norm());
                 Guarded((memory, gap) =>

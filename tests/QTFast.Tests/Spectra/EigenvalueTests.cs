@@ -277,7 +277,7 @@ internal sealed class EigenvalueTests
 
     private static Complex[] SectionEigenvalues<T>(QtMatrix<T> a, int order) where T : unmanaged, INumberBase<T>
     {
-        Block<T> section = Workspace.Heap.Matrix<T>(order, order);
+        Mat<T> section = Workspace.Heap.Matrix<T>(order, order);
         var values = new Complex[order];
         a.CopySection(section);
         new Engine(a.Context).Dense<T>().Schur(section, default, values);

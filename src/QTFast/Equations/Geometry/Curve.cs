@@ -28,14 +28,14 @@ internal sealed class Curve
 
     public static Curve Point(Complex z) => new(_ => z, 1, 0, 0, 1);
 
-    /// <summary>The curve of a symbol. It lasts as long as <paramref name="home"/>.</summary>
-    public static Curve Of<T>(Engine engine, Symbol<T> a, Workspace home) where T : unmanaged, INumberBase<T>
+    /// <summary>The curve of a symbol. It lasts as long as <paramref name="owner"/>.</summary>
+    public static Curve Of<T>(Engine engine, Symbol<T> a, Workspace owner) where T : unmanaged, INumberBase<T>
     {
         Complex centre = Scalar.ToComplex(a[0]);
         if (a.Length <= 1)
             return Point(centre);
         var grid = CircleGrid<T>.AtLeast(engine, Math.Max(256, 8L * a.Degree));
-        Block<Complex> values = grid.Sample(a, home), centred = home.Copy<Complex>(values);
+        Mat<Complex> values = grid.Sample(a, owner), centred = owner.Copy<Complex>(values);
         foreach (ref Complex value in centred.Vector)
             value -= centre;
         // Between samples this dense a trigonometric polynomial is at most a tenth larger; Bernstein's inequality does the rest.

@@ -17,39 +17,39 @@ internal static class CyclicReduction<T> where T : unmanaged, INumberBase<T>
     /// <param name="form">The equation.</param>
     /// <param name="tolerance">The relative residual to aim for.</param>
     /// <param name="longest">The reach of the blocks at which to give up.</param>
-    /// <param name="tracker">The count of iterations, which also learns why the method stopped short.</param>
+    /// <param name="log">The count of iterations, which also learns why the method stopped short.</param>
     /// <param name="into">Where the result goes.</param>
     /// <exception cref="NoUniqueSolutionException">A diagonal block is singular.</exception>
     public static Qt<T> Solve(
-        Engine engine, QuadraticForm<T> form, double tolerance, int longest, Tracker tracker, Workspace into)
+        Engine engine, QuadraticForm<T> form, double tolerance, int longest, IterationLog log, Workspace into)
     {
-        tracker.Method = "cyclic-reduction";
-        using var iterates = new Generations();
+        log.Method = "cyclic-reduction";
+        using var iterates = new DoubleBuffer();
         (Qt<T> down, Qt<T> local, Qt<T> up, Qt<T> edge) = (form.Down, form.Local, form.Up, form.Local);
         double size = form.NormLocal, budget = tolerance / 8 * size, coupling = form.NormDown * form.NormUp / size;
 
-        for (int step = 1; coupling > budget / 1024 && !tracker.IsExhausted; step++)
+        for (int step = 1; coupling > budget / 1024 && !log.IsExhausted; step++)
         {
             Workspace next = iterates.Next();
             // The off-diagonal blocks reach the result only through their product, so they need fewer digits as that falls.
             double digits = Math.Clamp(budget / coupling, tolerance / 8, 1e-3);
             var divider = LinearSolver<T>.LeftSided(engine, local, next);
-            Qt<T> fromDown = divider.Approximate(engine, down, digits, 0, new Tracker(1), next);
+            Qt<T> fromDown = divider.Approximate(engine, down, digits, 0, new IterationLog(1), next);
             Qt<T> change = QtSum<T>.Product(engine, up, fromDown, budget, next);
             edge = QtSum<T>.Combine(engine, T.One, edge, T.One, change, budget, next);
 
             double relative = change.NormEstimate(engine) / size;
-            tracker.Record(relative);
+            log.Record(relative);
             if (relative <= tolerance / 16)
                 break;
             int reach = Math.Max(change.RowReach + down.RowReach, change.ColumnReach + down.ColumnReach);
             if (step == MostSteps || reach > longest || !(relative < 1e8))
             {
-                tracker.Trouble = "its blocks do not fall, as happens when ρ(G) ρ(R) is not below 1";
+                log.Trouble = "its blocks do not fall, as happens when ρ(G) ρ(R) is not below 1";
                 break;
             }
 
-            Qt<T> fromUp = divider.Approximate(engine, up, digits, 0, new Tracker(1), next);
+            Qt<T> fromUp = divider.Approximate(engine, up, digits, 0, new IterationLog(1), next);
             using (var sum = new QtSum<T>(engine, budget))
                 local = sum.Add(T.One, local).Add(T.One, change).AddProduct(T.One, down, fromUp).Finish(next);
             (down, up, coupling) = Squared(engine, down, fromDown, up, fromUp, digits, next);

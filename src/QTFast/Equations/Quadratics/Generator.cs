@@ -17,7 +17,7 @@ internal static class Generator
 
     /// <summary>1 e₀ᵀ.</summary>
     public static Qt<T> ToFirstState<T>() where T : unmanaged, INumberBase<T> =>
-        new(default, default, Qt<T>.Identity.Symbol.Block);
+        new(default, default, Qt<T>.Identity.Symbol.Entries);
 
     /// <summary>a′(1): the mean step to the right, far from the corner.</summary>
     public static double Drift(in Symbol<double> a) => a.WithSlopeAt(1).Slope.Real;
@@ -36,7 +36,7 @@ internal static class Generator
         if (a.Limit.Vector.ToArray().Index().FirstOrDefault(entry => entry.Item < floor, (-1, 0)).Index is >= 0 and var column)
             return (far, column);
 
-        Block<double> corner = scratch.Matrix<double>(Math.Min(Batch, a.Correction.U.Rows), a.Correction.V.Rows);
+        Mat<double> corner = scratch.Matrix<double>(Math.Min(Batch, a.Correction.U.Rows), a.Correction.V.Rows);
         for (int first = 0; first < a.Correction.U.Rows; first += Batch)
         {
             engine.ThrowIfCancelled();
@@ -55,13 +55,13 @@ internal static class Generator
     }
 
     /// <summary>The sums along the rows of some blocks side by side; the last entry holds for all later rows.</summary>
-    public static Block<double> RowSums(Engine engine, ReadOnlySpan<Qt<double>> blocks, Workspace into)
+    public static Mat<double> RowSums(Engine engine, ReadOnlySpan<Qt<double>> blocks, Workspace into)
     {
-        Block<double> sums = default;
+        Mat<double> sums = default;
         double far = 0;
         foreach (Qt<double> block in blocks)
-            (sums, far) = (Blocks.Combine(1, sums, 1, block.RowSumExcess(engine, into), into), far + block.FarRowSum);
-        Block<double> all = into.Zeros<double>(sums.Rows + 1, 1);
+            (sums, far) = (MatOps.Combine(1, sums, 1, block.RowSumExcess(engine, into), into), far + block.FarRowSum);
+        Mat<double> all = into.Zeros<double>(sums.Rows + 1, 1);
         all.Vector.Fill(far);
         Vectors<double>.AddScaled(1, sums.Vector, all.Vector[..sums.Rows]);
         return all;
@@ -75,7 +75,7 @@ internal static class Generator
     /// <exception cref="NoUniqueSolutionException">
     /// The chain has more than one closed class, or is not positive recurrent.
     /// </exception>
-    public static Block<double> InvariantMeasure(Engine engine, in Qt<double> q, double tolerance, Workspace into)
+    public static Mat<double> InvariantMeasure(Engine engine, in Qt<double> q, double tolerance, Workspace into)
     {
         using var scratch = Workspace.Open();
         Qt<double> m = q.HasLimit ? q : SummedFromTheRight(q, scratch);
@@ -83,9 +83,9 @@ internal static class Generator
         m = QtSum<double>.Combine(engine, 1 / size, m, -1, ToFirstState<double>(), 0, scratch);
         var form = new LinearForm<double>(engine, Coupling.RightSided, default, m);
         var solver = new LinearSolver<double>(engine, form, Strategy.Inner with { ProvesUniqueness = true }, scratch);
-        Block<double> one = Qt<double>.Identity.Symbol.Block;
-        Qt<double> x = solver.Solve(engine, new(default, new LowRank<double>(one, one)), tolerance, new Tracker(1), scratch).X;
-        Block<double> row = scratch.Matrix<double>(1, x.ColumnReach);
+        Mat<double> one = Qt<double>.Identity.Symbol.Entries;
+        Qt<double> x = solver.Solve(engine, new(default, new LowRank<double>(one, one)), tolerance, new IterationLog(1), scratch).X;
+        Mat<double> row = scratch.Matrix<double>(1, x.ColumnReach);
         x.CopySection(engine, 0, 0, row);
         return row.Transposed(into);
     }
@@ -104,7 +104,7 @@ internal static class Generator
         }
         for (int k = 0; k < m.Correction.Rank; k++)
             SumFromTheRight(m.Correction.V.Column(k));
-        return m with { Symbol = m.Symbol.Trimmed(new Allowance(0)) };
+        return m with { Symbol = m.Symbol.Trimmed(new TailBound(0)) };
     }
 
     private static void SumFromTheRight(Span<double> x)

@@ -24,9 +24,9 @@ internal sealed class LevelProcess(Engine engine, QuadraticForm<double> blocks, 
     public bool PhaseReturns => PhaseDrift < -Negligible || blocks.Down.HasLimit || blocks.Local.HasLimit || blocks.Up.HasLimit;
 
     /// <summary>
-    /// The process whose generator is a multiple of the blocks; null if they are not rates. It lasts as long as its home.
+    /// The process whose generator is a multiple of the blocks; null if they are not rates. It lasts as long as its owner.
     /// </summary>
-    public static LevelProcess? Recognise<T>(Engine engine, QuadraticForm<T> form, Workspace home)
+    public static LevelProcess? Recognise<T>(Engine engine, QuadraticForm<T> form, Workspace owner)
         where T : unmanaged, INumberBase<T>
     {
         T diagonal = form.Local.Symbol[0];
@@ -36,7 +36,7 @@ internal sealed class LevelProcess(Engine engine, QuadraticForm<double> blocks, 
             return null;
         var blocks = new QuadraticForm<double>(engine, down, local, up);
         double negligible = Generator.Negligible * blocks.Scale(1);
-        Block<double> sums = Generator.RowSums(engine, [down, local, up], home);
+        Mat<double> sums = Generator.RowSums(engine, [down, local, up], owner);
         bool areRates = sums.Vector.ToArray().Max() <= negligible
             && (Generator.FindNegative(engine, down, false, -negligible) ?? Generator.FindNegative(engine, up, false, -negligible)
                 ?? Generator.FindNegative(engine, local, true, -negligible)) is null;
@@ -44,11 +44,11 @@ internal sealed class LevelProcess(Engine engine, QuadraticForm<double> blocks, 
 
         Qt<double>? Real(in Qt<T> block)
         {
-            Qt<T> scaled = block.Scaled(-T.One / diagonal, home);
+            Qt<T> scaled = block.Scaled(-T.One / diagonal, owner);
             if (scaled is Qt<double> real)
                 return real;
-            double imaginary = scaled.Scaled(Scalar.From<T>(0, 1), home).RealPart(engine, 0, home).NormEstimate(engine);
-            return imaginary > Generator.Negligible ? null : scaled.RealPart(engine, 0, home);
+            double imaginary = scaled.Scaled(Scalar.From<T>(0, 1), owner).RealPart(engine, 0, owner).NormEstimate(engine);
+            return imaginary > Generator.Negligible ? null : scaled.RealPart(engine, 0, owner);
         }
     }
 
@@ -63,9 +63,9 @@ internal sealed class LevelProcess(Engine engine, QuadraticForm<double> blocks, 
         using var scratch = Workspace.Open();
         using var phases = new QtSum<double>(engine, 0);
         phases.Add(1, blocks.Down).Add(1, blocks.Local).Add(1, blocks.Up);
-        Block<double> pi = Generator.InvariantMeasure(engine, phases.Finish(scratch), 1e-14, scratch);
-        Block<double> up = blocks.Up.RowSumExcess(engine, scratch), down = blocks.Down.RowSumExcess(engine, scratch);
-        Block<double> excess = Blocks.Combine(1, up, -1, down, scratch);
+        Mat<double> pi = Generator.InvariantMeasure(engine, phases.Finish(scratch), 1e-14, scratch);
+        Mat<double> up = blocks.Up.RowSumExcess(engine, scratch), down = blocks.Down.RowSumExcess(engine, scratch);
+        Mat<double> excess = MatOps.Combine(1, up, -1, down, scratch);
         return InteriorDrift + Vectors<double>.Dot(pi.Top(excess.Rows).Vector, excess.Top(pi.Rows).Vector);
     }
 }

@@ -22,12 +22,12 @@ internal sealed class Newton<T>(Engine engine, QuadraticForm<T> form, double con
     /// <param name="x">The start.</param>
     /// <param name="symbolIsFinal">Whether that has the solution's symbol.</param>
     /// <param name="tolerance">The relative residual to aim for.</param>
-    /// <param name="tracker">The count of iterations, which also learns why the method stopped short.</param>
+    /// <param name="log">The count of iterations, which also learns why the method stopped short.</param>
     /// <param name="into">Where the result goes.</param>
     /// <exception cref="NoUniqueSolutionException">A step's equation is singular.</exception>
-    public Qt<T> Solve(Qt<T> x, bool symbolIsFinal, double tolerance, Tracker tracker, Workspace into)
+    public Qt<T> Solve(Qt<T> x, bool symbolIsFinal, double tolerance, IterationLog log, Workspace into)
     {
-        using var iterates = new Generations();
+        using var iterates = new DoubleBuffer();
         using var kept = Workspace.Open();
         Symbol<T> symbol = x.Symbol;
         (Qt<T> best, double least, double expected) = (x, double.PositiveInfinity, 0);
@@ -42,7 +42,7 @@ internal sealed class Newton<T>(Engine engine, QuadraticForm<T> form, double con
 
             double residual = scale == 0 ? 0 : Math.Max(defect.NormEstimate(engine) / scale, accuracy);
             if (step > 0)
-                tracker.Record(residual);
+                log.Record(residual);
             setbacks += residual < 0.9 * least ? 0 : 1;
             if (residual < least)
             {
@@ -50,7 +50,7 @@ internal sealed class Newton<T>(Engine engine, QuadraticForm<T> form, double con
                 (best, least) = (x.Copy(kept), residual);
             }
             bool stalls = setbacks > (least < 1e-13 ? 1 : MostSetbacks), diverges = !(norm < 1e50);
-            if (residual <= tolerance / 4 || tracker.IsExhausted || step == MostSteps || stalls || diverges)
+            if (residual <= tolerance / 4 || log.IsExhausted || step == MostSteps || stalls || diverges)
                 return best.Copy(into);
 
             expected = Math.Max(residual * Math.Min(residual, 0.05), tolerance / 8);
@@ -68,13 +68,13 @@ internal sealed class Newton<T>(Engine engine, QuadraticForm<T> form, double con
         using var scratch = Workspace.Open();
         double digits = Math.Max(forcing / _condition, 1e-14);
         var divider = LinearSolver<T>.LeftSided(engine, k.Coarsened(engine, digits, scratch), scratch);
-        Qt<T> m = divider.Approximate(engine, form.Up.Scaled(-T.One, scratch), 4 * digits, 0, new Tracker(1), scratch);
-        Qt<T> c = divider.Approximate(engine, defect.Scaled(-T.One, scratch), forcing / 2, 0, new Tracker(1), scratch);
+        Qt<T> m = divider.Approximate(engine, form.Up.Scaled(-T.One, scratch), 4 * digits, 0, new IterationLog(1), scratch);
+        Qt<T> c = divider.Approximate(engine, defect.Scaled(-T.One, scratch), forcing / 2, 0, new IterationLog(1), scratch);
         LinearForm<T> stein = new(engine, Coupling.Stein(), m, x.Coarsened(engine, digits, scratch));
         try
         {
             var solver = new LinearSolver<T>(engine, stein, Strategy.Inner, scratch);
-            Qt<T> h = solver.Approximate(engine, c, 4 * digits, 0, new Tracker(MostInnerIterations), into);
+            Qt<T> h = solver.Approximate(engine, c, 4 * digits, 0, new IterationLog(MostInnerIterations), into);
             _condition = double.MaxNumber(_condition / 2, 1 + stein.Norm * h.NormEstimate(engine) / c.NormEstimate(engine));
             return h;
         }

@@ -22,7 +22,7 @@ internal sealed class SmallRoot<T>(QuadraticForm<T> form) where T : unmanaged, I
     {
         int degree = Math.Max(form.Local.Symbol.Degree, Math.Max(form.Down.Symbol.Degree, form.Up.Symbol.Degree));
         Symbol<T> g = Interpolation<T>.Of(engine, Sample, degree == 0 ? 0 : Math.Max(degree, 64), degree, tolerance, 0, into);
-        return degree == 0 ? g.Trimmed(new Allowance(double.MaxValue)) : g;
+        return degree == 0 ? g.Trimmed(new TailBound(double.MaxValue)) : g;
 
         double Sample(CircleGrid<T> grid, Span<Complex> values, Workspace scratch)
         {

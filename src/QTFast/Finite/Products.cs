@@ -1,0 +1,54 @@
+using QTFast.Kernels.Toeplitz;
+using QTFast.Symbols;
+
+namespace QTFast.Finite;
+
+/// <summary>A finite matrix, or its Toeplitz part, times a block of columns.</summary>
+internal static class Products
+{
+    /// <summary>Y = A X. The rows that X lacks are zero.</summary>
+    public static void Times<T>(this in FiniteQt<T> a, Engine engine, ReadOnlyMatrixSpan<T> x, MatrixSpan<T> y)
+        where T : unmanaged, INumberBase<T>
+    {
+        using var scratch = Workspace.Open();
+        a.Symbol.Plan(engine, scratch).Apply(T.One, x, y);
+        foreach (Patch<T> corner in (ReadOnlySpan<Patch<T>>)[a.TopPatch, a.BottomPatch])
+        {
+            if (corner.V.Within(0, x.Rows) is not { IsEmpty: false } v)
+                continue;
+            Mat<T> u = corner.U.Entries, inner = scratch.Matrix<T>(u.Columns, x.Columns);
+            engine.Dense<T>().Multiply(
+                T.One, v.Entries, Op.Transpose, x.SliceRows((int)v.Start, v.Entries.Rows), Op.None, T.Zero, inner);
+            engine.Dense<T>().Multiply(T.One, u, Op.None, inner, Op.None, T.One, y.SliceRows((int)corner.U.Start, u.Rows));
+        }
+    }
+
+    /// <summary>A X, for a matrix whose columns can be stored.</summary>
+    public static Mat<T> Times<T>(this in FiniteQt<T> a, Engine engine, Mat<T> x, Workspace into)
+        where T : unmanaged, INumberBase<T>
+    {
+        Mat<T> y = FiniteQt<T>.Room(engine.Limits, a.Rows, x.Columns, into);
+        a.Times(engine, x, y);
+        return y;
+    }
+
+    /// <summary>T(a) X.</summary>
+    public static Strip<T> BandTimes<T>(this in FiniteQt<T> a, Engine engine, in Strip<T> x, Workspace into)
+        where T : unmanaged, INumberBase<T>
+    {
+        Symbol<T> band = a.Symbol;
+        (long start, long end) = (Math.Max(x.Start - band.Upper, 0), Math.Min(x.End + band.Lower, a.Rows));
+        if (x.IsEmpty || band.IsEmpty || start >= end)
+            return default;
+        engine.Limits.RequireFactor<T>(end - start, x.Entries.Columns);
+        Mat<T> y = into.Matrix<T>((int)(end - start), x.Entries.Columns);
+        using var plan = Convolution<T>.Plan(band.Coefficients, -band.Lower - (int)(x.Start - start), engine.Fourier);
+        plan.Apply(T.One, x.Entries, y);
+        return new(y, start);
+    }
+
+    /// <summary>The columns of T(a), as far down as they are not zero.</summary>
+    public static Mat<T> BandColumns<T>(this in FiniteQt<T> a, Engine engine, Workspace into)
+        where T : unmanaged, INumberBase<T> =>
+        new FiniteQt<T>(Math.Min(a.Rows, a.Columns + a.Symbol.Lower), a.Columns, a.Symbol).Dense(engine, into);
+}

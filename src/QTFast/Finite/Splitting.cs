@@ -1,0 +1,157 @@
+using QTFast.Factors;
+using QTFast.Symbols;
+
+namespace QTFast.Finite;
+
+/// <summary>Divides a matrix between a Toeplitz part and two corners.</summary>
+internal static class Splitting<T> where T : unmanaged, INumberBase<T>
+{
+    /// <summary>
+    /// A symbol that is this many times larger than its matrix is cancelled by the corners, which costs digits.
+    /// </summary>
+    private const double Cancelling = 8;
+
+    /// <summary>
+    /// Above this order, a result is not split afresh: the rounding errors of its dense form could have any rank.
+    /// </summary>
+    private const int MostResplit = 256;
+
+    /// <summary>A dense matrix, within <paramref name="budget"/>.</summary>
+    /// <remarks>
+    /// The symbol takes the middle entry of each diagonal. That is exact if the corners stay clear of the middle, and leaves a
+    /// smooth remainder, which has low rank, if they are smooth. Failing both, no symbol may be better than that one.
+    /// </remarks>
+    public static FiniteQt<T> Of(Engine engine, Mat<T> dense, double budget, Workspace into)
+    {
+        using var scratch = Workspace.Open();
+        (int m, int n) = (dense.Rows, dense.Columns);
+        Symbol<T> symbol = Middles(dense, scratch).Trimmed(budget / 4);
+        bool suits = !symbol.IsEmpty && symbol.Length <= engine.Limits.MaxSymbolLength
+            && symbol.Norm <= Cancelling * InfinityNorm(dense);
+        if (!suits)
+            return Corners(engine, dense, budget, scratch).Copy(into);
+
+        Mat<T> rest = scratch.Matrix<T>(m, n);
+        new FiniteQt<T>(m, n, symbol.Scaled(-T.One, scratch)).CopySection(engine, 0, 0, rest);
+        rest.AddScaled(T.One, dense);
+        // The rounding errors of the matrix are all in the remainder, beside which they may not look small.
+        double allowed = Math.Max(budget * 3 / 4, 4 * Scalar.Epsilon * symbol.Norm);
+        FiniteQt<T> split = Corners(engine, rest, allowed, scratch) with { Symbol = symbol };
+        int rank = split.Top.Rank + split.Bottom.Rank;
+        if (4 * rank > Math.Min(m, n) && Math.Min(m, n) <= engine.Limits.MaxRank
+            && Corners(engine, dense, budget, scratch) is var plain
+            && Entries(plain) < Entries(split))
+        {
+            split = plain;
+        }
+        return split.Copy(into);
+    }
+
+    /// <summary>
+    /// A result within <paramref name="budget"/>: clipped, with its corners merged if they overlap, and split afresh if they
+    /// cancel its Toeplitz part, as they come to when a small matrix is powered. It may share its memory with A.
+    /// </summary>
+    public static FiniteQt<T> Tidied(Engine engine, FiniteQt<T> a, double budget, Workspace into)
+    {
+        using var scratch = Workspace.Open();
+        Limits limits = engine.Limits;
+        a = a.Clipped;
+        limits.RequireSymbolLength(a.Symbol.Length);
+        long shorter = Math.Min(a.Rows, a.Columns);
+        bool across = a.Top.U.Rows + (long)a.Top.V.Rows + a.Bottom.U.Rows + a.Bottom.V.Rows >= shorter;
+        bool small = shorter <= Math.Min(limits.MaxRank, MostResplit) && FiniteQt<T>.Fits(limits, a.Rows, a.Columns);
+        if (across && small && a.Symbol.Norm > Cancelling * a.NormEstimate(engine))
+            return Of(engine, a.Dense(engine, scratch), budget, into);
+        return a.CornersOverlap && Math.Max(a.Rows, a.Columns) <= limits.MaxSupport
+            ? new(a.Rows, a.Columns, a.Symbol, Compression<T>.Compress(engine, a.Corners(limits, scratch), budget, into))
+            : a;
+    }
+
+    /// <summary>
+    /// The same matrix to rounding, with a short symbol if its own is a band and two far ends, as that of a banded circulant is.
+    /// The ends are triangles in the other two corners, and join the correction.
+    /// </summary>
+    public static FiniteQt<T> Unwrapped(Engine engine, in FiniteQt<T> matrix, Workspace into)
+    {
+        FiniteQt<T> a = matrix.Clipped;
+        long shorter = Math.Min(a.Rows, a.Columns);
+        if (!a.IsCutOff || shorter <= FiniteForm<T>.Small || Math.Max(a.Rows, a.Columns) > engine.Limits.MaxSupport)
+            return matrix;
+        using var scratch = Workspace.Open();
+        (Symbol<T> symbol, int quarter) = (a.Symbol, (int)(shorter / 4));
+        var band = new Strip<T>(symbol.Entries, -symbol.Lower);
+        double noise = Scalar.Epsilon * symbol.Norm;
+        if (Size(band.Within(quarter - a.Rows, -quarter)) + Size(band.Within(quarter, a.Columns - quarter)) > noise)
+            return matrix;
+
+        using var sum = new FiniteSum<T>(engine, a.Rows, a.Columns, 4 * noise);
+        sum.Add(T.One, a with { Symbol = symbol.Band(Math.Min(symbol.Lower, quarter), Math.Min(symbol.Upper, quarter)) });
+        return sum.Add(T.One, FarEnd(symbol, a.Rows))
+            .Add(T.One, FarEnd(symbol.Reversed(scratch), a.Columns).Transposed).Apart(into);
+
+        static double Size(Strip<T> x) => Vectors<T>.Measure(x.Entries.Vector).Sum;
+
+        // The triangle in the bottom left corner is a Hankel matrix upside down.
+        Patch<T> FarEnd(in Symbol<T> side, long rows)
+        {
+            Mat<T> f = new Strip<T>(side.Entries, rows - 1 - side.Lower).Within(0, quarter - 1).FromTop(scratch);
+            LowRank<T> hankel = f.IsEmpty ? default : HankelFactors<T>.Of(engine, f, noise, scratch);
+            return new(new Strip<T>(hankel.U, 0).Flipped(rows, scratch), new(hankel.V, 0));
+        }
+    }
+
+    /// <summary>The same matrix with a zero symbol, exactly. The rank grows by its shorter side.</summary>
+    public static FiniteQt<T> Flattened(Engine engine, in FiniteQt<T> a, Workspace into)
+    {
+        if (a.Symbol.IsEmpty)
+            return a;
+        using var scratch = Workspace.Open();
+        var band = new FiniteQt<T>(a.Rows, Math.Min(a.Columns, a.Rows + a.Symbol.Upper), a.Symbol);
+        var terms = new Terms<T>(a.Top);
+        terms.Add(T.One, LowRank<T>.FromCorner(band.BandColumns(engine, scratch), scratch));
+        return a with { Symbol = default, Top = terms.Joined(into) };
+    }
+
+    public static double InfinityNorm(Mat<T> dense)
+    {
+        using var scratch = Workspace.Open();
+        Span<double> sums = scratch.Zeros<double>(dense.Rows, 1).Vector;
+        for (int j = 0; j < dense.Columns; j++)
+        {
+            ReadOnlySpan<T> column = dense.Column(j);
+            for (int i = 0; i < column.Length; i++)
+                sums[i] += Scalar.Abs(column[i]);
+        }
+        return Vectors<double>.LargestPart(sums);
+    }
+
+    private static Symbol<T> Middles(Mat<T> dense, Workspace into)
+    {
+        (int m, int n) = (dense.Rows, dense.Columns);
+        Mat<T> coefficients = into.Matrix<T>(m - 1 + n, 1);
+        for (int k = 1 - m; k < n; k++)
+        {
+            int i = (Math.Max(-k, 0) + Math.Min(m, n - k) - 1) / 2;
+            coefficients[k + m - 1, 0] = dense[i, i + k];
+        }
+        return new(coefficients, m - 1);
+    }
+
+    /// <summary>Two corners if the other two quarters are empty, and otherwise one.</summary>
+    private static FiniteQt<T> Corners(Engine engine, Mat<T> dense, double budget, Workspace into)
+    {
+        (int m, int n, int i, int j) = (dense.Rows, dense.Columns, dense.Rows / 2, dense.Columns / 2);
+        using var scratch = Workspace.Open();
+        using var sum = new FiniteSum<T>(engine, m, n, 1.5 * budget);
+        if (Math.Max(InfinityNorm(dense.Slice(0, j, i, n - j)), InfinityNorm(dense.Slice(i, 0, m - i, j))) > budget / 4)
+            return new(m, n, default, Compression<T>.Compress(engine, LowRank<T>.FromCorner(dense, scratch), budget / 2, into));
+        return sum
+            .Add(T.One, Patch<T>.TopLeft(LowRank<T>.FromCorner(dense.Slice(0, 0, i, j), scratch)))
+            .Add(T.One, Patch<T>.Ending(LowRank<T>.FromCorner(dense.Slice(i, j, m - i, n - j), scratch), m, n))
+            .Apart(into);
+    }
+
+    private static long Entries(in FiniteQt<T> a) =>
+        a.Symbol.Length + (long)a.Top.Rank * (a.Top.U.Rows + a.Top.V.Rows)
+            + (long)a.Bottom.Rank * (a.Bottom.U.Rows + a.Bottom.V.Rows);
+}

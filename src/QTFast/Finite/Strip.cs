@@ -1,0 +1,56 @@
+namespace QTFast.Finite;
+
+/// <summary>A very tall block that is zero but for the rows from <paramref name="Start"/> on that are stored.</summary>
+internal readonly record struct Strip<T>(Mat<T> Entries, long Start) where T : unmanaged, INumberBase<T>
+{
+    public long End => Start + Entries.Rows;
+
+    public bool IsEmpty => Entries.IsEmpty;
+
+    /// <summary>The strip that ends just above row <paramref name="end"/>.</summary>
+    public static Strip<T> Ending(Mat<T> block, long end) => new(block, end - block.Rows);
+
+    /// <summary>A view of the stored rows from <paramref name="start"/> up to <paramref name="end"/>.</summary>
+    public Strip<T> Within(long start, long end)
+    {
+        (start, end) = (Math.Max(start, Start), Math.Min(end, End));
+        return start < end && !IsEmpty ? new(Entries.SliceRows((int)(start - Start), (int)(end - start)), start) : default;
+    }
+
+    /// <summary>A view without the zero rows at either end.</summary>
+    public Strip<T> Tightened()
+    {
+        (int first, int end) = (Entries.Rows, 0);
+        for (int k = 0; k < Entries.Columns; k++)
+        {
+            ReadOnlySpan<T> column = Entries.Column(k);
+            first = column[..first].IndexOfAnyExcept(T.Zero) is >= 0 and var i ? i : first;
+            end += column[end..].LastIndexOfAnyExcept(T.Zero) + 1;
+        }
+        return Within(Start + first, Start + end);
+    }
+
+    /// <summary>The rows from 0 to the last that is stored.</summary>
+    public Mat<T> FromTop(Workspace into)
+    {
+        if (Start == 0)
+            return Entries;
+        Mat<T> all = into.Zeros<T>((int)End, Entries.Columns);
+        Entries.Span.CopyTo(all.SliceRows((int)Start, Entries.Rows));
+        return all;
+    }
+
+    /// <summary>The strip upside down, among so many <paramref name="rows"/>.</summary>
+    public Strip<T> Flipped(long rows, Workspace into)
+    {
+        Mat<T> flipped = into.Copy<T>(Entries);
+        for (int k = 0; k < flipped.Columns; k++)
+            flipped.Column(k).Reverse();
+        return new(flipped, rows - End);
+    }
+
+    /// <summary>Xᵀ Y; empty if the two share no row.</summary>
+    public Mat<T> Inner(Engine engine, in Strip<T> y, Workspace into) => Within(y.Start, y.End) is { IsEmpty: false } shared
+        ? engine.Inner(shared.Entries, y.Within(Start, End).Entries, into)
+        : default;
+}

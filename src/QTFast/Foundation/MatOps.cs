@@ -1,0 +1,149 @@
+namespace QTFast.Foundation;
+
+/// <summary>Arithmetic on blocks that stand for infinitely tall ones: the rows that are not stored are zero.</summary>
+internal static class MatOps
+{
+    /// <summary>op(A) op(B).</summary>
+    public static Mat<T> Product<T>(this Engine engine, Mat<T> a, Op opA, Mat<T> b, Op opB, Workspace into)
+        where T : unmanaged, INumberBase<T>
+    {
+        Mat<T> c = into.Matrix<T>(opA == Op.None ? a.Rows : a.Columns, opB == Op.None ? b.Columns : b.Rows);
+        engine.Dense<T>().Multiply(T.One, a, opA, b, opB, T.Zero, c);
+        return c;
+    }
+
+    /// <summary>A B.</summary>
+    public static Mat<T> Product<T>(this Engine engine, Mat<T> a, Mat<T> b, Workspace into)
+        where T : unmanaged, INumberBase<T> => engine.Product(a, Op.None, b, Op.None, into);
+
+    /// <summary>Aᵀ B, or Aᴴ B, for blocks of any heights.</summary>
+    public static Mat<T> Inner<T>(this Engine engine, Mat<T> a, Mat<T> b, Workspace into, Op op = Op.Transpose)
+        where T : unmanaged, INumberBase<T> => engine.Product(a.Top(b.Rows), op, b.Top(a.Rows), Op.None, into);
+
+    /// <summary>Y += α A B, for a Y at least as tall as A.</summary>
+    public static void AddProduct<T>(this Engine engine, T alpha, Mat<T> a, Mat<T> b, Mat<T> y)
+        where T : unmanaged, INumberBase<T> => engine.Dense<T>().Multiply(alpha, a, Op.None, b, Op.None, T.One, y.Top(a.Rows));
+
+    /// <summary>Y += α X, for a Y at least as tall as X.</summary>
+    public static void AddScaled<T>(this Mat<T> y, T alpha, Mat<T> x) where T : unmanaged, INumberBase<T>
+    {
+        for (int j = 0; j < x.Columns; j++)
+            Vectors<T>.AddScaled(alpha, x.Column(j), y.Column(j)[..x.Rows]);
+    }
+
+    /// <summary>α X + β Y. A block without columns counts as zero.</summary>
+    public static Mat<T> Combine<T>(T alpha, Mat<T> x, T beta, Mat<T> y, Workspace into) where T : unmanaged, INumberBase<T>
+    {
+        if (x.Rows < y.Rows)
+            return Combine(beta, y, alpha, x, into);
+        Mat<T> sum = into.Matrix<T>(x.Rows, x.Columns);
+        for (int j = 0; j < x.Columns; j++)
+        {
+            Vectors<T>.Scale(alpha, x.Column(j), sum.Column(j));
+            if (!y.IsEmpty)
+                Vectors<T>.AddScaled(beta, y.Column(j), sum.Column(j)[..y.Rows]);
+        }
+        return sum;
+    }
+
+    public static Mat<T> Scaled<T>(this Mat<T> x, T alpha, Workspace into) where T : unmanaged, INumberBase<T> =>
+        Combine(alpha, x, T.Zero, default, into);
+
+    /// <summary>The block itself if it has <paramref name="rows"/> rows or more, else a copy extended with zeros.</summary>
+    public static Mat<T> Padded<T>(this Mat<T> x, int rows, Workspace into) where T : unmanaged =>
+        x.Rows >= rows ? x : into.Copy<T>(x, rows);
+
+    public static Mat<T> Conjugated<T>(this Mat<T> x, Workspace into) where T : unmanaged, INumberBase<T>
+    {
+        if (!Scalar.IsComplex<T>())
+            return x;
+        Mat<T> result = into.Matrix<T>(x.Rows, x.Columns);
+        for (int j = 0; j < x.Columns; j++)
+            Vectors<T>.Conjugate(x.Column(j), result.Column(j));
+        return result;
+    }
+
+    public static Mat<T> Transposed<T>(this Mat<T> x, Workspace into) where T : unmanaged
+    {
+        Mat<T> result = into.Matrix<T>(x.Columns, x.Rows);
+        MatrixSpan<T> from = x, to = result;
+        for (int j = 0; j < x.Columns; j++)
+        {
+            for (int i = 0; i < x.Rows; i++)
+                to[j, i] = from[i, j];
+        }
+        return result;
+    }
+
+    /// <summary>The entries as another scalar type; a real one keeps the real parts.</summary>
+    public static Mat<TTo> Convert<T, TTo>(this Mat<T> x, Workspace into) where T : unmanaged where TTo : unmanaged
+    {
+        Mat<TTo> result = into.Matrix<TTo>(x.Rows, x.Columns);
+        for (int j = 0; j < x.Columns; j++)
+        {
+            Span<T> from = x.Column(j);
+            Span<TTo> to = result.Column(j);
+            for (int i = 0; i < from.Length; i++)
+                to[i] = Scalar.From<TTo>(Scalar.ToComplex(from[i]));
+        }
+        return result;
+    }
+
+    public static Mat<T> Identity<T>(int size, Workspace into) where T : unmanaged, INumberBase<T>
+    {
+        Mat<T> identity = into.Zeros<T>(size, size);
+        for (int i = 0; i < size; i++)
+            identity[i, i] = T.One;
+        return identity;
+    }
+
+    public static Norms Measure<T>(this Mat<T> x, int column) where T : unmanaged, INumberBase<T> =>
+        Vectors<T>.Measure(x.Column(column));
+
+    /// <summary>Fills <paramref name="sizes"/> with the norms of the columns, and returns it.</summary>
+    public static Mat<Norms> MeasureColumns<T>(this Mat<T> x, Mat<Norms> sizes) where T : unmanaged, INumberBase<T>
+    {
+        for (int j = 0; j < x.Columns; j++)
+            sizes[j, 0] = x.Measure(j);
+        return sizes;
+    }
+
+    public static Mat<Norms> MeasureColumns<T>(this Mat<T> x, Workspace into) where T : unmanaged, INumberBase<T> =>
+        x.MeasureColumns(into.Matrix<Norms>(x.Columns, 1));
+
+    public static double FrobeniusNorm<T>(this Mat<T> x) where T : unmanaged, INumberBase<T>
+    {
+        double squares = 0;
+        for (int j = 0; j < x.Columns; j++)
+            squares += x.Measure(j).Squares;
+        return Math.Sqrt(squares);
+    }
+
+    public static T Total<T>(ReadOnlySpan<T> x) where T : unmanaged, INumberBase<T>
+    {
+        T sum = T.Zero;
+        foreach (T entry in x)
+            sum += entry;
+        return sum;
+    }
+
+    /// <summary>Where the entry of largest modulus is; 0 for an empty vector.</summary>
+    public static int IndexOfLargest<T>(ReadOnlySpan<T> x) where T : unmanaged, INumberBase<T>
+    {
+        while (x.Length > 64)
+        {
+            // Halving by vector passes beats one scalar pass.
+            int half = x.Length / 2;
+            if (Vectors<T>.Measure(x[half..]).Largest > Vectors<T>.Measure(x[..half]).Largest)
+                return half + IndexOfLargest(x[half..]);
+            x = x[..half];
+        }
+        int best = 0;
+        for (int i = 1; i < x.Length; i++)
+        {
+            if (Scalar.AbsSquared(x[i]) > Scalar.AbsSquared(x[best]))
+                best = i;
+        }
+        return best;
+    }
+}
