@@ -42,7 +42,7 @@ internal static class AtomicFile
             return target.FullName;
         if (target.Exists)
             File.OpenHandle(target.FullName, FileMode.Open, FileAccess.Write, FileShare.ReadWrite).Dispose();
-        string temporary = Beside(target.FullName);
+        string temporary = TemporaryBeside(target.FullName);
         Create(path, temporary, null).Dispose();
         File.Delete(temporary);
         return target.FullName;
@@ -56,11 +56,12 @@ internal static class AtomicFile
             : Resolve(path);
     }
 
-    private static string Beside(string target) => Path.Join(Path.GetDirectoryName(target), $".qtfast-{Guid.NewGuid():N}.tmp");
+    private static string TemporaryBeside(string target) =>
+        Path.Join(Path.GetDirectoryName(target), $".qtfast-{Guid.NewGuid():N}.tmp");
 
     private static void Replace(string path, string target, UnixFileMode? mode, Action<Stream> write)
     {
-        string temporary = Beside(target);
+        string temporary = TemporaryBeside(target);
         FileStream stream = Create(path, temporary, mode);
         try
         {
@@ -69,7 +70,7 @@ internal static class AtomicFile
                 write(stream);
                 stream.Flush(flushToDisk: true);
 
-                // The umask has had its say in the mode that the file was created with.
+                // The umask may have removed some permissions when the file was created.
                 if (mode is { } kept && !OperatingSystem.IsWindows() && File.GetUnixFileMode(stream.SafeFileHandle) != kept)
                     File.SetUnixFileMode(stream.SafeFileHandle, kept);
             }
@@ -87,7 +88,7 @@ internal static class AtomicFile
         }
     }
 
-    /// <summary>Its failures name the file that the caller knows.</summary>
+    /// <summary>Creates the temporary file. A failure names <paramref name="path"/>, which the caller knows.</summary>
     private static FileStream Create(string path, string temporary, UnixFileMode? mode)
     {
         string? directory = Path.GetDirectoryName(temporary);
@@ -108,7 +109,7 @@ internal static class AtomicFile
         }
     }
 
-    /// <summary>.NET does not tell a file's type. A pipe cannot seek; a device has no length, and cannot be given one.</summary>
+    /// <summary>.NET hides a file's type, but a pipe cannot seek, and a device has length 0 and refuses truncation.</summary>
     private static bool IsRegular(FileStream stream)
     {
         try
@@ -146,6 +147,7 @@ internal static class AtomicFile
         }
         return resolved;
 
+        // Stacks the names along a path, and returns the directory that they start from.
         string Enter(string directory, string route)
         {
             string root = Path.GetPathRoot(route) ?? "";

@@ -1,14 +1,11 @@
 namespace QTFast.Files;
 
-/// <summary>A correction as a file gives it: two factors, or a dense corner.</summary>
-internal sealed record StoredCorrection(StoredArray Left, StoredArray Right, StoredArray Dense);
-
 /// <summary>The arrays of a file by key, and the rules by which they fit together. Both formats are read into this.</summary>
-internal sealed class Contents(Source source)
+internal sealed class Contents(InputFile input)
 {
     private readonly Dictionary<string, StoredArray> _arrays = [];
 
-    public Source Source => source;
+    public InputFile Input => input;
 
     public bool IsComplex => _arrays.Values.Any(array => array.IsComplex);
 
@@ -31,15 +28,16 @@ internal sealed class Contents(Source source)
     {
         if (!Has(Keys.Size))
         {
-            return new[] { Keys.W, Keys.Z, Keys.BottomCorrection }.FirstOrDefault(key => !this[key].IsEmpty) is { } key
-                ? throw source.Error(key, "only a finite matrix has a bottom corner, and \"size\" is missing")
-                : null;
+            string? bottomKey = Array.Find([Keys.W, Keys.Z, Keys.BottomCorrection], key => !this[key].IsEmpty);
+            return bottomKey is null
+                ? null
+                : throw input.Error(bottomKey, "only a finite matrix has a bottom corner, and \"size\" is missing");
         }
         if (!this[Keys.Limit].IsEmpty)
-            throw source.Error(Keys.Limit, "only an infinite matrix has a limit row, and \"size\" makes this one finite");
+            throw input.Error(Keys.Limit, "only an infinite matrix has a limit row, and \"size\" makes this one finite");
         StoredArray size = this[Keys.Size];
         if (size is not { Length: 2, IsComplex: false })
-            throw source.Error(Keys.Size, "expected two whole numbers, [rows, columns]");
+            throw input.Error(Keys.Size, "expected two whole numbers, [rows, columns]");
         return (Dimension(0), Dimension(1));
 
         long Dimension(int k)
@@ -48,43 +46,39 @@ internal sealed class Contents(Source source)
             long whole = size.Exact.Count > k ? long.CreateSaturating(size.Exact[k]) : long.CreateSaturating(rounded);
             return double.IsInteger(rounded) && whole is >= 1 and <= FiniteQtMatrix.MaxSize
                 ? whole
-                : throw source.Error(
+                : throw input.Error(
                     size.Place(Keys.Size, k),
                     Text.Of($"found {rounded}, but a size is a whole number from 1 to {FiniteQtMatrix.MaxSize}"));
         }
     }
 
     /// <summary>The first column and first row of the Toeplitz part.</summary>
-    public (StoredArray Column, StoredArray Row) Sides()
+    public (StoredArray Column, StoredArray Row) ToeplitzPart()
     {
-        (StoredArray column, StoredArray row) = (Vector(Keys.Column), Vector(Keys.Row));
-        if (column.IsEmpty != row.IsEmpty)
-        {
-            (string given, string missing) = row.IsEmpty ? (Keys.Column, Keys.Row) : (Keys.Row, Keys.Column);
-            throw source.Error(given, $"{Absence(missing)}; a Toeplitz part needs both, and both start with the diagonal");
-        }
+        StoredArray column = Vector(Keys.Column), row = Vector(Keys.Row);
+        RequireBothOrNeither(Keys.Column, Keys.Row, "a Toeplitz part needs both, and both start with the diagonal");
         if (!row.IsEmpty && column.First != row.First)
         {
-            throw source.Error(
-                "row[0]", $"column[0] is {Exact(column.First)} and row[0] is {Exact(row.First)}, but both are the diagonal");
+            throw input.Error(
+                "row[0]", $"column[0] is {InFull(column.First)} and row[0] is {InFull(row.First)}, but both are the diagonal");
         }
         return (column, row);
     }
 
     /// <summary>A flat list, or a matrix of one row or one column.</summary>
-    public StoredArray Vector(string key) => this[key] is var array && Math.Min(array.Rows, array.Columns) <= 1
-        ? array.AsColumn
-        : throw source.Error(key, $"expected a list of numbers, but this is {array.Shape}");
+    public StoredArray Vector(string key) => Math.Min(this[key].Rows, this[key].Columns) <= 1
+        ? this[key].AsColumn
+        : throw input.Error(key, $"expected a list of numbers, but this is {this[key].Shape}");
 
     /// <summary>One corner, which must fit in a finite matrix of the given size.</summary>
-    public StoredCorrection Correction(string leftKey, string rightKey, string denseKey, (long Rows, long Columns)? size)
+    public Corner CornerOf(string leftKey, string rightKey, string denseKey, (long Rows, long Columns)? size)
     {
         (StoredArray left, StoredArray right) = Factors(leftKey, rightKey);
         StoredArray dense = this[denseKey].IsEmpty ? StoredArray.Empty : this[denseKey];
         if (!dense.IsEmpty && !left.IsEmpty)
-            throw source.Error(denseKey, $"\"{leftKey}\" and \"{rightKey}\" give this corner too; keep only one form");
+            throw input.Error(denseKey, $"\"{leftKey}\" and \"{rightKey}\" give this corner too; keep only one form");
         if (dense is { IsFlat: true, Length: > 1 })
-            throw source.Error(denseKey, "a flat list may be a row or a column; write [[a, b]] or [[a], [b]]");
+            throw input.Error(denseKey, "a flat list may be a row or a column; write [[a, b]] or [[a], [b]]");
         if (size is (long rows, long columns))
         {
             RequireFit(leftKey, left.Rows, rows, "rows");
@@ -99,62 +93,70 @@ internal sealed class Contents(Source source)
     {
         foreach ((string key, StoredArray array) in _arrays)
         {
-            if (array.FirstComplex() is >= 0 and var offset)
+            int offset = array.Im.Span.IndexOfAnyExcept(0.0);
+            if (offset >= 0)
             {
-                throw source.Error(
+                throw input.Error(
                     array.Place(key, offset),
                     Text.Of($"the imaginary part is {array.Im.Span[offset]}, but a real matrix was asked for"));
             }
         }
     }
 
-    public static QtFileException NewerVersion(Source source, double version) => source.Error(
+    public static QtFileException NewerVersion(InputFile input, double version) => input.Error(
         Keys.Version,
         Text.Of($"this is a version {version} file, and this QTFast reads version {Keys.CurrentVersion}; use a newer QTFast"));
 
     private (StoredArray Left, StoredArray Right) Factors(string leftKey, string rightKey)
     {
-        (StoredArray left, StoredArray right) = (this[leftKey], this[rightKey]);
-        if (left.IsEmpty && right.IsEmpty)
+        RequireBothOrNeither(leftKey, rightKey, "a correction needs both factors");
+        StoredArray left = this[leftKey], right = this[rightKey];
+        if (left.IsEmpty)
             return (StoredArray.Empty, StoredArray.Empty);
-        if (left.IsEmpty || right.IsEmpty)
-        {
-            (string given, string missing) = right.IsEmpty ? (leftKey, rightKey) : (rightKey, leftKey);
-            throw source.Error(given, $"{Absence(missing)}; a correction needs both factors");
-        }
 
-        // Two flat lists are columns. As rows they would be a single entry, which nobody stores at a rank above 1.
-        return left.Columns == right.Columns ? (left, right)
-            : left.IsFlat && left.Length == right.Columns ? (left.AsRow, right)
-            : right.IsFlat && right.Length == left.Columns ? (left, right.AsRow)
-            : throw source.Error(
-                rightKey,
-                $"\"{leftKey}\" is {left.Shape} and \"{rightKey}\" is {right.Shape}, but they must have as many columns");
+        // A flat list is a column, unless only a row would match the other factor.
+        if (left.Columns == right.Columns)
+            return (left, right);
+        if (left.IsFlat && left.Length == right.Columns)
+            return (left.AsRow, right);
+        if (right.IsFlat && right.Length == left.Columns)
+            return (left, right.AsRow);
+        throw input.Error(
+            rightKey, $"\"{leftKey}\" is {left.Shape} and \"{rightKey}\" is {right.Shape}, but they must have as many columns");
     }
 
-    private string Absence(string key) => $"\"{key}\" is {(Has(key) ? "empty" : "missing")}";
+    private void RequireBothOrNeither(string first, string second, string rule)
+    {
+        (string given, string other) = this[first].IsEmpty ? (second, first) : (first, second);
+        if (!this[given].IsEmpty && this[other].IsEmpty)
+            throw input.Error(given, $"\"{other}\" is {(Has(other) ? "empty" : "missing")}; {rule}");
+    }
 
     private void RequireFit(string key, int reach, long size, string what)
     {
         if (reach > size)
-            throw source.Error(key, Text.Of($"this reaches over {reach} {what}, but the matrix has only {size}"));
+            throw input.Error(key, Text.Of($"this reaches over {reach} {what}, but the matrix has only {size}"));
     }
 
     private void RequireVersion(StoredArray array)
     {
         if (array is not { Length: 1, IsComplex: false } || array.First.Real < Keys.CurrentVersion)
-            throw source.Error(Keys.Version, Text.Of($"expected the number {Keys.CurrentVersion}"));
+            throw input.Error(Keys.Version, Text.Of($"expected the number {Keys.CurrentVersion}"));
         if (array.First.Real > Keys.CurrentVersion)
-            throw NewerVersion(source, array.First.Real);
+            throw NewerVersion(input, array.First.Real);
     }
 
     private void RequireFinite(string key, StoredArray array, ReadOnlySpan<double> parts)
     {
-        if (Finiteness.FirstBad(parts) is >= 0 and var offset)
-            throw source.Error(array.Place(key, offset), Text.Of($"found {parts[offset]}, but every entry must be finite"));
+        int offset = Finiteness.FirstBad(parts);
+        if (offset >= 0)
+            throw input.Error(array.Place(key, offset), Text.Of($"found {parts[offset]}, but every entry must be finite"));
     }
 
     /// <summary>Every digit, since two numbers that should be equal may differ in the last.</summary>
-    private static string Exact(Complex z) =>
+    private static string InFull(Complex z) =>
         z.Imaginary == 0 ? Text.Of($"{z.Real}") : Text.Of($"{z.Real}{(z.Imaginary < 0 ? '-' : '+')}{Math.Abs(z.Imaginary)}i");
+
+    /// <summary>The correction in one corner, as a file gives it: two factors, or a dense block.</summary>
+    public sealed record Corner(StoredArray Left, StoredArray Right, StoredArray Dense);
 }

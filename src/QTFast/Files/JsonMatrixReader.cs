@@ -1,53 +1,56 @@
 using System.Text.Json;
+using static QTFast.Files.InputFile;
 
 namespace QTFast.Files;
 
-/// <summary>Reads the arrays of a JSON file in one pass. Nothing recurses, so depth is refused where it starts.</summary>
+/// <summary>Reads the arrays of a JSON file in one pass. Nothing recurses, so deep nesting cannot overflow the stack.</summary>
 internal ref struct JsonMatrixReader
 {
+    private const int NoIndex = -1;
     private const string NotFinite = "every entry must be a finite number";
 
     private static readonly JsonReaderOptions s_lenient =
         new() { CommentHandling = JsonCommentHandling.Skip, AllowTrailingCommas = true };
 
     private readonly ReadOnlySpan<byte> _text;
-    private readonly Source _source;
+    private readonly InputFile _input;
     private Utf8JsonReader _json;
 
     // The array that is being read, under the key _key. _path adds ".re" or ".im" to it.
     private string _key = "", _path = "";
     private double[] _numbers = [];
-    private List<decimal>? _exact;
-    private int _count, _room;
+    private List<decimal>? _exactSize;
+    private int _count;
 
-    private JsonMatrixReader(ReadOnlySpan<byte> text, Source source)
+    private JsonMatrixReader(ReadOnlySpan<byte> text, InputFile input)
     {
         _text = text;
-        _source = source;
+        _input = input;
         _json = new(text, s_lenient);
     }
 
-    public static Contents Read(ArraySegment<byte> bytes, Source source)
+    public static Contents Read(ArraySegment<byte> bytes, InputFile input)
     {
         ReadOnlySpan<byte> text = JsonText.ToUtf8(bytes);
         if (JsonText.NextToken(text, 0, afterValue: false) == text.Length)
-            throw source.Error("the file is empty (the zero matrix is {})");
+            throw input.Error("the file is empty (the zero matrix is {})");
         try
         {
-            return new JsonMatrixReader(text, source).ReadObject();
+            return new JsonMatrixReader(text, input).ReadObject();
         }
         catch (QtFileException)
         {
             // A newer file may hold anything before its version, and that is then the cause to report.
-            if (new JsonMatrixReader(text, source).FindVersion() is > Keys.CurrentVersion and var version)
-                throw Contents.NewerVersion(source, version);
+            double version = new JsonMatrixReader(text, input).FindVersion();
+            if (version > Keys.CurrentVersion)
+                throw Contents.NewerVersion(input, version);
             throw;
         }
     }
 
     private Contents ReadObject()
     {
-        var contents = new Contents(_source);
+        var contents = new Contents(_input);
         if (Next() != JsonTokenType.StartObject)
             throw Error($"expected an object such as {{\"column\": [2, -1], \"row\": [2, -1]}}, but found {Found()}");
         while (Next() != JsonTokenType.EndObject)
@@ -61,7 +64,7 @@ internal ref struct JsonMatrixReader
         int end = JsonText.NextToken(_text, (int)_json.BytesConsumed, afterValue: false);
         return end == _text.Length
             ? contents
-            : throw Error(end, $"the matrix has ended, but {Source.Quote(JsonText.Excerpt(_text[end..]))} follows");
+            : throw Error(end, $"the matrix has ended, but {Quote(JsonText.Excerpt(_text[end..]))} follows");
     }
 
     private StoredArray ReadComplex()
@@ -72,7 +75,7 @@ internal ref struct JsonMatrixReader
         {
             string name = Name(), part = name.ToLowerInvariant();
             if (part is not ("re" or "im"))
-                throw Error($"unknown key {Source.Quote(name)} in \"{_key}\"; a complex array is {{\"re\": ..., \"im\": ...}}");
+                throw Error($"unknown key {Quote(name)} in \"{_key}\"; a complex array is {{\"re\": ..., \"im\": ...}}");
             ref StoredArray? array = ref part == "re" ? ref re : ref im;
             if (array is not null)
                 throw Error(Keys.Repeated($"{_key}.{part}"));
@@ -89,28 +92,30 @@ internal ref struct JsonMatrixReader
     /// <summary>A number, a list of numbers or a list of rows, which starts at the current token.</summary>
     private StoredArray ReadReal(string path)
     {
-        (_path, _numbers, _count, _room) = (path, [], 0, _source.Room(_key));
-        _exact = _key == Keys.Size ? [] : null;
+        _path = path;
+        _numbers = [];
+        _count = 0;
+        _exactSize = _key == Keys.Size ? [] : null;
         int rows = 0, columns = 1;
-        bool isFlat = true;
         if (_json.TokenType != JsonTokenType.StartArray)
-            Append(-1, -1);
+            Append(NoIndex, NoIndex);
         else if (Next() != JsonTokenType.StartArray)
-            ReadList(-1);
+            ReadList(NoIndex);
         else
         {
-            for (isFlat = false; _json.TokenType != JsonTokenType.EndArray; rows++, Next())
-                columns = ReadRow(rows, columns);
+            for (; _json.TokenType != JsonTokenType.EndArray; Next())
+                columns = ReadRow(rows++, columns);
         }
-        _source.Admit(_key, _count);
-        return new(_numbers.AsMemory(0, _count), isFlat ? _count : rows, columns, isFlat) { Exact = _exact ?? [] };
+        bool isFlat = rows == 0;
+        _input.Reserve(_key, _count);
+        return new(_numbers.AsMemory(0, _count), isFlat ? _count : rows, columns, isFlat) { Exact = _exactSize ?? [] };
     }
 
     private int ReadRow(int row, int columns)
     {
         int start = (int)_json.TokenStartIndex;
         if (_json.TokenType != JsonTokenType.StartArray)
-            throw Error($"{Entry(row, -1)} is {Found()}, but the rows before it are lists");
+            throw Error($"{Entry(row, NoIndex)} is {Found()}, but the rows before it are lists");
         Next();
         int length = ReadList(row);
         return row == 0 || length == columns
@@ -134,14 +139,15 @@ internal ref struct JsonMatrixReader
             throw NotANumber(Entry(row, index));
         if (_count == _numbers.Length)
         {
-            // With no room left, one more entry is past a limit, and this names it.
-            if (_count >= _room)
-                _source.Admit(_key, _count + 1);
-            Array.Resize(ref _numbers, (int)Math.Min(Math.Max(16, 2L * _count), _room));
+            // With no room left, one more entry is past a limit, and counting it throws with that limit's name.
+            int room = _input.EntriesLeft(_key);
+            if (_count >= room)
+                _input.Reserve(_key, _count + 1);
+            Array.Resize(ref _numbers, Math.Min(2 * _count + 1, room));
         }
         _numbers[_count++] = number;
-        if (_exact is { Count: < 2 })
-            _exact.Add(_json.TryGetDecimal(out decimal exact) ? exact : decimal.MaxValue);
+        if (_exactSize is { Count: < 2 })
+            _exactSize.Add(_json.TryGetDecimal(out decimal exact) ? exact : decimal.MaxValue);
     }
 
     private bool IsNumber(out double number)
@@ -150,22 +156,22 @@ internal ref struct JsonMatrixReader
         return _json.TokenType == JsonTokenType.Number && _json.TryGetDouble(out number) && double.IsFinite(number);
     }
 
-    /// <summary>The number under the top-level key "version", if the text is sound up to there.</summary>
-    private double? FindVersion()
+    /// <summary>The number under the top-level key "version", if the text is sound up to there; otherwise 0.</summary>
+    private double FindVersion()
     {
         try
         {
             while (_json.Read())
             {
                 if (_json is { TokenType: JsonTokenType.PropertyName, CurrentDepth: 1 } && Keys.Find(Name()) == Keys.Version)
-                    return _json.Read() && IsNumber(out double version) ? version : null;
+                    return _json.Read() && IsNumber(out double version) ? version : 0;
             }
         }
         catch (JsonException)
         {
             // The first pass has the better message.
         }
-        return null;
+        return 0;
     }
 
     private JsonTokenType Next()
@@ -186,7 +192,7 @@ internal ref struct JsonMatrixReader
     {
         try
         {
-            if (_json.ValueIsEscaped && _json.ValueSpan.Length <= 4 * Source.QuotedLength)
+            if (_json.ValueIsEscaped && _json.ValueSpan.Length <= JsonText.MostBytesInCharacter * InputFile.QuotedLength)
                 return _json.GetString()!;
         }
         catch (InvalidOperationException)
@@ -197,14 +203,14 @@ internal ref struct JsonMatrixReader
     }
 
     private readonly string Entry(int row, int index) =>
-        _path + (row < 0 ? "" : Text.Of($"[{row}]")) + (index < 0 ? "" : Text.Of($"[{index}]"));
+        _path + (row == NoIndex ? "" : Text.Of($"[{row}]")) + (index == NoIndex ? "" : Text.Of($"[{index}]"));
 
     private readonly string Found() => _json.TokenType switch
     {
         JsonTokenType.StartArray => "a list",
         JsonTokenType.StartObject => "an object",
-        JsonTokenType.String => $"the text {Source.Quote(JsonText.Excerpt(_json.ValueSpan))}",
-        JsonTokenType.Number => $"the number {Source.Quote(JsonText.Excerpt(_json.ValueSpan))}",
+        JsonTokenType.String => $"the text {Quote(JsonText.Excerpt(_json.ValueSpan))}",
+        JsonTokenType.Number => $"the number {Quote(JsonText.Excerpt(_json.ValueSpan))}",
         _ => JsonText.Excerpt(_json.ValueSpan),
     };
 
@@ -222,17 +228,20 @@ internal ref struct JsonMatrixReader
         bool afterValue = last is JsonTokenType.Number or JsonTokenType.EndArray or JsonTokenType.EndObject;
         int start = JsonText.NextToken(_text, offset, afterValue);
         string excerpt = JsonText.Excerpt(_text[start..]), word = excerpt.TrimStart('-', '+');
-        string cause = start == _text.Length || (last != JsonTokenType.None && _text[start..].IndexOf((byte)'}') < 0)
-            ? "the file ends before the matrix does"
-            : last == JsonTokenType.None ? $"this is neither JSON nor a .npz archive: it starts with {Source.Quote(excerpt)}"
-            : word.StartsWith("nan", StringComparison.OrdinalIgnoreCase) ? $"found NaN in \"{_key}\", but {NotFinite}"
-            : word.StartsWith("inf", StringComparison.OrdinalIgnoreCase) ? $"found infinity in \"{_key}\", but {NotFinite}"
-            : $"not valid JSON at {Source.Quote(excerpt)}; check the commas and double quotes, and write numbers like -0.5";
+        bool isClosed = _text[start..].Contains((byte)'}');
+        string cause = last switch
+        {
+            JsonTokenType.None => $"this is neither JSON nor a .npz archive: it starts with {Quote(excerpt)}",
+            _ when !isClosed => "the file ends before the matrix does",
+            _ when word.StartsWith("nan", StringComparison.OrdinalIgnoreCase) => $"found NaN in \"{_key}\", but {NotFinite}",
+            _ when word.StartsWith("inf", StringComparison.OrdinalIgnoreCase) => $"found infinity in \"{_key}\", but {NotFinite}",
+            _ => $"not valid JSON at {Quote(excerpt)}; check the commas and double quotes, and write numbers like -0.5",
+        };
         return Error(start, cause, exception);
     }
 
     private readonly QtFileException Error(string cause) => Error((int)_json.TokenStartIndex, cause);
 
     private readonly QtFileException Error(int offset, string cause, Exception? inner = null) =>
-        _source.Error(JsonText.Place(_text, offset), cause, inner);
+        _input.Error(JsonText.Place(_text, offset), cause, inner);
 }

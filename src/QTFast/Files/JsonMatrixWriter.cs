@@ -1,103 +1,76 @@
-using System.Buffers;
-using System.Text;
-using System.Text.Json;
+using System.Diagnostics.CodeAnalysis;
+using System.Globalization;
 
 namespace QTFast.Files;
 
-/// <summary>
-/// Writes JSON with one list of numbers on each line. <see cref="Utf8JsonWriter"/> writes the lists; the frame around them is
-/// written here, since it would put every number on a line of its own, or all on one.
-/// </summary>
-internal sealed class JsonMatrixWriter(Stream stream) : IMatrixWriter
+/// <summary>Writes JSON with one list of numbers on each line, a layout that System.Text.Json does not offer.</summary>
+[SuppressMessage("Design", "CA1001", Justification = "The text writer holds only a buffer; the stream is the caller's.")]
+internal sealed class JsonMatrixWriter(Stream stream) : MatrixWriter
 {
-    private const int PieceBytes = 1 << 16;
+    private const int BufferLength = 1 << 14, LongestNumber = 32;
 
-    private readonly ArrayBufferWriter<byte> _buffer = new();
-    private string _beforeKey = "{";
+    private readonly StreamWriter _text = new(stream, bufferSize: BufferLength, leaveOpen: true);
+    private char _beforeKey = '{';
 
-    public void Integers(string key, params ReadOnlySpan<long> values)
+    public override void Integers(string key, params long[] values)
     {
-        string list = string.Join(',', values.ToArray().Select(value => Text.Of($"{value}")));
-        Key(key);
-        Put(values.Length == 1 ? list : $"[{list}]");
+        string list = string.Join(',', values.Select(value => Text.Of($"{value}")));
+        WriteKey(key);
+        _text.Write(values.Length == 1 ? list : $"[{list}]");
     }
 
-    public void Array<T>(string key, ReadOnlyMatrixSpan<T> entries, bool isFlat) where T : unmanaged
+    public override void Finish()
     {
-        Key(key);
+        _text.Write("\n}\n");
+        _text.Flush();
+    }
+
+    protected override void Write<T>(string key, ReadOnlyMatrixSpan<T> entries, bool isFlat)
+    {
+        WriteKey(key);
         if (!Scalar.IsComplex<T>())
         {
-            Part(entries, isFlat, imaginary: false, "\n  ");
+            WriteArray(entries, isFlat, Scalar.Real, "\n  ");
             return;
         }
-        Put("{\n    \"re\": ");
-        Part(entries, isFlat, imaginary: false, "\n    ");
-        Put(",\n    \"im\": ");
-        Part(entries, isFlat, imaginary: true, "\n    ");
-        Put("\n  }");
+        _text.Write("{\n    \"re\": ");
+        WriteArray(entries, isFlat, Scalar.Real, "\n    ");
+        _text.Write(",\n    \"im\": ");
+        WriteArray(entries, isFlat, Scalar.Imaginary, "\n    ");
+        _text.Write("\n  }");
     }
 
-    public void Finish()
+    /// <summary>The real or the imaginary parts, as a flat list or a list of rows.</summary>
+    private void WriteArray<T>(ReadOnlyMatrixSpan<T> entries, bool isFlat, Func<T, double> part, string newLine)
+        where T : unmanaged
     {
-        Put("\n}\n");
-        Drain();
-    }
-
-    private void Part<T>(ReadOnlyMatrixSpan<T> entries, bool isFlat, bool imaginary, string newLine) where T : unmanaged
-    {
-        using var json = new Utf8JsonWriter(_buffer);
-        if (isFlat)
-        {
-            List(json, entries, imaginary);
-            return;
-        }
-        string beforeRow = newLine + "  ";
+        string startOfRow = isFlat ? "" : newLine + "  [", endOfRow = isFlat ? "" : "]";
         for (int i = 0; i < entries.Rows; i++)
         {
-            Put(i == 0 ? "[" : ",");
-            Put(beforeRow);
-            List(json, entries.SliceRows(i, 1), imaginary);
-        }
-        Put(newLine + "]");
-    }
-
-    /// <summary>One row or one column.</summary>
-    private void List<T>(Utf8JsonWriter json, ReadOnlyMatrixSpan<T> line, bool imaginary) where T : unmanaged
-    {
-        json.WriteStartArray();
-        for (int j = 0; j < line.Columns; j++)
-        {
-            foreach (T entry in line.Column(j))
+            _text.Write(i == 0 ? '[' : ',');
+            _text.Write(startOfRow);
+            for (int j = 0; j < entries.Columns; j++)
             {
-                // Python reads -0 as an integer, which has no sign.
-                double number = imaginary ? Scalar.Imaginary(entry) : Scalar.Real(entry);
-                if (number == 0 && double.IsNegative(number))
-                    json.WriteRawValue("-0.0"u8, skipInputValidation: true);
-                else
-                    json.WriteNumberValue(number);
-                if (_buffer.WrittenCount >= PieceBytes)
-                {
-                    json.Flush();
-                    Drain();
-                }
+                if (j > 0)
+                    _text.Write(',');
+                WriteNumber(part(entries[i, j]));
             }
+            _text.Write(endOfRow);
         }
-        json.WriteEndArray();
-        json.Flush();
-        json.Reset();
+        _text.Write(isFlat ? "]" : newLine + "]");
     }
 
-    private void Key(string key)
+    /// <summary>The fewest digits that read back exactly. Python would read -0 as an integer, and lose its sign.</summary>
+    private void WriteNumber(double number)
     {
-        Put($"{_beforeKey}\n  \"{key}\": ");
-        _beforeKey = ",";
+        Span<char> digits = stackalloc char[LongestNumber];
+        number.TryFormat(digits, out int length, provider: CultureInfo.InvariantCulture);
+        _text.Write(digits[..length] is "-0" ? "-0.0" : digits[..length]);
     }
 
-    private void Put(string text) => Encoding.UTF8.GetBytes(text, _buffer);
-
-    private void Drain()
+    private void WriteKey(string key)
     {
-        stream.Write(_buffer.WrittenSpan);
-        _buffer.ResetWrittenCount();
+        _text.Write($"{_beforeKey}\n  \"{key}\": ");
+        _beforeKey = ',';
     }
 }

@@ -5,6 +5,8 @@ namespace QTFast.Files;
 /// <summary>The text of a JSON file: its encoding, and places in it as an editor shows them.</summary>
 internal static class JsonText
 {
+    public const int MostBytesInCharacter = 4;
+
     /// <summary>The text as UTF-8 without a byte-order mark.</summary>
     public static ReadOnlySpan<byte> ToUtf8(ArraySegment<byte> bytes)
     {
@@ -38,10 +40,11 @@ internal static class JsonText
         for (ReadOnlySpan<byte> rest = text[offset..]; ;)
         {
             rest = rest.TrimStart(" \t\r\n"u8);
+            int commentLength = rest.StartsWith("/*"u8) ? rest[2..].IndexOf("*/"u8) : -1;
             if (rest.StartsWith("//"u8))
-                rest = rest.IndexOfAny("\r\n"u8) is >= 0 and var end ? rest[end..] : [];
-            else if (rest.StartsWith("/*"u8) && rest[2..].IndexOf("*/"u8) is >= 0 and var close)
-                rest = rest[(close + 4)..];
+                rest = rest[FirstLine(rest).Length..];
+            else if (commentLength >= 0)
+                rest = rest[(commentLength + "/**/".Length)..];
             else if (afterValue && rest.StartsWith((byte)','))
             {
                 rest = rest[1..];
@@ -53,10 +56,13 @@ internal static class JsonText
     }
 
     /// <summary>The start of some text, up to the end of its line: a little more than a message will quote.</summary>
-    public static string Excerpt(ReadOnlySpan<byte> text)
+    public static string Excerpt(ReadOnlySpan<byte> text) =>
+        Encoding.UTF8.GetString(FirstLine(text[..Math.Min(text.Length, MostBytesInCharacter * (InputFile.QuotedLength + 1))]));
+
+    private static ReadOnlySpan<byte> FirstLine(ReadOnlySpan<byte> text)
     {
-        text = text[..Math.Min(text.Length, 4 * Source.QuotedLength + 4)];
-        return Encoding.UTF8.GetString(text.IndexOfAny("\r\n"u8) is >= 0 and var end ? text[..end] : text);
+        int end = text.IndexOfAny("\r\n"u8);
+        return end < 0 ? text : text[..end];
     }
 
     /// <summary>Goes piece by piece, so that a large file is never held as UTF-16 as well.</summary>

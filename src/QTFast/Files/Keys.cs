@@ -16,7 +16,7 @@ internal static class Keys
         name.Equals(key, StringComparison.OrdinalIgnoreCase)
         || name.Equals(key.Replace("_", ""), StringComparison.OrdinalIgnoreCase));
 
-    public static string Unknown(string name) => $"unknown key {Source.Quote(name)}; the keys are {string.Join(", ", All)}";
+    public static string Unknown(string name) => $"unknown key {InputFile.Quote(name)}; the keys are {string.Join(", ", All)}";
 
     public static string Repeated(string key) => $"the key \"{key}\" is given twice";
 }

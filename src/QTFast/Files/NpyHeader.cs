@@ -19,7 +19,7 @@ internal sealed partial record NpyHeader(string Type, bool ByColumn, long[] Shap
     public static NpyHeader? Parse(string text)
     {
         GroupCollection groups = Dictionary().Match(text).Groups;
-        (Group type, Group order, Group shape) = (groups["type"], groups["order"], groups["shape"]);
+        Group type = groups["type"], order = groups["order"], shape = groups["shape"];
         if (type.Captures.Count != 1 || order.Captures.Count != 1 || shape.Captures.Count != 1)
             return null;
         long[] sizes = [.. groups["size"].Captures.Select(size => long.Parse(size.Value, CultureInfo.InvariantCulture))];

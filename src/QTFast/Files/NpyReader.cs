@@ -2,24 +2,25 @@ using System.Buffers.Binary;
 using System.IO.Compression;
 using System.Runtime.InteropServices;
 using System.Text;
+using static QTFast.Files.InputFile;
 
 namespace QTFast.Files;
 
-/// <summary>Reads one array of a .npz archive. Its shape is held to the limits and its size before memory is taken.</summary>
-internal sealed class NpyReader(ZipArchiveEntry entry, Stream stream, string key, Source source)
+/// <summary>Reads one array of a .npz archive. Its shape is checked against the limits before memory is taken.</summary>
+internal sealed class NpyReader(ZipArchiveEntry entry, Stream stream, string key, InputFile input)
 {
     private const int PieceBytes = 1 << 16;
 
     private uint _checksum;
     private long _position;
 
-    /// <summary>Widens numbers in this machine's byte order. Complex ones alternate between the two outputs.</summary>
-    private delegate void Widening(ReadOnlySpan<byte> bytes, Span<double> re, Span<double> im);
+    /// <summary>Converts one part, real (0) or imaginary (1), of each entry. The bytes are in this machine's order.</summary>
+    private delegate void Widening(ReadOnlySpan<byte> bytes, int part, int parts, Span<double> result);
 
     public StoredArray Read()
     {
         NpyHeader header = ReadHeader();
-        (int partBytes, int parts, Widening widen) = NumbersOf(header.Type);
+        (int partBytes, int parts, Widening widen) = Dtype(header.Type);
         (long rows, long columns) = header.Shape switch
         {
             [] => (1, 1),
@@ -28,7 +29,7 @@ internal sealed class NpyReader(ZipArchiveEntry entry, Stream stream, string key
             _ => throw Error(Text.Of($"the array has {header.Shape.Length} dimensions, but at most 2 are expected")),
         };
         double entries = (double)rows * columns;
-        source.Admit(key, entries, parts);
+        input.Reserve(key, entries, parts);
         int count = (int)entries, entryBytes = parts * partBytes;
         long needed = (long)count * entryBytes, present = entry.Length - _position;
         if (needed != present)
@@ -43,12 +44,15 @@ internal sealed class NpyReader(ZipArchiveEntry entry, Stream stream, string key
             Span<byte> piece = Fill(buffer.AsSpan(0, next * entryBytes));
             if (header.Type[0] == (BitConverter.IsLittleEndian ? '>' : '<'))
                 SwapBytes(piece, partBytes);
-            widen(piece, re.AsSpan(done), parts == 2 ? im.AsSpan(done) : default);
+            for (int part = 0; part < parts; part++)
+                widen(piece, part, parts, (part == 0 ? re : im).AsSpan(done, next));
         }
         if (_checksum != entry.Crc32)
             throw Error("the file is damaged: the checksum does not match");
         if (count == 0)
             return StoredArray.Empty;
+
+        // A size may be too large for a double to hold exactly.
         bool isLongSize = key == Keys.Size && count == 2 && header.Type is [.., 'i' or 'u', '8'];
         return new(re, (int)rows, (int)columns, IsFlat: header.Shape.Length < 2)
         {
@@ -60,6 +64,7 @@ internal sealed class NpyReader(ZipArchiveEntry entry, Stream stream, string key
 
     private NpyHeader ReadHeader()
     {
+        // The magic string, two bytes of version, and the header's length: in two bytes for version 1, and four after it.
         Span<byte> start = Fill(new byte[8]), size = new byte[4];
         if (!start.StartsWith(NpyHeader.Magic))
             throw Error("this is not a .npy array");
@@ -70,10 +75,10 @@ internal sealed class NpyReader(ZipArchiveEntry entry, Stream stream, string key
         if (length > NpyHeader.Longest)
             throw Error(Text.Of($"the header has {length} bytes, but that of a plain array has at most {NpyHeader.Longest}"));
         string text = Encoding.UTF8.GetString(Fill(new byte[length]));
-        return NpyHeader.Parse(text) ?? throw Error($"the header {Source.Quote(text)} is not that of a plain array of numbers");
+        return NpyHeader.Parse(text) ?? throw Error($"the header {Quote(text)} is not that of a plain array of numbers");
     }
 
-    private (int PartBytes, int Parts, Widening Widen) NumbersOf(string type) => type.TrimStart('<', '>', '|', '=') switch
+    private (int PartBytes, int Parts, Widening Widen) Dtype(string type) => type.TrimStart('<', '>', '|', '=') switch
     {
         "b1" => (1, 1, WidenBooleans),
         "i1" => (1, 1, Widen<sbyte>),
@@ -90,27 +95,21 @@ internal sealed class NpyReader(ZipArchiveEntry entry, Stream stream, string key
         "c8" => (4, 2, Widen<float>),
         "c16" => (8, 2, Widen<double>),
         ['O', ..] => throw Error("the array holds pickled Python objects, which are never loaded (is it None, or ragged?)"),
-        _ => throw Error($"the dtype {Source.Quote(type)} is not read; convert the array with astype(float) or astype(complex)"),
+        _ => throw Error($"the dtype {Quote(type)} is not read; convert the array with astype(float) or astype(complex)"),
     };
 
-    private static void Widen<TPart>(ReadOnlySpan<byte> bytes, Span<double> re, Span<double> im)
+    private static void Widen<TPart>(ReadOnlySpan<byte> bytes, int part, int parts, Span<double> result)
         where TPart : unmanaged, INumberBase<TPart>
     {
-        ReadOnlySpan<TPart> parts = MemoryMarshal.Cast<byte, TPart>(bytes);
-        if (im.IsEmpty)
-        {
-            for (int i = 0; i < parts.Length; i++)
-                re[i] = double.CreateTruncating(parts[i]);
-            return;
-        }
-        for (int i = 0; i < parts.Length / 2; i++)
-            (re[i], im[i]) = (double.CreateTruncating(parts[2 * i]), double.CreateTruncating(parts[2 * i + 1]));
+        ReadOnlySpan<TPart> numbers = MemoryMarshal.Cast<byte, TPart>(bytes);
+        for (int i = 0; i < result.Length; i++)
+            result[i] = double.CreateTruncating(numbers[i * parts + part]);
     }
 
-    private static void WidenBooleans(ReadOnlySpan<byte> bytes, Span<double> re, Span<double> _)
+    private static void WidenBooleans(ReadOnlySpan<byte> bytes, int part, int parts, Span<double> result)
     {
-        for (int i = 0; i < bytes.Length; i++)
-            re[i] = bytes[i] == 0 ? 0 : 1;
+        for (int i = 0; i < result.Length; i++)
+            result[i] = bytes[i] == 0 ? 0 : 1;
     }
 
     private static void SwapBytes(Span<byte> bytes, int partBytes)
@@ -128,5 +127,5 @@ internal sealed class NpyReader(ZipArchiveEntry entry, Stream stream, string key
         return bytes;
     }
 
-    private QtFileException Error(string cause) => source.Error(key, cause);
+    private QtFileException Error(string cause) => input.Error(key, cause);
 }

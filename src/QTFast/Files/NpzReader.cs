@@ -5,29 +5,30 @@ namespace QTFast.Files;
 /// <summary>Reads a zip archive of .npy arrays, one for each key.</summary>
 internal static class NpzReader
 {
-    private const string Extension = ".npy";
-
     public static bool Recognises(ReadOnlySpan<byte> bytes) => bytes.StartsWith("PK"u8);
 
-    public static Contents Read(ArraySegment<byte> bytes, Source source)
+    public static Contents Read(ArraySegment<byte> bytes, InputFile input)
     {
-        var contents = new Contents(source);
+        var contents = new Contents(input);
         string place = "zip directory";
         try
         {
-            using var stream = new RationedStream(bytes, source);
+            using var stream = new BoundedStream(bytes, input);
             using var archive = new ZipArchive(stream, ZipArchiveMode.Read);
+
+            // The version goes first, since a newer file may have keys that this reader does not know.
             ZipArchiveEntry[] entries = [.. archive.Entries.OrderBy(entry => Keys.Find(NameOf(entry)) != Keys.Version)];
-            stream.Ration = long.MaxValue;
+            stream.BytesLeft = long.MaxValue;
             foreach (ZipArchiveEntry entry in entries)
             {
-                string key = place = Keys.Find(NameOf(entry)) ?? throw source.Error(Keys.Unknown(NameOf(entry)));
+                string key = Keys.Find(NameOf(entry)) ?? throw input.Error(Keys.Unknown(NameOf(entry)));
+                place = key;
                 if (contents.Has(key))
-                    throw source.Error(Keys.Repeated(key));
+                    throw input.Error(Keys.Repeated(key));
                 if (entry.IsEncrypted)
-                    throw source.Error(key, "the array is encrypted");
+                    throw input.Error(key, "the array is encrypted");
                 using Stream array = entry.Open();
-                contents.Add(key, new NpyReader(entry, array, key, source).Read());
+                contents.Add(key, new NpyReader(entry, array, key, input).Read());
             }
             return contents;
         }
@@ -35,29 +36,29 @@ internal static class NpzReader
             when (exception is InvalidDataException or ArgumentOutOfRangeException or (IOException and not QtFileException))
         {
             // The bytes are in memory, so a failed read or seek comes from the archive's own offsets.
-            throw source.Error(place, "the archive is damaged, cut short, or packed by a method other than deflate", exception);
+            throw input.Error(place, "the archive is damaged, cut short, or packed by a method other than deflate", exception);
         }
     }
 
     private static string NameOf(ZipArchiveEntry entry) =>
-        entry.FullName.EndsWith(Extension, StringComparison.OrdinalIgnoreCase)
-            ? entry.FullName[..^Extension.Length]
-            : entry.FullName;
+        entry.FullName.EndsWith(".npy", StringComparison.OrdinalIgnoreCase) ? entry.FullName[..^".npy".Length] : entry.FullName;
 
     /// <summary>
     /// Bounds the bytes that are read. <see cref="ZipArchive"/> makes an object for each directory record before it shows any,
     /// and millions of them would fill the heap.
     /// </summary>
-    private sealed class RationedStream(ArraySegment<byte> bytes, Source source)
+    private sealed class BoundedStream(ArraySegment<byte> bytes, InputFile input)
         : MemoryStream(bytes.Array!, bytes.Offset, bytes.Count, false)
     {
-        public long Ration { get; set; } = 1 << 20;
+        /// <summary>At first, far more than the directory of a matrix file needs.</summary>
+        public long BytesLeft { get; set; } = 1 << 20;
 
         // In a derived class, MemoryStream's other block reads come here.
         public override int Read(byte[] buffer, int offset, int count)
         {
             int read = base.Read(buffer, offset, count);
-            return (Ration -= read) >= 0 ? read : throw source.Error("zip directory", "it has far more entries than keys");
+            BytesLeft -= read;
+            return BytesLeft >= 0 ? read : throw input.Error("zip directory", "it has far more entries than keys");
         }
     }
 }

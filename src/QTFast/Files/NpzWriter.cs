@@ -6,29 +6,29 @@ namespace QTFast.Files;
 
 /// <summary>Writes arrays as they lie in memory, without compression, which is slow and gains little on doubles.</summary>
 [SuppressMessage("Design", "CA1001", Justification = "Disposing of the archive would complete it, which only Finish may do.")]
-internal sealed class NpzWriter(Stream stream) : IMatrixWriter
+internal sealed class NpzWriter(Stream stream) : MatrixWriter
 {
     private static readonly string s_order = BitConverter.IsLittleEndian ? "<" : ">";
 
     private readonly ZipArchive _archive = new(stream, ZipArchiveMode.Create, leaveOpen: true);
 
-    public void Integers(string key, params ReadOnlySpan<long> values)
+    public override void Integers(string key, params long[] values)
     {
-        using Stream array = Start(key, new(s_order + "i8", ByColumn: false, values.Length == 1 ? [] : [values.Length]));
-        array.Write(MemoryMarshal.AsBytes(values));
+        using Stream array = Open(key, new(s_order + "i8", ByColumn: false, values.Length == 1 ? [] : [values.Length]));
+        array.Write(MemoryMarshal.AsBytes(values.AsSpan()));
     }
 
-    public void Array<T>(string key, ReadOnlyMatrixSpan<T> entries, bool isFlat) where T : unmanaged
+    protected override void Write<T>(string key, ReadOnlyMatrixSpan<T> entries, bool isFlat)
     {
         string type = s_order + (Scalar.IsComplex<T>() ? "c16" : "f8");
-        using Stream array = Start(key, new(type, ByColumn: !isFlat, isFlat ? [entries.Rows] : [entries.Rows, entries.Columns]));
+        using Stream array = Open(key, new(type, ByColumn: !isFlat, isFlat ? [entries.Rows] : [entries.Rows, entries.Columns]));
         for (int j = 0; j < entries.Columns; j++)
             array.Write(MemoryMarshal.AsBytes(entries.Column(j)));
     }
 
-    public void Finish() => _archive.Dispose();
+    public override void Finish() => _archive.Dispose();
 
-    private Stream Start(string key, NpyHeader header)
+    private Stream Open(string key, NpyHeader header)
     {
         // With a fixed date, one matrix always gives the same bytes.
         ZipArchiveEntry entry = _archive.CreateEntry(key + ".npy", CompressionLevel.NoCompression);

@@ -16,13 +16,12 @@ public static class QtFile
     public static StoredMatrix Read(string path, QtContext? context = null)
     {
         ArgumentException.ThrowIfNullOrEmpty(path);
-        context ??= QtContext.Default;
-        var source = new Source(path, context.Limits);
+        var input = new InputFile(path, context ?? QtContext.Default);
         if (Directory.Exists(path))
-            throw source.Error("this is a directory, not a matrix file");
+            throw input.Error("this is a directory, not a matrix file");
         using var stream = new FileStream(
             path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
-        return Read(stream, source, context);
+        return Parse(stream, input);
     }
 
     /// <summary>Reads and checks a stream from its position to its end.</summary>
@@ -33,8 +32,7 @@ public static class QtFile
     public static StoredMatrix Read(Stream stream, QtContext? context = null)
     {
         ArgumentNullException.ThrowIfNull(stream);
-        context ??= QtContext.Default;
-        return Read(stream, new(stream is FileStream file ? file.Name : "The stream", context.Limits), context);
+        return Parse(stream, new(stream is FileStream file ? file.Name : "The stream", context ?? QtContext.Default));
     }
 
     /// <summary>The infinite matrix in a file, as <see cref="StoredMatrix.As{T}"/> gives it.</summary>
@@ -73,7 +71,7 @@ public static class QtFile
     public static void Save<T>(QtMatrix<T> matrix, Stream stream, QtFileFormat format) where T : unmanaged, INumberBase<T>
     {
         ArgumentNullException.ThrowIfNull(matrix);
-        IMatrixWriter writer = Start(stream, format);
+        var writer = MatrixWriter.Start(stream, format);
         writer.Vector<T>(Keys.Column, matrix.ToeplitzColumn());
         writer.Vector<T>(Keys.Row, matrix.ToeplitzRow());
         writer.Matrix(Keys.U, matrix.U);
@@ -93,7 +91,7 @@ public static class QtFile
     public static void Save<T>(FiniteQtMatrix<T> matrix, Stream stream, QtFileFormat format) where T : unmanaged, INumberBase<T>
     {
         ArgumentNullException.ThrowIfNull(matrix);
-        IMatrixWriter writer = Start(stream, format);
+        var writer = MatrixWriter.Start(stream, format);
         writer.Integers(Keys.Size, matrix.Rows, matrix.Columns);
         writer.Vector<T>(Keys.Column, matrix.ToeplitzColumn());
         writer.Vector<T>(Keys.Row, matrix.ToeplitzRow());
@@ -104,40 +102,15 @@ public static class QtFile
         writer.Finish();
     }
 
-    private static StoredMatrix Read(Stream stream, Source source, QtContext context) => source.Naming(() =>
+    private static StoredMatrix Parse(Stream stream, InputFile input) => input.WithNameInErrors(() =>
     {
-        ArraySegment<byte> bytes = source.ReadAll(stream);
+        ArraySegment<byte> bytes = input.ReadAll(stream);
         if (bytes.AsSpan().StartsWith(NpyHeader.Magic))
-            throw source.Error("this is a single .npy array; name the parts with numpy.savez(path, column=..., row=...)");
-        Contents contents = NpzReader.Recognises(bytes) ? NpzReader.Read(bytes, source) : JsonMatrixReader.Read(bytes, source);
-        return new StoredMatrix(contents, context);
+            throw input.Error("this is a single .npy array; name the parts with numpy.savez(path, column=..., row=...)");
+        Contents contents = NpzReader.Recognises(bytes) ? NpzReader.Read(bytes, input) : JsonMatrixReader.Read(bytes, input);
+        return new StoredMatrix(contents);
     });
 
     private static QtFileFormat FormatOf(string path) =>
         path.EndsWith(".npz", StringComparison.OrdinalIgnoreCase) ? QtFileFormat.Npz : QtFileFormat.Json;
-
-    private static IMatrixWriter Start(Stream stream, QtFileFormat format)
-    {
-        ArgumentNullException.ThrowIfNull(stream);
-        IMatrixWriter writer = format switch
-        {
-            QtFileFormat.Json => new JsonMatrixWriter(stream),
-            QtFileFormat.Npz => new NpzWriter(stream),
-            _ => throw new ArgumentOutOfRangeException(nameof(format), "The format is Json or Npz."),
-        };
-        writer.Integers(Keys.Version, Keys.CurrentVersion);
-        return writer;
-    }
-
-    private static void Vector<T>(this IMatrixWriter writer, string key, ReadOnlySpan<T> entries) where T : unmanaged
-    {
-        if (!entries.IsEmpty)
-            writer.Array(key, new ReadOnlyMatrixSpan<T>(entries, entries.Length, 1), isFlat: true);
-    }
-
-    private static void Matrix<T>(this IMatrixWriter writer, string key, ReadOnlyMatrixSpan<T> entries) where T : unmanaged
-    {
-        if (!entries.IsEmpty)
-            writer.Array(key, entries, isFlat: false);
-    }
 }

@@ -1,10 +1,9 @@
 namespace QTFast.Files;
 
-/// <summary>The array under one key, as the file has it. A single number or a flat list counts as one column.</summary>
-/// <param name="Re">The real parts.</param>
-/// <param name="Rows">The number of rows.</param>
-/// <param name="Columns">The number of columns.</param>
-/// <param name="IsFlat">Whether the file gave fewer than two dimensions, so that a column may stand for a row.</param>
+/// <summary>
+/// The array under one key, as the file has it. A single number or a flat list <paramref name="IsFlat"/>: it counts as one
+/// column, but may stand for a row.
+/// </summary>
 internal sealed record StoredArray(ReadOnlyMemory<double> Re, int Rows, int Columns, bool IsFlat)
 {
     public static StoredArray Empty { get; } = new(default, 0, 1, IsFlat: true);
@@ -34,14 +33,12 @@ internal sealed record StoredArray(ReadOnlyMemory<double> Re, int Rows, int Colu
     /// <summary>A flat list or a single row, read as one column.</summary>
     public StoredArray AsColumn => this with { Rows = Length, Columns = 1 };
 
-    /// <summary>Where the first entry with an imaginary part is; −1 if there is none.</summary>
-    public int FirstComplex() => FirstNonZero(Im.Span);
-
     /// <summary>The name of the entry at an offset: <c>u[3][1]</c>.</summary>
-    public string Place(string key, int offset) =>
-        IsFlat ? Text.Of($"{key}[{offset}]")
-        : ByColumn ? Text.Of($"{key}[{offset % Rows}][{offset / Rows}]")
-        : Text.Of($"{key}[{offset / Columns}][{offset % Columns}]");
+    public string Place(string key, int offset)
+    {
+        (int i, int j) = ByColumn ? (offset % Rows, offset / Rows) : (offset / Columns, offset % Columns);
+        return IsFlat ? Text.Of($"{key}[{offset}]") : Text.Of($"{key}[{i}][{j}]");
+    }
 
     /// <summary>The entries; a real <typeparamref name="T"/> keeps the real parts.</summary>
     public Mat<T> ToBlock<T>(Workspace into) where T : unmanaged
@@ -49,16 +46,14 @@ internal sealed record StoredArray(ReadOnlyMemory<double> Re, int Rows, int Colu
         if (IsEmpty)
             return default;
         Mat<T> block = into.Matrix<T>(Rows, Columns);
-        MatrixSpan<T> to = block;
         ReadOnlySpan<double> re = Re.Span, im = Im.Span;
-        (int lines, int length) = ByColumn ? (Columns, Rows) : (Rows, Columns);
-        for (int line = 0, offset = 0; line < lines; line++)
+        int rowStride = ByColumn ? 1 : Columns, columnStride = ByColumn ? Rows : 1;
+        for (int j = 0; j < Columns; j++)
         {
-            for (int k = 0; k < length; k++, offset++)
-                (ByColumn ? ref to[k, line] : ref to[line, k]) = Scalar.From<T>(re[offset], im.IsEmpty ? 0 : im[offset]);
+            Span<T> column = block.Column(j);
+            for (int i = 0, offset = j * columnStride; i < Rows; i++, offset += rowStride)
+                column[i] = Scalar.From<T>(re[offset], im.IsEmpty ? 0 : im[offset]);
         }
         return block;
     }
-
-    private static int FirstNonZero(ReadOnlySpan<double> x) => x.IndexOfAnyExcept(0.0);
 }

@@ -6,19 +6,18 @@ namespace QTFast.Files;
 public sealed class StoredMatrix
 {
     private readonly Contents _contents;
-    private readonly QtContext _context;
     private readonly StoredArray _column, _row, _limit;
-    private readonly StoredCorrection _top, _bottom;
+    private readonly Contents.Corner _top, _bottom;
     private readonly (long Rows, long Columns)? _size;
 
-    internal StoredMatrix(Contents contents, QtContext context)
+    internal StoredMatrix(Contents contents)
     {
-        (_contents, _context) = (contents, context);
-        (_column, _row) = contents.Sides();
+        _contents = contents;
+        (_column, _row) = contents.ToeplitzPart();
         _limit = contents.Vector(Keys.Limit);
         _size = contents.Size();
-        _top = contents.Correction(Keys.U, Keys.V, Keys.Correction, _size);
-        _bottom = contents.Correction(Keys.W, Keys.Z, Keys.BottomCorrection, _size);
+        _top = contents.CornerOf(Keys.U, Keys.V, Keys.Correction, _size);
+        _bottom = contents.CornerOf(Keys.W, Keys.Z, Keys.BottomCorrection, _size);
         RequireLimits<double>();
     }
 
@@ -28,17 +27,19 @@ public sealed class StoredMatrix
     /// <summary>Whether the file gives a size, and so needs <see cref="AsFinite{T}"/> rather than <see cref="As{T}"/>.</summary>
     public bool IsFinite => _size is not null;
 
+    private InputFile Input => _contents.Input;
+
     /// <summary>The infinite matrix, carrying the context that it was read with. Real data widens to complex.</summary>
     /// <typeparam name="T"><see cref="double"/> or <see cref="Complex"/>.</typeparam>
     /// <exception cref="QtFileException">
     /// The matrix is of the other kind, its entries overflow, or <typeparamref name="T"/> is real and an entry is not.
     /// </exception>
     /// <exception cref="LimitExceededException">With entries of this type, the matrix is past the context's limits.</exception>
-    public QtMatrix<T> As<T>() where T : unmanaged, INumberBase<T> => _contents.Source.Naming(() =>
+    public QtMatrix<T> As<T>() where T : unmanaged, INumberBase<T> => Input.WithNameInErrors(() =>
     {
         if (_size is (long rows, long columns))
         {
-            throw _contents.Source.Error(
+            throw Input.Error(
                 Keys.Size, Text.Of($"this matrix is finite, {rows} by {columns}, but an infinite one was asked for"));
         }
         RequireType<T>();
@@ -49,16 +50,16 @@ public sealed class StoredMatrix
             _top.Left.ToBlock<T>(scratch),
             _top.Right.ToBlock<T>(scratch),
             _limit.ToBlock<T>(scratch).Vector,
-            _context);
+            Input.Context);
         return _top.Dense.IsEmpty ? matrix : matrix.WithCorner(_top.Dense.ToBlock<T>(scratch));
     });
 
     /// <summary>The finite matrix, carrying the context that it was read with. Real data widens to complex.</summary>
     /// <inheritdoc cref="As{T}"/>
-    public FiniteQtMatrix<T> AsFinite<T>() where T : unmanaged, INumberBase<T> => _contents.Source.Naming(() =>
+    public FiniteQtMatrix<T> AsFinite<T>() where T : unmanaged, INumberBase<T> => Input.WithNameInErrors(() =>
     {
         (long rows, long columns) = _size
-            ?? throw _contents.Source.Error("this matrix is infinite, since it has no \"size\", but a finite one was asked for");
+            ?? throw Input.Error("this matrix is infinite, since it has no \"size\", but a finite one was asked for");
         RequireType<T>();
         using var scratch = Workspace.Open();
         var matrix = new FiniteQtMatrix<T>(
@@ -70,7 +71,7 @@ public sealed class StoredMatrix
             _top.Right.ToBlock<T>(scratch),
             _bottom.Left.ToBlock<T>(scratch),
             _bottom.Right.ToBlock<T>(scratch),
-            _context);
+            Input.Context);
         if (!_top.Dense.IsEmpty)
             matrix = matrix.WithCorner(_top.Dense.ToBlock<T>(scratch), bottom: false);
         return _bottom.Dense.IsEmpty ? matrix : matrix.WithCorner(_bottom.Dense.ToBlock<T>(scratch), bottom: true);
@@ -86,9 +87,9 @@ public sealed class StoredMatrix
 
     private void RequireLimits<T>()
     {
-        Limits limits = _context.Limits;
+        Limits limits = Input.Context.Limits;
         limits.RequireSymbolLength((double)_column.Length + _row.Length - 1);
-        foreach ((StoredArray left, StoredArray right, StoredArray dense) in (StoredCorrection[])[_top, _bottom])
+        foreach ((StoredArray left, StoredArray right, StoredArray dense) in (Contents.Corner[])[_top, _bottom])
         {
             limits.RequireRank(left.Columns);
             limits.RequireFactor<T>(Math.Max(left.Rows, right.Rows), left.Columns);

@@ -4,12 +4,17 @@ using System.Text;
 namespace QTFast.Files;
 
 /// <summary>One file as it is read: its name for messages, and what is left of its limits.</summary>
-internal sealed class Source(string name, Limits limits)
+internal sealed class InputFile(string name, QtContext context)
 {
     /// <summary>The most characters of a file's own text that a message repeats.</summary>
     public const int QuotedLength = 40;
 
-    private double _unpacked;
+    private const int SmallestBuffer = 4096;
+
+    private double _unpackedBytes;
+
+    /// <summary>Its limits bound the reading, and the matrix will carry it.</summary>
+    public QtContext Context => context;
 
     /// <summary>A fault of the file as a whole.</summary>
     public QtFileException Error(string cause, Exception? inner = null) => new($"{Printable(name)}: {cause}.", inner);
@@ -18,7 +23,7 @@ internal sealed class Source(string name, Limits limits)
         new($"{Printable(name)}, {place}: {cause}.", inner);
 
     /// <summary>Runs <paramref name="read"/>, and names the file in the failures that come from outside the readers.</summary>
-    public TResult Naming<TResult>(Func<TResult> read)
+    public TResult WithNameInErrors<TResult>(Func<TResult> read)
     {
         try
         {
@@ -37,32 +42,33 @@ internal sealed class Source(string name, Limits limits)
     /// <summary>Everything from the stream's position to its end. Its length is a hint: pipes and devices have none.</summary>
     public ArraySegment<byte> ReadAll(Stream stream)
     {
-        long most = Math.Min(limits.MaxFileBytes, Array.MaxLength - 1);
+        long most = Math.Min(context.Limits.MaxFileBytes, Array.MaxLength - 1);
         long expected = stream.CanSeek ? stream.Length - stream.Position : 0;
         Limits.Require(expected, most, "bytes in a file", nameof(Limits.MaxFileBytes));
-        byte[] bytes = GC.AllocateUninitializedArray<byte>((int)Math.Min(Math.Max(expected, 4096), most) + 1);
+        byte[] bytes = GC.AllocateUninitializedArray<byte>((int)Math.Min(Math.Max(expected, SmallestBuffer), most) + 1);
         int count = 0;
-        while (stream.Read(bytes.AsSpan(count)) is > 0 and var read)
+        while (true)
         {
-            count += read;
+            count += stream.ReadAtLeast(bytes.AsSpan(count), bytes.Length - count, throwOnEndOfStream: false);
             Limits.Require(count, most, "or more bytes in a file", nameof(Limits.MaxFileBytes));
-            if (count == bytes.Length)
-                Array.Resize(ref bytes, (int)Math.Min(4L * count, most + 1));
+            if (count < bytes.Length)
+                return new(bytes, 0, count);
+            Array.Resize(ref bytes, (int)Math.Min(4L * count, most + 1));
         }
-        return new(bytes, 0, count);
     }
 
     /// <summary>The most numbers that the next array under <paramref name="key"/> may hold.</summary>
-    public int Room(string key) =>
-        (int)Math.Min(Capacity(key).Entries, (limits.MaxUnpackedBytes - _unpacked) / sizeof(double));
+    public int EntriesLeft(string key) =>
+        (int)Math.Min(Capacity(key).Entries, (context.Limits.MaxUnpackedBytes - _unpackedBytes) / sizeof(double));
 
     /// <summary>Counts an array against the limits. Each entry unpacks to <paramref name="parts"/> doubles.</summary>
-    public void Admit(string key, double entries, int parts = 1)
+    public void Reserve(string key, double entries, int parts = 1)
     {
         (long most, string limit) = Capacity(key);
         Limits.Require(entries, most, $"or more entries in \"{key}\"", limit);
-        _unpacked += entries * parts * sizeof(double);
-        Limits.Require(_unpacked, limits.MaxUnpackedBytes, "or more bytes of unpacked arrays", nameof(Limits.MaxUnpackedBytes));
+        _unpackedBytes += entries * parts * sizeof(double);
+        Limits.Require(
+            _unpackedBytes, context.Limits.MaxUnpackedBytes, "or more bytes of unpacked arrays", nameof(Limits.MaxUnpackedBytes));
     }
 
     /// <summary>Text from a file, cut short and safe to print.</summary>
@@ -71,9 +77,9 @@ internal sealed class Source(string name, Limits limits)
 
     private (long Entries, string Limit) Capacity(string key) => key switch
     {
-        Keys.Column or Keys.Row => (limits.MaxSymbolLength, nameof(Limits.MaxSymbolLength)),
-        Keys.Limit => (limits.MaxSupport, nameof(Limits.MaxSupport)),
-        _ => (Math.Min(limits.MaxFactorBytes / sizeof(double), Array.MaxLength / 2), nameof(Limits.MaxFactorBytes)),
+        Keys.Column or Keys.Row => (context.Limits.MaxSymbolLength, nameof(Limits.MaxSymbolLength)),
+        Keys.Limit => (context.Limits.MaxSupport, nameof(Limits.MaxSupport)),
+        _ => (Math.Min(context.Limits.MaxFactorBytes / sizeof(double), Array.MaxLength / 2), nameof(Limits.MaxFactorBytes)),
     };
 
     /// <summary>Spells out what a terminal would obey or hide: control codes, direction marks and odd spaces.</summary>
