@@ -5,7 +5,7 @@ using QTFast.Native.OpenBlas;
 namespace QTFast.Backends;
 
 /// <summary>
-/// Routes each call by its operation and size. A library is looked for by the first call that is past its crossover.
+/// Chooses a back end for each call, by its operation and size. A library is not looked for until a call reaches its crossover.
 /// </summary>
 internal sealed class AutoBackend : IBackend
 {
@@ -33,10 +33,15 @@ internal sealed class AutoBackend : IBackend
 
     public IDense<Complex> Complex { get; }
 
-    public IBackend Choose(Crossover crossover, int size) =>
-        (size >= crossover.OpenBlas ? _openBlas.Value : null)
-        ?? (size >= crossover.Mkl ? _mkl.Value : null)
-        ?? ManagedBackend.Instance;
+    /// <summary>The first installed library whose crossover this size has reached; otherwise the managed code.</summary>
+    public IBackend Choose(Crossover crossover, int size)
+    {
+        if (size >= crossover.OpenBlas && _openBlas.Value is { } openBlas)
+            return openBlas;
+        if (size >= crossover.Mkl && _mkl.Value is { } mkl)
+            return mkl;
+        return ManagedBackend.Instance;
+    }
 
     public string Describe() =>
         (_openBlas.Value ?? _mkl.Value) is { } native

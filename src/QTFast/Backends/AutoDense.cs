@@ -15,7 +15,7 @@ internal sealed class AutoDense<T>(AutoBackend auto) : IDense<T> where T : unman
     public void TriangularFactor(ReadOnlyMatrixSpan<T> a, MatrixSpan<T> r) => _managed.TriangularFactor(a, r);
 
     public void Svd(ReadOnlyMatrixSpan<T> a, Span<double> s, MatrixSpan<T> u, MatrixSpan<T> v) =>
-        Route(Crossover.Svd<T>(), s.Length).Svd(a, s, u, v);
+        Choose(Crossover.Svd<T>(), s.Length).Svd(a, s, u, v);
 
     public bool Lu(MatrixSpan<T> a, Span<int> pivots) => _managed.Lu(a, pivots);
 
@@ -23,10 +23,10 @@ internal sealed class AutoDense<T>(AutoBackend auto) : IDense<T> where T : unman
         _managed.LuSolve(lu, pivots, op, b);
 
     public void Schur(MatrixSpan<T> a, MatrixSpan<T> q, Span<Complex> eigenvalues) =>
-        Route(q.IsEmpty ? Crossover.Eigenvalues : Crossover.Schur, a.Rows).Schur(a, q, eigenvalues);
+        Choose(q.IsEmpty ? Crossover.Eigenvalues : Crossover.Schur, a.Rows).Schur(a, q, eigenvalues);
 
     public bool TriangularSylvester(ReadOnlyMatrixSpan<T> s, ReadOnlyMatrixSpan<T> r, MatrixSpan<T> c) =>
         _managed.TriangularSylvester(s, r, c);
 
-    private IDense<T> Route(Crossover crossover, int size) => auto.Choose(crossover, size).Dense<T>();
+    private IDense<T> Choose(Crossover crossover, int size) => auto.Choose(crossover, size).Dense<T>();
 }

@@ -8,7 +8,10 @@ using QTFast.Native.OpenBlas;
 
 namespace QTFast.Backends;
 
-/// <summary>Who supplies the FFTs and the dense linear algebra. A back end is immutable and safe to share.</summary>
+/// <summary>
+/// The supplier of FFTs and dense linear algebra. A back end is immutable and safe to share. Two are equal if they call the same
+/// loaded library, by whichever name or path it was found.
+/// </summary>
 public sealed class Backend
 {
     internal Backend(IBackend routines) => Routines = routines;
@@ -17,7 +20,7 @@ public sealed class Backend
     public static Backend Managed { get; } = new(ManagedBackend.Instance);
 
     /// <summary>
-    /// The managed routines, but for calls so large that a native library wins, if one is installed. No library is looked for
+    /// The managed routines, except in calls so large that an installed native library is faster. No library is looked for
     /// before such a call. The choice depends only on sizes and on what is installed, so results repeat.
     /// </summary>
     public static Backend Auto { get; } = new(new AutoBackend());
@@ -75,6 +78,12 @@ public sealed class Backend
             _ => throw new ArgumentException($"There is no back end '{name}'. Choose {string.Join(", ", Names)}.", nameof(name)),
         };
     }
+
+    /// <summary>Whether <paramref name="obj"/> is a back end that calls the same routines.</summary>
+    public override bool Equals(object? obj) => obj is Backend other && Routines == other.Routines;
+
+    /// <inheritdoc/>
+    public override int GetHashCode() => Routines.GetHashCode();
 
     /// <summary>The <see cref="Name"/>.</summary>
     public override string ToString() => Name;

@@ -13,6 +13,6 @@ internal readonly record struct Crossover(int OpenBlas, int Mkl)
     /// <summary>The MKL that was measured has no <c>gees</c>.</summary>
     public static Crossover Schur => new(OpenBlas: 1024, Mkl: Never);
 
-    /// <summary>Without the vectors, OpenBLAS draws level at 1024, the largest order that is measured.</summary>
+    /// <summary>Without Schur vectors, OpenBLAS only ties at 1024, the largest order measured; so this is twice that.</summary>
     public static Crossover Eigenvalues => new(OpenBlas: 2048, Mkl: Never);
 }

@@ -34,6 +34,21 @@ public sealed class BackendTests
     }
 
     [Test]
+    public void Back_ends_are_equal_when_their_library_is_the_same()
+    {
+        TestBackends.Get("openblas");
+        TestBackends.Get("mkl");
+        Backend first = Backend.OpenBlas(), second = Backend.FromName("OpenBLAS");
+        Assert.That(second, Is.EqualTo(first));
+        Assert.That(second.GetHashCode(), Is.EqualTo(first.GetHashCode()));
+        Assert.That(new QtContext { Backend = second }, Is.EqualTo(new QtContext { Backend = first }));
+
+        Backend mkl = Backend.Mkl(TestBackends.MklPath);
+        Assert.That(Backend.Mkl(TestBackends.MklPath), Is.EqualTo(mkl));
+        Assert.That(new[] { first, mkl, Backend.Managed, Backend.Auto }, Is.Unique);
+    }
+
+    [Test]
     public void A_missing_library_is_an_error_that_lists_each_place()
     {
         DirectoryInfo empty = Directory.CreateTempSubdirectory("qtfast");
