@@ -1,24 +1,18 @@
 namespace QTFast.CApi;
 
-/// <summary><c>qtfast_type</c>.</summary>
-internal enum EntryType
-{
-    Real,
-    Complex,
-}
-
 /// <summary>Checks what C passes, and turns it into managed values and views.</summary>
 internal static unsafe class Arguments
 {
-    public static ref T At<T>(T* pointer, [CallerArgumentExpression(nameof(pointer))] string name = "") where T : unmanaged
+    /// <summary>What a pointer that may not be NULL points to.</summary>
+    public static ref T Deref<T>(T* pointer, [CallerArgumentExpression(nameof(pointer))] string name = "") where T : unmanaged
     {
         if (pointer is null)
             throw new ArgumentException($"'{name}' is NULL.");
         return ref *pointer;
     }
 
-    /// <summary>Writes a result that the caller may not have asked for.</summary>
-    public static Status Offer<T>(T* target, T value) where T : unmanaged
+    /// <summary>Writes an optional result: a caller who does not want it passes NULL.</summary>
+    public static Status SetIfWanted<T>(T* target, T value) where T : unmanaged
     {
         if (target is not null)
             *target = value;
@@ -28,10 +22,11 @@ internal static unsafe class Arguments
     public static string Utf8(byte* text, [CallerArgumentExpression(nameof(text))] string name = "") =>
         Marshal.PtrToStringUTF8((nint)text) ?? throw new ArgumentException($"'{name}' is NULL.");
 
-    public static T Known<T>(T value, [CallerArgumentExpression(nameof(value))] string name = "") where T : struct, Enum =>
+    /// <summary>C can pass any integer for an enumeration.</summary>
+    public static T Defined<T>(T value, [CallerArgumentExpression(nameof(value))] string name = "") where T : struct, Enum =>
         Enum.IsDefined(value) ? value : throw new ArgumentException($"'{name}' is {value}, which is none of its constants.");
 
-    public static bool IsReal(EntryType type) => Known(type) == EntryType.Real;
+    public static bool IsReal(EntryType type) => Defined(type) == EntryType.Real;
 
     public static Span<T> Vector<T>(double* data, long length, [CallerArgumentExpression(nameof(data))] string name = "")
         where T : unmanaged => Matrix<T>(data, length, 1, length, name).Column(0);
@@ -54,23 +49,27 @@ internal static unsafe class Arguments
         return new(new Span<T>(data, (int)extent), (int)rows, (int)columns, (int)(columns == 1 ? rows : ld));
     }
 
-    public static QtContext Context(nint context) => (QtContext)Handles.Get(Kind.Context, context);
+    public static QtContext Context(nint context) => (QtContext)Handles.Get(HandleKind.Context, context);
 
     /// <summary>The matrix of a handle, widened if <typeparamref name="T"/> is complex.</summary>
     public static QtMatrix<T> Operand<T>(nint handle, [CallerArgumentExpression(nameof(handle))] string name = "")
         where T : unmanaged, INumberBase<T>
     {
-        object matrix = Handles.Get(Kind.Matrix, handle, name);
-        return matrix as QtMatrix<T> ?? (matrix as QtMatrix<double>)?.ToComplex() as QtMatrix<T>
+        object matrix = Handles.Get(HandleKind.Matrix, handle, name);
+        if (matrix is QtMatrix<double> real && typeof(T) == typeof(Complex))
+            matrix = real.ToComplex();
+        return matrix as QtMatrix<T>
             ?? throw new ArgumentException($"The matrix '{name}' is complex, but what it is used with is real.");
     }
 
+    /// <summary>The matrix of a handle, which must be real.</summary>
     public static QtMatrix<double> Real(nint handle, [CallerArgumentExpression(nameof(handle))] string name = "") =>
         Operand<double>(handle, name);
 
+    /// <summary>The matrix of a handle, converted to complex if it is real.</summary>
     public static QtMatrix<Complex> Widened(nint handle, [CallerArgumentExpression(nameof(handle))] string name = "") =>
         Operand<Complex>(handle, name);
 
     public static bool IsReal(nint handle, [CallerArgumentExpression(nameof(handle))] string name = "") =>
-        Handles.Get(Kind.Matrix, handle, name) is QtMatrix<double>;
+        Handles.Get(HandleKind.Matrix, handle, name) is QtMatrix<double>;
 }

@@ -10,7 +10,12 @@ internal static unsafe class Errors
     [ThreadStatic]
     private static byte[]? t_text;
 
-    public static byte* LastText => Address(t_text is null ? "\0"u8 : t_text.Length == 0 ? "Out of memory.\0"u8 : t_text);
+    public static byte* LastText => t_text switch
+    {
+        null => Address("\0"u8),
+        [] => Address("Out of memory.\0"u8),
+        _ => Address(t_text),
+    };
 
     public static Status Record(Exception failure)
     {
@@ -22,7 +27,7 @@ internal static unsafe class Errors
         }
         catch (OutOfMemoryException)
         {
-            // The empty text stands.
+            // The text stays empty, which LastText reports as a lack of memory.
         }
         return status;
     }

@@ -14,7 +14,7 @@ internal unsafe struct Options
 
     public static SolverOptions? Read(Options* options) => options is null ? null : new()
     {
-        Method = Arguments.Known(options->Method, "method"),
+        Method = Arguments.Defined(options->Method, "method"),
         Poles = options->PoleCount == 0
             ? QTFast.Poles.Adaptive
             : QTFast.Poles.Given(Arguments.Vector<Complex>(options->Poles, options->PoleCount, "poles")),

@@ -10,24 +10,25 @@ internal unsafe struct Settings
 
     public readonly QtContext ToContext()
     {
-        QtContext usual = QtContext.Default;
+        QtContext defaults = QtContext.Default;
         return new()
         {
-            Tolerance = Or(Tolerance, usual.Tolerance),
-            Backend = Backend is null ? usual.Backend : Backends.Backend.FromName(Arguments.Utf8(Backend)),
-            Threads = Or(Threads, usual.Threads),
+            Tolerance = Or(Tolerance, defaults.Tolerance),
+            Backend = Backend is null ? defaults.Backend : Backends.Backend.FromName(Arguments.Utf8(Backend)),
+            Threads = Or(Threads, defaults.Threads),
             Limits = new()
             {
-                MaxIterations = Or(MaxIterations, usual.Limits.MaxIterations),
-                MaxRank = Or(MaxRank, usual.Limits.MaxRank),
-                MaxSupport = Or(MaxSupport, usual.Limits.MaxSupport),
-                MaxSymbolLength = Or(MaxSymbolLength, usual.Limits.MaxSymbolLength),
-                MaxFactorBytes = Or(MaxFactorBytes, usual.Limits.MaxFactorBytes),
-                MaxFileBytes = Or(MaxFileBytes, usual.Limits.MaxFileBytes),
-                MaxUnpackedBytes = Or(MaxFileBytes, usual.Limits.MaxUnpackedBytes),
+                MaxIterations = Or(MaxIterations, defaults.Limits.MaxIterations),
+                MaxRank = Or(MaxRank, defaults.Limits.MaxRank),
+                MaxSupport = Or(MaxSupport, defaults.Limits.MaxSupport),
+                MaxSymbolLength = Or(MaxSymbolLength, defaults.Limits.MaxSymbolLength),
+                MaxFactorBytes = Or(MaxFactorBytes, defaults.Limits.MaxFactorBytes),
+                MaxFileBytes = Or(MaxFileBytes, defaults.Limits.MaxFileBytes),
+                MaxUnpackedBytes = Or(MaxFileBytes, defaults.Limits.MaxUnpackedBytes),
             },
         };
     }
 
-    private static T Or<T>(T value, T usual) where T : INumber<T> => T.IsZero(value) ? usual : value;
+    /// <summary>A field that is left at zero takes its default.</summary>
+    private static T Or<T>(T value, T fallback) where T : INumber<T> => T.IsZero(value) ? fallback : value;
 }

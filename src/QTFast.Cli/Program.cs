@@ -17,7 +17,7 @@ internal static class Program
             Console.OutputEncoding = Encoding.UTF8;
         var cancellation = new CancellationTokenSource();
         using IDisposable interrupt = On(PosixSignal.SIGINT, Cancel), terminate = On(PosixSignal.SIGTERM, Cancel);
-        Relaunch.WhenParentLetsGo(Cancel);
+        Relaunch.WhenParentCancels(Cancel);
         var terminal = new Terminal(Writer(Console.OpenStandardOutput()), Writer(Console.OpenStandardError()))
         {
             IsInteractive = !Console.IsErrorRedirected,
@@ -33,14 +33,19 @@ internal static class Program
         }
     }
 
-    /// <summary>Answers a signal with an action, in place of its usual one.</summary>
+    /// <summary>Handles a signal with an action, in place of its default effect.</summary>
     public static IDisposable On(PosixSignal signal, Action action) => PosixSignalRegistration.Create(signal, context =>
     {
         context.Cancel = true;
         action();
     });
 
-    private static int Main(string[] args) => (Relaunch.IsWanted(args) ? Relaunch.Run(args) : Precompiled.Run(args)) ?? Run(args);
+    private static int Main(string[] args)
+    {
+        // Each of these gives null if it cannot run the command.
+        int? exitCode = Relaunch.IsWanted(args) ? Relaunch.Run(args) : Precompiled.Run(args);
+        return exitCode ?? Run(args);
+    }
 
     private static StreamWriter Writer(Stream stream) => new(stream, new UTF8Encoding(false), bufferSize: 1 << 14);
 }

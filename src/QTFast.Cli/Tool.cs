@@ -17,15 +17,15 @@ internal static class Tool
         {
             ParseResult parsed = Root(terminal).Parse(args, new ParserConfiguration { ResponseFileTokenReplacer = null });
             if (parsed.Errors.Count > 0 || UnknownOption(parsed) is not null)
-                throw new UsageException(Complaint(parsed));
+                throw new UsageException(ParseError(parsed));
             parsed.Invoke(new() { Output = terminal.Out, Error = terminal.Error, EnableDefaultExceptionHandler = false });
             terminal.Out.Flush();
             return ExitCode.Done;
         }
         catch (Exception exception)
         {
-            (ExitCode code, string cause) = Failure.Of(exception);
-            terminal.Complain(cause);
+            (ExitCode code, string cause) = Diagnosis.Of(exception);
+            terminal.PrintError(cause);
             return code;
         }
     }
@@ -61,9 +61,9 @@ internal static class Tool
     }
 
     /// <summary>
-    /// The first thing wrong with the arguments. A mistyped word explains the errors that follow from it, so it leads.
+    /// The first thing wrong with the arguments. A mistyped word comes first, since it causes other errors.
     /// </summary>
-    private static string Complaint(ParseResult parsed)
+    private static string ParseError(ParseResult parsed)
     {
         Command command = parsed.CommandResult.Command;
         string path = string.Join(' ', Names(command)), cause;

@@ -10,7 +10,7 @@ internal static unsafe class EquationExports
     {
         try
         {
-            return new Outcome(x, report).Of(
+            return new OutSolution(x, report).Set(
                 IsReal(a) && IsReal(b),
                 () => Linear.Solve(Real(a), Real(b)),
                 () => Linear.Solve(Widened(a), Widened(b)));
@@ -23,7 +23,7 @@ internal static unsafe class EquationExports
     {
         try
         {
-            return new Outcome(x, report).Of(
+            return new OutSolution(x, report).Set(
                 IsReal(a) && IsReal(b),
                 () => Linear.SolveRight(Real(a), Real(b)),
                 () => Linear.SolveRight(Widened(a), Widened(b)));
@@ -34,7 +34,7 @@ internal static unsafe class EquationExports
     [UnmanagedCallersOnly(EntryPoint = "qtfast_inverse")]
     public static Status Inverse(nint a, nint* x, Report* report)
     {
-        try { return new Outcome(x, report).Of(IsReal(a), () => Linear.Inverse(Real(a)), () => Linear.Inverse(Widened(a))); }
+        try { return new OutSolution(x, report).Set(IsReal(a), () => Linear.Inverse(Real(a)), () => Linear.Inverse(Widened(a))); }
         catch (Exception e) { return Errors.Record(e); }
     }
 
@@ -43,7 +43,7 @@ internal static unsafe class EquationExports
     {
         try
         {
-            return new Outcome(x, report, Options.KeepsBest(options)).Of(
+            return new OutSolution(x, report, Options.KeepsBest(options)).Set(
                 IsReal(a) && IsReal(b) && IsReal(c),
                 () => Sylvester.Solve(Real(a), Real(b), Real(c), Options.Read(options)),
                 () => Sylvester.Solve(Widened(a), Widened(b), Widened(c), Options.Read(options)));
@@ -56,7 +56,7 @@ internal static unsafe class EquationExports
     {
         try
         {
-            return new Outcome(x, report, Options.KeepsBest(options)).Of(
+            return new OutSolution(x, report, Options.KeepsBest(options)).Set(
                 IsReal(a) && IsReal(c),
                 () => Lyapunov.Solve(Real(a), Real(c), Options.Read(options)),
                 () => Lyapunov.Solve(Widened(a), Widened(c), Options.Read(options)));
@@ -69,7 +69,7 @@ internal static unsafe class EquationExports
     {
         try
         {
-            return new Outcome(x, report, Options.KeepsBest(options)).Of(
+            return new OutSolution(x, report, Options.KeepsBest(options)).Set(
                 IsReal(m) && IsReal(n) && IsReal(c),
                 () => Stein.Solve(Real(m), Real(n), Real(c), Options.Read(options)),
                 () => Stein.Solve(Widened(m), Widened(n), Widened(c), Options.Read(options)));
@@ -82,7 +82,7 @@ internal static unsafe class EquationExports
     {
         try
         {
-            return new Outcome(x, report, Options.KeepsBest(options)).Of(
+            return new OutSolution(x, report, Options.KeepsBest(options)).Set(
                 IsReal(down) && IsReal(local) && IsReal(up),
                 () => Quadratic.Solve(Real(down), Real(local), Real(up), Options.Read(options)),
                 () => Quadratic.Solve(Widened(down), Widened(local), Widened(up), Options.Read(options)));
@@ -95,7 +95,7 @@ internal static unsafe class EquationExports
     {
         try
         {
-            return new Outcome(x, report, Options.KeepsBest(options)).Of(
+            return new OutSolution(x, report, Options.KeepsBest(options)).Set(
                 IsReal(down) && IsReal(local) && IsReal(up),
                 () => Quadratic.SolveRate(Real(down), Real(local), Real(up), Options.Read(options)),
                 () => Quadratic.SolveRate(Widened(down), Widened(local), Widened(up), Options.Read(options)));

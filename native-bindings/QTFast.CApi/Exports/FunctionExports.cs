@@ -10,7 +10,7 @@ internal static unsafe class FunctionExports
     {
         try
         {
-            return new Outcome(x, report).Of(
+            return new OutSolution(x, report).Set(
                 IsReal(a), () => MatrixFunctions.Exp(Real(a)), () => MatrixFunctions.Exp(Widened(a)));
         }
         catch (Exception e) { return Errors.Record(e); }
@@ -21,7 +21,7 @@ internal static unsafe class FunctionExports
     {
         try
         {
-            return new Outcome(x, report).Of(
+            return new OutSolution(x, report).Set(
                 IsReal(a), () => MatrixFunctions.Log(Real(a)), () => MatrixFunctions.Log(Widened(a)));
         }
         catch (Exception e) { return Errors.Record(e); }
@@ -32,7 +32,7 @@ internal static unsafe class FunctionExports
     {
         try
         {
-            return new Outcome(x, report).Of(
+            return new OutSolution(x, report).Set(
                 IsReal(a), () => MatrixFunctions.Sqrt(Real(a)), () => MatrixFunctions.Sqrt(Widened(a)));
         }
         catch (Exception e) { return Errors.Record(e); }
@@ -43,7 +43,7 @@ internal static unsafe class FunctionExports
     {
         try
         {
-            return new Outcome(x, report).Of(
+            return new OutSolution(x, report).Set(
                 IsReal(a), () => MatrixFunctions.Power(Real(a), n), () => MatrixFunctions.Power(Widened(a), n));
         }
         catch (Exception e) { return Errors.Record(e); }

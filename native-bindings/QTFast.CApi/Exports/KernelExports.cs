@@ -11,7 +11,7 @@ internal static unsafe class KernelExports
     {
         try
         {
-            return new Result(result, Kind.Operator).Set(
+            return new OutHandle(result, HandleKind.Operator).Set(
                 IsReal(a) ? QtOperator.FromMatrix(Real(a)) : QtOperator.FromMatrix(Widened(a)));
         }
         catch (Exception e) { return Errors.Record(e); }
@@ -22,7 +22,7 @@ internal static unsafe class KernelExports
     {
         try
         {
-            return new Result(result, Kind.Operator).Set(IsReal(type)
+            return new OutHandle(result, HandleKind.Operator).Set(IsReal(type)
                 ? QtOperator.Hankel<double>(Vector<double>(entries, length), Context(context))
                 : QtOperator.Hankel<Complex>(Vector<Complex>(entries, length), Context(context)));
         }
@@ -34,10 +34,10 @@ internal static unsafe class KernelExports
     {
         try
         {
-            object any = Handles.Get(Kind.Operator, a);
-            At(rows) = any is QtOperator<double> real
+            object held = Handles.Get(HandleKind.Operator, a);
+            Deref(rows) = held is QtOperator<double> real
                 ? real.RowsOfProduct(int.CreateSaturating(xRows), transposition)
-                : ((QtOperator<Complex>)any).RowsOfProduct(int.CreateSaturating(xRows), transposition);
+                : ((QtOperator<Complex>)held).RowsOfProduct(int.CreateSaturating(xRows), transposition);
             return Status.Ok;
         }
         catch (Exception e) { return Errors.Record(e); }
@@ -54,7 +54,7 @@ internal static unsafe class KernelExports
 
             Status Run<T>() where T : unmanaged, INumberBase<T>
             {
-                Typed<QtOperator<T>>(Kind.Operator, a).Apply(
+                Typed<QtOperator<T>>(HandleKind.Operator, a).Apply(
                     alpha is null ? T.One : Vector<T>(alpha, 1)[0],
                     Matrix<T>(x, xRows, columns, ldx),
                     beta is null ? T.Zero : Vector<T>(beta, 1)[0],
@@ -67,14 +67,14 @@ internal static unsafe class KernelExports
     }
 
     [UnmanagedCallersOnly(EntryPoint = "qtfast_operator_free")]
-    public static Status FreeOperator(nint a) => Handles.Free(Kind.Operator, a);
+    public static Status FreeOperator(nint a) => Handles.Free(HandleKind.Operator, a);
 
     [UnmanagedCallersOnly(EntryPoint = "qtfast_factorization_create")]
     public static Status Factor(nint a, nint* result)
     {
         try
         {
-            return new Result(result, Kind.Factorization).Set(
+            return new OutHandle(result, HandleKind.Factorization).Set(
                 IsReal(a) ? QtFactorization.FromMatrix(Real(a)) : QtFactorization.FromMatrix(Widened(a)));
         }
         catch (Exception e) { return Errors.Record(e); }
@@ -90,15 +90,15 @@ internal static unsafe class KernelExports
 
             Status Run<T>() where T : unmanaged, INumberBase<T>
             {
-                QtFactorization<T> factors = Typed<QtFactorization<T>>(Kind.Factorization, a);
-                return Offer(rows, factors.Solve(Matrix<T>(b, bRows, columns, ldb), Matrix<T>(x, xRows, columns, ldx)));
+                QtFactorization<T> factors = Typed<QtFactorization<T>>(HandleKind.Factorization, a);
+                return SetIfWanted(rows, factors.Solve(Matrix<T>(b, bRows, columns, ldb), Matrix<T>(x, xRows, columns, ldx)));
             }
         }
         catch (Exception e) { return Errors.Record(e); }
     }
 
     [UnmanagedCallersOnly(EntryPoint = "qtfast_factorization_free")]
-    public static Status FreeFactorization(nint a) => Handles.Free(Kind.Factorization, a);
+    public static Status FreeFactorization(nint a) => Handles.Free(HandleKind.Factorization, a);
 
     [UnmanagedCallersOnly(EntryPoint = "qtfast_recompress")]
     public static Status Recompress(
@@ -111,9 +111,12 @@ internal static unsafe class KernelExports
 
             Status Run<T>() where T : unmanaged, INumberBase<T>
             {
-                MatrixSpan<T> left = Matrix<T>(u, At(uRows), At(rank), ldu), right = Matrix<T>(v, At(vRows), *rank, ldv);
-                FactorShape shape = Recompression.Compress(left, right, Known(method), Context(context));
-                (*rank, *uRows, *vRows) = (shape.Rank, shape.URows, shape.VRows);
+                MatrixSpan<T> left = Matrix<T>(u, Deref(uRows), Deref(rank), ldu);
+                MatrixSpan<T> right = Matrix<T>(v, Deref(vRows), *rank, ldv);
+                FactorShape shape = Recompression.Compress(left, right, Defined(method), Context(context));
+                *rank = shape.Rank;
+                *uRows = shape.URows;
+                *vRows = shape.VRows;
                 return Status.Ok;
             }
         }
@@ -132,12 +135,12 @@ internal static unsafe class KernelExports
             Status Run<T>() where T : unmanaged, INumberBase<T>
             {
                 MatrixSpan<T> left = Matrix<T>(a, m, m, lda), right = Matrix<T>(b, n, n, ldb);
-                return Offer(residual, DenseSylvester.Solve<T>(left, right, Matrix<T>(c, m, n, ldc), Context(context)));
+                return SetIfWanted(residual, DenseSylvester.Solve<T>(left, right, Matrix<T>(c, m, n, ldc), Context(context)));
             }
         }
         catch (Exception e) { return Errors.Record(e); }
     }
 
-    private static TObject Typed<TObject>(Kind kind, nint a) where TObject : class =>
+    private static TObject Typed<TObject>(HandleKind kind, nint a) where TObject : class =>
         Handles.Get(kind, a) as TObject ?? throw new ArgumentException("'type' is not that of the entries of 'a'.");
 }

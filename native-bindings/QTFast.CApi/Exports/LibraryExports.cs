@@ -22,10 +22,13 @@ internal static unsafe class LibraryExports
     [UnmanagedCallersOnly(EntryPoint = "qtfast_context_create")]
     public static Status CreateContext(Settings* settings, nint* result)
     {
-        try { return new Result(result, Kind.Context).Set(settings is null ? QtContext.Default : settings->ToContext()); }
+        try
+        {
+            return new OutHandle(result, HandleKind.Context).Set(settings is null ? QtContext.Default : settings->ToContext());
+        }
         catch (Exception e) { return Errors.Record(e); }
     }
 
     [UnmanagedCallersOnly(EntryPoint = "qtfast_context_free")]
-    public static Status FreeContext(nint context) => Handles.Free(Kind.Context, context);
+    public static Status FreeContext(nint context) => Handles.Free(HandleKind.Context, context);
 }

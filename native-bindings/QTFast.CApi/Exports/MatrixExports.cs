@@ -13,7 +13,7 @@ internal static unsafe class MatrixExports
     {
         try
         {
-            return new Result(result).Set(IsReal(type) ? Make<double>() : Make<Complex>());
+            return new OutHandle(result).Set(IsReal(type) ? Make<double>() : Make<Complex>());
 
             QtMatrix<T> Make<T>() where T : unmanaged, INumberBase<T> =>
                 QtMatrix.Toeplitz<T>(Vector<T>(column, columnLength), Vector<T>(row, rowLength), Context(context));
@@ -26,7 +26,7 @@ internal static unsafe class MatrixExports
     {
         try
         {
-            return new Result(result).Set(IsReal(type)
+            return new OutHandle(result).Set(IsReal(type)
                 ? QtMatrix.Hankel<double>(Vector<double>(entries, length), Context(context))
                 : QtMatrix.Hankel<Complex>(Vector<Complex>(entries, length), Context(context)));
         }
@@ -39,7 +39,7 @@ internal static unsafe class MatrixExports
     {
         try
         {
-            return new Result(result).Set(IsReal(type) ? Make<double>() : Make<Complex>());
+            return new OutHandle(result).Set(IsReal(type) ? Make<double>() : Make<Complex>());
 
             QtMatrix<T> Make<T>() where T : unmanaged, INumberBase<T>
             {
@@ -56,7 +56,7 @@ internal static unsafe class MatrixExports
     {
         try
         {
-            return new Result(result).Set(IsReal(type) ? Make<double>() : Make<Complex>());
+            return new OutHandle(result).Set(IsReal(type) ? Make<double>() : Make<Complex>());
 
             QtMatrix<T> Make<T>() where T : unmanaged, INumberBase<T>
             {
@@ -72,7 +72,7 @@ internal static unsafe class MatrixExports
     {
         try
         {
-            return new Result(result).Set(IsReal(type)
+            return new OutHandle(result).Set(IsReal(type)
                 ? Operand<double>(a).WithLimit(Vector<double>(limit, length))
                 : Operand<Complex>(a).WithLimit(Vector<Complex>(limit, length)));
         }
@@ -84,7 +84,7 @@ internal static unsafe class MatrixExports
     {
         try
         {
-            return new Result(result).Set(IsReal(a)
+            return new OutHandle(result).Set(IsReal(a)
                 ? Real(a).WithContext(Context(context))
                 : Widened(a).WithContext(Context(context)));
         }
@@ -94,7 +94,7 @@ internal static unsafe class MatrixExports
     [UnmanagedCallersOnly(EntryPoint = "qtfast_matrix_to_complex")]
     public static Status ToComplex(nint a, nint* result)
     {
-        try { return new Result(result).Set(Widened(a)); }
+        try { return new OutHandle(result).Set(Widened(a)); }
         catch (Exception e) { return Errors.Record(e); }
     }
 
@@ -103,7 +103,7 @@ internal static unsafe class MatrixExports
     {
         try
         {
-            var target = new Result(result);
+            var target = new OutHandle(result);
             StoredMatrix stored = QtFile.Read(Utf8(path), Context(context));
             return target.Set(stored.IsComplex ? stored.As<Complex>() : stored.As<double>());
         }
@@ -111,5 +111,5 @@ internal static unsafe class MatrixExports
     }
 
     [UnmanagedCallersOnly(EntryPoint = "qtfast_matrix_free")]
-    public static Status FreeMatrix(nint a) => Handles.Free(Kind.Matrix, a);
+    public static Status FreeMatrix(nint a) => Handles.Free(HandleKind.Matrix, a);
 }

@@ -3,20 +3,6 @@ using static QTFast.CApi.Arguments;
 
 namespace QTFast.CApi.Exports;
 
-/// <summary><c>qtfast_shape</c>.</summary>
-internal readonly record struct Shape(
-    EntryType Type, long ColumnLength, long RowLength, long Rank, long URows, long VRows, long LimitLength);
-
-/// <summary><c>qtfast_part</c>.</summary>
-internal enum Part
-{
-    Column,
-    Row,
-    U,
-    V,
-    Limit,
-}
-
 /// <summary>Reading matrices back.</summary>
 internal static unsafe class ReadingExports
 {
@@ -25,7 +11,7 @@ internal static unsafe class ReadingExports
     {
         try
         {
-            At(shape) = IsReal(a) ? Describe(Real(a), EntryType.Real) : Describe(Widened(a), EntryType.Complex);
+            Deref(shape) = IsReal(a) ? Describe(Real(a), EntryType.Real) : Describe(Widened(a), EntryType.Complex);
             return Status.Ok;
         }
         catch (Exception e) { return Errors.Record(e); }
@@ -37,9 +23,9 @@ internal static unsafe class ReadingExports
         try
         {
             if (IsReal(type))
-                Copy(Real(a), Known(part), Matrix<double>(entries, rows, columns, ld));
+                Copy(Real(a), Defined(part), Matrix<double>(entries, rows, columns, ld));
             else
-                Copy(Widened(a), Known(part), Matrix<Complex>(entries, rows, columns, ld));
+                Copy(Widened(a), Defined(part), Matrix<Complex>(entries, rows, columns, ld));
             return Status.Ok;
         }
         catch (Exception e) { return Errors.Record(e); }
@@ -65,7 +51,7 @@ internal static unsafe class ReadingExports
     {
         try
         {
-            At(norm) = IsReal(a) ? Real(a).InfinityNorm() : Widened(a).InfinityNorm();
+            Deref(norm) = IsReal(a) ? Real(a).InfinityNorm() : Widened(a).InfinityNorm();
             return Status.Ok;
         }
         catch (Exception e) { return Errors.Record(e); }

@@ -10,7 +10,7 @@ internal static unsafe class SolverExports
     {
         try
         {
-            return new Result(result, Kind.Solver).Set(new Prepared(Options.KeepsBest(options), IsReal(a) && IsReal(b)
+            return new OutHandle(result, HandleKind.Solver).Set(new Prepared(Options.KeepsBest(options), IsReal(a) && IsReal(b)
                 ? Sylvester.Prepare(Real(a), Real(b), Options.Read(options))
                 : Sylvester.Prepare(Widened(a), Widened(b), Options.Read(options))));
         }
@@ -22,7 +22,7 @@ internal static unsafe class SolverExports
     {
         try
         {
-            return new Result(result, Kind.Solver).Set(new Prepared(Options.KeepsBest(options), IsReal(a)
+            return new OutHandle(result, HandleKind.Solver).Set(new Prepared(Options.KeepsBest(options), IsReal(a)
                 ? Lyapunov.Prepare(Real(a), Options.Read(options))
                 : Lyapunov.Prepare(Widened(a), Options.Read(options))));
         }
@@ -34,7 +34,7 @@ internal static unsafe class SolverExports
     {
         try
         {
-            return new Result(result, Kind.Solver).Set(new Prepared(Options.KeepsBest(options), IsReal(m) && IsReal(n)
+            return new OutHandle(result, HandleKind.Solver).Set(new Prepared(Options.KeepsBest(options), IsReal(m) && IsReal(n)
                 ? Stein.Prepare(Real(m), Real(n), Options.Read(options))
                 : Stein.Prepare(Widened(m), Widened(n), Options.Read(options))));
         }
@@ -46,18 +46,18 @@ internal static unsafe class SolverExports
     {
         try
         {
-            var outcome = new Outcome(x, report);
-            (bool keepBest, object any) = (Prepared)Handles.Get(Kind.Solver, solver);
-            return (outcome with { KeepBest = keepBest }).Of(
-                any is PreparedSolver<double>,
-                () => ((PreparedSolver<double>)any).Solve(Real(c)),
-                () => ((PreparedSolver<Complex>)any).Solve(Widened(c)));
+            var output = new OutSolution(x, report);
+            (bool keepBest, object prepared) = (Prepared)Handles.Get(HandleKind.Solver, solver);
+            return (output with { KeepBest = keepBest }).Set(
+                prepared is PreparedSolver<double>,
+                () => ((PreparedSolver<double>)prepared).Solve(Real(c)),
+                () => ((PreparedSolver<Complex>)prepared).Solve(Widened(c)));
         }
         catch (Exception e) { return Errors.Record(e); }
     }
 
     [UnmanagedCallersOnly(EntryPoint = "qtfast_solver_free")]
-    public static Status FreeSolver(nint solver) => Handles.Free(Kind.Solver, solver);
+    public static Status FreeSolver(nint solver) => Handles.Free(HandleKind.Solver, solver);
 
     private sealed record Prepared(bool KeepBest, object Solver);
 }

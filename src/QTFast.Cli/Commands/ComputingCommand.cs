@@ -7,6 +7,7 @@ namespace QTFast.Cli.Commands;
 /// <summary>A command with the options that all computations share. It checks them, computes, and delivers the outcome.</summary>
 internal abstract class ComputingCommand : Command
 {
+    /// <summary>Far above any real use; they catch a slip of the keyboard.</summary>
     private const int MostThreads = 1024, MostRepeats = 1_000_000;
 
     private readonly Option<string>
@@ -22,18 +23,23 @@ internal abstract class ComputingCommand : Command
     private readonly Option<string>? _method, _poles;
     private readonly SolverMethod[] _methods;
 
-    /// <param name="name">The command's word.</param>
-    /// <param name="description">Its line of help.</param>
-    /// <param name="methods">What <c>--method</c> may choose, the default first; empty if there is no choice.</param>
-    /// <param name="terminal">Where it writes.</param>
+    /// <summary>
+    /// <c>--method</c> chooses among <paramref name="methods"/>, the default first. With none, there is no such option.
+    /// </summary>
     protected ComputingCommand(string name, string description, SolverMethod[] methods, Terminal terminal)
         : base(name, description)
     {
         _methods = methods;
         if (methods.Length > 0)
-            Add(_method = Values.Option("--method", string.Join('|', Words(methods)), "How to solve [default: auto]"));
+        {
+            _method = Values.Option("--method", string.Join('|', Words(methods)), "How to solve [default: auto]");
+            Add(_method);
+        }
         if (Array.IndexOf(methods, SolverMethod.Galerkin) >= 0)
-            Add(_poles = Values.Option("--poles", "POLES", $"Galerkin's poles or ADI's shifts: {PoleList.Syntax}"));
+        {
+            _poles = Values.Option("--poles", "POLES", $"Galerkin's poles or ADI's shifts: {PoleList.Syntax}");
+            Add(_poles);
+        }
         _output.Aliases.Add("-o");
         foreach (Option option in new[] { _output, _tolerance, _iterations, _backend, _threads, _plot, _repeat, _report })
             Add(option);
@@ -79,7 +85,7 @@ internal abstract class ComputingCommand : Command
         QtContext defaults = QtContext.Default;
         var context = new QtContext
         {
-            Tolerance = parsed.Positive(_tolerance, 1) ?? defaults.Tolerance,
+            Tolerance = parsed.Positive(_tolerance, bound: 1) ?? defaults.Tolerance,
             Limits = new() { MaxIterations = parsed.Count(_iterations) ?? defaults.Limits.MaxIterations },
             Threads = parsed.Count(_threads, MostThreads) ?? defaults.Threads,
             Backend = Backend.FromName(Backend.Names[parsed.Choice(_backend, [.. Backend.Names])]),

@@ -21,7 +21,8 @@ internal sealed class EigenvaluesCommand : ComputingCommand
     {
         if (job.ResultFile?.EndsWith(".npz", StringComparison.OrdinalIgnoreCase) == true)
             throw new UsageException($"Eigenvalues are written as JSON, so -o cannot be '{job.ResultFile}'.");
-        (string path, bool embedded) = (Inputs(parsed)[0], parsed.GetValue(_embedded));
+        string path = Inputs(parsed)[0];
+        bool embedded = parsed.GetValue(_embedded);
         StoredMatrix a = ReadInfinite(path, job);
         Spectrum spectrum = a.IsComplex ? Find(a.As<Complex>(), embedded, job) : Find(a.As<double>(), embedded, job);
         double residual = spectrum.Isolated.Concat(spectrum.Embedded).Select(e => e.Residual).DefaultIfEmpty().Max();

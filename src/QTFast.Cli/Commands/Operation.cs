@@ -1,10 +1,6 @@
 namespace QTFast.Cli.Commands;
 
-/// <summary>A command that makes one matrix X of others.</summary>
-/// <param name="Name">The command's word.</param>
-/// <param name="Operands">The names of its matrices.</param>
-/// <param name="Description">Its line of help.</param>
-/// <param name="Methods">What <c>--method</c> may choose.</param>
+/// <summary>A command that makes one matrix X of others. <c>--method</c> chooses among its <paramref name="Methods"/>.</summary>
 internal sealed record Operation(string Name, string[] Operands, string Description, params SolverMethod[] Methods)
 {
     public static readonly SolverMethod[] SylvesterMethods = [SolverMethod.Auto, SolverMethod.Galerkin, SolverMethod.Adi];

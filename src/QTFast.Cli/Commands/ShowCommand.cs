@@ -9,6 +9,7 @@ internal sealed class ShowCommand : Command
     /// <summary>A table is held in memory to be aligned, but comma-separated values are only streamed.</summary>
     private const long MostInTable = 1L << 22, MostInCsv = 1L << 30;
 
+    /// <summary>One line is held in memory in either form.</summary>
     private const int MostInLine = 1 << 22;
 
     private readonly Argument<string> _file = Values.File("A");
@@ -28,14 +29,15 @@ internal sealed class ShowCommand : Command
 
     private void Show(ParseResult parsed, Terminal terminal)
     {
-        (string path, bool csv) = (parsed.Path(_file), parsed.GetValue(_csv));
-        (int? rows, int? columns) = (parsed.Count(_rows), parsed.Count(_columns));
-        var files = new OutputFiles(null, null, parsed.Path(_plot));
+        string path = parsed.Path(_file);
+        bool csv = parsed.GetValue(_csv);
+        int? rows = parsed.Count(_rows), columns = parsed.Count(_columns);
+        var files = new OutputFiles(Result: null, Report: null, Plot: parsed.Path(_plot));
         files.Check([path]);
 
         MatrixView a = MatrixView.Of(QtFile.Read(path, QtContext.Default));
-        (int height, int width) =
-            ((int)Math.Min(rows ?? MatrixView.Glance, a.Rows), (int)Math.Min(columns ?? MatrixView.Glance, a.Columns));
+        int height = (int)Math.Min(rows ?? MatrixView.Glance, a.Rows);
+        int width = (int)Math.Min(columns ?? MatrixView.Glance, a.Columns);
         Limits.Require(width, MostInLine, "entries in a line", "--columns");
         Limits.Require((double)height * width, csv ? MostInCsv : MostInTable, "printed entries", "--rows times --columns");
         if (files.Plot is not null)

@@ -5,7 +5,7 @@ namespace QTFast.Cli.Commands;
 
 /// <summary>
 /// Options and how their values are read. The parser takes each as text, so that the reading is the same in every locale, and
-/// a complaint can say what would have been right.
+/// an error can say what would have been right.
 /// </summary>
 internal static class Values
 {
@@ -18,32 +18,47 @@ internal static class Values
     public static Argument<string> File(string name) => new(name) { Description = "A matrix file, .json or .npz" };
 
     public static string? Path(this ParseResult parsed, Option<string> option) =>
-        parsed.GetValue(option) is { } path ? Named(path, option.Name) : null;
+        parsed.GetValue(option) is { } path ? NotBlank(path, option.Name) : null;
 
     public static string Path(this ParseResult parsed, Argument<string> argument) =>
-        Named(parsed.GetRequiredValue(argument), argument.Name);
+        NotBlank(parsed.GetRequiredValue(argument), argument.Name);
 
     /// <summary>A whole number from 1 to <paramref name="most"/>; null if the option is absent.</summary>
-    public static int? Count(this ParseResult parsed, Option<string> option, int most = int.MaxValue) =>
-        parsed.GetValue(option) is not { } text ? null
-        : int.TryParse(text, NumberStyles.Integer, CultureInfo.InvariantCulture, out int n) && n >= 1 && n <= most ? n
-        : throw Wrong(option, Text.Of($"a whole number from 1 to {most}"), text);
+    public static int? Count(this ParseResult parsed, Option<string> option, int most = int.MaxValue)
+    {
+        if (parsed.GetValue(option) is not { } text)
+            return null;
+        return int.TryParse(text, NumberStyles.Integer, CultureInfo.InvariantCulture, out int n) && n >= 1 && n <= most
+            ? n
+            : throw Wrong(option, Text.Of($"a whole number from 1 to {most}"), text);
+    }
 
     /// <summary>A number strictly between 0 and <paramref name="bound"/>; null if the option is absent.</summary>
-    public static double? Positive(this ParseResult parsed, Option<string> option, double bound = double.PositiveInfinity) =>
-        parsed.GetValue(option) is not { } text ? null
-        : Real(text) is double x and > 0 && x < bound ? x
-        : throw Wrong(option, double.IsFinite(bound) ? Text.Of($"a number between 0 and {bound}") : "a number above 0", text);
+    public static double? Positive(this ParseResult parsed, Option<string> option, double bound = double.PositiveInfinity)
+    {
+        if (parsed.GetValue(option) is not { } text)
+            return null;
+        double? x = Real(text);
+        if (x > 0 && x < bound)
+            return x;
+        throw Wrong(option, double.IsFinite(bound) ? Text.Of($"a number between 0 and {bound}") : "a number above 0", text);
+    }
 
     /// <summary>The position of the value among <paramref name="choices"/>; 0 if the option is absent.</summary>
-    public static int Choice(this ParseResult parsed, Option<string> option, string[] choices) =>
-        parsed.GetValue(option) is not { } text ? 0
-        : Array.FindIndex(choices, word => word.Equals(text, StringComparison.OrdinalIgnoreCase)) is >= 0 and var index ? index
-        : throw Wrong(option, $"{string.Join(", ", choices[..^1])} or {choices[^1]}", text);
+    public static int Choice(this ParseResult parsed, Option<string> option, string[] choices)
+    {
+        if (parsed.GetValue(option) is not { } text)
+            return 0;
+        int index = Array.FindIndex(choices, word => word.Equals(text, StringComparison.OrdinalIgnoreCase));
+        return index >= 0 ? index : throw Wrong(option, $"{string.Join(", ", choices[..^1])} or {choices[^1]}", text);
+    }
 
     /// <summary>A number with a decimal point and no grouping, or a quotient of two, such as 1/32.</summary>
-    public static double? Real(ReadOnlySpan<char> text) =>
-        text.IndexOf('/') is >= 0 and var slash ? Decimal(text[..slash]) / Decimal(text[(slash + 1)..]) : Decimal(text);
+    public static double? Real(ReadOnlySpan<char> text)
+    {
+        int slash = text.IndexOf('/');
+        return slash < 0 ? Decimal(text) : Decimal(text[..slash]) / Decimal(text[(slash + 1)..]);
+    }
 
     public static UsageException Wrong(Option option, string expected, string text) =>
         new($"{option.Name} must be {expected}, not '{text}'.");
@@ -51,6 +66,6 @@ internal static class Values
     private static double? Decimal(ReadOnlySpan<char> text) =>
         double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double x) && double.IsFinite(x) ? x : null;
 
-    private static string Named(string path, string what) =>
+    private static string NotBlank(string path, string what) =>
         string.IsNullOrWhiteSpace(path) ? throw new UsageException($"The file name for {what} is empty.") : path;
 }

@@ -10,10 +10,13 @@ namespace QTFast.Cli.Demos;
 internal sealed class ConvergenceDemo(Terminal terminal)
     : Demo("convergence", "Extended Krylov and ADI against the Zolotarev bound", [], terminal)
 {
+    /// <summary>The iteration has stalled when the residual has not halved over this many iterates.</summary>
+    private const int StallWindow = 8;
+
     protected override Outcome Compute(ParseResult parsed, Job job)
     {
         var heat = new Heat(Heat.PaperDx, Heat.PaperDt, job.Context);
-        (double a, double b) = (0.5, 0.5 + 4 * heat.Ratio);
+        (double a, double b) = heat.Spectrum;
         (List<Solution<double>> galerkin, List<Solution<double>> adi) = job.Time(() =>
         {
             QtMatrix<double> m = heat.M, c = -heat.Dt * heat.Source();
@@ -22,6 +25,7 @@ internal sealed class ConvergenceDemo(Terminal terminal)
                 Curve(m, c, SolverMethod.Adi, k => Optimal(a, b, k), job));
         });
 
+        // Zolotarev's bound after k steps is 4 exp(−π² k / log(4b / a)).
         double rate = Math.Exp(-Math.PI * Math.PI / Math.Log(4 * b / a));
         double[] byGalerkin = [.. galerkin.Select(solution => solution.Residual)];
         double[] byAdi = [.. adi.Select(solution => solution.Residual)];
@@ -85,7 +89,7 @@ internal sealed class ConvergenceDemo(Terminal terminal)
 
     /// <summary>Whether more steps no longer help, as when rounding puts the tolerance out of reach.</summary>
     private static bool HasStalled(List<Solution<double>> iterates) =>
-        iterates.Count >= 8 && !(iterates[^1].Residual < iterates[^8].Residual / 2);
+        iterates.Count >= StallWindow && !(iterates[^1].Residual < iterates[^StallWindow].Residual / 2);
 
     /// <summary>Zolotarev's shifts for so many steps, when both spectra are [a, b].</summary>
     private static Poles Optimal(double a, double b, int steps)

@@ -26,13 +26,13 @@ internal abstract class Demo(string name, string description, SolverMethod[] met
     /// <summary>The largest modulus among all the entries of a matrix that has no limit row.</summary>
     protected static double LargestEntry(QtMatrix<double> a, CancellationToken cancellation)
     {
-        const int Panel = 16;
+        const int ColumnsAtOnce = 16;
         double largest = 0;
-        double[] section = new double[a.U.Rows * Panel];
-        for (int column = 0; column < a.V.Rows; column += Panel)
+        double[] section = new double[a.U.Rows * ColumnsAtOnce];
+        for (int column = 0; column < a.V.Rows; column += ColumnsAtOnce)
         {
             cancellation.ThrowIfCancellationRequested();
-            a.CopySection(new(section, a.U.Rows, Panel), 0, column);
+            a.CopySection(new(section, a.U.Rows, ColumnsAtOnce), 0, column);
             largest = Math.Max(largest, Vectors<double>.LargestPart(section));
         }
         return Math.Max(largest, Vectors<double>.LargestPart(a.Coefficients));

@@ -9,18 +9,21 @@ internal sealed record Heat(double Dx, double Dt, QtContext Context)
     /// <summary>The steps of the paper's pictures.</summary>
     public const double PaperDx = 0.05, PaperDt = 0.01;
 
-    /// <summary>Past this, exp(−s) is below rounding.</summary>
-    public const double Negligible = 37;
+    /// <summary>For s past this, exp(−s) is below the unit roundoff.</summary>
+    public const double DecayLength = 37;
 
-    /// <summary>r. The spectrum of M is [1/2, 1/2 + 4r].</summary>
+    /// <summary>r = Δt / Δx².</summary>
     public double Ratio => Dt / Dx / Dx;
+
+    /// <summary>The interval that is the spectrum of M.</summary>
+    public (double Low, double High) Spectrum => (0.5, 0.5 + 4 * Ratio);
 
     public QtMatrix<double> M => Symmetric([0.5 + 2 * Ratio, -Ratio]);
 
     /// <summary>The paper's source, f = exp(−(x − y)²) / 10 + exp(−(x + y)²): a Toeplitz plus a Hankel matrix.</summary>
     public QtMatrix<double> Source() =>
-        Symmetric(Sample(s => Gaussian(s) / 10, 0, Math.Sqrt(Negligible)))
-        + QtMatrix.Hankel(Sample(Gaussian, 2, Math.Sqrt(Negligible)), Context);
+        Symmetric(Sample(s => Gaussian(s) / 10, 0, Math.Sqrt(DecayLength)))
+        + QtMatrix.Hankel(Sample(Gaussian, 2, Math.Sqrt(DecayLength)), Context);
 
     public static double Gaussian(double s) => Math.Exp(-s * s);
 

@@ -53,17 +53,20 @@ internal sealed class HeatDemo : Demo
     private static (List<Snapshot>, Evidence) March(Heat heat, int steps, Job job)
     {
         QtMatrix<double> load = heat.Dt * heat.Source();
-        (List<Snapshot> snapshots, List<Evidence> all) = ([], []);
+        List<Snapshot> snapshots = [];
+        List<Evidence> all = [];
         foreach (Solution<double> level in heat.March(steps, _ => load, job))
         {
             all.Add(Evidence.Of(level));
+
+            // A snapshot at the end of each quarter of the run.
             if (all.Count * Snapshots / steps > (all.Count - 1) * Snapshots / steps)
                 snapshots.Add(new(all.Count, all.Count * heat.Dt, level));
         }
         return (snapshots, Evidence.Together(all));
     }
 
-    /// <summary>The largest entry. The source falls away from the line x = y, so by reflection the solution does too.</summary>
+    /// <summary>The largest entry. It lies on or next to the diagonal, since the source decays away from x = y.</summary>
     private static double Peak(QtMatrix<double> x) => Enumerable.Range(0, x.U.Rows + 1).Max(i => Math.Max(x[i, i], x[i, i + 1]));
 
     private static string[] Row(Snapshot snapshot, double peak)

@@ -11,7 +11,10 @@ internal sealed class ManufacturedDemo : Demo
 {
     private const int MostSteps = 100_000;
 
-    /// <summary>The time steps of the paper's table, by their number.</summary>
+    /// <summary>Lets 0.3333333333 stand for 1/3.</summary>
+    private const double StepTolerance = 1e-9;
+
+    /// <summary>The numbers of time steps in the paper's table.</summary>
     private static readonly int[] s_table = [2, 4, 8, 16, 32];
 
     private readonly Option<string[]> _step = new("--step")
@@ -59,10 +62,14 @@ internal sealed class ManufacturedDemo : Demo
         double? Order(int k) => k == 0 ? null : Math.Log(errors[k - 1] / errors[k], (double)counts[k] / counts[k - 1]);
     }
 
-    private int Steps(string text) =>
-        1 / Values.Real(text) is double steps and >= 1 and <= MostSteps && Math.Abs(steps - Math.Round(steps)) <= 1e-9 * steps
+    /// <summary>The number of steps of this length up to t = 1.</summary>
+    private int Steps(string text)
+    {
+        double steps = 1 / Values.Real(text) ?? double.NaN;
+        return steps is >= 1 and <= MostSteps && Math.Abs(steps - Math.Round(steps)) <= StepTolerance * steps
             ? (int)Math.Round(steps)
             : throw Values.Wrong(_step, Text.Of($"1/N for a whole N up to {MostSteps}, so that a step ends at t = 1"), text);
+    }
 
     private static Run March(Heat heat, int steps, Job job)
     {
@@ -81,7 +88,7 @@ internal sealed class ManufacturedDemo : Demo
     {
         double decay = Math.Exp(-t), growth = 1 - decay;
         QtMatrix<double> source = Field(heat, s => Heat.Gaussian(s) * (decay + 4 * growth * (1 - 2 * s * s)), 3 * decay - 2);
-        double[] values = heat.Sample(s => growth * (Heat.Gaussian(s) + Math.Exp(-s)), 1, Heat.Negligible);
+        double[] values = heat.Sample(s => growth * (Heat.Gaussian(s) + Math.Exp(-s)), 1, Heat.DecayLength);
         QtMatrix<double> edge = Outer([heat.Ratio], values, heat.Context);
         return heat.Dt * source + edge + edge.Transpose();
     }
@@ -91,8 +98,8 @@ internal sealed class ManufacturedDemo : Demo
     /// <summary>g(x − y) + weight · exp(−x − y), for an even g that falls like a Gaussian.</summary>
     private static QtMatrix<double> Field(Heat heat, Func<double, double> g, double weight)
     {
-        double[] diagonals = heat.Sample(g, 0, Math.Sqrt(Heat.Negligible) + 1);
-        double[] w = heat.Sample(s => Math.Exp(-s), 1, Heat.Negligible);
+        double[] diagonals = heat.Sample(g, 0, Math.Sqrt(Heat.DecayLength) + 1);
+        double[] w = heat.Sample(s => Math.Exp(-s), 1, Heat.DecayLength);
         double[] weighted = Array.ConvertAll(w, entry => weight * entry);
         return new(diagonals, diagonals, new(weighted, w.Length, 1), new(w, w.Length, 1), context: heat.Context);
     }
@@ -102,6 +109,8 @@ internal sealed class ManufacturedDemo : Demo
         const int Side = 6;
         int nodes = Side * steps;
         (double finest, double least) = errors[^1];
+
+        // A line of slope 1, a little below the errors so that both can be seen.
         var firstOrder =
             new Series("first order", [.. errors.Select(row => (row.Step, 0.8 * least * row.Step / finest))], Stroke.Predicted);
         return new(

@@ -9,6 +9,9 @@ namespace QTFast.Cli.Demos;
 internal sealed record Network(
     int Model, double Arrivals1, double Arrivals2, double Service1, double Service2, double P, double Q)
 {
+    /// <summary>A probability this small is lost in the rounding of their sum.</summary>
+    private const double Negligible = 1e-17;
+
     /// <summary>The ten models of Motyer and Taylor.</summary>
     public static readonly Network[] Models =
     [
@@ -37,5 +40,5 @@ internal sealed record Network(
 
     /// <summary>(1 − ρ) ρⁿ for n = 0, 1, …, until it is below rounding.</summary>
     public static double[] Geometric(double load) =>
-        [.. Enumerable.Range(0, (int)(Math.Log(1e-17) / Math.Log(load))).Select(n => (1 - load) * Math.Pow(load, n))];
+        [.. Enumerable.Range(0, (int)(Math.Log(Negligible) / Math.Log(load))).Select(n => (1 - load) * Math.Pow(load, n))];
 }

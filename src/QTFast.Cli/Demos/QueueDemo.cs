@@ -7,6 +7,8 @@ namespace QTFast.Cli.Demos;
 /// <summary>The stationary law of two unbounded queues, from the matrix equation alone, against Jackson's product form.</summary>
 internal sealed class QueueDemo : Demo
 {
+    private const double UnitRoundoff = 1e-16;
+
     private readonly Option<string> _model =
         Values.Option("--model", "N", "One of Motyer and Taylor's networks, 1 to 10 [default: all]");
 
@@ -58,7 +60,7 @@ internal sealed class QueueDemo : Demo
     private static double Error(Network network, StationaryDistribution law, Job job)
     {
         // A sum is compressed to the tolerance, which would hide an error below it.
-        QtContext exactly = job.Context with { Tolerance = 1e-16 };
+        QtContext exactly = job.Context with { Tolerance = UnitRoundoff };
         QtMatrix<double> product = Outer(Network.Geometric(network.Load1), Network.Geometric(network.Load2), exactly);
         return LargestEntry(law.Solution.X - product, job.Cancellation);
     }

@@ -14,12 +14,12 @@ internal sealed class SteinDemo(Terminal terminal)
     private const int Steps = 3;
 
     /// <summary>After the Cayley transform, these are the poles with which ADI is the fixed-point method.</summary>
-    private static readonly Poles s_paper = Poles.Given([-1]);
+    private static readonly Poles s_paperPoles = Poles.Given([-1]);
 
     private static readonly (SolverMethod Method, Poles Poles, Stroke Stroke)[] s_methods =
     [
-        (SolverMethod.Galerkin, s_paper, Stroke.Measured),
-        (SolverMethod.Adi, s_paper, Stroke.Measured),
+        (SolverMethod.Galerkin, s_paperPoles, Stroke.Measured),
+        (SolverMethod.Adi, s_paperPoles, Stroke.Measured),
         (SolverMethod.FixedPoint, Poles.Adaptive, Stroke.Circles),
     ];
 
@@ -51,14 +51,14 @@ internal sealed class SteinDemo(Terminal terminal)
 
     private static List<Step> Newton(RandomWalk walk, Job job)
     {
-        (QtMatrix<double> down, QtMatrix<double> local, QtMatrix<double> up) = (walk.Down, walk.Local, walk.Up);
         QtMatrix<double> x = QtMatrix.Zero<double>(job.Context);
         List<Step> steps = [];
         for (int number = 1; number <= Steps; number++)
         {
             job.Begin("Newton step", number, Steps);
-            QtMatrix<double> n = x, k = local + up * x;
-            QtMatrix<double> m = k.Solve(up, job.Cancellation), c = k.Solve(down + k * x, job.Cancellation);
+            QtMatrix<double> n = x, k = walk.Local + walk.Up * x;
+            QtMatrix<double> m = k.Solve(walk.Up, job.Cancellation);
+            QtMatrix<double> c = k.Solve(walk.Down + k * x, job.Cancellation);
             Solution<double>[] solutions = Array.ConvertAll(s_methods, way =>
                 Stein.Solve(m, n, c, job.Options with { Method = way.Method, Poles = way.Poles }, job.Cancellation));
             x += solutions[0].X;
@@ -72,7 +72,7 @@ internal sealed class SteinDemo(Terminal terminal)
         $"{Rate(solution.History):F4}", $"{solution.Residual:0.0e0}"));
 
     private static double? Rate(IReadOnlyList<double> history) =>
-        history is [> 0 and var first, _, ..] ? Math.Pow(history[^1] / first, 1.0 / (history.Count - 1)) : null;
+        history.Count > 1 && history[0] > 0 ? Math.Pow(history[^1] / history[0], 1.0 / (history.Count - 1)) : null;
 
     private static Panel Chart(Step step)
     {

@@ -3,20 +3,13 @@ using SkiaSharp;
 
 namespace QTFast.Cli.Plots;
 
-/// <summary>One chart of a <see cref="Figure"/>. Until it is drawn it is plain data, and no graphics library is loaded.</summary>
-internal abstract record Panel(string Title)
-{
-    public string XLabel { get; init; } = "";
-
-    public string YLabel { get; init; } = "";
-
-    public abstract void Draw(Plot plot);
-}
-
 /// <summary>A picture: a title over rows of panels.</summary>
 internal sealed record Figure(string Title, params Panel[] Panels)
 {
     private const int TitleHeight = 44, TitleSize = 19, Margin = 10;
+
+    /// <summary>More characters than this from each end of a title never fit.</summary>
+    private const int MostKept = 200;
 
     public int Rows { get; init; } = 1;
 
@@ -49,8 +42,11 @@ internal sealed record Figure(string Title, params Panel[] Panels)
         plot.Title(panel.Title, size: 15);
         plot.XLabel(panel.XLabel, size: 14);
         plot.YLabel(panel.YLabel, size: 14);
-        plot.Axes.Bottom.Label.Bold = plot.Axes.Left.Label.Bold = false;
-        plot.Axes.Bottom.MinorTickStyle.Length = plot.Axes.Left.MinorTickStyle.Length = 0;
+        foreach (IAxis axis in (IAxis[])[plot.Axes.Bottom, plot.Axes.Left])
+        {
+            axis.Label.Bold = false;
+            axis.MinorTickStyle.Length = 0;
+        }
         plot.Legend.FontSize = 13;
         plot.Legend.ShadowColor = Colors.Transparent;
         plot.Legend.OutlineColor = Colors.LightGray;
@@ -65,7 +61,7 @@ internal sealed record Figure(string Title, params Panel[] Panels)
         using var font = new SKFont(InterFont.Bold, TitleSize) { Subpixel = true };
         using var ink = new SKPaint { Color = SKColors.Black, IsAntialias = true };
         string whole = Format.Printable(Title), title = whole;
-        for (int kept = Math.Min(whole.Length / 2, 200); font.MeasureText(title) > width; kept--)
+        for (int kept = Math.Min(whole.Length / 2, MostKept); font.MeasureText(title) > width; kept--)
             title = $"{whole[..kept]}…{whole[^kept..]}";
         canvas.DrawText(title, Margin + width / 2f, 0.7f * TitleHeight, SKTextAlign.Center, font, ink);
     }

@@ -37,10 +37,14 @@ internal sealed class InterFont : IFontResolver
     {
         var holder = Assembly.LoadFile(Path.Join(AppContext.BaseDirectory, "fonts", "Avalonia.Fonts.Inter.dll"));
         using var reader = new BinaryReader(holder.GetManifestResourceStream("!AvaloniaResources")!);
-        (int indexSize, _, int count) = (reader.ReadInt32(), reader.ReadInt32(), reader.ReadInt32());
+        int indexSize = reader.ReadInt32();
+        reader.ReadInt32(); // The version.
+        int count = reader.ReadInt32();
         for (int k = 0; k < count; k++)
         {
-            (string name, int offset, int size) = (reader.ReadString(), reader.ReadInt32(), reader.ReadInt32());
+            string name = reader.ReadString();
+            int offset = reader.ReadInt32();
+            int size = reader.ReadInt32();
             if (name != file)
                 continue;
             reader.BaseStream.Position = sizeof(int) + indexSize + offset;

@@ -3,33 +3,15 @@ using ScottPlot.TickGenerators;
 
 namespace QTFast.Cli.Plots;
 
-/// <summary>How a <see cref="Series"/> is drawn.</summary>
-internal enum Stroke
-{
-    /// <summary>Points joined by a line.</summary>
-    Measured,
-
-    /// <summary>Hollow points, through which another series stays visible.</summary>
-    Circles,
-
-    /// <summary>A dashed line.</summary>
-    Predicted,
-}
-
-/// <summary>A named curve.</summary>
-internal sealed record Series(string Name, IReadOnlyList<(double X, double Y)> Points, Stroke Stroke = Stroke.Measured)
-{
-    /// <summary>The values against first, first + 1, …</summary>
-    public static Series Of(string name, IEnumerable<double> values, Stroke stroke = Stroke.Measured, int first = 1) =>
-        new(name, [.. values.Select((y, k) => ((double)first + k, y))], stroke);
-}
-
 /// <summary>
 /// Curves on a logarithmic vertical axis. A value that is not positive and finite has no place on it, and is left out.
 /// </summary>
 internal sealed record LinePanel(string Title, params Series[] Series) : Panel(Title)
 {
     private const int MostMarkers = 60, MostDecadeLabels = 8;
+
+    /// <summary>In decades; it keeps a point at a power of ten off the frame.</summary>
+    private const double Clearance = 0.01;
 
     /// <summary>Whether the horizontal axis is logarithmic too. It is then labelled at the points of the first series.</summary>
     public bool LogX { get; init; }
@@ -52,9 +34,9 @@ internal sealed record LinePanel(string Title, params Series[] Series) : Panel(T
         if (all.Count == 0)
             return;
 
-        (double left, double right) = (all.Min(point => point.X), all.Max(point => point.X));
-        (int bottom, int top) =
-            ((int)Math.Floor(all.Min(point => point.Y) - 0.01), (int)Math.Ceiling(all.Max(point => point.Y) + 0.01));
+        double left = all.Min(point => point.X), right = all.Max(point => point.X);
+        int bottom = (int)Math.Floor(all.Min(point => point.Y) - Clearance);
+        int top = (int)Math.Ceiling(all.Max(point => point.Y) + Clearance);
         double margin = right > left ? 0.05 * (right - left) : 1;
         plot.Axes.SetLimits(left - margin, right + margin, bottom, top);
         plot.Axes.Left.TickGenerator = Decades(bottom, top);
@@ -68,11 +50,22 @@ internal sealed record LinePanel(string Title, params Series[] Series) : Panel(T
     {
         curve.LegendText = series.Name;
         curve.LineWidth = series.Stroke == Stroke.Circles ? 0 : 1.8f;
-        curve.MarkerSize = series.Points.Count > MostMarkers ? 0 : 6;
-        if (series.Stroke == Stroke.Circles)
-            (curve.MarkerShape, curve.MarkerSize) = (MarkerShape.OpenCircle, series.Points.Count > MostMarkers ? 6 : 10);
-        if (series.Stroke == Stroke.Predicted)
-            (curve.Color, curve.LinePattern, curve.MarkerSize) = (Colors.Black.WithAlpha(0.7), LinePattern.DenselyDashed, 0);
+        bool isCrowded = series.Points.Count > MostMarkers;
+        switch (series.Stroke)
+        {
+            case Stroke.Measured:
+                curve.MarkerSize = isCrowded ? 0 : 6;
+                break;
+            case Stroke.Circles:
+                curve.MarkerShape = MarkerShape.OpenCircle;
+                curve.MarkerSize = isCrowded ? 6 : 10;
+                break;
+            case Stroke.Predicted:
+                curve.Color = Colors.Black.WithAlpha(0.7);
+                curve.LinePattern = LinePattern.DenselyDashed;
+                curve.MarkerSize = 0;
+                break;
+        }
     }
 
     private static NumericManual Decades(int bottom, int top)

@@ -7,11 +7,13 @@ internal static class MatrixFigure
 {
     private const int FirstEntries = 24;
 
+    /// <summary>A finite matrix is drawn whole up to this multiple of its corner, which can then still be seen.</summary>
+    private const int MostCorners = 8;
+
     public static Figure Of(string title, MatrixView a, Evidence? evidence = null, int? rows = null, int? columns = null)
     {
-        // A finite matrix is drawn whole unless its corners would then be too small to see.
         long reach = Math.Max(a.Reach + a.Reach / 4, FirstEntries), size = Math.Max(a.Rows, a.Columns);
-        reach = size / 8 <= reach ? size : reach;
+        reach = size / MostCorners <= reach ? size : reach;
         List<Panel> panels =
         [
             Map(a.IsComplex ? "Moduli of the first entries" : "The first entries", rows ?? FirstEntries, columns ?? FirstEntries),

@@ -6,6 +6,12 @@ namespace QTFast.Cli.Plots;
 /// <summary>A spectrum in the complex plane: the symbol's curve, the regions that it winds round, and the eigenvalues.</summary>
 internal sealed record SpectrumPanel(Spectrum Spectrum, IReadOnlyList<WindingRegion> Regions) : Panel("")
 {
+    /// <summary>Half of the frame over the extent of the points, which leaves a margin.</summary>
+    private const double HalfFrame = 0.56;
+
+    /// <summary>Relative to the distance from 0. The labels of a narrower frame would all read the same.</summary>
+    private const double NarrowestFrame = 1e-7;
+
     public override void Draw(Plot plot)
     {
         Complex[] curve = Spectrum.Curve(), all = [.. curve, .. Spectrum.Isolated.Select(eigenvalue => eigenvalue.Value)];
@@ -18,12 +24,15 @@ internal sealed record SpectrumPanel(Spectrum Spectrum, IReadOnlyList<WindingReg
             Complex start = region.Boundary[0][0];
             var area =
                 plot.Add.Polygon([.. region.Boundary.SelectMany(loop => loop.Append(loop[0]).Append(start)).Select(Place)]);
-            (area.FillColor, area.LineWidth) = (Shade(region.WindingNumber), 0);
+            area.FillColor = Shade(region.WindingNumber);
+            area.LineWidth = 0;
             area.LegendText = $"winding number {Ticks.Label(region.WindingNumber)}";
         }
         var line = plot.Add.Scatter(curve.Append(curve[0]).Select(Place).ToArray(), Colors.Black);
         bool isPoint = Array.TrueForAll(curve, z => z == curve[0]);
-        (line.LineWidth, line.MarkerSize, line.LegendText) = (1.6f, isPoint ? 7 : 0, "the symbol's curve");
+        line.LineWidth = 1.6f;
+        line.MarkerSize = isPoint ? 7 : 0;
+        line.LegendText = "the symbol's curve";
         Mark(Spectrum.Isolated, "isolated eigenvalues", MarkerShape.FilledCircle);
         Mark(Spectrum.Embedded, "embedded eigenvalues", MarkerShape.FilledDiamond);
 
@@ -42,19 +51,23 @@ internal sealed record SpectrumPanel(Spectrum Spectrum, IReadOnlyList<WindingReg
         }
     }
 
-    /// <summary>Orange for anticlockwise turns and blue for clockwise; the more turns, the deeper.</summary>
-    private static Color Shade(int turns) =>
-        (turns > 0 ? Colors.DarkOrange : Colors.SteelBlue).WithAlpha(1 - Math.Pow(0.7, Math.Abs(turns)));
+    /// <summary>Orange for a positive winding number and blue for a negative one; the larger, the deeper.</summary>
+    private static Color Shade(int winding) =>
+        (winding > 0 ? Colors.DarkOrange : Colors.SteelBlue).WithAlpha(1 - Math.Pow(0.7, Math.Abs(winding)));
 
     /// <summary>Shows all the points, with one scale on both axes.</summary>
     private static void Frame(Plot plot, Coordinates[] points)
     {
-        (double left, double right) = (points.Min(point => point.X), points.Max(point => point.X));
-        (double bottom, double top) = (points.Min(point => point.Y), points.Max(point => point.Y));
-        (double x, double y, double extent) = ((left + right) / 2, (bottom + top) / 2, Math.Max(right - left, top - bottom));
-        double size = Math.Abs(x) + Math.Abs(y), half = extent > 0 ? Math.Max(0.56 * extent, 1e-7 * size) : size > 0 ? size : 1;
+        double left = points.Min(point => point.X), right = points.Max(point => point.X);
+        double bottom = points.Min(point => point.Y), top = points.Max(point => point.Y);
+        double x = (left + right) / 2, y = (bottom + top) / 2;
+        double extent = Math.Max(right - left, top - bottom), distance = Math.Abs(x) + Math.Abs(y);
+        double half = Math.Max(HalfFrame * extent, NarrowestFrame * distance);
+        if (extent == 0)
+            half = distance > 0 ? distance : 1;
         plot.Axes.SetLimits(x - half, x + half, y - half, y + half);
         plot.Axes.Rules.Add(new ScottPlot.AxisRules.SquareZoomOut(plot.Axes.Bottom, plot.Axes.Left));
-        (plot.Axes.Bottom.TickGenerator, plot.Axes.Left.TickGenerator) = (Ticks.Plain(), Ticks.Plain());
+        plot.Axes.Bottom.TickGenerator = Ticks.Plain();
+        plot.Axes.Left.TickGenerator = Ticks.Plain();
     }
 }

@@ -4,8 +4,7 @@ using ScottPlot.Colormaps;
 namespace QTFast.Cli.Plots;
 
 /// <summary>
-/// The graph of a function over [0, Side]², in parallel projection, coloured by its height from 0 to about <paramref
-/// name="Top"/>.
+/// The graph of a function over [0, Side]², in parallel projection, coloured by its height from 0 to about Top.
 /// </summary>
 internal sealed record SurfacePanel(string Title, double Side, double Top, Func<double, double, double> Height) : Panel(Title)
 {
@@ -17,9 +16,7 @@ internal sealed record SurfacePanel(string Title, double Side, double Top, Func<
 
     public override void Draw(Plot plot)
     {
-        // The vertical axis ends at a whole number of round steps.
-        double decade = Math.Pow(10, Math.Floor(Math.Log10(Math.Max(Top, 1e-300))));
-        double step = Top > 5 * decade ? 2 * decade : Top > 2 * decade ? decade : decade / 2;
+        double step = RoundStep();
         int steps = Math.Max((int)Math.Ceiling(Top / step), 1);
         DrawBox(plot, steps, step);
 
@@ -29,6 +26,8 @@ internal sealed record SurfacePanel(string Title, double Side, double Top, Func<
             for (int j = 0; j <= Facets; j++)
                 z[i, j] = Height(Side * i / Facets, Side * j / Facets) / (steps * step);
         }
+
+        // From back to front, so that near facets hide far ones.
         var colours = new Viridis();
         for (int i = Facets - 1; i >= 0; i--)
         {
@@ -37,12 +36,15 @@ internal sealed record SurfacePanel(string Title, double Side, double Top, Func<
                 var facet = plot.Add.Polygon([Corner(i, j), Corner(i + 1, j), Corner(i + 1, j + 1), Corner(i, j + 1)]);
                 double height = (z[i, j] + z[i + 1, j] + z[i + 1, j + 1] + z[i, j + 1]) / 4 * steps * step;
                 facet.FillColor = colours.GetColor(Top > 0 ? Math.Sqrt(Math.Clamp(height / Top, 0, 1)) : 0);
-                (facet.LineColor, facet.LineWidth) = (facet.FillColor.Darken(0.12), 0.7f);
+                facet.LineColor = facet.FillColor.Darken(0.12);
+                facet.LineWidth = 0.7f;
             }
         }
         plot.Axes.Frameless();
         plot.Axes.Title.IsVisible = true;
         plot.HideGrid();
+
+        // The margins make room for the labels.
         plot.Axes.SetLimits(Project(0, 1, 0).X - 0.24, Project(1, 0, 0).X + 0.14, -0.12, Project(1, 1, 1).Y + 0.01);
 
         Coordinates Corner(int i, int j) => Project((double)i / Facets, (double)j / Facets, z[i, j]);
@@ -56,6 +58,16 @@ internal sealed record SurfacePanel(string Title, double Side, double Top, Func<
         (double sin, double cos) = double.SinCosPi(Azimuth / 180);
         (double rise, double upright) = double.SinCosPi(Elevation / 180);
         return new(x * cos - y * sin, (x * sin + y * cos) * rise + Relief * z * upright);
+    }
+
+    /// <summary>The step of the vertical axis: 1, 2 or 5 times a power of ten, so that at most five reach the top.</summary>
+    private double RoundStep()
+    {
+        const double Smallest = 1e-300;
+        double decade = Math.Pow(10, Math.Floor(Math.Log10(Math.Max(Top, Smallest))));
+        if (Top > 5 * decade)
+            return 2 * decade;
+        return Top > 2 * decade ? decade : decade / 2;
     }
 
     private void DrawBox(Plot plot, int steps, double step)
@@ -82,7 +94,10 @@ internal sealed record SurfacePanel(string Title, double Side, double Top, Func<
         void Label(string text, Coordinates place, Alignment alignment, float right, float down)
         {
             var label = plot.Add.Text(text, place);
-            (label.LabelAlignment, label.OffsetX, label.OffsetY, label.LabelFontSize) = (alignment, right, down, 12);
+            label.LabelAlignment = alignment;
+            label.OffsetX = right;
+            label.OffsetY = down;
+            label.LabelFontSize = 12;
         }
     }
 }

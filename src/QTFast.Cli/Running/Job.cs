@@ -24,10 +24,11 @@ internal sealed class Job(string command, QtContext context, int repeats, Output
     /// <summary>Names the part of the work that begins, for the progress line.</summary>
     public void Begin(string part, int number, int count) => _progress?.Stage = Text.Of($"{part} {number} of {count}: ");
 
-    /// <summary>Runs the whole computation once for each repeat, and returns the last result. No repeat sees another's.</summary>
+    /// <summary>Runs the whole computation once for each repeat, and returns the last result. Repeats share nothing.</summary>
     public TResult Time<TResult>(Func<TResult> compute)
     {
-        using ProgressLine? progress = _progress = terminal.IsInteractive ? new(terminal.Error, s_redraw) : null;
+        using ProgressLine? progress = terminal.IsInteractive ? new(terminal.Error, s_redraw) : null;
+        _progress = progress;
         while (true)
         {
             Cancellation.ThrowIfCancellationRequested();
@@ -37,7 +38,7 @@ internal sealed class Job(string command, QtContext context, int repeats, Output
             if (_seconds.Count >= repeats)
                 return result;
 
-            // Otherwise the first few repeats would each write to pages that the process has never touched, and time the faults.
+            // Frees memory for the next repeat to reuse. Otherwise its time would include the page faults of fresh memory.
             GC.Collect();
             GC.WaitForPendingFinalizers();
         }
@@ -54,12 +55,12 @@ internal sealed class Job(string command, QtContext context, int repeats, Output
             return;
         outcome.Print(terminal.Out);
         terminal.Out.WriteLine();
-        terminal.Out.WriteLine(Verdict(outcome.Evidence));
+        terminal.Out.WriteLine(Summary(outcome.Evidence));
         if (files.Plot is not null)
             terminal.Out.WriteLine($"picture: {Format.Printable(files.Plot)}");
     }
 
-    private string Verdict(Evidence evidence)
+    private string Summary(Evidence evidence)
     {
         string iterations = evidence.History.Count == 0 ? "" : $" in {Format.Count(evidence.History.Count, "iteration")}";
         string time = Format.Duration(_seconds.Min()) + (repeats > 1 ? Text.Of($" (best of {repeats})") : "");

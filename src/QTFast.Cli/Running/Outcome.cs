@@ -23,19 +23,3 @@ internal sealed record Outcome
     /// <summary>Adds the command's own properties to the report.</summary>
     public Action<Utf8JsonWriter>? Facts { get; init; }
 }
-
-/// <summary>How a result was found, and how good it is.</summary>
-/// <param name="Method">The method that gave it.</param>
-/// <param name="Residual">The relative residual, measured on the result itself.</param>
-/// <param name="History">The method's estimate of the residual after each iteration.</param>
-internal sealed record Evidence(string Method, double Residual, IReadOnlyList<double> History)
-{
-    public static Evidence Of<T>(Solution<T> solution) where T : unmanaged, INumberBase<T> =>
-        new(solution.Method, solution.Residual, solution.History);
-
-    /// <summary>Several solves as one: all their methods and iterations, and their worst residual.</summary>
-    public static Evidence Together(IReadOnlyCollection<Evidence> parts) => new(
-        string.Join('+', parts.Select(part => part.Method).Distinct()),
-        parts.Max(part => part.Residual),
-        [.. parts.SelectMany(part => part.History)]);
-}

@@ -31,7 +31,7 @@ internal sealed record OutputFiles(string? Result, string? Report, string? Plot)
 
     /// <summary>The writes are nested, so that every file is complete under a temporary name before any takes its own.</summary>
     public void Write(Action<string>? saveResult, byte[]? report, byte[]? plot) =>
-        Around(Plot, plot, () => Around(Report, report, () =>
+        WriteAround(Plot, plot, () => WriteAround(Report, report, () =>
         {
             if (Result is not null)
                 saveResult?.Invoke(Result);
@@ -39,7 +39,8 @@ internal sealed record OutputFiles(string? Result, string? Report, string? Plot)
 
     public static void Save(string path, byte[] content) => AtomicFile.Write(path, stream => stream.Write(content));
 
-    private static void Around(string? path, byte[]? content, Action rest)
+    /// <summary>Writes a temporary file, runs <paramref name="rest"/>, and renames the file only if that succeeds.</summary>
+    private static void WriteAround(string? path, byte[]? content, Action rest)
     {
         if (path is null)
         {

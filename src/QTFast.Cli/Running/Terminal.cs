@@ -8,8 +8,8 @@ internal sealed record Terminal(TextWriter Out, TextWriter Error)
 
     public CancellationToken Cancellation { get; init; }
 
-    /// <summary>Prints the cause of a failure. If even that fails, the exit code is all that is left to say it with.</summary>
-    public void Complain(string cause)
+    /// <summary>Prints the cause of a failure. If even that fails, only the exit code reports it.</summary>
+    public void PrintError(string cause)
     {
         try
         {

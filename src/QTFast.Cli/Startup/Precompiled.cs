@@ -22,6 +22,9 @@ internal sealed class Precompiled(string folder) : AssemblyLoadContext
 
     protected override Assembly? Load(AssemblyName assemblyName) => Find(assemblyName.Name);
 
-    private Assembly? Find(string? name) =>
-        Path.Join(folder, name + ".dll") is var file && File.Exists(file) ? LoadFromAssemblyPath(file) : null;
+    private Assembly? Find(string? name)
+    {
+        string file = Path.Join(folder, name + ".dll");
+        return File.Exists(file) ? LoadFromAssemblyPath(file) : null;
+    }
 }

@@ -12,17 +12,17 @@ namespace QTFast.Cli.Startup;
 /// </summary>
 internal static class Relaunch
 {
-    private const string Tiering = "DOTNET_TieredCompilation";
+    private const string TieringVariable = "DOTNET_TieredCompilation";
 
     /// <summary>
     /// Holds the child's end of a pipe. It closes if the parent is signalled or killed, so no child is left running.
     /// </summary>
-    private const string Leash = "QTFAST_PARENT_PIPE";
+    private const string PipeVariable = "QTFAST_PARENT_PIPE";
 
     /// <summary>Whether the user, or the parent process, has said how to compile.</summary>
-    public static bool TieringWasChosen => Environment.GetEnvironmentVariable(Tiering) is not null;
+    public static bool TieringWasChosen => Environment.GetEnvironmentVariable(TieringVariable) is not null;
 
-    /// <summary>A glance at the arguments is enough, since a wrong answer changes only the speed.</summary>
+    /// <summary>Looks for --repeat without parsing in full, since a wrong answer changes only the speed.</summary>
     public static bool IsWanted(string[] args)
     {
         for (int k = 0; k < args.Length; k++)
@@ -39,13 +39,18 @@ internal static class Relaunch
         if (Environment.ProcessPath is not { } launcher)
             return null;
         bool byDotnet = Path.GetFileNameWithoutExtension(launcher) == "dotnet";
-        using var leash = new AnonymousPipeServerStream(PipeDirection.Out, HandleInheritability.Inheritable);
+        using var pipe = new AnonymousPipeServerStream(PipeDirection.Out, HandleInheritability.Inheritable);
         var start = new ProcessStartInfo(launcher, byDotnet ? [Environment.GetCommandLineArgs()[0], .. args] : args)
         {
-            Environment = { [Tiering] = "0", ["DOTNET_ReadyToRun"] = "0", [Leash] = leash.GetClientHandleAsString() },
+            Environment =
+            {
+                [TieringVariable] = "0",
+                ["DOTNET_ReadyToRun"] = "0",
+                [PipeVariable] = pipe.GetClientHandleAsString(),
+            },
         };
-        using IDisposable interrupt = Program.On(PosixSignal.SIGINT, leash.Dispose);
-        using IDisposable terminate = Program.On(PosixSignal.SIGTERM, leash.Dispose);
+        using IDisposable interrupt = Program.On(PosixSignal.SIGINT, pipe.Dispose);
+        using IDisposable terminate = Program.On(PosixSignal.SIGTERM, pipe.Dispose);
         try
         {
             using Process child = Process.Start(start)!;
@@ -58,17 +63,17 @@ internal static class Relaunch
         }
     }
 
-    /// <summary>In a child, runs <paramref name="cancel"/> on another thread once the parent wants no more.</summary>
-    public static void WhenParentLetsGo(Action cancel)
+    /// <summary>In a child, runs <paramref name="cancel"/> on another thread once the parent closes the pipe.</summary>
+    public static void WhenParentCancels(Action cancel)
     {
-        if (Environment.GetEnvironmentVariable(Leash) is { } handle)
+        if (Environment.GetEnvironmentVariable(PipeVariable) is { } handle)
             new Thread(() => Watch(handle, cancel)) { IsBackground = true }.Start();
     }
 
     private static void Watch(string handle, Action cancel)
     {
-        using var leash = new AnonymousPipeClientStream(PipeDirection.In, handle);
-        leash.ReadByte();
+        using var pipe = new AnonymousPipeClientStream(PipeDirection.In, handle);
+        pipe.ReadByte();
         cancel();
     }
 }

@@ -12,6 +12,7 @@ internal static class Format
         string real = Part(z.Real);
         return complex ? $"{real}{(z.Imaginary < 0 ? '-' : '+')}{Part(Math.Abs(z.Imaginary))}j" : real;
 
+        // Adding zero turns −0 into 0.
         string Part(double x) => (x + 0.0).ToString(format, CultureInfo.InvariantCulture);
     }
 
@@ -20,6 +21,7 @@ internal static class Format
 
     public static string Count(long count, string noun) => Text.Of($"{count} {noun}{(count == 1 ? "" : "s")}");
 
+    /// <summary>In milliseconds, unless that would round to 1000.</summary>
     public static string Duration(double seconds) =>
         seconds < 0.9995 ? Text.Of($"{seconds * 1e3:G3} ms") : Text.Of($"{seconds:F2} s");
 

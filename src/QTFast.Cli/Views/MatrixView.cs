@@ -67,7 +67,8 @@ internal sealed record MatrixView
 
     public void PrintCorner(TextWriter writer, int rows = Glance, int columns = Glance)
     {
-        (rows, columns) = ((int)Math.Min(rows, Rows), (int)Math.Min(columns, Columns));
+        rows = (int)Math.Min(rows, Rows);
+        columns = (int)Math.Min(columns, Columns);
         List<string[]> table = [];
         for (int i = 0; i < rows; i++)
             table.Add(Row(i, columns, IsComplex ? "g4" : "g6", columns < Columns ? "…" : null));

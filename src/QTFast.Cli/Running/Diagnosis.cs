@@ -2,25 +2,8 @@ using QTFast.Backends;
 
 namespace QTFast.Cli.Running;
 
-/// <summary>What the process ends with.</summary>
-internal enum ExitCode
-{
-    Done = 0,
-    BadInput = 2,
-    NoUniqueSolution = 3,
-
-    /// <summary>Not converged, or past a limit.</summary>
-    NotReached = 4,
-
-    /// <summary>What a shell reports for Ctrl-C.</summary>
-    Cancelled = 130,
-}
-
-/// <summary>The command line asks for something that cannot be done.</summary>
-internal sealed class UsageException(string message) : Exception(message);
-
 /// <summary>What an exception means to someone at the command line.</summary>
-internal static class Failure
+internal static class Diagnosis
 {
     public static (ExitCode Code, string Cause) Of(Exception exception) => exception switch
     {

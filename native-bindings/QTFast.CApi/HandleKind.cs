@@ -1,0 +1,11 @@
+namespace QTFast.CApi;
+
+/// <summary>What a handle names.</summary>
+internal enum HandleKind
+{
+    Context,
+    Matrix,
+    Solver,
+    Operator,
+    Factorization,
+}

@@ -1,0 +1,3 @@
+namespace QTFast.CApi;
+
+internal sealed class InvalidHandleException(string message) : Exception(message);
