@@ -107,9 +107,7 @@ public sealed class SylvesterTests
     [Test]
     public void Solves_with_long_skew_spectra([ValueSource(nameof(s_methods))] SolverMethod method)
     {
-        // Galerkin takes seconds on the longer one.
-        double skew = method == SolverMethod.Galerkin ? 8 : 20;
-        QtMatrix<double> a = Band<double>(-skew, 1, skew);
+        QtMatrix<double> a = Band<double>(-20, 1, 20);
         QtMatrix<double> x = Sylvester.Solve(a, a, s_c, new() { Method = method }).X;
         Assert.That(Rows.Sylvester(a, a, s_c, x), Is.LessThanOrEqualTo(1e-12));
     }

@@ -51,11 +51,23 @@ internal sealed class ContextTests(string function) : FunctionFixture<double>
             Throws.InstanceOf<OperationCanceledException>());
 
     [Test]
-    public void Threads_and_back_ends_agree()
+    public void Threads_agree()
     {
         QtMatrix<double> serial = Run(Matrix.WithContext(Samples.On("managed"))).X;
         QtMatrix<double> threaded = Run(Matrix.WithContext(QtContext.Default with { Threads = 4 })).X;
         Assert.That(RelativeDistance(threaded, serial), Is.LessThan(1e-12));
+    }
+
+    [Test]
+    public void Back_ends_agree([ValueSource(typeof(TestBackends), nameof(TestBackends.NativeNames))] string backend)
+    {
+        QtMatrix<double> native = Run(Matrix.WithContext(Samples.On(backend))).X;
+        QtMatrix<double> managed = Run(Matrix.WithContext(Samples.On("managed"))).X;
+        Assert.That(native.Context.Backend.Name, Is.EqualTo(backend));
+        Assert.That(RelativeDistance(native, managed), Is.LessThan(1e-12));
+
+        // Two libraries round differently, so equal bits would mean that the same code ran twice.
+        Assert.That(RelativeDistance(native, managed), Is.Positive);
     }
 
     private Solution<double> Run(

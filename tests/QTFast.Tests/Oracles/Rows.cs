@@ -1,15 +1,21 @@
-using QTFast.Kernels;
+using System.Runtime.Intrinsics.X86;
 
 namespace QTFast.Tests.Oracles;
 
 /// <summary>
-/// Norms of sums of products of QT matrices, from their definition: a row is multiplied through each product in plain loops over
+/// Norms of sums of products of QT matrices, from their definition: rows are multiplied through each product in plain loops over
 /// the public parts. It shares no code with the library.
 /// </summary>
 internal static class Rows
 {
-    /// <summary>The multiplications spent on a norm. Past this only some rows are summed, which gives a lower bound.</summary>
-    private const double Effort = 3e6;
+    /// <summary>The blocks of rows that are summed whatever they cost.</summary>
+    private const int FewestBlocks = 12;
+
+    /// <summary>
+    /// The vector operations spent on a norm; fewer where each takes several instructions. Past this, rows are left out, which
+    /// gives a lower bound.
+    /// </summary>
+    private static long Effort => Avx512F.IsSupported ? 10_000_000 : 3_000_000;
 
     public static double Norm<T>(QtMatrix<T> a) where T : unmanaged, INumberBase<T> => Norm<T>((1, [a]));
 
@@ -34,58 +40,61 @@ internal static class Rows
 
     public static double Norm<T>(params (double Weight, QtMatrix<T>[] Factors)[] terms) where T : unmanaged, INumberBase<T>
     {
-        // From this row on, the band has passed every corner and limit row, and all rows have the same sum.
-        int far = terms.Max(term =>
-            term.Factors.Sum(a => a.LowerBandwidth + Math.Max(a.U.Rows, Math.Max(a.V.Rows, a.Limit.Length))));
-        double perRow = terms.Sum(term => term.Factors.Sum(a =>
-            (double)(a.Coefficients.Length + a.V.Rows) * (a.Rank + 1 + term.Factors.Min(f => f.Coefficients.Length))));
-        int count = (int)Math.Clamp(Effort / perRow, 12, far + 1 + 12);
-        IEnumerable<int> rows = count > far ? Enumerable.Range(0, far + 1)
-            : Enumerable.Range(0, count).Select(k => (int)(far * Math.Pow(k / (count - 1.0), 2.5))).Concat([1, 2]).Distinct();
-        return rows.Max(i =>
+        int lower = terms.Max(term => term.Factors.Sum(a => a.LowerBandwidth));
+        int upper = terms.Max(term => term.Factors.Sum(a => a.UpperBandwidth));
+        QtMatrix<T>[] all = [.. terms.SelectMany(term => term.Factors)];
+        int cornerHeight = all.Max(a => a.U.Rows), cornerWidth = all.Max(CornerWidth) + upper;
+
+        // From this row on, the band has passed the corners, and all rows have the same sum. A limit row is in every row, so the
+        // band must also pass the columns that it spreads to.
+        bool hasLimit = all.Any(a => !a.Limit.IsEmpty);
+        int far = lower + Math.Max(cornerHeight, hasLimit ? cornerWidth : 0);
+        int capacity = Math.Max(far + RowBlock<T>.Height + upper, cornerWidth);
+        RowBlock<T> sum = new(capacity), x = new(capacity), next = new(capacity);
+        double norm = 0;
+        foreach ((int done, int block) in Order(far / RowBlock<T>.Height + 1).Index())
         {
-            T[][] parts = [.. terms.Select(term => term.Factors.Aggregate(Unit<T>(i, term.Weight), Times))];
-            return Enumerable.Range(0, parts.Max(part => part.Length))
-                .Sum(j => Scalar.Abs(parts.Aggregate(T.Zero, (sum, part) => j < part.Length ? sum + part[j] : sum)));
-        });
+            if (done >= FewestBlocks && sum.Work + x.Work + next.Work > Effort)
+                break;
+            sum.Clear();
+            foreach ((double weight, QtMatrix<T>[] factors) in terms)
+            {
+                x.SetIdentity(block * RowBlock<T>.Height, weight);
+                foreach (QtMatrix<T> factor in factors.AsSpan(..^1))
+                {
+                    next.Clear();
+                    next.AddProduct(x, factor);
+                    (x, next) = (next, x);
+                }
+                sum.AddProduct(x, factors[^1]);
+            }
+            norm = Math.Max(norm, sum.Norm());
+        }
+        return norm;
     }
 
     /// <summary>The sum of the entries of row <paramref name="i"/>.</summary>
-    public static T Sum<T>(QtMatrix<T> a, int i) where T : unmanaged, INumberBase<T> =>
-        Times(Unit<T>(i, 1), a).Aggregate((x, y) => x + y);
+    public static T Sum<T>(QtMatrix<T> a, int i) where T : unmanaged, INumberBase<T>
+    {
+        int capacity = i + RowBlock<T>.Height + a.UpperBandwidth + CornerWidth(a);
+        RowBlock<T> identity = new(capacity), rows = new(capacity);
+        identity.SetIdentity(i, 1);
+        rows.AddProduct(identity, a);
+        return rows.FirstRowSum();
+    }
 
     private static double Ratio(double residual, double scale) => residual == 0 ? 0 : residual / scale;
 
-    private static T[] Unit<T>(int i, double weight) where T : unmanaged
-    {
-        var row = new T[i + 1];
-        row[i] = Scalar.From<T>(weight);
-        return row;
-    }
+    private static int CornerWidth<T>(QtMatrix<T> a) where T : unmanaged, INumberBase<T> => Math.Max(a.V.Rows, a.Limit.Length);
 
-    private static T[] Times<T>(T[] row, QtMatrix<T> a) where T : unmanaged, INumberBase<T>
+    /// <summary>
+    /// Every block, in an order that may be cut short: the last, and then by turns the next from the top, where corrections are
+    /// largest, and the next of an ever finer grid.
+    /// </summary>
+    private static IEnumerable<int> Order(int count)
     {
-        var result = new T[Math.Max(row.Length + a.UpperBandwidth, Math.Max(a.V.Rows, a.Limit.Length))];
-        ReadOnlySpan<T> symbol = a.Coefficients;
-        T total = T.Zero;
-        for (int i = 0; i < row.Length; i++)
-        {
-            total += row[i];
-            int first = T.IsZero(row[i]) ? symbol.Length : Math.Max(a.LowerBandwidth - i, 0);
-            for (int k = first, j = i + k - a.LowerBandwidth; k < symbol.Length; k++, j++)
-                result[j] += row[i] * symbol[k];
-        }
-        for (int k = 0; k < a.Rank; k++)
-        {
-            ReadOnlySpan<T> u = a.U.Column(k), v = a.V.Column(k);
-            T weight = T.Zero;
-            for (int i = 0; i < Math.Min(row.Length, u.Length); i++)
-                weight += row[i] * u[i];
-            for (int j = 0; j < v.Length; j++)
-                result[j] += weight * v[j];
-        }
-        for (int j = 0; j < a.Limit.Length; j++)
-            result[j] += total * a.Limit[j];
-        return result;
+        IEnumerable<int> fromTop = Enumerable.Range(0, count);
+        IEnumerable<int> coarseToFine = fromTop.OrderByDescending(BitOperations.TrailingZeroCount);
+        return fromTop.Zip(coarseToFine).SelectMany(pair => (int[])[pair.First, pair.Second]).Prepend(count - 1).Distinct();
     }
 }
