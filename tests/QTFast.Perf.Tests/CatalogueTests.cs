@@ -56,6 +56,8 @@ public sealed class CatalogueTests
 
     private static bool IsLargeTwin(string path) => path.Split('/') is
         ["svd" or "schur" or "eigenvalues", "real-512" or "real-1024" or "complex-256" or "complex-512" or "complex-1024"]
+        or ["hermitian" or "dense-sylvester" or "dense-stein", "real-512" or "real-1024" or "complex-512" or "complex-1024"]
+        or ["product" or "lu", "real-1024" or "complex-1024"]
         or ["toeplitz-fft", "rows-65536"]
         or ["bandwidth", "256-mib"];
 }

@@ -15,7 +15,7 @@ internal sealed unsafe class Lapack<T> where T : unmanaged, INumberBase<T>
     private const int LargestPanel = 65;
 
     private readonly List<string> _absent = [];
-    private readonly nint _gemm, _geqrf, _orgqr, _gesdd, _getrf, _getrs, _gees, _trsyl;
+    private readonly nint _gemm, _geqrf, _orgqr, _gesdd, _getrf, _getrs, _gees, _heevd, _trsyl;
 
     public Lapack(SharedLibrary library)
     {
@@ -26,6 +26,7 @@ internal sealed unsafe class Lapack<T> where T : unmanaged, INumberBase<T>
         _getrf = Bind("getrf");
         _getrs = Bind("getrs");
         _gees = Bind("gees");
+        _heevd = Bind(Scalar.IsComplex<T>() ? "heevd" : "syevd");
         _trsyl = Bind("trsyl");
 
         nint Bind(string routine)
@@ -52,6 +53,8 @@ internal sealed unsafe class Lapack<T> where T : unmanaged, INumberBase<T>
     public bool HasGetrs => _getrs != 0;
 
     public bool HasGees => _gees != 0;
+
+    public bool HasHeevd => _heevd != 0;
 
     public bool HasTrsyl => _trsyl != 0;
 
@@ -152,6 +155,25 @@ internal sealed unsafe class Lapack<T> where T : unmanaged, INumberBase<T>
         return true;
     }
 
+    /// <summary>Whether heevd can count its workspace for this order in 32 bits.</summary>
+    public static bool HeevdFits(int n) => 2 * HeevdRealWork(n) < int.MaxValue;
+
+    /// <summary>
+    /// The eigenvalues of the matrix whose lower triangle is in <paramref name="a"/>, which the vectors replace.
+    /// </summary>
+    /// <returns>Whether it converged.</returns>
+    public bool Heevd(MatrixSpan<T> a, Span<double> values, Workspace workspace)
+    {
+        Span<double> rwork = workspace.Vector<double>(Scalar.IsComplex<T>() ? (int)HeevdRealWork(a.Rows) : 0);
+        Span<int> iwork = workspace.Vector<int>(3 + 5 * a.Rows);
+        T size = T.Zero;
+        Heevd(a, values, new(ref size), Query, rwork, iwork);
+
+        // The answer leaves no room for the panels of the back-transformation, which would then go reflector by reflector.
+        size += Scalar.From<T>((double)LargestPanel * (a.Rows + LargestPanel));
+        return Heevd(a, values, Work(workspace, size, a, out int lwork), lwork, rwork, iwork);
+    }
+
     /// <returns>Whether it solved the equation as given: it neither moved eigenvalues apart nor scaled X down.</returns>
     public bool Trsyl(ReadOnlyMatrixSpan<T> s, ReadOnlyMatrixSpan<T> r, MatrixSpan<T> c)
     {
@@ -215,6 +237,34 @@ internal sealed unsafe class Lapack<T> where T : unmanaged, INumberBase<T>
         }
         return Succeeded(info, "gees");
     }
+
+    private bool Heevd(MatrixSpan<T> a, Span<double> values, Span<T> work, int lwork, Span<double> rwork, Span<int> iwork)
+    {
+        byte job = (byte)'V', triangle = (byte)'L';
+        int n = a.Rows, lda = a.Stride, lrwork = rwork.Length, liwork = iwork.Length, info = 0;
+        fixed (T* pa = a, pwork = work)
+        fixed (double* w = values, prwork = rwork)
+        fixed (int* piwork = iwork)
+        {
+            if (Scalar.IsComplex<T>())
+            {
+                var zheevd = (delegate* unmanaged[Cdecl]<
+                    byte*, byte*, int*, void*, int*, double*, void*, int*, double*, int*, int*, int*, int*, nuint, nuint,
+                    void>)_heevd;
+                zheevd(&job, &triangle, &n, pa, &lda, w, pwork, &lwork, prwork, &lrwork, piwork, &liwork, &info, 1, 1);
+            }
+            else
+            {
+                var dsyevd = (delegate* unmanaged[Cdecl]<
+                    byte*, byte*, int*, void*, int*, double*, void*, int*, int*, int*, int*, nuint, nuint, void>)_heevd;
+                dsyevd(&job, &triangle, &n, pa, &lda, w, pwork, &lwork, piwork, &liwork, &info, 1, 1);
+            }
+        }
+        return Succeeded(info, Scalar.IsComplex<T>() ? "heevd" : "syevd");
+    }
+
+    /// <summary>The length of zheevd's rwork, from LAPACK's manual.</summary>
+    private static double HeevdRealWork(int n) => 1 + 5.0 * n + 2.0 * n * n;
 
     /// <summary>The length of zgesdd's rwork, which no query gives: the larger of the bounds in LAPACK's manuals.</summary>
     private static double GesddRealWork(int rows, int columns)

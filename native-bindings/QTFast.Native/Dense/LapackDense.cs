@@ -9,7 +9,7 @@ namespace QTFast.Native.Dense;
 /// </summary>
 /// <param name="lapack">The routines.</param>
 /// <param name="threads">How to keep them on one thread.</param>
-/// <param name="managed">The stand-in.</param>
+/// <param name="managed">The stand-in, whose cancellation token is looked at before each native call.</param>
 /// <param name="spareColumn">
 /// Whether the library may read one column past the end of a matrix. A caller's span may end at an unmapped page, so such a
 /// library works on copies.
@@ -18,6 +18,13 @@ internal sealed class LapackDense<T>(Lapack<T> lapack, ThreadSetting threads, ID
     where T : unmanaged, INumberBase<T>
 {
     private const int CacheLine = 64, LargeObjectBytes = 85_000;
+
+    public CancellationToken Cancellation => managed.Cancellation;
+
+    public IDense<T> WithCancellation(CancellationToken cancellation) =>
+        cancellation == Cancellation
+            ? this
+            : new LapackDense<T>(lapack, threads, managed.WithCancellation(cancellation), spareColumn);
 
     public void Multiply(T alpha, ReadOnlyMatrixSpan<T> a, Op opA, ReadOnlyMatrixSpan<T> b, Op opB, T beta, MatrixSpan<T> c)
     {
@@ -28,7 +35,7 @@ internal sealed class LapackDense<T>(Lapack<T> lapack, ThreadSetting threads, ID
             return;
         }
         using var workspace = Workspace.Open();
-        using var oneThread = threads.OneThread();
+        using var oneThread = Enter();
         MatrixSpan<T> product = T.IsZero(beta) ? Output(c, workspace) : InOut(c, workspace);
         lapack.Gemm(alpha, Input(a, workspace), opA, Input(b, workspace), opB, beta, product);
         CopyBack(product, c);
@@ -43,7 +50,7 @@ internal sealed class LapackDense<T>(Lapack<T> lapack, ThreadSetting threads, ID
             return;
         }
         using var workspace = Workspace.Open();
-        using var oneThread = threads.OneThread();
+        using var oneThread = Enter();
         MatrixSpan<T> factors = InOut(a, workspace);
         Span<T> tau = Reflect(factors, r, workspace);
         lapack.Orgqr(factors.SliceColumns(0, r.Rows), tau, workspace);
@@ -59,7 +66,7 @@ internal sealed class LapackDense<T>(Lapack<T> lapack, ThreadSetting threads, ID
             return;
         }
         using var workspace = Workspace.Open();
-        using var oneThread = threads.OneThread();
+        using var oneThread = Enter();
         Reflect(Copy(a, workspace), r, workspace);
     }
 
@@ -76,7 +83,7 @@ internal sealed class LapackDense<T>(Lapack<T> lapack, ThreadSetting threads, ID
         if (!lapack.HasGetrf || a.IsEmpty || !IsFinite(a))
             return managed.Lu(a, pivots);
         using var workspace = Workspace.Open();
-        using var oneThread = threads.OneThread();
+        using var oneThread = Enter();
         MatrixSpan<T> factors = InOut(a, workspace);
         bool regular = lapack.Getrf(factors, pivots);
         CopyBack(factors, a);
@@ -94,7 +101,7 @@ internal sealed class LapackDense<T>(Lapack<T> lapack, ThreadSetting threads, ID
             return;
         }
         using var workspace = Workspace.Open();
-        using var oneThread = threads.OneThread();
+        using var oneThread = Enter();
         Span<int> fromOne = workspace.Vector<int>(pivots.Length);
         for (int i = 0; i < pivots.Length; i++)
             fromOne[i] = pivots[i] + 1;
@@ -110,13 +117,20 @@ internal sealed class LapackDense<T>(Lapack<T> lapack, ThreadSetting threads, ID
             managed.Schur(a, q, eigenvalues);
     }
 
+    public void HermitianEigen(MatrixSpan<T> a, Span<double> values)
+    {
+        DenseContract.HermitianEigen(a, values);
+        if (!lapack.HasHeevd || a.IsEmpty || !Lapack<T>.HeevdFits(a.Rows) || !TryHermitianEigen(a, values))
+            managed.HermitianEigen(a, values);
+    }
+
     public bool TriangularSylvester(ReadOnlyMatrixSpan<T> s, ReadOnlyMatrixSpan<T> r, MatrixSpan<T> c)
     {
         DenseContract.TriangularSylvester(s, r, c);
         if (!lapack.HasTrsyl || c.IsEmpty || !IsFinite(s) || !IsFinite(r) || !IsFinite(c))
             return managed.TriangularSylvester(s, r, c);
         using var workspace = Workspace.Open();
-        using var oneThread = threads.OneThread();
+        using var oneThread = Enter();
         MatrixSpan<T> x = InOut(c, workspace);
         bool solved = lapack.Trsyl(Input(s, workspace), Input(r, workspace), x);
         CopyBack(x, c);
@@ -142,7 +156,7 @@ internal sealed class LapackDense<T>(Lapack<T> lapack, ThreadSetting threads, ID
     private bool TrySvd(ReadOnlyMatrixSpan<T> a, Span<double> s, MatrixSpan<T> u, MatrixSpan<T> v)
     {
         using var workspace = Workspace.Open();
-        using var oneThread = threads.OneThread();
+        using var oneThread = Enter();
         MatrixSpan<T> left = Output(u, workspace), rightAdjoint = Scratch(v.Columns, v.Rows, workspace);
         if (!lapack.Gesdd(Copy(a, workspace), s, left, rightAdjoint, workspace))
             return false;
@@ -158,13 +172,33 @@ internal sealed class LapackDense<T>(Lapack<T> lapack, ThreadSetting threads, ID
     private bool TrySchur(MatrixSpan<T> a, MatrixSpan<T> q, Span<Complex> eigenvalues)
     {
         using var workspace = Workspace.Open();
-        using var oneThread = threads.OneThread();
+        using var oneThread = Enter();
         MatrixSpan<T> form = Copy(a, workspace), vectors = Output(q, workspace);
         if (!lapack.Gees(form, vectors, eigenvalues, workspace) || !IsFinite(form))
             return false;
         form.CopyTo(a);
         CopyBack(vectors, q);
         return true;
+    }
+
+    private bool TryHermitianEigen(MatrixSpan<T> a, Span<double> values)
+    {
+        using var workspace = Workspace.Open();
+        using var oneThread = Enter();
+        MatrixSpan<T> vectors = Copy(a, workspace);
+        Span<double> aligned = workspace.Vector<double>(values.Length);
+        if (!lapack.Heevd(vectors, aligned, workspace) || !IsFinite(vectors))
+            return false;
+        vectors.CopyTo(a);
+        aligned.CopyTo(values);
+        return true;
+    }
+
+    /// <summary>The last chance to stop: a native routine cannot be interrupted.</summary>
+    private ThreadSetting.Scope Enter()
+    {
+        Cancellation.ThrowIfCancellationRequested();
+        return threads.OneThread();
     }
 
     private ReadOnlyMatrixSpan<T> Input(ReadOnlyMatrixSpan<T> a, Workspace workspace) => ServesAsItIs(a) ? a : Copy(a, workspace);

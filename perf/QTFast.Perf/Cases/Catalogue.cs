@@ -9,7 +9,7 @@ internal static class Catalogue
         FourierCases.Transforms,
         ToeplitzCases.Direct, ToeplitzCases.ByFft, ToeplitzCases.Routes, ToeplitzCases.HankelRoutes, ToeplitzCases.BandedSolve,
         DenseCases.TallProduct, DenseCases.Product, DenseCases.Qr, DenseCases.Svd, DenseCases.Lu, DenseCases.Schur,
-        DenseCases.Eigenvalues, DenseCases.Sylvester,
+        DenseCases.Eigenvalues, DenseCases.Hermitian, DenseCases.Sylvester, DenseCases.Stein,
         FactorCases.HankelProduct, FactorCases.Recompression,
         SpanCases.All,
         WorkloadCases.OnBackends, WorkloadCases.Threads, WorkloadCases.Scaling,

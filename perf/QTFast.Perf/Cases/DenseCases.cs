@@ -15,7 +15,7 @@ internal static class DenseCases
 
     public static Group Product { get; } = Ladder(
         "product", "Square products.",
-        (d, n) => Multiply(d.Real, n, n, n, Op.None), (d, n) => Multiply(d.Complex, n, n, n, Op.None), largest: 512);
+        (d, n) => Multiply(d.Real, n, n, n, Op.None), (d, n) => Multiply(d.Complex, n, n, n, Op.None));
 
     public static Group Qr { get; } = Ladder(
         "qr", "The thin QR factorisation, with Q, of a block of so many columns and 16 times as many rows.",
@@ -26,8 +26,7 @@ internal static class DenseCases
         (d, n) => Decompose(d.Real, n), (d, n) => Decompose(d.Complex, n));
 
     public static Group Lu { get; } = Ladder(
-        "lu", "The LU factorisation, and a solve for 16 columns.", (d, n) => Solve(d.Real, n), (d, n) => Solve(d.Complex, n),
-        largest: 512);
+        "lu", "The LU factorisation, and a solve for 16 columns.", (d, n) => Solve(d.Real, n), (d, n) => Solve(d.Complex, n));
 
     public static Group Schur { get; } = Ladder(
         "schur", "The Schur form and its vectors.", (d, n) => Triangularise(d.Real, n), (d, n) => Triangularise(d.Complex, n));
@@ -36,9 +35,17 @@ internal static class DenseCases
         "eigenvalues", "The eigenvalues alone. They are checked by the traces of A and A².",
         (d, n) => Spectrum(d.Real, n), (d, n) => Spectrum(d.Complex, n));
 
+    public static Group Hermitian { get; } = Ladder(
+        "hermitian", "The eigenvalues and vectors of a Hermitian matrix.",
+        (d, n) => Diagonalise(d.Real, n), (d, n) => Diagonalise(d.Complex, n));
+
     public static Group Sylvester { get; } = Ladder(
         "dense-sylvester", "A X + X B + C = 0 by the method of Bartels and Stewart.",
-        (d, n) => BartelsStewart(d.Real, n), (d, n) => BartelsStewart(d.Complex, n), largest: 128);
+        (d, n) => BartelsStewart(d.Real, n), (d, n) => BartelsStewart(d.Complex, n), largest: 512);
+
+    public static Group Stein { get; } = Ladder(
+        "dense-stein", "The discrete Lyapunov equation M X Mᴴ = X + C, from one Schur form.",
+        (d, n) => DiscreteLyapunov(d.Real, n), (d, n) => DiscreteLyapunov(d.Complex, n), largest: 512);
 
     /// <summary>Noise, moved along the real axis until its spectrum is well clear of zero.</summary>
     public static Mat<T> Shifted<T>(int n, int seed) where T : unmanaged, INumberBase<T>
@@ -139,6 +146,32 @@ internal static class DenseCases
         Mat<T> c = Data.Noise<T>(n, n, seed: 3), x = Data.Zeros<T>(n, n);
         (Complex[] ofA, Complex[] ofB) = (new Complex[n], new Complex[n]);
         return new(() => DenseSylvester<T>.Solve(dense, a, b, c.CopiedTo(x), ofA, ofB), () => SylvesterError(a, b, c, x));
+    }
+
+    private static Trial Diagonalise<T>(IDense<T> dense, int n) where T : unmanaged, INumberBase<T>
+    {
+        Mat<T> noise = Data.Noise<T>(n, n, seed: 1), a = Data.Zeros<T>(n, n), q = Data.Zeros<T>(n, n);
+        Matrices<T>.Copy(noise, Op.Adjoint, a);
+        for (int j = 0; j < n; j++)
+            Vectors<T>.AddScaled(T.One, noise.Column(j), a.Column(j));
+        double[] values = new double[n];
+        Complex[] p = Plain.Probe(n);
+        return new(
+            () => dense.HermitianEigen(a.CopiedTo(q), values),
+            () => Plain.Distance(q.Times([.. p.Select((z, k) => z * values[k])]), a.Times(q.Times(p))) + Plain.Skew(q));
+    }
+
+    private static Trial DiscreteLyapunov<T>(IDense<T> dense, int n) where T : unmanaged, INumberBase<T>
+    {
+        Mat<T> m = Data.Noise<T>(n, n, seed: 1), minusAdjoint = Data.Zeros<T>(n, n);
+        Matrices<T>.Scale(Scalar.From<T>(0.5 / Math.Sqrt(n)), m);
+        Matrices<T>.Copy(m, Op.Adjoint, minusAdjoint);
+        Matrices<T>.Scale(-T.One, minusAdjoint);
+        Mat<T> c = Data.Noise<T>(n, n, seed: 2), x = Data.Zeros<T>(n, n);
+        Complex[] ofM = new Complex[n], ofN = new Complex[n], p = Plain.Probe(n);
+        return new(
+            () => DenseStein<T>.Solve(dense, m, minusAdjoint, c.CopiedTo(x), ofM, ofN),
+            () => Plain.Distance(m.Times(x.Times(m.Times(p, Op.Adjoint))), x.Times(p).Plus(c.Times(p))));
     }
 
     private static double TraceError<T>(Mat<T> a, Complex[] values) where T : unmanaged, INumberBase<T>

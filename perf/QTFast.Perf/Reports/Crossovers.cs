@@ -18,6 +18,7 @@ internal static class Crossovers
             (DenseCases.Product, s_none, s_none),
             (DenseCases.Qr, s_none, s_none),
             (DenseCases.Lu, s_none, s_none),
+            (DenseCases.Hermitian, s_none, s_none),
             (DenseCases.Svd, Crossover.Svd<double>(), Crossover.Svd<Complex>()),
             (DenseCases.Schur, Crossover.Schur, Crossover.Schur),
             (DenseCases.Eigenvalues, Crossover.Eigenvalues, Crossover.Eigenvalues),

@@ -63,6 +63,13 @@ internal static class DenseContract
         RequireFinite<T>(a);
     }
 
+    public static void HermitianEigen<T>(MatrixSpan<T> a, Span<double> values) where T : unmanaged, INumberBase<T>
+    {
+        Layout.RequireShape(a.Rows, a.Columns, a.Rows, a.Rows, nameof(a));
+        Layout.RequireShape(values.Length, 1, a.Rows, 1, nameof(values));
+        RequireFinite(Matrices<T>.LargestLowerPart(a));
+    }
+
     public static void TriangularSylvester<T>(ReadOnlyMatrixSpan<T> s, ReadOnlyMatrixSpan<T> r, MatrixSpan<T> c)
         where T : unmanaged
     {
@@ -70,9 +77,12 @@ internal static class DenseContract
         Layout.RequireShape(r.Rows, r.Columns, c.Columns, c.Columns, nameof(r));
     }
 
-    public static void RequireFinite<T>(ReadOnlyMatrixSpan<T> a) where T : unmanaged, INumberBase<T>
+    public static void RequireFinite<T>(ReadOnlyMatrixSpan<T> a) where T : unmanaged, INumberBase<T> =>
+        RequireFinite(Matrices<T>.LargestPart(a));
+
+    private static void RequireFinite(double largest)
     {
-        if (!double.IsFinite(Matrices<T>.LargestPart(a)))
+        if (!double.IsFinite(largest))
             throw new ArithmeticException("A matrix has an entry that is not finite.");
     }
 }

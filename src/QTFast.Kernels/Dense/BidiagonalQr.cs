@@ -10,13 +10,16 @@ internal readonly unsafe ref struct BidiagonalQr : IKernel
     private readonly Span<double> _d, _e;
     private readonly double* _u, _v;
     private readonly nint _rows, _stride;
+    private readonly CancellationToken _cancellation;
 
-    private BidiagonalQr(Span<double> d, Span<double> e, double* u, double* v, nint rows, nint stride)
+    private BidiagonalQr(
+        Span<double> d, Span<double> e, double* u, double* v, nint rows, nint stride, CancellationToken cancellation)
     {
         _d = d;
         _e = e;
         _u = u;
         _v = v;
+        _cancellation = cancellation;
         (_rows, _stride) = (rows, stride);
     }
 
@@ -24,9 +27,10 @@ internal readonly unsafe ref struct BidiagonalQr : IKernel
     /// Leaves the singular values of a normalised matrix, unordered and of either sign, in its diagonal d, and rotates the
     /// columns of the padded U and V to match. The entries above the diagonal are e.
     /// </summary>
-    public static void Diagonalize(Span<double> d, Span<double> e, double* u, double* v, nint rows, nint stride)
+    public static void Diagonalize(
+        Span<double> d, Span<double> e, double* u, double* v, nint rows, nint stride, CancellationToken cancellation)
     {
-        var kernel = new BidiagonalQr(d, e, u, v, rows, stride);
+        var kernel = new BidiagonalQr(d, e, u, v, rows, stride, cancellation);
         Dispatch.Run(ref kernel);
     }
 
@@ -37,6 +41,7 @@ internal readonly unsafe ref struct BidiagonalQr : IKernel
         double negligible = Scalar.Epsilon / 4 * Math.Max(Vectors<double>.LargestPart(d), Vectors<double>.LargestPart(e));
         for (int last = d.Length - 1, budget = SweepsForEachValue * d.Length; last > 0;)
         {
+            _cancellation.ThrowIfCancellationRequested();
             int first = last;
             for (; first > 0; first--)
             {

@@ -10,14 +10,15 @@ namespace QTFast.Kernels.Dense;
 internal static unsafe class GolubKahanSvd<T> where T : unmanaged, INumberBase<T>
 {
     /// <inheritdoc cref="IDense{T}.Svd"/>
-    public static void Factor(ReadOnlyMatrixSpan<T> a, Span<double> s, MatrixSpan<T> u, MatrixSpan<T> v)
+    public static void Factor(
+        ReadOnlyMatrixSpan<T> a, Span<double> s, MatrixSpan<T> u, MatrixSpan<T> v, CancellationToken cancellation)
     {
         if (a.IsEmpty)
             return;
         using Workspace workspace = Workspace.Open();
         if (a.Rows == a.Columns)
         {
-            FactorSquare(a, s, u, v, workspace);
+            FactorSquare(a, s, u, v, workspace, cancellation);
             return;
         }
         bool wide = a.Rows < a.Columns;
@@ -28,12 +29,13 @@ internal static unsafe class GolubKahanSvd<T> where T : unmanaged, INumberBase<T
             Matrices<T>.Copy(a, Op.Adjoint, q);
         HouseholderQr<T>.Factor(wide ? q : a, q, r);
         DenseContract.RequireFinite<T>(r);
-        FactorSquare(r, s, core, wide ? u : v, workspace);
-        Product<T>.Multiply(T.One, q, Op.None, core, Op.None, T.Zero, wide ? v : u);
+        FactorSquare(r, s, core, wide ? u : v, workspace, cancellation);
+        Product<T>.Multiply(T.One, q, Op.None, core, Op.None, T.Zero, wide ? v : u, cancellation);
     }
 
     private static void FactorSquare(
-        ReadOnlyMatrixSpan<T> a, Span<double> s, MatrixSpan<T> u, MatrixSpan<T> v, Workspace workspace)
+        ReadOnlyMatrixSpan<T> a, Span<double> s, MatrixSpan<T> u, MatrixSpan<T> v, Workspace workspace,
+        CancellationToken cancellation)
     {
         int n = a.Rows, m = Matrices<T>.PaddedRows(n);
         MatrixSpan<T> left = workspace.Matrix<T>(m, n), right = workspace.Zeros<T>(m, n);
@@ -42,7 +44,7 @@ internal static unsafe class GolubKahanSvd<T> where T : unmanaged, INumberBase<T
         Span<double> d = workspace.Vector<double>(n + 4), e = workspace.Vector<double>(n);
         double factor = Matrices<T>.Normalizer(a);
         Matrices<T>.Load(a, factor, left, d);
-        Reduce(left, right, diagonal, above, workspace.Vector<T>(m), d);
+        Reduce(left, right, diagonal, above, workspace.Vector<T>(m), d, cancellation);
         Reflectors<T>.Expand(left, default, p.SliceRows(0, n), workspace);
         q[0, 0] = T.One;
         Reflectors<T>.Expand(right.SliceRows(1, n - 1), default, q.Slice(1, 1, n - 1, n - 1), workspace);
@@ -58,7 +60,7 @@ internal static unsafe class GolubKahanSvd<T> where T : unmanaged, INumberBase<T
         }
         int parts = Scalar.Parts<T>();
         fixed (T* pp = p, pq = q)
-            BidiagonalQr.Diagonalize(d[..n], e, (double*)pp, (double*)pq, m * parts, (nint)p.Stride * parts);
+            BidiagonalQr.Diagonalize(d[..n], e, (double*)pp, (double*)pq, m * parts, (nint)p.Stride * parts, cancellation);
 
         // Rounding in a rotation stretches a singular value and its vector alike, so the vector's length tells how to undo it.
         Span<int> order = workspace.Vector<int>(n);
@@ -90,7 +92,8 @@ internal static unsafe class GolubKahanSvd<T> where T : unmanaged, INumberBase<T
     /// </summary>
     [MethodImpl(AggressiveOptimization)]
     private static void Reduce(
-        MatrixSpan<T> a, MatrixSpan<T> right, Span<T> diagonal, Span<T> above, Span<T> scratch, Span<double> norms)
+        MatrixSpan<T> a, MatrixSpan<T> right, Span<T> diagonal, Span<T> above, Span<T> scratch, Span<double> norms,
+        CancellationToken cancellation)
     {
         int m = a.Rows, n = a.Columns;
         nint lda = a.Stride;
@@ -100,6 +103,7 @@ internal static unsafe class GolubKahanSvd<T> where T : unmanaged, INumberBase<T
         {
             for (int j = 0; ; j++)
             {
+                cancellation.ThrowIfCancellationRequested();
                 T* column = first + j * lda, rest = column + lda, row = all + (nint)j * right.Stride;
                 int k = n - j - 1;
                 double tau = Reflectors<T>.Make(column, j, m, Vectors<T>.Squares(new(column + j, k + 1)), 1, w);

@@ -18,14 +18,37 @@ internal static unsafe class Matrices<T> where T : unmanaged, INumberBase<T>
         Layout.RequireShape(b.Rows, b.Columns, a.Columns, a.Rows, nameof(b));
         fixed (T* from = a, to = b)
         {
-            nint lda = a.Stride, rows = b.Rows;
-            for (nint j = 0; j < b.Columns; j++)
-            {
-                T* source = from + j, target = to + j * b.Stride;
-                for (nint i = 0; i < rows; i++, source += lda)
-                    target[i] = Scalar.IsComplex<T>() && op == Op.Adjoint ? Scalar.Conjugate(*source) : *source;
-            }
+            var kernel = new Transposition<T>(b.Rows, b.Columns, from, a.Stride, op == Op.Adjoint, to, b.Stride);
+            Dispatch.Run(ref kernel);
         }
+    }
+
+    public static void FillDiagonal(MatrixSpan<T> a, T value)
+    {
+        for (int j = 0; j < Math.Min(a.Rows, a.Columns); j++)
+            a[j, j] = value;
+    }
+
+    /// <summary>Whether a square matrix is zero below so many subdiagonals.</summary>
+    public static bool IsZeroBelow(ReadOnlyMatrixSpan<T> a, int subdiagonals)
+    {
+        for (int j = 0; j + subdiagonals + 1 < a.Rows; j++)
+        {
+            if (Vectors<T>.LargestPart(a.Column(j)[(j + subdiagonals + 1)..]) != 0)
+                return false;
+        }
+        return true;
+    }
+
+    /// <summary>Whether a square matrix is zero above its diagonal.</summary>
+    public static bool IsZeroAbove(ReadOnlyMatrixSpan<T> a)
+    {
+        for (int j = 1; j < a.Columns; j++)
+        {
+            if (Vectors<T>.LargestPart(a.Column(j)[..j]) != 0)
+                return false;
+        }
+        return true;
     }
 
     /// <summary>A = α A; A is not read if α is zero.</summary>
@@ -53,12 +76,20 @@ internal static unsafe class Matrices<T> where T : unmanaged, INumberBase<T>
         return largest;
     }
 
-    /// <summary>A power of two that brings the largest entry near 1, and whose reciprocal is exact too.</summary>
-    public static double Normalizer(ReadOnlyMatrixSpan<T> a)
+    /// <summary>The <see cref="LargestPart"/> of the lower triangle of a square matrix.</summary>
+    public static double LargestLowerPart(ReadOnlyMatrixSpan<T> a)
     {
-        double largest = LargestPart(a);
-        return largest > 0 ? Math.ScaleB(1, -Math.Clamp(Math.ILogB(largest), -1022, 1022)) : 1;
+        double largest = 0;
+        for (int j = 0; j < a.Columns; j++)
+            largest = Math.Max(largest, Vectors<T>.LargestPart(a.Column(j)[j..]));
+        return largest;
     }
+
+    /// <summary>A power of two that brings the largest entry near 1, and whose reciprocal is exact too.</summary>
+    public static double Normalizer(ReadOnlyMatrixSpan<T> a) => Normalizer(LargestPart(a));
+
+    public static double Normalizer(double largest) =>
+        largest > 0 ? Math.ScaleB(1, -Math.Clamp(Math.ILogB(largest), -1022, 1022)) : 1;
 
     /// <summary>Scratch with whole cache lines in each column, on which a kernel needs no masks.</summary>
     public static MatrixSpan<T> Padded(Workspace workspace, int rows, int columns) =>

@@ -3,7 +3,7 @@ using static System.Runtime.CompilerServices.MethodImplOptions;
 
 namespace QTFast.Kernels.Dense;
 
-/// <summary>Gaussian elimination with partial pivoting, in panels.</summary>
+/// <summary>Gaussian elimination with partial pivoting, halved recursively down to narrow panels.</summary>
 internal static unsafe class PivotedLu<T> where T : unmanaged, INumberBase<T>
 {
     private const int PanelWidth = 16;
@@ -13,76 +13,74 @@ internal static unsafe class PivotedLu<T> where T : unmanaged, INumberBase<T>
     /// </summary>
     private const int VectorRows = 12;
 
-    /// <inheritdoc cref="IDense{T}.Lu"/>
-    [MethodImpl(AggressiveOptimization)]
-    public static bool Factor(MatrixSpan<T> matrix, Span<int> pivots)
+    /// <summary>P A = L U in place, for an A with no more columns than rows.</summary>
+    /// <returns>False if a pivot is zero.</returns>
+    public static bool Factor(MatrixSpan<T> a, Span<int> pivots, CancellationToken cancellation)
     {
-        int n = matrix.Rows;
-        nint lda = matrix.Stride;
-        bool regular = true;
-        fixed (T* a = matrix)
-        {
-            for (int first = 0; first < n; first += PanelWidth)
-            {
-                int end = Math.Min(first + PanelWidth, n);
-                for (int j = first; j < end; j++)
-                    regular &= Eliminate(a, lda, n, first, end, j, out pivots[j]);
-                for (int j = 0; j < n; j++)
-                {
-                    if (j >= first && j < end)
-                        continue;
-                    T* column = a + j * lda;
-                    for (int i = first; i < end; i++)
-                        (column[i], column[pivots[i]]) = (column[pivots[i]], column[i]);
-                }
-                if (end == n)
-                    break;
-                T* panel = a + first * lda, rest = a + end * lda;
-                for (int i = first + 1; i < end; i++)
-                {
-                    for (T* column = rest; column < a + n * lda; column += lda)
-                    {
-                        T sum = column[i];
-                        for (int l = first; l < i; l++)
-                            sum -= a[i + l * lda] * column[l];
-                        column[i] = sum;
-                    }
-                }
-                int left = n - end;
-                OuterProduct<T>.Run(left, left, PanelWidth, -1, panel + end, lda, new(rest + first, lda), true, rest + end, lda);
-            }
-        }
+        int m = a.Rows, n = a.Columns;
+        cancellation.ThrowIfCancellationRequested();
+        if (n <= PanelWidth)
+            return FactorPanel(a, pivots);
+        int half = (n + PanelWidth) / (2 * PanelWidth) * PanelWidth;
+        MatrixSpan<T> left = a.SliceColumns(0, half), right = a.SliceColumns(half, n - half);
+        MatrixSpan<T> lower = left.SliceRows(half, m - half);
+        MatrixSpan<T> upper = right.SliceRows(0, half), complement = right.SliceRows(half, m - half);
+
+        bool regular = Factor(left, pivots[..half], cancellation);
+        ExchangeRows(right, pivots[..half], backwards: false);
+        Triangular<T>.SolveLeft(left.SliceRows(0, half), Op.None, lower: true, unit: true, upper, cancellation);
+        Product<T>.Multiply(-T.One, lower, Op.None, upper, Op.None, T.One, complement, cancellation);
+        regular &= Factor(complement, pivots[half..], cancellation);
+        ExchangeRows(lower, pivots[half..], backwards: false);
+        foreach (ref int pivot in pivots[half..])
+            pivot += half;
         return regular;
     }
 
     /// <inheritdoc cref="IDense{T}.LuSolve"/>
-    [MethodImpl(AggressiveOptimization)]
-    public static void Solve(ReadOnlyMatrixSpan<T> lu, ReadOnlySpan<int> pivots, Op op, MatrixSpan<T> b)
+    public static void Solve(
+        ReadOnlyMatrixSpan<T> lu, ReadOnlySpan<int> pivots, Op op, MatrixSpan<T> b, CancellationToken cancellation)
     {
         if (b.IsEmpty)
             return;
-        // Transposed, the right-hand sides lie along a register. Padding spares the kernels their masks.
-        using Workspace workspace = Workspace.Open();
-        int n = b.Rows, m = Matrices<T>.PaddedRows(b.Columns);
-        MatrixSpan<T> padded = workspace.Zeros<T>(m, n), x = padded.SliceRows(0, b.Columns);
-        Op flip = op == Op.Adjoint ? Op.Adjoint : Op.Transpose;
-        Matrices<T>.Copy(b, flip, x);
-        for (int i = 0; op == Op.None && i < n; i++)
-            Vectors<T>.Swap(padded.Column(i), padded.Column(pivots[i]));
-        fixed (T* factors = lu, px = x)
-        {
-            var triangles = new Operand<T>(factors, lu.Stride, op == Op.None ? Op.Transpose : Op.None);
-            Triangular<T>.SolveUpper(triangles, unit: op == Op.None, m, n, px, x.Stride);
-            Triangular<T>.SolveLower(triangles, unit: op != Op.None, m, n, px, x.Stride);
-        }
-        for (int i = n - 1; op != Op.None && i >= 0; i--)
-            Vectors<T>.Swap(padded.Column(i), padded.Column(pivots[i]));
-        Matrices<T>.Copy(x, flip, b);
+        bool plain = op == Op.None;
+        if (plain)
+            ExchangeRows(b, pivots, backwards: false);
+        Triangular<T>.SolveLeft(lu, op, lower: plain, unit: plain, b, cancellation);
+        Triangular<T>.SolveLeft(lu, op, lower: !plain, unit: !plain, b, cancellation);
+        if (!plain)
+            ExchangeRows(b, pivots, backwards: true);
     }
 
-    /// <summary>Step j, within the panel of columns <paramref name="first"/> to <paramref name="end"/>.</summary>
+    /// <summary>Exchanges each row i with row pivots[i]. <c>laswp</c>.</summary>
     [MethodImpl(AggressiveOptimization)]
-    private static bool Eliminate(T* a, nint lda, int n, int first, int end, int j, out int pivot)
+    private static void ExchangeRows(MatrixSpan<T> a, ReadOnlySpan<int> pivots, bool backwards)
+    {
+        for (int j = 0; j < a.Columns; j++)
+        {
+            Span<T> column = a.Column(j);
+            for (int step = 0; step < pivots.Length; step++)
+            {
+                int i = backwards ? pivots.Length - 1 - step : step;
+                (column[i], column[pivots[i]]) = (column[pivots[i]], column[i]);
+            }
+        }
+    }
+
+    private static bool FactorPanel(MatrixSpan<T> panel, Span<int> pivots)
+    {
+        bool regular = true;
+        fixed (T* a = panel)
+        {
+            for (int j = 0; j < panel.Columns; j++)
+                regular &= Eliminate(a, panel.Stride, panel.Rows, panel.Columns, j, out pivots[j]);
+        }
+        return regular;
+    }
+
+    /// <summary>Step j, within a panel of n rows whose columns stop at <paramref name="end"/>.</summary>
+    [MethodImpl(AggressiveOptimization)]
+    private static bool Eliminate(T* a, nint lda, int n, int end, int j, out int pivot)
     {
         T* column = a + j * lda;
         double largest = -1;
@@ -96,7 +94,7 @@ internal static unsafe class PivotedLu<T> where T : unmanaged, INumberBase<T>
         pivot = row;
         if (largest == 0)
             return false;
-        for (T* other = a + first * lda; other < a + end * lda; other += lda)
+        for (T* other = a; other < a + end * lda; other += lda)
             (other[j], other[row]) = (other[row], other[j]);
         // Dividing, rather than multiplying by a reciprocal, lets equal rows cancel exactly.
         T head = column[j];

@@ -11,7 +11,8 @@ internal readonly unsafe struct ReflectorChain(double* entries)
 {
     public const int Length = 6, Order = Length + 2, Doubles = Length * PerReflector;
 
-    private const int PerReflector = 5;
+    /// <summary>A reflector is kept as v1, v2, t, t v1 and t v2.</summary>
+    public const int PerReflector = 5;
 
     /// <summary>Makes reflector <paramref name="index"/> I + t v vᵀ, where v = (1, v1, v2).</summary>
     [MethodImpl(AggressiveInlining)]

@@ -109,8 +109,9 @@ internal static unsafe class Reflectors<T> where T : unmanaged, INumberBase<T>
         }
     }
 
+    /// <summary>Turns the upper triangle of VᴴV into T⁻¹.</summary>
     [MethodImpl(AggressiveInlining)]
-    private static void HalveDiagonal(int k, T* gram, nint stride)
+    public static void HalveDiagonal(int k, T* gram, nint stride)
     {
         for (; k > 0; k--, gram += stride + 1)
             *gram = Scalar.From<T>(Scalar.Real(*gram) / 2);

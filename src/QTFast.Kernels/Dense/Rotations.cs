@@ -24,6 +24,27 @@ internal static unsafe class Rotations<T> where T : unmanaged, INumberBase<T>
         }
     }
 
+    /// <summary>[x; y] = Gᴴ [x; y], for the row that starts at x and the one below it.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public static void ApplyToRows(T* x, nint stride, int columns, double c, T s)
+    {
+        V128 cosine = V128.Broadcast(c), re = V128.Broadcast(Scalar.Real(s)), minusRe = -re;
+        V128 im = V128.Alternate(Scalar.Imaginary(s), -Scalar.Imaginary(s)), sines = -re * V128.Signs;
+        for (T* end = x + columns * stride; x < end; x += stride)
+        {
+            V128 a = V128.Load((double*)x);
+            if (!Scalar.IsComplex<T>())
+            {
+                // One register holds both rows.
+                V128.MultiplyAdd(V128.SwapPairs(a), sines, a * cosine).Store((double*)x);
+                continue;
+            }
+            V128 b = V128.Load((double*)(x + 1));
+            V128.MultiplyAdd(V128.SwapPairs(b), im, V128.MultiplyAdd(b, re, a * cosine)).Store((double*)x);
+            V128.MultiplyAdd(V128.SwapPairs(a), im, V128.MultiplyAdd(a, minusRe, b * cosine)).Store((double*)(x + 1));
+        }
+    }
+
     /// <summary>The rotation for which Gᴴ [f; g] = [r; 0], for entries of a normalised matrix.</summary>
     /// <returns>r.</returns>
     [MethodImpl(AggressiveInlining)]

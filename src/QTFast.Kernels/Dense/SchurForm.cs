@@ -4,32 +4,29 @@ using static System.Runtime.CompilerServices.MethodImplOptions;
 namespace QTFast.Kernels.Dense;
 
 /// <summary>The Schur decomposition: a reduction to Hessenberg form, then the QR iteration that suits the matrix.</summary>
-internal static unsafe class SchurForm<T> where T : unmanaged, INumberBase<T>
+internal static class SchurForm<T> where T : unmanaged, INumberBase<T>
 {
     /// <inheritdoc cref="IDense{T}.Schur"/>
-    public static void Factor(MatrixSpan<T> a, MatrixSpan<T> q, Span<Complex> eigenvalues)
+    public static void Factor(MatrixSpan<T> a, MatrixSpan<T> q, Span<Complex> eigenvalues, CancellationToken cancellation)
     {
         if (a.IsEmpty)
             return;
         using Workspace workspace = Workspace.Open();
         int n = a.Rows;
-        MatrixSpan<T> h = Matrices<T>.Padded(workspace, n, n), v = workspace.Zeros<T>(h.Rows, n);
-        MatrixSpan<T> z = q.IsEmpty ? default : workspace.Zeros<T>(h.Rows, n).Span;
-        Span<double> squares = workspace.Vector<double>(n + 4);
+        MatrixSpan<T> h = Matrices<T>.Padded(workspace, n, n);
+        Span<double> squares = workspace.Vector<double>(n);
         double factor = Matrices<T>.Normalizer(a), total = Matrices<T>.Load(a, factor, h, squares);
 
         // Dropping a skew part this small changes A no more than the rounding of the general iteration would.
-        bool hermitian = IsHermitian(h, 4 * n * Scalar.Epsilon * Scalar.Epsilon * total);
-        Reduce(h, v, hermitian, workspace.Vector<T>(h.Rows), squares);
-        if (!q.IsEmpty)
+        if (IsHermitian(h, 4 * n * Scalar.Epsilon * Scalar.Epsilon * total))
         {
-            z[0, 0] = T.One;
-            Reflectors<T>.Expand(v.SliceRows(1, n - 1), default, z.Slice(1, 1, n - 1, n - 1), workspace);
+            Diagonalize(a, q, eigenvalues, workspace, cancellation);
+            return;
         }
-        if (hermitian)
-            TridiagonalQr<T>.Diagonalize(h, z, eigenvalues, workspace);
-        else
-            HessenbergQr<T>.Triangularize(h, z, eigenvalues);
+        MatrixSpan<T> z = q.IsEmpty ? default : workspace.Zeros<T>(h.Rows, n).Span;
+        Matrices<T>.FillDiagonal(z, T.One);
+        HessenbergReduction<T>.Reduce(h, z, cancellation);
+        MultishiftQr<T>.Triangularize(h, z, eigenvalues, cancellation);
 
         foreach (ref Complex value in eigenvalues)
             value = Scalar.Scale(value, 1 / factor);
@@ -53,29 +50,16 @@ internal static unsafe class SchurForm<T> where T : unmanaged, INumberBase<T>
         return skew <= limit;
     }
 
-    /// <summary>
-    /// Hessenberg form, with reflector j in column j of V. Of a Hermitian matrix, only the diagonal and what is below it are kept
-    /// up to date. <c>gehrd</c>.
-    /// </summary>
-    [MethodImpl(AggressiveOptimization)]
-    private static void Reduce(MatrixSpan<T> a, MatrixSpan<T> reflectors, bool hermitian, Span<T> scratch, Span<double> norms)
+    private static void Diagonalize(
+        MatrixSpan<T> a, MatrixSpan<T> q, Span<Complex> eigenvalues, Workspace workspace, CancellationToken cancellation)
     {
-        int m = a.Rows, n = a.Columns;
-        nint lda = a.Stride;
-        fixed (T* h = a, all = reflectors, w = scratch)
-        fixed (double* squares = norms)
+        Span<double> values = workspace.Vector<double>(a.Rows);
+        HermitianEigensystem<T>.Solve(a, values, q, cancellation);
+        a.Clear();
+        for (int j = 0; j < values.Length; j++)
         {
-            for (int j = 0; j < n - 1; j++)
-            {
-                T* v = all + (nint)j * reflectors.Stride, column = h + j * lda, rest = column + lda;
-                int k = n - j - 1, top = hermitian ? Matrices<T>.LineStart(j + 1) : 0;
-                var tail = new Span<T>(column + j + 1, k);
-                new Span<T>(column, n).CopyTo(new(v, n));
-                double tau = Reflectors<T>.Make(v, j + 1, m, Vectors<T>.Squares(tail), 1, column);
-                tail[1..].Clear();
-                Reflectors<T>.Apply(v, tau, j + 1, m, k, rest, lda, squares);
-                Reflectors<T>.ApplyRight(v + j + 1, tau, m - top, k, rest + top, lda, w);
-            }
+            a[j, j] = Scalar.From<T>(values[j]);
+            eigenvalues[j] = values[j];
         }
     }
 }

@@ -1,12 +1,42 @@
+using QTFast.Kernels.Backends;
 using static System.Runtime.CompilerServices.MethodImplOptions;
 
 namespace QTFast.Kernels.Dense;
 
 /// <summary>
-/// Triangular solves from the right, in which the rows of B are independent and so fill the lanes of a register.
+/// Triangular solves. From the right, the rows of B are independent and so fill the lanes of a register. A solve from the left is
+/// halved until it is small, and then transposed.
 /// </summary>
 internal static unsafe class Triangular<T> where T : unmanaged, INumberBase<T>
 {
+    /// <summary>The order and the number of right-hand sides that are transposed at once, to stay in the first cache.</summary>
+    private const int LeafOrder = 32, LeafColumns = 64;
+
+    /// <summary>
+    /// B = op(A)⁻¹ B, where only the <paramref name="lower"/> or else the upper triangle of A is read. <c>trsm</c>.
+    /// </summary>
+    public static void SolveLeft(
+        ReadOnlyMatrixSpan<T> a, Op op, bool lower, bool unit, MatrixSpan<T> b, CancellationToken cancellation)
+    {
+        int n = b.Rows;
+        Layout.RequireShape(a.Rows, a.Columns, n, n, nameof(a));
+        cancellation.ThrowIfCancellationRequested();
+        bool forward = lower == (op == Op.None);
+        if (n <= LeafOrder)
+        {
+            SolveTransposed(a, op, forward, unit, b);
+            return;
+        }
+        int half = (n + LeafOrder) / (2 * LeafOrder) * LeafOrder;
+        (int first, int count) = forward ? (0, half) : (half, n - half);
+        (int second, int rest) = forward ? (half, n - half) : (0, half);
+        MatrixSpan<T> known = b.SliceRows(first, count), unknown = b.SliceRows(second, rest);
+        SolveLeft(a.Slice(first, first, count, count), op, lower, unit, known, cancellation);
+        ReadOnlyMatrixSpan<T> coupling = Product<T>.Block(a, op, second, first, rest, count);
+        Product<T>.Multiply(-T.One, coupling, op, known, Op.None, T.One, unknown, cancellation);
+        SolveLeft(a.Slice(second, second, rest, rest), op, lower, unit, unknown, cancellation);
+    }
+
     /// <summary>B = B R⁻¹ by substitution, for an upper triangular R whose lower part is not read. <c>trsm</c>.</summary>
     public static void SolveRight(ReadOnlyMatrixSpan<T> r, MatrixSpan<T> b)
     {
@@ -29,6 +59,31 @@ internal static unsafe class Triangular<T> where T : unmanaged, INumberBase<T>
     [MethodImpl(AggressiveInlining)]
     public static void SolveLower(Operand<T> l, bool unit, int m, int n, T* b, nint ldb) =>
         SolveUpper(l.Reversed(n), unit, m, n, b + (n - 1) * ldb, -ldb);
+
+    private static void SolveTransposed(ReadOnlyMatrixSpan<T> a, Op op, bool forward, bool unit, MatrixSpan<T> b)
+    {
+        int n = b.Rows;
+        Op flip = op == Op.Adjoint ? Op.Adjoint : Op.Transpose;
+        using Workspace workspace = Workspace.Open();
+
+        // Padding spares the kernels their masks.
+        MatrixSpan<T> padded = workspace.Zeros<T>(Matrices<T>.PaddedRows(Math.Min(b.Columns, LeafColumns)), n);
+        fixed (T* pa = a, x = padded)
+        {
+            var triangle = new Operand<T>(pa, a.Stride, op == Op.None ? Op.Transpose : Op.None);
+            for (int first = 0; first < b.Columns; first += LeafColumns)
+            {
+                MatrixSpan<T> columns = b.SliceColumns(first, Math.Min(b.Columns - first, LeafColumns));
+                MatrixSpan<T> rows = padded.SliceRows(0, columns.Columns);
+                Matrices<T>.Copy(columns, flip, rows);
+                if (forward)
+                    SolveUpper(triangle, unit, Matrices<T>.PaddedRows(rows.Rows), n, x, padded.Stride);
+                else
+                    SolveLower(triangle, unit, Matrices<T>.PaddedRows(rows.Rows), n, x, padded.Stride);
+                Matrices<T>.Copy(rows, flip, columns);
+            }
+        }
+    }
 
     private readonly struct Substitution(Operand<T> r, bool unit, int m, int n, T* b, nint ldb) : IKernel
     {

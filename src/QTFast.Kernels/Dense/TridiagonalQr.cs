@@ -2,45 +2,35 @@ using static System.Runtime.CompilerServices.MethodImplOptions;
 
 namespace QTFast.Kernels.Dense;
 
-/// <summary>The implicit QR iteration with Wilkinson's shift, for a Hermitian tridiagonal matrix. <c>steqr</c>.</summary>
-internal static unsafe class TridiagonalQr<T> where T : unmanaged, INumberBase<T>
+/// <summary>The implicit QR iteration with Wilkinson's shift, for a real symmetric tridiagonal matrix. <c>steqr</c>.</summary>
+internal static unsafe class TridiagonalQr
 {
+    /// <summary>The norm by which the rounding errors in a small part of a normalised matrix are judged.</summary>
+    public const double LeastNorm = 0.25;
+
     private const int SweepsForEachValue = 30;
 
     /// <summary>
-    /// Diagonalises the normalised matrix given by the diagonal and subdiagonal of H, and rotates the columns of the padded Z, if
-    /// there is one, to match.
+    /// The eigenvalues of a normalised matrix replace its diagonal, in no order. The columns of the padded Z, if there is one,
+    /// are rotated to match.
     /// </summary>
-    public static void Diagonalize(MatrixSpan<T> h, MatrixSpan<T> z, Span<Complex> eigenvalues, Workspace workspace)
+    public static void Diagonalize(
+        Span<double> diagonal, Span<double> subdiagonal, MatrixSpan<double> z, CancellationToken cancellation)
     {
-        int n = h.Columns;
-        Span<double> d = workspace.Vector<double>(n), e = workspace.Vector<double>(n);
-        // Z takes over the phases of the subdiagonal, which leaves a real problem.
-        T phase = T.One;
-        for (int j = 0; j < n; j++)
+        fixed (double* d = diagonal, e = subdiagonal[..(diagonal.Length - 1)], pz = z)
         {
-            d[j] = Scalar.Real(h[j, j]);
-            if (!z.IsEmpty && phase != T.One)
-                Vectors<T>.Scale(phase, z.Column(j), z.Column(j));
-            phase = Rotations<T>.Phase(j + 1 < n ? h[j + 1, j] * phase : T.Zero, out e[j]);
-        }
-        fixed (T* pz = z)
-        fixed (double* pd = d, pe = e)
-        {
-            var kernel = new Iteration(n, pd, pe, (double*)pz, z.Rows * Scalar.Parts<T>(), (nint)z.Stride * Scalar.Parts<T>());
+            var kernel = new Iteration(diagonal.Length, d, e, pz, z.Rows, z.Stride, cancellation);
             Dispatch.Run(ref kernel);
         }
-        h.Clear();
-        for (int j = 0; j < n; j++)
-            (h[j, j], eigenvalues[j]) = (Scalar.From<T>(d[j]), d[j]);
     }
 
     /// <summary>Whether an entry is above the rounding of the reduction, and of a shift made from its neighbours.</summary>
     [MethodImpl(AggressiveInlining)]
     private static bool Couples(double e, double before, double after) =>
-        Math.Abs(e) > Scalar.Epsilon / 2 * (Math.Abs(before) + Math.Abs(after) + 0.25);
+        Math.Abs(e) > Scalar.Epsilon / 2 * (Math.Abs(before) + Math.Abs(after) + LeastNorm);
 
-    private readonly struct Iteration(int n, double* diagonal, double* subdiagonal, double* z, int rows, nint ldz) : IKernel
+    private readonly struct Iteration(
+        int n, double* diagonal, double* subdiagonal, double* z, int rows, nint ldz, CancellationToken cancellation) : IKernel
     {
         [MethodImpl(AggressiveOptimization)]
         public void Run<V>() where V : struct, IVector<V>
@@ -58,6 +48,7 @@ internal static unsafe class TridiagonalQr<T> where T : unmanaged, INumberBase<T
                     last--;
                     continue;
                 }
+                cancellation.ThrowIfCancellationRequested();
                 if (budget-- == 0)
                     throw new ArithmeticException("The QR iteration did not converge.");
 

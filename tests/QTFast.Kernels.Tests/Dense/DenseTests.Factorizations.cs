@@ -71,14 +71,14 @@ internal sealed partial class DenseTests<T>
     }
 
     [Test]
-    public void Lu_solves_with_every_op([Values(0, 15, 16, 17, 49, 255, 256, 257)] int n)
+    public void Lu_solves_with_every_op([Values(0, 15, 16, 17, 32, 33, 49, 255, 256, 257)] int n)
     {
         Mat<T> a = _random.Mat<T>(n, n), lu = Clone<T>(a);
         int[] pivots = new int[n];
         Assert.That(_dense.Lu(lu, pivots), Is.True);
         foreach (Op op in Ops)
         {
-            foreach (int columns in new[] { 0, 1, n < 100 ? 37 : 3 })
+            foreach (int columns in new[] { 0, 1, n < 100 ? 37 : 3, n < 257 ? 2 : 101 })
             {
                 Mat<T> b = _random.Mat<T>(n, columns), x = Clone<T>(b);
                 _dense.LuSolve(lu, pivots, op, x);

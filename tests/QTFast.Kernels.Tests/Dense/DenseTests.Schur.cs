@@ -6,7 +6,7 @@ namespace QTFast.Kernels.Tests.Dense;
 internal sealed partial class DenseTests<T>
 {
     [Test]
-    public void Schur_factors_random_matrices([Values(0, 31, 64, 129)] int n) => CheckSchur(_random.Mat<T>(n, n));
+    public void Schur_factors_random_matrices([Values(0, 31, 64, 96, 97, 129, 261)] int n) => CheckSchur(_random.Mat<T>(n, n));
 
     [Test]
     public void Schur_factors_any_rank_and_scale([Values(2, 3, 6, 25)] int n)
@@ -39,6 +39,26 @@ internal sealed partial class DenseTests<T>
         Complex[] values = CheckSchur(BuildReal<T>(n, n, (i, j) => i == (j + 1) % n ? 1 : 0));
         foreach (Complex root in Enumerable.Range(0, n).Select(k => Complex.FromPolarCoordinates(1, 2 * Math.PI * k / n)))
             Assert.That(values.Min(z => (z - root).Magnitude), Is.LessThan(1e-14));
+    }
+
+    [Test]
+    public void Schur_with_many_shifts_factors_structured_matrices()
+    {
+        const int N = 110;
+        Func<int, int, double>[] entries =
+        [
+            (i, j) => i == (j + 1) % N ? 1 : 0,
+            (i, j) => i == j + 1 ? 1 : 0,
+            (i, j) => i == j ? -0.01 : Math.Abs(i - j) == 1 ? i - j : 0,
+            (i, j) => i == j + 1 ? -1 : j >= i && j <= i + 3 ? 1 : 0,
+            (i, j) => i == (j ^ 1) ? 1 : i == (j + 1) % N ? 1e-9 : 0,
+            (i, j) => i == j ? 1 : Eps * _random.NextDouble(),
+            (i, j) => i >= 5 && j < 5 ? 0 : _random.NextDouble(),
+            (i, j) => _random.NextDouble() * Math.Pow(0.5, i + j),
+            (i, j) => i - 2.0 * j,
+        ];
+        foreach (Func<int, int, double> entry in entries)
+            CheckSchur(BuildReal<T>(N, N, entry));
     }
 
     [Test]
@@ -85,7 +105,7 @@ internal sealed partial class DenseTests<T>
     }
 
     [Test]
-    public void Schur_gives_the_eigenvalues_alone([Values(1, 2, 7, 60)] int n, [Values] bool hermitian)
+    public void Schur_gives_the_eigenvalues_alone([Values(1, 2, 7, 60, 130)] int n, [Values] bool hermitian)
     {
         Mat<T> a = _random.Mat<T>(n, n);
         a = hermitian ? a.Plus(a.With(Op.Adjoint)) : a;
@@ -98,6 +118,7 @@ internal sealed partial class DenseTests<T>
     [TestCase(3, 0, 1)]
     [TestCase(1, 40, 1)]
     [TestCase(67, 45, 1)]
+    [TestCase(197, 110, 1)]
     [TestCase(20, 21, 1e-150)]
     [TestCase(20, 21, 1e150)]
     public void TriangularSylvester_solves(int m, int n, double scale)

@@ -42,6 +42,11 @@ internal sealed partial class DenseTests<T>(string backend) where T : unmanaged,
     [TestCase(257, 14, 255)]
     [TestCase(2100, 5, 1)]
     [TestCase(70, 8, 1300)]
+    [TestCase(95, 96, 24)]
+    [TestCase(96, 96, 23)]
+    [TestCase(96, 96, 24)]
+    [TestCase(193, 25, 257)]
+    [TestCase(25, 1201, 97)]
     public void Multiply_is_right_across_blocks(int m, int n, int k)
     {
         foreach (Op op in Ops)

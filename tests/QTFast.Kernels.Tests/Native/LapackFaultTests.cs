@@ -10,7 +10,8 @@ namespace QTFast.Kernels.Tests.Native;
 [TestFixture(typeof(Complex))]
 public sealed class LapackFaultTests<T> where T : unmanaged, INumberBase<T>
 {
-    private static readonly string[] s_routines = ["gemm", "geqrf", "orgqr", "ungqr", "gesdd", "getrf", "getrs", "gees", "trsyl"];
+    private static readonly string[] s_routines =
+        ["gemm", "geqrf", "orgqr", "ungqr", "gesdd", "getrf", "getrs", "gees", "syevd", "heevd", "trsyl"];
 
     private static string[] Libraries => TestBackends.NativeNames;
 
@@ -64,6 +65,7 @@ public sealed class LapackFaultTests<T> where T : unmanaged, INumberBase<T>
         Mat<T> Bad() => Matrix(2, 1, 0, 2, bad);
         Assert.That(() => dense.Svd(Bad(), new double[2], Bad(), Bad()), Throws.InstanceOf<ArithmeticException>());
         Assert.That(() => dense.Schur(Bad(), Bad(), new Complex[2]), Throws.InstanceOf<ArithmeticException>());
+        Assert.That(() => dense.HermitianEigen(Bad(), new double[2]), Throws.InstanceOf<ArithmeticException>());
         Assert.That(dense.TriangularSylvester(Matrix(2, 1, 0, 0, 1), Matrix(2, 1, 0, 0, 1), Bad()), Is.False);
         dense.Qr(Bad(), Bad());
         dense.TriangularFactor(Bad(), Bad());
@@ -88,6 +90,7 @@ public sealed class LapackFaultTests<T> where T : unmanaged, INumberBase<T>
             () => dense.Lu(Z(2, 2), new int[1]),
             () => dense.LuSolve(Z(2, 2), [0, 2], Op.None, Z(2, 1)),
             () => dense.Schur(Z(2, 2), Z(1, 1), new Complex[2]),
+            () => dense.HermitianEigen(Z(2, 2), new double[1]),
             () => dense.TriangularSylvester(Z(2, 2), Z(3, 3), Z(3, 2)),
         ];
         foreach (Action call in mismatched)
@@ -202,6 +205,7 @@ public sealed class LapackFaultTests<T> where T : unmanaged, INumberBase<T>
             dense.Lu(lu, _pivots);
             dense.LuSolve(lu, _pivots, Op.Adjoint, Place(_b, workspace));
             dense.Schur(form, Place(_b, workspace), _eigenvalues);
+            dense.HermitianEigen(Place(_b, workspace), workspace.Vector<double>(n));
             dense.TriangularSylvester(form, form, Place(_b, workspace));
         }
 
