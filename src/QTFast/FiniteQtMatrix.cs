@@ -1,6 +1,5 @@
 using System.Runtime.CompilerServices;
-using QTFast.Algebra;
-using QTFast.Factors;
+using QTFast.Files;
 using QTFast.Finite;
 
 namespace QTFast;
@@ -9,7 +8,7 @@ namespace QTFast;
 public static class FiniteQtMatrix
 {
     /// <summary>The most rows or columns that a matrix may have: 2⁶¹.</summary>
-    public const long MaxSize = 1L << 61;
+    public const long MaxSize = FiniteQt<double>.MaxSize;
 
     /// <summary>The identity.</summary>
     public static FiniteQtMatrix<T> Identity<T>(long order, QtContext? context = null) where T : unmanaged, INumberBase<T> =>
@@ -65,11 +64,10 @@ public static class FiniteQtMatrix
         RequireSize(dense.Rows, "rows");
         RequireSize(dense.Columns, "columns");
         Finiteness.Require<T>(dense, nameof(entries));
-        int exponent = Scaled<T>.ExponentOf([Scalar.From<T>(Matrices<T>.LargestPart(dense))]);
-        for (int j = 0; j < dense.Columns; j++)
-            Scaled<T>.Shift(dense.Column(j), -exponent);
-        double budget = engine.Context.Tolerance / 4 * Splitting<T>.InfinityNorm(dense);
-        return new(Splitting<T>.Of(engine, dense, budget, scratch), exponent, engine.Context);
+        int exponent = PowerOfTwo.Of(Matrices<T>.LargestPart(dense));
+        PowerOfTwo.Shift(dense, -exponent);
+        double budget = ErrorBudget.Arithmetic * engine.Context.Tolerance * dense.InfinityNorm();
+        return new(HeapMatrix<FiniteQt<T>, T>.Of(engine, new(Splitting<T>.Of(engine, dense, budget, scratch), exponent)));
     }
 
     /// <summary>The first rows and columns of an infinite matrix, exactly and with its context.</summary>
@@ -78,7 +76,7 @@ public static class FiniteQtMatrix
     /// </exception>
     public static FiniteQtMatrix<T> Leading<T>(QtMatrix<T> a, long rows, long columns) where T : unmanaged, INumberBase<T>
     {
-        Qt<T> whole = QtMatrix<T>.NotNull(a).Value;
+        Qt<T> whole = NotNull(a).Value;
         RequireSize(rows);
         RequireSize(columns);
         FiniteQt<T> part = FiniteQt<T>.Leading(whole, rows, columns);
@@ -92,13 +90,6 @@ public static class FiniteQtMatrix
         terms.Add(T.One, new(ones, whole.Limit.Top((int)Math.Min(columns, whole.Limit.Rows))));
         return new(part with { Top = terms.Joined(Workspace.Heap) }, a.Context);
     }
-
-    internal static FiniteQtMatrix<T> NotNull<T>(FiniteQtMatrix<T> a, [CallerArgumentExpression(nameof(a))] string name = "")
-        where T : unmanaged, INumberBase<T> => a ?? throw new ArgumentNullException(name);
-
-    internal static FiniteQtMatrix<T> Square<T>(FiniteQtMatrix<T> a, [CallerArgumentExpression(nameof(a))] string name = "")
-        where T : unmanaged, INumberBase<T> =>
-        NotNull(a, name).Rows == a.Columns ? a : throw new ArgumentException($"The matrix must be square, not {a.Shape}.", name);
 
     internal static void RequireSize(long size, [CallerArgumentExpression(nameof(size))] string name = "")
     {

@@ -1,5 +1,4 @@
-using QTFast.Algebra;
-using QTFast.Factors;
+using System.Diagnostics.CodeAnalysis;
 using QTFast.Finite;
 
 namespace QTFast;
@@ -7,16 +6,19 @@ namespace QTFast;
 // Sums and products are compressed, with an error in the ∞-norm of at most the tolerance times ‖A‖ + ‖B‖, or ‖A‖ ‖B‖.
 public sealed partial class FiniteQtMatrix<T>
 {
-    /// <summary>The share of the tolerance that an operation budgets for; see <see cref="Truncation"/>.</summary>
-    private const double Share = 1.0 / 4;
+    /// <summary>Widens a real matrix, so that it can stand beside complex ones.</summary>
+    [return: NotNullIfNotNull(nameof(a))]
+    public static implicit operator FiniteQtMatrix<Complex>?(FiniteQtMatrix<T>? a) => a?.ToComplex();
 
     /// <summary>A + B, within the tolerance times ‖A‖ + ‖B‖.</summary>
     /// <exception cref="ArgumentException">The sizes differ.</exception>
-    public static FiniteQtMatrix<T> operator +(FiniteQtMatrix<T> a, FiniteQtMatrix<T> b) => Combine(a, 1, b);
+    public static FiniteQtMatrix<T> operator +(FiniteQtMatrix<T> a, FiniteQtMatrix<T> b) =>
+        new(NotNull(a).Held.Add(1, NotNull(b).Held));
 
     /// <summary>A − B, within the tolerance times ‖A‖ + ‖B‖.</summary>
     /// <exception cref="ArgumentException">The sizes differ.</exception>
-    public static FiniteQtMatrix<T> operator -(FiniteQtMatrix<T> a, FiniteQtMatrix<T> b) => Combine(a, -1, b);
+    public static FiniteQtMatrix<T> operator -(FiniteQtMatrix<T> a, FiniteQtMatrix<T> b) =>
+        new(NotNull(a).Held.Add(-1, NotNull(b).Held));
 
     /// <summary>−A.</summary>
     public static FiniteQtMatrix<T> operator -(FiniteQtMatrix<T> a) => -T.One * a;
@@ -27,30 +29,23 @@ public sealed partial class FiniteQtMatrix<T>
     /// The product has a block too far from both corners, or is past another limit.
     /// </exception>
     /// <exception cref="OverflowException">The product is too large or too small for double precision.</exception>
-    public static FiniteQtMatrix<T> operator *(FiniteQtMatrix<T> a, FiniteQtMatrix<T> b) => FiniteQtMatrix.NotNull(a).Multiply(b);
+    public static FiniteQtMatrix<T> operator *(FiniteQtMatrix<T> a, FiniteQtMatrix<T> b) => NotNull(a).Multiply(b);
 
     /// <inheritdoc cref="QtMatrix{T}.op_Multiply(T, QtMatrix{T})"/>
-    public static FiniteQtMatrix<T> operator *(T alpha, FiniteQtMatrix<T> a) =>
-        FiniteQtMatrix.NotNull(a).Scale(alpha, divide: false);
+    public static FiniteQtMatrix<T> operator *(T alpha, FiniteQtMatrix<T> a) => new(NotNull(a).Held.Scale(alpha, divide: false));
 
     /// <inheritdoc cref="QtMatrix{T}.op_Multiply(T, QtMatrix{T})"/>
     public static FiniteQtMatrix<T> operator *(FiniteQtMatrix<T> a, T alpha) => alpha * a;
 
     /// <inheritdoc cref="QtMatrix{T}.op_Division"/>
-    public static FiniteQtMatrix<T> operator /(FiniteQtMatrix<T> a, T alpha) =>
-        FiniteQtMatrix.NotNull(a).Scale(alpha, divide: true);
+    public static FiniteQtMatrix<T> operator /(FiniteQtMatrix<T> a, T alpha) => new(NotNull(a).Held.Scale(alpha, divide: true));
 
     /// <inheritdoc cref="op_Multiply(FiniteQtMatrix{T}, FiniteQtMatrix{T})"/>
-    public FiniteQtMatrix<T> Multiply(FiniteQtMatrix<T> b, CancellationToken cancellation = default)
-    {
-        if (Columns != FiniteQtMatrix.NotNull(b).Rows)
-            throw new ArgumentException($"A {Shape} matrix cannot multiply a {b.Shape} one.", nameof(b));
-        using var scratch = Workspace.Open();
-        var engine = new Engine(QtContext.Shared(Context, b.Context), cancellation);
-        ((FiniteQt<T> left, int ofA), (FiniteQt<T> right, int ofB)) = (Normalised(scratch), b.Normalised(scratch));
-        double budget = Budget(engine, left) * right.NormEstimate(engine);
-        return new(FiniteSum<T>.Product(engine, left, right, budget, scratch), ofA + ofB, engine.Context);
-    }
+    public FiniteQtMatrix<T> Multiply(FiniteQtMatrix<T> b, CancellationToken cancellation = default) =>
+        new(Held.Multiply(NotNull(b).Held, cancellation));
+
+    /// <inheritdoc cref="QtMatrix{T}.PlusIdentity"/>
+    public FiniteQtMatrix<T> PlusIdentity(T sigma) => new(Held.PlusIdentity(sigma));
 
     /// <summary>A x, to rounding.</summary>
     /// <exception cref="ArgumentException">x has not an entry for each column, or one is not finite.</exception>
@@ -59,7 +54,7 @@ public sealed partial class FiniteQtMatrix<T>
     public T[] Multiply(ReadOnlySpan<T> x)
     {
         using var scratch = Workspace.Open();
-        Mat<T> y = FiniteQt<T>.Room(Context.Limits, Rows, 1, scratch);
+        Mat<T> y = Context.Limits.DenseBlock<T>(Rows, 1, scratch);
         Multiply(new(x, x.Length, 1), y);
         return [.. y.Vector];
     }
@@ -73,40 +68,31 @@ public sealed partial class FiniteQtMatrix<T>
     {
         if (x.Rows != Columns || y.Rows != Rows || x.Columns != y.Columns)
             throw new ArgumentException(
-                Text.Of($"A {Shape} matrix cannot take a {x.Rows}×{x.Columns} block to a {y.Rows}×{y.Columns} one."));
+                Text.Of($"A {Held.Shape} matrix cannot take a {x.Rows}×{x.Columns} block to a {y.Rows}×{y.Columns} one."));
         if (y.Data.Overlaps(x.Data))
             throw new ArgumentException("A product cannot overwrite its operand.", nameof(y));
         Finiteness.Require(x);
         using var scratch = Workspace.Open();
-        (FiniteQt<T> unit, int exponent) = Normalised(scratch);
+        (FiniteQt<T> unit, int exponent) = Held.Normalised(scratch);
         unit.Times(new Engine(Context), x, y);
         for (int j = 0; j < y.Columns; j++)
-        {
-            Scaled<T>.Shift(y.Column(j), exponent);
-            Scaled<T>.ExponentOf(y.Column(j));
-        }
+            PowerOfTwo.Shift(y.Column(j), exponent);
+        if (!double.IsFinite(Matrices<T>.LargestPart(y)))
+            throw PowerOfTwo.Overflow();
     }
 
     /// <summary>Aᵀ.</summary>
-    public FiniteQtMatrix<T> Transpose() => new(_value.Transposed(Workspace.Heap), Context);
+    public FiniteQtMatrix<T> Transpose() => new(Held.Transposed());
 
     /// <inheritdoc cref="QtMatrix{T}.Conjugate"/>
-    public FiniteQtMatrix<T> Conjugate() => new(_value.Map(part => part.Conjugated(Workspace.Heap)), Context);
+    public FiniteQtMatrix<T> Conjugate() => new(Held.Conjugated());
 
     /// <summary>Aᴴ.</summary>
     public FiniteQtMatrix<T> ConjugateTranspose() => Transpose().Conjugate();
 
     /// <inheritdoc cref="QtMatrix{T}.RealPart"/>
-    public FiniteQtMatrix<double> RealPart()
-    {
-        if (this is FiniteQtMatrix<double> real)
-            return real;
-        using var scratch = Workspace.Open();
-        var engine = new Engine(Context);
-        (FiniteQt<T> unit, int exponent) = Normalised(scratch);
-        double budget = Budget(engine, unit);
-        return new(unit.Inwards(part => part.RealPart(engine, budget / 2, scratch), scratch), exponent, Context);
-    }
+    public FiniteQtMatrix<double> RealPart() => this as FiniteQtMatrix<double> ?? new(Held.Transform<FiniteQt<double>, double>(
+        (engine, a, budget, into) => a.Inwards(part => part.RealPart(engine, budget / 2, into), into)));
 
     /// <inheritdoc cref="QtMatrix{T}.Compress"/>
     /// <remarks>Corners that overlap are merged into the top one.</remarks>
@@ -114,40 +100,10 @@ public sealed partial class FiniteQtMatrix<T>
     {
         if (method is not (CompressionMethod.Qr or CompressionMethod.Svd))
             throw new ArgumentOutOfRangeException(nameof(method));
-        using var scratch = Workspace.Open();
-        var engine = new Engine(Context);
-        (FiniteQt<T> unit, int exponent) = Normalised(scratch);
-        double budget = Budget(engine, unit);
-        unit = FiniteSum<T>.Combine(engine, T.One, unit, T.Zero, default, budget, scratch);
-        if (method == CompressionMethod.Svd)
-            unit = unit.Inwards(
-                part => part with { Correction = Orthogonal<T>.Compress(engine, part.Correction, budget / 2, scratch) }, scratch);
-        return new(unit, exponent, Context);
-    }
-
-    private static double Budget(Engine engine, in FiniteQt<T> unit) =>
-        Share * engine.Context.Tolerance * unit.NormEstimate(engine);
-
-    private static FiniteQtMatrix<T> Combine(FiniteQtMatrix<T> a, double sign, FiniteQtMatrix<T> b)
-    {
-        if ((FiniteQtMatrix.NotNull(a).Rows, a.Columns) != (FiniteQtMatrix.NotNull(b).Rows, b.Columns))
-            throw new ArgumentException($"A {a.Shape} matrix and a {b.Shape} one have no sum.", nameof(b));
-        using var scratch = Workspace.Open();
-        var engine = new Engine(QtContext.Shared(a.Context, b.Context));
-        ((FiniteQt<T> left, int ofA), (FiniteQt<T> right, int ofB)) = (a.Normalised(scratch), b.Normalised(scratch));
-        int exponent = Math.Max(ofA, ofB);
-        (double alpha, double beta) = (Scaled<T>.Weight(ofA - exponent), Scaled<T>.Weight(ofB - exponent));
-        double budget = alpha * Budget(engine, left) + beta * Budget(engine, right);
-        FiniteQt<T> sum =
-            FiniteSum<T>.Combine(engine, Scalar.From<T>(alpha), left, Scalar.From<T>(sign * beta), right, budget, scratch);
-        return new(sum, exponent, engine.Context);
-    }
-
-    private FiniteQtMatrix<T> Scale(T alpha, bool divide)
-    {
-        using var scratch = Workspace.Open();
-        (T factor, int size) = QtMatrix<T>.Factor(alpha, divide);
-        (FiniteQt<T> unit, int exponent) = Normalised(scratch);
-        return new(unit.Scaled(factor, scratch), exponent + size, Context);
+        return new(Held.Transform<FiniteQt<T>, T>((engine, a, budget, into) =>
+        {
+            a = new SumOfProducts<FiniteQt<T>, T>(engine).Add(T.One, a).Form(budget, into);
+            return method == CompressionMethod.Svd ? a.Inwards(part => part.Diagonalised(engine, budget, into), into) : a;
+        }));
     }
 }

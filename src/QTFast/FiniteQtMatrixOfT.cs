@@ -1,6 +1,4 @@
 using System.Runtime.CompilerServices;
-using QTFast.Algebra;
-using QTFast.Factors;
 using QTFast.Finite;
 
 namespace QTFast;
@@ -19,9 +17,6 @@ namespace QTFast;
 /// <typeparam name="T"><see cref="double"/> or <see cref="Complex"/>.</typeparam>
 public sealed partial class FiniteQtMatrix<T> where T : unmanaged, INumberBase<T>
 {
-    private readonly FiniteQt<T> _value;
-    private readonly int? _survey;
-
     /// <summary>Copies the parts as they are, without compression. Any of them may be empty, which is zero.</summary>
     /// <param name="rows">The number of rows, from 1 to <see cref="FiniteQtMatrix.MaxSize"/>.</param>
     /// <param name="columns">The number of columns, likewise.</param>
@@ -48,7 +43,6 @@ public sealed partial class FiniteQtMatrix<T> where T : unmanaged, INumberBase<T
         FiniteQtMatrix.RequireSize(rows);
         FiniteQtMatrix.RequireSize(columns);
         var top = new QtMatrix<T>(column, row, u, v, context: context);
-        Context = top.Context;
         if (w.Columns != z.Columns && !(w.IsEmpty && z.IsEmpty))
             throw new ArgumentException(
                 Text.Of($"w has {w.Columns} columns and z has {z.Columns}; they must have as many."), nameof(z));
@@ -56,76 +50,75 @@ public sealed partial class FiniteQtMatrix<T> where T : unmanaged, INumberBase<T
         RequireFits(v, columns, "columns");
         RequireFits(w, rows, "rows");
         RequireFits(z, columns, "columns");
-        Context.Limits.RequireRank(w.Columns);
-        Context.Limits.RequireFactor<T>(Math.Max(w.Rows, z.Rows), w.Columns);
+        top.Context.Limits.RequireRank(w.Columns);
+        top.Context.Limits.RequireFactor<T>(Math.Max(w.Rows, z.Rows), w.Columns);
         Finiteness.Require(w);
         Finiteness.Require(z);
 
         LowRank<T> bottom = new(Workspace.Heap.Copy(w), Workspace.Heap.Copy(z));
-        _value = new FiniteQt<T>(rows, columns, top.Value.Symbol, top.Value.Correction, bottom).Clipped;
-        _survey = _value.Survey();
+        Held = new(new FiniteQt<T>(rows, columns, top.Value.Symbol, top.Value.Correction, bottom).Clipped, top.Context);
     }
+
+    internal FiniteQtMatrix(HeapMatrix<FiniteQt<T>, T> held) => Held = held;
 
     /// <summary>Takes over a value whose memory is on the heap.</summary>
-    internal FiniteQtMatrix(in FiniteQt<T> value, QtContext context)
-    {
-        Scalar.RequireSupported<T>();
-        (_value, Context) = (value.Clipped, context);
-        _survey = _value.Survey();
-    }
-
-    /// <summary>Copies a result out of its workspace.</summary>
-    internal FiniteQtMatrix(in FiniteQt<T> unit, int exponent, QtContext context) : this(unit.Clipped.Restore(exponent), context)
-    {
-    }
+    internal FiniteQtMatrix(in FiniteQt<T> value, QtContext context) => Held = new(value.Clipped, context);
 
     /// <summary>The settings that operations on this matrix use.</summary>
-    public QtContext Context { get; }
+    public QtContext Context => Held.Context;
 
     /// <summary>The number of rows.</summary>
-    public long Rows => _value.Rows;
+    public long Rows => Value.Rows;
 
     /// <summary>The number of columns.</summary>
-    public long Columns => _value.Columns;
+    public long Columns => Value.Columns;
 
     /// <inheritdoc cref="QtMatrix{T}.LowerBandwidth"/>
-    public int LowerBandwidth => _value.Symbol.Lower;
+    public int LowerBandwidth => Value.Symbol.Lower;
 
     /// <inheritdoc cref="QtMatrix{T}.UpperBandwidth"/>
-    public int UpperBandwidth => _value.Symbol.Upper;
+    public int UpperBandwidth => Value.Symbol.Upper;
 
     /// <inheritdoc cref="QtMatrix{T}.Coefficients"/>
     public ReadOnlySpan<T> Coefficients => Band.Coefficients;
 
     /// <summary>The left factor of the top corner.</summary>
-    public ReadOnlyMatrixSpan<T> U => _value.Top.U;
+    public ReadOnlyMatrixSpan<T> U => Value.Top.U;
 
     /// <summary>The right factor of the top corner.</summary>
-    public ReadOnlyMatrixSpan<T> V => _value.Top.V;
+    public ReadOnlyMatrixSpan<T> V => Value.Top.V;
 
     /// <summary>
     /// The left factor of the bottom corner. Its row k belongs to row <see cref="Rows"/> − W.Rows + k of the matrix.
     /// </summary>
-    public ReadOnlyMatrixSpan<T> W => _value.Bottom.U;
+    public ReadOnlyMatrixSpan<T> W => Value.Bottom.U;
 
     /// <summary>The right factor of the bottom corner. Its row k belongs to column <see cref="Columns"/> − Z.Rows + k.</summary>
-    public ReadOnlyMatrixSpan<T> Z => _value.Bottom.V;
+    public ReadOnlyMatrixSpan<T> Z => Value.Bottom.V;
 
     /// <summary>The number of columns in <see cref="U"/> and <see cref="V"/>.</summary>
-    public int TopRank => _value.Top.Rank;
+    public int TopRank => Value.Top.Rank;
 
     /// <summary>The number of columns in <see cref="W"/> and <see cref="Z"/>.</summary>
-    public int BottomRank => _value.Bottom.Rank;
+    public int BottomRank => Value.Bottom.Rank;
 
     /// <summary>The Toeplitz part alone.</summary>
-    public FiniteQtMatrix<T> ToeplitzPart => new(new(Rows, Columns, _value.Symbol), Context);
+    public FiniteQtMatrix<T> ToeplitzPart => new(new(Rows, Columns, Value.Symbol), Context);
 
     /// <summary>The two corners alone.</summary>
-    public FiniteQtMatrix<T> Correction => new(_value with { Symbol = default }, Context);
+    public FiniteQtMatrix<T> Correction => new(Value with { Symbol = default }, Context);
 
-    internal ref readonly FiniteQt<T> Value => ref _value;
+    internal HeapMatrix<FiniteQt<T>, T> Held { get; }
 
-    private QtMatrix<T> Band => new(new Qt<T>(_value.Symbol), Context);
+    internal ref readonly FiniteQt<T> Value => ref Held.Value;
+
+    /// <summary>The sizes of the parts, on one line.</summary>
+    internal string Summary =>
+        Text.Of($"{Rows}x{Columns} {(Scalar.IsComplex<T>() ? "complex" : "real")} QT matrix, ")
+        + Text.Of($"bandwidths {LowerBandwidth} below and {UpperBandwidth} above, ")
+        + $"{Sizes("top", Value.Top)}, {Sizes("bottom", Value.Bottom)}";
+
+    private QtMatrix<T> Band => new(new Qt<T>(Value.Symbol), Context);
 
     /// <summary>The entry in row <paramref name="i"/> and column <paramref name="j"/>.</summary>
     /// <exception cref="ArgumentOutOfRangeException">An index is outside the matrix.</exception>
@@ -135,7 +128,7 @@ public sealed partial class FiniteQtMatrix<T> where T : unmanaged, INumberBase<T
         {
             RequireRange(i, 1, Rows);
             RequireRange(j, 1, Columns);
-            return _value[i, j];
+            return Value[i, j];
         }
     }
 
@@ -146,7 +139,7 @@ public sealed partial class FiniteQtMatrix<T> where T : unmanaged, INumberBase<T
     public T[] ToeplitzRow() => Band.ToeplitzRow();
 
     /// <inheritdoc cref="QtMatrix{T}.SymbolAt"/>
-    public Complex SymbolAt(Complex z) => _value.Symbol.At(z);
+    public Complex SymbolAt(Complex z) => Value.Symbol.At(z);
 
     /// <summary>The dense block of so many rows and columns whose first entry is (firstRow, firstColumn).</summary>
     /// <exception cref="ArgumentOutOfRangeException">The block does not lie in the matrix.</exception>
@@ -158,7 +151,7 @@ public sealed partial class FiniteQtMatrix<T> where T : unmanaged, INumberBase<T
         RequireRange(firstRow, rows, Rows);
         RequireRange(firstColumn, columns, Columns);
         using var scratch = Workspace.Open();
-        Mat<T> section = FiniteQt<T>.Room(Context.Limits, rows, columns, scratch);
+        Mat<T> section = Context.Limits.DenseBlock<T>(rows, columns, scratch);
         CopySection(section, firstRow, firstColumn);
         return Arrays.From(section);
     }
@@ -169,7 +162,7 @@ public sealed partial class FiniteQtMatrix<T> where T : unmanaged, INumberBase<T
     {
         RequireRange(firstRow, destination.Rows, Rows);
         RequireRange(firstColumn, destination.Columns, Columns);
-        _value.CopySection(new Engine(Context), firstRow, firstColumn, destination);
+        Value.CopySection(new Engine(Context), firstRow, firstColumn, destination);
     }
 
     /// <summary>A copy of every entry.</summary>
@@ -177,12 +170,11 @@ public sealed partial class FiniteQtMatrix<T> where T : unmanaged, INumberBase<T
     public T[,] ToDense()
     {
         using var scratch = Workspace.Open();
-        return Arrays.From(_value.Dense(new Engine(Context), scratch));
+        return Arrays.From(Value.Dense(new Engine(Context), scratch));
     }
 
     /// <inheritdoc cref="QtMatrix{T}.WithContext"/>
-    public FiniteQtMatrix<T> WithContext(QtContext context) =>
-        new(_value, context ?? throw new ArgumentNullException(nameof(context)));
+    public FiniteQtMatrix<T> WithContext(QtContext context) => new(Value, NotNull(context));
 
     /// <summary>The same matrix with <paramref name="u"/> <paramref name="v"/>ᵀ as its top corner, uncompressed.</summary>
     /// <exception cref="ArgumentException">
@@ -191,7 +183,7 @@ public sealed partial class FiniteQtMatrix<T> where T : unmanaged, INumberBase<T
     public FiniteQtMatrix<T> WithTop(T[,] u, T[,] v)
     {
         using var scratch = Workspace.Open();
-        (Mat<T> left, Mat<T> right) = (Arrays.ToBlock(u, scratch), Arrays.ToBlock(v, scratch));
+        Mat<T> left = Arrays.ToBlock(u, scratch), right = Arrays.ToBlock(v, scratch);
         return new(Rows, Columns, ToeplitzColumn(), ToeplitzRow(), left, right, W, Z, Context);
     }
 
@@ -200,7 +192,7 @@ public sealed partial class FiniteQtMatrix<T> where T : unmanaged, INumberBase<T
     public FiniteQtMatrix<T> WithBottom(T[,] w, T[,] z)
     {
         using var scratch = Workspace.Open();
-        (Mat<T> left, Mat<T> right) = (Arrays.ToBlock(w, scratch), Arrays.ToBlock(z, scratch));
+        Mat<T> left = Arrays.ToBlock(w, scratch), right = Arrays.ToBlock(z, scratch);
         return new(Rows, Columns, ToeplitzColumn(), ToeplitzRow(), U, V, left, right, Context);
     }
 
@@ -223,25 +215,35 @@ public sealed partial class FiniteQtMatrix<T> where T : unmanaged, INumberBase<T
 
     /// <inheritdoc cref="QtMatrix{T}.ToComplex"/>
     public FiniteQtMatrix<Complex> ToComplex() =>
-        this as FiniteQtMatrix<Complex> ?? new(_value.Map(part => part.ToComplex(Workspace.Heap)), Context);
+        this as FiniteQtMatrix<Complex> ?? new(Value.ToComplex(Workspace.Heap), Context);
+
+    /// <summary>
+    /// The sizes of the parts, and the first and last four rows and columns to six digits. It is the same in every locale.
+    /// </summary>
+    public override string ToString()
+    {
+        return Preview.Of(Summary, Shown(Rows), Shown(Columns), (i, j) => Scalar.ToComplex(Value[i, j]));
+
+        static long[] Shown(long size) => size > 9
+            ? [0, 1, 2, 3, Preview.Gap, size - 4, size - 3, size - 2, size - 1]
+            : [.. Enumerable.Range(0, (int)size)];
+    }
 
     internal FiniteQtMatrix<T> WithCorner(Mat<T> corner, bool bottom)
     {
         if (corner.Rows > Rows || corner.Columns > Columns)
             throw new ArgumentException(
-                Text.Of($"A {corner.Rows}×{corner.Columns} corner does not fit in a {Shape} matrix."), nameof(corner));
+                Text.Of($"A {corner.Rows}×{corner.Columns} corner does not fit in a {Held.Shape} matrix."), nameof(corner));
         LowRank<T> factors = Band.WithCorner(corner).Value.Correction;
         if (!bottom)
-            return new(_value with { Top = factors }, Context);
+            return new(Value with { Top = factors }, Context);
         // Compression may have dropped the last rows.
         factors = new(factors.U.Padded(corner.Rows, Workspace.Heap), factors.V.Padded(corner.Columns, Workspace.Heap));
-        return new(_value with { Bottom = factors }, Context);
+        return new(Value with { Bottom = factors }, Context);
     }
 
-    internal string Shape => Text.Of($"{Rows}×{Columns}");
-
-    /// <summary>The matrix at a moderate size.</summary>
-    internal (FiniteQt<T> Unit, int Exponent) Normalised(Workspace into) => _value.Normalised(_survey, into);
+    private static string Sizes(string name, in LowRank<T> corner) =>
+        corner.Rank == 0 ? $"no {name} correction" : Text.Of($"{name} {corner.U.Rows}x{corner.V.Rows} of rank {corner.Rank}");
 
     private static void RequireFits(
         ReadOnlyMatrixSpan<T> x, long size, string what, [CallerArgumentExpression(nameof(x))] string name = "")

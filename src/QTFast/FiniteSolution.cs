@@ -1,55 +1,40 @@
-using QTFast.Equations;
+using QTFast.Drivers;
+using QTFast.Finite;
 
 namespace QTFast;
 
 /// <summary>A computed finite matrix, and the evidence for it.</summary>
-/// <typeparam name="T">The type of an entry.</typeparam>
-public sealed class FiniteSolution<T> where T : unmanaged, INumberBase<T>
+public sealed class FiniteSolution<T> : ISolution<FiniteQtMatrix<T>> where T : unmanaged, INumberBase<T>
 {
-    internal FiniteSolution(FiniteQtMatrix<T> x, double residual, IReadOnlyList<double> history, string method) =>
-        (X, Residual, History, Method) = (x, residual, history, method);
+    private readonly Computed<FiniteQt<T>, T> _computed;
 
-    /// <summary>The result.</summary>
+    /// <exception cref="FiniteNotConvergedException{T}">The result misses the tolerance.</exception>
+    internal FiniteSolution(Computed<FiniteQt<T>, T> computed)
+    {
+        _computed = computed;
+        X = new(computed.X);
+        if (computed.Shortfall is { } message)
+            throw new FiniteNotConvergedException<T>(message, this);
+    }
+
+    /// <inheritdoc/>
     public FiniteQtMatrix<T> X { get; }
 
-    /// <summary>The relative residual of <see cref="X"/> in the ∞-norm.</summary>
-    public double Residual { get; }
+    /// <inheritdoc/>
+    public double Residual => _computed.Residual;
 
-    /// <summary>
-    /// The method's own estimate of the relative residual after each iteration, for one corner and then the other.
-    /// </summary>
-    public IReadOnlyList<double> History { get; }
+    /// <inheritdoc/>
+    public IReadOnlyList<double> History => _computed.History;
 
-    /// <inheritdoc cref="Solution{T}.Iterations"/>
+    /// <inheritdoc/>
     public int Iterations => History.Count;
 
-    /// <summary>The method that gave the result: one of those for infinite matrices, <c>circulant</c> or <c>dense</c>.</summary>
-    public string Method { get; }
+    /// <inheritdoc/>
+    public string Method => _computed.Method;
 
-    /// <inheritdoc cref="Solution{T}.Backend"/>
+    /// <inheritdoc/>
     public string Backend => X.Context.Backend.Name;
 
     /// <summary>The method, the residual and the sizes of the result, on one line. It is the same in every locale.</summary>
-    public override string ToString() =>
-        Text.Of($"{Method}, {Iterations} iteration{(Iterations == 1 ? "" : "s")}, residual {Residual:0.0e0}: {X.Summary}");
-
-    /// <summary>The solution, if it meets the tolerance of the context that X carries.</summary>
-    /// <exception cref="FiniteNotConvergedException{T}">It does not.</exception>
-    internal static FiniteSolution<T> Conclude(IterationLog log, FiniteQtMatrix<T> x, double residual)
-    {
-        (FiniteSolution<T> solution, double tolerance) = (new(x, residual, log.History, log.Method), x.Context.Tolerance);
-        return residual <= tolerance
-            ? solution
-            : throw new FiniteNotConvergedException<T>(log.Failure(residual, tolerance), solution);
-    }
-}
-
-/// <summary>The tolerance was not reached for a finite matrix; here is the best that was.</summary>
-/// <typeparam name="T">The type of an entry.</typeparam>
-public sealed class FiniteNotConvergedException<T> : NotConvergedException where T : unmanaged, INumberBase<T>
-{
-    internal FiniteNotConvergedException(string message, FiniteSolution<T> best) : base(message, best.Residual) => Best = best;
-
-    /// <summary>The best iterate, with its residual and history.</summary>
-    public FiniteSolution<T> Best { get; }
+    public override string ToString() => $"{_computed}: {X.Summary}";
 }

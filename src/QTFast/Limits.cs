@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using static System.FormattableString;
 
 namespace QTFast;
 
@@ -36,26 +37,9 @@ public sealed record Limits
     /// <summary>The most bytes that the arrays in a file may unpack to.</summary>
     public long MaxUnpackedBytes { get; init => field = Positive(value); } = 1L << 29;
 
-    internal void RequireSymbolLength(double length) => Require(length, MaxSymbolLength, "coefficients in a symbol");
-
-    internal void RequireRank(long rank) => Require(rank, MaxRank, "columns in a low-rank factor");
-
-    internal void RequireFactor<T>(double rows, long columns)
-    {
-        Require(rows, MaxSupport, "rows in a correction");
-        Require(rows * columns * Unsafe.SizeOf<T>(), MaxFactorBytes, "bytes in one low-rank factor");
-    }
-
-    internal static void Require(
-        double needed, long limit, string what, [CallerArgumentExpression(nameof(limit))] string name = "")
-    {
-        if (needed > limit)
-            throw new LimitExceededException(Text.Of($"This needs {needed:F0} {what}, past the limit of {limit} ({name})."));
-    }
-
     internal static TNumber Positive<TNumber>(TNumber value, [CallerMemberName] string name = "")
         where TNumber : INumber<TNumber> =>
         value > TNumber.Zero
             ? value
-            : throw new ArgumentOutOfRangeException(name, Text.Of($"{name} must be at least 1, not {value}."));
+            : throw new ArgumentOutOfRangeException(name, Invariant($"{name} must be at least 1, not {value}."));
 }

@@ -1,18 +1,17 @@
-using QTFast.Algebra;
-using QTFast.Equations;
+using QTFast.Drivers;
 using QTFast.Functions;
 
 namespace QTFast;
 
 /// <summary>
-/// Functions of a quasi-Toeplitz matrix, with the tolerance, limits and threads of the context that it carries.
+/// Functions of an infinite or square finite matrix, with the tolerance, limits and threads of the context that it carries.
 /// </summary>
 /// <remarks>
 /// Each result is measured in the ∞-norm, and its <see cref="Solution{T}.Residual"/> is within the tolerance. Otherwise the
 /// method throws <see cref="NotConvergedException{T}"/> with the best result, or <see cref="LimitExceededException"/>. Progress
 /// is reported on the calling thread. A matrix may have a limit row; a(1) + Σ ℓ then counts as one of its eigenvalues.
 /// </remarks>
-public static partial class MatrixFunctions
+public static class MatrixFunctions
 {
     /// <summary>The exponential. The residual estimates ‖X − exp A‖ / (‖X‖ max(1, ‖A‖/16)).</summary>
     /// <remarks>
@@ -23,12 +22,14 @@ public static partial class MatrixFunctions
     /// <exception cref="LimitExceededException">The result is past the context's limits.</exception>
     public static Solution<T> Exp<T>(
         QtMatrix<T> a, IProgress<Iteration>? progress = null, CancellationToken cancellation = default)
-        where T : unmanaged, INumberBase<T>
-    {
-        (Engine engine, IterationLog log) = Start(a, progress, cancellation);
-        using var owner = Workspace.Open();
-        return new Exponential<T>(engine, a.Normalised(owner), owner).Solve(log);
-    }
+        where T : unmanaged, INumberBase<T> =>
+        new(InfiniteDriver<T>.Instance.Function(new Exponential<T>(), NotNull(a).Held, progress, cancellation));
+
+    /// <inheritdoc cref="Exp{T}(QtMatrix{T}, IProgress{Iteration}, CancellationToken)"/>
+    public static FiniteSolution<T> Exp<T>(
+        FiniteQtMatrix<T> a, IProgress<Iteration>? progress = null, CancellationToken cancellation = default)
+        where T : unmanaged, INumberBase<T> =>
+        new(FiniteDriver<T>.Instance.Function(new Exponential<T>(), NotNull(a).Held, progress, cancellation));
 
     /// <summary>
     /// The principal square root, whose spectrum lies in the right half plane. The residual is ‖X² − A‖ / ‖X‖².
@@ -40,16 +41,14 @@ public static partial class MatrixFunctions
     /// <exception cref="LimitExceededException">The result is past the context's limits.</exception>
     public static Solution<T> Sqrt<T>(
         QtMatrix<T> a, IProgress<Iteration>? progress = null, CancellationToken cancellation = default)
-        where T : unmanaged, INumberBase<T>
-    {
-        (Engine engine, IterationLog log) = Start(a, progress, cancellation);
-        using var owner = Workspace.Open();
-        (Scaled<T> scaled, SquareRoot<T> f) = (a.Normalised(owner), new());
-        log.Method = f.Method;
-        return scaled.Exponent == Scaled<T>.ZeroExponent
-            ? log.Conclude(a, 0)
-            : new CutIntegral<T>(engine, f, scaled, log, owner).Solve();
-    }
+        where T : unmanaged, INumberBase<T> =>
+        new(InfiniteDriver<T>.Instance.Function(new SquareRoot<T>(), NotNull(a).Held, progress, cancellation));
+
+    /// <inheritdoc cref="Sqrt{T}(QtMatrix{T}, IProgress{Iteration}, CancellationToken)"/>
+    public static FiniteSolution<T> Sqrt<T>(
+        FiniteQtMatrix<T> a, IProgress<Iteration>? progress = null, CancellationToken cancellation = default)
+        where T : unmanaged, INumberBase<T> =>
+        new(FiniteDriver<T>.Instance.Function(new SquareRoot<T>(), NotNull(a).Held, progress, cancellation));
 
     /// <summary>
     /// The principal logarithm, whose spectrum has imaginary parts between −π and π. The residual estimates
@@ -60,12 +59,14 @@ public static partial class MatrixFunctions
     /// <exception cref="LimitExceededException">The result is past the context's limits.</exception>
     public static Solution<T> Log<T>(
         QtMatrix<T> a, IProgress<Iteration>? progress = null, CancellationToken cancellation = default)
-        where T : unmanaged, INumberBase<T>
-    {
-        (Engine engine, IterationLog log) = Start(a, progress, cancellation);
-        using var owner = Workspace.Open();
-        return new CutIntegral<T>(engine, new Logarithm<T>(), a.Normalised(owner), log, owner).Solve();
-    }
+        where T : unmanaged, INumberBase<T> =>
+        new(InfiniteDriver<T>.Instance.Function(new Logarithm<T>(), NotNull(a).Held, progress, cancellation));
+
+    /// <inheritdoc cref="Log{T}(QtMatrix{T}, IProgress{Iteration}, CancellationToken)"/>
+    public static FiniteSolution<T> Log<T>(
+        FiniteQtMatrix<T> a, IProgress<Iteration>? progress = null, CancellationToken cancellation = default)
+        where T : unmanaged, INumberBase<T> =>
+        new(FiniteDriver<T>.Instance.Function(new Logarithm<T>(), NotNull(a).Held, progress, cancellation));
 
     /// <summary>
     /// Aⁿ for any integer n; A⁰ is the identity. The residual is that of X = Z³ Aᵐ, where n = 3k + m and Z = Aᵏ is computed
@@ -75,11 +76,14 @@ public static partial class MatrixFunctions
     /// <inheritdoc cref="Exp{T}(QtMatrix{T}, IProgress{Iteration}, CancellationToken)" path="/exception"/>
     public static Solution<T> Power<T>(
         QtMatrix<T> a, int n, IProgress<Iteration>? progress = null, CancellationToken cancellation = default)
-        where T : unmanaged, INumberBase<T>
-    {
-        (Engine engine, IterationLog log) = Start(a, progress, cancellation);
-        return Polynomials<T>.Power(engine, a, n, log, cancellation);
-    }
+        where T : unmanaged, INumberBase<T> =>
+        new(InfiniteDriver<T>.Instance.Power(NotNull(a).Held, n, progress, cancellation));
+
+    /// <inheritdoc cref="Power{T}(QtMatrix{T}, int, IProgress{Iteration}, CancellationToken)"/>
+    public static FiniteSolution<T> Power<T>(
+        FiniteQtMatrix<T> a, int n, IProgress<Iteration>? progress = null, CancellationToken cancellation = default)
+        where T : unmanaged, INumberBase<T> =>
+        new(FiniteDriver<T>.Instance.Power(NotNull(a).Held, n, progress, cancellation));
 
     /// <summary>
     /// c[0] I + c[1] A + c[2] A² + …, with the constant term first. The residual estimates the error over Σ |c[k]| ‖A‖ᵏ.
@@ -87,22 +91,23 @@ public static partial class MatrixFunctions
     /// <exception cref="ArgumentException">A coefficient is not finite.</exception>
     /// <inheritdoc cref="Exp{T}(QtMatrix{T}, IProgress{Iteration}, CancellationToken)" path="/exception"/>
     public static Solution<T> Polynomial<T>(
-        QtMatrix<T> a,
-        ReadOnlySpan<T> coefficients,
-        IProgress<Iteration>? progress = null,
+        QtMatrix<T> a, ReadOnlySpan<T> coefficients, IProgress<Iteration>? progress = null,
         CancellationToken cancellation = default)
-        where T : unmanaged, INumberBase<T>
-    {
-        (Engine engine, IterationLog log) = Start(a, progress, cancellation);
-        Finiteness.Require(coefficients);
-        return Polynomials<T>.Evaluate(engine, a, coefficients, log);
-    }
+        where T : unmanaged, INumberBase<T> =>
+        new(InfiniteDriver<T>.Instance.Function(PolynomialOf(coefficients), NotNull(a).Held, progress, cancellation));
+
+    /// <inheritdoc cref="Polynomial{T}(QtMatrix{T}, ReadOnlySpan{T}, IProgress{Iteration}, CancellationToken)"/>
+    public static FiniteSolution<T> Polynomial<T>(
+        FiniteQtMatrix<T> a, ReadOnlySpan<T> coefficients, IProgress<Iteration>? progress = null,
+        CancellationToken cancellation = default)
+        where T : unmanaged, INumberBase<T> =>
+        new(FiniteDriver<T>.Instance.Function(PolynomialOf(coefficients), NotNull(a).Held, progress, cancellation));
 
     /// <summary>
     /// f(A) = (1/2πi) ∮ f(z) (z − A)⁻¹ dz. The residual estimates the error over ‖X‖, or over max |f| / 256 on the contour if
     /// that is more. Both that f is analytic inside the contour and that the spectrum lies inside it are checked.
     /// </summary>
-    /// <param name="a">The matrix.</param>
+    /// <param name="a">The matrix whose spectrum the contour goes round.</param>
     /// <param name="f">
     /// A function that is analytic on and inside the contour, and accurate to rounding. It is called on the calling thread. For a
     /// real matrix it must be real, f(conj z) = conj f(z), and half of a symmetric contour is used.
@@ -117,24 +122,23 @@ public static partial class MatrixFunctions
     /// <exception cref="NotConvergedException">The tolerance was not reached.</exception>
     /// <exception cref="LimitExceededException">The result is past the context's limits.</exception>
     public static Solution<T> Apply<T>(
-        QtMatrix<T> a,
-        Func<Complex, Complex> f,
-        Contour? contour = null,
-        IProgress<Iteration>? progress = null,
+        QtMatrix<T> a, Func<Complex, Complex> f, Contour? contour = null, IProgress<Iteration>? progress = null,
         CancellationToken cancellation = default)
-        where T : unmanaged, INumberBase<T>
-    {
-        (Engine engine, IterationLog log) = Start(a, progress, cancellation);
-        ArgumentNullException.ThrowIfNull(f);
-        using var owner = Workspace.Open();
-        return new ContourIntegral<T>(engine, a.Normalised(owner), f, contour, log, owner).Solve();
-    }
+        where T : unmanaged, INumberBase<T> =>
+        new(InfiniteDriver<T>.Instance.Function(
+            new AnalyticFunction<T>(NotNull(f), contour?.Path), NotNull(a).Held, progress, cancellation));
 
-    private static (Engine, IterationLog) Start<T>(QtMatrix<T> a, IProgress<Iteration>? progress, CancellationToken cancellation)
-        where T : unmanaged, INumberBase<T>
+    /// <inheritdoc cref="Apply{T}(QtMatrix{T}, Func{Complex, Complex}, Contour, IProgress{Iteration}, CancellationToken)"/>
+    public static FiniteSolution<T> Apply<T>(
+        FiniteQtMatrix<T> a, Func<Complex, Complex> f, Contour? contour = null, IProgress<Iteration>? progress = null,
+        CancellationToken cancellation = default)
+        where T : unmanaged, INumberBase<T> =>
+        new(FiniteDriver<T>.Instance.Function(
+            new AnalyticFunction<T>(NotNull(f), contour?.Path), NotNull(a).Held, progress, cancellation));
+
+    private static Polynomial<T> PolynomialOf<T>(ReadOnlySpan<T> coefficients) where T : unmanaged, INumberBase<T>
     {
-        ArgumentNullException.ThrowIfNull(a);
-        cancellation.ThrowIfCancellationRequested();
-        return (new(a.Context, cancellation), new(a.Context.Limits.MaxIterations, progress));
+        Finiteness.Require(coefficients);
+        return new([.. coefficients]);
     }
 }

@@ -1,4 +1,5 @@
 using QTFast.Backends;
+using static System.FormattableString;
 
 namespace QTFast;
 
@@ -19,7 +20,7 @@ public sealed record QtContext
         init => field = value is > 0 and < 1
             ? value
             : throw new ArgumentOutOfRangeException(
-                nameof(Tolerance), Text.Of($"The tolerance must lie between 0 and 1, not {value}."));
+                nameof(Tolerance), Invariant($"The tolerance must lie between 0 and 1, not {value}."));
     } = 1e-12;
 
     /// <summary>The sizes past which a computation is refused.</summary>
@@ -35,10 +36,16 @@ public sealed record QtContext
     public int Threads { get; init => field = Limits.Positive(value); } = 1;
 
     /// <summary>
-    /// The context for two operands: one that was chosen wins over the default, then the tighter, then the first.
+    /// The context for several operands: one that differs from the default wins, then the tightest, then the first.
     /// </summary>
-    internal static QtContext Shared(QtContext first, QtContext second) =>
-        ReferenceEquals(second, Default) ? first
-        : ReferenceEquals(first, Default) || second.Tolerance < first.Tolerance ? second
-        : first;
+    internal static QtContext Shared(params ReadOnlySpan<QtContext> contexts)
+    {
+        QtContext shared = Default;
+        foreach (QtContext context in contexts)
+        {
+            if (context != Default && (shared == Default || context.Tolerance < shared.Tolerance))
+                shared = context;
+        }
+        return shared;
+    }
 }

@@ -41,11 +41,19 @@ public class NotConvergedException : QtException
 }
 
 /// <summary>The tolerance was not reached; here is the best that was.</summary>
-/// <typeparam name="T">The type of an entry.</typeparam>
 public sealed class NotConvergedException<T> : NotConvergedException where T : unmanaged, INumberBase<T>
 {
     internal NotConvergedException(string message, Solution<T> best) : base(message, best.Residual) => Best = best;
 
     /// <summary>The best iterate, with its residual and history.</summary>
     public Solution<T> Best { get; }
+}
+
+/// <summary>The tolerance was not reached for a finite matrix; here is the best that was.</summary>
+public sealed class FiniteNotConvergedException<T> : NotConvergedException where T : unmanaged, INumberBase<T>
+{
+    internal FiniteNotConvergedException(string message, FiniteSolution<T> best) : base(message, best.Residual) => Best = best;
+
+    /// <summary>The best iterate, with its residual and history.</summary>
+    public FiniteSolution<T> Best { get; }
 }

@@ -1,7 +1,4 @@
 using System.Runtime.CompilerServices;
-using QTFast.Algebra;
-using QTFast.Factors;
-using QTFast.Symbols;
 
 namespace QTFast;
 
@@ -43,7 +40,8 @@ public static class QtMatrix
         Scalar.RequireSupported<T>();
         using var scratch = Workspace.Open();
         var engine = new Engine(context ?? QtContext.Default, cancellation);
-        (Symbol<T> unit, int exponent) = FunctionSymbol<T>.Of(engine, symbol, engine.Context.Tolerance / 8, scratch);
+        double tolerance = ErrorBudget.Arithmetic / 2 * engine.Context.Tolerance;
+        (Symbol<T> unit, int exponent) = FunctionSymbol<T>.Of(engine, symbol, tolerance, scratch);
         return new(new(unit), exponent, engine.Context);
     }
 
@@ -59,9 +57,9 @@ public static class QtMatrix
         var engine = new Engine(context ?? QtContext.Default, cancellation);
         engine.Limits.RequireFactor<T>(entries.Length, 1);
         Mat<T> unit = scratch.Copy(entries);
-        int exponent = Scaled<T>.ExponentOf(entries);
-        Scaled<T>.Shift(unit.Vector, -exponent);
-        double budget = engine.Context.Tolerance / 16 * Vectors<T>.Measure(unit.Vector).Sum;
+        int exponent = PowerOfTwo.Of(entries);
+        PowerOfTwo.Shift(unit.Vector, -exponent);
+        double budget = ErrorBudget.Arithmetic / 4 * engine.Context.Tolerance * Vectors<T>.Measure(unit.Vector).Sum;
         LowRank<T> factors = Compression<T>.Compress(engine, HankelFactors<T>.Of(engine, unit, budget, scratch), budget, scratch);
         return new(new(default, factors), exponent, engine.Context);
     }

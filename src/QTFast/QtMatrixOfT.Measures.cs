@@ -1,11 +1,21 @@
-using QTFast.Algebra;
-using QTFast.Functions;
+using QTFast.Drivers;
+using QTFast.Equations.Geometry;
 
 namespace QTFast;
 
 // Numbers that describe a matrix.
 public sealed partial class QtMatrix<T>
 {
+    /// <summary>The largest sum of moduli along a row.</summary>
+    /// <remarks>It is exact to rounding, and at worst costs as much as forming the correction densely.</remarks>
+    /// <exception cref="OverflowException">It is too large for double precision.</exception>
+    public double InfinityNorm(CancellationToken cancellation = default) =>
+        Held.Measure((engine, a) => a.Norm(engine), cancellation);
+
+    /// <summary>The largest sum of moduli down a column.</summary>
+    /// <exception cref="InvalidOperationException">The matrix has a limit row.</exception>
+    public double OneNorm(CancellationToken cancellation = default) => Transpose().InfinityNorm(cancellation);
+
     /// <summary>The largest singular value of the infinite matrix, estimated from below.</summary>
     /// <remarks>
     /// It is the larger of sup |a(z)| on the unit circle and a Lanczos estimate, so it exceeds the norm by rounding at most. It
@@ -13,29 +23,21 @@ public sealed partial class QtMatrix<T>
     /// by about 10⁻³ of the norm if that lies just above other singular values.
     /// </remarks>
     /// <exception cref="InvalidOperationException">The matrix has a limit row.</exception>
-    public double TwoNormEstimate(CancellationToken cancellation = default)
-    {
-        RequireBoundedInTwoNorm();
-        using var scratch = Workspace.Open();
-        (Qt<T> unit, int exponent) = Normalised(scratch);
-        return Math.ScaleB(TwoNorm<T>.Estimate(new Engine(Context, cancellation), unit), exponent);
-    }
+    public double TwoNormEstimate(CancellationToken cancellation = default) =>
+        BoundedInTwoNorm.Measure((engine, a) => TwoNorm<T>.Estimate(engine, a), cancellation);
 
     /// <summary>‖A‖ ‖A⁻¹‖ in the ∞-norm, from the computed inverse; infinite if A is not invertible.</summary>
     /// <remarks>Its relative error is at most about the tolerance times the condition number.</remarks>
     /// <exception cref="NotConvergedException">The inverse did not reach the tolerance.</exception>
     /// <exception cref="LimitExceededException">The inverse is past the context's limits.</exception>
     public double InfinityNormCondition(CancellationToken cancellation = default) =>
-        Condition(a => a.InfinityNorm(cancellation), cancellation);
+        InfiniteDriver<T>.Instance.Condition(Held, (engine, a) => a.Norm(engine), cancellation);
 
     /// <summary>‖A‖ ‖A⁻¹‖ in the 2-norm, from <see cref="TwoNormEstimate"/> of both; infinite if A is not invertible.</summary>
     /// <exception cref="InvalidOperationException">The matrix has a limit row.</exception>
     /// <inheritdoc cref="InfinityNormCondition" path="/exception"/>
-    public double TwoNormConditionEstimate(CancellationToken cancellation = default)
-    {
-        RequireBoundedInTwoNorm();
-        return Condition(a => a.TwoNormEstimate(cancellation), cancellation);
-    }
+    public double TwoNormConditionEstimate(CancellationToken cancellation = default) =>
+        InfiniteDriver<T>.Instance.Condition(BoundedInTwoNorm, (engine, a) => TwoNorm<T>.Estimate(engine, a), cancellation);
 
     /// <summary>How often a(z) goes anticlockwise round <paramref name="point"/> as z goes round the unit circle.</summary>
     /// <remarks>Where it is not zero, the point belongs to the spectrum.</remarks>
@@ -48,8 +50,7 @@ public sealed partial class QtMatrix<T>
         cancellation.ThrowIfCancellationRequested();
         using var scratch = Workspace.Open();
         (Qt<T> unit, int exponent) = ToeplitzPart.Normalised(scratch);
-        Complex scaled = point;
-        Scaled<Complex>.Shift(new(ref scaled), -exponent);
+        Complex scaled = PowerOfTwo.Times(point, -exponent);
         if (!(scaled.Magnitude <= 2 * unit.Symbol.Norm))
             return 0;
         return Winding.Of(new Engine(Context, cancellation), unit.Symbol, scaled) ?? throw new NoUniqueSolutionException(
@@ -68,26 +69,10 @@ public sealed partial class QtMatrix<T>
         ArgumentOutOfRangeException.ThrowIfNegative(first);
         ArgumentOutOfRangeException.ThrowIfGreaterThan(first, long.MaxValue - count);
         Context.Limits.RequireFactor<T>(count, 1);
-        return [.. Enumerable.Range(0, count).Select(k => _value[first + k, first + k])];
+        return [.. Enumerable.Range(0, count).Select(k => Value[first + k, first + k])];
     }
 
-    private void RequireBoundedInTwoNorm()
-    {
-        if (_value.HasLimit)
-            throw new InvalidOperationException("A matrix with a limit row has no 2-norm: its columns are not square-summable.");
-    }
-
-    private double Condition(Func<QtMatrix<T>, double> norm, CancellationToken cancellation)
-    {
-        using var scratch = Workspace.Open();
-        var unit = new QtMatrix<T>(Normalised(scratch).Unit, 0, Context);
-        try
-        {
-            return norm(unit.Inverse(cancellation)) * norm(unit);
-        }
-        catch (NoUniqueSolutionException)
-        {
-            return double.PositiveInfinity;
-        }
-    }
+    private HeapMatrix<Qt<T>, T> BoundedInTwoNorm => Value.HasLimit
+        ? throw new InvalidOperationException("A matrix with a limit row has no 2-norm: its columns are not square-summable.")
+        : Held;
 }

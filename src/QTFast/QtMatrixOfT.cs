@@ -1,7 +1,3 @@
-using QTFast.Algebra;
-using QTFast.Factors;
-using QTFast.Symbols;
-
 namespace QTFast;
 
 /// <summary>
@@ -13,11 +9,6 @@ namespace QTFast;
 public sealed partial class QtMatrix<T> where T : unmanaged, INumberBase<T>
 {
     private static readonly Symbol<T> s_zero = Symbol<T>.Constant(T.Zero, Workspace.Heap);
-
-    private readonly Qt<T> _value;
-
-    /// <summary>What <see cref="Scaled{T}.Survey"/> says of the value.</summary>
-    private readonly int? _survey;
 
     /// <summary>Copies the parts as they are, without compression. Any of them may be empty, which is zero.</summary>
     /// <param name="column">The first column of the Toeplitz part: a[0], a[−1], …</param>
@@ -37,7 +28,7 @@ public sealed partial class QtMatrix<T> where T : unmanaged, INumberBase<T>
         QtContext? context = null)
     {
         Scalar.RequireSupported<T>();
-        Context = context ?? QtContext.Default;
+        context ??= QtContext.Default;
         if (column.IsEmpty != row.IsEmpty)
         {
             throw new ArgumentException(
@@ -48,10 +39,10 @@ public sealed partial class QtMatrix<T> where T : unmanaged, INumberBase<T>
             throw new ArgumentException(
                 Text.Of($"u has {u.Columns} columns and v has {v.Columns}; they must have as many."), nameof(v));
         }
-        Context.Limits.RequireSymbolLength((double)column.Length + row.Length - 1);
-        Context.Limits.RequireRank(u.Columns);
-        Context.Limits.RequireFactor<T>(Math.Max(u.Rows, v.Rows), u.Columns);
-        Context.Limits.RequireFactor<T>(limit.Length, 1);
+        context.Limits.RequireSymbolLength((double)column.Length + row.Length - 1);
+        context.Limits.RequireRank(u.Columns);
+        context.Limits.RequireFactor<T>(Math.Max(u.Rows, v.Rows), u.Columns);
+        context.Limits.RequireFactor<T>(limit.Length, 1);
         Finiteness.Require(column);
         Finiteness.Require(row);
         Finiteness.Require(u);
@@ -65,56 +56,60 @@ public sealed partial class QtMatrix<T> where T : unmanaged, INumberBase<T>
 
         Workspace heap = Workspace.Heap;
         Mat<T> limitRow = heap.Copy(limit.ContainsAnyExcept(T.Zero) ? limit : default);
-        _value = new(Symbol<T>.FromSides(column, row, heap), new(heap.Copy(u), heap.Copy(v)), limitRow);
-        _survey = Scaled<T>.Survey(_value);
+        Held = new(new(Symbol<T>.FromSides(column, row, heap), new(heap.Copy(u), heap.Copy(v)), limitRow), context);
     }
+
+    internal QtMatrix(HeapMatrix<Qt<T>, T> held) => Held = held;
 
     /// <summary>Takes over a value whose memory is on the heap.</summary>
-    internal QtMatrix(in Qt<T> value, QtContext context)
-    {
-        Scalar.RequireSupported<T>();
-        (_value, _survey, Context) = (value, Scaled<T>.Survey(value), context);
-    }
+    internal QtMatrix(in Qt<T> value, QtContext context) => Held = new(value, context);
 
     /// <summary>Copies a result out of its workspace.</summary>
-    internal QtMatrix(in Qt<T> unit, int exponent, QtContext context)
-        : this(new Scaled<T>(unit, exponent).Restore(new(context)), context)
-    {
-    }
+    internal QtMatrix(in Qt<T> unit, int exponent, QtContext context) =>
+        Held = HeapMatrix<Qt<T>, T>.Of(new(context), new(unit, exponent));
 
     /// <summary>The settings that operations on this matrix use.</summary>
-    public QtContext Context { get; }
+    public QtContext Context => Held.Context;
 
     /// <summary>The number of subdiagonals that the Toeplitz part stores.</summary>
-    public int LowerBandwidth => _value.Symbol.Lower;
+    public int LowerBandwidth => Value.Symbol.Lower;
 
     /// <summary>The number of superdiagonals that the Toeplitz part stores.</summary>
-    public int UpperBandwidth => _value.Symbol.Upper;
+    public int UpperBandwidth => Value.Symbol.Upper;
 
     /// <summary>
     /// The symbol's coefficients, from a[−<see cref="LowerBandwidth"/>] to a[<see cref="UpperBandwidth"/>]; never empty.
     /// </summary>
-    public ReadOnlySpan<T> Coefficients => (_value.Symbol.IsEmpty ? s_zero : _value.Symbol).Coefficients;
+    public ReadOnlySpan<T> Coefficients => (Value.Symbol.IsEmpty ? s_zero : Value.Symbol).Coefficients;
 
     /// <summary>The left factor of the correction.</summary>
-    public ReadOnlyMatrixSpan<T> U => _value.Correction.U;
+    public ReadOnlyMatrixSpan<T> U => Value.Correction.U;
 
     /// <summary>The right factor of the correction.</summary>
-    public ReadOnlyMatrixSpan<T> V => _value.Correction.V;
+    public ReadOnlyMatrixSpan<T> V => Value.Correction.V;
 
     /// <summary>The number of columns in <see cref="U"/> and <see cref="V"/>.</summary>
-    public int Rank => _value.Correction.Rank;
+    public int Rank => Value.Correction.Rank;
 
     /// <summary>The limit of each column far down: the row that every row gets. It is usually empty.</summary>
-    public ReadOnlySpan<T> Limit => _value.Limit.Vector;
+    public ReadOnlySpan<T> Limit => Value.Limit.Vector;
 
     /// <summary>T(a) alone.</summary>
-    public QtMatrix<T> ToeplitzPart => new(new Qt<T>(_value.Symbol), Context);
+    public QtMatrix<T> ToeplitzPart => new(new Qt<T>(Value.Symbol), Context);
 
     /// <summary>U Vᵀ alone.</summary>
-    public QtMatrix<T> Correction => new(new Qt<T>(default, _value.Correction), Context);
+    public QtMatrix<T> Correction => new(new Qt<T>(default, Value.Correction), Context);
 
-    internal ref readonly Qt<T> Value => ref _value;
+    internal HeapMatrix<Qt<T>, T> Held { get; }
+
+    internal ref readonly Qt<T> Value => ref Held.Value;
+
+    /// <summary>The sizes of the parts, on one line.</summary>
+    internal string Summary =>
+        Text.Of($"{(Scalar.IsComplex<T>() ? "complex" : "real")} QT matrix, ")
+        + Text.Of($"bandwidths {LowerBandwidth} below and {UpperBandwidth} above, ")
+        + (Rank == 0 ? "no correction" : Text.Of($"{U.Rows}x{V.Rows} correction of rank {Rank}"))
+        + (Limit.IsEmpty ? "" : Text.Of($", limit row of length {Limit.Length}"));
 
     /// <summary>The entry in row <paramref name="i"/> and column <paramref name="j"/>.</summary>
     /// <exception cref="ArgumentOutOfRangeException">An index is negative.</exception>
@@ -124,7 +119,7 @@ public sealed partial class QtMatrix<T> where T : unmanaged, INumberBase<T>
         {
             ArgumentOutOfRangeException.ThrowIfNegative(i);
             ArgumentOutOfRangeException.ThrowIfNegative(j);
-            return _value[i, j];
+            return Value[i, j];
         }
     }
 
@@ -140,7 +135,7 @@ public sealed partial class QtMatrix<T> where T : unmanaged, INumberBase<T>
     public T[] ToeplitzRow() => [.. Coefficients[LowerBandwidth..]];
 
     /// <summary>The value a(z) of the symbol, for a z other than zero.</summary>
-    public Complex SymbolAt(Complex z) => _value.Symbol.At(z);
+    public Complex SymbolAt(Complex z) => Value.Symbol.At(z);
 
     /// <summary>
     /// The dense block of so many rows and columns whose first entry is (<paramref name="firstRow"/>,
@@ -152,10 +147,8 @@ public sealed partial class QtMatrix<T> where T : unmanaged, INumberBase<T>
     {
         ArgumentOutOfRangeException.ThrowIfNegative(rows);
         ArgumentOutOfRangeException.ThrowIfNegative(columns);
-        double bytes = 8.0 * Scalar.Parts<T>() * rows * columns;
-        Limits.Require(bytes, Context.Limits.MaxFactorBytes, "bytes in a section", nameof(Limits.MaxFactorBytes));
         using var scratch = Workspace.Open();
-        Mat<T> section = scratch.Matrix<T>(rows, columns);
+        Mat<T> section = Context.Limits.DenseBlock<T>(rows, columns, scratch);
         CopySection(section, firstRow, firstColumn);
         return Arrays.From(section);
     }
@@ -169,11 +162,11 @@ public sealed partial class QtMatrix<T> where T : unmanaged, INumberBase<T>
     {
         ArgumentOutOfRangeException.ThrowIfNegative(firstRow);
         ArgumentOutOfRangeException.ThrowIfNegative(firstColumn);
-        _value.CopySection(new Engine(Context), firstRow, firstColumn, destination);
+        Value.CopySection(new Engine(Context), firstRow, firstColumn, destination);
     }
 
     /// <summary>The same matrix, carrying another context.</summary>
-    public QtMatrix<T> WithContext(QtContext context) => new(_value, context ?? throw new ArgumentNullException(nameof(context)));
+    public QtMatrix<T> WithContext(QtContext context) => new(Value, NotNull(context));
 
     /// <summary>
     /// The same Toeplitz part and limit row with the correction <paramref name="u"/> <paramref name="v"/>ᵀ, uncompressed.
@@ -199,7 +192,14 @@ public sealed partial class QtMatrix<T> where T : unmanaged, INumberBase<T>
     public QtMatrix<T> WithLimit(ReadOnlySpan<T> limit) => new(ToeplitzColumn(), ToeplitzRow(), U, V, limit, Context);
 
     /// <summary>The same matrix with complex entries.</summary>
-    public QtMatrix<Complex> ToComplex() => this as QtMatrix<Complex> ?? new(_value.ToComplex(Workspace.Heap), Context);
+    public QtMatrix<Complex> ToComplex() => this as QtMatrix<Complex> ?? new(Value.ToComplex(Workspace.Heap), Context);
+
+    /// <summary>The sizes of the parts, and the top left 5×5 entries to six digits. It is the same in every locale.</summary>
+    public override string ToString()
+    {
+        long[] shown = [0, 1, 2, 3, 4];
+        return Preview.Of(Summary, shown, shown, (i, j) => Scalar.ToComplex(Value[i, j]), endless: true);
+    }
 
     internal QtMatrix<T> WithCorner(Mat<T> corner)
     {
@@ -209,13 +209,12 @@ public sealed partial class QtMatrix<T> where T : unmanaged, INumberBase<T>
         Context.Limits.RequireFactor<T>(Math.Max(corner.Rows, corner.Columns), Math.Min(corner.Rows, corner.Columns));
         Qt<T> exact = new(default, LowRank<T>.FromCorner(corner, scratch));
         if (exact.Correction.Rank <= KeptExactly)
-            return new(_value with { Correction = exact.Correction.Copy(Workspace.Heap) }, Context);
-        Scaled<T> scaled = Scaled<T>.Of(exact, Scaled<T>.Survey(exact), scratch);
-        LowRank<T> compressed = Compression<T>.Compress(new Engine(Context), scaled.Unit.Correction, 0, scratch);
-        Qt<T> restored = (scaled with { Unit = new(default, compressed) }).Restore(new(Context));
-        return new(_value with { Correction = restored.Correction }, Context);
+            return new(Value with { Correction = exact.Correction.Copy(Workspace.Heap) }, Context);
+        HeapMatrix<Qt<T>, T> compressed = new HeapMatrix<Qt<T>, T>(exact, Context)
+            .Transform<Qt<T>, T>((engine, a, _, into) => new(default, Compression<T>.Compress(engine, a.Correction, 0, into)));
+        return new(Value with { Correction = compressed.Value.Correction }, Context);
     }
 
     /// <summary>The matrix at a moderate size.</summary>
-    internal Scaled<T> Normalised(Workspace into) => Scaled<T>.Of(_value, _survey, into);
+    internal Scaled<Qt<T>> Normalised(Workspace into) => Held.Normalised(into);
 }

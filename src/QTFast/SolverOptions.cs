@@ -18,12 +18,4 @@ public sealed record SolverOptions
 
     /// <summary>Is told of each iteration, on the thread that called the solver.</summary>
     public IProgress<Iteration>? Progress { get; init; }
-
-    internal QtContext ContextFor<T>(params ReadOnlySpan<QtMatrix<T>> operands) where T : unmanaged, INumberBase<T>
-    {
-        QtContext shared = QtContext.Default;
-        foreach (QtMatrix<T> operand in operands)
-            shared = QtContext.Shared(shared, operand.Context);
-        return Context ?? shared;
-    }
 }

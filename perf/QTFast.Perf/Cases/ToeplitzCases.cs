@@ -109,8 +109,8 @@ internal static class ToeplitzCases
             void Run()
             {
                 using var home = Workspace.Open();
-                ToeplitzSolver<T> solver = ToeplitzSolver<T>.Create(engine, a, Tolerance, home, shortBand);
-                solver.Solve(engine, b, tolerances, home).Top(x.Rows).CopiedTo(x);
+                ToeplitzSolver<T> solver = ToeplitzSolver<T>.Factor(engine, a, Tolerance, home, shortBand).Value;
+                solver.Solve(engine, b, tolerances, home).Value.Top(x.Rows).CopiedTo(x);
             }
         }
     }

@@ -1,4 +1,8 @@
+using QTFast.Algebra;
+using QTFast.Drivers;
 using QTFast.Files;
+using QTFast.Finite;
+using QTFast.Functions;
 
 namespace QTFast.Cli.Commands;
 
@@ -7,52 +11,46 @@ internal static class Operations<T> where T : unmanaged, INumberBase<T>
 {
     public static (MatrixView X, Evidence Evidence) OnInfinite(string name, StoredMatrix[] inputs, Job job)
     {
-        QtMatrix<T>[] m = Array.ConvertAll(inputs, input => input.As<T>());
-        if (name == "multiply")
-        {
-            QtMatrix<T> product = job.Time(() => m[0].Multiply(m[1], job.Cancellation));
-            return (MatrixView.Of(product), new("product", ProductError.Of(m[0], m[1], product, job.Cancellation), []));
-        }
-        Solution<T> solution = job.Time(() => Solve(name, m, job));
+        HeapMatrix<Qt<T>, T>[] m = Array.ConvertAll(inputs, input => input.As<T>().Held);
+        var solution = new Solution<T>(name == "quadratic" ? job.Time(Quadratic) : Run(InfiniteDriver<T>.Instance, name, m, job));
         return (MatrixView.Of(solution.X), Evidence.Of(solution));
+
+        Computed<Qt<T>, T> Quadratic()
+        {
+            using var driver = new QuadraticDriver<T>(m, job.Options, job.Cancellation);
+            return driver.Solve();
+        }
     }
 
     public static (MatrixView X, Evidence Evidence) OnFinite(string name, StoredMatrix[] inputs, Job job)
     {
-        FiniteQtMatrix<T>[] m = Array.ConvertAll(inputs, input => input.AsFinite<T>());
-        if (name == "multiply")
-        {
-            FiniteQtMatrix<T> product = job.Time(() => m[0].Multiply(m[1], job.Cancellation));
-            return (MatrixView.Of(product), new("product", ProductError.Of(m[0], m[1], product, job.Cancellation), []));
-        }
-        FiniteSolution<T> solution = job.Time(() => Solve(name, m, job));
-        return (MatrixView.Of(solution.X), new(solution.Method, solution.Residual, solution.History));
+        HeapMatrix<FiniteQt<T>, T>[] m = Array.ConvertAll(inputs, input => input.AsFinite<T>().Held);
+        var solution = new FiniteSolution<T>(Run(FiniteDriver<T>.Instance, name, m, job));
+        return (MatrixView.Of(solution.X), Evidence.Of(solution));
     }
 
-    private static Solution<T> Solve(string name, QtMatrix<T>[] m, Job job) => name switch
+    private static Computed<TMatrix, T> Run<TMatrix>(Driver<TMatrix, T> driver, string name, HeapMatrix<TMatrix, T>[] m, Job job)
+        where TMatrix : struct, IMatrix<TMatrix, T>
     {
-        "sylvester" => Sylvester.Solve(m[0], m[1], m[2], job.Options, job.Cancellation),
-        "lyapunov" => Lyapunov.Solve(m[0], m[1], job.Options, job.Cancellation),
-        "stein" => Stein.Solve(m[0], m[1], m[2], job.Options, job.Cancellation),
-        "quadratic" => Quadratic.Solve(m[0], m[1], m[2], job.Options, job.Cancellation),
-        "solve" => Linear.Solve(m[0], m[1], job.Cancellation),
-        "inverse" => Linear.Inverse(m[0], job.Cancellation),
-        "exp" => MatrixFunctions.Exp(m[0], job.Options.Progress, job.Cancellation),
-        "log" => MatrixFunctions.Log(m[0], job.Options.Progress, job.Cancellation),
-        "sqrt" => MatrixFunctions.Sqrt(m[0], job.Options.Progress, job.Cancellation),
-        _ => throw new ArgumentOutOfRangeException(nameof(name)),
-    };
-
-    private static FiniteSolution<T> Solve(string name, FiniteQtMatrix<T>[] m, Job job) => name switch
-    {
-        "sylvester" => Sylvester.Solve(m[0], m[1], m[2], job.Options, job.Cancellation),
-        "lyapunov" => Lyapunov.Solve(m[0], m[1], job.Options, job.Cancellation),
-        "stein" => Stein.Solve(m[0], m[1], m[2], job.Options, job.Cancellation),
-        "solve" => Linear.Solve(m[0], m[1], job.Cancellation),
-        "inverse" => Linear.Inverse(m[0], job.Cancellation),
-        "exp" => MatrixFunctions.Exp(m[0], job.Options.Progress, job.Cancellation),
-        "log" => MatrixFunctions.Log(m[0], job.Options.Progress, job.Cancellation),
-        "sqrt" => MatrixFunctions.Sqrt(m[0], job.Options.Progress, job.Cancellation),
-        _ => throw new ArgumentOutOfRangeException(nameof(name)),
-    };
+        SolverOptions options = job.Options;
+        CancellationToken cancellation = job.Cancellation;
+        if (name == "multiply")
+        {
+            // The library does not measure a product, so the time leaves that out.
+            HeapMatrix<TMatrix, T> x = job.Time(() => m[0].Multiply(m[1], cancellation));
+            return new(x, x.ErrorAsProduct(new(x.Context, cancellation), m), [], "product", Failure: null);
+        }
+        return job.Time(() => name switch
+        {
+            "sylvester" => driver.SolveEquation(stein: false, m[0], m[1], m[2], options, cancellation),
+            "lyapunov" => driver.SolveEquation(stein: false, m[0], Driver<TMatrix, T>.Adjoint(m[0]), m[1], options, cancellation),
+            "stein" => driver.SolveEquation(stein: true, m[0], m[1], m[2], options, cancellation),
+            "solve" => driver.Divide(m[0], m[1], onLeft: true, cancellation),
+            "inverse" => driver.Inverse(m[0], cancellation),
+            "exp" => driver.Function(new Exponential<T>(), m[0], options.Progress, cancellation),
+            "log" => driver.Function(new Logarithm<T>(), m[0], options.Progress, cancellation),
+            "sqrt" => driver.Function(new SquareRoot<T>(), m[0], options.Progress, cancellation),
+            _ => throw new ArgumentOutOfRangeException(nameof(name)),
+        });
+    }
 }

@@ -38,8 +38,8 @@ internal sealed class ShowCommand : Command
         MatrixView a = MatrixView.Of(QtFile.Read(path, QtContext.Default));
         int height = (int)Math.Min(rows ?? MatrixView.Glance, a.Rows);
         int width = (int)Math.Min(columns ?? MatrixView.Glance, a.Columns);
-        Limits.Require(width, MostInLine, "entries in a line", "--columns");
-        Limits.Require((double)height * width, csv ? MostInCsv : MostInTable, "printed entries", "--rows times --columns");
+        LimitChecks.Require(width, MostInLine, "entries in a line", "--columns");
+        LimitChecks.Require((double)height * width, csv ? MostInCsv : MostInTable, "printed entries", "--rows times --columns");
         if (files.Plot is not null)
             files.Write(null, null, MatrixFigure.Of(Path.GetFileName(path), a, null, rows, columns).ToPng());
         if (csv)

@@ -6,8 +6,7 @@ namespace QTFast.Cli.Running;
 /// </summary>
 internal sealed record Evidence(string Method, double Residual, IReadOnlyList<double> History)
 {
-    public static Evidence Of<T>(Solution<T> solution) where T : unmanaged, INumberBase<T> =>
-        new(solution.Method, solution.Residual, solution.History);
+    public static Evidence Of(ISolution solution) => new(solution.Method, solution.Residual, solution.History);
 
     /// <summary>Several solves as one: all their methods and iterations, and their worst residual.</summary>
     public static Evidence Together(IReadOnlyCollection<Evidence> parts) => new(

@@ -1,6 +1,3 @@
-using QTFast.Factors;
-using QTFast.Symbols;
-
 namespace QTFast.Algebra;
 
 /// <summary>
@@ -21,7 +18,7 @@ internal static class Lifting
         a.Correction.V.Span.CopyTo(v.Slice(1, 2, a.Correction.V.Rows, rank));
 
         // The first two terms put the new first row and column in place of those of T(a).
-        (u[0, 0], v[0, 1]) = (T.One, T.One);
+        u[0, 0] = v[0, 1] = T.One;
         v[0, 0] = a.FarRowSum;
         a.Limit.Vector.CopyTo(v.Column(0)[1..]);
         v.SliceColumns(0, 1).AddScaled(-T.One, a.Symbol.Row);

@@ -1,6 +1,6 @@
 using System.Diagnostics.CodeAnalysis;
+using QTFast.Files;
 using QTFast.Kernels.Toeplitz;
-using QTFast.Symbols;
 
 namespace QTFast.Algebra;
 
@@ -33,7 +33,8 @@ internal readonly struct PlannedQt<T>(Engine engine, in Qt<T> matrix, Workspace 
     public Mat<T> Times(Engine engine, Mat<T> x, int rows, bool transpose, Workspace into)
     {
         Mat<T> y = into.Matrix<T>(rows, x.Columns);
-        double work = (double)rows * x.Columns * (Math.Min(0.03 * _matrix.Symbol.Length, 4) + 0.1 * _matrix.Correction.Rank);
+        double ofBand = Math.Min(Work.MultiplyAdd * _matrix.Symbol.Length, Work.Convolution);
+        double work = (ofBand + Work.Streamed * _matrix.Correction.Rank) * rows * x.Columns;
         if (engine.Shares(work))
             Share(this, engine, work, x, y, transpose);
         else
@@ -45,11 +46,11 @@ internal readonly struct PlannedQt<T>(Engine engine, in Qt<T> matrix, Workspace 
     public void Apply(Engine engine, T alpha, ReadOnlyMatrixSpan<T> x, MatrixSpan<T> y, bool accumulate, bool transpose)
     {
         _toeplitz.Apply(alpha, x, y, accumulate, transpose);
-        var (u, v) = transpose ? (_matrix.Correction.V, _matrix.Correction.U) : (_matrix.Correction.U, _matrix.Correction.V);
-        if (!u.IsEmpty)
+        LowRank<T> correction = transpose ? _matrix.Correction.Transposed : _matrix.Correction;
+        if (correction.Rank > 0)
         {
             using var scratch = Workspace.Open();
-            (u, v) = (u.Top(y.Rows), v.Top(x.Rows));
+            Mat<T> u = correction.U.Top(y.Rows), v = correction.V.Top(x.Rows);
             Mat<T> inner = scratch.Matrix<T>(u.Columns, x.Columns);
             engine.Dense<T>().Multiply(T.One, v, Op.Transpose, x.SliceRows(0, v.Rows), Op.None, T.Zero, inner);
             engine.Dense<T>().Multiply(alpha, u, Op.None, inner, Op.None, T.One, y.SliceRows(0, u.Rows));

@@ -1,16 +1,24 @@
-using QTFast.Factors;
-using QTFast.Symbols;
+using QTFast.Files;
+using QTFast.Kernels.Sketching;
 
 namespace QTFast.Algebra;
 
 /// <summary>
-/// T(a) + U Vᵀ + 1 ℓᵀ in workspace memory: the form that algorithms compute with. They may assume that it is scaled to a
-/// moderate size, and never change one. The default value is zero.
+/// The infinite matrix T(a) + U Vᵀ + 1 ℓᵀ, in the form that algorithms compute with. The default value is zero.
 /// </summary>
 internal readonly record struct Qt<T>(Symbol<T> Symbol, LowRank<T> Correction = default, Mat<T> Limit = default)
-    where T : unmanaged, INumberBase<T>
+    : IMatrix<Qt<T>, T> where T : unmanaged, INumberBase<T>
 {
     public static Qt<T> Identity { get; } = new(Symbol<T>.Constant(T.One, Workspace.Heap));
+
+    public long Rows => long.MaxValue;
+
+    public long Columns => long.MaxValue;
+
+    public Magnitude Magnitude => Magnitude.Of(this);
+
+    /// <summary>Whether the factors fill at least half of the arrays that they keep alive.</summary>
+    public bool IsCompact => Math.Min(Correction.U.Occupancy, Correction.V.Occupancy) >= 0.5;
 
     public bool HasLimit => !Limit.IsEmpty;
 
@@ -22,17 +30,67 @@ internal readonly record struct Qt<T>(Symbol<T> Symbol, LowRank<T> Correction = 
 
     public T this[long i, long j] => Symbol[j - i] + Correction[i, j] + (j < Limit.Rows ? Limit[(int)j, 0] : T.Zero);
 
-    public Qt<T> Copy(Workspace into) =>
-        new(new(into.Copy<T>(Symbol.Entries), Symbol.Lower), Correction.Copy(into), into.Copy<T>(Limit));
+    public static Qt<T> IdentityOf(long order) => Identity;
+
+    public static Accumulator<Qt<T>, T> NewSum(Engine engine, long rows, long columns, double budget, SumForm form) =>
+        new QtAccumulator<T>(engine, budget, form);
+
+    public static double NormOf(Engine engine, SumOfProducts<Qt<T>, T> sum, double bound)
+    {
+        using var scratch = Workspace.Open();
+        return new InfiniteHagerNorm<T>(engine, sum, scratch).Estimate(bound);
+    }
+
+    public double Norm(Engine engine) => RowSums.Norm(engine, this);
+
+    public double NormEstimate(Engine engine) => RowSums.Estimate(engine, this);
+
+    /// <summary>Whether the two are views of the same memory.</summary>
+    public bool IsSameAs(in Qt<T> other) =>
+        Symbol.Coefficients == other.Symbol.Coefficients && Symbol.Lower == other.Symbol.Lower
+            && Limit.Vector == other.Limit.Vector
+        && Correction.U.Span.Data == other.Correction.U.Span.Data && Correction.V.Span.Data == other.Correction.V.Span.Data;
+
+    public Qt<T> Map(Func<Qt<T>, Qt<T>> operation) => operation(this);
+
+    public Qt<T> Copy(Workspace into) => new(Symbol.Copy(into), Correction.Copy(into), into.Copy<T>(Limit));
+
+    /// <summary>A copy over 2^<paramref name="exponent"/>, with columns of unit size in U.</summary>
+    public Qt<T> Normalised(int exponent, Workspace into)
+    {
+        if (exponent == PowerOfTwo.OfZero)
+            return default;
+        Qt<T> unit = Copy(into);
+        PowerOfTwo.Shift(unit.Symbol.Coefficients, -exponent);
+        PowerOfTwo.Shift(unit.Limit, -exponent);
+        for (int k = 0; k < Correction.Rank; k++)
+        {
+            int size = PowerOfTwo.Of<T>(Correction.U.Column(k));
+            PowerOfTwo.Shift(unit.Correction.U.Column(k), size == PowerOfTwo.OfZero ? 0 : -size);
+            PowerOfTwo.Shift(unit.Correction.V.Column(k), size - exponent);
+        }
+        return unit;
+    }
+
+    /// <summary>A copy times 2^<paramref name="exponent"/> that outlives the call.</summary>
+    public Qt<T> OnHeap(Engine engine, int exponent)
+    {
+        double work = Work.Copy * (Correction.U.Rows + Correction.V.Rows) * Correction.Rank;
+        (Mat<T> u, Mat<T> v) =
+            engine.Twice(work, static (_, factor) => Workspace.Heap.Copy<T>(factor), Correction.U, Correction.V);
+        Qt<T> copy = new(Symbol.Copy(Workspace.Heap), new(u, v), Workspace.Heap.Copy<T>(Limit));
+        PowerOfTwo.Shift(copy.Symbol.Coefficients, exponent);
+        PowerOfTwo.Shift(copy.Limit, exponent);
+        PowerOfTwo.Shift(v, exponent);
+        return copy;
+    }
 
     /// <summary>α A. It shares U with A.</summary>
     public Qt<T> Scaled(T alpha, Workspace into) =>
         new(Symbol.Scaled(alpha, into), new(Correction.U, Correction.V.Scaled(alpha, into)), Limit.Scaled(alpha, into));
 
-    /// <summary>A + shift I. It shares the correction and the limit row with A.</summary>
     public Qt<T> Plus(T shift, Workspace into) => this with { Symbol = Symbol.Plus(shift, into) };
 
-    /// <summary>The transpose of a matrix without a limit row. It shares the correction with A.</summary>
     public Qt<T> Transposed(Workspace into) => HasLimit
         ? throw new InvalidOperationException("A matrix with a limit row has no transpose: its columns are not summable.")
         : new(Symbol.Reversed(into), Correction.Transposed);
@@ -43,10 +101,8 @@ internal readonly record struct Qt<T>(Symbol<T> Symbol, LowRank<T> Correction = 
         new(Correction.U.Conjugated(into), Correction.V.Conjugated(into)),
         Limit.Conjugated(into));
 
-    public Qt<Complex> ToComplex(Workspace into) => new(
-        new(Symbol.Entries.Convert<T, Complex>(into), Symbol.Lower),
-        Correction.Convert<Complex>(into),
-        Limit.Convert<T, Complex>(into));
+    public Qt<Complex> ToComplex(Workspace into) =>
+        new(Symbol.ToComplex(into), Correction.Convert<Complex>(into), Limit.Convert<T, Complex>(into));
 
     /// <summary>The real part, within <paramref name="budget"/>.</summary>
     public Qt<double> RealPart(Engine engine, double budget, Workspace into)
@@ -58,9 +114,25 @@ internal readonly record struct Qt<T>(Symbol<T> Symbol, LowRank<T> Correction = 
             Limit.Convert<T, double>(into));
     }
 
-    /// <summary>The matrix to fewer digits: within <paramref name="tolerance"/> of its norm.</summary>
-    public Qt<T> Coarsened(Engine engine, double tolerance, Workspace into) =>
-        QtSum<T>.Combine(engine, T.One, this, T.Zero, default, tolerance * this.NormEstimate(engine), into);
+    /// <summary>The matrix to fewer digits: within <paramref name="budget"/>.</summary>
+    public Qt<T> Compressed(Engine engine, double budget, Workspace into) =>
+        new SumOfProducts<Qt<T>, T>(engine).Add(T.One, this).Form(budget, into);
+
+    /// <summary>The same, with the correction as a truncated singular value decomposition.</summary>
+    public Qt<T> Diagonalised(Engine engine, double budget, Workspace into)
+    {
+        LowRank<T> correction = Orthogonal<T>.Compress(engine, Correction, ErrorBudget.Sum.Compression * budget, into);
+        return (this with { Correction = default }).Compressed(engine, budget, into) with { Correction = correction };
+    }
+
+    /// <summary>A random vector that covers the columns of the correction, where no left eigenvector can vanish.</summary>
+    public Mat<T> RandomVector(Workspace into)
+    {
+        const int Spare = 4;
+        Mat<T> x = into.Matrix<T>(Math.Max(RowReach, ColumnReach) + Spare, 1);
+        Weights<T>.Fill(x, seed: 4);
+        return x;
+    }
 
     /// <summary>Writes the block of entries that starts at (<paramref name="row"/>, <paramref name="column"/>).</summary>
     public void CopySection(Engine engine, long row, long column, MatrixSpan<T> section)
@@ -72,11 +144,11 @@ internal readonly record struct Qt<T>(Symbol<T> Symbol, LowRank<T> Correction = 
             for (int i = 0; i < entries.Length; i++)
                 entries[i] = Symbol[column - row + j - i] + limit;
         }
-        (Mat<T> u, Mat<T> v) = (Correction.U, Correction.V);
-        (long rows, long columns) = (Math.Min(u.Rows - row, section.Rows), Math.Min(v.Rows - column, section.Columns));
+        long rows = Math.Min(Correction.U.Rows - row, section.Rows);
+        long columns = Math.Min(Correction.V.Rows - column, section.Columns);
         if (rows > 0 && columns > 0)
         {
-            (u, v) = (u.SliceRows((int)row, (int)rows), v.SliceRows((int)column, (int)columns));
+            Mat<T> u = Correction.U.SliceRows((int)row, (int)rows), v = Correction.V.SliceRows((int)column, (int)columns);
             engine.Dense<T>().Multiply(T.One, u, Op.None, v, Op.Transpose, T.One, section.Slice(0, 0, u.Rows, v.Rows));
         }
     }
@@ -89,7 +161,10 @@ internal readonly record struct Qt<T>(Symbol<T> Symbol, LowRank<T> Correction = 
         Span<T> w = excess.Vector, a = Symbol.Coefficients;
         T missing = T.Zero;
         for (int i = Symbol.Lower - 1; i >= 0; i--)
-            w[i] = missing -= a[Symbol.Lower - 1 - i];
+        {
+            missing -= a[Symbol.Lower - 1 - i];
+            w[i] = missing;
+        }
         for (int k = 0; k < Correction.Rank; k++)
             totals[k, 0] = MatOps.Total<T>(Correction.V.Column(k));
         engine.AddProduct(T.One, Correction.U, totals, excess);

@@ -1,3 +1,5 @@
+using QTFast.Files;
+
 namespace QTFast.Algebra;
 
 /// <summary>The ∞-norm of a QT matrix: the largest sum of moduli along a row.</summary>
@@ -10,31 +12,35 @@ internal static class RowSums
     /// A lower bound, from the rows far from the corner and those where the largest terms of the correction peak. It costs about
     /// one pass over the matrix, and is usually the norm itself. Errors are allotted relative to it, which errs on the safe side.
     /// </summary>
-    public static double NormEstimate<T>(this in Qt<T> a, Engine engine) where T : unmanaged, INumberBase<T>
+    public static double Estimate<T>(Engine engine, in Qt<T> a) where T : unmanaged, INumberBase<T>
     {
+        // Compressed terms fall in size, so the search for the two largest ends once they have clearly fallen.
+        const int AlwaysExamined = 8;
+        const double Negligible = 1.0 / 1024;
         double norm = Far(a);
         if (a.Correction.Rank == 0)
             return norm;
-        (int first, int second, double firstSize, double secondSize) = (0, 0, -1, -1);
+        (int Index, double Size) first = (0, -1), second = (0, -1);
         for (int k = 0; k < a.Correction.Rank; k++)
         {
             double size = a.Correction.U.Measure(k).Largest * a.Correction.V.Measure(k).Sum;
-            if (size > firstSize)
-                (second, secondSize, first, firstSize) = (first, firstSize, k, size);
-            else if (size > secondSize)
-                (second, secondSize) = (k, size);
-            else if (k >= 8 && size < firstSize / 1024)
+            if (size > first.Size)
+                (first, second) = ((k, size), first);
+            else if (size > second.Size)
+                second = (k, size);
+            else if (k >= AlwaysExamined && size < Negligible * first.Size)
                 break;
         }
         Mat<T> u = a.Correction.U;
-        ReadOnlySpan<int> rows = [MatOps.IndexOfLargest<T>(u.Column(first)), MatOps.IndexOfLargest<T>(u.Column(second)), 0];
+        ReadOnlySpan<int> rows =
+            [MatOps.IndexOfLargest<T>(u.Column(first.Index)), MatOps.IndexOfLargest<T>(u.Column(second.Index)), 0];
         return Math.Max(norm, Largest(engine, a, rows));
     }
 
     /// <summary>
     /// The norm, to rounding. Rows are summed in falling order of a bound, until none that is left can be larger.
     /// </summary>
-    public static double Norm<T>(this in Qt<T> a, Engine engine) where T : unmanaged, INumberBase<T>
+    public static double Norm<T>(Engine engine, in Qt<T> a) where T : unmanaged, INumberBase<T>
     {
         using var scratch = Workspace.Open();
         (Mat<T> u, Mat<T> v) = (a.Correction.U, a.Correction.V);

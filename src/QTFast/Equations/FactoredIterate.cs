@@ -1,4 +1,4 @@
-using QTFast.Factors;
+using QTFast.Files;
 
 namespace QTFast.Equations;
 
@@ -9,11 +9,8 @@ namespace QTFast.Equations;
 /// </summary>
 internal sealed class FactoredIterate<T> : IDisposable where T : unmanaged, INumberBase<T>
 {
-    /// <summary>The share of the residual allowed that one step's truncation may take.</summary>
-    private const double StepShare = 1.0 / 128;
-
-    /// <summary>The work of a step, in nanoseconds, from which the residual is recompressed after each tenfold fall.</summary>
-    private const double CostlyStep = 60_000;
+    /// <summary>The work of a step, in nanoseconds, from which it pays to recompress the residual after a small fall.</summary>
+    private const double CostlyStep = 60_000, SmallFall = 10, LargeFall = 1000;
 
     private const int MostPendingColumns = 768, MostStepsUncompressed = 12;
 
@@ -26,17 +23,17 @@ internal sealed class FactoredIterate<T> : IDisposable where T : unmanaged, INum
     private double _sizeWhenCompressed;
     private int _stepsSinceCompressed;
 
-    /// <param name="engine">The engine.</param>
-    /// <param name="c">The first residual.</param>
-    /// <param name="target">The target, in terms of the original equation.</param>
-    /// <param name="gain">The most by which a residual grows on its way back to that equation.</param>
-    /// <param name="keepsSolution">False if only the residual is of interest.</param>
+    /// <summary>
+    /// Starts from X = 0. A residual grows by up to <paramref name="gain"/> on its way to the target's equation.
+    /// </summary>
     public FactoredIterate(Engine engine, in LowRank<T> c, Target target, double gain, bool keepsSolution)
     {
-        (_engine, _target, _gain) = (engine, target, gain);
+        _engine = engine;
+        _target = target;
+        _gain = gain;
         _terms = keepsSolution ? Terms<T>.In(_compressed) : null;
-        Settle(c);
-        _sizeWhenCompressed = Size;
+        SetResidual(c);
+        InitialSize = _sizeWhenCompressed = Size;
     }
 
     /// <summary>
@@ -52,7 +49,11 @@ internal sealed class FactoredIterate<T> : IDisposable where T : unmanaged, INum
     /// <summary>A bound on the residual's norm in the original equation.</summary>
     public double Size { get; private set; }
 
-    public bool HasConverged => Size <= _target.Residual / 6;
+    public double InitialSize { get; }
+
+    public bool HasConverged => Size <= _target.Iteration;
+
+    private double TruncationBudget => ErrorBudget.Equation.EachResidualTruncation * _target.Residual / _gain;
 
     /// <summary>Adds <paramref name="weight"/> times the product of the two halves' terms to the solution.</summary>
     public void Step(double work, T weight, HalfStep left, HalfStep right)
@@ -65,23 +66,36 @@ internal sealed class FactoredIterate<T> : IDisposable where T : unmanaged, INum
         LowRank<T> term = new(_left.Term, _right.Term), residual = new(_left.Residual, _right.Residual);
         if (_terms is not null && term.Rank > 0)
         {
-            _target.Saw(Scalar.Abs(weight) * _left.Leading.Largest * _right.Leading.Sum);
+            _target.Observe(Scalar.Abs(weight) * _left.Leading.Largest * _right.Leading.Sum);
             _terms.Add(weight, term);
         }
-        Settle(residual, _left.Sizes.Vector, _right.Sizes.Vector);
-        double fall = work >= CostlyStep ? 10 : 1000;
+        SetResidual(residual, _left.Sizes.Vector, _right.Sizes.Vector);
+        double fall = work >= CostlyStep ? SmallFall : LargeFall;
         bool hasShrunk = Residual.Rank > 1 && Size * fall < _sizeWhenCompressed;
-        if (!HasConverged && double.IsFinite(Size) && (++_stepsSinceCompressed >= MostStepsUncompressed || hasShrunk))
+        _stepsSinceCompressed++;
+        if (!HasConverged && double.IsFinite(Size) && (hasShrunk || _stepsSinceCompressed >= MostStepsUncompressed))
         {
-            Settle(Compression<T>.Compress(_engine, Residual, StepShare * _target.Residual / _gain, _left.Current));
-            (_sizeWhenCompressed, _stepsSinceCompressed) = (Size, 0);
+            SetResidual(Compression<T>.Compress(_engine, Residual, TruncationBudget, _left.Current));
+            _sizeWhenCompressed = Size;
+            _stepsSinceCompressed = 0;
         }
         if (_terms is { Rank: > 0 } && IsOverdue(_terms))
             Consolidate(_terms);
     }
 
-    public LowRank<T> Solution(Workspace into) =>
-        _terms is null ? default : Compression<T>.Compress(_engine, _terms, _target.Solution / 6, into);
+    /// <summary>
+    /// The compressed solution, or zero if that is better. <paramref name="failure"/> is why the method stopped.
+    /// </summary>
+    public Attempt<LowRank<T>> Finish(Failure? failure, Workspace into)
+    {
+        if (failure is { Cause: Cause.Restart or Cause.Singular })
+            return failure;
+        if (!(Size <= InitialSize))
+            return new(default, InitialSize, failure);
+        double budget = ErrorBudget.Equation.Compression * _target.Solution;
+        LowRank<T> x = _terms is null ? default : Compression<T>.Compress(_engine, _terms, budget, into);
+        return new(x, Size, HasConverged ? null : failure);
+    }
 
     public void Dispose()
     {
@@ -98,25 +112,29 @@ internal sealed class FactoredIterate<T> : IDisposable where T : unmanaged, INum
     {
         using Workspace previous = _compressed;
         _compressed = Workspace.Open();
-        _terms = Terms<T>.In(_compressed).Add(T.One, Compression<T>.Compress(_engine, terms, _target.Solution / 32, _compressed));
+        double budget = ErrorBudget.Equation.EachCompression * _target.Solution;
+        _terms = Terms<T>.In(_compressed).Add(T.One, Compression<T>.Compress(_engine, terms, budget, _compressed));
         _left.Kept.Reset();
         _right.Kept.Reset();
     }
 
-    private void Settle(in LowRank<T> residual) =>
-        Settle(residual, residual.U.MeasureColumns(_left.Current).Vector, residual.V.MeasureColumns(_left.Current).Vector);
+    private void SetResidual(in LowRank<T> residual) =>
+        SetResidual(residual, residual.U.MeasureColumns(_left.Current).Vector, residual.V.MeasureColumns(_left.Current).Vector);
 
     /// <summary>Takes a new residual and the sizes of its columns, and drops the terms and rows that no longer matter.</summary>
-    private void Settle(in LowRank<T> residual, ReadOnlySpan<Norms> u, ReadOnlySpan<Norms> v)
+    private void SetResidual(in LowRank<T> residual, ReadOnlySpan<Norms> u, ReadOnlySpan<Norms> v)
     {
         double squares = 0;
         for (int k = 0; k < residual.Rank; k++)
             squares += u[k].Squares * v[k].Squares;
-        Residual = Truncation.Trim(residual, u, v, StepShare * _target.Residual / _gain, 2 * Scalar.Epsilon * Math.Sqrt(squares));
+        Residual = Truncation.Trim(residual, u, v, TruncationBudget, 2 * Scalar.Epsilon * Math.Sqrt(squares));
         TermSizes = _left.Current.Matrix<double>(Residual.Rank, 1);
         Size = double.IsFinite(squares) ? 0 : double.PositiveInfinity;
         for (int k = 0; k < Residual.Rank && double.IsFinite(Size); k++)
-            Size += _gain * (TermSizes[k, 0] = u[k].Largest * v[k].Sum);
+        {
+            TermSizes[k, 0] = u[k].Largest * v[k].Sum;
+            Size += _gain * TermSizes[k, 0];
+        }
     }
 
     /// <summary>One side's memory, which a thread of its own may fill.</summary>
@@ -142,7 +160,8 @@ internal sealed class FactoredIterate<T> : IDisposable where T : unmanaged, INum
         {
             _residuals.Next();
             (Term, Residual) = step(engine, residual, keep ? Kept : Current, Current);
-            (Sizes, Leading) = (Residual.MeasureColumns(Current), Term.IsEmpty ? default : Term.Measure(0));
+            Sizes = Residual.MeasureColumns(Current);
+            Leading = Term.IsEmpty ? default : Term.Measure(0);
         }
 
         public void Dispose()

@@ -1,6 +1,5 @@
 using QTFast.Equations.Shifts;
-using QTFast.Factors;
-using QTFast.Symbols;
+using QTFast.Files;
 
 namespace QTFast.Equations;
 
@@ -9,8 +8,8 @@ namespace QTFast.Equations;
 /// is Q Y Pᵀ where H Y − Y Kᵀ + Qᴴ C conj(P) = 0, and its residual is F Y Pᵀ − Q Y Gᵀ. The spaces are continued from the
 /// directions that remain in that residual, so a block narrows as soon as its columns stop mattering.
 /// </summary>
-internal sealed class Galerkin<T>(Engine engine, PencilBase<T> pencil, Target target, IterationLog log) : IDisposable
-    where T : unmanaged, INumberBase<T>
+internal sealed class Galerkin<T>(Engine engine, Pencil<T> pencil, Target target, PoleChooser leftPoles, PoleChooser rightPoles)
+    : IDisposable where T : unmanaged, INumberBase<T>
 {
     /// <summary>
     /// Directions that are a smaller share of the residual wait until they matter. They are mostly rounding error, and continuing
@@ -18,80 +17,50 @@ internal sealed class Galerkin<T>(Engine engine, PencilBase<T> pencil, Target ta
     /// </summary>
     private const double Faint = 0.02;
 
+    /// <summary>The share of the residual allowed that the tail of a direction may stand for.</summary>
+    private const double NegligibleTail = 1e-3;
+
+    /// <summary>A projected solution this large comes from a projected equation that is singular.</summary>
+    private const double Huge = 1e100;
+
     private readonly KrylovBasis<T> _left = new(pencil.Left), _right = new(pencil.Right);
-    private readonly Workspace _best = Workspace.Open(), _round = Workspace.Open();
+    private readonly Workspace _round = Workspace.Open();
 
-    /// <summary>The steps for which the residual may fail to halve.</summary>
-    public int Patience { get; init; } = 40;
+    private int Dimension => Math.Max(_left.Dimension, _right.Dimension);
 
-    /// <summary>The dimension at which to give up, because something better is waiting to be tried.</summary>
-    public int MostColumns { get; init; } = int.MaxValue;
-
-    /// <summary>Whether the caller measures the result, and solves again for what is left.</summary>
-    public bool IsRefined { get; init; }
-
-    public Attempt<T> Solve(LowRank<T> c, PoleChooser leftPoles, PoleChooser rightPoles, Workspace into)
+    public Attempt<LowRank<T>> Solve(LowRank<T> c, GalerkinMonitor<T> monitor, Workspace into)
     {
-        log.Method = "galerkin";
         engine.Both(pencil.StepCost(c.Support, c.Rank), e => _left.Append(e, c.U), e => _right.Append(e, c.V));
-        Mat<T> y = default;
-        double start = pencil.Gain * c.NormBound, size = start, least = start, mark = start;
-
-        for (int steps = 0, marked = 0; ;)
+        double size = pencil.Gain * c.NormBound;
+        monitor.Start(size);
+        Failure? failure = null;
+        while (!monitor.HasConverged && failure is null)
         {
             _round.Reset();
-            (Mat<T> left, Mat<T> right) = (_left.Frontier, _right.Frontier);
-            if (Project(c, leftPoles, rightPoles) is { } projected)
-            {
-                (left, right, size) = Residual(projected);
-                if (size <= least)
-                {
-                    _best.Reset();
-                    (y, least) = (_best.Copy<T>(projected), size);
-                }
-            }
-            if (steps > 0)
-                log.Record(size / target.Scale);
-            if (least <= mark / 2)
-                (mark, marked) = (least, steps);
-            if (least <= target.Residual / 6 || log.IsExhausted || IsHopeless(steps, marked, Math.Log2(start / mark)))
-                break;
-
-            // A projected solve costs the cube of the dimension, so they thin out as the spaces grow.
-            int dimension = Math.Max(_left.Dimension, _right.Dimension);
-            int batch = Math.Min(2 * Math.Max(1, Math.Min(steps, dimension / 4) / 8), log.Remaining);
-            if (!Expand(batch, left, right, leftPoles, rightPoles, size))
-                break;
-            steps += batch;
+            Mat<T> left = _left.Frontier, right = _right.Frontier;
+            Mat<T>? y = SolveProjected(c);
+            if (y is not null)
+                (left, right, size) = Residual(y.Value);
+            failure = monitor.Judge(y, size, Dimension);
+            if (!monitor.HasConverged && failure is null && !Expand(monitor.NextBatch(Dimension, size), left, right, size))
+                failure = monitor.Stagnates();
         }
-        LowRank<T> x = new(engine.Product(_left.Q.SliceColumns(0, y.Rows), y, _round), _right.Q.SliceColumns(0, y.Columns));
-        return new(Compression<T>.Compress(engine, x, target.Solution / 6, into), least, least <= target.Residual / 6);
+        Mat<T> best = monitor.Best;
+        LowRank<T> x =
+            new(engine.Product(_left.Q.SliceColumns(0, best.Rows), best, _round), _right.Q.SliceColumns(0, best.Columns));
+        x = Compression<T>.Compress(engine, x, ErrorBudget.Equation.Compression * target.Solution, into);
+        return new(x, monitor.Least, failure);
     }
 
     public void Dispose()
     {
         _left.Dispose();
         _right.Dispose();
-        _best.Dispose();
         _round.Dispose();
     }
 
-    /// <param name="steps">The steps so far.</param>
-    /// <param name="marked">The step at which the residual last halved.</param>
-    /// <param name="halvings">How often it had halved by then.</param>
-    private bool IsHopeless(int steps, int marked, double halvings)
-    {
-        // After a long fall, a sudden stall is rounding error in these spaces. Refinement gets past it with new ones.
-        double patience = IsRefined && halvings > 20 ? Math.Max(6, 3 * marked / halvings) : Math.Max(Patience, steps / 2);
-        int dimension = Math.Max(_left.Dimension, _right.Dimension), most = Math.Min(MostColumns, engine.Limits.MaxRank / 2);
-        log.Trouble = dimension > most ? Text.Of($"its Krylov spaces passed {most} columns, half of MaxRank")
-            : steps - marked > patience ? "its residual stopped falling"
-            : null;
-        return log.Trouble is not null;
-    }
-
     /// <summary>Y; null if the projected equation is singular, as it can be while the equation is not.</summary>
-    private Mat<T>? Project(in LowRank<T> c, PoleChooser leftPoles, PoleChooser rightPoles)
+    private Mat<T>? SolveProjected(in LowRank<T> c)
     {
         engine.ThrowIfCancelled();
         Mat<T> u = engine.Inner(_left.Q, c.U, _round, Op.Adjoint), v = engine.Inner(_right.Q, c.V, _round, Op.Adjoint);
@@ -101,7 +70,7 @@ internal sealed class Galerkin<T>(Engine engine, PencilBase<T> pencil, Target ta
         Vectors<Complex>.Scale(-1, ofK, ofK);
         leftPoles.Refit(ofH);
         rightPoles.Refit(ofK);
-        return solved && y.FrobeniusNorm() < 1e100 ? y : null;
+        return solved && y.FrobeniusNorm() < Huge ? y : null;
     }
 
     /// <summary>The directions outside each space that remain in the residual, and a bound on its norm.</summary>
@@ -112,7 +81,7 @@ internal sealed class Galerkin<T>(Engine engine, PencilBase<T> pencil, Target ta
         for (int j = 1; j < y.Columns; j++)
             column = y.Measure(j).Squares > y.Measure(column).Squares ? j : column;
         LowRank<T> largest = new(engine.Product(_left.Q, y.SliceColumns(column, 1), _round), _right.Q.SliceColumns(column, 1));
-        target.Saw(largest.NormBound);
+        target.Observe(largest.NormBound);
 
         LowRank<T> left = Outside(_left, transposed, _right), right = Outside(_right, y, _left);
         double size = left.NormBound + right.Transposed.NormBound;
@@ -132,27 +101,26 @@ internal sealed class Galerkin<T>(Engine engine, PencilBase<T> pencil, Target ta
     /// <summary>F Y Pᵀ, compressed in the coordinates of P, whose rows sum to at most √n.</summary>
     private LowRank<T> Outside(KrylovBasis<T> basis, Mat<T> transposedY, KrylovBasis<T> other)
     {
-        double budget = target.Residual / pencil.Gain / 32, cut = Truncation.FrobeniusCut(budget, other.Q.Rows);
+        double budget = ErrorBudget.Equation.EachCompression * target.Residual / pencil.Gain;
+        double cut = Truncation.FrobeniusCut(budget, other.Q.Rows);
         LowRank<T> part = Compression<T>.Compress(engine, new LowRank<T>(basis.F, transposedY), cut, _round);
         Mat<T> v = engine.Product(other.Q.SliceColumns(0, part.V.Rows), part.V, _round);
         return Truncation.Trim(new LowRank<T>(part.U, v), budget, 0);
     }
 
     /// <summary>Takes so many poles on each side, and returns whether either space grew.</summary>
-    private bool Expand(int batch, Mat<T> left, Mat<T> right, PoleChooser leftPoles, PoleChooser rightPoles, double size)
+    private bool Expand(int batch, Mat<T> left, Mat<T> right, double size)
     {
         int before = _left.Dimension + _right.Dimension;
-        double negligible = 1e-3 * target.Residual / size;
+        double negligible = NegligibleTail * target.Residual / size;
         for (int step = 0; step < batch; step++)
         {
             engine.ThrowIfCancelled();
-            (Complex leftPole, Complex rightPole) = (leftPoles.Adaptive, rightPoles.Adaptive);
+            Complex leftPole = leftPoles.Adaptive, rightPole = rightPoles.Adaptive;
             engine.Both(
                 4 * pencil.StepCost(_left.Q.Rows, left.Columns),
                 e => left = Continue(e, pencil.Left, _left, Shortened(left, negligible), leftPoles, rightPole),
                 e => right = Continue(e, pencil.Right, _right, Shortened(right, negligible), rightPoles, leftPole));
-            if (step > 0)
-                log.Record(size / target.Scale);
         }
         return _left.Dimension + _right.Dimension > before;
     }
@@ -170,7 +138,7 @@ internal sealed class Galerkin<T>(Engine engine, PencilBase<T> pencil, Target ta
     /// Takes one pole, or another if that one lies in the side's own spectrum, and returns the next directions.
     /// </summary>
     private static Mat<T> Continue(
-        Engine worker, ISide<T> side, KrylovBasis<T> basis, Mat<T> directions, PoleChooser poles, Complex standIn)
+        Engine worker, Side<T> side, KrylovBasis<T> basis, Mat<T> directions, PoleChooser poles, Complex standIn)
     {
         Complex pole = directions.IsEmpty || CanUse(poles.Next) ? poles.Next
             : CanUse(poles.Adaptive) ? poles.Adaptive
@@ -179,6 +147,6 @@ internal sealed class Galerkin<T>(Engine engine, PencilBase<T> pencil, Target ta
         poles.Used(pole, gained, standIn);
         return directions.IsEmpty ? default : basis.Frontier;
 
-        bool CanUse(Complex z) => !Complex.IsFinite(z) || double.IsFinite(side.Growth(worker, z, Scalar.Epsilon));
+        bool CanUse(Complex z) => !Complex.IsFinite(z) || double.IsFinite(side.Growth(worker, side.Map.Resolvent(z)));
     }
 }

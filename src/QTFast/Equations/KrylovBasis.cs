@@ -1,4 +1,4 @@
-using QTFast.Factors;
+using QTFast.Files;
 
 namespace QTFast.Equations;
 
@@ -6,10 +6,13 @@ namespace QTFast.Equations;
 /// An orthonormal basis Q of a block rational Krylov space of a side L, with the Arnoldi relation L Q = Q H + F, where F is
 /// orthogonal to Q. The relation is kept explicitly, so it holds whatever has been deflated or truncated on the way.
 /// </summary>
-internal sealed class KrylovBasis<T>(ISide<T> side) : IDisposable where T : unmanaged, INumberBase<T>
+internal sealed class KrylovBasis<T>(Side<T> side) : IDisposable where T : unmanaged, INumberBase<T>
 {
     /// <summary>A new direction that is a smaller part of its vector is rounding error, and is deflated.</summary>
     private const double Deflation = 2e-15;
+
+    /// <summary>Unit directions that differ by less would give the same vector twice.</summary>
+    private const double Dependent = 1e-12;
 
     private Workspace _storage = Workspace.Open();
     private Mat<T> _q, _f, _h;
@@ -47,9 +50,10 @@ internal sealed class KrylovBasis<T>(ISide<T> side) : IDisposable where T : unma
             return 0;
         z = Project(engine, z, scratch);
         Mat<T> image = side.Apply(engine, side.Map, z, scratch);
-        (int old, int added) = (Dimension, z.Columns);
+        int old = Dimension, added = z.Columns;
         Reserve(engine, Math.Max(z.Rows, image.Rows), old + added);
-        (Dimension, _newest) = (old + added, added);
+        Dimension = old + added;
+        _newest = added;
         z.Span.CopyTo(_q.Slice(0, old, z.Rows, added));
         image.Span.CopyTo(_f.Slice(0, old, image.Rows, added));
 
@@ -58,10 +62,23 @@ internal sealed class KrylovBasis<T>(ISide<T> side) : IDisposable where T : unma
         return added;
     }
 
+    /// <summary>
+    /// The Ritz values, each with the norm of its residual and its vector's coordinates, the most accurate first.
+    /// </summary>
+    public (Complex Value, double Residual, Mat<Complex> Coordinates)[] RitzPairs(Engine engine, Workspace into)
+    {
+        Mat<Complex> values = into.Matrix<Complex>(Dimension, 1), vectors = into.Matrix<Complex>(Dimension, Dimension);
+        Eigensystem.Solve(engine.Dense<Complex>(), H.Convert<T, Complex>(into), values.Vector, vectors);
+        Mat<Complex> residuals = engine.Product(F.Convert<T, Complex>(into), vectors, into);
+        return [.. Enumerable.Range(0, Dimension)
+            .Select(k => (values[k, 0], Residual: residuals.Measure(k).Euclidean, vectors.SliceColumns(k, 1)))
+            .OrderBy(pair => pair.Residual)];
+    }
+
     public void Dispose() => _storage.Dispose();
 
     private static Mat<T> Orthonormal(Engine engine, Mat<T> block, Workspace into) =>
-        Orthogonal<T>.Range(engine, Normalised(block, block.Rows, into), 1e-12, into);
+        Orthogonal<T>.Range(engine, Normalised(block, block.Rows, into), Dependent, into);
 
     private static Mat<T> Normalised(Mat<T> block, int rows, Workspace into)
     {
@@ -101,7 +118,9 @@ internal sealed class KrylovBasis<T>(ISide<T> side) : IDisposable where T : unma
             _storage = Workspace.Open();
             int height = rows > _q.Rows ? rows + rows / 4 : _q.Rows;
             int width = columns > _q.Columns ? 16 + columns + columns / 2 : _q.Columns;
-            (_q, _f, _h) = (Grown(Q, height, width), Grown(F, height, width), Grown(H, width, width));
+            _q = Grown(Q, height, width);
+            _f = Grown(F, height, width);
+            _h = Grown(H, width, width);
         }
         _rows = rows;
 

@@ -1,43 +1,38 @@
-using QTFast.Algebra;
-using QTFast.Factors;
-using QTFast.Symbols;
-
 namespace QTFast.Equations;
 
 /// <summary>E = −A⁻¹ C for the equation A X + C = 0, or E = −C B⁻¹ for X B + C = 0.</summary>
-internal sealed class OneSidedSolver<T> : ICorrectionSolver<T> where T : unmanaged, INumberBase<T>
+internal sealed class OneSidedSolver<T>(Woodbury<T> factored, bool onLeft) : ICorrectionSolver<T>
+    where T : unmanaged, INumberBase<T>
 {
-    private readonly bool _onLeft;
-    private readonly Woodbury<T> _factored;
+    private const double Accuracy = 4 * Scalar.Epsilon;
 
-    /// <exception cref="NoUniqueSolutionException">The matrix is not invertible.</exception>
-    public OneSidedSolver(Engine engine, LinearForm<T> form, Strategy strategy, Workspace owner)
+    public static Result<ICorrectionSolver<T>> Create(
+        Engine engine, LinearForm<Qt<T>, T> form, Strategy strategy, Workspace owner)
     {
-        _onLeft = form.Coupling.Left != 0;
-        try
-        {
-            _factored = new(engine, _onLeft ? form.A : form.B.Transposed(owner), 4 * Scalar.Epsilon, owner);
-        }
-        catch (NoUniqueSolutionException) when (!_onLeft)
-        {
-            // If the symbol is to blame, the caller's own is refused, not that of the transpose, which winds the other way.
-            ToeplitzSolver<T>.Create(engine, form.B.Symbol, 4 * Scalar.Epsilon, owner);
-            throw;
-        }
-        if (strategy.ProvesUniqueness)
-            _factored.RequireWellPosed(engine, form.Norm);
+        bool onLeft = form.Coupling.Left != 0;
+        Qt<T> a = onLeft ? form.A : form.B.Transposed(owner);
+        Result<Woodbury<T>> factored = strategy.ProvesUniqueness
+            ? Woodbury<T>.FactorWellPosed(engine, a, Accuracy, form.Norm, owner)
+            : Woodbury<T>.Factor(engine, a, Accuracy, owner);
+        if (factored.Failure is null)
+            return new(new OneSidedSolver<T>(factored.Value, onLeft));
+
+        // If the symbol is to blame, the message is about the caller's own; that of the transpose winds the other way.
+        return (onLeft ? null : ToeplitzSolver<T>.Factor(engine, form.B.Symbol, Accuracy, owner).Failure) ?? factored.Failure;
     }
 
-    public LowRank<T> Solve(Engine engine, in LowRank<T> c, Target target, IterationLog log, Workspace into)
+    public Attempt<LowRank<T>> Solve(Engine engine, LowRank<T> c, Target target, IterationLog log, Workspace into)
     {
         log.Method = "wiener-hopf";
         if (c.Rank == 0)
-            return default;
+            return new(default, 0);
         using var scratch = Workspace.Open();
-        LowRank<T> e = _onLeft ? c : c.Transposed;
-        e = new(_factored.Solve(engine, e.U, target.Tolerance / 64, scratch), e.V);
-        e = _onLeft ? e : e.Transposed;
-        target.Saw(e.Rank == 0 ? 0 : e.Leading(1).NormBound);
-        return Truncation.Trim(new LowRank<T>(e.U.Scaled(-T.One, into), into.Copy<T>(e.V)), target.Solution / 8, 0);
+        double tolerance = ErrorBudget.Equation.EachShiftedSolve * target.Tolerance;
+        LowRank<T> e = onLeft
+            ? new(factored.Solve(engine, c.U, tolerance, scratch), c.V)
+            : new(c.U, factored.Solve(engine, c.V, tolerance, scratch));
+        target.Observe(e.Rank == 0 ? 0 : e.Leading(1).NormBound);
+        e = new(e.U.Scaled(-T.One, into), into.Copy<T>(e.V));
+        return new(Truncation.Trim(e, ErrorBudget.Equation.Finishing * target.Solution, 0), target.Residual);
     }
 }

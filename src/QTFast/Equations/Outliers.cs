@@ -1,39 +1,58 @@
-using QTFast.Algebra;
 using QTFast.Equations.Geometry;
 using QTFast.Equations.Shifts;
-using QTFast.Factors;
 
 namespace QTFast.Equations;
 
 /// <summary>
 /// Finds the isolated eigenvalues that a correction has pushed away from a symbol's curve, from a residual in which they have
 /// come to dominate. Each is then held against the other matrix: either it makes the equation singular, or the shifts must cover
-/// it.
+/// it. Those of a real equation are taken in <c>conjugatePairs</c>.
 /// </summary>
-internal sealed class Outliers(Engine engine, LinearForm<Complex> form, Pencil<Complex> pencil)
+internal sealed class Outliers(
+    Engine engine, LinearForm<Qt<Complex>, Complex> form, InfiniteSide<Complex> left, InfiniteSide<Complex> right,
+    bool conjugatePairs)
 {
-    private const int Poles = 10, StartingColumns = 3, MostInARound = 12;
+    /// <summary>
+    /// The Krylov space has so many poles and starting columns. Every fifth pole is infinite, for far eigenvalues.
+    /// </summary>
+    private const int Poles = 10, StartingColumns = 3, InfiniteEvery = 5;
 
-    /// <summary>The sets with what was found; null if nothing was.</summary>
-    /// <exception cref="NoUniqueSolutionException">An eigenvalue lies in the spectrum that it must avoid.</exception>
-    public SpectralSets? Search(SpectralSets sets, in LowRank<Complex> residual, ShiftPlan plan, bool conjugatePairs)
-    {
-        int known = sets.Left.Length + sets.Right.Length;
-        Complex[] betas = [.. plan.Cycle.Select(s => s.Beta)], alphas = [.. plan.Cycle.Select(s => s.Alpha)];
-        foreach ((Complex value, bool exact) in Find(pencil.Left, residual.U, pencil.Image(sets), betas))
-            sets = Admit(sets, value, exact, conjugatePairs, onLeft: true);
-        Condenser image = pencil.Image(sets);
-        foreach ((Complex value, bool exact) in Find(pencil.Right, residual.V, image with { E = image.F, F = image.E }, alphas))
-            sets = Admit(sets.Swapped, value, exact, conjugatePairs, onLeft: false).Swapped;
-        return sets.Left.Length + sets.Right.Length > known ? sets : null;
-    }
+    private const int MostInARound = 12;
+
+    /// <summary>A pole whose solve amplifies errors by more is itself an eigenvalue.</summary>
+    private const double UsableGrowth = 1e12;
 
     /// <summary>
-    /// Eigenvalues of a side's matrix that the points E do not account for, and whether each is exact to rounding.
+    /// Samples of a curve lie this share of their distance from the other apart, so a nearer Ritz value is theirs.
     /// </summary>
-    private List<(Complex Value, bool Exact)> Find(Side<Complex> side, Mat<Complex> start, Condenser sets, Complex[] poles)
+    private const double OnCurve = 0.2;
+
+    /// <summary>
+    /// The shares of its distance from the known points that a Ritz value's residual may be, and that it may move.
+    /// </summary>
+    private const double Promising = 0.25, Straying = 0.6;
+
+    /// <summary>The relative residuals under which an eigenvalue is believed, and is exact to rounding.</summary>
+    private const double Believed = 1e-6, Exact = 1e-13;
+
+    /// <summary>The sets with what was found, unless an eigenvalue lies in the spectrum that it must avoid.</summary>
+    public Result<SpectralSets> Search(SpectralSets sets, Pencil<Complex> pencil, in LowRank<Complex> residual, ShiftPlan plan)
     {
-        List<(Complex Value, bool Exact)> found = [];
+        Complex[] betas = [.. plan.Cycle.Select(s => s.Beta)], alphas = [.. plan.Cycle.Select(s => s.Alpha)];
+        Result<SpectralSets> found = Admit(sets, Find(left, residual.U, pencil.Image(sets), betas), onLeft: true);
+        if (found.Failure is not null)
+            return found;
+        Condenser image = pencil.Image(found.Value);
+        found =
+            Admit(found.Value.Swapped, Find(right, residual.V, image with { E = image.F, F = image.E }, alphas), onLeft: false);
+        return found.Failure is null ? found.Value.Swapped : found;
+    }
+
+    /// <summary>Eigenvalues of a side's matrix that the points E do not account for, each with its relative residual.</summary>
+    private List<(Complex Value, double Residual)> Find(
+        InfiniteSide<Complex> side, Mat<Complex> start, Condenser sets, Complex[] poles)
+    {
+        List<(Complex Value, double Residual)> found = [];
         if (side.Matrix.Correction.Rank == 0 || start.IsEmpty)
             return found;
         using var scratch = Workspace.Open();
@@ -42,24 +61,19 @@ internal sealed class Outliers(Engine engine, LinearForm<Complex> form, Pencil<C
         for (int j = 0; j < Poles; j++)
         {
             Complex pole = poles[j * Math.Max(poles.Length, Poles) / Poles % poles.Length];
-            bool solves = j % 5 != 4 && side.Growth(engine, pole, Scalar.Epsilon) < 1e12;
+            bool solves = (j + 1) % InfiniteEvery != 0 && side.Growth(engine, side.Map.Resolvent(pole)) < UsableGrowth;
             basis.Expand(engine, solves ? pole : Complex.Infinity, basis.Frontier);
         }
 
-        Mat<Complex> values = scratch.Matrix<Complex>(basis.Dimension, 1);
-        Mat<Complex> vectors = scratch.Matrix<Complex>(basis.Dimension, basis.Dimension);
-        Eigensystem.Solve(engine.Dense<Complex>(), scratch.Copy<Complex>(basis.H), values.Vector, vectors);
-        Mat<Complex> misfits = engine.Product(basis.F, vectors, scratch);
         Complex[] known = sets.E;
-        foreach (int k in Enumerable.Range(0, basis.Dimension).OrderBy(k => misfits.Measure(k).Squares))
+        foreach ((Complex ritz, double residual, Mat<Complex> coordinates) in basis.RitzPairs(engine, scratch))
         {
-            // Samples of the curve are a fraction of their distance from F apart, so a value nearer to them than that is theirs.
-            Complex ritz = values[k, 0];
-            double own = SpectralSets.Distance(known, ritz);
-            bool isOnCurve = own < 0.2 * SpectralSets.Distance(sets.F, ritz);
-            if (isOnCurve || misfits.Measure(k).Euclidean > 0.25 * own || found.Count == MostInARound)
+            double clearance = SpectralSets.Distance(known, ritz);
+            bool isOnCurve = clearance < OnCurve * SpectralSets.Distance(sets.F, ritz);
+            if (isOnCurve || residual > Promising * clearance || found.Count == MostInARound)
                 continue;
-            if (Refine(side, ritz, own, engine.Product(basis.Q, vectors.SliceColumns(k, 1), scratch)) is { } eigenvalue)
+            Mat<Complex> vector = engine.Product(basis.Q, coordinates, scratch);
+            if (Refine(side, ritz, clearance, vector) is { Residual: < Believed } eigenvalue)
             {
                 found.Add(eigenvalue);
                 known = [.. known, side.Map.At(eigenvalue.Value)];
@@ -69,76 +83,75 @@ internal sealed class Outliers(Engine engine, LinearForm<Complex> form, Pencil<C
     }
 
     /// <summary>Rayleigh quotient iteration, given up if it strays towards the curve, where solves grow without bound.</summary>
-    private (Complex Value, bool Exact)? Refine(Side<Complex> side, Complex ritz, double clearance, Mat<Complex> x)
+    private (Complex Value, double Residual)? Refine(InfiniteSide<Complex> side, Complex ritz, double clearance, Mat<Complex> x)
     {
+        const int MostSteps = 60, MostIdleSteps = 3;
+        const double Progress = 0.9;
         using var scratch = Workspace.Open();
-        (Complex best, double least) = (0, double.PositiveInfinity);
-        for (int step = 0, sinceBetter = 0; step < 60 && sinceBetter < 3; step++, sinceBetter++)
+        (Complex Value, double Residual) best = (0, double.PositiveInfinity);
+        for (int step = 0, lastProgress = 0; step < MostSteps && step - lastProgress < MostIdleSteps; step++)
         {
             engine.ThrowIfCancelled();
             x = x.Scaled(1 / x.FrobeniusNorm(), scratch);
-            Mat<Complex> image = side.Planned.Times(engine, x, scratch);
+            Mat<Complex> image = side.Times(engine, x, scratch);
             Complex value = step == 0 ? side.Map.Inverse.At(ritz) : engine.Inner(x, image, scratch, Op.Adjoint)[0, 0];
-            double misfit = MatOps.Combine(1, image, -value, x, scratch).FrobeniusNorm() / side.Norm;
-            if (!(Scalar.Abs(side.Map.At(value) - ritz) < 0.6 * clearance))
+            double residual = MatOps.Combine(1, image, -value, x, scratch).FrobeniusNorm() / side.Norm;
+            if (!(Scalar.Abs(side.Map.At(value) - ritz) < Straying * clearance))
                 return null;
-            if (misfit < 0.9 * least)
-                (best, least, sinceBetter) = (value, misfit, 0);
-            if (misfit <= 4 * Scalar.Epsilon || Near(side, value, scratch) is not { } resolvent)
+            if (residual < Progress * best.Residual)
+            {
+                best = (value, residual);
+                lastProgress = step;
+            }
+            if (residual <= 4 * Scalar.Epsilon || FactorNear(side, value, scratch) is not { } resolvent)
                 break;
             x = resolvent.Solve(engine, x, Scalar.Epsilon, scratch);
         }
-        return least < 1e-6 ? (best, least < 1e-13) : null;
+        return best;
     }
 
     /// <summary>
     /// S − value, moved off the eigenvalue just far enough to be factored; null inside the Toeplitz part's spectrum.
     /// </summary>
-    private Woodbury<Complex>? Near(Side<Complex> side, Complex value, Workspace into)
+    private Woodbury<Complex>? FactorNear(InfiniteSide<Complex> side, Complex value, Workspace into)
     {
-        for (double offset = 1e-14; offset < 1e-5; offset *= 1e4)
+        ReadOnlySpan<double> offsets = [1e-14, 1e-10, 1e-6];
+        foreach (double offset in offsets)
         {
-            try
-            {
-                return new(engine, side.Matrix.Plus(-value - offset * side.Norm, into), Scalar.Epsilon, into);
-            }
-            catch (Exception exception) when (exception is NoUniqueSolutionException or LimitExceededException)
-            {
-                // Too close: try further off.
-            }
+            var factored =
+                Woodbury<Complex>.Factor(engine, side.Matrix.Plus(-value - offset * side.Norm, into), Scalar.Epsilon, into);
+            if (factored.Failure is null)
+                return factored.Value;
         }
         return null;
     }
 
-    /// <summary>Adds an eigenvalue to the left set, with the samples of the other curve that it calls for.</summary>
-    private SpectralSets Admit(SpectralSets sets, Complex value, bool exact, bool conjugatePairs, bool onLeft)
+    /// <summary>Adds eigenvalues to the left set, each with the samples of the other curve that it calls for.</summary>
+    private Result<SpectralSets> Admit(SpectralSets sets, List<(Complex Value, double Residual)> eigenvalues, bool onLeft)
     {
-        using var scratch = Workspace.Open();
-        (Coupling f, Qt<Complex> other) = onLeft ? (form.Coupling, form.B) : (form.Coupling.Swapped, form.A);
-        value = conjugatePairs && Math.Abs(value.Imaginary) < 1e-12 * value.Magnitude ? value.Real : value;
-        var separation = new Separation(f, Curve.Point(value), Curve.Of(engine, other.Symbol, scratch), form.Norm);
-        if (separation.Touches || separation.RightWinds)
-            return exact ? throw Overlap.Eigenvalue(form, value, onLeft) : sets;
-        if (exact && !IsInvertible(other.Scaled(f.Product * value + f.Right, scratch).Plus(f.Left * value + f.Constant, scratch)))
-            throw Overlap.Eigenvalue(form, value, onLeft);
-        Complex[] near = [.. separation.Right.Where(t => Scalar.Abs(f.At(value, t)) < 4 * sets.Gap * form.Norm)];
-        return conjugatePairs && value.Imaginary != 0
-            ? sets.With([value, Complex.Conjugate(value)], [.. near, .. near.Select(Complex.Conjugate)], f, form.Norm)
-            : sets.With([value], near, f, form.Norm);
+        // Samples within so many gaps are kept. The eigenvalue has rounding errors of its own, so many times the norm's.
+        const double NearGaps = 4, OwnRounding = 8, NearlyReal = 1e-12;
+        Coupling f = onLeft ? form.Coupling : form.Coupling.Swapped;
+        Qt<Complex> other = onLeft ? form.B : form.A;
+        foreach ((Complex found, double residual) in eigenvalues)
+        {
+            using var scratch = Workspace.Open();
+            Complex value = conjugatePairs && Math.Abs(found.Imaginary) < NearlyReal * found.Magnitude ? found.Real : found;
+            var separation = new Separation(f, Curve.Point(value), Curve.Of(engine, other.Symbol, scratch), form.Norm);
+            bool isInside = separation.Touches || separation.RightWinds;
+            Qt<Complex> shifted = other.Scaled(f.Product * value + f.Right, scratch).Plus(f.Left * value + f.Constant, scratch);
+            if (residual < Exact && (isInside || IsSingular(shifted, OwnRounding * form.Norm, scratch)))
+                return new Overlap(form.Coupling, form.Exponents).Eigenvalue(value, onLeft);
+            if (isInside)
+                continue;
+            Complex[] near = [.. separation.Right.Where(t => Scalar.Abs(f.At(value, t)) < NearGaps * sets.Gap * form.Norm)];
+            sets = conjugatePairs && value.Imaginary != 0
+                ? sets.With([value, Complex.Conjugate(value)], [.. near, .. near.Select(Complex.Conjugate)], f, form.Norm)
+                : sets.With([value], near, f, form.Norm);
+        }
+        return sets;
     }
 
-    private bool IsInvertible(in Qt<Complex> a)
-    {
-        using var scratch = Workspace.Open();
-        try
-        {
-            // The eigenvalue in it has rounding errors of its own.
-            new Woodbury<Complex>(engine, a, Scalar.Epsilon, scratch).RequireWellPosed(engine, 8 * form.Norm);
-            return true;
-        }
-        catch (NoUniqueSolutionException)
-        {
-            return false;
-        }
-    }
+    private bool IsSingular(in Qt<Complex> a, double norm, Workspace scratch) =>
+        Woodbury<Complex>.FactorWellPosed(engine, a, Scalar.Epsilon, norm, scratch).Failure is { Cause: Cause.Singular };
 }

@@ -1,36 +1,32 @@
+using QTFast.Equations.Geometry;
+using QTFast.Spectra;
+
 namespace QTFast.Equations;
 
 /// <summary>
 /// The ways in which two spectra overlap and make an equation singular, told in terms of the caller's matrices.
 /// </summary>
-internal static class Overlap
+internal sealed class Overlap(Coupling coupling, (int A, int B, int Poles) exponents)
 {
-    public static NoUniqueSolutionException Curves<T>(LinearForm<T> form, Complex s) where T : unmanaged, INumberBase<T> =>
-        Of(form, $"the curves of their symbols meet at {Point(s, form.Exponents.A)}");
+    public Failure Curves(Complex s) => Of($"the curves of their symbols meet at {Point(s, exponents.A)}");
 
-    public static NoUniqueSolutionException Winding<T>(LinearForm<T> form, bool leftWinds) where T : unmanaged, INumberBase<T> =>
-        Of(form, $"the symbol of {Name(form, leftWinds)} has a non-zero winding number about that of {Name(form, !leftWinds)}");
+    public Failure Winding(bool leftWinds) =>
+        Of($"the symbol of {Name(leftWinds)} has a non-zero winding number about that of {Name(!leftWinds)}");
 
-    public static NoUniqueSolutionException Eigenvalue<T>(LinearForm<T> form, Complex value, bool onLeft)
-        where T : unmanaged, INumberBase<T>
+    public Failure Eigenvalue(Complex value, bool onLeft)
     {
-        string point = onLeft ? Point(value, form.Exponents.A)
-            : form.Coupling.IsStein ? Point(-1 / value, -form.Exponents.B)
-            : Point(-value, form.Exponents.B);
-        string owner = Name(form, onLeft), other = Name(form, !onLeft);
-        return Of(form, $"{point} is an isolated eigenvalue of {owner} and lies in the spectrum of {other}");
+        string ofRight = coupling.IsStein ? Point(-1 / value, -exponents.B) : Point(-value, exponents.B);
+        string point = onLeft ? Point(value, exponents.A) : ofRight;
+        return Of($"{point} is an isolated eigenvalue of {Name(onLeft)} and lies in the spectrum of {Name(!onLeft)}");
     }
 
-    public static NoUniqueSolutionException Unlocated<T>(LinearForm<T> form) where T : unmanaged, INumberBase<T> =>
-        Of(form, "a solution for a generic right-hand side is as large as rounding allows");
+    public Failure Unlocated() => Of("a solution for a generic right-hand side is as large as rounding allows");
 
-    private static NoUniqueSolutionException Of<T>(LinearForm<T> form, string cause) where T : unmanaged, INumberBase<T> =>
-        new($"The equation has no unique solution: the spectra of {Name(form, left: true)} and {Name(form, left: false)} "
-            + $"overlap, to within rounding: {cause}.");
+    private Failure Of(string cause) => Failure.Singular(
+        $"The equation has no unique solution: the spectra of {Name(left: true)} and {Name(left: false)} "
+        + $"overlap, to within rounding: {cause}.");
 
-    private static string Name<T>(LinearForm<T> form, bool left) where T : unmanaged, INumberBase<T> =>
-        form.Coupling.IsStein ? (left ? "M" : "−N⁻¹") : (left ? "A" : "−B");
+    private string Name(bool left) => coupling.IsStein ? (left ? "M" : "−N⁻¹") : (left ? "A" : "−B");
 
-    private static string Point(Complex z, int exponent) =>
-        Text.Of(new Complex(Math.ScaleB(z.Real, exponent), Math.ScaleB(z.Imaginary, exponent)));
+    private static string Point(Complex z, int exponent) => Text.Of(PowerOfTwo.Times(z, exponent));
 }

@@ -9,12 +9,21 @@ namespace QTFast.Equations;
 /// </param>
 internal readonly record struct Strategy(SolverMethod Method, Poles Poles, bool ProvesUniqueness)
 {
+    /// <summary>
+    /// Whether the solver will serve many right-hand sides, from any thread. Everything is then proved and planned at the start,
+    /// so that no result depends on which was asked for first.
+    /// </summary>
+    public bool IsPrepared { get; init; }
+
+    public static Strategy Checked => Inner with { ProvesUniqueness = true };
+
     public static Strategy Inner => new(SolverMethod.Auto, Poles.Adaptive, ProvesUniqueness: false);
 
     /// <exception cref="ArgumentException">The options do not suit a linear equation.</exception>
     public static Strategy From(SolverOptions options, bool stein)
     {
-        (SolverMethod method, Poles poles) = (options.Method, options.Poles);
+        SolverMethod method = options.Method;
+        Poles poles = options.Poles;
         bool suits = method is SolverMethod.Auto or SolverMethod.Galerkin or SolverMethod.Adi
             || (stein && method == SolverMethod.FixedPoint);
         string kind = stein ? "Stein" : "Sylvester";

@@ -14,11 +14,14 @@ internal sealed class Target(double tolerance, double operatorNorm, double scale
     /// <summary>The residual allowed, of which each source of error takes a share.</summary>
     public double Residual => tolerance * Scale;
 
-    /// <summary>The change in X that would use all of that up.</summary>
+    /// <summary>The residual at which an iteration has converged.</summary>
+    public double Iteration => ErrorBudget.Equation.Iteration * Residual;
+
+    /// <summary>The change in X that would use up the whole residual.</summary>
     public double Solution => Residual / operatorNorm;
 
     /// <summary>Takes note that X has a part of about this norm.</summary>
-    public void Saw(double part)
+    public void Observe(double part)
     {
         if (eases && double.IsFinite(part))
             Scale = Math.Max(Scale, operatorNorm * part / 2);

@@ -1,6 +1,5 @@
 using QTFast.Equations.Geometry;
 using QTFast.Equations.Shifts;
-using QTFast.Factors;
 using QTFast.Kernels.Sketching;
 
 namespace QTFast.Equations;
@@ -11,63 +10,65 @@ namespace QTFast.Equations;
 /// right-hand side: that residual cannot fall if the spectra share a point, and while it stalls it shows the eigenvalues to
 /// blame.
 /// </summary>
-internal sealed class TwoSidedSolver<T> : ICorrectionSolver<T> where T : unmanaged, INumberBase<T>
+internal sealed class TwoSidedSolver<T>(LinearForm<Qt<T>, T> form, Strategy strategy, SpectralSets sets, PencilSolver<T> methods)
+    : ICorrectionSolver<T> where T : unmanaged, INumberBase<T>
 {
     /// <summary>A random vector's share along an eigenvector is far above this.</summary>
     private const double ProbeReduction = 1e-9;
 
-    private readonly LinearForm<T> _form;
-    private readonly Strategy _strategy;
-    private readonly Methods<T> _methods;
-    private readonly Effort? _standingEffort;
-    private SpectralSets _sets;
+    /// <summary>Shifts are planned for this share of the residual allowed, a little under that at which ADI stops.</summary>
+    private const double PlannedShare = 1.0 / 8;
+
+    /// <summary>What a factorisation costs a prepared solver, in steps: little, since it serves many solves.</summary>
+    private const double PreparedFactorCost = 0.1;
+
+    private SpectralSets _sets = sets;
     private bool _isUnique;
 
     /// <summary>
-    /// On the heap, everything is proved here, the shifts are the same for every solve, and any thread may call.
+    /// The solver, unless the spectra overlap. A prepared one proves uniqueness here, and any other on its first solve.
     /// </summary>
-    /// <exception cref="NoUniqueSolutionException">The spectra overlap.</exception>
-    public TwoSidedSolver(Engine engine, LinearForm<T> form, Strategy strategy, Workspace owner)
+    public static Result<ICorrectionSolver<T>> Create(
+        Engine engine, LinearForm<Qt<T>, T> form, Strategy strategy, Workspace owner)
     {
         using var scratch = Workspace.Open();
-        (_form, _strategy) = (form, strategy);
         Curve left = Curve.Of(engine, form.A.Symbol, scratch), right = Curve.Of(engine, form.B.Symbol, scratch);
         var curves = new Separation(form.Coupling, left, right, form.Norm);
         if (curves.Touches)
-            throw Overlap.Curves(form, curves.S);
+            return new Overlap(form.Coupling, form.Exponents).Curves(curves.S);
         if (curves.LeftWinds || curves.RightWinds)
-            throw Overlap.Winding(form, curves.LeftWinds);
-        _sets = new SpectralSets(curves.Left, curves.Right, curves.S, curves.T, curves.Gap / form.Norm)
+            return new Overlap(form.Coupling, form.Exponents).Winding(curves.LeftWinds);
+
+        SpectralSets sets = new SpectralSets(curves.Left, curves.Right, curves.S, curves.T, curves.Gap / form.Norm)
             .Sharpened(form.Coupling, form.Norm);
-        _isUnique = !strategy.ProvesUniqueness || (curves.IsProved && CorrectionsAreSmall(engine));
-        bool balanced = !strategy.Poles.IsAdaptive || strategy.Method == SolverMethod.Galerkin;
-        _methods = new(engine, form, _sets, balanced, owner);
-        if (owner != Workspace.Heap)
-            return;
-        _standingEffort = new(engine.Context.Tolerance / 8, FactorCost: 0.1);
-        ProveUnique(engine, _standingEffort.Value);
+        Result<PencilSolver<T>> methods = PencilSolver<T>.Create(engine, form, sets, strategy, owner);
+        if (methods.Failure is not null)
+            return methods.Failure;
+        var solver = new TwoSidedSolver<T>(form, strategy, sets, methods.Value);
+        solver._isUnique = !strategy.ProvesUniqueness || (curves.IsProved && solver.CorrectionsAreSmall(engine));
+        return new(solver, strategy.IsPrepared ? solver.CheckUnique(engine, PreparedEffort(engine)) : null);
     }
 
-    public LowRank<T> Solve(Engine engine, in LowRank<T> c, Target target, IterationLog log, Workspace into)
+    public Attempt<LowRank<T>> Solve(Engine engine, LowRank<T> c, Target target, IterationLog log, Workspace into)
     {
-        double reduction = c.NormBound is > 0 and var size ? target.Residual / 8 / size : ProbeReduction;
-        Effort effort = _standingEffort ?? _methods.EffortFor(c, reduction);
-        ProveUnique(engine, effort);
-        SpectralSets sets = _sets;
-        return _methods.Solve(new(engine, _strategy, effort, target, log), ref sets, c, into).Solution;
+        double size = c.NormBound, reduction = size > 0 ? PlannedShare * target.Residual / size : ProbeReduction;
+        Effort effort = strategy.IsPrepared ? PreparedEffort(engine) : methods.Pencil.EffortFor(c, reduction);
+        return CheckUnique(engine, effort) ?? methods.Solve(new(engine, strategy, effort, target, log) { Sets = _sets }, c, into);
     }
+
+    private static Effort PreparedEffort(Engine engine) => new(PlannedShare * engine.Context.Tolerance, PreparedFactorCost);
 
     /// <summary>Whether the fields of values, which the corrections widen by their norms, are still well apart.</summary>
     private bool CorrectionsAreSmall(Engine engine)
     {
         const double ShareOfGap = 0.75;
-        if (_form.A.Correction.Rank + _form.B.Correction.Rank == 0)
+        if (form.A.Correction.Rank + form.B.Correction.Rank == 0)
             return true;
-        Coupling f = _form.Coupling;
-        double a = Orthogonal<T>.Norm(engine, _form.A.Correction), b = Orthogonal<T>.Norm(engine, _form.B.Correction);
+        Coupling f = form.Coupling;
+        double a = Orthogonal<T>.Norm(engine, form.A.Correction), b = Orthogonal<T>.Norm(engine, form.B.Correction);
         if (f.IsStein)
         {
-            (double m, double n) = (SpectralSets.Radius(_sets.Left), SpectralSets.Radius(_sets.Right));
+            double m = SpectralSets.Radius(_sets.Left), n = SpectralSets.Radius(_sets.Right);
             return f.Product * (a * n + m * b + a * b) < ShareOfGap * (f.Constant - f.Product * m * n);
         }
         Complex across = Complex.Conjugate(f.At(_sets.S, _sets.T));
@@ -83,31 +84,38 @@ internal sealed class TwoSidedSolver<T> : ICorrectionSolver<T> where T : unmanag
         }
     }
 
-    private void ProveUnique(Engine engine, Effort effort)
+    /// <summary>Solves for a random right-hand side, once, and returns the reason if that fails.</summary>
+    private Failure? CheckUnique(Engine engine, Effort effort)
     {
+        // The probe borrows the real solve's shifts, so that this finds them factored, unless they aim at too few digits.
+        const double LoosestReduction = 1e-4;
+        const int FewestIterations = 2000, RoundingErrors = 256;
         if (_isUnique)
-            return;
+            return null;
         using var scratch = Workspace.Open();
-        // Left eigenvectors of A live near the columns of its correction, and right ones of B near the rows of its own.
-        LowRank<T> probe = new(
-            scratch.Matrix<T>(_form.A.Correction.Support + Math.Min(_form.A.Symbol.Degree, 64) + 4, 1),
-            scratch.Matrix<T>(_form.B.Correction.Support + Math.Min(_form.B.Symbol.Degree, 64) + 4, 1));
-        Weights<T>.Fill(probe.U, seed: 1);
-        Weights<T>.Fill(probe.V, seed: 2);
-        var target = new Target(ProbeReduction, _form.Norm, probe.NormBound, eases: false);
-        var log = new IterationLog(Math.Max(engine.Limits.MaxIterations, 2000));
-        // The shifts of the real solve are used, so that it finds them factored, unless they aim too low.
-        effort = effort with { Reduction = Math.Min(effort.Reduction, 1e-4) };
-        var request = new Request(engine, Strategy.Inner, effort, target, log, KeepsSolution: false);
-        Attempt<T> attempt = _methods.Solve(request, ref _sets, probe, scratch);
-        if (attempt.Solution.NormBound * _form.Norm * 256 * Scalar.Epsilon > probe.NormBound)
-            throw Overlap.Unlocated(_form);
-        if (!attempt.Converged)
-        {
-            throw new NotConvergedException(
-                "The equation is singular or too ill-conditioned to tell: for a generic right-hand side, no method "
-                + Text.Of($"converged beyond a relative residual of {attempt.Residual / target.Scale:0.0e0}."));
-        }
-        _isUnique = true;
+        LowRank<T> probe = LowRank<T>.Random(ProbeLength(form.A), ProbeLength(form.B), scratch);
+        var target = new Target(ProbeReduction, form.Norm, probe.NormBound, eases: false);
+        var log = new IterationLog(Math.Max(engine.Limits.MaxIterations, FewestIterations));
+        effort = effort with { Reduction = Math.Min(effort.Reduction, LoosestReduction) };
+        var request = new Request(engine, Strategy.Inner, effort, target, log) { Sets = _sets, KeepsSolution = false };
+        Attempt<LowRank<T>> attempt = methods.Solve(request, probe, scratch);
+        _sets = request.Sets;
+
+        if (!attempt.HasValue)
+            return attempt.Failure;
+        if (attempt.Value.NormBound * form.Norm * RoundingErrors * Scalar.Epsilon > probe.NormBound)
+            return new Overlap(form.Coupling, form.Exponents).Unlocated();
+        _isUnique = attempt.Failure is null;
+        return _isUnique ? null : new(
+            Cause.Stagnation,
+            "The equation is singular or too ill-conditioned to tell: for a generic right-hand side, no method "
+            + Text.Of($"converged beyond a relative residual of {attempt.Residual / target.Scale:0.0e0}."));
+    }
+
+    /// <summary>No eigenvector vanishes on the correction and the first rows of the band below it.</summary>
+    private static int ProbeLength(in Qt<T> a)
+    {
+        const int MostOfBand = 64, Spare = 4;
+        return a.Correction.Support + Math.Min(a.Symbol.Degree, MostOfBand) + Spare;
     }
 }

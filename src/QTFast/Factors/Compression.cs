@@ -1,3 +1,4 @@
+using QTFast.Files;
 using QTFast.Kernels.Sketching;
 
 namespace QTFast.Factors;
@@ -43,9 +44,9 @@ internal static class Compression<T> where T : unmanaged, INumberBase<T>
             return default;
         engine.Limits.RequireFactor<T>(terms.Support, rank);
 
-        (Mat<T> u, Mat<T> v) = (into.Matrix<T>(terms.Left.Rows, rank), into.Matrix<T>(terms.Right.Rows, rank));
+        Mat<T> u = into.Matrix<T>(terms.Left.Rows, rank), v = into.Matrix<T>(terms.Right.Rows, rank);
         (Mat<Norms> ofU, Mat<Norms> ofV) = engine.Twice(
-            0.03 * terms.Entries * rank,
+            Work.MultiplyAdd * terms.Entries * rank,
             static (e, side) => side.Factor.Times(e, side.Mix, side.Op, side.Product).MeasureColumns(side.Sizes),
             (Factor: terms.Left, Mix: mix.Left, Op: Op.None, Product: u, Sizes: scratch.Matrix<Norms>(rank, 1)),
             (Factor: terms.Right, Mix: mix.Right, Op: Op.Transpose, Product: v, Sizes: scratch.Matrix<Norms>(rank, 1)));
@@ -58,6 +59,14 @@ internal static class Compression<T> where T : unmanaged, INumberBase<T>
     {
         using var scratch = Workspace.Open();
         return Compress(engine, Terms<T>.In(scratch).Add(T.One, factors), budget, into);
+    }
+
+    /// <summary>The real part of U Vᵀ, in factors of a real type.</summary>
+    public static LowRank<T> RealPart<TFrom>(Engine engine, in LowRank<TFrom> x, double budget, Workspace into)
+        where TFrom : unmanaged, INumberBase<TFrom>
+    {
+        using var scratch = Workspace.Open();
+        return Compression<double>.Compress(engine, x.RealPart(scratch), budget, scratch).Convert<T>(into);
     }
 
     /// <summary>
@@ -77,12 +86,12 @@ internal static class Compression<T> where T : unmanaged, INumberBase<T>
         {
             engine.ThrowIfCancelled();
             int bands = (int)Math.Ceiling(Oversampling * guess / Height);
-            (Workspace left, Workspace right) = (scratch, engine.Shares(0.1 * terms.Entries * bands) ? scratch.Fork() : scratch);
+            double work = Work.Streamed * terms.Entries * bands;
             (f, g) = engine.Twice(
-                0.1 * terms.Entries * bands,
+                work,
                 static (_, side) => Sketch(side.Factor, side.Smaller, side.Bands, side.Into),
-                (Factor: terms.Left, Smaller: f, Bands: bands, Into: left),
-                (Factor: terms.Right, Smaller: g, Bands: bands, Into: right));
+                (Factor: terms.Left, Smaller: f, Bands: bands, Into: scratch),
+                (Factor: terms.Right, Smaller: g, Bands: bands, Into: engine.Shares(work) ? scratch.Fork() : scratch));
 
             bool exact = f.IsExact && g.IsExact;
             guess = exact ? most : Math.Min(most, (int)(bands * Height / Oversampling));
@@ -160,7 +169,7 @@ internal static class Compression<T> where T : unmanaged, INumberBase<T>
         p = p.SliceColumns(0, rank);
         engine.Dense<T>().Multiply(Scalar.From<T>(1 / f.Gain), p, Op.Adjoint, f.Rows, Op.None, T.Zero, right);
         terms.Weigh(right);
-        (double first, double last) = rank == 0 ? default : (Scalar.Abs(r[0, 0]), Scalar.Abs(r[rank - 1, rank - 1]));
+        double first = rank == 0 ? 0 : Scalar.Abs(r[0, 0]), last = rank == 0 ? 0 : Scalar.Abs(r[rank - 1, rank - 1]);
         return new(left, right, noise, Math.Log(first / (Math.Max(cut, noise) * gain)) / Math.Log(first / last));
     }
 

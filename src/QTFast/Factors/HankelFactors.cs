@@ -1,6 +1,7 @@
+using QTFast.Files;
 using QTFast.Kernels.Sketching;
 using QTFast.Kernels.Toeplitz;
-using QTFast.Symbols;
+using QTFast.Spectra;
 
 namespace QTFast.Factors;
 
@@ -117,7 +118,7 @@ internal static class HankelFactors<T> where T : unmanaged, INumberBase<T>
     private static Mat<T> Apply(Engine engine, Hankel first, Hankel? second, int inner, Mat<T> x, Workspace into)
     {
         Mat<T> y = into.Matrix<T>((second ?? first).Size, x.Columns);
-        engine.Split(8.0 * x.Rows * x.Columns, 0, x.Columns, (_, start, count) =>
+        engine.Split(2 * Work.Convolution * x.Rows * x.Columns, 0, x.Columns, (_, start, count) =>
         {
             using var scratch = Workspace.Open();
             Mat<T> between = second is null ? y.SliceColumns(start, count) : scratch.Matrix<T>(inner, count);

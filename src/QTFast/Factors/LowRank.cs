@@ -1,3 +1,6 @@
+using QTFast.Files;
+using QTFast.Kernels.Sketching;
+
 namespace QTFast.Factors;
 
 /// <summary>The infinite matrix U Vᵀ, with a plain transpose. The default value is zero.</summary>
@@ -61,6 +64,15 @@ internal readonly struct LowRank<T> where T : unmanaged, INumberBase<T>
         if (Scalar.IsComplex<T>())
             terms.Add(-1, new LowRank<T>(U.Scaled(minusI, into), V.Scaled(minusI, into)).Convert<double>(into));
         return terms;
+    }
+
+    /// <summary>A random matrix of rank 1, which is the same on every run.</summary>
+    public static LowRank<T> Random(int rows, int columns, Workspace into)
+    {
+        LowRank<T> x = new(into.Matrix<T>(rows, 1), into.Matrix<T>(columns, 1));
+        Weights<T>.Fill(x.U, seed: 1);
+        Weights<T>.Fill(x.V, seed: 2);
+        return x;
     }
 
     public LowRank<TTo> Convert<TTo>(Workspace into) where TTo : unmanaged, INumberBase<TTo> =>

@@ -1,3 +1,4 @@
+using QTFast.Files;
 using QTFast.Kernels.Sketching;
 
 namespace QTFast.Factors;
@@ -32,7 +33,8 @@ internal sealed class Panels<T> where T : unmanaged, INumberBase<T>
     public void Clear()
     {
         _blocks.Clear();
-        (Rows, Columns, Entries) = (0, 0, 0);
+        Rows = Columns = 0;
+        Entries = 0;
     }
 
     /// <summary>The factor as one block.</summary>
@@ -59,7 +61,7 @@ internal sealed class Panels<T> where T : unmanaged, INumberBase<T>
     /// </summary>
     public Mat<T> Times(Engine engine, Mat<T> mix, Op op, Mat<T> product)
     {
-        double work = 0.03 * Entries * product.Columns;
+        double work = Work.MultiplyAdd * Entries * product.Columns;
         int strips = (Rows + StripHeight - 1) / StripHeight;
         if (engine.Shares(work))
             Share(engine, work, strips, mix, op, product);
@@ -76,14 +78,15 @@ internal sealed class Panels<T> where T : unmanaged, INumberBase<T>
         int height = StripHeight;
         using var scratch = Workspace.Open();
         Mat<T> strip = scratch.Matrix<T>(_blocks.Count == 1 ? 0 : Math.Min(height, Rows), Columns);
-        (int first, int end, int firstColumn, int endColumn) = (0, _blocks.Count, 0, Columns);
+        int first = 0, end = _blocks.Count;
+        int firstColumn = 0, endColumn = Columns;
         for (int row = firstStrip * height; strips-- > 0; row += height)
         {
             while (_blocks[first].Rows <= row)
                 firstColumn += _blocks[first++].Columns;
             while (_blocks[end - 1].Rows <= row)
                 endColumn -= _blocks[--end].Columns;
-            (int rows, int width) = (Math.Min(height, Rows - row), endColumn - firstColumn);
+            int rows = Math.Min(height, Rows - row), width = endColumn - firstColumn;
             Mat<T> part = end - first == 1
                 ? _blocks[first].SliceRows(row, rows)
                 : Gather(row, first, end, strip.Slice(0, 0, rows, width));

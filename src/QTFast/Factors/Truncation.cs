@@ -1,5 +1,3 @@
-using QTFast.Symbols;
-
 namespace QTFast.Factors;
 
 /// <summary>What may be cut from low-rank factors for a given error in the 1- and ∞-norms.</summary>
@@ -13,9 +11,7 @@ internal static class Truncation
     public static double FrobeniusCut(double budget, int support) => budget / Math.Max(2, Math.Sqrt(support) / 4);
 
     /// <summary>A view without the last terms and the last rows that <paramref name="budget"/> allows to go.</summary>
-    /// <param name="x">Factors whose terms fall in size.</param>
-    /// <param name="budget">The error allowed.</param>
-    /// <param name="noise">The rounding error in <paramref name="x"/>, in the Frobenius norm.</param>
+    /// <remarks>The terms must fall in size. <paramref name="noise"/> is their rounding error, in the Frobenius norm.</remarks>
     public static LowRank<T> Trim<T>(in LowRank<T> x, double budget, double noise) where T : unmanaged, INumberBase<T>
     {
         using var scratch = Workspace.Open();

@@ -44,13 +44,13 @@ internal sealed class InputFile(string name, QtContext context)
     {
         long most = Math.Min(context.Limits.MaxFileBytes, Array.MaxLength - 1);
         long expected = stream.CanSeek ? stream.Length - stream.Position : 0;
-        Limits.Require(expected, most, "bytes in a file", nameof(Limits.MaxFileBytes));
+        LimitChecks.Require(expected, most, "bytes in a file", nameof(Limits.MaxFileBytes));
         byte[] bytes = GC.AllocateUninitializedArray<byte>((int)Math.Min(Math.Max(expected, SmallestBuffer), most) + 1);
         int count = 0;
         while (true)
         {
             count += stream.ReadAtLeast(bytes.AsSpan(count), bytes.Length - count, throwOnEndOfStream: false);
-            Limits.Require(count, most, "or more bytes in a file", nameof(Limits.MaxFileBytes));
+            LimitChecks.Require(count, most, "or more bytes in a file", nameof(Limits.MaxFileBytes));
             if (count < bytes.Length)
                 return new(bytes, 0, count);
             Array.Resize(ref bytes, (int)Math.Min(4L * count, most + 1));
@@ -65,9 +65,9 @@ internal sealed class InputFile(string name, QtContext context)
     public void Reserve(string key, double entries, int parts = 1)
     {
         (long most, string limit) = Capacity(key);
-        Limits.Require(entries, most, $"or more entries in \"{key}\"", limit);
+        LimitChecks.Require(entries, most, $"or more entries in \"{key}\"", limit);
         _unpackedBytes += entries * parts * sizeof(double);
-        Limits.Require(
+        LimitChecks.Require(
             _unpackedBytes, context.Limits.MaxUnpackedBytes, "or more bytes of unpacked arrays", nameof(Limits.MaxUnpackedBytes));
     }
 

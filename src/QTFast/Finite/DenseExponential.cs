@@ -1,4 +1,4 @@
-using QTFast.Algebra;
+using QTFast.Functions;
 
 namespace QTFast.Finite;
 
@@ -11,38 +11,34 @@ internal static class DenseExponential<T> where T : unmanaged, INumberBase<T>
     /// <summary>The degree at which Taylor's series is exact to rounding up to a norm of 1.</summary>
     private const int Degree = 18;
 
-    /// <summary>A power of two that is far outside the range of doubles, yet safe to multiply by 3.</summary>
-    private const int OutOfRange = 8000;
-
     /// <summary>exp A, measured against the cube of exp(A/3).</summary>
-    /// <exception cref="OverflowException">The result is too large or too small for double precision.</exception>
-    public static FiniteSolution<T> Of(Engine engine, FiniteQtMatrix<T> matrix)
+    public static Attempt<Scaled<FiniteQt<T>>> Of(FunctionCall call, in Scaled<FiniteQt<T>> matrix, Workspace into)
     {
         using var scratch = Workspace.Open();
-        Mat<T> a = matrix.Value.Dense(engine, scratch);
-        double norm = Splitting<T>.InfinityNorm(a), tolerance = engine.Context.Tolerance;
-        if (!(norm * Scalar.Epsilon <= 1e-4))
-            throw new NotConvergedException(
-                Text.Of($"The exponential is too ill-conditioned: its argument has a norm of {norm:0.0e0}."));
-        (Mat<T> x, int exponent) = Compute(engine, a, 1, scratch);
-        (Mat<T> third, int ofThird) = Compute(engine, a, 1.0 / 3, scratch);
-
-        double size = Splitting<T>.InfinityNorm(x);
-        FiniteQt<T> result = Splitting<T>.Of(engine, x, tolerance / 8 * size, scratch);
+        Engine engine = call.Engine;
+        call.Log.Method = "dense";
+        Mat<T> a = matrix.Unit.Dense(engine, scratch);
+        PowerOfTwo.Shift(a, matrix.Exponent);
+        double norm = a.InfinityNorm();
+        Result<Scaled<Mat<T>>> whole = Exponential<T>.CheckCondition(norm) ?? Compute(engine, a, 1, scratch);
+        if (whole.Failure is not null)
+            return whole.Failure;
+        (Mat<T> x, int exponent) = whole.Value;
+        (Mat<T> third, int ofThird) = Compute(engine, a, 1.0 / 3, scratch).Value;
+        double size = x.InfinityNorm();
+        FiniteQt<T> result = Splitting<T>.Of(engine, x, ErrorBudget.Equation.Finishing * call.Tolerance * size, into);
         Mat<T> error = result.Dense(engine, scratch);
         T weight = Scalar.From<T>(-Math.ScaleB(1, 3 * ofThird - exponent));
         error.AddScaled(weight, engine.Product(third, engine.Product(third, third, scratch), scratch));
-        double residual = Splitting<T>.InfinityNorm(error) / size / Math.Max(1, norm / 16);
-        return new(
-            new(result, exponent, engine.Context), double.IsNaN(residual) ? double.PositiveInfinity : residual, [], "dense");
+        return new(new(result, exponent), error.InfinityNorm() / size / Exponential<T>.Condition(norm));
     }
 
-    /// <summary>exp(time · A), as a matrix of moderate size and a power of two.</summary>
-    private static (Mat<T>, int) Compute(Engine engine, Mat<T> a, double time, Workspace into)
+    /// <summary>exp(time · A).</summary>
+    private static Result<Scaled<Mat<T>>> Compute(Engine engine, Mat<T> a, double time, Workspace into)
     {
         using var scratch = Workspace.Open();
         using var memory = new DoubleBuffer();
-        int squarings = Math.Max(Math.ILogB(time * Splitting<T>.InfinityNorm(a)) + 1, 0), exponent = 0;
+        int squarings = Math.Max(Math.ILogB(time * a.InfinityNorm()) + 1, 0), exponent = 0;
         Mat<T> b = a.Scaled(Scalar.From<T>(Math.ScaleB(time, -squarings)), scratch), x = MatOps.Identity<T>(a.Rows, scratch);
         for (int k = Degree; k > 0; k--)
         {
@@ -55,13 +51,12 @@ internal static class DenseExponential<T> where T : unmanaged, INumberBase<T>
         {
             engine.ThrowIfCancelled();
             x = engine.Product(x, x, memory.Next());
-            int size = Scaled<T>.ExponentOf([Scalar.From<T>(Matrices<T>.LargestPart(x))]);
+            int size = PowerOfTwo.Of(Matrices<T>.LargestPart(x));
             exponent = 2 * exponent + size;
-            if (Math.Abs(exponent) > OutOfRange)
-                throw new OverflowException($"The exponential {(exponent > 0 ? "overflows" : "underflows")} double precision.");
-            for (int j = 0; j < x.Columns; j++)
-                Scaled<T>.Shift(x.Column(j), -size);
+            if (Exponential<T>.CheckRange(exponent) is { } outOfRange)
+                return outOfRange;
+            PowerOfTwo.Shift(x, -size);
         }
-        return (into.Copy<T>(x), exponent);
+        return new Scaled<Mat<T>>(into.Copy<T>(x), exponent);
     }
 }

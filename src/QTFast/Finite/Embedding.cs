@@ -1,7 +1,3 @@
-using QTFast.Algebra;
-using QTFast.Factors;
-using QTFast.Symbols;
-
 namespace QTFast.Finite;
 
 /// <summary>
@@ -14,7 +10,7 @@ internal static class Embedding<T> where T : unmanaged, INumberBase<T>
     public static Qt<T> Continued(Engine engine, in FiniteQt<T> a, Workspace into)
     {
         using var scratch = Workspace.Open();
-        using var sum = new FiniteSum<T>(engine, FiniteQtMatrix.MaxSize, FiniteQtMatrix.MaxSize, 0);
+        using var sum = new FiniteAccumulator<T>(engine, FiniteQt<T>.MaxSize, FiniteQt<T>.MaxSize, 0);
         sum.Add(T.One, a.TopPatch).Add(T.One, a.BottomPatch);
         Patch<T> above = Overhang(engine, a.Symbol, a.Rows, scratch);
         Patch<T> below = Overhang(engine, a.Symbol.Reversed(scratch), a.Rows, scratch);

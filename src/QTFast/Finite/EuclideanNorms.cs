@@ -1,4 +1,4 @@
-using QTFast.Functions;
+using QTFast.Files;
 using QTFast.Kernels.Sketching;
 
 namespace QTFast.Finite;
@@ -6,21 +6,25 @@ namespace QTFast.Finite;
 /// <summary>The Frobenius norm and the 2-norm of a finite matrix.</summary>
 internal static class EuclideanNorms<T> where T : unmanaged, INumberBase<T>
 {
-    /// <summary>The rows that are kept of a long Toeplitz stretch, beyond a multiple of its bandwidth.</summary>
-    private const int Stretch = 512;
+    /// <summary>Of a long Toeplitz stretch, so many bandwidths and so many rows more give the norm to three digits.</summary>
+    private const long Bandwidths = 32, Stretch = 512;
+
+    /// <summary>A sum under this share of its terms has lost too many digits.</summary>
+    private const double Cancelled = 1.0 / 16;
 
     /// <summary>From ‖T + E‖² = ‖T‖² + 2 Re ⟨T, E⟩ + ‖E‖², or entry by entry if the terms of that cancel.</summary>
     public static double Frobenius(Engine engine, in FiniteQt<T> a)
     {
         using var scratch = Workspace.Open();
-        (double squares, double parts) = (0, 0);
+        double squares = 0;
         for (int k = -a.Symbol.Lower; k <= a.Symbol.Upper; k++)
-            parts = squares += Scalar.AbsSquared(a.Symbol[k]) * Math.Max(Math.Min(a.Rows, a.Columns - k) - Math.Max(-k, 0), 0);
+            squares += Scalar.AbsSquared(a.Symbol[k]) * Math.Max(Math.Min(a.Rows, a.Columns - k) - Math.Max(-k, 0), 0);
+        double parts = squares;
         ReadOnlySpan<Patch<T>> corners = [a.TopPatch, a.BottomPatch];
         foreach (Patch<T> e in corners)
         {
-            (Strip<T> u, Strip<T> v) =
-                (e.U with { Entries = e.U.Entries.Conjugated(scratch) }, e.V with { Entries = e.V.Entries.Conjugated(scratch) });
+            Strip<T> u = e.U with { Entries = e.U.Entries.Conjugated(scratch) };
+            Strip<T> v = e.V with { Entries = e.V.Entries.Conjugated(scratch) };
             Mat<T> band = u.Inner(engine, a.BandTimes(engine, v, scratch), scratch);
             for (int k = 0; k < e.Factors.Rank; k++)
             {
@@ -29,20 +33,20 @@ internal static class EuclideanNorms<T> where T : unmanaged, INumberBase<T>
             }
             foreach (Patch<T> f in corners)
             {
-                (Mat<T> left, Mat<T> right) = (u.Inner(engine, f.U, scratch), v.Inner(engine, f.V, scratch));
+                Mat<T> left = u.Inner(engine, f.U, scratch), right = v.Inner(engine, f.V, scratch);
                 for (int k = 0; k < left.Columns && !right.IsEmpty; k++)
                     squares += Scalar.Real(Vectors<T>.Dot(left.Column(k), right.Column(k)));
             }
         }
-        return squares >= parts / 16 ? Math.Sqrt(squares) : EntryByEntry(engine, a);
+        return squares >= Cancelled * parts ? Math.Sqrt(squares) : EntryByEntry(engine, a);
     }
 
     /// <summary>An estimate from below, by Lanczos's method on the matrix without its long middle.</summary>
     public static double Spectral(Engine engine, in FiniteQt<T> matrix)
     {
         using var scratch = Workspace.Open();
-        FiniteQt<T> a = Shortened(matrix, 32L * matrix.Symbol.Length + Stretch), transposed = a.Transposed(scratch);
-        Mat<T> start = FiniteQt<T>.Room(engine.Limits, a.Columns, 1, scratch);
+        FiniteQt<T> a = Shortened(matrix, Bandwidths * matrix.Symbol.Length + Stretch), transposed = a.Transposed(scratch);
+        Mat<T> start = engine.Limits.DenseBlock<T>(a.Columns, 1, scratch);
         Weights<T>.Fill(start, seed: 0);
         return TwoNorm<T>.Lanczos(
             engine, start, (x, into) => a.Times(engine, x, into), (x, into) => transposed.Times(engine, x, into));
@@ -56,7 +60,7 @@ internal static class EuclideanNorms<T> where T : unmanaged, INumberBase<T>
     {
         long needed = a.Extent;
         long cut = Math.Max(Math.Min(a.Rows, a.Columns) - needed - kept, 0);
-        (long rows, long columns) = (a.Rows - cut, a.Columns - cut);
+        long rows = a.Rows - cut, columns = a.Columns - cut;
         return a with { Rows = Math.Min(rows, columns + needed), Columns = Math.Min(columns, rows + needed) };
     }
 

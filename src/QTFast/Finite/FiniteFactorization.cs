@@ -1,4 +1,4 @@
-using QTFast.Factors;
+using QTFast.Files;
 using QTFast.Kernels.Sketching;
 using QTFast.Kernels.Toeplitz;
 
@@ -14,18 +14,19 @@ internal abstract class FiniteFactorization<T>(int order) where T : unmanaged, I
     /// </summary>
     public const double Singularity = 1 / (64 * Scalar.Epsilon);
 
+    public static Failure Singular => Failure.Singular("The matrix is not invertible: it is singular to within rounding.");
+
+    /// <summary>False if a pivot is zero.</summary>
+    public bool IsInvertible { get; private init; }
+
     /// <summary>LU with partial pivoting.</summary>
-    /// <exception cref="NoUniqueSolutionException">A pivot is zero.</exception>
     public static FiniteFactorization<T> Dense(Engine engine, in FiniteQt<T> a, Workspace owner) =>
         new ByLu(engine, a.Dense(engine, owner), owner);
 
     /// <summary>Woodbury's formula round a circulant, for A − shift I.</summary>
-    /// <exception cref="NoUniqueSolutionException">A pivot is zero.</exception>
     public static FiniteFactorization<T> Wrapped(
-        Engine engine, in FiniteQt<T> shifted, Wrapping<T> unshifted, Complex shift, Workspace owner) =>
+        Engine engine, in FiniteQt<T> shifted, CirculantSplitting<T> unshifted, Complex shift, Workspace owner) =>
         new ByCirculant(engine, shifted, unshifted, shift, owner);
-
-    public static NoUniqueSolutionException Singular() => new("The matrix is not invertible: it is singular to within rounding.");
 
     /// <summary>A⁻¹ X. The rows that X lacks are zero.</summary>
     public abstract Mat<T> Solve(Engine engine, Mat<T> x, Workspace into);
@@ -33,6 +34,8 @@ internal abstract class FiniteFactorization<T>(int order) where T : unmanaged, I
     /// <summary>About ‖A⁻¹‖ in the Frobenius norm, which is its 2-norm when A is nearly singular.</summary>
     public double InverseNorm(Engine engine)
     {
+        if (!IsInvertible)
+            return double.PositiveInfinity;
         using var scratch = Workspace.Open();
         Mat<T> probes = scratch.Matrix<T>(order, 2);
         Weights<T>.Fill(probes, seed: 1);
@@ -49,8 +52,7 @@ internal abstract class FiniteFactorization<T>(int order) where T : unmanaged, I
         {
             engine.ThrowIfCancelled();
             (_lu, _pivots) = (dense, owner.Matrix<int>(dense.Rows, 1));
-            if (!engine.Dense<T>().Lu(_lu, _pivots.Vector))
-                throw Singular();
+            IsInvertible = engine.Dense<T>().Lu(_lu, _pivots.Vector);
         }
 
         public override Mat<T> Solve(Engine engine, Mat<T> x, Workspace into)
@@ -68,21 +70,22 @@ internal abstract class FiniteFactorization<T>(int order) where T : unmanaged, I
         private const int MostRefinements = 4;
 
         private readonly FiniteQt<T> _a;
-        private readonly Convolution<T> _inverse;
+        private readonly Convolution<T>? _inverse;
         private readonly Mat<T> _s, _v;
         private readonly ByLu? _capacitance;
 
-        public ByCirculant(Engine engine, in FiniteQt<T> a, Wrapping<T> wrapping, Complex shift, Workspace owner)
+        public ByCirculant(Engine engine, in FiniteQt<T> a, CirculantSplitting<T> circulant, Complex shift, Workspace owner)
             : base((int)a.Rows)
         {
             using var scratch = Workspace.Open();
             (_a, int n) = (a, (int)a.Rows);
-            (double twist, Mat<Complex> eigenvalues) = wrapping.Best(values => FourierGrid.Clearance(values, shift));
-            if (FourierGrid.Clearance(eigenvalues, shift) == 0)
-                throw Singular();
-            _inverse = wrapping.Inverse(engine, twist, eigenvalues, shift, owner);
+            (double twist, Mat<Complex> eigenvalues) = circulant.Best(values => FourierGrid.Clearance(values, shift));
+            IsInvertible = FourierGrid.Clearance(eigenvalues, shift) > 0;
+            if (!IsInvertible)
+                return;
+            _inverse = circulant.Inverse(engine, twist, eigenvalues, shift, owner);
 
-            LowRank<T> difference = wrapping.Difference(engine, twist, scratch);
+            LowRank<T> difference = circulant.Difference(engine, twist, scratch);
             if (difference.Rank == 0)
                 return;
             (_s, _v) = (owner.Matrix<T>(n, difference.Rank), owner.Copy<T>(difference.V));
@@ -91,6 +94,7 @@ internal abstract class FiniteFactorization<T>(int order) where T : unmanaged, I
             for (int i = 0; i < k.Rows; i++)
                 k[i, i] += T.One;
             _capacitance = new(engine, k, owner);
+            IsInvertible = _capacitance.IsInvertible;
         }
 
         /// <summary>A product with an inverse leaves a residual as large as its error, so the solution is refined.</summary>
@@ -119,7 +123,7 @@ internal abstract class FiniteFactorization<T>(int order) where T : unmanaged, I
             engine.ThrowIfCancelled();
             using var scratch = Workspace.Open();
             Mat<T> y = scratch.Matrix<T>(sum.Rows, x.Columns);
-            _inverse.Apply(T.One, x, y);
+            _inverse!.Apply(T.One, x, y);
             if (_capacitance is not null)
                 engine.AddProduct(-T.One, _s, _capacitance.Solve(engine, engine.Inner(_v, y, scratch), scratch), y);
             sum.AddScaled(T.One, y);

@@ -1,5 +1,3 @@
-using QTFast.Algebra;
-using QTFast.Equations;
 using QTFast.Functions;
 
 namespace QTFast.Finite;
@@ -8,197 +6,161 @@ namespace QTFast.Finite;
 /// A function of a finite matrix, from the same function of infinite ones: of the views from the two corners if these stay apart,
 /// else of A ⊕ T(a). Where T(a) has no such function, or a much larger one, a circulant or a constant takes its place.
 /// </summary>
-/// <param name="Evaluate">The function of an infinite matrix.</param>
-/// <param name="Unit">From ‖X‖ and ‖A‖, the error in X that makes a relative residual of 1.</param>
-internal sealed record FiniteFunction<T>(Func<QtMatrix<T>, Solution<T>> Evaluate, Func<double, double, double> Unit)
+internal sealed class FiniteFunction<T>(FunctionCall call, MatrixFunction<T> f, Scaled<FiniteQt<T>> matrix, Workspace owner)
     where T : unmanaged, INumberBase<T>
 {
-    /// <summary>The share of the tolerance that goes to recompressing the leading part of an infinite result.</summary>
-    private const double Share = 1.0 / 32;
+    /// <summary>
+    /// An infinite result is of no use if its symbol is this many times longer than the order, plus the second number.
+    /// </summary>
+    private const double LongestOrders = 64, LongestExtra = 4096;
 
-    /// <summary>The function, if it is an integral along the negative real axis.</summary>
-    public CutFunction<T>? Cut { get; init; }
+    /// <summary>The dense exponential is cheap, and takes over at this share of that length.</summary>
+    private const double ExponentialShare = 1.0 / 12;
+
+    private readonly Engine _engine = call.Engine;
+    private readonly FiniteQt<T> _a = Splitting<T>.Unwrapped(call.Engine, matrix.Unit, owner);
+    private readonly long _n = matrix.Unit.Rows;
+
+    private bool IsBanded => _n > FiniteQt<T>.SmallOrder && !_a.IsCutOff;
+
+    private bool IsStorable => _n < _engine.Limits.MaxSupport;
+
+    private bool AllowsDense => !IsBanded || _n <= _engine.Limits.MaxRank / 2;
+
+    public Attempt<Scaled<FiniteQt<T>>> Solve()
+    {
+        double n = _n;
+        return Route.Cheapest<Scaled<FiniteQt<T>>>(
+            call.Log,
+            new(IsBanded, 1, () => Judged(ByViews()).Explained(AsSeenFromACorner)),
+            new(IsBanded && IsStorable, n, () => Judged(ByEmbedding()).Explained(AsSeenFromACorner)),
+            new(IsBanded && IsStorable && f is CutFunction<T>, n * Math.Log2(n), () => Judged(ByCirculant())),
+            new(AllowsDense, n * n * n, () => Judged(Densely())));
+    }
+
+    private Attempt<Scaled<FiniteQt<T>>> Judged(Attempt<Scaled<FiniteQt<T>>> x) => call.Log.Judge(x, call.Tolerance);
 
     /// <summary>
-    /// A λ for which f(λ) is defined and no larger than f(A), and how to evaluate f at A ⊕ λ I if that differs.
+    /// What is true of an infinite matrix, that it overflows or leaves the contour, need not be true of the finite one.
     /// </summary>
-    public Func<(T Lambda, Func<QtMatrix<T>, Solution<T>>? Evaluate)> Beside { get; init; } = () => (T.Zero, null);
-
-    /// <summary>A dense method of the function's own, in place of <see cref="Beside"/>.</summary>
-    public Func<Engine, FiniteQtMatrix<T>, FiniteSolution<T>>? Dense { get; init; }
-
-    public FiniteSolution<T> Of(FiniteQtMatrix<T> a, IProgress<Iteration>? progress, CancellationToken cancellation)
+    private Failure AsSeenFromACorner(Failure failure)
     {
-        var engine = new Engine(a.Context, cancellation);
-        engine.ThrowIfCancelled();
-        using var owner = Workspace.Open();
-        (FiniteQt<T> unit, int exponent) = a.Normalised(owner);
-        unit = Splitting<T>.Unwrapped(engine, unit, owner);
-        (long n, Limits limits) = (a.Rows, engine.Limits);
-        bool banded = n > FiniteForm<T>.Small && !unit.IsCutOff, storable = n < limits.MaxSupport;
-
-        // An infinite result that decays far more slowly than the matrix is long is of no use.
-        bool affordable = !banded || n <= limits.MaxRank / 2;
-        double longest = affordable && Dense is not null ? 4.0 * n + 512 : 64.0 * n + 4096;
-        QtContext inner = a.Context with
-        {
-            Tolerance = a.Context.Tolerance / 2,
-            Limits = limits with { MaxSymbolLength = (int)Math.Min(limits.MaxSymbolLength, longest) },
-        };
-        FiniteSolution<T>? best = null;
-        Exception? ofViews = null, ofDense = null, ofOthers = null;
-        bool done = (banded && Try(() => ByViews(engine, unit, exponent, inner), ref ofViews))
-            || (banded && storable && Try(() => ByContinuing(engine, unit, exponent, inner), ref ofViews))
-            || (banded && storable && Cut is not null && ofViews is not null
-                && Try(() => WrappedCut<T>.Solve(engine, Cut, unit, exponent, new(limits.MaxIterations, progress)), ref ofOthers))
-            || (affordable && Try(() => Densely(engine, a, inner, progress, cancellation), ref ofDense));
-        if (done)
-            return best!;
-
-        // Once dense algebra has had its turn, what the views met says nothing of this matrix.
-        Exception? cause = affordable ? ofDense : ofViews;
-        if (best is not null && ofDense is not NoUniqueSolutionException && (best.Residual < 1e-6 || cause is null))
-        {
-            var log = new IterationLog(limits.MaxIterations) { Method = best.Method };
-            log.Note = n > limits.MaxRank / 2 ? "The matrix is too large for dense algebra, past half of MaxRank." : null;
-            throw new FiniteNotConvergedException<T>(log.Failure(best.Residual, a.Context.Tolerance), best);
-        }
-        if (ofDense is null && cause is NoUniqueSolutionException)
-            throw new NoUniqueSolutionException(
-                $"{cause.Message} That is as seen from a corner of a finite matrix too large for dense algebra.");
-        throw cause ?? new LimitExceededException(
-            Text.Of($"The corners of the result meet, and {n} rows are past the limit of {limits.MaxSupport} (MaxSupport)."));
-
-        // What is true of an infinite matrix, that it overflows or leaves the contour, need not be true of the finite one.
-        bool Try(Func<FiniteSolution<T>?> route, ref Exception? failure)
-        {
-            try
-            {
-                if (route() is { } found && !(best?.Residual <= found.Residual))
-                    best = found;
-            }
-            catch (Exception exception) when (exception is QtException or OverflowException or ArgumentException)
-            {
-                // The best iterate for an infinite matrix is of no use to the caller.
-                failure = exception is NotConvergedException<T> ? new NotConvergedException(exception.Message) : exception;
-            }
-            return best?.Residual <= a.Context.Tolerance;
-        }
+        if (!failure.IsRefusal || AllowsDense)
+            return failure.IsRefusal ? new(Cause.Breakdown, failure.Message) : failure;
+        string note = failure.Cause == Cause.Singular
+            ? " That is as seen from a corner of a finite matrix too large for dense algebra."
+            : "";
+        return new(failure.Cause, failure.Message + note) { IsConclusive = false };
     }
-
-    private static Solution<T> Best(Func<QtMatrix<T>, Solution<T>> evaluate, QtMatrix<T> a)
-    {
-        try
-        {
-            return evaluate(a);
-        }
-        catch (NotConvergedException<T> exception) when (exception.Best.Iterations < a.Context.Limits.MaxIterations)
-        {
-            return exception.Best;
-        }
-    }
-
-    private static double Norm(Engine engine, QtMatrix<T> a)
-    {
-        using var scratch = Workspace.Open();
-        (Qt<T> unit, int exponent) = a.Normalised(scratch);
-        return Math.ScaleB(unit.NormEstimate(engine), exponent);
-    }
-
-    private static double Ratio(double x, double y) => x == 0 ? 0 : x == y ? 1 : x / y;
 
     /// <summary>
-    /// While nothing reaches from one corner to the other, each row of the finite residual is a row of one view's. Null if
-    /// something does.
+    /// While nothing reaches from one corner to the other, each row of the finite residual is a row of one view's.
     /// </summary>
-    private FiniteSolution<T>? ByViews(Engine engine, in FiniteQt<T> a, int exponent, QtContext inner)
+    private Attempt<Scaled<FiniteQt<T>>> ByViews()
     {
-        using var scratch = Workspace.Open();
-        long own = a.Extent;
-        if (own > a.Rows)
-            return null;
-        QtMatrix<T> above = new(a.View, exponent, inner), below = new(a.Turned(scratch).View, exponent, inner);
-        Solution<T> top = Best(Evaluate, above);
-        Qt<T> x = top.X.Value;
-        if (own + 2L * x.Correction.Support + x.Symbol.Length > a.Rows)
-            return null;
-        bool alike = a.Top.Rank + a.Bottom.Rank == 0 && a.HasSymmetricBand;
-        Solution<T> bottom = alike ? new(top.X, top.Residual, [], top.Method) : Best(Evaluate, below);
-        Qt<T> y = bottom.X.Value;
-        if (own + x.Correction.Support + y.Correction.Support + Math.Max(x.Symbol.Length, y.Symbol.Length) > a.Rows)
-            return null;
+        Failure meet = new(
+            IsStorable ? Cause.Breakdown : Cause.LimitExceeded,
+            Text.Of($"The corners of the result meet, and {_n} rows are past MaxSupport, {_engine.Limits.MaxSupport}."));
+        Qt<T> above = _a.View, below = _a.Flipped(owner).View;
+        Attempt<Scaled<Qt<T>>> top = _a.Extent > _n ? meet : OfInfinite(f, above);
+        if (!top.HasValue)
+            return top.Failure!;
+        (Qt<T> x, int exponent) = top.Value;
+        if (_a.Extent + 2L * x.Correction.Support + x.Symbol.Length > _n)
+            return meet;
+        Attempt<Scaled<Qt<T>>> bottom = _a.Top.Rank + _a.Bottom.Rank == 0 && _a.HasSymmetricBand ? top : OfInfinite(f, below);
+        if (!bottom.HasValue)
+            return bottom.Failure!;
+        int common = Math.Max(exponent, bottom.Value.Exponent);
+        x = x.Scaled(Scalar.From<T>(top.Value.WeightAgainst(common)), owner);
+        Qt<T> y = bottom.Value.Unit.Scaled(Scalar.From<T>(bottom.Value.WeightAgainst(common)), owner);
+        if (_a.Extent + x.Correction.Support + y.Correction.Support + Math.Max(x.Symbol.Length, y.Symbol.Length) > _n)
+            return meet;
 
-        var end = Patch<T>.TopLeft(y.Correction).Turned(a.Rows, a.Rows, Workspace.Heap);
-        var result = new FiniteQtMatrix<T>(new(a.Rows, a.Rows, x.Symbol, x.Correction, end.Factors), engine.Context);
-        double mismatch = Norm(engine, new(new(x.Symbol.Plus(-T.One, y.Symbol.Reversed(scratch), scratch)), 0, inner));
-        double unit =
-            Unit(Math.Max(Norm(engine, top.X), Norm(engine, bottom.X)), Math.Max(Norm(engine, above), Norm(engine, below)));
-        return new(result, Math.Max(top.Residual, bottom.Residual + Ratio(mismatch, unit)), [.. top.History, .. bottom.History],
-            top.Method);
+        LowRank<T> end = Patch<T>.TopLeft(y.Correction).Flipped(_n, _n, owner).Factors;
+        double mismatch = x.Symbol.Plus(-T.One, y.Symbol.Reversed(owner), owner).Norm;
+        double unit = ErrorUnit(Math.Max(Norm(x), Norm(y)), common, Math.Max(Norm(above), Norm(below)));
+        FiniteQt<T> result = new(_n, _n, x.Symbol, x.Correction, end);
+        return new(new(result, common), Math.Max(top.Residual, bottom.Residual + Ratio(mismatch, unit)));
     }
 
-    private FiniteSolution<T> ByContinuing(Engine engine, in FiniteQt<T> a, int exponent, QtContext inner)
-    {
-        using var scratch = Workspace.Open();
-        var whole = new QtMatrix<T>(Embedding<T>.Continued(engine, a, scratch), exponent, inner);
-        return Leading(engine, Math.ScaleB(a.NormEstimate(engine), exponent), a.Rows, whole, Best(Evaluate, whole), dense: false);
-    }
+    private Attempt<Scaled<FiniteQt<T>>> ByEmbedding() =>
+        LeadingBlock(f, Embedding<T>.Continued(_engine, _a, owner), dense: false);
 
-    private FiniteSolution<T> Densely(
-        Engine engine, FiniteQtMatrix<T> a, QtContext inner, IProgress<Iteration>? progress, CancellationToken cancellation)
+    private Attempt<Scaled<FiniteQt<T>>> ByCirculant() =>
+        CirculantCut<T>.Solve(call, (CutFunction<T>)f, _a, matrix.Exponent, owner);
+
+    private Attempt<Scaled<FiniteQt<T>>> Densely()
     {
-        using var scratch = Workspace.Open();
-        Limits.Require(
-            a.Rows, Math.Max(engine.Limits.MaxRank / 2, FiniteForm<T>.Small), "rows in a dense function", "half of MaxRank");
-        if (Dense is not null)
-            return Dense(engine, a);
-        (T lambda, Func<QtMatrix<T>, Solution<T>>? evaluate) = Beside();
-        if (Cut is not null && Turning<T>.Angle(SpectrumClearOfCut(engine, a)) is var angle and not 0)
+        long most = Math.Max(_engine.Limits.MaxRank / 2, FiniteQt<T>.SmallOrder);
+        if (LimitChecks.Check(_n, most, "rows in a dense function", "half of MaxRank") is { } tooLarge)
+            return tooLarge;
+        if (f is Exponential<T>)
+            return DenseExponential<T>.Of(call, matrix, owner);
+
+        int exponent = matrix.Exponent == PowerOfTwo.OfZero ? 0 : matrix.Exponent;
+        T mean = Scalar.Scale(_a.Trace(), Math.ScaleB(1.0 / _n, exponent));
+        (T lambda, MatrixFunction<T> padded) = f.Padding(Math.ScaleB(_a.Norm(_engine), exponent), mean);
+        Complex constant = PowerOfTwo.Times(Scalar.ToComplex(lambda), -exponent);
+        if (f is CutFunction<T> cut)
         {
-            lambda *= Scalar.From<T>(Complex.FromPolarCoordinates(1, angle));
-            evaluate = b => new CutIntegral<T>(
-                new(inner, cancellation), Cut, b.Normalised(scratch), new(inner.Limits.MaxIterations, progress), scratch)
-                .Solve(angle);
+            Result<double> angle = AngleFromCut(cut);
+            if (angle.Failure is not null)
+                return angle.Failure;
+            constant *= Complex.FromPolarCoordinates(1, angle.Value);
+            padded = cut with { Angle = angle.Value };
         }
-        var whole = new QtMatrix<T>(Embedding<T>.Beside(engine, a.Value, lambda, Workspace.Heap), inner);
-        return Leading(engine, a.InfinityNorm(cancellation), a.Rows, whole, Best(evaluate ?? Evaluate, whole), dense: true);
+        return LeadingBlock(padded, Embedding<T>.Beside(_engine, _a, Scalar.From<T>(constant), owner), dense: true);
     }
 
     /// <summary>
     /// Among so many isolated eigenvalues, one on the cut is found far sooner by the QR algorithm than by resolvents.
     /// </summary>
-    private Complex[] SpectrumClearOfCut(Engine engine, FiniteQtMatrix<T> a)
+    private Result<double> AngleFromCut(CutFunction<T> cut)
     {
-        using var scratch = Workspace.Open();
-        (FiniteQt<T> unit, int exponent) = a.Normalised(scratch);
-        double norm = unit.NormEstimate(engine), rounding = norm / FiniteFactorization<T>.Singularity;
-        Complex[] spectrum = norm == 0 ? [] : new FiniteSide<T>(engine, unit, norm, dense: true, scratch).Spectrum(engine);
-        foreach (Complex z in spectrum)
+        double norm = _a.NormEstimate(_engine), rounding = norm / FiniteFactorization<T>.Singularity;
+        Complex[] spectrum = norm == 0 ? [] : new FiniteSide<T>(_engine, _a, norm, dense: true, owner).Spectrum(_engine);
+        foreach (Complex z in spectrum.Where(z => z.Real <= rounding && Math.Abs(z.Imaginary) <= rounding))
         {
-            if (z.Real > rounding || Math.Abs(z.Imaginary) > rounding)
-                continue;
-            string at = Text.Of((Complex)(z.Real < -rounding ? Math.ScaleB(z.Real, exponent) : 0));
-            throw new NoUniqueSolutionException(
-                $"The matrix has no principal {Cut!.Name}: it has an eigenvalue on the branch cut, at {at}.");
+            Complex at = z.Real < -rounding ? Math.ScaleB(z.Real, matrix.Exponent) : 0;
+            return cut.Refusal($"it has an eigenvalue on the branch cut, at {Text.Of(at)}");
         }
-        return spectrum;
+        return Rotation<T>.Angle(spectrum);
     }
 
     /// <summary>
     /// The first block of a block diagonal result. Its residual is part of the whole's, but relative to its own size.
     /// </summary>
-    private FiniteSolution<T> Leading(Engine engine, double normA, long n, QtMatrix<T> whole, Solution<T> solution, bool dense)
+    private Attempt<Scaled<FiniteQt<T>>> LeadingBlock(MatrixFunction<T> function, in Qt<T> whole, bool dense)
     {
-        using var scratch = Workspace.Open();
-        (FiniteQt<T> x, int exponent) = FiniteQtMatrix.Leading(solution.X, n, n).Normalised(scratch);
-        double size = x.NormEstimate(engine), budget = Share * engine.Context.Tolerance * size;
+        Attempt<Scaled<Qt<T>>> solution = OfInfinite(function, whole);
+        if (!solution.HasValue)
+            return solution.Failure!;
+        (Qt<T> all, int exponent) = solution.Value;
+        FiniteQt<T> x = FiniteQt<T>.Leading(all, _n, _n);
+        double size = x.NormEstimate(_engine), budget = ErrorBudget.FiniteFunction.Recompression * call.Tolerance * size;
         x = dense
-            ? Splitting<T>.Of(engine, x.Dense(engine, scratch), budget, scratch)
-            : Splitting<T>.Tidied(engine, x, budget, scratch);
-        double unit = Unit(Math.ScaleB(size, exponent), normA);
-        double excess = Math.Max(1, Ratio(Unit(Norm(engine, solution.X), Norm(engine, whole)), unit));
-        double residual = (solution.Residual == 0 ? 0 : solution.Residual * Math.Pow(excess, Cut is SquareRoot<T> ? 2 : 1))
-            + Ratio(Math.ScaleB(budget, exponent), unit);
-        return new(new(x, exponent, engine.Context), residual, solution.History, solution.Method);
+            ? Splitting<T>.Of(_engine, x.Dense(_engine, owner), budget, owner)
+            : Splitting<T>.Canonical(_engine, x, budget, owner);
+        double unit = ErrorUnit(size, exponent, _a.NormEstimate(_engine));
+        double excess = Math.Max(1, Ratio(ErrorUnit(Norm(all), exponent, Norm(whole)), unit));
+        double residual = solution.Residual == 0 ? 0 : solution.Residual * Math.Pow(excess, f is SquareRoot<T> ? 2 : 1);
+        return new(new(x, exponent), residual + Ratio(budget, unit));
     }
+
+    private Attempt<Scaled<Qt<T>>> OfInfinite(MatrixFunction<T> function, in Qt<T> a)
+    {
+        double longest = (LongestOrders * _n + LongestExtra) * (AllowsDense && f is Exponential<T> ? ExponentialShare : 1);
+        Engine engine = _engine.WithTolerance(ErrorBudget.FiniteFunction.Infinite * call.Tolerance);
+        int exponent = matrix.Exponent == PowerOfTwo.OfZero && a.Symbol.Norm > 0 ? 0 : matrix.Exponent;
+        return function.Of(new(engine, call.Log, longest), new(a, exponent), owner);
+    }
+
+    /// <summary>The function's error unit, over the power of two that was taken out of X.</summary>
+    private double ErrorUnit(double normX, int exponent, double normA) =>
+        Math.ScaleB(f.ErrorUnit(Math.ScaleB(normX, exponent), Math.ScaleB(normA, matrix.Exponent)), -exponent);
+
+    private double Norm(in Qt<T> a) => a.NormEstimate(_engine);
+
+    private static double Ratio(double x, double y) => x == 0 ? 0 : x == y ? 1 : x / y;
 }

@@ -1,7 +1,3 @@
-using QTFast.Algebra;
-using QTFast.Factors;
-using QTFast.Symbols;
-
 namespace QTFast.Finite;
 
 /// <summary>
@@ -11,8 +7,16 @@ namespace QTFast.Finite;
 /// </summary>
 internal readonly record struct FiniteQt<T>(
     long Rows, long Columns, Symbol<T> Symbol = default, LowRank<T> Top = default, LowRank<T> Bottom = default)
-    where T : unmanaged, INumberBase<T>
+    : IMatrix<FiniteQt<T>, T> where T : unmanaged, INumberBase<T>
 {
+    /// <summary>The most rows or columns. Sums of a few sizes still fit a long.</summary>
+    public const long MaxSize = 1L << 61;
+
+    /// <summary>The order up to which dense algebra is the fastest way, whatever the structure.</summary>
+    public const int SmallOrder = 64;
+
+    public Magnitude Magnitude => View.Magnitude.And(new Qt<T>(default, Bottom).Magnitude);
+
     public Patch<T> TopPatch => Patch<T>.TopLeft(Top);
 
     public Patch<T> BottomPatch => Patch<T>.Ending(Bottom, Rows, Columns);
@@ -29,7 +33,14 @@ internal readonly record struct FiniteQt<T>(
     public long Extent => Top.Support + (long)Bottom.Support + Symbol.Length;
 
     /// <summary>Whether the symbol is the same above and below the diagonal.</summary>
-    public bool HasSymmetricBand => Symbol is var a && Enumerable.Range(1, a.Degree).All(k => a[k] == a[-k]);
+    public bool HasSymmetricBand
+    {
+        get
+        {
+            Symbol<T> a = Symbol;
+            return Enumerable.Range(1, a.Degree).All(k => a[k] == a[-k]);
+        }
+    }
 
     /// <summary>Whether the two corners share an entry.</summary>
     public bool CornersOverlap => Top.U.Rows > Rows - Bottom.U.Rows && Top.V.Rows > Columns - Bottom.V.Rows;
@@ -39,40 +50,64 @@ internal readonly record struct FiniteQt<T>(
 
     public T this[long i, long j] => Symbol[j - i] + Top[i, j] + BottomPatch[i, j];
 
-    public static FiniteQt<T> Identity(long order) => new(order, order, Qt<T>.Identity.Symbol);
+    public static FiniteQt<T> IdentityOf(long order) => new(order, order, Qt<T>.Identity.Symbol);
+
+    public static Accumulator<FiniteQt<T>, T> NewSum(Engine engine, long rows, long columns, double budget, SumForm form) =>
+        new FiniteAccumulator<T>(engine, rows, columns, budget, form);
+
+    /// <summary>
+    /// A sum that is too large for vectors is formed to many more digits than the bound, and that error is added.
+    /// </summary>
+    public static double NormOf(Engine engine, SumOfProducts<FiniteQt<T>, T> sum, double bound)
+    {
+        using var scratch = Workspace.Open();
+        if (FiniteHagerNorm<T>.Suits(sum))
+            return new FiniteHagerNorm<T>(engine, sum, scratch).Norm(bound);
+        double budget = ErrorBudget.Measurement * bound;
+        return FiniteRowSums.Norm(engine, sum.Form(budget, scratch, SumForm.Defect).Clipped, enough: bound / 2 - budget) + budget;
+    }
+
+    public double Norm(Engine engine) => FiniteRowSums.Norm(engine, this, enough: 0);
+
+    public double NormEstimate(Engine engine) => FiniteRowSums.Estimate(engine, this);
+
+    public FiniteQt<T> Plus(T shift, Workspace into) => this with { Symbol = Symbol.Plus(shift, into) };
 
     /// <summary>The leading part of an infinite matrix without a limit row. It shares its memory.</summary>
     public static FiniteQt<T> Leading(in Qt<T> a, long rows, long columns) =>
         new(rows, columns, a.Symbol, Patch<T>.TopLeft(a.Correction).Within(rows, columns).Factors);
 
-    /// <summary>The transpose. It shares the corners with A.</summary>
     public FiniteQt<T> Transposed(Workspace into) => new(Columns, Rows, Symbol.Reversed(into), Top.Transposed, Bottom.Transposed);
 
     /// <summary>J A J, with the rows and the columns in reverse order, for a square A or one whose symbol is zero.</summary>
-    public FiniteQt<T> Turned(Workspace into) => this with
+    public FiniteQt<T> Flipped(Workspace into) => this with
     {
         Symbol = Symbol.Reversed(into),
-        Top = BottomPatch.Turned(Rows, Columns, into).Factors,
-        Bottom = TopPatch.Turned(Rows, Columns, into).Factors,
+        Top = BottomPatch.Flipped(Rows, Columns, into).Factors,
+        Bottom = TopPatch.Flipped(Rows, Columns, into).Factors,
     };
 
-    /// <summary>Applies to both corners an operation that treats each entry alike.</summary>
+    public FiniteQt<T> Map(Func<Qt<T>, Qt<T>> operation) => Map<T>(operation);
+
+    /// <summary>The same, to another scalar type.</summary>
     public FiniteQt<TTo> Map<TTo>(Func<Qt<T>, Qt<TTo>> operation) where TTo : unmanaged, INumberBase<TTo>
     {
-        Qt<TTo> top = operation(View);
+        Qt<TTo> top = operation(Clipped.View);
         return new(Rows, Columns, top.Symbol, top.Correction, operation(new(default, Bottom)).Correction);
     }
 
     /// <summary>
-    /// Applies to both corners an operation that cuts the rows furthest from the corner, the bottom one being turned for it.
+    /// Applies to both corners an operation that cuts the rows furthest from the corner, the bottom one being flipped for it.
     /// </summary>
     public FiniteQt<TTo> Inwards<TTo>(Func<Qt<T>, Qt<TTo>> operation, Workspace into) where TTo : unmanaged, INumberBase<TTo>
     {
-        FiniteQt<TTo> done = (this with { Bottom = BottomPatch.Turned(Rows, Columns, into).Factors }).Map(operation);
-        return done with { Bottom = Patch<TTo>.TopLeft(done.Bottom).Turned(Rows, Columns, into).Factors };
+        FiniteQt<TTo> done = (this with { Bottom = BottomPatch.Flipped(Rows, Columns, into).Factors }).Map(operation);
+        return done with { Bottom = Patch<TTo>.TopLeft(done.Bottom).Flipped(Rows, Columns, into).Factors };
     }
 
     public FiniteQt<T> Copy(Workspace into) => Map(part => part.Copy(into));
+
+    public FiniteQt<Complex> ToComplex(Workspace into) => Map(part => part.ToComplex(into));
 
     public FiniteQt<T> Scaled(T alpha, Workspace into) => Map(part => part.Scaled(alpha, into));
 
@@ -91,56 +126,25 @@ internal readonly record struct FiniteQt<T>(
         return terms;
     }
 
-    /// <summary>Whether <see cref="Room"/> would be granted.</summary>
-    public static bool Fits(Limits limits, long rows, long columns) =>
-        8.0 * Scalar.Parts<T>() * rows * columns <= Math.Min(limits.MaxFactorBytes, 4L * int.MaxValue);
-
-    /// <summary>Memory for a dense block.</summary>
-    /// <exception cref="LimitExceededException">It is more than <see cref="Limits.MaxFactorBytes"/>.</exception>
-    public static Mat<T> Room(Limits limits, long rows, long columns, Workspace into)
+    /// <summary>The sum of the entries (i, i).</summary>
+    public T Trace()
     {
-        double bytes = 8.0 * Scalar.Parts<T>() * rows * columns;
-        Limits.Require(bytes, limits.MaxFactorBytes, "bytes in a dense block", nameof(Limits.MaxFactorBytes));
-        Limits.Require(bytes, 4L * int.MaxValue, "bytes in a dense block", "the size of an array");
-        return into.Matrix<T>((int)rows, (int)columns);
+        T trace = Scalar.Scale(Symbol[0], Math.Min(Rows, Columns));
+        foreach (Patch<T> corner in (ReadOnlySpan<Patch<T>>)[TopPatch, BottomPatch])
+        {
+            Mat<T> u = corner.U.Within(corner.V.Start, corner.V.End).Entries;
+            Mat<T> v = corner.V.Within(corner.U.Start, corner.U.End).Entries;
+            for (int k = 0; k < u.Columns; k++)
+                trace += Vectors<T>.Dot(u.Column(k), v.Column(k));
+        }
+        return trace;
     }
 
     /// <summary>Every entry.</summary>
     public Mat<T> Dense(Engine engine, Workspace into)
     {
-        Mat<T> dense = Room(engine.Limits, Rows, Columns, into);
+        Mat<T> dense = engine.Limits.DenseBlock<T>(Rows, Columns, into);
         CopySection(engine, 0, 0, dense);
         return dense;
-    }
-
-    /// <summary>As <see cref="Scaled{T}.Survey"/>, for both corners at once.</summary>
-    public int? Survey()
-    {
-        (int? top, int? bottom) = (Scaled<T>.Survey(View), Scaled<T>.Survey(new(default, Bottom)));
-        return top == Scaled<T>.ZeroExponent ? bottom
-            : bottom == Scaled<T>.ZeroExponent || bottom == top ? top
-            : Math.Max(top ?? 0, bottom ?? 0);
-    }
-
-    /// <summary>The matrix as a power of two times one of moderate size, as <see cref="Scaled{T}.Of"/> gives it.</summary>
-    public (FiniteQt<T> Unit, int Exponent) Normalised(int? survey, Workspace into) =>
-        (Map(part => Scaled<T>.Of(part, survey, into).Unit), survey ?? 0);
-
-    /// <summary>A copy on the heap, times a power of two.</summary>
-    /// <exception cref="OverflowException">That is too large or too small for doubles to hold.</exception>
-    public FiniteQt<T> Restore(int exponent)
-    {
-        // The size of the whole decides whether it underflows: one corner may well vanish beside the other.
-        double size = Symbol.Norm + Top.NormBound + Bottom.NormBound;
-        if (Scaled<T>.Vanishes(Scaled<double>.ExponentOf([size]), exponent))
-            return new(Rows, Columns);
-        FiniteQt<T> a = Copy(Workspace.Heap);
-        Scaled<T>.Shift(a.Symbol.Coefficients, exponent);
-        foreach (Mat<T> v in (ReadOnlySpan<Mat<T>>)[a.Top.V, a.Bottom.V])
-        {
-            for (int k = 0; k < v.Columns; k++)
-                Scaled<T>.Shift(v.Column(k), exponent);
-        }
-        return a;
     }
 }

@@ -1,4 +1,4 @@
-using QTFast.Symbols;
+using QTFast.Files;
 
 namespace QTFast.Finite;
 
@@ -8,21 +8,17 @@ internal static class FiniteRowSums
     /// <summary>The entries that may be formed to sharpen a bound that is already good enough.</summary>
     private const double Affordable = 1 << 16;
 
-    /// <summary>The most entries in a group of rows, unless one row has more.</summary>
-    private const int GroupEntries = 1 << 20;
-
-    /// <summary>The norm, to rounding.</summary>
-    public static double Norm<T>(this in FiniteQt<T> a, Engine engine)
-        where T : unmanaged, INumberBase<T> => a.NormBelow(engine, 0);
+    /// <summary>The most rows in a group, and the most entries unless one row has more.</summary>
+    private const int GroupRows = 16, GroupEntries = 1 << 20;
 
     /// <summary>The norm, or a bound on it if one that is under <paramref name="enough"/> comes much cheaper.</summary>
     /// <remarks>Groups of rows are summed in falling order of a bound, until none that is left can be larger.</remarks>
-    public static double NormBelow<T>(this in FiniteQt<T> a, Engine engine, double enough) where T : unmanaged, INumberBase<T>
+    public static double Norm<T>(Engine engine, in FiniteQt<T> a, double enough) where T : unmanaged, INumberBase<T>
     {
         using var scratch = Workspace.Open();
         var rows = new Rows<T>(a, scratch);
-        (double norm, double work) = (rows.LargestPlain(), 0);
-        int size = Math.Clamp(GroupEntries / (1 + a.Top.V.Rows + a.Bottom.V.Rows), 1, 16);
+        double norm = rows.LargestPlain(), work = 0;
+        int size = Math.Clamp(GroupEntries / (1 + a.Top.V.Rows + a.Bottom.V.Rows), 1, GroupRows);
         foreach ((long first, int count, double bound) in rows.Groups(size).OrderByDescending(group => group.Bound))
         {
             engine.ThrowIfCancelled();
@@ -39,7 +35,7 @@ internal static class FiniteRowSums
     /// <summary>
     /// A lower bound from a few likely rows, which is usually the norm itself. Errors are allotted relative to it.
     /// </summary>
-    public static double NormEstimate<T>(this in FiniteQt<T> a, Engine engine) where T : unmanaged, INumberBase<T>
+    public static double Estimate<T>(Engine engine, in FiniteQt<T> a) where T : unmanaged, INumberBase<T>
     {
         using var scratch = Workspace.Open();
         var rows = new Rows<T>(a, scratch);
@@ -49,7 +45,8 @@ internal static class FiniteRowSums
         foreach (long i in (ReadOnlySpan<long>)[0, a.Rows / 2, a.Rows - 1, Peak(a.TopPatch), Peak(a.BottomPatch)])
             norm = Math.Max(norm, rows.Largest(engine, i, 1));
         // The likely rows may all be zero by chance.
-        return norm > (a.Top.NormBound + a.Bottom.NormBound) / 1024 ? norm : a.Norm(engine);
+        const double Implausible = 1.0 / 1024;
+        return norm > Implausible * (a.Top.NormBound + a.Bottom.NormBound) ? norm : a.Norm(engine);
 
         static long Peak(in Patch<T> corner) =>
             corner.IsEmpty ? 0 : corner.U.Start + MatOps.IndexOfLargest<T>(corner.U.Entries.Column(0));
@@ -64,7 +61,8 @@ internal static class FiniteRowSums
 
         public Rows(in FiniteQt<T> a, Workspace owner)
         {
-            (_a, _transposed) = (a.Clipped, a.Clipped.Transposed(owner));
+            _a = a.Clipped;
+            _transposed = _a.Transposed(owner);
             ReadOnlySpan<T> coefficients = _a.Symbol.Coefficients;
             _totals = owner.Matrix<double>(coefficients.Length + 1, 1);
             Span<double> totals = _totals.Vector;
@@ -78,7 +76,8 @@ internal static class FiniteRowSums
         /// </summary>
         public double LargestPlain()
         {
-            (long first, long end, double largest) = (_a.Top.U.Rows, _a.Rows - _a.Bottom.U.Rows, 0);
+            long first = _a.Top.U.Rows, end = _a.Rows - _a.Bottom.U.Rows;
+            double largest = 0;
             for (long i = first; i < end && i <= Math.Max(first, _a.Symbol.Lower); i++)
                 largest = Math.Max(largest, Band(i, 0, _a.Columns));
             return largest;
@@ -95,7 +94,8 @@ internal static class FiniteRowSums
             {
                 for (long first = start; first < end; first += size)
                 {
-                    (int count, double bound) = ((int)Math.Min(size, end - first), 0);
+                    int count = (int)Math.Min(size, end - first);
+                    double bound = 0;
                     for (long i = first; i < first + count; i++)
                         bound = Math.Max(bound, Band(i, 0, _a.Columns) + At(top, i) + At(bottom, i));
                     groups.Add((first, count, bound));

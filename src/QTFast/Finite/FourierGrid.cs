@@ -1,5 +1,5 @@
+using QTFast.Files;
 using QTFast.Kernels.Toeplitz;
-using QTFast.Symbols;
 
 namespace QTFast.Finite;
 
@@ -23,7 +23,7 @@ internal sealed class FourierGrid
         Mat<Complex> chirp = owner.Matrix<Complex>(2 * _order - 1, 1);
         Span<Complex> c = chirp.Vector;
         for (int k = 0; k < _order; k++)
-            c[_order - 1 - k] = c[_order - 1 + k] = Turn((long)k * k);
+            c[_order - 1 - k] = c[_order - 1 + k] = RootOfUnity((long)k * k);
         _chirp = chirp.SliceRows(_order - 1, _order);
         _bluestein = new Symbol<Complex>(chirp, _order - 1).Plan(engine, owner);
     }
@@ -75,7 +75,7 @@ internal sealed class FourierGrid
     private int Wrapped(int k) => (k % _order + _order) % _order;
 
     /// <summary>exp(π i k / n), with the angle reduced exactly.</summary>
-    private Complex Turn(long k)
+    private Complex RootOfUnity(long k)
     {
         (double sin, double cos) = double.SinCosPi((double)(k % (2L * _order)) / _order);
         return new(cos, sin);
@@ -83,7 +83,7 @@ internal sealed class FourierGrid
 
     /// <summary>The first point of the grid, to the power k.</summary>
     private Complex Power(double twist, int k) =>
-        (twist < 0 ? Turn(k) : Complex.One) * (Math.Abs(twist) == 1 ? 1 : Math.Pow(Math.Abs(twist), (double)k / _order));
+        (twist < 0 ? RootOfUnity(k) : Complex.One) * (Math.Abs(twist) == 1 ? 1 : Math.Pow(Math.Abs(twist), (double)k / _order));
 
     private void Transform(Engine engine, Mat<Complex> block)
     {

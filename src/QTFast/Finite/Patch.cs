@@ -1,5 +1,3 @@
-using QTFast.Factors;
-
 namespace QTFast.Finite;
 
 /// <summary>A block U Vᵀ of low rank, anywhere in a matrix. The default value is zero.</summary>
@@ -21,8 +19,8 @@ internal readonly record struct Patch<T>(Strip<T> U, Strip<T> V) where T : unman
     /// <summary>A view of the part that lies in a matrix of this size.</summary>
     public Patch<T> Within(long rows, long columns) => new(U.Within(0, rows), V.Within(0, columns));
 
-    /// <summary>The patch after a matrix of this size has been turned through half a circle.</summary>
-    public Patch<T> Turned(long rows, long columns, Workspace into) => new(U.Flipped(rows, into), V.Flipped(columns, into));
+    /// <summary>The patch after a matrix of this size has had the order of its rows and of its columns reversed.</summary>
+    public Patch<T> Flipped(long rows, long columns, Workspace into) => new(U.Flipped(rows, into), V.Flipped(columns, into));
 
     /// <summary>The factors, extended with zeros to the top left corner.</summary>
     /// <exception cref="LimitExceededException">The corner is too far away.</exception>
@@ -37,7 +35,7 @@ internal readonly record struct Patch<T>(Strip<T> U, Strip<T> V) where T : unman
     /// <summary>Adds the patch to the block of the matrix whose first entry is (row, column).</summary>
     public void AddTo(Engine engine, long row, long column, MatrixSpan<T> section)
     {
-        (Strip<T> u, Strip<T> v) = (U.Within(row, row + section.Rows), V.Within(column, column + section.Columns));
+        Strip<T> u = U.Within(row, row + section.Rows), v = V.Within(column, column + section.Columns);
         if (u.IsEmpty || v.IsEmpty)
             return;
         section = section.Slice((int)(u.Start - row), (int)(v.Start - column), u.Entries.Rows, v.Entries.Rows);

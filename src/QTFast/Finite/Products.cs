@@ -1,5 +1,5 @@
+using QTFast.Files;
 using QTFast.Kernels.Toeplitz;
-using QTFast.Symbols;
 
 namespace QTFast.Finite;
 
@@ -12,8 +12,18 @@ internal static class Products
     {
         using var scratch = Workspace.Open();
         a.Symbol.Plan(engine, scratch).Apply(T.One, x, y);
-        foreach (Patch<T> corner in (ReadOnlySpan<Patch<T>>)[a.TopPatch, a.BottomPatch])
+        a.AddCornersTimes(engine, x, y, transpose: false);
+    }
+
+    /// <summary>Y += E X or Eᵀ X, where E is the two corners of A.</summary>
+    public static void AddCornersTimes<T>(
+        this in FiniteQt<T> a, Engine engine, ReadOnlyMatrixSpan<T> x, MatrixSpan<T> y, bool transpose)
+        where T : unmanaged, INumberBase<T>
+    {
+        using var scratch = Workspace.Open();
+        foreach (Patch<T> stored in (ReadOnlySpan<Patch<T>>)[a.TopPatch, a.BottomPatch])
         {
+            Patch<T> corner = transpose ? stored.Transposed : stored;
             if (corner.V.Within(0, x.Rows) is not { IsEmpty: false } v)
                 continue;
             Mat<T> u = corner.U.Entries, inner = scratch.Matrix<T>(u.Columns, x.Columns);
@@ -27,7 +37,7 @@ internal static class Products
     public static Mat<T> Times<T>(this in FiniteQt<T> a, Engine engine, Mat<T> x, Workspace into)
         where T : unmanaged, INumberBase<T>
     {
-        Mat<T> y = FiniteQt<T>.Room(engine.Limits, a.Rows, x.Columns, into);
+        Mat<T> y = engine.Limits.DenseBlock<T>(a.Rows, x.Columns, into);
         a.Times(engine, x, y);
         return y;
     }
@@ -37,7 +47,7 @@ internal static class Products
         where T : unmanaged, INumberBase<T>
     {
         Symbol<T> band = a.Symbol;
-        (long start, long end) = (Math.Max(x.Start - band.Upper, 0), Math.Min(x.End + band.Lower, a.Rows));
+        long start = Math.Max(x.Start - band.Upper, 0), end = Math.Min(x.End + band.Lower, a.Rows);
         if (x.IsEmpty || band.IsEmpty || start >= end)
             return default;
         engine.Limits.RequireFactor<T>(end - start, x.Entries.Columns);

@@ -1,5 +1,4 @@
-using QTFast.Factors;
-using QTFast.Symbols;
+using QTFast.Files;
 
 namespace QTFast.Finite;
 
@@ -24,10 +23,10 @@ internal static class Splitting<T> where T : unmanaged, INumberBase<T>
     public static FiniteQt<T> Of(Engine engine, Mat<T> dense, double budget, Workspace into)
     {
         using var scratch = Workspace.Open();
-        (int m, int n) = (dense.Rows, dense.Columns);
+        int m = dense.Rows, n = dense.Columns;
         Symbol<T> symbol = Middles(dense, scratch).Trimmed(budget / 4);
         bool suits = !symbol.IsEmpty && symbol.Length <= engine.Limits.MaxSymbolLength
-            && symbol.Norm <= Cancelling * InfinityNorm(dense);
+            && symbol.Norm <= Cancelling * dense.InfinityNorm();
         if (!suits)
             return Corners(engine, dense, budget, scratch).Copy(into);
 
@@ -38,20 +37,17 @@ internal static class Splitting<T> where T : unmanaged, INumberBase<T>
         double allowed = Math.Max(budget * 3 / 4, 4 * Scalar.Epsilon * symbol.Norm);
         FiniteQt<T> split = Corners(engine, rest, allowed, scratch) with { Symbol = symbol };
         int rank = split.Top.Rank + split.Bottom.Rank;
-        if (4 * rank > Math.Min(m, n) && Math.Min(m, n) <= engine.Limits.MaxRank
-            && Corners(engine, dense, budget, scratch) is var plain
-            && Entries(plain) < Entries(split))
-        {
-            split = plain;
-        }
-        return split.Copy(into);
+        if (4 * rank <= Math.Min(m, n) || Math.Min(m, n) > engine.Limits.MaxRank)
+            return split.Copy(into);
+        FiniteQt<T> plain = Corners(engine, dense, budget, scratch);
+        return (Entries(plain) < Entries(split) ? plain : split).Copy(into);
     }
 
     /// <summary>
     /// A result within <paramref name="budget"/>: clipped, with its corners merged if they overlap, and split afresh if they
     /// cancel its Toeplitz part, as they come to when a small matrix is powered. It may share its memory with A.
     /// </summary>
-    public static FiniteQt<T> Tidied(Engine engine, FiniteQt<T> a, double budget, Workspace into)
+    public static FiniteQt<T> Canonical(Engine engine, FiniteQt<T> a, double budget, Workspace into)
     {
         using var scratch = Workspace.Open();
         Limits limits = engine.Limits;
@@ -59,7 +55,7 @@ internal static class Splitting<T> where T : unmanaged, INumberBase<T>
         limits.RequireSymbolLength(a.Symbol.Length);
         long shorter = Math.Min(a.Rows, a.Columns);
         bool across = a.Top.U.Rows + (long)a.Top.V.Rows + a.Bottom.U.Rows + a.Bottom.V.Rows >= shorter;
-        bool small = shorter <= Math.Min(limits.MaxRank, MostResplit) && FiniteQt<T>.Fits(limits, a.Rows, a.Columns);
+        bool small = shorter <= Math.Min(limits.MaxRank, MostResplit) && limits.CheckDense<T>(a.Rows, a.Columns) is null;
         if (across && small && a.Symbol.Norm > Cancelling * a.NormEstimate(engine))
             return Of(engine, a.Dense(engine, scratch), budget, into);
         return a.CornersOverlap && Math.Max(a.Rows, a.Columns) <= limits.MaxSupport
@@ -75,16 +71,17 @@ internal static class Splitting<T> where T : unmanaged, INumberBase<T>
     {
         FiniteQt<T> a = matrix.Clipped;
         long shorter = Math.Min(a.Rows, a.Columns);
-        if (!a.IsCutOff || shorter <= FiniteForm<T>.Small || Math.Max(a.Rows, a.Columns) > engine.Limits.MaxSupport)
+        if (!a.IsCutOff || shorter <= FiniteQt<T>.SmallOrder || Math.Max(a.Rows, a.Columns) > engine.Limits.MaxSupport)
             return matrix;
         using var scratch = Workspace.Open();
-        (Symbol<T> symbol, int quarter) = (a.Symbol, (int)(shorter / 4));
+        Symbol<T> symbol = a.Symbol;
+        int quarter = (int)(shorter / 4);
         var band = new Strip<T>(symbol.Entries, -symbol.Lower);
         double noise = Scalar.Epsilon * symbol.Norm;
         if (Size(band.Within(quarter - a.Rows, -quarter)) + Size(band.Within(quarter, a.Columns - quarter)) > noise)
             return matrix;
 
-        using var sum = new FiniteSum<T>(engine, a.Rows, a.Columns, 4 * noise);
+        using var sum = new FiniteAccumulator<T>(engine, a.Rows, a.Columns, 4 * noise);
         sum.Add(T.One, a with { Symbol = symbol.Band(Math.Min(symbol.Lower, quarter), Math.Min(symbol.Upper, quarter)) });
         return sum.Add(T.One, FarEnd(symbol, a.Rows))
             .Add(T.One, FarEnd(symbol.Reversed(scratch), a.Columns).Transposed).Apart(into);
@@ -112,22 +109,9 @@ internal static class Splitting<T> where T : unmanaged, INumberBase<T>
         return a with { Symbol = default, Top = terms.Joined(into) };
     }
 
-    public static double InfinityNorm(Mat<T> dense)
-    {
-        using var scratch = Workspace.Open();
-        Span<double> sums = scratch.Zeros<double>(dense.Rows, 1).Vector;
-        for (int j = 0; j < dense.Columns; j++)
-        {
-            ReadOnlySpan<T> column = dense.Column(j);
-            for (int i = 0; i < column.Length; i++)
-                sums[i] += Scalar.Abs(column[i]);
-        }
-        return Vectors<double>.LargestPart(sums);
-    }
-
     private static Symbol<T> Middles(Mat<T> dense, Workspace into)
     {
-        (int m, int n) = (dense.Rows, dense.Columns);
+        int m = dense.Rows, n = dense.Columns;
         Mat<T> coefficients = into.Matrix<T>(m - 1 + n, 1);
         for (int k = 1 - m; k < n; k++)
         {
@@ -140,10 +124,10 @@ internal static class Splitting<T> where T : unmanaged, INumberBase<T>
     /// <summary>Two corners if the other two quarters are empty, and otherwise one.</summary>
     private static FiniteQt<T> Corners(Engine engine, Mat<T> dense, double budget, Workspace into)
     {
-        (int m, int n, int i, int j) = (dense.Rows, dense.Columns, dense.Rows / 2, dense.Columns / 2);
+        int m = dense.Rows, n = dense.Columns, i = m / 2, j = n / 2;
         using var scratch = Workspace.Open();
-        using var sum = new FiniteSum<T>(engine, m, n, 1.5 * budget);
-        if (Math.Max(InfinityNorm(dense.Slice(0, j, i, n - j)), InfinityNorm(dense.Slice(i, 0, m - i, j))) > budget / 4)
+        using var sum = new FiniteAccumulator<T>(engine, m, n, 1.5 * budget);
+        if (Math.Max(dense.Slice(0, j, i, n - j).InfinityNorm(), dense.Slice(i, 0, m - i, j).InfinityNorm()) > budget / 4)
             return new(m, n, default, Compression<T>.Compress(engine, LowRank<T>.FromCorner(dense, scratch), budget / 2, into));
         return sum
             .Add(T.One, Patch<T>.TopLeft(LowRank<T>.FromCorner(dense.Slice(0, 0, i, j), scratch)))

@@ -13,18 +13,20 @@ internal readonly record struct Strip<T>(Mat<T> Entries, long Start) where T : u
     /// <summary>A view of the stored rows from <paramref name="start"/> up to <paramref name="end"/>.</summary>
     public Strip<T> Within(long start, long end)
     {
-        (start, end) = (Math.Max(start, Start), Math.Min(end, End));
+        start = Math.Max(start, Start);
+        end = Math.Min(end, End);
         return start < end && !IsEmpty ? new(Entries.SliceRows((int)(start - Start), (int)(end - start)), start) : default;
     }
 
     /// <summary>A view without the zero rows at either end.</summary>
-    public Strip<T> Tightened()
+    public Strip<T> Trimmed()
     {
-        (int first, int end) = (Entries.Rows, 0);
+        int first = Entries.Rows, end = 0;
         for (int k = 0; k < Entries.Columns; k++)
         {
             ReadOnlySpan<T> column = Entries.Column(k);
-            first = column[..first].IndexOfAnyExcept(T.Zero) is >= 0 and var i ? i : first;
+            int earlier = column[..first].IndexOfAnyExcept(T.Zero);
+            first = earlier >= 0 ? earlier : first;
             end += column[end..].LastIndexOfAnyExcept(T.Zero) + 1;
         }
         return Within(Start + first, Start + end);

@@ -32,12 +32,20 @@ internal sealed class Engine
 
     public IFourier Fourier => Context.Backend.Routines.Fourier;
 
-    private WorkerThread WorkerThread => _worker ??= new(Half(), Half());
+    private WorkerThread Worker => _worker ??= new(Half(), Half());
 
     public IDense<T> Dense<T>() where T : unmanaged, INumberBase<T> => Context.Backend.Routines.Dense<T>();
 
-    /// <summary>The same threads and cancellation, with other limits.</summary>
-    public Engine With(Limits limits) => new(Context with { Limits = limits }, _threads, _cancellation);
+    /// <summary>The same threads and cancellation, with another tolerance.</summary>
+    public Engine WithTolerance(double tolerance) => new(Context with { Tolerance = tolerance }, _threads, _cancellation);
+
+    /// <summary>The same, for a trial that is to give up on a symbol longer than <paramref name="length"/>.</summary>
+    public Engine WithLongestSymbol(double length) => length >= Limits.MaxSymbolLength
+        ? this
+        : new(Context with { Limits = Limits with { MaxSymbolLength = (int)length } }, _threads, _cancellation);
+
+    /// <summary>A log for a solve that is allowed all the iterations.</summary>
+    public IterationLog NewLog(IProgress<Iteration>? progress = null) => new(Limits.MaxIterations, progress);
 
     public void ThrowIfCancelled() => _cancellation.ThrowIfCancellationRequested();
 
@@ -47,7 +55,7 @@ internal sealed class Engine
     public void Expect(int steps, double workOfEach)
     {
         if (Shares(workOfEach))
-            WorkerThread.Expect(steps * workOfEach);
+            Worker.Expect(steps * workOfEach);
     }
 
     /// <summary>Whether <see cref="Both"/> would use a second thread for this many nanoseconds of work.</summary>
@@ -65,7 +73,7 @@ internal sealed class Engine
             second(this);
             return;
         }
-        WorkerThread.Beside(work, first, second);
+        Worker.Beside(work, first, second);
     }
 
     /// <summary>

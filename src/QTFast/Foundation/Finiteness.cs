@@ -2,7 +2,7 @@ using System.Runtime.CompilerServices;
 
 namespace QTFast.Foundation;
 
-/// <summary>Refuses NaN and infinity at the door, and says where they are.</summary>
+/// <summary>Refuses NaN and infinity in arguments, and says where they are.</summary>
 internal static class Finiteness
 {
     public static void Require<T>(ReadOnlySpan<T> x, [CallerArgumentExpression(nameof(x))] string name = "")

@@ -1,3 +1,5 @@
+using QTFast.Files;
+
 namespace QTFast.Foundation;
 
 /// <summary>Arithmetic on blocks that stand for infinitely tall ones: the rows that are not stored are zero.</summary>
@@ -117,6 +119,20 @@ internal static class MatOps
         for (int j = 0; j < x.Columns; j++)
             squares += x.Measure(j).Squares;
         return Math.Sqrt(squares);
+    }
+
+    /// <summary>The ∞-norm: the largest sum of moduli along a row.</summary>
+    public static double InfinityNorm<T>(this Mat<T> x) where T : unmanaged, INumberBase<T>
+    {
+        using var scratch = Workspace.Open();
+        Span<double> sums = scratch.Zeros<double>(x.Rows, 1).Vector;
+        for (int j = 0; j < x.Columns; j++)
+        {
+            ReadOnlySpan<T> column = x.Column(j);
+            for (int i = 0; i < column.Length; i++)
+                sums[i] += Scalar.Abs(column[i]);
+        }
+        return Vectors<double>.LargestPart(sums);
     }
 
     public static T Total<T>(ReadOnlySpan<T> x) where T : unmanaged, INumberBase<T>

@@ -1,5 +1,3 @@
-using QTFast.Equations;
-
 namespace QTFast.Foundation;
 
 /// <summary>One way to a result.</summary>
@@ -11,7 +9,7 @@ internal readonly record struct Route<TValue>(bool Applies, double Cost, Func<At
 /// <summary>The one mechanism by which a method is chosen.</summary>
 internal static class Route
 {
-    /// <summary>A relative residual above which an iterate tells the user less than a later route's refusal does.</summary>
+    /// <summary>A relative residual above which an iterate tells the user less than another route's refusal does.</summary>
     private const double Poor = 1e-6;
 
     /// <summary>
@@ -43,7 +41,8 @@ internal static class Route
     {
         null => true,
         { IsRefusal: true } refusal => refusal.IsConclusive || earlier.Residual > Poor,
-        _ => later.Residual <= earlier.Residual,
+        _ when earlier.Failure!.IsRefusal => later.Residual <= Poor,
+        _ => later.Residual < earlier.Residual || !earlier.HasValue,
     };
 
     /// <summary>Strikes the cheapest route that applies off the list, the first among equals; null if none is left.</summary>

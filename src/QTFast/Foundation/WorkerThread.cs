@@ -4,7 +4,7 @@ using System.Runtime.ExceptionServices;
 namespace QTFast.Foundation;
 
 /// <summary>
-/// A second thread for one call, borrowed from the pool. It lingers between jobs, since waking a thread takes as long as a step
+/// A second thread for one call, borrowed from the pool. It spins between jobs, since waking a thread takes as long as a step
 /// of most iterations, and the same core then finds its side of the data in its own cache. A job goes to whichever thread claims
 /// it first, so a busy pool never holds the caller up.
 /// </summary>
@@ -21,7 +21,7 @@ internal sealed class WorkerThread(Engine mine, Engine theirs) : IThreadPoolWork
     private const double Substantial = 150_000;
 
     /// <summary>How long a thread spins, for the next job or for the end of this one, before it gives its core up.</summary>
-    private static readonly TimeSpan s_linger = TimeSpan.FromMicroseconds(500);
+    private static readonly TimeSpan s_spinTime = TimeSpan.FromMicroseconds(500);
 
     private readonly object _gate = new();
     private Action<Engine>? _offered;
@@ -33,7 +33,8 @@ internal sealed class WorkerThread(Engine mine, Engine theirs) : IThreadPoolWork
     /// <summary>Takes note of work that is coming, and wakes the thread if that is worth it.</summary>
     public void Expect(double work)
     {
-        if ((_work += work) >= WorthWaking && Interlocked.Exchange(ref _isPresent, 1) == 0)
+        _work += work;
+        if (_work >= WorthWaking && Interlocked.Exchange(ref _isPresent, 1) == 0)
             ThreadPool.UnsafeQueueUserWorkItem(this, preferLocal: false);
     }
 
@@ -42,7 +43,8 @@ internal sealed class WorkerThread(Engine mine, Engine theirs) : IThreadPoolWork
     /// </summary>
     public void Beside(double work, Action<Engine> first, Action<Engine> second)
     {
-        (_isDone, _failure) = (false, null);
+        _isDone = false;
+        _failure = null;
         Interlocked.Exchange(ref _offered, second);
         try
         {
@@ -63,7 +65,7 @@ internal sealed class WorkerThread(Engine mine, Engine theirs) : IThreadPoolWork
 
     void IThreadPoolWorkItem.Execute()
     {
-        while (Lingers(static worker => Volatile.Read(ref worker._offered) is not null))
+        while (SpinUntil(static worker => Volatile.Read(ref worker._offered) is not null))
             TryRunOffered();
 
         // A job that is offered just now is left to the caller.
@@ -93,12 +95,12 @@ internal sealed class WorkerThread(Engine mine, Engine theirs) : IThreadPoolWork
     /// <summary>
     /// Spins for a while, yielding in case the other thread needs this core, and returns whether the event came.
     /// </summary>
-    private bool Lingers(Predicate<WorkerThread> hasCome)
+    private bool SpinUntil(Predicate<WorkerThread> hasCome)
     {
         SpinWait spinner = default;
         for (long start = Stopwatch.GetTimestamp(); !hasCome(this); spinner.SpinOnce(sleep1Threshold: -1))
         {
-            if (Stopwatch.GetElapsedTime(start) > s_linger)
+            if (Stopwatch.GetElapsedTime(start) > s_spinTime)
                 return false;
         }
         return true;
@@ -109,7 +111,7 @@ internal sealed class WorkerThread(Engine mine, Engine theirs) : IThreadPoolWork
     {
         try
         {
-            if (Lingers(static worker => worker._isDone))
+            if (SpinUntil(static worker => worker._isDone))
                 return;
             lock (_gate)
             {

@@ -1,4 +1,5 @@
-using QTFast.Symbols;
+using QTFast.Files;
+using QTFast.Spectra;
 
 namespace QTFast.Functions;
 
@@ -11,6 +12,9 @@ internal static class Composition<T> where T : unmanaged, INumberBase<T>
     /// <summary>The work, for each point of the grid, that evaluations in twice the precision may take.</summary>
     private const int Affordable = 16;
 
+    /// <summary>As a share of a full circle, it falls between the points of every grid.</summary>
+    private const double GoldenAngle = 2.4;
+
     /// <summary>
     /// Writes f(a) and f′(a) for each value a. The slope is for rounding errors alone, so only its size matters.
     /// </summary>
@@ -18,17 +22,25 @@ internal static class Composition<T> where T : unmanaged, INumberBase<T>
 
     /// <summary>f(a), within <paramref name="tolerance"/> of its Wiener norm plus <paramref name="floor"/>.</summary>
     /// <remarks>The search for a grid starts from <paramref name="degree"/>, or from that of a.</remarks>
-    public static Symbol<T> Of(Engine engine, Symbol<T> a, Map f, double tolerance, double floor, Workspace into, int degree = 0)
+    public static Result<Symbol<T>> Of(
+        Engine engine, Symbol<T> a, Map f, double tolerance, double floor, Workspace into, int degree = 0)
     {
-        (Complex offGrid, double size) = (1, Vectors<T>.Measure(a.Coefficients).Euclidean);
+        // A miss of so many times the expected error, and clear of the subnormal numbers, is aliasing.
+        const double Margin = 16, Tiny = 1e20 * double.Epsilon;
+        const int LeastRetry = 16;
+        Complex offGrid = 1;
+        double size = a.EuclideanNorm;
         Span<Complex> exact = stackalloc Complex[2];
-        for (degree = Math.Max(degree, a.Degree); ; degree = 2 * Math.Max(degree, 16))
+        for (degree = Math.Max(degree, a.Degree); ; degree = 2 * Math.Max(degree, LeastRetry))
         {
             // A grid cannot tell z⁶⁴ from 1, so the interpolant is compared with the function between two of its points.
-            Symbol<T> x = Interpolation<T>.Of(engine, Sample, degree, a.Degree, tolerance, floor, into);
+            Result<Symbol<T>> interpolant = Interpolation<T>.Of(engine, Sample, degree, a.Degree, tolerance, floor, into);
+            if (interpolant.Failure is not null)
+                return interpolant;
+            Symbol<T> x = interpolant.Value;
             f([a.At(offGrid)], exact[..1], exact[1..]);
-            double rounding = 16 * Scalar.Epsilon * (a.Norm * exact[1].Magnitude * a.Length + x.Norm * x.Length);
-            if (!(Scalar.Abs(x.At(offGrid) - exact[0]) > 16 * tolerance * (x.Norm + floor) + rounding + double.Epsilon * 1e20))
+            double rounding = Scalar.Epsilon * (a.Norm * exact[1].Magnitude * a.Length + x.Norm * x.Length);
+            if (!(Scalar.Abs(x.At(offGrid) - exact[0]) > Margin * (tolerance * (x.Norm + floor) + rounding) + Tiny))
                 return x;
         }
 
@@ -40,7 +52,8 @@ internal static class Composition<T> where T : unmanaged, INumberBase<T>
             double steep = Math.Max(Tolerated, tolerance / Scalar.Epsilon) * Vectors<Complex>.LargestPart(values) / size;
             if (Vectors<Complex>.LargestPart(slopes) > 4 * steep)
                 Sharpen(grid, a, f, steep, points, values, slopes);
-            offGrid = grid.Point(MatOps.IndexOfLargest<Complex>(values)) * Complex.FromPolarCoordinates(1, 2.4 / grid.Size);
+            Complex peak = grid.Point(MatOps.IndexOfLargest<Complex>(values));
+            offGrid = peak * Complex.FromPolarCoordinates(1, GoldenAngle / grid.Size);
             double errors = size * Vectors<Complex>.Measure(slopes).Euclidean + Vectors<Complex>.Measure(values).Euclidean;
             return 3 * Scalar.Epsilon * errors / Math.Sqrt(grid.Count);
         }
@@ -61,7 +74,7 @@ internal static class Composition<T> where T : unmanaged, INumberBase<T>
             return;
         using var scratch = Workspace.Open();
         var polynomial = new CompensatedHorner(a.Entries.Convert<T, Complex>(scratch).Vector);
-        double size = Vectors<T>.Measure(a.Coefficients).Euclidean;
+        double size = a.EuclideanNorm;
         for (int k = 0; k < points.Length; k++)
         {
             if (!(Scalar.AbsSquared(slopes[k]) > steep * steep))

@@ -1,26 +1,27 @@
-using QTFast.Algebra;
 using QTFast.Equations;
 using QTFast.Equations.Geometry;
-using QTFast.Factors;
-using QTFast.Symbols;
 
 namespace QTFast.Functions;
 
-/// <summary>
-/// f(A) = (1/2πi) ∮ f(z) (z − A)⁻¹ dz, with the symbol from the circle and the correction from the resolvents.
-/// </summary>
+/// <summary>f(A) = (1/2πi) ∮ f(z) (z − A)⁻¹ dz, with the symbol from the circle and the correction from the resolvents.</summary>
 /// <remarks>
-/// A <see cref="Pilot{T}"/> integrates a few rows first. With f, they are what the result is measured against. With 1 in place of
-/// f they must come back unchanged: what is missing belongs to the eigenvalues outside the contour, and shows where these are.
+/// An <see cref="AdaptiveQuadrature{T}"/> integrates a few rows first. With f, they are what the result is measured against. With
+/// 1 in place of f they must come back unchanged: what is missing belongs to the eigenvalues outside the contour, and shows where
+/// these are. A contour that was not given is then enlarged.
 /// </remarks>
 internal sealed class ContourIntegral<T> where T : unmanaged, INumberBase<T>
 {
     private const int MostEnlargements = 12;
 
+    private const long FewestSamples = 512, SamplesPerDegree = 8;
+
+    /// <summary>The part of the probes that may go missing through rounding alone.</summary>
+    private const double Unnoticed = 1e-8;
+
     private readonly Engine _engine;
     private readonly IterationLog _log;
     private readonly Func<Complex, Complex> _function;
-    private readonly Contour? _given;
+    private readonly ClosedPath? _given;
     private readonly Qt<T> _a;
     private readonly Qt<Complex> _lifted, _transposed;
     private readonly Complex[] _curve;
@@ -32,56 +33,50 @@ internal sealed class ContourIntegral<T> where T : unmanaged, INumberBase<T>
     /// <summary>The power of two that is taken out of f.</summary>
     private int _exponent;
 
-    /// <summary>It lasts as long as <paramref name="owner"/>.</summary>
-    public ContourIntegral(
-        Engine engine, in Scaled<T> a, Func<Complex, Complex> f, Contour? contour, IterationLog log, Workspace owner)
+    public ContourIntegral(FunctionCall call, in Scaled<Qt<T>> a, Func<Complex, Complex> f, ClosedPath? contour, Workspace owner)
     {
-        (_engine, _log, _function, _a) = (engine, log, f, a.Unit);
-        _scale = a.Exponent == Scaled<T>.ZeroExponent ? 1 : Math.ScaleB(1, a.Exponent);
+        (_engine, _log, _) = call;
+        _function = f;
+        _a = a.Unit;
+        _scale = a.Exponent == PowerOfTwo.OfZero ? 1 : Math.ScaleB(1, a.Exponent);
         _given = contour?.Scaled(1 / _scale);
-        _lifted = (_a.HasLimit ? _a.Lift(engine, owner) : _a).ToComplex(owner);
-        _lifted = _lifted with { Correction = Compression<Complex>.Compress(engine, _lifted.Correction, 0, owner) };
+        _lifted = (_a.HasLimit ? _a.Lift(_engine, owner) : _a).ToComplex(owner);
+        _lifted = _lifted with { Correction = Compression<Complex>.Compress(_engine, _lifted.Correction, 0, owner) };
         _transposed = _lifted.Transposed(owner);
+        long samples = Math.Max(FewestSamples, SamplesPerDegree * _a.Symbol.Degree);
         _curve = _a.Symbol.Length <= 1
             ? [Scalar.ToComplex(_a.Symbol[0])]
-            : [.. CircleGrid<Complex>.AtLeast(engine, Math.Max(512, 8L * _a.Symbol.Degree)).Sample(_lifted.Symbol, owner).Vector];
+            : [.. CircleGrid<Complex>.AtLeast(_engine, samples).Value.Sample(_lifted.Symbol, owner).Vector];
     }
 
     private static bool IsReal => !Scalar.IsComplex<T>();
 
-    public Solution<T> Solve()
+    public Attempt<Scaled<Qt<T>>> Solve(Workspace into)
     {
         _log.Method = "contour";
-        if (_given is not null)
-            RequireCurveInside(_given);
-        (QtMatrix<T> best, double residual) = Tightening.Best<T>(_log, _engine.Context.Tolerance, aim =>
+        return CheckCurveInside() ?? Tightening.Best(_log, _engine.Context.Tolerance, aim =>
         {
-            for (int round = 0; round <= MostEnlargements; round++)
-            {
-                if (Attempt(aim) is { } result)
-                    return result;
-            }
-            throw new NotConvergedException("No contour was found that encloses every isolated eigenvalue; give one.");
+            Attempt<Scaled<Qt<T>>> x = Try(aim, into);
+            for (int round = 0; round < MostEnlargements && x.Failure is { Cause: Cause.Restart }; round++)
+                x = Try(aim, into);
+            return x;
         });
-        return _log.Conclude(best, residual);
     }
 
     private Complex F(Complex z) => _function(z * _scale) * Math.ScaleB(1, -_exponent);
 
-    /// <summary>The result and its error; null if the contour missed eigenvalues, which are now known.</summary>
-    private (QtMatrix<T>, double)? Attempt(double aim)
+    /// <summary>The result and its error, unless the contour misses eigenvalues.</summary>
+    private Attempt<Scaled<Qt<T>>> Try(double aim, Workspace into)
     {
         using var scratch = Workspace.Open();
-        double size = Normalise();
-        Integrand integrand = _given is null ? Search(aim, size) : new(_engine, F, _given, IsReal);
-        if (_given is not null && integrand.Resolve(aim / 8, size) is { } trouble)
-            throw new ArgumentException($"The function {trouble}.");
-        RequireReal(integrand);
+        Result<Integrand> chosen = ChooseIntegrand(ErrorBudget.Quadrature.Rule * aim);
+        if ((chosen.Failure ?? CheckReal(chosen.Value)) is { } failure)
+            return failure;
+        Integrand integrand = chosen.Value;
 
-        Mat<Complex> probes = RowProbes<Complex>.For(_lifted, _transposed, scratch);
-        (Mat<Complex> missing, Mat<Complex> rows) = (probes, default);
+        Mat<Complex> probes = RowProbes<Complex>.For(_lifted, _transposed, scratch), missing = probes, rows = default;
         using var memory = new DoubleBuffer();
-        var pilot = new Pilot<Complex>(_engine, _transposed, _curve, probes, _log)
+        var quadrature = new AdaptiveQuadrature<Complex>(_engine, _transposed, _curve, probes, _log)
         {
             Visit = (node, solved) =>
             {
@@ -91,110 +86,122 @@ internal sealed class ContourIntegral<T> where T : unmanaged, INumberBase<T>
             },
         };
         List<Panel> panels = [];
-        if (pilot.Follow(integrand.Panels, aim, panels) is { } point)
+        if (quadrature.Follow(integrand.Panels, aim, panels) is { } point)
             return Missed([point], $"The contour meets the spectrum at {Text.Of(point * _scale)}.");
         Mat<T> outside = missing.Convert<Complex, T>(scratch), expected = rows.Convert<Complex, T>(scratch);
-        if (!(outside.FrobeniusNorm() <= Math.Max(aim, 1e-8)))
+        if (!(outside.FrobeniusNorm() <= Math.Max(aim, Unnoticed)))
         {
             Complex[] eigenvalues = Eigenvalues(outside.Convert<T, Complex>(scratch));
             return Missed(eigenvalues, Misses(eigenvalues[0]));
         }
 
-        Qt<T> x = Integrate(
-            integrand, panels, aim, Math.Max(expected.Measure(0).Sum / 2, Scalar.Epsilon * integrand.Largest), scratch);
+        double floor = Math.Max(expected.Measure(0).Sum / 2, Scalar.Epsilon * integrand.Largest);
+        Qt<T> x = Integrate(integrand, panels, aim, floor, into);
         Qt<T> measured = _a.HasLimit ? x.Lift(_engine, scratch) : x;
         double error = RowProbes<T>.Distance(_engine, measured, probes.Convert<Complex, T>(scratch), expected);
-        double scale = Math.Max(x.NormEstimate(_engine), integrand.Largest / 256);
-        return (new(x, _exponent, _engine.Context), error == 0 ? 0 : error / scale);
+        double scale = Math.Max(x.NormEstimate(_engine), AnalyticFunction<T>.Floor * integrand.Largest);
+        return new(new(x, _exponent), error == 0 ? 0 : error / scale);
     }
 
     /// <summary>f(A), within <paramref name="aim"/> times the norm of its symbol, or times <paramref name="floor"/>.</summary>
     private Qt<T> Integrate(Integrand integrand, List<Panel> panels, double aim, double floor, Workspace into)
     {
+        const double NegligibleNodes = 1e-6;
         using var scratch = Workspace.Open();
-        Symbol<T> symbol = Composition<T>.Of(_engine, _a.Symbol, Map, aim / 8, 0, into);
-        double budget = aim / 4 * Math.Max(symbol.Norm, floor), negligible = 1e-6 * budget / (panels.Count * Panel.Order);
+        Symbol<T> symbol = Composition<T>.Of(_engine, _a.Symbol, Map, ErrorBudget.Quadrature.Symbol * aim, 0, into).Value;
+        double allowed = aim * Math.Max(symbol.Norm, floor), budget = ErrorBudget.Quadrature.Resolvents * allowed;
+        double negligible = NegligibleNodes * budget / (panels.Count * Panel.Order);
         Node[] nodes = [.. panels.SelectMany(panel => panel.Nodes())
             .Select(node => node with { Weight = integrand.Weight(node) * F(node.Point) })
             .Where(node => node.Weight.Magnitude > negligible * SpectralSets.Distance(_curve, node.Point))];
-        Symbol<Complex> typical = new Qt<T>(symbol).ToComplex(scratch).Symbol;
-        LowRank<Complex> sum = ResolventSum<Complex>.Correction(_engine, _lifted, _curve, typical, nodes, budget, scratch);
+        LowRank<Complex> sum =
+            ResolventSum<Complex>.Correction(_engine, _lifted, _curve, symbol.ToComplex(scratch), nodes, budget, scratch).Value;
         Qt<T> x = new(symbol, IsReal
-            ? Compression<double>.Compress(_engine, sum.RealPart(scratch), budget / 2, scratch).Convert<T>(into)
+            ? Compression<T>.RealPart(_engine, sum, ErrorBudget.Quadrature.RealPart * allowed, into)
             : sum.Convert<T>(into));
-        return _a.HasLimit ? x.Lower(_engine, budget / 2, into) : x;
+        return _a.HasLimit ? x.Lower(_engine, ErrorBudget.Quadrature.LimitRow * allowed, into) : x;
     }
 
-    /// <summary>Scales f to its size on the spectrum, and returns what is left of that.</summary>
-    private double Normalise()
+    /// <summary>
+    /// Scales f to its size on the known spectrum, and resolves it on the given contour, or else on a wide polygon round that
+    /// spectrum in which it is analytic. More sides cost more, but fit more closely.
+    /// </summary>
+    private Result<Integrand> ChooseIntegrand(double aim)
     {
+        const double Widest = 0.5, Narrowest = 1e-5, LeastReach = 1.0 / 8;
+        Complex[] points = [.. _curve, .. _outliers];
         double size = 0;
-        foreach (Complex z in _curve.Concat(_outliers))
+        foreach (Complex z in points)
         {
             size = Math.Max(size, _function(z * _scale).Magnitude);
             if (!double.IsFinite(size))
-                throw new NoUniqueSolutionException(
-                    $"The function is not finite at {Text.Of(z * _scale)}, a point of the spectrum.");
+                return Failure.Singular($"The function is not finite at {Text.Of(z * _scale)}, a point of the spectrum.");
         }
-        _exponent = size == 0 ? 0 : Math.Clamp(Math.ILogB(size), -1000, 1000);
-        return Math.ScaleB(size, -_exponent);
-    }
+        _exponent = size == 0 ? 0 : Math.Clamp(Math.ILogB(size), -PowerOfTwo.LongestShift, PowerOfTwo.LongestShift);
+        size = Math.ScaleB(size, -_exponent);
+        if (_given is not null)
+            return Resolved(_given);
 
-    /// <summary>
-    /// A wide polygon round the known spectrum in which f is analytic. More sides cost more, but fit more closely.
-    /// </summary>
-    private Integrand Search(double aim, double size)
-    {
-        Complex[] points = [.. _curve, .. _outliers];
-        double reach = Math.Max(_lifted.Correction.NormBound, SpectralSets.Radius(points) / 8);
+        double reach = Math.Max(_lifted.Correction.NormBound, LeastReach * SpectralSets.Radius(points));
         var hull = new Hull(F, size, points, reach > 0 ? reach : 1, IsReal);
-        for (double factor = 0.5; factor > 1e-5; factor /= 2)
+        for (double factor = Widest; factor > Narrowest; factor /= 2)
         {
             foreach (int sides in (int[])[12, 128])
             {
-                var integrand = new Integrand(_engine, F, hull.Polygon(sides, factor), IsReal);
-                if (integrand.Resolve(aim / 8, size) is null)
+                if (Resolved(hull.Polygon(sides, factor)) is { Failure: null } integrand)
                     return integrand;
             }
         }
-        throw new NoUniqueSolutionException(
+        return Failure.Singular(
             "The function is not analytic on the convex hull of the spectrum. "
             + "If it is on the spectrum itself, give a contour that leaves the singularities out.");
+
+        Result<Integrand> Resolved(ClosedPath contour)
+        {
+            var integrand = new Integrand(_engine, F, contour, IsReal);
+            return new(integrand, integrand.Resolve(aim, size));
+        }
     }
 
     /// <summary>
-    /// The pilot would find this out too, but slowly: solutions grow ever longer as the contour nears the curve.
+    /// The quadrature would find this out too, but slowly: solutions grow ever longer as the contour nears the curve.
     /// </summary>
-    private void RequireCurveInside(Contour contour)
+    private Failure? CheckCurveInside()
     {
-        int? first = contour.WindingNumber(_curve[0]);
-        for (int k = 0; k < _curve.Length; k += 1 + _curve.Length / 4096)
+        const int MostSamples = 4096;
+        if (_given is null)
+            return null;
+        int? first = _given.WindingNumber(_curve[0]);
+        for (int k = 0; k < _curve.Length; k += 1 + _curve.Length / MostSamples)
         {
-            if (first is null || contour.WindingNumber(_curve[k]) != first)
-                throw new ArgumentException($"The contour meets the spectrum near {Text.Of(_curve[k] * _scale)}.");
+            if (first is null || _given.WindingNumber(_curve[k]) != first)
+                return new(Cause.InvalidArgument, $"The contour meets the spectrum near {Text.Of(_curve[k] * _scale)}.");
         }
-        if (first != 1)
-            throw new ArgumentException(Misses(_curve[0]));
+        return first == 1 ? null : new(Cause.InvalidArgument, Misses(_curve[0]));
     }
 
     private string Misses(Complex point) =>
         $"The contour does not go once round the whole spectrum: it misses the part near {Text.Of(point * _scale)}.";
 
-    private void RequireReal(Integrand integrand)
+    private Failure? CheckReal(Integrand integrand)
     {
-        foreach (Panel panel in IsReal ? integrand.Panels : [])
-        {
-            Complex z = panel.At(0.382);
-            if (!((F(Complex.Conjugate(z)) - Complex.Conjugate(F(z))).Magnitude <= 1e-13 * integrand.Largest))
-                throw new ArgumentException(
-                    "The function is not real: f(conj z) differs from conj f(z). Apply it to ToComplex() of the matrix.");
-        }
+        const double OffCentre = 0.382;
+        bool suits = !IsReal || integrand.Panels.Select(panel => panel.At(OffCentre)).All(
+            z => (F(Complex.Conjugate(z)) - Complex.Conjugate(F(z))).Magnitude <= IterationLog.NearRounding * integrand.Largest);
+        return suits ? null : new(
+            Cause.InvalidArgument,
+            "The function is not real: f(conj z) differs from conj f(z). Apply it to ToComplex() of the matrix.");
     }
 
-    private (QtMatrix<T>, double)? Missed(Complex[] points, string message)
+    /// <summary>
+    /// Takes note of points that the contour should have held. For a given contour, that is the caller's error.
+    /// </summary>
+    private Failure Missed(Complex[] points, string message)
     {
-        _outliers.AddRange(_given is null ? points : throw new ArgumentException(message));
-        return null;
+        _outliers.AddRange(points);
+        return _given is null
+            ? new(Cause.Restart, "No contour was found that encloses every isolated eigenvalue; give one.")
+            : new(Cause.InvalidArgument, message);
     }
 
     /// <summary>
@@ -203,27 +210,28 @@ internal sealed class ContourIntegral<T> where T : unmanaged, INumberBase<T>
     private Complex[] Eigenvalues(Mat<Complex> vectors)
     {
         const int MostSteps = 24;
+        const double Invariant = 1e-6;
         using var scratch = Workspace.Open();
         double norm = _transposed.NormEstimate(_engine);
-        using var basis = new KrylovBasis<Complex>(new Side<Complex>(_engine, _transposed, norm, scratch));
+        using var basis = new KrylovBasis<Complex>(new InfiniteSide<Complex>(_engine, _transposed, norm, scratch));
         int column = Enumerable.Range(0, vectors.Columns).MaxBy(j => vectors.Measure(j).Squares);
         basis.Append(_engine, vectors.SliceColumns(column, 1));
-        for (int step = 1; step < MostSteps && basis.Frontier.FrobeniusNorm() > 1e-6 * norm; step++)
+        for (int step = 1; step < MostSteps && basis.Frontier.FrobeniusNorm() > Invariant * norm; step++)
             basis.Expand(_engine, Complex.Infinity, basis.Frontier);
-        Mat<Complex> values = scratch.Matrix<Complex>(basis.Dimension, 1);
-        Mat<Complex> ritz = scratch.Matrix<Complex>(basis.Dimension, basis.Dimension);
-        Eigensystem.Solve(_engine.Dense<Complex>(), scratch.Copy<Complex>(basis.H), values.Vector, ritz);
-        Mat<Complex> misfits = _engine.Product(basis.F, ritz, scratch);
-        return [.. Enumerable.Range(0, basis.Dimension)
-            .OrderBy(k => misfits.Measure(k).Squares)
-            .Where((k, place) => place == 0 || misfits.Measure(k).Euclidean <= SpectralSets.Distance(_curve, values[k, 0]) / 4)
-            .Select(k => values[k, 0])];
+        return [.. basis.RitzPairs(_engine, scratch)
+            .Where((pair, place) => place == 0 || pair.Residual <= SpectralSets.Distance(_curve, pair.Value) / 4)
+            .Select(pair => pair.Value)];
     }
 
+    /// <summary>f, and its slope by a difference.</summary>
     private void Map(ReadOnlySpan<Complex> a, Span<Complex> values, Span<Complex> slopes)
     {
-        double step = 1e-9 * Math.Max(_a.Symbol.Norm, 1e-100);
+        const double RelativeStep = 1e-9;
+        double step = RelativeStep * Math.Max(_a.Symbol.Norm, 1 / Integrand.Huge);
         for (int k = 0; k < a.Length; k++)
-            (values[k], slopes[k]) = F(a[k]) is var value ? (value, (F(a[k] + step) - value) / step) : default;
+        {
+            values[k] = F(a[k]);
+            slopes[k] = (F(a[k] + step) - values[k]) / step;
+        }
     }
 }

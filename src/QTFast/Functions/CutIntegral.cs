@@ -1,8 +1,4 @@
-using QTFast.Algebra;
-using QTFast.Equations;
 using QTFast.Equations.Geometry;
-using QTFast.Factors;
-using QTFast.Symbols;
 
 namespace QTFast.Functions;
 
@@ -11,13 +7,13 @@ namespace QTFast.Functions;
 /// </summary>
 /// <remarks>
 /// A short rule made for the range of the spectrum comes first. It is real on the real axis, so an eigenvalue λ on the cut would
-/// leave a defect of at least |λ|, and a smaller defect shows that there is none. Otherwise a <see cref="Pilot{T}"/> fits a rule
+/// leave a defect of at least |λ|, and a smaller defect shows that there is none. Otherwise an adaptive rule is fitted
 /// to the matrix, or finds that eigenvalue.
 /// </remarks>
 internal sealed class CutIntegral<T> where T : unmanaged, INumberBase<T>
 {
     /// <summary>
-    /// The longest rule of the first kind. A pilot's is about as long, however near the cut the spectrum comes.
+    /// The longest rule of the first kind. An adaptive one is about as long, however near the cut the spectrum comes.
     /// </summary>
     private const int MostNodes = 96;
 
@@ -26,123 +22,140 @@ internal sealed class CutIntegral<T> where T : unmanaged, INumberBase<T>
     /// </summary>
     private const double Certain = 1.0 / 256;
 
-    private readonly Engine _engine;
+    /// <summary>The factor by which the curve may pass its samples.</summary>
+    private const double BetweenSamples = 1.05;
+
+    private readonly FunctionCall _call;
     private readonly CutFunction<T> _f;
-    private readonly IterationLog _log;
-    private readonly Scaled<T> _a;
+    private readonly Workspace _owner;
+    private readonly Scaled<Qt<T>> _a;
     private readonly Qt<T> _lifted;
-    private readonly Complex[] _curve;
+    private Complex[] _curve = [];
 
     /// <summary>About the least modulus in the spectrum, and a bound on the largest.</summary>
-    private readonly double _least, _most;
+    private double _least, _most;
 
+    /// <summary>Whether it has been shown that no eigenvalue lies on the cut.</summary>
     private bool _isClear;
 
-    /// <summary>It lasts as long as <paramref name="owner"/>.</summary>
-    /// <exception cref="NoUniqueSolutionException">The symbol's curve meets the cut, or the matrix is singular.</exception>
-    public CutIntegral(Engine engine, CutFunction<T> f, in Scaled<T> a, IterationLog log, Workspace owner)
+    private CutIntegral(FunctionCall call, CutFunction<T> f, in Scaled<Qt<T>> a, Workspace owner)
     {
-        (_engine, _f, _log) = (engine, f, log);
+        _call = call;
+        _f = f;
+        _owner = owner;
         _a = a.Exponent % 2 == 0 ? a : new(a.Unit.Scaled(Scalar.From<T>(2), owner), a.Exponent - 1);
-        _lifted = _a.Unit.HasLimit ? _a.Unit.Lift(engine, owner) : _a.Unit;
-        _lifted = _lifted with { Correction = Compression<T>.Compress(engine, _lifted.Correction, 0, owner) };
-        _curve = CurveClearOfCut(owner);
-
-        double corner = 0;
-        for (int k = 0; k < _lifted.Correction.Rank; k++)
-            corner += _lifted.Correction.U.Measure(k).Euclidean * _lifted.Correction.V.Measure(k).Euclidean;
-        _isClear = corner == 0;
-        _least = SpectralSets.Distance(_curve, 0) / (1.05 + (_isClear ? 0 : GrowthAtZero()));
-        _most = 1.05 * SpectralSets.Radius(_curve) + corner;
+        _lifted = _a.Unit.HasLimit ? _a.Unit.Lift(Engine, owner) : _a.Unit;
+        _lifted = _lifted with { Correction = Compression<T>.Compress(Engine, _lifted.Correction, 0, owner) };
     }
 
-    public Solution<T> Solve()
+    private Engine Engine => _call.Engine;
+
+    private IterationLog Log => _call.Log;
+
+    /// <summary>
+    /// The integral, unless the symbol's curve meets the cut or the matrix is singular. Results go to its owner.
+    /// </summary>
+    public static Result<CutIntegral<T>> Create(FunctionCall call, CutFunction<T> f, in Scaled<Qt<T>> a, Workspace owner)
     {
-        if (Turning<T>.Angle(_curve) == 0 || Turning<T>.Isolated(_engine, _a.Unit, _curve) is not { } isolated)
-            return Solve(angle: 0);
-        foreach (Complex z in isolated)
+        var integral = new CutIntegral<T>(call, f, a, owner);
+        return new(integral, integral.SampleCurve() ?? integral.CheckLength() ?? integral.BoundSpectrum());
+    }
+
+    /// <summary>f(A), by way of exp(−iθ) A if the spectrum runs along one side of the cut.</summary>
+    public Attempt<Scaled<Qt<T>>> Solve()
+    {
+        double angle = _f.Angle ?? 0;
+        if (_f.Angle is null && Rotation<T>.Angle(_curve) != 0 && Rotation<T>.Isolated(Engine, _a.Unit, _curve) is { } isolated)
         {
-            if (Math.Abs(z.Imaginary) <= -64 * Scalar.Epsilon * z.Real)
-                throw OnCut(z);
+            int onCut = Array.FindIndex(isolated, z => Math.Abs(z.Imaginary) <= -64 * Scalar.Epsilon * z.Real);
+            if (onCut >= 0)
+                return OnCut(isolated[onCut]);
+            angle = Rotation<T>.Angle([.. _curve, .. isolated]);
         }
-        return Solve(Turning<T>.Angle([.. _curve, .. isolated]));
-    }
+        if (angle == 0)
+            return Refined(_call.Tolerance);
 
-    /// <summary>By way of exp(−iθ) A, for an angle from <see cref="Turning{T}"/>.</summary>
-    public Solution<T> Solve(double angle)
-    {
-        double tolerance = _engine.Context.Tolerance;
-        (QtMatrix<T> x, double residual) = angle == 0 ? Refined(tolerance) : Turned(angle, tolerance / 2);
-        return _log.Conclude(x, residual);
+        double aim = Math.Max(_call.Tolerance / 2, Scalar.Epsilon);
+        Qt<T> rotated = _a.Unit.Scaled(Scalar.From<T>(Complex.FromPolarCoordinates(1, -angle)), _owner);
+        Result<CutIntegral<T>> integral = Create(_call, _f, new(rotated, 0), _owner);
+        Attempt<Scaled<Qt<T>>> y = integral.Failure ?? integral.Value.Refined(aim);
+        return y.HasValue ? _f.Measure(_call, _a, _f.Rotated(y.Value.Unit, angle, _owner), aim, _owner, out _) : y;
     }
 
     /// <summary>The integral, or what <see cref="NearCut{T}"/> makes of one that misses the tolerance.</summary>
-    public (QtMatrix<T> X, double Residual) Refined(double tolerance)
+    public Attempt<Scaled<Qt<T>>> Refined(double tolerance) =>
+        new NearCut<T>(_call, _f, _a, _owner).Improve(Integrate(tolerance), tolerance);
+
+    /// <summary>The best sum of resolvents that was found. Its cost is its number of nodes.</summary>
+    public Attempt<Scaled<Qt<T>>> Integrate(double tolerance)
     {
-        (QtMatrix<T> X, double Residual) best = Integrate(tolerance);
-        return best.Residual <= tolerance ? best : new NearCut<T>(_engine, _f, _a, _log).Improve(best, tolerance);
+        const double Margin = 16;
+        double conclusive = _isClear ? 1 : Certain * _least / _most / Margin;
+        double aim = Math.Clamp(Math.Min(tolerance / 2, conclusive), Scalar.Epsilon, Tightening.Loosest);
+        int n = ShortestRule(aim);
+        return Route.Cheapest<Scaled<Qt<T>>>(
+            Log,
+            new(n <= MostNodes, n, () => ByShortRule(n, aim, tolerance, mayRetry: true)),
+            new(true, MostNodes, () => ByAdaptiveRule(tolerance)));
     }
 
-    /// <summary>The best sum of resolvents that was found, and its residual.</summary>
-    public (QtMatrix<T> X, double Residual) Integrate(double tolerance)
+    /// <summary>
+    /// The first try must reach half the tolerance. If it does not, its error says how many nodes the second needs.
+    /// </summary>
+    private Attempt<Scaled<Qt<T>>> ByShortRule(int n, double aim, double tolerance, bool mayRetry)
     {
-        double aim = Math.Clamp(Math.Min(tolerance / 2, _isClear ? 1 : Certain * _least / _most / 16), Scalar.Epsilon, 1e-3);
-        (QtMatrix<T> X, double Residual)? best = null;
-        _log.Method = _f.Method;
-        for (int round = 0, n = ShortestRule(aim); round < 2 && n <= MostNodes; round++)
+        const double Tighter = 1.0 / 8;
+        Log.Method = _f.Method;
+        Attempt<Scaled<Qt<T>>> x = Sum(_f.Rule(n, _least, _most), aim, out double defect);
+        if (!x.HasValue)
+            return x;
+        bool isAccurate = x.Residual <= (mayRetry ? tolerance / 2 : tolerance);
+        _isClear |= defect <= Certain * _least;
+        if (!_isClear)
         {
-            (QtMatrix<T> x, double residual, double defect) = Sum(_f.Rule(n, _least, _most), aim);
-            best = best?.Residual < residual ? best : (x, residual);
-            bool done = residual <= tolerance * (round == 0 ? 0.5 : 1);
-            if (!(_isClear |= defect <= Certain * _least))
-            {
-                _log.Step(residual);
-                if (!done)
-                    break;
-                // The result is good, but too coarse to vouch for the spectrum: the pilot does.
-                AdaptedRule(1e-3);
-            }
-            _log.Record(residual);
-            if (done || _log.IsExhausted)
-                return best.Value;
-            n = (int)Math.Ceiling(n * Math.Log(aim / 8) / Math.Log(Math.Clamp(residual, aim, 0.5)));
-            aim = Math.Max(aim / 8, Scalar.Epsilon);
+            // The result is too coarse to vouch for the spectrum. If it is good enough otherwise, a coarse adaptive rule does
+            // that.
+            Log.RecordPartial(x.Residual);
+            if (!isAccurate)
+                return Log.Stop(Cause.Breakdown, "its rule is too short");
+            if (AdaptiveRule(Tightening.Loosest).Failure is { } failure)
+                return failure;
         }
-
-        _log.Method = "quadrature";
-        (QtMatrix<T> X, double Residual) adapted = Tightening.Best<T>(_log, tolerance, aim =>
-        {
-            (QtMatrix<T> x, double residual, _) = Sum(AdaptedRule(aim), aim);
-            return (x, residual);
-        });
-        return best?.Residual < adapted.Residual ? best.Value : adapted;
+        Log.Record(x.Residual);
+        n = (int)Math.Ceiling(n * Math.Log(Tighter * aim) / Math.Log(Math.Clamp(x.Residual, aim, 0.5)));
+        if (isAccurate || Log.IsExhausted || !mayRetry || !(n <= MostNodes))
+            return Log.Judge(x, tolerance);
+        Attempt<Scaled<Qt<T>>> again = ByShortRule(n, Math.Max(Tighter * aim, Scalar.Epsilon), tolerance, mayRetry: false);
+        return x.Residual < again.Residual ? Log.Judge(x, tolerance) : again;
     }
 
-    private (QtMatrix<T>, double) Turned(double angle, double aim)
+    private Attempt<Scaled<Qt<T>>> ByAdaptiveRule(double tolerance)
     {
-        using var scratch = Workspace.Open();
-        Qt<T> turned = _a.Unit.Scaled(Scalar.From<T>(Complex.FromPolarCoordinates(1, -angle)), scratch);
-        Qt<T> y = new CutIntegral<T>(_engine, _f, new(turned, 0), _log, scratch).Refined(aim).X.Value;
-        (QtMatrix<T> x, double residual, _) = _f.Finish(_engine, _a, _f.Turn(y, angle, scratch), Math.Max(aim, Scalar.Epsilon));
-        return (x, residual);
+        Log.Method = "quadrature";
+        return Log.Judge(Tightening.Best(Log, tolerance, Try), tolerance);
+
+        Attempt<Scaled<Qt<T>>> Try(double aim)
+        {
+            Result<Node[]> rule = AdaptiveRule(aim);
+            return rule.Failure ?? Sum(rule.Value, aim, out _);
+        }
     }
 
-    private (QtMatrix<T> X, double Residual, double Defect) Sum(IReadOnlyList<Node> nodes, double aim)
+    private Attempt<Scaled<Qt<T>>> Sum(Node[] nodes, double aim, out double defect)
     {
-        using var scratch = Workspace.Open();
-        double share = aim / (_a.Unit.HasLimit ? 4 : 2);
-        Symbol<T> symbol = _f.Symbol(_engine, _lifted.Symbol, share / 2, scratch);
-        double budget = share * _f.Size(_engine, _lifted, symbol);
-        Qt<T> x = new(symbol);
-        try
-        {
-            x = new(symbol, ResolventSum<T>.Correction(_engine, _lifted, _curve, symbol, nodes, budget, scratch));
-        }
-        catch (NoUniqueSolutionException)
-        {
-            // A node is an eigenvalue. Without a correction the defect is large, and the pilot will say where that is.
-        }
-        return _f.Finish(_engine, _a, _a.Unit.HasLimit ? x.Lower(_engine, budget / 2, scratch) : x, aim);
+        // The aim is half the tolerance, and the way back from a lifted matrix takes another half.
+        double tolerance = _a.Unit.HasLimit ? aim : 2 * aim;
+        Symbol<T> symbol = _f.Symbol(Engine, _lifted.Symbol, ErrorBudget.Quadrature.Symbol * tolerance, _owner).Value;
+        double allowed = tolerance * _f.Size(Engine, _lifted, symbol);
+        Result<LowRank<T>> correction =
+            ResolventSum<T>.Correction(
+                Engine, _lifted, _curve, symbol, nodes, ErrorBudget.Quadrature.Resolvents * allowed, _owner);
+        defect = double.PositiveInfinity;
+        if (correction.Failure is { } failure)
+            return failure.Cause == Cause.Singular ? Log.Stop(Cause.Breakdown, "one of its nodes is an eigenvalue") : failure;
+        Qt<T> x = new(symbol, correction.Value);
+        x = _a.Unit.HasLimit ? x.Lower(Engine, ErrorBudget.Quadrature.LimitRow * allowed, _owner) : x;
+        return _f.Measure(_call, _a, x, aim, _owner, out defect);
     }
 
     /// <summary>
@@ -150,9 +163,13 @@ internal sealed class CutIntegral<T> where T : unmanaged, INumberBase<T>
     /// </summary>
     private int ShortestRule(double aim)
     {
-        int stride = 1 + _curve.Length / 64;
+        // The error is about Constant × ρⁿ, and no rule gets far below the floor.
+        const double Constant = 8, Floor = 1e3 * Scalar.Epsilon;
+        const int Samples = 64;
+        int stride = 1 + _curve.Length / Samples;
         Complex[] points = [_least, _most, .. _curve.Where((_, k) => k % stride == 0)], exact = [.. points.Select(_f.At)];
-        double allowed = Math.Max(aim / 4, 16 * Scalar.Epsilon) * Math.Min(_f.At(Math.Max(_most, 2)).Magnitude, Math.Sqrt(_most));
+        double size = Math.Min(_f.At(Math.Max(_most, 2)).Magnitude, Math.Sqrt(_most));
+        double allowed = size * Math.Max(2 * ErrorBudget.Quadrature.Rule * aim, 16 * Scalar.Epsilon);
         // The error falls geometrically, so each trial predicts the next.
         for (int n = 4; ;)
         {
@@ -165,8 +182,8 @@ internal sealed class CutIntegral<T> where T : unmanaged, INumberBase<T>
                     change += node.Weight.Real / (_least - node.Point.Real) * (_least - points[k]) / (points[k] - node.Point);
                 error = Math.Max(error, Scalar.Abs(change - (exact[k] - exact[0])));
             }
-            double predicted = n * Math.Log(allowed / 8) / Math.Log(Math.Min(error / 8, 0.5));
-            if (error <= allowed || (error < 1e3 * Scalar.Epsilon && predicted <= n + 1))
+            double predicted = n * Math.Log(allowed / Constant) / Math.Log(Math.Min(error / Constant, 0.5));
+            if (error <= allowed || (error < Floor && predicted <= n + 1))
                 return error <= allowed ? n : n + 1;
             n = (int)Math.Clamp(Math.Round(predicted), n + 1, 3 * n);
             if (n > MostNodes)
@@ -175,12 +192,11 @@ internal sealed class CutIntegral<T> where T : unmanaged, INumberBase<T>
     }
 
     /// <summary>Gauss panels in √t near zero, in log t across the spectrum, and in 1/√t beyond it.</summary>
-    /// <exception cref="NoUniqueSolutionException">An eigenvalue lies on the cut.</exception>
-    private List<Node> AdaptedRule(double aim)
+    private Result<Node[]> AdaptiveRule(double aim)
     {
         const double PanelWidth = 3;
         using var scratch = Workspace.Open();
-        (double near, double far) = (_least / 2, 2 * _most);
+        double near = _least / 2, far = 2 * _most;
         double span = Math.Log(far / near);
         int count = (int)Math.Ceiling(span / PanelWidth);
         Panel[] path =
@@ -190,52 +206,62 @@ internal sealed class CutIntegral<T> where T : unmanaged, INumberBase<T>
             new(x => (-far / (x * x), 2 * far / (x * x * x))),
         ];
         List<Panel> panels = [];
-        var pilot = new Pilot<T>(_engine, _lifted, _curve, Pilot<T>.ProbeFor(_lifted, scratch), _log);
-        if (pilot.Follow(path, aim, panels) is { } eigenvalue)
-            throw OnCut(eigenvalue);
-        return [.. panels.SelectMany(panel => panel.Nodes())
-            .Select(node => node with { Weight = node.Weight * _f.Density(-node.Point.Real) })];
+        var quadrature = new AdaptiveQuadrature<T>(Engine, _lifted, _curve, _lifted.RandomVector(scratch), Log);
+        if (quadrature.Follow(path, aim, panels) is { } eigenvalue)
+            return OnCut(eigenvalue);
+        return panels.SelectMany(panel => panel.Nodes())
+            .Select(node => node with { Weight = node.Weight * _f.Density(-node.Point.Real) }).ToArray();
 
         (Complex, Complex) Across(double x) => (-near * Math.Exp(span * x), span * near * Math.Exp(span * x));
     }
 
     /// <summary>
-    /// Samples of the curve, dense where it nears the cut. A curve that winds round a point of the cut also crosses it.
+    /// Samples the curve, densely where it nears the cut. One that winds round a point of the cut also crosses it.
     /// </summary>
-    private Complex[] CurveClearOfCut(Workspace owner)
+    private Failure? SampleCurve()
     {
+        const double NearZero = 1024 * Scalar.Epsilon;
         double norm = _lifted.Symbol.Norm;
-        Curve curve = Curve.Of(_engine, _lifted.Symbol, owner);
-        Curve cut = Curve.Of(_engine, new Symbol<double>(owner.Copy<double>([norm / 2, norm, norm / 2]), 1), owner);
-        var separation = new Separation(Coupling.Sylvester(), curve, cut, norm);
+        Curve negatedCut = Curve.Of(Engine, new Symbol<double>(_owner.Copy<double>([norm / 2, norm, norm / 2]), 1), _owner);
+        var separation = new Separation(Coupling.Sylvester(), Curve.Of(Engine, _lifted.Symbol, _owner), negatedCut, norm);
+        _curve = separation.Left;
         if (!separation.Touches)
-            return separation.Left;
-        double at = separation.S.Magnitude <= 1024 * Scalar.Epsilon * norm ? 0 : separation.S.Real;
-        int winding = Winding.Of(_engine, _lifted.Symbol, 0) ?? 0;
-        throw Refusal($"its symbol's curve meets the branch cut, the negative real axis, at {TrueSize(at)}"
+            return null;
+        double at = separation.S.Magnitude <= NearZero * norm ? 0 : separation.S.Real;
+        int winding = Winding.Of(Engine, _lifted.Symbol, 0) ?? 0;
+        return _f.Refusal($"its symbol's curve meets the branch cut, the negative real axis, at {TrueSize(at)}"
             + (winding == 0 ? "" : Text.Of($", and has winding number {winding} about the origin")));
     }
 
-    /// <summary>About ‖A⁻¹ U Vᵀ‖, by which the correction can have moved the spectrum towards zero.</summary>
-    private double GrowthAtZero()
+    /// <summary>Tries the symbol alone, if the caller has no use for a long one.</summary>
+    private Failure? CheckLength() => _call.LongestSymbol >= Engine.Limits.MaxSymbolLength
+        ? null
+        : _f.Symbol(Engine.WithLongestSymbol(_call.LongestSymbol), _lifted.Symbol, _call.Tolerance, _owner).Failure;
+
+    /// <summary>The correction can move the spectrum outwards by its norm, and towards zero by about ‖A⁻¹ U Vᵀ‖.</summary>
+    private Failure? BoundSpectrum()
     {
         using var scratch = Workspace.Open();
-        try
+        double corner = 0, growth = 0;
+        for (int k = 0; k < _lifted.Correction.Rank; k++)
+            corner += _lifted.Correction.U.Measure(k).Euclidean * _lifted.Correction.V.Measure(k).Euclidean;
+        _isClear = corner == 0;
+        if (!_isClear)
         {
-            var factored = new Woodbury<T>(_engine, _lifted, Scalar.Epsilon, scratch);
-            factored.RequireWellPosed(_engine, _lifted.NormEstimate(_engine));
-            return factored.Growth;
+            var factored = Woodbury<T>.FactorWellPosed(Engine, _lifted, Scalar.Epsilon, _lifted.NormEstimate(Engine), scratch);
+            if (factored.Failure is { Cause: Cause.Singular })
+                return _f.Refusal("it has an isolated eigenvalue at 0, the end of the branch cut, to within rounding");
+            if (factored.Failure is not null)
+                return factored.Failure;
+            growth = factored.Value.Growth;
         }
-        catch (NoUniqueSolutionException)
-        {
-            throw Refusal("it has an isolated eigenvalue at 0, the end of the branch cut, to within rounding");
-        }
+        _least = SpectralSets.Distance(_curve, 0) / (BetweenSamples + growth);
+        _most = BetweenSamples * SpectralSets.Radius(_curve) + corner;
+        return null;
     }
 
-    private string TrueSize(Complex z) => Text.Of((Complex)Math.ScaleB(z.Real, _a.Exponent));
+    private string TrueSize(Complex z) => Text.Of(PowerOfTwo.Times(z.Real, _a.Exponent));
 
-    private NoUniqueSolutionException OnCut(Complex eigenvalue) =>
-        Refusal($"it has an isolated eigenvalue on the branch cut, at {TrueSize(eigenvalue)}");
-
-    private NoUniqueSolutionException Refusal(string cause) => new($"The matrix has no principal {_f.Name}: {cause}.");
+    private Failure OnCut(Complex eigenvalue) =>
+        _f.Refusal($"it has an isolated eigenvalue on the branch cut, at {TrueSize(eigenvalue)}");
 }

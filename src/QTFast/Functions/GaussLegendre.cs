@@ -3,14 +3,17 @@ namespace QTFast.Functions;
 /// <summary>Gauss–Legendre quadrature on [0, 1].</summary>
 internal static class GaussLegendre
 {
+    /// <summary>From the asymptotic start, so many steps reach rounding.</summary>
+    private const int NewtonSteps = 5;
+
     /// <summary>The n points, in rising order, and their weights.</summary>
     public static (double Point, double Weight)[] Rule(int n)
     {
         var rule = new (double, double)[n];
         for (int j = 0; j < n; j++)
         {
-            (double x, double slope) = (-double.CosPi((j + 0.75) / (n + 0.5)), 0);
-            for (int step = 0; step < 5; step++)
+            double x = -double.CosPi((j + 0.75) / (n + 0.5)), slope = 0;
+            for (int step = 0; step < NewtonSteps; step++)
             {
                 (double value, double before) = Legendre(n, x);
                 slope = n * (before - x * value) / ((1 - x) * (1 + x));

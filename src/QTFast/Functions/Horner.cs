@@ -1,7 +1,3 @@
-using QTFast.Algebra;
-using QTFast.Factors;
-using QTFast.Symbols;
-
 namespace QTFast.Functions;
 
 /// <summary>
@@ -27,7 +23,7 @@ internal static class Horner<T> where T : unmanaged, INumberBase<T>
             double allowed = step / Math.Pow(norm, j), next = q[j + 1].Norm;
             gain[j] = next + norm * gain[j + 1];
             Symbol<T> whole = a.Symbol.Trimmed(allowed / 2 / next).Times(engine, q[j + 1], product).Plus(c[j], product);
-            q[j] = new Qt<T>(whole.Trimmed(allowed / 2)).Copy(j == 0 ? into : scratch).Symbol;
+            q[j] = whole.Trimmed(allowed / 2).Copy(j == 0 ? into : scratch);
         }
 
         using var sum = new RunningSum<T>(engine, budget / 2);
@@ -38,12 +34,13 @@ internal static class Horner<T> where T : unmanaged, INumberBase<T>
         {
             engine.ThrowIfCancelled();
             ProductDefect<T> kept = defect.Trimmed(step / gain[j]);
-            (Symbol<T> symbol, bool last) = (q[j + 1], j == c.Length - 2);
+            Symbol<T> symbol = q[j + 1];
+            bool last = j == c.Length - 2;
             (LowRank<T>, LowRank<T>) term = default;
-            if (sum.Relieve())
+            if (sum.Consolidate())
                 kept = new(kept.Corner.Copy(sum.Memory), kept.Hankel.Copy(sum.Memory));
-            double work = 8.0 * kept.Rank * (symbol.Length + kept.Corner.Support);
-            (Workspace left, Workspace right) = (sum.Memory, engine.Shares(work) ? sum.Memory.Fork() : sum.Memory);
+            double work = 2 * Work.Convolution * kept.Rank * (symbol.Length + kept.Corner.Support);
+            Workspace left = sum.Memory, right = engine.Shares(work) ? left.Fork() : left;
             engine.Both(work, e => defect = last ? default : kept.After(e, planned, left), e => term = kept.At(e, symbol, right));
             sum.Add(T.One, term);
         }

@@ -12,21 +12,22 @@ internal sealed class Hull
     private readonly Func<Complex, Complex> _f;
     private readonly Complex[] _points;
     private readonly double[] _radii;
-    private readonly double _size, _turn;
+    private readonly double _size, _orientation;
     private readonly bool _mirrored;
 
-    /// <param name="f">The function.</param>
-    /// <param name="size">Its largest modulus on the points.</param>
-    /// <param name="points">The points.</param>
-    /// <param name="reach">The radius to try first, if the points lie closer together than that.</param>
-    /// <param name="mirrored">
-    /// Whether the polygons must be symmetric about the real axis. If not, they lie along the points.
-    /// </param>
+    /// <summary>
+    /// Fits discs to the points, on which |f| is at most <paramref name="size"/>, starting from the radius
+    /// <paramref name="reach"/>. The polygons are symmetric about the real axis if <paramref name="mirrored"/>, and otherwise lie
+    /// along the points.
+    /// </summary>
     public Hull(Func<Complex, Complex> f, double size, Complex[] points, double reach, bool mirrored)
     {
-        (_f, _size, _points, _mirrored) = (f, size, points, mirrored);
+        _f = f;
+        _size = size;
+        _points = points;
+        _mirrored = mirrored;
         Complex mean = points.Aggregate(Complex.Add) / points.Length;
-        _turn = mirrored ? 0 : points.Aggregate(Complex.Zero, (sum, z) => sum + (z - mean) * (z - mean)).Phase / Math.Tau;
+        _orientation = mirrored ? 0 : points.Aggregate(Complex.Zero, (sum, z) => sum + (z - mean) * (z - mean)).Phase / Math.Tau;
         reach = Math.Max(reach, 2 * points.Max(z => Scalar.Abs(z - mean)));
         int stride = 1 + points.Length / MostDiscs;
         _radii = [.. points.Select(
@@ -35,14 +36,15 @@ internal sealed class Hull
     }
 
     /// <summary>The polygon of so many sides, a multiple of four, round the discs shrunk by <paramref name="factor"/>.</summary>
-    public Contour Polygon(int sides, double factor)
+    public ClosedPath Polygon(int sides, double factor)
     {
         var normals = new Complex[sides];
         var support = new double[sides];
         for (int k = 0; k < sides; k++)
         {
-            (double sin, double cos) = double.SinCosPi(_turn + 2.0 * k / sides);
-            (normals[k], support[k]) = (new(cos, sin), double.NegativeInfinity);
+            (double sin, double cos) = double.SinCosPi(_orientation + 2.0 * k / sides);
+            normals[k] = new(cos, sin);
+            support[k] = double.NegativeInfinity;
             for (int j = 0; j < _points.Length; j++)
             {
                 double across = _points[j].Imaginary * sin;
@@ -51,20 +53,22 @@ internal sealed class Hull
             }
         }
         Complex unit = Complex.ImaginaryOne / double.SinPi(2.0 / sides);
-        return Contour.Polygon(
+        return ClosedPath.Polygon(
             [.. normals.Select((n, k) => unit * (support[(k + 1) % sides] * n - support[k] * normals[(k + 1) % sides]))]);
     }
 
     private double Radius(Complex centre, double radius)
     {
+        // A disc is moderate if f is not so many times larger on it than on the spectrum, or than on one of half the radius.
+        const double OverSpectrum = 8, OverHalf = 16, MeanTolerance = 1e-3, MostHalvings = 48;
         Complex value = _f(centre);
         (Complex mean, double largest) = OnCircle(centre, radius);
-        for (int halving = 0; halving < 48; halving++, radius /= 2)
+        for (int halving = 0; halving < MostHalvings; halving++, radius /= 2)
         {
             (Complex innerMean, double inner) = OnCircle(centre, radius / 2);
-            bool moderate = largest <= 8 * _size || largest < 16 * inner || _size == 0;
+            bool moderate = largest <= OverSpectrum * _size || largest < OverHalf * inner || _size == 0;
             // An analytic function is the mean of its values on a circle.
-            if (moderate && Scalar.Abs(mean - value) <= 1e-3 * largest && largest < 1e100)
+            if (moderate && Scalar.Abs(mean - value) <= MeanTolerance * largest && largest < Integrand.Huge)
                 break;
             (mean, largest) = (innerMean, inner);
         }
@@ -74,12 +78,15 @@ internal sealed class Hull
     private (Complex Mean, double Largest) OnCircle(Complex centre, double radius)
     {
         const int Count = 12;
-        (Complex sum, double largest, Complex step) = (0, 0, Complex.FromPolarCoordinates(1, Math.Tau / Count));
-        Complex arm = radius * new Complex(0.995, 0.0998749217771909);
+        const double OffAxis = 0.1;
+        Complex sum = 0, arm = Complex.FromPolarCoordinates(radius, OffAxis);
+        Complex step = Complex.FromPolarCoordinates(1, Math.Tau / Count);
+        double largest = 0;
         for (int k = 0; k < Count; k++, arm *= step)
         {
             Complex value = _f(centre + arm);
-            (sum, largest) = (sum + value, Math.Max(largest, Scalar.Abs(value)));
+            sum += value;
+            largest = Math.Max(largest, Scalar.Abs(value));
         }
         return (sum / Count, largest);
     }

@@ -1,14 +1,18 @@
 namespace QTFast.Functions;
 
 /// <summary>A caller's function on a contour: panels on which it is smooth, and the test that it is analytic inside.</summary>
-/// <param name="engine">The engine.</param>
-/// <param name="f">The function, scaled to a moderate size.</param>
-/// <param name="contour">The contour.</param>
-/// <param name="real">Whether f(conj z) = conj f(z), so that half of a symmetric contour will do.</param>
-internal sealed class Integrand(Engine engine, Func<Complex, Complex> f, Contour contour, bool real)
+/// <remarks>
+/// f has a moderate size. If it is <c>real</c>, f(conj z) = conj f(z), and half of a symmetric contour will do.
+/// </remarks>
+internal sealed class Integrand(Engine engine, Func<Complex, Complex> f, ClosedPath contour, bool real)
 {
+    /// <summary>A larger value is taken for a singularity.</summary>
+    public const double Huge = 1e100;
+
     /// <summary>A function that needs more is taken to be singular.</summary>
     private const int MostPanels = 4096;
+
+    private const int MostTestPoints = 32;
 
     private readonly Panel[]? _half = real ? contour.UpperHalf() : null;
 
@@ -27,12 +31,14 @@ internal sealed class Integrand(Engine engine, Func<Complex, Complex> f, Contour
 
     /// <summary>Chooses the panels for an error of <paramref name="aim"/> times <paramref name="size"/>.</summary>
     /// <returns>What shows that f is not analytic on or inside the contour; null if nothing does.</returns>
-    public string? Resolve(double aim, double size)
+    public Failure? Resolve(double aim, double size)
     {
         if (Panel.Refine(_half ?? contour.Arcs, panel => IsResolved(panel, aim, size), Panels) is not null
             || Panels.Count > MostPanels)
-            return "is singular, discontinuous or not finite on the contour";
-        return ObeysCauchy(aim * size) ? null : "has a singularity inside the contour, or is not analytic";
+            return new(Cause.InvalidArgument, "The function is singular, discontinuous or not finite on the contour.");
+        return ObeysCauchy(aim * size)
+            ? null
+            : new(Cause.InvalidArgument, "The function has a singularity inside the contour, or is not analytic.");
     }
 
     private bool IsResolved(Panel panel, double aim, double size)
@@ -45,7 +51,7 @@ internal sealed class Integrand(Engine engine, Func<Complex, Complex> f, Contour
         Mat<Complex>[] values = [.. nodes.Select(node => scratch.Copy<Complex>([f(node.Point)]))];
         double largest = values.Aggregate(0.0, (most, value) => Math.Max(most, value[0, 0].Magnitude));
         Largest = Math.Max(Largest, largest);
-        return largest < 1e100 && Panel.Tail<Complex>(values) <= Panel.Resolution(aim) * largest + aim * size / 64;
+        return largest < Huge && Panel.Tail<Complex>(values) <= Panel.Resolution(aim) * largest + aim * size / 64;
     }
 
     /// <summary>
@@ -58,7 +64,7 @@ internal sealed class Integrand(Engine engine, Func<Complex, Complex> f, Contour
         if (IsHalved)
             nodes = [.. nodes, .. nodes.Select(node => new Node(Complex.Conjugate(node.Point), -Complex.Conjugate(node.Weight)))];
         Complex[] values = [.. nodes.Select(node => f(node.Point))];
-        for (int k = 0; k < Panels.Count; k += 1 + Panels.Count / 32)
+        for (int k = 0; k < Panels.Count; k += 1 + Panels.Count / MostTestPoints)
         {
             Complex point = Panels[k].At(0.5), value = f(point), sum = 0;
             double rounding = 0;

@@ -1,6 +1,4 @@
-using QTFast.Algebra;
-using QTFast.Factors;
-using QTFast.Symbols;
+using QTFast.Files;
 
 namespace QTFast.Functions;
 
@@ -18,6 +16,9 @@ internal readonly record struct ProductDefect<T>(LowRank<T> Corner, LowRank<T> H
 
     /// <summary>The measure of a step overstates it by about this factor.</summary>
     private const double NegligibleStep = 100;
+
+    /// <summary>A step above this share of the norm belongs to the symbol, and is no artefact.</summary>
+    private const double LargeStep = 1e-3;
 
     public int Rank => Corner.Rank + Hankel.Rank;
 
@@ -39,7 +40,7 @@ internal readonly record struct ProductDefect<T>(LowRank<T> Corner, LowRank<T> H
         using var scratch = Workspace.Open();
         Mat<T> below = a.Column(scratch).SliceRows(1, a.Lower);
         double step = Vectors<T>.Measure(a.Coefficients[..Math.Min(4, a.Lower)]).Largest * Math.Pow(a.Lower, 1.5);
-        if (a.Lower <= Short || typical.Upper == 0 || step <= NegligibleStep * budget || step > 1e-3 * a.Norm)
+        if (a.Lower <= Short || typical.Upper == 0 || step <= NegligibleStep * budget || step > LargeStep * a.Norm)
             return Compression<T>.Compress(engine, HankelFactors<T>.Of(engine, below, budget, scratch), budget, into);
 
         Mat<T> above = typical.Row.SliceRows(1, typical.Upper);
@@ -69,7 +70,7 @@ internal readonly record struct ProductDefect<T>(LowRank<T> Corner, LowRank<T> H
     public (LowRank<T> Plus, LowRank<T> Minus) At(Engine engine, in Symbol<T> q, Workspace into)
     {
         using var scratch = Workspace.Open();
-        (Mat<T> corner, Mat<T> hankel) = (default, default);
+        Mat<T> corner = default, hankel = default;
         if (Corner.Rank > 0 && !q.IsEmpty)
         {
             engine.Limits.RequireFactor<T>(Corner.V.Rows + q.Upper, Corner.Rank);

@@ -1,13 +1,7 @@
-using QTFast.Algebra;
 using QTFast.Equations.Geometry;
-using QTFast.Factors;
 using QTFast.Kernels.Fourier;
-using QTFast.Symbols;
 
 namespace QTFast.Functions;
-
-/// <summary>The term Weight · (A − Point)⁻¹ of a quadrature rule.</summary>
-internal readonly record struct Node(Complex Point, Complex Weight);
 
 /// <summary>
 /// The correction of Σ w (A − z)⁻¹. With r = 1/(a − z), a resolvent is T(r) − (A − z)⁻¹ D(r), where D is the
@@ -18,13 +12,15 @@ internal static class ResolventSum<T> where T : unmanaged, INumberBase<T>
     /// <summary>The nodes that are held in memory, and shared among threads, at a time.</summary>
     private const int Batch = 16;
 
+    /// <summary>A term is computed again if it proves this many times more sensitive than was assumed.</summary>
+    private const double Leeway = 4;
+
     /// <summary>The correction within about <paramref name="budget"/>, for an A without a limit row.</summary>
     /// <remarks>
     /// <paramref name="curve"/> holds samples of a's curve, and <paramref name="symbol"/> is that of the sum, up to a constant.
     /// The nodes must be real if <typeparamref name="T"/> is.
     /// </remarks>
-    /// <exception cref="NoUniqueSolutionException">A node lies in the spectrum.</exception>
-    public static LowRank<T> Correction(
+    public static Result<LowRank<T>> Correction(
         Engine engine, Qt<T> a, Complex[] curve, in Symbol<T> symbol, IReadOnlyList<Node> nodes, double budget, Workspace into)
     {
         using var scratch = Workspace.Open();
@@ -33,15 +29,15 @@ internal static class ResolventSum<T> where T : unmanaged, INumberBase<T>
         LowRank<T> hankel = ProductDefect<T>.HankelOf(engine, a.Symbol, symbol, budget / 8 / gain, scratch);
         var defect = new ProductDefect<T>(a.Correction, hankel);
         double share = budget / 2 / Math.Sqrt(nodes.Count);
-        var terms = new (LowRank<T>, LowRank<T>)[nodes.Count];
+        var terms = new Result<(LowRank<T>, LowRank<T>)>[nodes.Count];
         var memory = new Workspace[nodes.Count];
 
         for (int first = 0; first < nodes.Count && defect.Rank > 0; first += Batch)
         {
-            sum.Relieve();
+            sum.Consolidate();
             int count = Math.Min(Batch, nodes.Count - first);
             int rows = a.Correction.Support + 4 * a.Symbol.Degree;
-            double work = count * (ToeplitzSolver<T>.FactorCost(a.Symbol, rows) + 16.0 * rows * defect.Rank);
+            double work = count * (ToeplitzSolver<T>.FactorCost(a.Symbol, rows) + 4 * Work.Convolution * rows * defect.Rank);
             for (int j = first; j < first + count; j++)
                 memory[j] = engine.Shares(work) ? sum.Memory.Fork() : sum.Memory;
             engine.Split(work, first, count, (e, start, length) =>
@@ -50,13 +46,17 @@ internal static class ResolventSum<T> where T : unmanaged, INumberBase<T>
                     terms[j] = Term(e, a, defect, nodes[j].Point, curve, share / Scalar.Abs(nodes[j].Weight), memory[j]);
             });
             for (int j = first; j < first + count; j++)
-                sum.Add(-Scalar.From<T>(nodes[j].Weight), terms[j]);
+            {
+                if (terms[j].Failure is { } failure)
+                    return failure;
+                sum.Add(-Scalar.From<T>(nodes[j].Weight), terms[j].Value);
+            }
         }
         return sum.Finish(into);
     }
 
     /// <summary>(A − z)⁻¹ D(r), within about <paramref name="budget"/>.</summary>
-    private static (LowRank<T>, LowRank<T>) Term(
+    private static Result<(LowRank<T>, LowRank<T>)> Term(
         Engine engine, in Qt<T> a, in ProductDefect<T> defect, Complex z, Complex[] curve, double budget, Workspace into)
     {
         engine.ThrowIfCancelled();
@@ -66,21 +66,27 @@ internal static class ResolventSum<T> where T : unmanaged, INumberBase<T>
         Symbol<T> r;
         for (; ; size = r.Norm)
         {
-            tolerance = Math.Clamp(budget / (size * size * defect.NormBound) / 2, Scalar.Epsilon, 1e-3);
-            r = Composition<T>.Of(engine, a.Symbol, Resolvent, tolerance, 0, scratch);
-            if (r.Norm <= 4 * size)
+            tolerance = Math.Clamp(budget / (size * size * defect.NormBound) / 2, Scalar.Epsilon, Tightening.Loosest);
+            r = Composition<T>.Of(engine, a.Symbol, Resolvent, tolerance, 0, scratch).Value;
+            if (r.Norm <= Leeway * size)
                 break;
         }
 
         // A short band is factored to a backward error, and at little cost. Near an eigenvalue, all errors are magnified.
         bool isShort = a.Symbol.Degree <= ToeplitzSolver<T>.ShortBand;
-        var factored = new Woodbury<T>(engine, shifted, isShort ? Scalar.Epsilon : tolerance, scratch);
-        if (factored.Growth > 4 && tolerance > Scalar.Epsilon)
+        Result<Woodbury<T>> first = Woodbury<T>.Factor(engine, shifted, isShort ? Scalar.Epsilon : tolerance, scratch);
+        if (first.Failure is not null)
+            return first.Failure;
+        Woodbury<T> factored = first.Value;
+        if (factored.Growth > Leeway && tolerance > Scalar.Epsilon)
         {
             budget /= factored.Growth;
             tolerance = Math.Max(tolerance / factored.Growth / factored.Growth, Scalar.Epsilon);
-            r = Composition<T>.Of(engine, a.Symbol, Resolvent, tolerance, 0, scratch);
-            factored = new(engine, shifted, Scalar.Epsilon, scratch);
+            r = Composition<T>.Of(engine, a.Symbol, Resolvent, tolerance, 0, scratch).Value;
+            Result<Woodbury<T>> exact = Woodbury<T>.Factor(engine, shifted, Scalar.Epsilon, scratch);
+            if (exact.Failure is not null)
+                return exact.Failure;
+            factored = exact.Value;
         }
 
         LowRank<T> hankel = (defect with { Corner = default }).Trimmed(budget / 2 / (r.Norm * r.Norm)).Hankel;
@@ -88,7 +94,7 @@ internal static class ResolventSum<T> where T : unmanaged, INumberBase<T>
             new(factored.SolvedFactor(engine, scratch), a.Correction.V),
             hankel.Rank == 0 ? default : new(factored.Solve(engine, hankel.U, tolerance, scratch), hankel.V));
         (LowRank<T> plus, LowRank<T> minus) = solved.Trimmed(budget / 2 / r.Norm).At(engine, r, into);
-        return (new(into.Copy<T>(plus.U), plus.V), new(into.Copy<T>(minus.U), minus.V));
+        return (new LowRank<T>(into.Copy<T>(plus.U), plus.V), new LowRank<T>(into.Copy<T>(minus.U), minus.V));
 
         // The shift is subtracted from the values, since in a[0] it would lose its digits.
         void Resolvent(ReadOnlySpan<Complex> points, Span<Complex> values, Span<Complex> slopes)

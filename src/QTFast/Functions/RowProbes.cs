@@ -1,6 +1,4 @@
-using QTFast.Algebra;
 using QTFast.Kernels.Sketching;
-using QTFast.Symbols;
 
 namespace QTFast.Functions;
 

@@ -1,10 +1,6 @@
-using QTFast.Factors;
-
 namespace QTFast.Functions;
 
 /// <summary>A long sum of low-rank terms. It is compressed once, unless it outgrows its limit on the way.</summary>
-/// <param name="engine">The engine.</param>
-/// <param name="budget">The error that compression may add.</param>
 internal sealed class RunningSum<T>(Engine engine, double budget) : IDisposable where T : unmanaged, INumberBase<T>
 {
     private const int MostPendingColumns = 768;
@@ -13,7 +9,9 @@ internal sealed class RunningSum<T>(Engine engine, double budget) : IDisposable 
     private Terms<T> _terms = new();
     private int _settled;
 
-    /// <summary>Where terms go. What is there can still be copied after a <see cref="Relieve"/>, but not added again.</summary>
+    /// <summary>
+    /// Where terms go. What is there can still be copied after a <see cref="Consolidate"/>, but not added again.
+    /// </summary>
     public Workspace Memory => _memory.Current;
 
     public void Add(T weight, in (LowRank<T> Plus, LowRank<T> Minus) term)
@@ -23,7 +21,7 @@ internal sealed class RunningSum<T>(Engine engine, double budget) : IDisposable 
     }
 
     /// <summary>Compresses the terms so far, if they have become many, and returns whether it did.</summary>
-    public bool Relieve()
+    public bool Consolidate()
     {
         bool large = _terms.Entries * sizeof(double) * Scalar.Parts<T>() > engine.Limits.MaxFactorBytes;
         if (_terms.Rank <= 2 * _settled + (large ? 0 : MostPendingColumns))

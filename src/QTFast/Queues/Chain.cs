@@ -1,4 +1,3 @@
-using QTFast.Algebra;
 using QTFast.Equations.Quadratics;
 
 namespace QTFast.Queues;
@@ -13,7 +12,7 @@ internal sealed record Chain(Qt<double> Down, Qt<double> Local, Qt<double> Up, Q
     public static Chain From(Engine engine, ReadOnlySpan<QtMatrix<double>> blocks, Workspace into)
     {
         ReadOnlySpan<string> names = ["down", "local", "up", "local0", "up0"];
-        Scaled<double>[] scaled = [.. blocks.ToArray().Select(block => block.Normalised(into))];
+        Scaled<Qt<double>>[] scaled = [.. blocks.ToArray().Select(block => block.Normalised(into))];
         int exponent = scaled.Max(block => block.Exponent);
         Qt<double>[] q = [.. scaled.Select(block => block.Unit.Scaled(block.WeightAgainst(exponent), into))];
         double rates = q[0].NormEstimate(engine) + q[1].NormEstimate(engine) + q[2].NormEstimate(engine);
@@ -54,7 +53,7 @@ internal sealed record Chain(Qt<double> Down, Qt<double> Local, Qt<double> Up, Q
     public void RequireStable(Engine engine)
     {
         var process = new LevelProcess(engine, new(engine, Down, Local, Up), isConservative: true);
-        double mean = process.MeanDrift(), interior = process.InteriorDrift, zero = process.Negligible;
+        double mean = process.MeanDrift().Value, interior = process.InteriorDrift, zero = process.Negligible;
         if (Math.Abs(interior) <= zero && Math.Abs(process.PhaseDrift) <= zero && !process.PhaseReturns)
         {
             throw new NoUniqueSolutionException(

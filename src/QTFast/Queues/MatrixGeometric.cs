@@ -1,8 +1,6 @@
-using QTFast.Algebra;
 using QTFast.Equations;
 using QTFast.Equations.Quadratics;
-using QTFast.Factors;
-using QTFast.Symbols;
+using QTFast.Files;
 
 namespace QTFast.Queues;
 
@@ -22,18 +20,18 @@ internal static class MatrixGeometric
         Engine engine, Chain chain, in Qt<double> g, double tolerance, Workspace into)
     {
         using var scratch = Workspace.Open();
-        using var censored = new QtSum<double>(engine, tolerance / 8 * chain.Local0.NormEstimate(engine));
-        Qt<double> atLevelZero = censored.Add(1, chain.Local0).AddProduct(1, chain.Up0, g).Finish(scratch);
-        Mat<double> first = Generator.InvariantMeasure(engine, atLevelZero, tolerance, scratch);
+        Qt<double> atLevelZero = new SumOfProducts<Qt<double>, double>(engine)
+            .Add(1, chain.Local0).Add(1, chain.Up0, g).Form(tolerance / 8 * chain.Local0.NormEstimate(engine), scratch);
+        Mat<double> first = Generator.InvariantMeasure(engine, atLevelZero, tolerance, scratch).Value;
 
         var form = new QuadraticForm<double>(engine, chain.Down, chain.Local, chain.Up);
         Qt<double> k = form.Factor(engine, g, tolerance / 8 * form.NormLocal, scratch);
-        var divider = LinearSolver<double>.RightSided(engine, k, scratch);
+        var divider = InfiniteSolver<double>.RightSided(engine, k, scratch).Value;
         PlannedQt<double> firstRate = Rate(chain.Up0), rate = Rate(chain.Up);
         return Climb(engine, first, firstRate, rate, tolerance, into);
 
         PlannedQt<double> Rate(in Qt<double> up) =>
-            new(engine, divider.Solve(engine, up, tolerance, new IterationLog(1), scratch).X, scratch);
+            new(engine, divider.Solve(engine, up, tolerance, engine.NewLog(), scratch).Value, scratch);
     }
 
     /// <summary>
@@ -43,19 +41,15 @@ internal static class MatrixGeometric
     {
         using var scratch = Workspace.Open();
         Mat<double> one = Qt<double>.Identity.Symbol.Entries, second = scratch.Copy<double>([0, 1]);
-        PlannedQt<double> x = Plan(new(default, joint)), up = Plan(chain.Up), local = Plan(chain.Local);
-        PlannedQt<double> atZero = Plan(new(default, new(one, one))), fromZero = Plan(new(default, new(second, one)));
-        PlannedQt<double> shiftDown = Plan(new(Symbol<double>.FromSides([0, 1], [0], scratch)));
-        PlannedQt<double> shiftUp = Plan(new(Symbol<double>.FromSides([0], [0, 1], scratch)));
+        Qt<double> x = new(default, joint), atZero = new(default, new(one, one)), fromZero = new(default, new(second, one));
+        Qt<double> shiftDown = new(Symbol<double>.FromSides([0, 1], [0], scratch)), shiftUp = shiftDown.Transposed(scratch);
         double localRates = Math.Max(chain.Local.NormEstimate(engine), chain.Local0.NormEstimate(engine));
         double rates = chain.Down.NormEstimate(engine) + localRates + chain.Up.NormEstimate(engine);
-        return new Residual<double>(engine)
-            .Add(1, shiftDown, x, up).Add(-1, fromZero, x, up).Add(1, fromZero, x, Plan(chain.Up0))
-            .Add(1, x, local).Add(-1, atZero, x, local).Add(1, atZero, x, Plan(chain.Local0))
-            .Add(1, shiftUp, x, Plan(chain.Down))
-            .Relative(rates * x.Matrix.NormEstimate(engine), tolerance);
-
-        PlannedQt<double> Plan(in Qt<double> a) => new(engine, a, scratch);
+        return new SumOfProducts<Qt<double>, double>(engine)
+            .Add(1, shiftDown, x, chain.Up).Add(-1, fromZero, x, chain.Up).Add(1, fromZero, x, chain.Up0)
+            .Add(1, x, chain.Local).Add(-1, atZero, x, chain.Local).Add(1, atZero, x, chain.Local0)
+            .Add(1, shiftUp, x, chain.Down)
+            .RelativeNorm(rates * x.NormEstimate(engine), tolerance);
     }
 
     private static (LowRank<double>, double[], double[]) Climb(

@@ -1,5 +1,3 @@
-using QTFast.Algebra;
-
 namespace QTFast.Queues;
 
 /// <summary>

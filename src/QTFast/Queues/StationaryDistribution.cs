@@ -1,7 +1,5 @@
-using QTFast.Algebra;
-using QTFast.Equations;
+using QTFast.Drivers;
 using QTFast.Equations.Quadratics;
-using QTFast.Factors;
 
 namespace QTFast.Queues;
 
@@ -75,14 +73,14 @@ public sealed class StationaryDistribution
     {
         using var scratch = Workspace.Open();
         options ??= SolverOptions.Default;
-        SolverMethod method = Quadratic.MethodOf(options);
+        SolverMethod method = QuadraticSolver<double>.MethodOf(options);
         ArgumentNullException.ThrowIfNull(down);
         ArgumentNullException.ThrowIfNull(local);
         ArgumentNullException.ThrowIfNull(up);
         ArgumentNullException.ThrowIfNull(local0);
         QtMatrix<double>[] blocks = [down, local, up, local0, up0 ?? up];
-        var engine = new Engine(options.ContextFor<double>(blocks), cancellation);
-        var log = new IterationLog(engine.Limits.MaxIterations, options.Progress);
+        var engine = new Engine(options.Context ?? QtContext.Shared([.. blocks.Select(block => block.Context)]), cancellation);
+        IterationLog log = engine.NewLog(options.Progress);
         double tolerance = engine.Context.Tolerance, inner = Math.Max(InnerShare * Math.Min(tolerance, 1e-6), 2e-15);
 
         Chain given = Chain.From(engine, blocks, scratch), chain = given;
@@ -90,15 +88,17 @@ public sealed class StationaryDistribution
         if (RandomWalk.From(given) is { DecayOfG: < SlowDecay, Transposed: var other } walk && other.DecayOfG > walk.DecayOfG)
             chain = Chain.From(engine, [other.Down, other.Local, other.Up, other.Local0, other.Up0], scratch);
 
-        var solver = new QuadraticSolver<double>(engine, new(engine, chain.Down, chain.Local, chain.Up), inner, scratch);
-        (Qt<double> g, double reached) = solver.Solve(method, log, scratch);
-        if (reached > Math.Max(tolerance, 1e-10))
-            throw new NotConvergedException($"The distribution needs G. {log.Failure(reached, tolerance)}", reached);
+        var solver = new QuadraticSolver<double>(engine, new(engine, chain.Down, chain.Local, chain.Up), inner, log, scratch);
+        Attempt<Qt<double>> found = solver.Solve(method, scratch);
+        Qt<double> g = found.Value;
+        if (found.Residual > Math.Max(tolerance, 1e-10))
+            throw new NotConvergedException($"The distribution needs G. {found.Failure?.Message}", found.Residual);
         (LowRank<double> joint, double[] levels, double[] phases) = MatrixGeometric.Law(engine, chain, g, inner, scratch);
         if (!ReferenceEquals(chain, given))
             (joint, levels, phases) = (joint.Transposed, phases, levels);
-        var x = new QtMatrix<double>(new(default, joint), 0, engine.Context);
-        return new(log.Conclude(x, MatrixGeometric.Residual(engine, given, joint, tolerance)), levels, phases);
+        Scaled<Qt<double>> law = new(new(default, joint), 0);
+        Attempt<Scaled<Qt<double>>> x = new(law, MatrixGeometric.Residual(engine, given, joint, tolerance));
+        return new(new(Computed<Qt<double>, double>.Of(engine, x, log)), levels, phases);
     }
 
     /// <summary>

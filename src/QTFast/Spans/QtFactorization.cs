@@ -1,4 +1,4 @@
-using QTFast.Algebra;
+using QTFast.Files;
 
 namespace QTFast.Spans;
 
@@ -11,7 +11,7 @@ public static class QtFactorization
     /// <exception cref="NoUniqueSolutionException">The matrix is not invertible. The message names the cause.</exception>
     /// <exception cref="LimitExceededException">The factors are past the context's limits.</exception>
     public static QtFactorization<T> FromMatrix<T>(QtMatrix<T> a, CancellationToken cancellation = default)
-        where T : unmanaged, INumberBase<T> => new(QtMatrix<T>.NotNull(a), cancellation);
+        where T : unmanaged, INumberBase<T> => new(NotNull(a), cancellation);
 }
 
 /// <summary>
@@ -41,8 +41,7 @@ public sealed class QtFactorization<T> where T : unmanaged, INumberBase<T>
         if (unit.HasLimit)
             (unit, _lift, _tolerance) = (unit.Lift(engine, Workspace.Heap), 1, _tolerance / 4);
         _matrix = new(engine, unit, Workspace.Heap);
-        _factors = new(engine, unit, 4 * Scalar.Epsilon, Workspace.Heap);
-        _factors.RequireWellPosed(engine, _norm);
+        _factors = Woodbury<T>.FactorWellPosed(engine, unit, 4 * Scalar.Epsilon, _norm, Workspace.Heap).Value;
     }
 
     /// <summary>
@@ -86,7 +85,7 @@ public sealed class QtFactorization<T> where T : unmanaged, INumberBase<T>
             to[kept..].Clear();
             if (_lift == 0)
                 continue;
-            Scaled<T>.Shift(from[..1], exponents[j]);
+            PowerOfTwo.Shift(from[..1], exponents[j]);
             foreach (ref T entry in to)
                 entry += from[0];
         }

@@ -1,5 +1,5 @@
 using System.Runtime.CompilerServices;
-using QTFast.Algebra;
+using QTFast.Files;
 using QTFast.Kernels.Toeplitz;
 
 namespace QTFast.Spans;
@@ -49,7 +49,7 @@ public static class QtOperator
     public static QtOperator<double> Hankel(ReadOnlySpan<double> entries, QtContext? context = null) =>
         Hankel<double>(entries, context);
 
-    private sealed class QuasiToeplitzPlan<T>(Engine engine, Scaled<T> a) : QtOperator<T>(a.Exponent)
+    private sealed class QuasiToeplitzPlan<T>(Engine engine, Scaled<Qt<T>> a) : QtOperator<T>(a.Exponent)
         where T : unmanaged, INumberBase<T>
     {
         private readonly PlannedQt<T> _plan = new(engine, a.Unit, Workspace.Heap);

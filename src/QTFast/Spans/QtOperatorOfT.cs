@@ -1,4 +1,4 @@
-using QTFast.Algebra;
+using QTFast.Files;
 
 namespace QTFast.Spans;
 
@@ -111,12 +111,12 @@ public abstract class QtOperator<T> where T : unmanaged, INumberBase<T>
             Span<T> column = result.Column(j);
             if (conjugate)
                 Vectors<T>.Conjugate(column, column);
-            Scaled<T>.Shift(column, exponents[j]);
+            PowerOfTwo.Shift(column, exponents[j]);
             if (!T.IsZero(beta))
                 Vectors<T>.AddScaled(beta, y.Column(j), column);
         }
         if (!double.IsFinite(Matrices<T>.LargestPart(result)))
-            throw Scaled<T>.Overflow();
+            throw PowerOfTwo.Overflow();
         result.Span.CopyTo(y);
     }
 }

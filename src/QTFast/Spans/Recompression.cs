@@ -1,6 +1,3 @@
-using QTFast.Algebra;
-using QTFast.Factors;
-
 namespace QTFast.Spans;
 
 /// <summary>The parts of two factors U and V that are not zero.</summary>
@@ -40,7 +37,9 @@ public static class Recompression
         using var scratch = Workspace.Open();
         Engine engine = SpanArguments.EngineFor(context);
         Qt<T> given = new(default, new(scratch.Copy<T>(u), scratch.Copy<T>(v)));
-        (Qt<T> unit, int exponent) = Scaled<T>.Of(given, Scaled<T>.Survey(given), scratch);
+        (Qt<T> unit, int exponent) = given.Magnitude.IsModerate
+            ? (given, 0)
+            : (given.Normalised(given.Magnitude.Exponent, scratch), given.Magnitude.Exponent);
         double budget = engine.Context.Tolerance / 8 * unit.NormEstimate(engine);
         LowRank<T> result = method == CompressionMethod.Qr
             ? Compression<T>.Compress(engine, unit.Correction, budget, scratch)

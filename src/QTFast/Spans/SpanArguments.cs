@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using QTFast.Algebra;
 
 namespace QTFast.Spans;
 
@@ -50,8 +49,8 @@ internal static class SpanArguments
     /// <summary>Copies a finite vector to unit size, and returns the power of two that was taken out.</summary>
     public static int Normalise<T>(ReadOnlySpan<T> from, Span<T> to) where T : unmanaged, INumberBase<T>
     {
-        int exponent = Scaled<T>.ExponentOf(from);
-        CopyShifted(from, exponent == Scaled<T>.ZeroExponent ? 0 : -exponent, to);
+        int exponent = PowerOfTwo.Of(from);
+        CopyShifted(from, exponent == PowerOfTwo.OfZero ? 0 : -exponent, to);
         return exponent;
     }
 
@@ -60,7 +59,7 @@ internal static class SpanArguments
     {
         int first = Math.Clamp(exponent, -1000, 1000);
         Vectors<T>.Scale(Scalar.From<T>(Math.ScaleB(1, first)), from, to);
-        Scaled<T>.Shift(to, exponent - first);
+        PowerOfTwo.Shift(to, exponent - first);
     }
 
     /// <inheritdoc cref="CopyShifted{T}(ReadOnlySpan{T}, int, Span{T})"/>
@@ -78,9 +77,9 @@ internal static class SpanArguments
     {
         double size = Math.ScaleB(largest, exponent);
         if (!double.IsFinite(size))
-            throw Scaled<double>.Overflow();
-        if (largest > 0 && Math.ILogB(size) < Scaled<double>.LeastExponent)
-            throw Scaled<double>.Underflow();
+            throw PowerOfTwo.Overflow();
+        if (largest > 0 && Math.ILogB(size) < PowerOfTwo.Least)
+            throw PowerOfTwo.Underflow();
     }
 
     public static NotConvergedException ShortOf(double tolerance, double residual) =>

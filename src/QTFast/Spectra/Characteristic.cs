@@ -41,7 +41,7 @@ internal sealed class Characteristic
 
     public Characteristic(Engine engine, in Symbol<Complex> a, double depth)
     {
-        Limits.Require(a.Length - 1, engine.Limits.MaxRank, "roots of the symbol", nameof(Limits.MaxRank));
+        LimitChecks.Require(a.Length - 1, engine.Limits.MaxRank, "roots of the symbol");
         (Engine, Symbol, Depth, _c) = (engine, a, depth, [.. a.Coefficients]);
         (_moduli, Norm) = ([.. _c.Select(Scalar.Abs)], a.Norm);
         for (int k = 0; k < _c.Length; k++)
@@ -65,9 +65,8 @@ internal sealed class Characteristic
     public double Margin => _moduli.Select((size, k) => size * (Math.Exp(Math.Abs(k - Symbol.Lower) * Depth) - 1)).Sum();
 
     /// <summary>Stops a computation that would keep more sets of roots than the limits allow.</summary>
-    public void RequireRoom(double points) => Limits.Require(
-        points * (40.0 * _c.Length + 300), Engine.Limits.MaxFactorBytes, "bytes of points on a contour",
-            nameof(Limits.MaxFactorBytes));
+    public void RequireRoom(double points) => LimitChecks.Require(
+        points * (40.0 * _c.Length + 300), Engine.Limits.MaxFactorBytes, "bytes of points on a contour");
 
     /// <summary>a(ρ exp iθ).</summary>
     public Precise Point(double angle)

@@ -41,7 +41,7 @@ public sealed class Eigenvalue
         ArgumentOutOfRangeException.ThrowIfNegative(length);
         ArgumentOutOfRangeException.ThrowIfNegative(index);
         ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual(index, _vectors.Count);
-        Limits.Require(16.0 * length, _limits.MaxFactorBytes, "bytes in an eigenvector", nameof(Limits.MaxFactorBytes));
+        LimitChecks.Require(16.0 * length, _limits.MaxFactorBytes, "bytes in an eigenvector");
         var entries = new Complex[length];
         _vectors[index].CopyTo(entries);
         return entries;

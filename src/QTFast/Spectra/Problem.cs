@@ -48,8 +48,8 @@ internal sealed class Problem
     {
         ArgumentNullException.ThrowIfNull(a);
         using var scratch = Workspace.Open();
-        Scaled<T> scaled = a.Normalised(scratch);
-        int exponent = scaled.Exponent == Scaled<T>.ZeroExponent ? 0 : scaled.Exponent;
+        Scaled<Qt<T>> scaled = a.Normalised(scratch);
+        int exponent = scaled.Exponent == PowerOfTwo.OfZero ? 0 : scaled.Exponent;
         return new(scaled.Unit.ToComplex(Workspace.Heap), exponent, !Scalar.IsComplex<T>(), a.Context);
     }
 

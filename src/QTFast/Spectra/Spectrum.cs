@@ -83,8 +83,7 @@ public sealed class Spectrum
         Symbol<Complex> a = _problem.Symbol;
         points ??= (int)BitOperations.RoundUpToPowerOf2((uint)Math.Clamp(32L * a.Degree, 1024, 1 << 20));
         int n = Limits.Positive(points.Value, nameof(points));
-        Limits.Require(16.0 * n, _problem.Context.Limits.MaxFactorBytes, "bytes of points on a curve",
-            nameof(Limits.MaxFactorBytes));
+        LimitChecks.Require(16.0 * n, _problem.Context.Limits.MaxFactorBytes, "bytes of points on a curve");
         var values = new Complex[n];
         if (n >= 32 && BitOperations.IsPow2(n))
         {

@@ -1,23 +1,28 @@
+using QTFast.Files;
 using QTFast.Kernels.Fourier;
 
 namespace QTFast.Symbols;
 
 /// <summary>
 /// The coefficients of log(a(z) / a(1)) on one grid. They exist exactly when T(a) is invertible, so this is also where a symbol
-/// with a zero on the circle, or one that winds round the origin, is refused.
+/// with a zero on the circle, or one that winds round the origin, is found out.
 /// </summary>
 internal readonly struct Cepstrum<T> where T : unmanaged, INumberBase<T>
 {
-    /// <summary>The largest turn, in radians, between neighbouring values from which the winding number is believed.</summary>
-    private const double ResolvedTurn = 1;
+    /// <summary>
+    /// The largest change of phase, in radians, between neighbouring values from which a winding number is believed.
+    /// </summary>
+    private const double ResolvedPhase = 1;
 
     /// <summary>From this size on, a grid that is still too coarse prompts a search for the zero that is to blame.</summary>
     private const int SuspiciousSize = 4096;
 
+    /// <summary>The least that a series must fall, as a power of e, to be of any use.</summary>
+    private const double Decay = 20;
+
     private readonly Symbol<T> _a;
     private readonly int _lowest;
 
-    /// <exception cref="NoUniqueSolutionException">T(a) is not invertible.</exception>
     public Cepstrum(in Symbol<T> a, CircleGrid<T> grid, Workspace into)
     {
         _a = a;
@@ -25,89 +30,89 @@ internal readonly struct Cepstrum<T> where T : unmanaged, INumberBase<T>
         Values = grid.Sample(a, into);
         Span<Complex> values = Values.Vector, logarithm = into.Vector<Complex>(grid.Count);
         _lowest = IndexOfSmallest(values);
-        RequireNonzero(a, grid.Point(_lowest), values[_lowest]);
+        Failure = CheckNonzero(a, grid.Point(_lowest), values[_lowest]);
+        if (Failure is not null)
+            return;
 
         Scale = Scalar.From<T>(values[0]);
-        Noise = 4 * Scalar.Epsilon * Vectors<T>.Measure(a.Coefficients).Euclidean / Scalar.Abs(values[_lowest]);
+        Noise = 4 * Scalar.Epsilon * a.EuclideanNorm / Scalar.Abs(values[_lowest]);
         Vectors<Complex>.Scale(1 / values[0], values, values);
         Pointwise.Log(values, logarithm);
-        if (Unwrap(logarithm) is not int winding)
-            return;
-        if (winding != 0)
-            throw Winds(winding);
-        Coefficients = grid.Interpolate(logarithm, into);
+        int? winding = Unwrap(logarithm);
+        if (winding == 0)
+            Coefficients = grid.Interpolate(logarithm, into);
+        else if (winding is not null)
+            Failure = Winds(winding.Value);
     }
 
     public CircleGrid<T> Grid { get; }
 
+    /// <summary>Why T(a) is not invertible, if this grid shows that.</summary>
+    public Failure? Failure { get; }
+
     /// <summary>a(1).</summary>
     public T Scale { get; }
 
-    /// <summary>
-    /// The rounding error of the logarithm where a is least. No grid brings the coefficients' tails far below it.
-    /// </summary>
+    /// <summary>The rounding error of the logarithm where a is least. No grid brings the tails far below it.</summary>
     public double Noise { get; }
 
     /// <summary>a(z) / a(1) on the grid.</summary>
     public Mat<Complex> Values { get; }
 
-    /// <summary>Empty if the grid is too coarse to follow the phase.</summary>
+    /// <summary>Empty if there are none, or if the grid is too coarse to follow the phase.</summary>
     public Symbol<T> Coefficients { get; }
 
     /// <summary>The next grid to try, unless a zero on or very near the circle shows that none will do.</summary>
-    public CircleGrid<T> Finer(Engine engine)
+    public Result<CircleGrid<T>> Finer(Engine engine) =>
+        (Failure ?? (Grid.Size >= SuspiciousSize ? CheckNearestZero(engine) : null)) is { } failure ? failure : Grid.Doubled();
+
+    /// <summary>Refuses a symbol for its zero <paramref name="root"/>, if that is on the circle or too near to it.</summary>
+    public static Failure? CheckZero(Engine engine, in Symbol<T> a, Complex root)
     {
-        if (Grid.Size < SuspiciousSize)
-            return Grid.Doubled();
+        const double Harmless = 1e-3;
+        double distance = Math.Abs(Math.Log(root.Magnitude));
+        if (distance > Harmless)
+            return null;
+        Complex z = root / root.Magnitude;
+
+        // The nearest double to a zero is itself a rounding error away from it.
+        return CheckNonzero(a, z, distance <= 4 * Scalar.Epsilon ? 0 : a.At(z))
+            ?? engine.Limits.CheckSymbolLength(Decay / distance);
+    }
+
+    public static Failure? CheckNonzero(in Symbol<T> a, Complex z, Complex value) => IsNegligible(a, value)
+        ? Failure.Singular($"The matrix is not invertible: its symbol has a zero on the unit circle, at z = {Text.Of(z)}.")
+        : null;
+
+    public static Failure Winds(int winding) =>
+        Failure.Singular(Text.Of($"The matrix is not invertible: its symbol has winding number {winding} about the origin."));
+
+    /// <summary>Newton's method from the smallest value, for as long as it stays too near the circle for this grid.</summary>
+    private Failure? CheckNearestZero(Engine engine)
+    {
+        const int MostSteps = 60;
         Complex z = Grid.Point(_lowest);
-        for (int step = 0; step < 60 && Math.Abs(z.Magnitude - 1) * Grid.Size < 20; step++)
+        for (int step = 0; step < MostSteps && Math.Abs(z.Magnitude - 1) * Grid.Size < Decay; step++)
         {
             (Complex value, Complex slope) = _a.WithSlopeAt(z);
             Complex move = value / slope;
             if (IsNegligible(_a, value) || move.Magnitude < 4 * Scalar.Epsilon)
-            {
-                RequireAwayFromCircle(engine, _a, z);
-                break;
-            }
+                return CheckZero(engine, _a, z);
             z *= Complex.Exp(-move);
         }
-        return Grid.Doubled();
+        return null;
     }
-
-    /// <summary>
-    /// Refuses a symbol for its zero <paramref name="root"/>, if that is on the circle or the inverse would decay too slowly.
-    /// </summary>
-    public static void RequireAwayFromCircle(Engine engine, in Symbol<T> a, Complex root)
-    {
-        double distance = Math.Abs(Math.Log(root.Magnitude));
-        if (distance > 1e-3)
-            return;
-        Complex z = root / root.Magnitude;
-        // The nearest double to a zero is itself a rounding error away from it.
-        RequireNonzero(a, z, distance <= 4 * Scalar.Epsilon ? 0 : a.At(z));
-        engine.Limits.RequireSymbolLength(Math.Min(20 / distance, 1e18));
-    }
-
-    public static void RequireNonzero(in Symbol<T> a, Complex z, Complex value)
-    {
-        if (IsNegligible(a, value))
-        {
-            throw new NoUniqueSolutionException(
-                $"The matrix is not invertible: its symbol has a zero on the unit circle, at z = {Text.Of(z)}.");
-        }
-    }
-
-    public static NoUniqueSolutionException Winds(int winding) =>
-        new(Text.Of($"The matrix is not invertible: its symbol has winding number {winding} about the origin."));
 
     private static bool IsNegligible(in Symbol<T> a, Complex value) => Scalar.Abs(value) <= 8 * Scalar.Epsilon * a.Norm;
 
     private static int IndexOfSmallest(ReadOnlySpan<Complex> values)
     {
-        (int index, double least) = (0, double.PositiveInfinity);
+        int index = 0;
+        double least = double.PositiveInfinity;
         for (int k = 0; k < values.Length; k++)
         {
-            if (Scalar.AbsSquared(values[k]) is var square && square < least)
+            double square = Scalar.AbsSquared(values[k]);
+            if (square < least)
                 (index, least) = (k, square);
         }
         return index;
@@ -116,23 +121,25 @@ internal readonly struct Cepstrum<T> where T : unmanaged, INumberBase<T>
     /// <summary>Makes the phase continuous, and returns the winding number if the grid resolves it.</summary>
     private static int? Unwrap(Span<Complex> logarithm)
     {
-        double previous = 0, turns = 0;
+        double previous = 0, offset = 0;
         foreach (ref Complex value in logarithm)
         {
-            double phase = value.Imaginary + turns;
-            if (Math.Abs(phase - previous) > ResolvedTurn)
+            double phase = value.Imaginary + offset;
+            if (Math.Abs(phase - previous) > ResolvedPhase)
             {
-                turns -= Math.CopySign(Math.Tau, phase - previous);
-                phase = value.Imaginary + turns;
-                if (Math.Abs(phase - previous) > ResolvedTurn)
+                offset -= Math.CopySign(Math.Tau, phase - previous);
+                phase = value.Imaginary + offset;
+                if (Math.Abs(phase - previous) > ResolvedPhase)
                     return null;
             }
-            value = new(value.Real, previous = phase);
+            value = new(value.Real, phase);
+            previous = phase;
         }
+
         // The grid runs clockwise: all the way round for complex data, and half way for real.
         if (!Scalar.IsComplex<T>())
             return -(int)Math.Round(previous / Math.PI);
         double whole = Math.Round(previous / Math.Tau);
-        return Math.Abs(previous - whole * Math.Tau) > ResolvedTurn ? null : -(int)whole;
+        return Math.Abs(previous - whole * Math.Tau) > ResolvedPhase ? null : -(int)whole;
     }
 }

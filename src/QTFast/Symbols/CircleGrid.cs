@@ -1,4 +1,6 @@
 using System.Runtime.InteropServices;
+using QTFast.Files;
+using QTFast.Spectra;
 
 namespace QTFast.Symbols;
 
@@ -15,18 +17,16 @@ internal readonly struct CircleGrid<T>(Engine engine, int size) where T : unmana
     public int Count => Scalar.IsComplex<T>() ? size : size / 2 + 1;
 
     /// <summary>The smallest grid of a power of two points that has at least <paramref name="points"/>.</summary>
-    public static CircleGrid<T> AtLeast(Engine engine, long points)
+    public static Result<CircleGrid<T>> AtLeast(Engine engine, long points)
     {
-        // A grid is a few times longer than the symbol that it resolves.
-        engine.Limits.RequireSymbolLength(points / 4.0);
-        return new(engine, (int)BitOperations.RoundUpToPowerOf2((ulong)Math.Max(points, 32)));
+        const int Smallest = 32, PointsPerCoefficient = 4;
+        engine.ThrowIfCancelled();
+        if (engine.Limits.CheckSymbolLength((double)points / PointsPerCoefficient) is { } tooLong)
+            return tooLong;
+        return new CircleGrid<T>(engine, (int)BitOperations.RoundUpToPowerOf2((ulong)Math.Max(points, Smallest)));
     }
 
-    public CircleGrid<T> Doubled()
-    {
-        engine.ThrowIfCancelled();
-        return AtLeast(engine, 2L * size);
-    }
+    public Result<CircleGrid<T>> Doubled() => AtLeast(engine, 2L * size);
 
     public Complex Point(int k)
     {
@@ -78,7 +78,7 @@ internal readonly struct CircleGrid<T>(Engine engine, int size) where T : unmana
     /// The size of an interpolant's outermost coefficients, where its two tails wrap into each other. The window is at least
     /// <paramref name="gap"/> wide, so that a series in a power of z cannot step over it.
     /// </summary>
-    public Aliasing Aliasing(in Symbol<T> interpolant, int gap)
+    public Aliasing AliasingOf(in Symbol<T> interpolant, int gap)
     {
         int width = Math.Clamp((gap + 1) / 2, size / 16, size / 4);
         Norms low = Vectors<T>.Measure(interpolant.Coefficients[..width]);

@@ -27,7 +27,8 @@ internal readonly struct ComplexLanes(Lanes re, Lanes im)
     public static ComplexLanes operator -(ComplexLanes a, ComplexLanes b) => new(a.Re - b.Re, a.Im - b.Im);
 
     [MethodImpl(AggressiveInlining)]
-    public static ComplexLanes operator *(ComplexLanes a, ComplexLanes b) => new(a.Re * b.Re - a.Im * b.Im, a.Re * b.Im + a.Im * b.Re);
+    public static ComplexLanes operator *(ComplexLanes a, ComplexLanes b) =>
+        new(a.Re * b.Re - a.Im * b.Im, a.Re * b.Im + a.Im * b.Re);
 
     [MethodImpl(AggressiveInlining)]
     public ComplexLanes Reciprocal()

@@ -15,16 +15,18 @@ internal static class FunctionSymbol<T> where T : unmanaged, INumberBase<T>
     public static (Symbol<T> Unit, int Exponent) Of(
         Engine engine, Func<Complex, Complex> symbol, double tolerance, Workspace into)
     {
+        const int Samples = 64;
         double size = 0, unit = 1;
-        for (int k = 0; k < 64; k++)
+        for (int k = 0; k < Samples; k++)
             size = Math.Max(size, Scalar.Abs(At(Complex.FromPolarCoordinates(1, k * OffGrid[0]))));
-        int exponent = size == 0 ? 0 : Math.Clamp(Math.ILogB(size), -1000, 1000);
+        int exponent = size == 0 ? 0 : Math.Clamp(Math.ILogB(size), -PowerOfTwo.LongestShift, PowerOfTwo.LongestShift);
         unit = Math.ScaleB(1, -exponent);
 
         foreach (double angle in Scalar.IsComplex<T>() ? [] : OffGrid)
         {
             Complex z = Complex.FromPolarCoordinates(1, angle);
-            if (Scalar.Abs(At(Complex.Conjugate(z)) - Complex.Conjugate(At(z))) > Math.Max(tolerance, 1e-13) * 8)
+            double asymmetry = Scalar.Abs(At(Complex.Conjugate(z)) - Complex.Conjugate(At(z)));
+            if (asymmetry > 8 * Math.Max(tolerance, IterationLog.NearRounding))
             {
                 throw new ArgumentException(
                     "The symbol's coefficients are not real: f(conj z) differs from conj f(z).", nameof(symbol));
@@ -32,7 +34,7 @@ internal static class FunctionSymbol<T> where T : unmanaged, INumberBase<T>
         }
         for (int degree = 16; ; degree *= 2)
         {
-            Symbol<T> a = Interpolation<T>.Of(engine, Evaluate, degree, 0, tolerance, 0, into);
+            Symbol<T> a = Interpolation<T>.Of(engine, Evaluate, degree, 0, tolerance, 0, into).Value;
             double misfit = 0;
             foreach (double angle in OffGrid)
             {

@@ -1,3 +1,4 @@
+using QTFast.Files;
 using QTFast.Kernels.Fourier;
 
 namespace QTFast.Symbols;
@@ -11,43 +12,42 @@ internal static class Interpolation<T> where T : unmanaged, INumberBase<T>
     /// <summary>
     /// The symbol of a function, within <paramref name="tolerance"/> of its own Wiener norm plus <paramref name="floor"/>.
     /// </summary>
-    /// <param name="engine">The engine.</param>
-    /// <param name="sample">The function.</param>
-    /// <param name="degree">
-    /// The highest degree of the symbols that the function is made from; no smaller grid can see them.
-    /// </param>
-    /// <param name="gap">The longest run of zeros that the coefficients may have before they go on.</param>
-    /// <param name="tolerance">The relative error allowed.</param>
-    /// <param name="floor">What is added to the norm that the error is relative to.</param>
-    /// <param name="into">Where the result goes.</param>
-    public static Symbol<T> Of(Engine engine, Sampler sample, int degree, int gap, double tolerance, double floor, Workspace into)
+    /// <remarks>
+    /// <paramref name="degree"/> is the highest among the symbols that the function is made from; no smaller grid can see them.
+    /// <paramref name="gap"/> is the longest run of zeros that the coefficients may have before they go on.
+    /// </remarks>
+    public static Result<Symbol<T>> Of(
+        Engine engine, Sampler sample, int degree, int gap, double tolerance, double floor, Workspace into)
     {
         using var scratch = Workspace.Open();
         long points = Math.Max(2L * degree + Math.Max(gap, degree / 3) + 2, 2L * gap);
-        for (var grid = CircleGrid<T>.AtLeast(engine, points); ; grid = grid.Doubled())
+        Result<CircleGrid<T>> next = CircleGrid<T>.AtLeast(engine, points);
+        for (; next.Failure is null; next = next.Value.Doubled())
         {
             scratch.Reset();
+            CircleGrid<T> grid = next.Value;
             Span<Complex> values = scratch.Vector<Complex>(grid.Count);
             double noise = sample(grid, values, scratch);
             Symbol<T> x = grid.Interpolate(values, scratch);
             double budget = tolerance * (x.Norm + floor);
             if (!double.IsFinite(budget))
-                throw new NoUniqueSolutionException("The symbol of the result is not finite everywhere on the unit circle.");
-            Aliasing aliasing = grid.Aliasing(x, gap);
-            if (!aliasing.IsClosed(budget, noise))
+                return Failure.Singular("The symbol of the result is not finite everywhere on the unit circle.");
+            Aliasing aliasing = grid.AliasingOf(x, gap);
+            if (!aliasing.IsNegligible(budget, noise))
                 continue;
-            x = x.Trimmed(aliasing.Allow(budget, noise));
-            engine.Limits.RequireSymbolLength(x.Length);
-            return new(into.Copy<T>(x.Entries), x.Lower);
+            x = x.Trimmed(aliasing.Tails(budget, noise));
+            return engine.Limits.CheckSymbolLength(x.Length) is { } tooLong ? tooLong : x.Copy(into);
         }
+        return next.Failure;
     }
 
     /// <summary>c / d, for a d with no zero on the unit circle.</summary>
-    public static Symbol<T> Quotient(Engine engine, Symbol<T> c, Symbol<T> d, double tolerance, double floor, Workspace into)
+    public static Result<Symbol<T>> Quotient(
+        Engine engine, Symbol<T> c, Symbol<T> d, double tolerance, double floor, Workspace into)
     {
         if (c.IsEmpty || d.Length == 1)
             return c.Scaled(T.One / d[0], into);
-        double sizeOfC = Vectors<T>.Measure(c.Coefficients).Euclidean, sizeOfD = Vectors<T>.Measure(d.Coefficients).Euclidean;
+        double sizeOfC = c.EuclideanNorm, sizeOfD = d.EuclideanNorm;
         return Of(engine, Divide, Math.Max(c.Degree, d.Degree), d.Degree, tolerance, floor, into);
 
         double Divide(CircleGrid<T> grid, Span<Complex> x, Workspace scratch)

@@ -1,3 +1,4 @@
+using QTFast.Files;
 using QTFast.Kernels.Toeplitz;
 
 namespace QTFast.Symbols;
@@ -6,9 +7,9 @@ namespace QTFast.Symbols;
 /// A Laurent polynomial a(z) = Σ a[k] zᵏ, the symbol of the Toeplitz matrix T(a)[i, j] = a[j − i]. Its coefficients run from
 /// a[−Lower] to a[Upper], and include a[0] unless there are none. The default value is zero.
 /// </summary>
-internal readonly struct Symbol<T>(Mat<T> block, int lower) where T : unmanaged, INumberBase<T>
+internal readonly struct Symbol<T>(Mat<T> entries, int lower) where T : unmanaged, INumberBase<T>
 {
-    public Mat<T> Entries { get; } = block;
+    public Mat<T> Entries { get; } = entries;
 
     /// <summary>The number of subdiagonals.</summary>
     public int Lower { get; } = lower;
@@ -26,6 +27,9 @@ internal readonly struct Symbol<T>(Mat<T> block, int lower) where T : unmanaged,
 
     /// <summary>The Wiener norm Σ |a[k]|, which is the 1- and ∞-norm of T(a).</summary>
     public double Norm => Vectors<T>.Measure(Coefficients).Sum;
+
+    /// <summary>The 2-norm of the coefficients, to which the rounding errors of a transform are proportional.</summary>
+    public double EuclideanNorm => Vectors<T>.Measure(Coefficients).Euclidean;
 
     /// <summary>a(1), the sum of a row far from the corner.</summary>
     public T AtOne => MatOps.Total<T>(Coefficients);
@@ -68,6 +72,10 @@ internal readonly struct Symbol<T>(Mat<T> block, int lower) where T : unmanaged,
         return new(block, Upper);
     }
 
+    public Symbol<T> Copy(Workspace into) => new(into.Copy<T>(Entries), Lower);
+
+    public Symbol<Complex> ToComplex(Workspace into) => new(Entries.Convert<T, Complex>(into), Lower);
+
     public Symbol<T> Scaled(T alpha, Workspace into) => new(Entries.Scaled(alpha, into), Lower);
 
     /// <summary>a + shift.</summary>
@@ -82,7 +90,7 @@ internal readonly struct Symbol<T>(Mat<T> block, int lower) where T : unmanaged,
     public Symbol<T> Plus(T beta, in Symbol<T> b, Workspace into)
     {
         if (b.IsEmpty)
-            return new(into.Copy<T>(Entries), Lower);
+            return Copy(into);
         int lower = Math.Max(Lower, b.Lower);
         Mat<T> sum = into.Zeros<T>(lower + 1 + Math.Max(Upper, b.Upper), 1);
         Coefficients.CopyTo(sum.Vector[(lower - Lower)..]);
@@ -114,8 +122,7 @@ internal readonly struct Symbol<T>(Mat<T> block, int lower) where T : unmanaged,
     }
 
     /// <summary>A view that differs by at most <paramref name="budget"/> in the Wiener norm, or by rounding error.</summary>
-    public Symbol<T> Trimmed(double budget) =>
-        Trimmed(new TailBound(budget / 2, Scalar.Epsilon * Vectors<T>.Measure(Coefficients).Euclidean));
+    public Symbol<T> Trimmed(double budget) => Trimmed(new TailBound(budget / 2, Scalar.Epsilon * EuclideanNorm));
 
     /// <summary>A view of the coefficients from a[−lower] to a[upper], all of which are stored.</summary>
     public Symbol<T> Band(int lower, int upper) => new(Entries.SliceRows(Lower - lower, lower + 1 + upper), lower);
@@ -142,7 +149,7 @@ internal readonly struct Symbol<T>(Mat<T> block, int lower) where T : unmanaged,
     }
 
     /// <summary>T(a), planned for products. The plan lasts as long as <paramref name="owner"/>.</summary>
-    public Convolution<T> Plan(Engine engine, Workspace owner) => owner == Workspace.Heap
-        ? Convolution<T>.PlanOwned(Coefficients, -Lower, engine.Fourier)
-        : owner.Adopt(Convolution<T>.Plan(Coefficients, -Lower, engine.Fourier));
+    public Convolution<T> Plan(Engine engine, Workspace owner) => owner.IsPooled
+        ? owner.Adopt(Convolution<T>.Plan(Coefficients, -Lower, engine.Fourier))
+        : Convolution<T>.PlanOwned(Coefficients, -Lower, engine.Fourier);
 }

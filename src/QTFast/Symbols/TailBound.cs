@@ -9,10 +9,10 @@ namespace QTFast.Symbols;
 /// <param name="Largest">The most that any one modulus dropped may be.</param>
 internal readonly record struct TailBound(double Sum, double Noise = 0, double Largest = double.PositiveInfinity)
 {
-    /// <summary>How many entries of <paramref name="x"/> must stay, given that <paramref name="atLeast"/> stay anyway.</summary>
-    /// <param name="x">The sequence.</param>
-    /// <param name="atLeast">The least that is returned.</param>
-    /// <param name="reversed">Whether the sequence decays towards its first entry.</param>
+    /// <summary>
+    /// How many entries of <paramref name="x"/> must stay, given that <paramref name="atLeast"/> stay anyway. A
+    /// <paramref name="reversed"/> sequence decays towards its first entry.
+    /// </summary>
     public int Keep<T>(ReadOnlySpan<T> x, int atLeast = 0, bool reversed = false) where T : unmanaged, INumberBase<T>
     {
         // Gallop inwards while pieces can go, then bisect.
@@ -25,12 +25,15 @@ internal readonly record struct TailBound(double Sum, double Noise = 0, double L
             Norms piece = Vectors<T>.Measure(x.Slice(reversed ? x.Length - kept : kept - step, step));
             if ((sum + piece.Sum <= Sum && piece.Largest <= Largest) || squares + piece.Squares < Noise * Noise)
             {
-                (kept, sum, squares) = (kept - step, sum + piece.Sum, squares + piece.Squares);
+                kept -= step;
+                sum += piece.Sum;
+                squares += piece.Squares;
                 step = galloping ? 2 * step : (step + 1) / 2;
             }
             else
             {
-                (galloping, step) = (false, step / 2);
+                galloping = false;
+                step /= 2;
             }
         }
         return kept;

@@ -1,3 +1,4 @@
+using QTFast.Files;
 using QTFast.Kernels.Toeplitz;
 
 namespace QTFast.Symbols;
@@ -13,7 +14,8 @@ internal abstract class ToeplitzSolver<T> where T : unmanaged, INumberBase<T>
     public const int ShortBand = 32;
 
     /// <summary>About how many nanoseconds a solve takes for each entry of a block.</summary>
-    public static double CostPerEntry(in Symbol<T> a) => Scalar.Parts<T>() * (a.Degree <= ShortBand ? 0.5 + 0.03 * a.Length : 8);
+    public static double CostPerEntry(in Symbol<T> a) =>
+        Scalar.Parts<T>() * (a.Degree <= ShortBand ? 0.5 + Work.MultiplyAdd * a.Length : 2 * Work.Convolution);
 
     /// <summary>About how many nanoseconds a factorisation takes, where solutions have so many rows.</summary>
     public static double FactorCost(in Symbol<T> a, int rows) => Scalar.Parts<T>() * (a.Degree switch
@@ -27,33 +29,42 @@ internal abstract class ToeplitzSolver<T> where T : unmanaged, INumberBase<T>
     public abstract long Entries { get; }
 
     /// <summary>Factors a symbol within <paramref name="tolerance"/> of a's Wiener norm.</summary>
-    /// <exception cref="NoUniqueSolutionException">T(a) is not invertible.</exception>
-    public static ToeplitzSolver<T> Create(
+    public static Result<ToeplitzSolver<T>> Factor(
         Engine engine, in Symbol<T> a, double tolerance, Workspace owner, int shortBand = ShortBand)
     {
         // Products with the reciprocal series leave a residual in proportion to the condition number; recurrences do not.
         const double IllConditioned = 1e6;
         const int LongestByRecurrence = 1200;
+        using var scratch = Workspace.Open();
         if (a.Degree > shortBand)
         {
-            using var scratch = Workspace.Open();
-            (Symbol<T> upper, Symbol<T> lower) = WienerHopf<T>.Reciprocals(engine, a, tolerance, scratch);
+            var series = WienerHopf<T>.Reciprocals(engine, a, tolerance, scratch);
+            if (series.Failure is not null)
+                return series.Failure;
+            (Symbol<T> upper, Symbol<T> lower) = series.Value;
             if (a.Norm * upper.Norm * lower.Norm < IllConditioned || a.Length > LongestByRecurrence)
                 return new Spectral(engine, upper, lower, owner);
         }
-        return new Banded(engine, a, tolerance, owner);
+        var factors = WienerHopf<T>.Polynomials(engine, a, tolerance, scratch);
+        if (factors.Failure is not null)
+            return factors.Failure;
+        (Mat<T> u, Mat<T> l, int decayLength) = factors.Value;
+        return new Banded(u, l, decayLength, owner);
     }
 
     /// <summary>
     /// T(a)⁻¹ X, down to the row from which each column's tail is within its own tolerance, in the 1- and ∞-norms.
     /// </summary>
-    public Mat<T> Solve(Engine engine, Mat<T> x, ReadOnlySpan<double> tolerances, Workspace into)
+    public Result<Mat<T>> Solve(Engine engine, Mat<T> x, ReadOnlySpan<double> tolerances, Workspace into)
     {
         if (x.IsEmpty)
             return x;
         using var scratch = Workspace.Open();
         Span<TailBound> allowed = scratch.Vector<TailBound>(x.Columns);
-        Mat<T> y = Extend(engine, x, tolerances, allowed, into);
+        Result<Mat<T>> extended = Extend(engine, x, tolerances, allowed, into);
+        if (extended.Failure is not null)
+            return extended;
+        Mat<T> y = extended.Value;
         int rows = 0;
         for (int j = 0; j < y.Columns; j++)
             rows = allowed[j].Keep<T>(y.Column(j), rows);
@@ -61,10 +72,10 @@ internal abstract class ToeplitzSolver<T> where T : unmanaged, INumberBase<T>
     }
 
     /// <summary>The solution, with perhaps more rows than it needs, and what each column's tail may lose.</summary>
-    protected abstract Mat<T> Extend(
+    protected abstract Result<Mat<T>> Extend(
         Engine engine, Mat<T> x, ReadOnlySpan<double> tolerances, Span<TailBound> allowed, Workspace into);
 
-    private static void Allow(Mat<T> y, ReadOnlySpan<double> tolerances, double noise, Span<TailBound> allowed)
+    private static void BoundTails(Mat<T> y, ReadOnlySpan<double> tolerances, double noise, Span<TailBound> allowed)
     {
         for (int j = 0; j < y.Columns; j++)
         {
@@ -75,38 +86,33 @@ internal abstract class ToeplitzSolver<T> where T : unmanaged, INumberBase<T>
     }
 
     /// <summary>Two short recurrences. The downward one runs on past the right-hand side until the tail has died away.</summary>
-    private sealed class Banded : ToeplitzSolver<T>
+    private sealed class Banded(Mat<T> u, Mat<T> l, int decayLength, Workspace owner) : ToeplitzSolver<T>
     {
-        private readonly Recurrence<T> _upper, _lower;
-        private readonly int _stretch;
+        private readonly Recurrence<T> _upper = Recurrence<T>.Plan(u.Vector, upper: true, owner);
+        private readonly Recurrence<T> _lower = Recurrence<T>.Plan(l.Vector, upper: false, owner);
 
-        public Banded(Engine engine, in Symbol<T> a, double tolerance, Workspace owner)
-        {
-            using var scratch = Workspace.Open();
-            (Mat<T> u, Mat<T> l, int decayLength) = WienerHopf<T>.Polynomials(engine, a, tolerance, scratch);
-            _upper = Recurrence<T>.Plan(u.Vector, upper: true, owner);
-            _lower = Recurrence<T>.Plan(l.Vector, upper: false, owner);
-            _stretch = a.Lower == 0 ? 0 : (Math.Max(decayLength, a.Lower) + 31) & ~31;
-            Entries = 64 * a.Length;
-        }
+        /// <summary>The rows that are added at a time, in whole vectors.</summary>
+        private readonly int _stretch = l.Rows == 1 ? 0 : (Math.Max(decayLength, l.Rows - 1) + 31) & ~31;
 
-        public override long Entries { get; }
+        public override long Entries { get; } = 64 * (u.Rows + l.Rows - 1);
 
-        protected override Mat<T> Extend(
+        protected override Result<Mat<T>> Extend(
             Engine engine, Mat<T> x, ReadOnlySpan<double> tolerances, Span<TailBound> allowed, Workspace into)
         {
             int rows = x.Rows + _stretch;
-            engine.Limits.RequireFactor<T>(rows, x.Columns);
+            if (engine.Limits.CheckFactor<T>(rows, x.Columns) is { } tooTall)
+                return tooTall;
             Mat<T> y = into.Matrix<T>(rows + 3 * _stretch, x.Columns);
             x.Span.CopyTo(y.Top(x.Rows));
             y.Span.SliceRows(x.Rows, _stretch).Clear();
             _upper.Solve(y.Top(x.Rows));
             _lower.Solve(y.Top(rows));
-            Allow(y.Top(rows), tolerances, 0, allowed);
+            BoundTails(y.Top(rows), tolerances, 0, allowed);
 
-            for (; Lingers(y.SliceRows(rows - _stretch, _stretch), allowed); rows += _stretch)
+            for (; TailMatters(y.SliceRows(rows - _stretch, _stretch), allowed); rows += _stretch)
             {
-                engine.Limits.RequireFactor<T>(rows + _stretch, x.Columns);
+                if (engine.Limits.CheckFactor<T>(rows + _stretch, x.Columns) is { } tooSlow)
+                    return tooSlow;
                 if (rows + _stretch > y.Rows)
                 {
                     Mat<T> taller = into.Matrix<T>(rows + 2 * (rows - x.Rows), x.Columns);
@@ -120,7 +126,7 @@ internal abstract class ToeplitzSolver<T> where T : unmanaged, INumberBase<T>
         }
 
         /// <summary>Whether what follows the last stretch, which is several times smaller than that, may still matter.</summary>
-        private static bool Lingers(Mat<T> last, ReadOnlySpan<TailBound> allowed)
+        private static bool TailMatters(Mat<T> last, ReadOnlySpan<TailBound> allowed)
         {
             for (int j = 0; j < last.Columns; j++)
             {
@@ -140,15 +146,16 @@ internal abstract class ToeplitzSolver<T> where T : unmanaged, INumberBase<T>
 
         public override long Entries { get; } = 8L * (upper.Length + lower.Length);
 
-        protected override Mat<T> Extend(
+        protected override Result<Mat<T>> Extend(
             Engine engine, Mat<T> x, ReadOnlySpan<double> tolerances, Span<TailBound> allowed, Workspace into)
         {
             using var scratch = Workspace.Open();
-            engine.Limits.RequireFactor<T>(x.Rows + _reach, x.Columns);
+            if (engine.Limits.CheckFactor<T>(x.Rows + _reach, x.Columns) is { } tooTall)
+                return tooTall;
             Mat<T> half = scratch.Matrix<T>(x.Rows, x.Columns), y = into.Matrix<T>(x.Rows + _reach, x.Columns);
             _upper.Apply(T.One, x, half);
             _lower.Apply(T.One, half, y);
-            Allow(y, tolerances, 2 * Scalar.Epsilon, allowed);
+            BoundTails(y, tolerances, 2 * Scalar.Epsilon, allowed);
             return y;
         }
     }

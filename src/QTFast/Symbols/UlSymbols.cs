@@ -14,13 +14,15 @@ internal static class UlSymbols<T> where T : unmanaged, INumberBase<T>
         Symbol<T> u, l, overU = default, overL = default;
         if (a.Degree <= ToeplitzSolver<T>.ShortBand)
         {
-            (Mat<T> row, Mat<T> column, _) = WienerHopf<T>.Polynomials(engine, a, Scalar.Epsilon, into);
-            (u, l) = (new(row, 0), new Symbol<T>(column, 0).Reversed(into));
+            (Mat<T> row, Mat<T> column, _) = WienerHopf<T>.Polynomials(engine, a, Scalar.Epsilon, into).Value;
+            u = new(row, 0);
+            l = new Symbol<T>(column, 0).Reversed(into);
         }
         else
         {
-            (overU, overL) = WienerHopf<T>.Reciprocals(engine, a, Scalar.Epsilon, into);
-            (u, l) = (a.Times(engine, overL, into).Band(0, a.Upper), a.Times(engine, overU, into).Band(a.Lower, 0));
+            (overU, overL) = WienerHopf<T>.Reciprocals(engine, a, Scalar.Epsilon, into).Value;
+            u = a.Times(engine, overL, into).Band(0, a.Upper);
+            l = a.Times(engine, overU, into).Band(a.Lower, 0);
         }
 
         for (int step = 0; ; step++)
@@ -28,9 +30,10 @@ internal static class UlSymbols<T> where T : unmanaged, INumberBase<T>
             l.Coefficients[l.Lower] = T.One;
             Symbol<T> misfit = a.Plus(-T.One, u.Times(engine, l, into), into);
             double residual = misfit.Norm / (u.Norm * l.Norm);
-            if (residual <= tolerance / (step == MostSteps || overU.IsEmpty ? 1 : 8))
+            bool isLast = step == MostSteps || overU.IsEmpty;
+            if (residual <= (isLast ? tolerance : ErrorBudget.Arithmetic / 2 * tolerance))
                 return (u, l);
-            if (step == MostSteps || overU.IsEmpty)
+            if (isLast)
             {
                 throw new NotConvergedException(
                     Text.Of($"The UL factors have a relative residual of {residual:0.0e0}, not {tolerance:0.###e0}."),

@@ -45,13 +45,8 @@ internal static class Samples
     public static QtMatrix<T> Times<T>(this QtMatrix<T> a, Complex factor) where T : unmanaged, INumberBase<T> =>
         Scalar.From<T>(factor) * a;
 
-    /// <summary>A + shift I, exactly.</summary>
-    public static QtMatrix<T> Plus<T>(this QtMatrix<T> a, Complex shift) where T : unmanaged, INumberBase<T>
-    {
-        (T[] column, T[] row) = (a.ToeplitzColumn(), a.ToeplitzRow());
-        column[0] = row[0] += Scalar.From<T>(shift);
-        return new(column, row, a.U, a.V, a.Limit, a.Context);
-    }
+    public static QtMatrix<T> Plus<T>(this QtMatrix<T> a, Complex shift) where T : unmanaged, INumberBase<T> =>
+        a.PlusIdentity(Scalar.From<T>(shift));
 
     /// <summary>The matrix whose symbol is a(z to the power <paramref name="gap"/>), with the same correction.</summary>
     public static QtMatrix<T> Gapped<T>(this QtMatrix<T> a, int gap) where T : unmanaged, INumberBase<T>

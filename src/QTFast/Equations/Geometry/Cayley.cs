@@ -6,6 +6,12 @@ internal static class Cayley
     /// <summary>A complex point makes a real equation complex, so a real one is preferred until it is this much worse.</summary>
     private const double ComplexHandicap = 100;
 
+    /// <summary>The furthest that the balancing point is put from ‖M‖, as a factor.</summary>
+    private const double MostImbalance = 1e3;
+
+    /// <summary>The radii at which points are tried, as multiples of the balancing point, nearest first.</summary>
+    private static ReadOnlySpan<double> Radii => [1, 1.5, 0.67, 2.5, 0.4, 8, 0.12, 50, 0.02];
+
     /// <summary>The maps of M and of N.</summary>
     public static (Mobius Left, Mobius Right) Maps(Coupling f, Complex p) =>
         (new(1, p, -1, p), new(p * f.Product, -f.Constant, p * f.Product, f.Constant));
@@ -13,7 +19,36 @@ internal static class Cayley
     /// <summary>The p for which M/p and p N have the same norm, which is the paper's balancing.</summary>
     public static double Balance(Coupling f, double normM, double normN) =>
         normM == 0 ? f.Constant / (2 * f.Product * (normN == 0 ? 1 : normN))
-        : normM * Math.Clamp(Math.Sqrt(f.Constant / (f.Product * normM * normN)), 1e-3, 1e3);
+        : normM * Math.Clamp(Math.Sqrt(f.Constant / (f.Product * normM * normN)), 1 / MostImbalance, MostImbalance);
+
+    /// <summary>How much the solves of the transform at p amplify errors.</summary>
+    public static double Growth<T>(Engine engine, Coupling f, Side<T> left, Side<T> right, Complex p)
+        where T : unmanaged, INumberBase<T>
+    {
+        (Mobius ofLeft, Mobius ofRight) = Maps(f, p);
+        return Math.Max(left.Growth(engine, ofLeft), right.Growth(engine, ofRight));
+    }
+
+    /// <summary>
+    /// The first point that no eigenvalue is close to; failing that, the one that is furthest from them. More growth is put up
+    /// with if the transform should be the paper's <paramref name="balanced"/> one.
+    /// </summary>
+    public static Result<Complex> Choose(IEnumerable<Complex> points, Func<Complex, double> growthAt, bool balanced)
+    {
+        const int Tries = 12;
+        const double Harmless = 100, Tolerable = 1e4;
+        (Complex Point, double Growth) best = (0, double.PositiveInfinity);
+        foreach (Complex p in points.Take(Tries))
+        {
+            double growth = growthAt(p);
+            if (growth < (balanced ? Tolerable : Harmless))
+                return p;
+            best = growth < best.Growth ? (p, growth) : best;
+        }
+        return double.IsFinite(best.Growth)
+            ? best.Point
+            : new Failure(Cause.Breakdown, "No point outside the spectra of M and −N⁻¹ was found for the Cayley transform.");
+    }
 
     /// <summary>
     /// Points outside the spectra of both Toeplitz parts, best first: those for which p − M and p w N + v are best conditioned.
@@ -21,7 +56,8 @@ internal static class Cayley
     /// </summary>
     public static IEnumerable<Complex> Points(Coupling f, SpectralSets sets, double normM, double normN, bool real, bool balanced)
     {
-        const double GoodEnough = 0.1;
+        // Complex points lie at eighths of a turn, moved off the axes where eigenvalues like to be.
+        const double GoodEnough = 0.1, OffAxis = 0.1;
         double balance = Balance(f, normM, normN);
         if (Score(balance) > (balanced ? 0 : GoodEnough))
             yield return balance;
@@ -30,11 +66,11 @@ internal static class Cayley
 
         Complex opposite = sets.T == 0 ? 4 * sets.S : -f.Constant / (f.Product * sets.T);
         List<Complex> points = [(sets.S + opposite) / 2, (sets.S + opposite).Real / 2];
-        foreach (double radius in (ReadOnlySpan<double>)[1, 1.5, 0.67, 2.5, 0.4, 8, 0.12, 50, 0.02])
+        foreach (double radius in Radii)
         {
             points.AddRange(radius * balance, -radius * balance);
             for (int k = 1; k < 8; k++)
-                points.Add(Complex.FromPolarCoordinates(radius * balance, k * Math.Tau / 8 + 0.1));
+                points.Add(Complex.FromPolarCoordinates(radius * balance, k * Math.Tau / 8 + OffAxis));
         }
         // Real points are scored first, and usually settle it.
         foreach (Complex p in Ranked(points.Where(p => p.Imaginary == 0), GoodEnough / 4).Concat(Ranked(points, 0)))

@@ -1,10 +1,10 @@
-using QTFast.Symbols;
-
 namespace QTFast.Equations.Geometry;
 
 /// <summary>The closed curve a(S¹), as a tree of arcs that are halved on demand. Each arc lies inside a known disc.</summary>
 internal sealed class Curve
 {
+    private const long FewestSamples = 256, SamplesPerDegree = 8;
+
     private readonly List<Arc> _arcs = new(32);
     private readonly Func<double, Complex> _at;
     private readonly int _size;
@@ -17,7 +17,11 @@ internal sealed class Curve
     /// <param name="cost">The work of a point at a fractional position.</param>
     private Curve(Func<double, Complex> at, int size, double curvature, double spread, int cost)
     {
-        (_at, _size, _curvature, _spread, Cost) = (at, size, curvature, spread, cost);
+        _at = at;
+        _size = size;
+        _curvature = curvature;
+        _spread = spread;
+        Cost = cost;
         _arcs.Add(Enclose(0, size));
     }
 
@@ -34,7 +38,7 @@ internal sealed class Curve
         Complex centre = Scalar.ToComplex(a[0]);
         if (a.Length <= 1)
             return Point(centre);
-        var grid = CircleGrid<T>.AtLeast(engine, Math.Max(256, 8L * a.Degree));
+        CircleGrid<T> grid = CircleGrid<T>.AtLeast(engine, Math.Max(FewestSamples, SamplesPerDegree * a.Degree)).Value;
         Mat<Complex> values = grid.Sample(a, owner), centred = owner.Copy<Complex>(values);
         foreach (ref Complex value in centred.Vector)
             value -= centre;
@@ -58,7 +62,8 @@ internal sealed class Curve
         Arc arc = _arcs[index];
         if (arc.FirstHalf == 0)
         {
-            _arcs[index] = arc = arc with { FirstHalf = _arcs.Count };
+            arc = arc with { FirstHalf = _arcs.Count };
+            _arcs[index] = arc;
             _arcs.Add(Enclose(arc.Start, arc.Width / 2));
             _arcs.Add(Enclose(arc.Start + arc.Width / 2, arc.Width / 2));
         }
@@ -101,15 +106,14 @@ internal sealed class Curve
         while (stride > 1 && Sag(stride) > _spread * width / _size / 4)
             stride /= 2;
         Complex middle = _at(start + width / 2);
-        (double left, double right, double bottom, double top) = (middle.Real, middle.Real, middle.Imaginary, middle.Imaginary);
+        Complex low = middle, high = middle;
         for (double i = 0; i * stride <= width; i++)
         {
             Complex z = i * stride == width / 2 ? middle : _at(start + i * stride);
-            (left, right) = (Math.Min(left, z.Real), Math.Max(right, z.Real));
-            (bottom, top) = (Math.Min(bottom, z.Imaginary), Math.Max(top, z.Imaginary));
+            low = new(Math.Min(low.Real, z.Real), Math.Min(low.Imaginary, z.Imaginary));
+            high = new(Math.Max(high.Real, z.Real), Math.Max(high.Imaginary, z.Imaginary));
         }
-        double radius = Scalar.Abs(new Complex(right - left, top - bottom)) / 2 + Sag(stride);
-        return new(start, width, middle, new((left + right) / 2, (bottom + top) / 2), radius, 0);
+        return new(start, width, middle, (low + high) / 2, Scalar.Abs(high - low) / 2 + Sag(stride), 0);
     }
 
     /// <summary>

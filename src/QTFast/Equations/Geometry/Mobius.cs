@@ -5,6 +5,8 @@ internal readonly record struct Mobius(Complex A, Complex B, Complex C, Complex 
 {
     public bool IsReal => A.Imaginary == 0 && B.Imaginary == 0 && C.Imaginary == 0 && D.Imaginary == 0;
 
+    public Complex Pole => -D / C;
+
     public Mobius Inverse => new(D, -B, -C, A);
 
     public static Mobius Scaling(double factor) => new(factor, 0, 0, 1);

@@ -16,18 +16,19 @@ internal sealed class Separation
     private (Curve.Arc A, Curve.Arc B) _closest;
     private long _work;
 
-    /// <param name="f">The coupling.</param>
-    /// <param name="a">The curve of s.</param>
-    /// <param name="b">The curve of t.</param>
-    /// <param name="norm">The size of f's terms, to which its rounding errors are proportional.</param>
+    /// <summary>Holds the curves of s and t against each other. The rounding errors of f are in proportion to the norm.</summary>
     public Separation(Coupling f, Curve a, Curve b, double norm)
     {
-        (_f, _a, _b, _touching) = (f, a, b, 64 * Scalar.Epsilon * norm);
+        _f = f;
+        _a = a;
+        _b = b;
+        _touching = 64 * Scalar.Epsilon * norm;
         Visit(0, 0);
         (S, T) = (_closest.A.Middle, _closest.B.Middle);
         if (!Touches && !IsProved)
             Descend();
-        (Left, Right) = (a.Samples(), b.Samples());
+        Left = a.Samples();
+        Right = b.Samples();
     }
 
     /// <summary>The least |f| that was seen, at (<see cref="S"/>, <see cref="T"/>).</summary>
@@ -73,23 +74,26 @@ internal sealed class Separation
 
     private void Visit(int i, int j)
     {
-        (Curve.Arc a, Curve.Arc b) = (_a[i], _b[j]);
-        if (Scalar.Abs(_f.At(a.Middle, b.Middle)) is var gap && gap < Gap)
+        Curve.Arc a = _a[i], b = _b[j];
+        double gap = Scalar.Abs(_f.At(a.Middle, b.Middle));
+        if (gap < Gap)
             (Gap, _closest) = (gap, (a, b));
         double fromA = (Scalar.Abs(_f.Product * b.Centre + _f.Left) + _f.Product * b.Radius / 2) * a.Radius;
         double fromB = (Scalar.Abs(_f.Product * a.Centre + _f.Right) + _f.Product * a.Radius / 2) * b.Radius;
-        if (Touches || ++_work >= Patience || Scalar.Abs(_f.At(a.Centre, b.Centre)) >= 2 * (fromA + fromB))
+        _work++;
+        if (Touches || _work >= Patience || Scalar.Abs(_f.At(a.Centre, b.Centre)) >= 2 * (fromA + fromB))
             return;
 
-        (int i0, int j0, int i1, int j1) = fromA >= fromB
-            ? (_a.Split(i), j, _a.Split(i) + 1, j)
-            : (i, _b.Split(j), i, _b.Split(j) + 1);
-        (double width, int cost) = fromA >= fromB ? (a.Width, _a.Cost) : (b.Width, _b.Cost);
-        _work += width <= 2 ? cost / 64 : 0;
-        if (Clearance(i1, j1) < Clearance(i0, j0))
-            (i0, j0, i1, j1) = (i1, j1, i0, j0);
-        Visit(i0, j0);
-        Visit(i1, j1);
+        // The arc that moves f more is halved, and the nearer half goes first. Between grid points, a sample costs a whole sum.
+        const int CoefficientsPerPair = 64;
+        bool halvesA = fromA >= fromB;
+        (int I, int J) first = halvesA ? (_a.Split(i), j) : (i, _b.Split(j));
+        (int I, int J) second = halvesA ? (first.I + 1, j) : (i, first.J + 1);
+        _work += (halvesA ? a : b).Width <= 2 ? (halvesA ? _a : _b).Cost / CoefficientsPerPair : 0;
+        if (Clearance(second.I, second.J) < Clearance(first.I, first.J))
+            (first, second) = (second, first);
+        Visit(first.I, first.J);
+        Visit(second.I, second.J);
     }
 
     private double Clearance(int i, int j) => Scalar.AbsSquared(_f.At(_a[i].Centre, _b[j].Centre));
@@ -99,10 +103,10 @@ internal sealed class Separation
     /// </summary>
     private void Descend()
     {
-        const double Step = 1e-4;
-        (double x, double y) = (_closest.A.Start + _closest.A.Width / 2, _closest.B.Start + _closest.B.Width / 2);
-        double damping = 1e-3;
-        for (int iteration = 0; iteration < 200 && !Touches; iteration++)
+        const double Step = 1e-4, FirstDamping = 1e-3, LeastDamping = 1e-15, MostSteps = 200;
+        double x = _closest.A.Start + _closest.A.Width / 2, y = _closest.B.Start + _closest.B.Width / 2;
+        double damping = FirstDamping;
+        for (int iteration = 0; iteration < MostSteps && !Touches; iteration++)
         {
             Complex value = _f.At(S, T);
             Complex p = (_f.At(_a.At(x + Step), T) - _f.At(_a.At(x - Step), T)) / (2 * Step);
@@ -111,11 +115,15 @@ internal sealed class Separation
             double determinant = (pp + ridge) * (qq + ridge) - pq * pq;
             double dx = ((qq + ridge) * Dot(p, value) - pq * Dot(q, value)) / determinant;
             double dy = ((pp + ridge) * Dot(q, value) - pq * Dot(p, value)) / determinant;
-            (Complex s, Complex t) = (_a.At(x - dx), _b.At(y - dy));
+            Complex s = _a.At(x - dx), t = _b.At(y - dy);
             bool better = Scalar.Abs(_f.At(s, t)) < Gap;
             if (better)
-                (x, y, S, T, Gap) = (x - dx, y - dy, s, t, Scalar.Abs(_f.At(s, t)));
-            damping = better ? Math.Max(damping / 4, 1e-15) : damping * 4;
+            {
+                (x, y) = (x - dx, y - dy);
+                (S, T) = (s, t);
+                Gap = Scalar.Abs(_f.At(s, t));
+            }
+            damping = better ? Math.Max(damping / 4, LeastDamping) : damping * 4;
         }
 
         static double Dot(Complex u, Complex v) => u.Real * v.Real + u.Imaginary * v.Imaginary;

@@ -10,12 +10,14 @@ namespace QTFast.Equations.Geometry;
 /// <param name="Gap">|f(S, T)|, relative to the norm of the operator.</param>
 internal sealed record SpectralSets(Complex[] Left, Complex[] Right, Complex S, Complex T, double Gap)
 {
+    public int Count => Left.Length + Right.Length;
+
     public SpectralSets Swapped => new(Right, Left, T, S, Gap);
 
     /// <summary>Moves the closest pair on to the samples nearest to each other, from a pair that is roughly right.</summary>
     public SpectralSets Sharpened(Coupling f, double norm)
     {
-        (Complex s, Complex t) = (S, T);
+        Complex s = S, t = T;
         for (int sweep = 0; sweep < 2; sweep++)
         {
             t = Nearest(Right, f.Swapped, s);
@@ -32,7 +34,8 @@ internal sealed record SpectralSets(Complex[] Left, Complex[] Right, Complex S, 
         foreach (Complex s in left)
         {
             Complex t = Nearest(sets.Right, f.Swapped, s);
-            if (Scalar.Abs(f.At(s, t)) / norm is var gap && gap < sets.Gap)
+            double gap = Scalar.Abs(f.At(s, t)) / norm;
+            if (gap < sets.Gap)
                 sets = sets with { S = s, T = t, Gap = gap };
         }
         return sets;
@@ -52,10 +55,12 @@ internal sealed record SpectralSets(Complex[] Left, Complex[] Right, Complex S, 
     /// <summary>The s among the points that makes |f(s, t)| least.</summary>
     private static Complex Nearest(ReadOnlySpan<Complex> points, Coupling f, Complex t)
     {
-        (Complex nearest, double least) = (points[0], double.PositiveInfinity);
+        Complex nearest = points[0];
+        double least = double.PositiveInfinity;
         foreach (Complex s in points)
         {
-            if (Scalar.AbsSquared(f.At(s, t)) is var square && square < least)
+            double square = Scalar.AbsSquared(f.At(s, t));
+            if (square < least)
                 (nearest, least) = (s, square);
         }
         return nearest;

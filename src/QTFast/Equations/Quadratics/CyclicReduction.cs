@@ -1,5 +1,3 @@
-using QTFast.Algebra;
-
 namespace QTFast.Equations.Quadratics;
 
 /// <summary>
@@ -12,50 +10,54 @@ internal static class CyclicReduction<T> where T : unmanaged, INumberBase<T>
     /// <summary>A spectral gap as small as the rounding error closes in fewer steps.</summary>
     private const int MostSteps = 64;
 
-    /// <summary>The best approximation to G, unmeasured.</summary>
-    /// <param name="engine">The engine.</param>
-    /// <param name="form">The equation.</param>
-    /// <param name="tolerance">The relative residual to aim for.</param>
-    /// <param name="longest">The reach of the blocks at which to give up.</param>
-    /// <param name="log">The count of iterations, which also learns why the method stopped short.</param>
-    /// <param name="into">Where the result goes.</param>
-    /// <exception cref="NoUniqueSolutionException">A diagonal block is singular.</exception>
-    public static Qt<T> Solve(
+    /// <summary>The share of the budget under which the product of the off-diagonal blocks has gone.</summary>
+    private const double Vanished = 1.0 / 1024;
+
+    private const double FewestDigits = 1e-3, Divergence = 1e8;
+
+    /// <summary>
+    /// The best approximation to G, unmeasured. It gives up once the blocks reach past <paramref name="longest"/>.
+    /// </summary>
+    public static Attempt<Qt<T>> Solve(
         Engine engine, QuadraticForm<T> form, double tolerance, int longest, IterationLog log, Workspace into)
     {
-        log.Method = "cyclic-reduction";
         using var iterates = new DoubleBuffer();
-        (Qt<T> down, Qt<T> local, Qt<T> up, Qt<T> edge) = (form.Down, form.Local, form.Up, form.Local);
-        double size = form.NormLocal, budget = tolerance / 8 * size, coupling = form.NormDown * form.NormUp / size;
-
-        for (int step = 1; coupling > budget / 1024 && !log.IsExhausted; step++)
+        Qt<T> down = form.Down, local = form.Local, up = form.Up, edge = form.Local;
+        double size = form.NormLocal, accuracy = ErrorBudget.CyclicReduction.Blocks * tolerance, budget = accuracy * size;
+        double coupling = form.NormDown * form.NormUp / size;
+        Failure? failure = null;
+        for (int step = 1; coupling > Vanished * budget && !log.IsExhausted; step++)
         {
             Workspace next = iterates.Next();
-            // The off-diagonal blocks reach the result only through their product, so they need fewer digits as that falls.
-            double digits = Math.Clamp(budget / coupling, tolerance / 8, 1e-3);
-            var divider = LinearSolver<T>.LeftSided(engine, local, next);
-            Qt<T> fromDown = divider.Approximate(engine, down, digits, 0, new IterationLog(1), next);
-            Qt<T> change = QtSum<T>.Product(engine, up, fromDown, budget, next);
-            edge = QtSum<T>.Combine(engine, T.One, edge, T.One, change, budget, next);
 
+            // The off-diagonal blocks reach the result only through their product, so they need fewer digits as that falls.
+            double digits = Math.Clamp(budget / coupling, accuracy, Math.Max(accuracy, FewestDigits));
+            Result<InfiniteSolver<T>> divider = InfiniteSolver<T>.LeftSided(engine, local, next);
+            if (divider.Failure is not null)
+                return divider.Failure;
+            Qt<T> fromDown = divider.Value.Unmeasured(engine, down, digits, next);
+            Qt<T> change = SumOfProducts<Qt<T>, T>.Product(engine, up, fromDown, budget, next);
+            edge = SumOfProducts<Qt<T>, T>.Combine(engine, T.One, edge, T.One, change, budget, next);
             double relative = change.NormEstimate(engine) / size;
             log.Record(relative);
-            if (relative <= tolerance / 16)
+            if (relative <= ErrorBudget.CyclicReduction.Iteration * tolerance)
                 break;
             int reach = Math.Max(change.RowReach + down.RowReach, change.ColumnReach + down.ColumnReach);
-            if (step == MostSteps || reach > longest || !(relative < 1e8))
+            if (step == MostSteps || reach > longest || !(relative < Divergence))
             {
-                log.Trouble = "its blocks do not fall, as happens when ρ(G) ρ(R) is not below 1";
+                failure = log.Stop(Cause.Stagnation, "its blocks do not fall, as happens when ρ(G) ρ(R) is not below 1");
                 break;
             }
 
-            Qt<T> fromUp = divider.Approximate(engine, up, digits, 0, new IterationLog(1), next);
-            using (var sum = new QtSum<T>(engine, budget))
-                local = sum.Add(T.One, local).Add(T.One, change).AddProduct(T.One, down, fromUp).Finish(next);
+            Qt<T> fromUp = divider.Value.Unmeasured(engine, up, digits, next);
+            local = new SumOfProducts<Qt<T>, T>(engine)
+                .Add(T.One, local).Add(T.One, change).Add(T.One, down, fromUp).Form(budget, next);
             (down, up, coupling) = Squared(engine, down, fromDown, up, fromUp, digits, next);
             coupling /= size;
         }
-        return LinearSolver<T>.Divide(engine, edge, form.Down.Scaled(-T.One, iterates.Current), tolerance / 4, into);
+        Result<InfiniteSolver<T>> last = InfiniteSolver<T>.LeftSided(engine, edge, iterates.Current);
+        return last.Failure ?? new Attempt<Qt<T>>(
+            last.Value.Unmeasured(engine, form.Down, ErrorBudget.CyclicReduction.Division * tolerance, into), tolerance, failure);
     }
 
     /// <summary>
@@ -64,14 +66,15 @@ internal static class CyclicReduction<T> where T : unmanaged, INumberBase<T>
     private static (Qt<T> Down, Qt<T> Up, double Product) Squared(
         Engine engine, in Qt<T> down, in Qt<T> fromDown, in Qt<T> up, in Qt<T> fromUp, double digits, Workspace into)
     {
+        const int HarmlessImbalance = 32;
         Qt<T> lower = Product(down, fromDown), upper = Product(up, fromUp);
-        (double below, double above) = (lower.NormEstimate(engine), upper.NormEstimate(engine));
-        if (below * above == 0 || Math.Abs(Math.ILogB(above / below)) < 32)
+        double below = lower.NormEstimate(engine), above = upper.NormEstimate(engine);
+        if (below * above == 0 || Math.Abs(Math.ILogB(above / below)) < HarmlessImbalance)
             return (lower, upper, below * above);
         double balance = Math.ScaleB(1, Math.ILogB(above / below) / 2);
         return (lower.Scaled(Scalar.From<T>(balance), into), upper.Scaled(Scalar.From<T>(1 / balance), into), below * above);
 
         Qt<T> Product(in Qt<T> a, in Qt<T> b) =>
-            QtSum<T>.Product(engine, a, b, digits * a.NormEstimate(engine) * b.NormEstimate(engine), into);
+            SumOfProducts<Qt<T>, T>.Product(engine, a, b, digits * a.NormEstimate(engine) * b.NormEstimate(engine), into);
     }
 }

@@ -1,7 +1,5 @@
-using QTFast.Algebra;
 using QTFast.Equations.Geometry;
-using QTFast.Factors;
-using QTFast.Symbols;
+using QTFast.Files;
 
 namespace QTFast.Equations.Quadratics;
 
@@ -33,7 +31,8 @@ internal static class Generator
             if (a.Symbol[k] < floor && !(offDiagonal && k == 0))
                 return (far + a.Symbol.Lower, far + a.Symbol.Lower + k);
         }
-        if (a.Limit.Vector.ToArray().Index().FirstOrDefault(entry => entry.Item < floor, (-1, 0)).Index is >= 0 and var column)
+        int column = Array.FindIndex(a.Limit.Vector.ToArray(), entry => entry < floor);
+        if (column >= 0)
             return (far, column);
 
         Mat<double> corner = scratch.Matrix<double>(Math.Min(Batch, a.Correction.U.Rows), a.Correction.V.Rows);
@@ -60,31 +59,33 @@ internal static class Generator
         Mat<double> sums = default;
         double far = 0;
         foreach (Qt<double> block in blocks)
-            (sums, far) = (MatOps.Combine(1, sums, 1, block.RowSumExcess(engine, into), into), far + block.FarRowSum);
+        {
+            sums = MatOps.Combine(1, sums, 1, block.RowSumExcess(engine, into), into);
+            far += block.FarRowSum;
+        }
         Mat<double> all = into.Zeros<double>(sums.Rows + 1, 1);
         all.Vector.Fill(far);
         Vectors<double>.AddScaled(1, sums.Vector, all.Vector[..sums.Rows]);
         return all;
     }
 
-    /// <summary>The probabilities π with π Q = 0, for a positive recurrent chain.</summary>
+    /// <summary>The probabilities π with π Q = 0, for a positive recurrent chain with one closed class.</summary>
     /// <remarks>
     /// They solve π (Q + 1 e₀ᵀ) = e₀ᵀ. Without a limit row, Q's symbol vanishes at 1, and no such matrix is invertible; summing
     /// each row from the right divides that zero out, and leaves the same π.
     /// </remarks>
-    /// <exception cref="NoUniqueSolutionException">
-    /// The chain has more than one closed class, or is not positive recurrent.
-    /// </exception>
-    public static Mat<double> InvariantMeasure(Engine engine, in Qt<double> q, double tolerance, Workspace into)
+    public static Result<Mat<double>> InvariantMeasure(Engine engine, in Qt<double> q, double tolerance, Workspace into)
     {
         using var scratch = Workspace.Open();
         Qt<double> m = q.HasLimit ? q : SummedFromTheRight(q, scratch);
         double size = m.NormEstimate(engine);
-        m = QtSum<double>.Combine(engine, 1 / size, m, -1, ToFirstState<double>(), 0, scratch);
-        var form = new LinearForm<double>(engine, Coupling.RightSided, default, m);
-        var solver = new LinearSolver<double>(engine, form, Strategy.Inner with { ProvesUniqueness = true }, scratch);
+        m = SumOfProducts<Qt<double>, double>.Combine(engine, 1 / size, m, -1, ToFirstState<double>(), 0, scratch);
+        var solver =
+            InfiniteSolver<double>.Create(engine, new(engine, Coupling.RightSided, default, m), Strategy.Checked, scratch);
+        if (solver.Failure is not null)
+            return solver.Failure;
         Mat<double> one = Qt<double>.Identity.Symbol.Entries;
-        Qt<double> x = solver.Solve(engine, new(default, new LowRank<double>(one, one)), tolerance, new IterationLog(1), scratch).X;
+        Qt<double> x = solver.Value.Solve(engine, new(default, new(one, one)), tolerance, engine.NewLog(), scratch).Value;
         Mat<double> row = scratch.Matrix<double>(1, x.ColumnReach);
         x.CopySection(engine, 0, 0, row);
         return row.Transposed(into);

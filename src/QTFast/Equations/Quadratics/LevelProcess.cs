@@ -1,5 +1,3 @@
-using QTFast.Algebra;
-
 namespace QTFast.Equations.Quadratics;
 
 /// <summary>
@@ -52,18 +50,21 @@ internal sealed class LevelProcess(Engine engine, QuadraticForm<double> blocks, 
         }
     }
 
+    public bool IsKnownRecurrent() => MeanDrift() is { Failure: null } drift && drift.Value <= Negligible;
+
     /// <summary>The rate at which the level rises in the long run. The process is recurrent unless that is positive.</summary>
-    /// <exception cref="NoUniqueSolutionException">
-    /// The phases fall into several closed classes, which may drift apart.
-    /// </exception>
-    public double MeanDrift()
+    /// <remarks>There is none if the phases fall into several closed classes, which may drift apart.</remarks>
+    public Result<double> MeanDrift()
     {
+        const double Accuracy = Generator.Negligible / 10;
         if (!PhaseReturns)
             return InteriorDrift;
         using var scratch = Workspace.Open();
-        using var phases = new QtSum<double>(engine, 0);
-        phases.Add(1, blocks.Down).Add(1, blocks.Local).Add(1, blocks.Up);
-        Mat<double> pi = Generator.InvariantMeasure(engine, phases.Finish(scratch), 1e-14, scratch);
+        var phases = new SumOfProducts<Qt<double>, double>(engine).Add(1, blocks.Down).Add(1, blocks.Local).Add(1, blocks.Up);
+        Result<Mat<double>> measure = Generator.InvariantMeasure(engine, phases.Form(0, scratch), Accuracy, scratch);
+        if (measure.Failure is not null)
+            return measure.Failure;
+        Mat<double> pi = measure.Value;
         Mat<double> up = blocks.Up.RowSumExcess(engine, scratch), down = blocks.Down.RowSumExcess(engine, scratch);
         Mat<double> excess = MatOps.Combine(1, up, -1, down, scratch);
         return InteriorDrift + Vectors<double>.Dot(pi.Top(excess.Rows).Vector, excess.Top(pi.Rows).Vector);

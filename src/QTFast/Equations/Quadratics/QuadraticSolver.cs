@@ -1,6 +1,3 @@
-using QTFast.Algebra;
-using QTFast.Symbols;
-
 namespace QTFast.Equations.Quadratics;
 
 /// <summary>
@@ -14,130 +11,114 @@ internal sealed class QuadraticSolver<T> where T : unmanaged, INumberBase<T>
     /// <summary>The reach at which cyclic reduction gives up on a symbol that is known to have a branch point.</summary>
     private const int CriticalReach = 1 << 13;
 
-    /// <summary>The length of G's symbol from which Newton, which knows it from the start, beats cyclic reduction.</summary>
-    private const int LongSymbol = 2500;
+    /// <summary>
+    /// Otherwise it gives up at so many times the reach of the problem, taken to be at least the second number.
+    /// </summary>
+    private const int MostGrowthOfReach = 64, LeastReach = 1024;
+
+    /// <summary>
+    /// Costs are in coefficients of G's symbol. Cyclic reduction pays for them twice, and Newton, which knows them from the
+    /// start, once and this overhead. From zero it takes several times as many steps. From the queues in perf.
+    /// </summary>
+    private const double NewtonOverhead = 2500, FromZeroSteps = 4;
 
     /// <summary>About the columns of the sums that a step compresses, where the symbol is long.</summary>
     private const int WorkingColumns = 160;
+
+    /// <summary>A relative residual under which an iterate is near a solution, and Newton's method can refine it.</summary>
+    private const double NearSolution = 1e-6;
 
     private readonly Engine _engine;
     private readonly QuadraticForm<T> _form, _working;
     private readonly SmallRoot<T> _root;
     private readonly Symbol<T> _symbol;
-    private readonly LevelProcess? _process;
+    private readonly IterationLog _log;
     private readonly double _tolerance;
-    private readonly bool _isStochastic, _isShifted;
+    private readonly bool _areRates, _isStochastic, _isShifted;
 
     /// <exception cref="NoUniqueSolutionException">The symbols single out no solution.</exception>
-    public QuadraticSolver(Engine engine, QuadraticForm<T> form, double tolerance, Workspace owner)
+    public QuadraticSolver(Engine engine, QuadraticForm<T> form, double tolerance, IterationLog log, Workspace owner)
     {
-        (_engine, _form, _working) = (engine, form, form);
+        _engine = engine;
+        _form = _working = form;
+        _log = log;
         _tolerance = Math.Max(tolerance, Scalar.Epsilon);
         _root = new(form);
-        _symbol = _root.Find(engine, _tolerance / 12, owner);
+        _symbol = _root.Find(engine, ErrorBudget.Newton.Symbol * _tolerance, owner);
 
         // Unless everything is triangular and Toeplitz, the iterates have corrections as long as the symbol.
         int rank = form.Down.Correction.Rank + form.Local.Correction.Rank + form.Up.Correction.Rank;
         if (rank > 0 || Math.Min(_symbol.Lower, _symbol.Upper) > 0)
             engine.Limits.RequireFactor<T>(_symbol.Degree, WorkingColumns);
-        _process = LevelProcess.Recognise(engine, form, owner);
-        _isStochastic = _process is { IsConservative: true } && IsRecurrent(_process);
-        _isShifted = _isStochastic && _process!.InteriorDrift > _process.Negligible;
+
+        LevelProcess? process = LevelProcess.Recognise(engine, form, owner);
+        _areRates = process is not null;
+        _isStochastic = process is { IsConservative: true } && process.IsKnownRecurrent();
+        _isShifted = _isStochastic && process!.InteriorDrift > process.Negligible;
         if (!_isShifted)
             return;
         Qt<T> shift = Generator.ToFirstState<T>();
-        using var down = new QtSum<T>(engine, 0);
-        Qt<T> shiftedDown = down.Add(T.One, form.Down).AddProduct(-T.One, form.Down, shift).Finish(owner);
-        _working = form with { Down = shiftedDown, Local = form.Factor(engine, shift, 0, owner) };
+        Qt<T> down = new SumOfProducts<Qt<T>, T>(engine).Add(T.One, form.Down).Add(-T.One, form.Down, shift).Form(0, owner);
+        _working = form with { Down = down, Local = form.Factor(engine, shift, 0, owner) };
+    }
+
+    /// <exception cref="ArgumentException">The options do not suit a quadratic equation.</exception>
+    public static SolverMethod MethodOf(SolverOptions options)
+    {
+        if (options.Method is not (SolverMethod.Auto or SolverMethod.CyclicReduction or SolverMethod.Newton))
+            throw new ArgumentException($"The method {options.Method} does not solve quadratic equations.", nameof(options));
+        if (!options.Poles.IsAdaptive)
+            throw new ArgumentException("The methods for quadratic equations take no poles.", nameof(options));
+        return options.Method;
     }
 
     /// <summary>
-    /// The best G that was found, and its relative residual. <c>auto</c> tries the faster method, and then the other.
+    /// The best G that was found, and its relative residual. Newton's method needs a symbol without a branch point.
     /// </summary>
-    /// <exception cref="NotConvergedException">The methods broke down before they had an iterate.</exception>
-    public (Qt<T> G, double Residual) Solve(SolverMethod method, IterationLog log, Workspace into)
+    public Attempt<Qt<T>> Solve(SolverMethod method, Workspace into)
     {
-        bool critical = _root.BranchPoint is not null;
-        bool byNewton = !critical && (method == SolverMethod.Auto ? _symbol.Length > LongSymbol : method == SolverMethod.Newton);
-        (Qt<T> G, double Residual) best = Attempt(byNewton, log, into);
-        if (best.Residual > _tolerance && method == SolverMethod.Auto && !critical && !log.IsExhausted)
+        bool byNewton = method != SolverMethod.CyclicReduction && _root.BranchPoint is null;
+        double newtonCost = _symbol.Length + NewtonOverhead;
+        Attempt<Qt<T>> g = Route.Cheapest<Qt<T>>(
+            _log,
+            new(method != SolverMethod.Newton || !byNewton, 2.0 * _symbol.Length, () => ByReduction(into)),
+            new(byNewton, newtonCost, () => ByNewton(fromSymbol: true, into)),
+            new(byNewton, FromZeroSteps * newtonCost, () => ByNewton(fromSymbol: false, into)));
+        return _root.BranchPoint is not { } z ? g : g.Explained(failure => failure with
         {
-            (Qt<T> G, double Residual) other = Attempt(!byNewton, log, into);
-            best = other.Residual < best.Residual ? other : best;
-        }
-        if (_root.BranchPoint is { } z)
-        {
-            log.Note = $"The equation of the symbols has a double root at z = {Text.Of(z)}, "
-                + "as that of a null-recurrent queue has, so the solution's coefficients do not decay geometrically.";
-        }
-        if (double.IsFinite(best.Residual))
-            return best;
-        throw new NotConvergedException(
-            $"The {log.Method} method did not converge: {log.Trouble}. {log.Note}".TrimEnd());
+            Message = $"{failure.Message} The equation of the symbols has a double root at z = {Text.Of(z)}, "
+                + "as that of a null-recurrent queue has, so the solution's coefficients do not decay geometrically.",
+        });
     }
 
-    private static bool IsRecurrent(LevelProcess process)
+    private Attempt<Qt<T>> ByReduction(Workspace into)
     {
-        try
-        {
-            return process.MeanDrift() <= process.Negligible;
-        }
-        catch (Exception exception) when (exception is NoUniqueSolutionException or LimitExceededException)
-        {
-            // Without one long-run drift nothing is assumed, and the general path decides.
-            return false;
-        }
-    }
-
-    private (Qt<T> G, double Residual) Attempt(bool byNewton, IterationLog log, Workspace into)
-    {
-        (log.Method, log.Trouble) = (byNewton ? "newton" : "cyclic-reduction", null);
-        try
-        {
-            return byNewton ? ByNewton(log, into) : ByReduction(log, into);
-        }
-        catch (NoUniqueSolutionException exception)
-        {
-            log.Trouble = $"it broke down on a singular step ({exception.Message.TrimEnd('.')})";
-            return (default, double.PositiveInfinity);
-        }
-    }
-
-    private (Qt<T> G, double Residual) ByReduction(IterationLog log, Workspace into)
-    {
+        _log.Method = "cyclic-reduction";
         int reach = _symbol.Length + _form.Local.ColumnReach + _form.Down.ColumnReach + _form.Up.ColumnReach;
-        int longest = _root.BranchPoint is null ? 64 * (reach + 1024) : CriticalReach;
-        Qt<T> y = CyclicReduction<T>.Solve(_engine, _working, _tolerance, longest, log, into);
-        return Finish(y, refine: log.Trouble is null, log, into);
+        int longest = _root.BranchPoint is null ? MostGrowthOfReach * (reach + LeastReach) : CriticalReach;
+        return Finish(CyclicReduction<T>.Solve(_engine, _working, _tolerance, longest, _log, into), into);
     }
 
-    /// <summary>
-    /// From the known symbol, which is quick but may lead to another solution; failing that from zero, as in the paper.
-    /// </summary>
-    private (Qt<T> G, double Residual) ByNewton(IterationLog log, Workspace into)
+    /// <summary>From the known symbol, which is quick but may lead to another solution; or from zero, as in the paper.</summary>
+    private Attempt<Qt<T>> ByNewton(bool fromSymbol, Workspace into)
     {
-        (Qt<T> G, double Residual) result = (default, double.PositiveInfinity);
-        try
-        {
-            Qt<T> y = NewNewton().Solve(Start(into), symbolIsFinal: true, _tolerance, log, into);
-            result = Finish(y, refine: true, log, into);
-        }
-        catch (NoUniqueSolutionException)
-        {
-            // The start from zero takes another path.
-        }
-        if (result.Residual < 1e-6 ? IsLeast(result.G, result.Residual) : log.IsExhausted && double.IsFinite(result.Residual))
-            return result;
+        _log.Method = "newton";
+        Attempt<Qt<T>> g =
+            Finish(NewNewton().Solve(fromSymbol ? Start(into) : default, fromSymbol, _tolerance, _log, into), into);
 
-        result = Finish(NewNewton().Solve(default, symbolIsFinal: false, _tolerance, log, into), refine: true, log, into);
         // For rates, the iterates from zero rise to the minimal solution.
-        if (result.Residual > _tolerance || (_process is not null && !_isShifted) || IsLeast(result.G, result.Residual))
-            return result;
-        log.Trouble = "it found a solution, but could not show that this has the least spectral radius";
-        return (default, double.PositiveInfinity);
+        bool isInDoubt = g.Residual < NearSolution && (fromSymbol || !_areRates || _isShifted);
+        return isInDoubt && !IsLeast(g.Value, g.Residual)
+            ? _log.Stop(Cause.Breakdown, "it found a solution, but could not show that this has the least spectral radius")
+            : g;
     }
 
-    private Newton<T> NewNewton() => new(_engine, _working, 1 / Math.Clamp(_root.Gap, 1e-6, 0.25));
+    /// <summary>The reciprocal of the gap between the roots is about the condition number, within reason.</summary>
+    private Newton<T> NewNewton()
+    {
+        const double Narrowest = 1e-6, Widest = 0.25;
+        return new(_engine, _working, 1 / Math.Clamp(_root.Gap, Narrowest, Widest));
+    }
 
     /// <summary>T(g); for a stochastic G, with the first column made up so that the rows sum to 1.</summary>
     private Qt<T> Start(Workspace into)
@@ -150,23 +131,32 @@ internal sealed class QuadraticSolver<T> where T : unmanaged, INumberBase<T>
     }
 
     /// <summary>Undoes the shift and measures. Newton steps take out what truncation has left above the tolerance.</summary>
-    private (Qt<T> G, double Residual) Finish(Qt<T> y, bool refine, IterationLog log, Workspace into)
+    private Attempt<Qt<T>> Finish(Attempt<Qt<T>> y, Workspace into)
     {
-        (Qt<T> G, double Residual) best = Measure(y);
-        for (int round = 1; refine && round <= 2 && IsWorthRefining(best.Residual); round++)
+        const int MostRounds = 2, Tightening = 4;
+        if (!y.HasValue)
         {
-            y = NewNewton().Solve(y, symbolIsFinal: false, _tolerance / Math.Pow(4, round), log, into);
-            best = Measure(y) is var refined && refined.Residual < best.Residual ? refined : best;
+            return y.Explained(failure => failure.Cause == Cause.Singular
+                ? _log.Stop(Cause.Breakdown, $"it broke down on a singular step ({failure.Message.TrimEnd('.')})")
+                : failure);
+        }
+        Attempt<Qt<T>> best = Measure(y);
+        for (int round = 1; round <= MostRounds && y.Failure is null && IsWorthRefining(best.Residual); round++)
+        {
+            y = NewNewton().Solve(y.Value, symbolIsFinal: false, _tolerance / Math.Pow(Tightening, round), _log, into);
+            Attempt<Qt<T>> refined = y.HasValue ? Measure(y) : y;
+            best = refined.Residual < best.Residual ? refined : best;
         }
         return best;
 
-        bool IsWorthRefining(double residual) => residual > _tolerance / 2 && residual < 1e-6 && !log.IsExhausted;
+        bool IsWorthRefining(double residual) => residual > _tolerance / 2 && residual < NearSolution && !_log.IsExhausted;
 
-        (Qt<T> G, double Residual) Measure(Qt<T> g)
+        Attempt<Qt<T>> Measure(in Attempt<Qt<T>> shifted)
         {
+            Qt<T> g = shifted.Value;
             if (_isShifted)
                 g = g with { Limit = MatOps.Combine(T.One, g.Limit, T.One, Generator.ToFirstState<T>().Limit, into) };
-            return (g, _form.Residual(_engine, g, _tolerance));
+            return _log.Judge(g, _form.Residual(_engine, g, _tolerance), _tolerance, shifted.Failure);
         }
     }
 
@@ -176,31 +166,37 @@ internal sealed class QuadraticSolver<T> where T : unmanaged, INumberBase<T>
     /// </summary>
     private bool IsLeast(Qt<T> g, double residual)
     {
-        const double Coarse = 1e-6;
+        // Powers are formed coarsely, and decide the matter once the logarithm of their norms' product leaves this range.
+        const double Coarse = 1e-6, Contracts = -2, Expands = 200;
         const int MostSquarings = 16, LongestReach = 1 << 16;
+
+        // A stochastic G has norm 1, up to the error that its residual leaves.
+        const double Slack = 1e-7, Condition = 1e4;
         if (_isStochastic)
-            return g.Norm(_engine) <= 1 + 1e-7 + 1e4 * residual;
+            return g.Norm(_engine) <= 1 + Slack + Condition * residual;
+
         using var powers = new DoubleBuffer();
         Qt<T> k = _form.Factor(_engine, g, Coarse * Coarse * _form.NormLocal, powers.Current);
-        Qt<T> m = LinearSolver<T>.Divide(_engine, k, _form.Up, Coarse * Coarse, powers.Current);
+        Result<InfiniteSolver<T>> divider = InfiniteSolver<T>.LeftSided(_engine, k, powers.Current);
+        if (divider.Failure is not null)
+            return false;
+        Qt<T> m = divider.Value.Unmeasured(_engine, _form.Up, Coarse * Coarse, powers.Current);
         double logarithm = 0;
         for (int squarings = 0; squarings < MostSquarings && Math.Max(Reach(g), Reach(m)) < LongestReach; squarings++)
         {
-            (double first, double second) = (g.NormEstimate(_engine), m.NormEstimate(_engine));
-            logarithm = 2 * logarithm + Math.Log(first * second);
-            if (logarithm < -2 || logarithm > 200)
+            double normG = g.NormEstimate(_engine), normM = m.NormEstimate(_engine);
+            logarithm = 2 * logarithm + Math.Log(normG * normM);
+            if (logarithm is < Contracts or > Expands)
                 break;
             Workspace next = powers.Next();
-            (g, m) = (Squared(g, first, next), Squared(m, second, next));
+            g = Squared(g, normG, next);
+            m = Squared(m, normM, next);
         }
-        return logarithm < -2;
+        return logarithm < Contracts;
 
         static int Reach(in Qt<T> a) => a.ColumnReach + a.RowReach;
 
-        Qt<T> Squared(in Qt<T> a, double norm, Workspace into)
-        {
-            using var sum = new QtSum<T>(_engine, Coarse);
-            return sum.AddProduct(Scalar.From<T>(1 / (norm * norm)), a, a).Finish(into);
-        }
+        Qt<T> Squared(in Qt<T> a, double norm, Workspace into) =>
+            new SumOfProducts<Qt<T>, T>(_engine).Add(Scalar.From<T>(1 / (norm * norm)), a, a).Form(Coarse, into);
     }
 }

@@ -1,4 +1,4 @@
-using QTFast.Symbols;
+using QTFast.Spectra;
 
 namespace QTFast.Equations.Quadratics;
 
@@ -7,6 +7,15 @@ internal sealed class SmallRoot<T>(QuadraticForm<T> form) where T : unmanaged, I
 {
     /// <summary>A double root splits by the square root of the rounding error.</summary>
     private const double Tie = 1e-7;
+
+    /// <summary>A root rarely has a shorter series, so coarser grids are not tried.</summary>
+    private const int LeastDegree = 64;
+
+    /// <summary>
+    /// With so many points for each degree, a discriminant's root that is not small and nearly changes sign between two points
+    /// shows that the roots have changed places. The last two numbers say, in squares, what is small and what is nearly.
+    /// </summary>
+    private const double FineGrid = 2048, Small = 1e-3, Nearly = 400;
 
     /// <summary>
     /// 1 − max |smaller root| / min |larger root|, on the last grid. Its reciprocal is about the condition number.
@@ -21,7 +30,8 @@ internal sealed class SmallRoot<T>(QuadraticForm<T> form) where T : unmanaged, I
     public Symbol<T> Find(Engine engine, double tolerance, Workspace into)
     {
         int degree = Math.Max(form.Local.Symbol.Degree, Math.Max(form.Down.Symbol.Degree, form.Up.Symbol.Degree));
-        Symbol<T> g = Interpolation<T>.Of(engine, Sample, degree == 0 ? 0 : Math.Max(degree, 64), degree, tolerance, 0, into);
+        int start = degree == 0 ? 0 : Math.Max(degree, LeastDegree);
+        Symbol<T> g = Interpolation<T>.Of(engine, Sample, start, degree, tolerance, 0, into).Value;
         return degree == 0 ? g.Trimmed(new TailBound(double.MaxValue)) : g;
 
         double Sample(CircleGrid<T> grid, Span<Complex> values, Workspace scratch)
@@ -29,25 +39,25 @@ internal sealed class SmallRoot<T>(QuadraticForm<T> form) where T : unmanaged, I
             Span<Complex> down = grid.Sample(form.Down.Symbol, scratch).Vector;
             Span<Complex> local = grid.Sample(form.Local.Symbol, scratch).Vector;
             Span<Complex> up = grid.Sample(form.Up.Symbol, scratch).Vector;
-            (double largest, double reciprocal, double sensitivity) = (0, 0, 0);
+            double largest = 0, reciprocal = 0, sensitivity = 0;
             Complex previous = 0;
             for (int k = 0; k < values.Length; k++)
             {
                 Complex root = Sqrt(local[k] * local[k] - 4 * down[k] * up[k]);
                 root = (Complex.Conjugate(local[k]) * root).Real < 0 ? -root : root;
-                (double larger, double smaller) = (Scalar.AbsSquared(local[k] + root), Scalar.AbsSquared(local[k] - root));
+                double larger = Scalar.AbsSquared(local[k] + root), smaller = Scalar.AbsSquared(local[k] - root);
                 bool isDouble = Scalar.AbsSquared(root) <= Tie * Tie * larger;
                 if (smaller >= larger * (1 - Tie) && !(isDouble && larger > 0))
                     throw NoSmallerRoot(grid.Point(k), larger == 0);
 
-                // On a fine grid, a sudden change of sign means that the roots have changed places between two points.
-                bool isFine = grid.Size >= 2048L * degree;
-                if (isFine && Scalar.AbsSquared(root) > 1e-3 * larger + 400 * Scalar.AbsSquared(root + previous))
+                bool isFine = grid.Size >= FineGrid * degree;
+                if (isFine && Scalar.AbsSquared(root) > Small * larger + Nearly * Scalar.AbsSquared(root + previous))
                     throw NoSmallerRoot(grid.Point(k), degenerate: false);
                 previous = root;
                 if (isDouble && degree > 0)
                 {
-                    (BranchPoint, Gap) = (grid.Point(k), 0);
+                    BranchPoint = grid.Point(k);
+                    Gap = 0;
                     values.Clear();
                     return 0;
                 }

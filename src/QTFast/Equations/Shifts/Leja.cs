@@ -9,6 +9,11 @@ internal sealed class Leja(Complex[] points)
     /// <summary>A point is known to this relative accuracy, so a zero placed on it does not quite remove it.</summary>
     private const double Blur = 1e-13;
 
+    /// <summary>
+    /// The least square, relative to the peak, and the least distance squared. They keep the products in range.
+    /// </summary>
+    private const double Floor = 1e-150, Nearest = 1e-120;
+
     private readonly double[] _squares = [.. points.Select(_ => 1.0)];
     private int _peak;
 
@@ -29,10 +34,10 @@ internal sealed class Leja(Complex[] points)
         }
         // The floor lets a point that has been left far behind come back.
         for (int i = 0; i < points.Length; i++)
-            _squares[i] = double.MaxNative(_squares[i] / largest, 1e-150);
+            _squares[i] = double.MaxNative(_squares[i] / largest, Floor);
         LogHeight += Math.Log(largest) / 2;
     }
 
     private static double Square(Complex z, Complex from) =>
-        double.IsFinite(from.Real) ? Scalar.AbsSquared(z - from) + Blur * Blur * Scalar.AbsSquared(z) + 1e-120 : 1;
+        double.IsFinite(from.Real) ? Scalar.AbsSquared(z - from) + Blur * Blur * Scalar.AbsSquared(z) + Nearest : 1;
 }

@@ -17,6 +17,10 @@ internal sealed class PoleChooser(Complex[] candidates, Complex[] cycle)
 
     public Complex Adaptive => _misfit.Peak;
 
+    /// <summary>The chooser for a space over <typeparamref name="T"/>. A real one takes the candidates' real parts.</summary>
+    public static PoleChooser For<T>(Complex[] candidates, Complex[] cycle) =>
+        new(Scalar.IsComplex<T>() ? candidates : Array.ConvertAll(candidates, z => (Complex)z.Real), cycle);
+
     /// <summary>Takes note of the space's Ritz values.</summary>
     public void Refit(ReadOnlySpan<Complex> ritzValues)
     {

@@ -1,10 +1,5 @@
 namespace QTFast.Equations.Shifts;
 
-/// <summary>What a solve needs of its shifts.</summary>
-/// <param name="Reduction">The factor by which the residual must fall.</param>
-/// <param name="FactorCost">The cost of factoring for a new shift, in steps.</param>
-internal readonly record struct Effort(double Reduction, double FactorCost);
-
 /// <summary>A cycle of shifts, and the factor by which each pass through it should multiply the residual.</summary>
 internal sealed record ShiftPlan(Shift[] Cycle, double Contraction)
 {
@@ -12,6 +7,12 @@ internal sealed record ShiftPlan(Shift[] Cycle, double Contraction)
 
     /// <summary>What complex shifts cost a real equation: the arithmetic, and twice the columns to compress.</summary>
     private const double ComplexPenalty = 3;
+
+    /// <summary>Leja points are not tried if Zolotarev's shifts come within this factor of what they do on intervals.</summary>
+    private const double NearlyIdeal = 1.25;
+
+    /// <summary>An imaginary part below this share of the gap is rounding error in a sample of a real curve.</summary>
+    private const double NearlyReal = 1e-6;
 
     public bool IsReal => Array.TrueForAll(Cycle, shift => shift.IsReal);
 
@@ -27,11 +28,18 @@ internal sealed record ShiftPlan(Shift[] Cycle, double Contraction)
         {
             double ideal = Math.Log(4 / effort.Reduction) / intervals.Rate;
             best = Cheapest(intervals, intervals.Ends ?? sets, effort, ideal);
-            if (best.Cost(effort) <= (real ? ComplexPenalty : 1.25) * (ideal + 1) + effort.FactorCost * best.Cycle.Length)
+            if (best.Cost(effort) <= (real ? ComplexPenalty : NearlyIdeal) * (ideal + 1) + effort.FactorCost * best.Cycle.Length)
                 return best;
         }
         ShiftPlan leja = Greedy(sets, effort, real);
         return best is null || leja.Cost(effort) * (real && !leja.IsReal ? ComplexPenalty : 1) < best.Cost(effort) ? leja : best;
+    }
+
+    /// <summary>The caller's own shifts: those to solve with L, and those to solve with R.</summary>
+    public static ShiftPlan Given((Complex[] Betas, Complex[] Alphas) poles, Condenser sets)
+    {
+        Shift[] cycle = [.. poles.Alphas.Zip(poles.Betas, (alpha, beta) => new Shift(alpha, beta))];
+        return new(cycle, sets.Contraction(cycle));
     }
 
     private double Cost(Effort effort) => Cost(Cycle.Length, Math.Log(Contraction), effort);
@@ -52,8 +60,8 @@ internal sealed record ShiftPlan(Shift[] Cycle, double Contraction)
         double steps = plan.Cost(effort with { FactorCost = 0 });
         foreach (double length in (ReadOnlySpan<double>)[Math.Min(steps / passes, 4 * idealSteps), plan.Cycle.Length / 2.0])
         {
-            if (Math.Ceiling(length) != plan.Cycle.Length && Of(length) is var other && other.Cost(effort) < plan.Cost(effort))
-                plan = other;
+            ShiftPlan other = Math.Ceiling(length) == plan.Cycle.Length ? plan : Of(length);
+            plan = other.Cost(effort) < plan.Cost(effort) ? other : plan;
         }
         return plan;
 
@@ -68,11 +76,11 @@ internal sealed record ShiftPlan(Shift[] Cycle, double Contraction)
     {
         Leja onE = new(sets.E), onF = new(sets.F);
         List<Shift> shifts = [];
-        (int length, double cost, double logContraction) = (0, double.PositiveInfinity, 0);
+        (int Length, double Cost, double LogContraction) best = (0, double.PositiveInfinity, 0);
         // With as many zeros as samples, r would look small without being so between them.
         int longest = Math.Clamp(Math.Max(sets.E.Length, sets.F.Length) / 2, 4, LongestCycle);
         var next = new Shift(sets.NearE, sets.NearF);
-        while (shifts.Count < longest && shifts.Count * (1 + effort.FactorCost) < cost)
+        while (shifts.Count < longest && shifts.Count * (1 + effort.FactorCost) < best.Cost)
         {
             if (real)
                 next = new(Snap(next.Alpha), Snap(next.Beta));
@@ -80,12 +88,13 @@ internal sealed record ShiftPlan(Shift[] Cycle, double Contraction)
             onE.Multiply(next.Alpha, next.Beta);
             onF.Multiply(next.Beta, next.Alpha);
             double log = onE.LogHeight + onF.LogHeight;
-            if (Cost(shifts.Count, log, effort) <= cost)
-                (length, cost, logContraction) = (shifts.Count, Cost(shifts.Count, log, effort), log);
+            double cost = Cost(shifts.Count, log, effort);
+            if (cost <= best.Cost)
+                best = (shifts.Count, cost, log);
             next = new(onE.Peak, onF.Peak);
         }
-        return new([.. shifts[..length]], Math.Exp(logContraction));
+        return new([.. shifts[..best.Length]], Math.Exp(best.LogContraction));
 
-        Complex Snap(Complex z) => Math.Abs(z.Imaginary) <= 1e-6 * Scalar.Abs(sets.NearE - sets.NearF) ? z.Real : z;
+        Complex Snap(Complex z) => Math.Abs(z.Imaginary) <= NearlyReal * Scalar.Abs(sets.NearE - sets.NearF) ? z.Real : z;
     }
 }

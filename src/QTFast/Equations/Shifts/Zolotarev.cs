@@ -14,7 +14,8 @@ internal sealed class Zolotarev
     {
         double excess = lengthE * lengthF / (1 + lengthE + lengthF);
         double tauLess1 = 2 * excess + 2 * Math.Sqrt(excess * (1 + excess)), tau = 1 + tauLess1;
-        (_nearE, _nearF) = (nearE, nearF);
+        _nearE = nearE;
+        _nearF = nearF;
         _stretchE = lengthE / (1 + lengthE) * (tau + 1) / tauLess1;
         _stretchF = lengthF / (1 + lengthF) * (tau + 1) / tauLess1;
         _quarter = Math.PI / (2 * ArithmeticGeometricMean(1 / tau));
@@ -37,16 +38,17 @@ internal sealed class Zolotarev
     /// </summary>
     public static Zolotarev? Around(Condenser sets, Complex direction, bool real)
     {
-        const double Shortest = 1e-4;
+        // A point is widened to a short interval; a gap or a width below the given share of the distance counts as none.
+        const double Shortest = 1e-4, Negligible = 1e-3;
         Complex origin = (sets.NearE + sets.NearF) / 2, back = Complex.Conjugate(direction);
         origin = real ? origin.Real : origin;
         (double nearE, double farE, double acrossE) = Extent(sets.E, origin, back);
         (double nearF, double farF, double acrossF) = Extent(sets.F, origin, -back);
         double gap = nearE + nearF;
-        if (!(gap > 1e-3 * Scalar.Abs(sets.NearE - sets.NearF)))
+        if (!(gap > Negligible * Scalar.Abs(sets.NearE - sets.NearF)))
             return null;
-        (double lengthE, double lengthF) = (Math.Max((farE - nearE) / gap, Shortest), Math.Max((farF - nearF) / gap, Shortest));
-        bool fits = Math.Max(acrossE, acrossF) < 1e-3 * gap;
+        double lengthE = Math.Max((farE - nearE) / gap, Shortest), lengthF = Math.Max((farF - nearF) / gap, Shortest);
+        bool fits = Math.Max(acrossE, acrossF) < Negligible * gap;
         return new(origin + nearE * direction, origin - nearF * direction, lengthE, lengthF, fits);
     }
 
@@ -63,15 +65,15 @@ internal sealed class Zolotarev
         }
         return shifts;
 
-        static double Outwards(double crossRatio) => crossRatio / Math.Max(1 - crossRatio, 1e-16);
+        static double Outwards(double crossRatio) => crossRatio / Math.Max(1 - crossRatio, Scalar.Epsilon / 2);
     }
 
-    private static (double Near, double Far, double Across) Extent(ReadOnlySpan<Complex> points, Complex origin, Complex turn)
+    private static (double Near, double Far, double Across) Extent(ReadOnlySpan<Complex> points, Complex origin, Complex rotation)
     {
-        (double near, double far, double across) = (double.PositiveInfinity, double.NegativeInfinity, 0);
+        double near = double.PositiveInfinity, far = double.NegativeInfinity, across = 0;
         foreach (Complex z in points)
         {
-            Complex w = (z - origin) * turn;
+            Complex w = (z - origin) * rotation;
             near = Math.Min(near, w.Real);
             far = Math.Max(far, w.Real > 0 ? Scalar.Abs(w) : w.Real);
             across = Math.Max(across, Math.Abs(w.Imaginary));

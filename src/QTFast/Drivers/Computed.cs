@@ -1,0 +1,26 @@
+namespace QTFast.Drivers;
+
+/// <summary>A result at its true size, with the evidence for it, and the reason if it misses the tolerance.</summary>
+internal sealed record Computed<TMatrix, T>(
+    HeapMatrix<TMatrix, T> X, double Residual, IReadOnlyList<double> History, string Method, Failure? Failure)
+    where TMatrix : struct, IMatrix<TMatrix, T> where T : unmanaged, INumberBase<T>
+{
+    /// <summary>The message for a result that misses the tolerance; null if it meets it.</summary>
+    public string? Shortfall => Failure is null ? null : Failure.Message
+        + Text.Of($" It reached a relative residual of {Residual:0.0e0}, against a tolerance of {X.Context.Tolerance:0.###e0}.");
+
+    /// <summary>Holds a measured attempt against the engine's tolerance. One without an iterate ends the call.</summary>
+    public static Computed<TMatrix, T> Of(Engine engine, Attempt<HeapMatrix<TMatrix, T>> x, IterationLog log)
+    {
+        x = x.Residual <= engine.Context.Tolerance ? new(x.Value, x.Residual) : log.Judge(x, engine.Context.Tolerance);
+        return new(x.Value, x.Residual, log.History, log.Method, x.Failure);
+    }
+
+    /// <summary>The same, for an iterate in workspace memory.</summary>
+    public static Computed<TMatrix, T> Of(Engine engine, Attempt<Scaled<TMatrix>> x, IterationLog log) =>
+        Of(engine, x.Select(scaled => HeapMatrix<TMatrix, T>.Of(engine, scaled)), log);
+
+    /// <summary>The method and the residual, on one line.</summary>
+    public override string ToString() =>
+        Text.Of($"{Method}, {History.Count} iteration{(History.Count == 1 ? "" : "s")}, residual {Residual:0.0e0}");
+}

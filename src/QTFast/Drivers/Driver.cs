@@ -1,0 +1,181 @@
+using System.Runtime.CompilerServices;
+using QTFast.Equations;
+using QTFast.Equations.Geometry;
+using QTFast.Functions;
+
+namespace QTFast.Drivers;
+
+/// <summary>
+/// The operations of the library and the tool, written once for infinite and finite matrices. Like LAPACK's drivers, each checks
+/// its arguments, scales them, calls the computational layers, and scales the result back.
+/// </summary>
+internal abstract class Driver<TMatrix, T> where TMatrix : struct, IMatrix<TMatrix, T> where T : unmanaged, INumberBase<T>
+{
+    /// <summary>A X + X B + C = 0, or the <paramref name="stein"/> equation A X B + X + C = 0.</summary>
+    public Computed<TMatrix, T> SolveEquation(
+        bool stein, HeapMatrix<TMatrix, T> a, HeapMatrix<TMatrix, T> b, HeapMatrix<TMatrix, T> c, SolverOptions? options,
+        CancellationToken cancellation)
+    {
+        RequireFit(Square(a), Square(b), c);
+        using var owner = Workspace.Open();
+        options ??= SolverOptions.Default;
+        var engine = new Engine(options.Context ?? QtContext.Shared(a.Context, b.Context, c.Context), cancellation);
+        return TwoSided(engine, stein, a, b, Strategy.From(options, stein), options, owner).Solve(c, cancellation);
+    }
+
+    /// <summary>The same equation, analysed for any number of constant terms and threads.</summary>
+    public PreparedEquation<TMatrix, T> PrepareEquation(
+        bool stein, HeapMatrix<TMatrix, T> a, HeapMatrix<TMatrix, T> b, SolverOptions? options, CancellationToken cancellation)
+    {
+        options ??= SolverOptions.Default;
+        var engine = new Engine(options.Context ?? QtContext.Shared(Square(a).Context, b.Context), cancellation);
+        Strategy strategy = Strategy.From(options, stein) with { IsPrepared = true };
+        return TwoSided(engine, stein, a, Square(b), strategy, options, Workspace.Heap);
+    }
+
+    /// <summary>Aᴴ, for a Lyapunov equation.</summary>
+    public static HeapMatrix<TMatrix, T> Adjoint(HeapMatrix<TMatrix, T> a) => a.Value is Qt<T> { HasLimit: true }
+        ? throw new ArgumentException("A Lyapunov equation needs Aᴴ, and a matrix with a limit row has no transpose.", nameof(a))
+        : Square(a).Transposed().Conjugated();
+
+    /// <summary>A X = B, or X A = B.</summary>
+    public Computed<TMatrix, T> Divide(
+        HeapMatrix<TMatrix, T> a, HeapMatrix<TMatrix, T> b, bool onLeft, CancellationToken cancellation)
+    {
+        (long order, string side) = onLeft ? (b.Value.Rows, "left") : (b.Value.Columns, "right");
+        if (Square(a).Value.Rows != order)
+            throw new ArgumentException($"A {a.Shape} matrix cannot divide a {b.Shape} one from the {side}.", nameof(b));
+        var engine = new Engine(QtContext.Shared(a.Context, b.Context), cancellation);
+        IterationLog log = engine.NewLog();
+        return Computed<TMatrix, T>.Of(engine, Divide(engine, a, b, onLeft, log), log);
+    }
+
+    public Computed<TMatrix, T> Inverse(HeapMatrix<TMatrix, T> a, CancellationToken cancellation) =>
+        Divide(a, Identity(a), onLeft: true, cancellation);
+
+    /// <summary>‖A‖ ‖A⁻¹‖ in the given norm; infinite if A is not invertible.</summary>
+    public double Condition(HeapMatrix<TMatrix, T> a, Func<Engine, TMatrix, double> norm, CancellationToken cancellation)
+    {
+        using var scratch = Workspace.Open();
+        var engine = new Engine(Square(a).Context, cancellation);
+        HeapMatrix<TMatrix, T> unit = HeapMatrix<TMatrix, T>.Of(engine, new(a.Normalised(scratch).Unit, 0));
+        Attempt<HeapMatrix<TMatrix, T>> inverse = Divide(engine, unit, Identity(a), onLeft: true, engine.NewLog());
+        if (inverse.Failure is { Cause: Cause.Singular })
+            return double.PositiveInfinity;
+        inverse.Failure?.Throw();
+        return inverse.Value.Measure(norm, cancellation) * unit.Measure(norm, cancellation);
+    }
+
+    public Computed<TMatrix, T> Function(
+        MatrixFunction<T> f, HeapMatrix<TMatrix, T> a, IProgress<Iteration>? progress, CancellationToken cancellation)
+    {
+        using var scratch = Workspace.Open();
+        var engine = new Engine(Square(a).Context, cancellation);
+        engine.ThrowIfCancelled();
+        IterationLog log = engine.NewLog(progress);
+        return Computed<TMatrix, T>.Of(engine, Evaluate(new(engine, log), f, a.Normalised(scratch), scratch), log);
+    }
+
+    /// <summary>Aⁿ by repeated squaring, measured against Z³ Aᵐ, where Z is the power ⌊n/3⌋ and m is what is left of n.</summary>
+    public Computed<TMatrix, T> Power(
+        HeapMatrix<TMatrix, T> a, int n, IProgress<Iteration>? progress, CancellationToken cancellation)
+    {
+        // Each factor adds its rounding error, so from this power on errors are counted relative to it.
+        const double WellConditioned = 16;
+        var engine = new Engine(Square(a).Context, cancellation);
+        engine.ThrowIfCancelled();
+        IterationLog log = engine.NewLog(progress);
+        log.Method = "squaring";
+        long count = Math.Abs((long)n);
+        return Computed<TMatrix, T>.Of(engine, Tightening.Best(log, a.Context.Tolerance, Try), log);
+
+        Attempt<HeapMatrix<TMatrix, T>> Try(double aim)
+        {
+            Engine fine = engine.WithTolerance(Math.Max(aim / Math.Max(count, 1), Scalar.Epsilon));
+            Attempt<HeapMatrix<TMatrix, T>> b = n < 0 ? Divide(fine, a, Identity(a), onLeft: true, fine.NewLog()) : new(a, 0);
+            HeapMatrix<TMatrix, T> x = Raise(fine, b.Value, count, log);
+            double error = 0;
+            if (count >= 2)
+            {
+                IEnumerable<HeapMatrix<TMatrix, T>> cube = count < 3
+                    ? []
+                    : Enumerable.Repeat(Raise(fine, b.Value, count / 3, null), 3);
+                error = x.ErrorAsProduct(engine, [.. cube, .. Enumerable.Repeat(b.Value, (int)(count % 3))]);
+            }
+            return new(new(x.Value, a.Context), Math.Max(b.Residual, error / Math.Max(1, count / WellConditioned)));
+        }
+    }
+
+    /// <summary>The solver for an operator, unless it is singular.</summary>
+    protected abstract Result<LinearSolver<TMatrix, T>> Analyse(
+        Engine engine, LinearForm<TMatrix, T> form, Strategy strategy, Workspace owner);
+
+    protected abstract Attempt<Scaled<TMatrix>> Evaluate(
+        FunctionCall call, MatrixFunction<T> f, Scaled<TMatrix> a, Workspace into);
+
+    /// <summary>Refuses a power that is sure to overflow, before the work of finding that out.</summary>
+    protected virtual void RequirePowerInRange(in TMatrix a, long n)
+    {
+    }
+
+    private PreparedEquation<TMatrix, T> TwoSided(
+        Engine engine, bool stein, HeapMatrix<TMatrix, T> a, HeapMatrix<TMatrix, T> b, Strategy strategy, SolverOptions options,
+        Workspace owner)
+    {
+        engine.ThrowIfCancelled();
+        Scaled<TMatrix> left = a.Normalised(owner), right = b.Normalised(owner);
+        int exponent = stein ? Math.Max(left.Exponent + right.Exponent, 0) : Math.Max(left.Exponent, right.Exponent);
+        Coupling coupling = stein
+            ? Coupling.Stein(PowerOfTwo.Weight(left.Exponent + right.Exponent - exponent), PowerOfTwo.Weight(-exponent))
+            : Coupling.Sylvester(left.WeightAgainst(exponent), right.WeightAgainst(exponent));
+        LinearForm<TMatrix, T> form = new(engine, coupling, left.Unit, right.Unit)
+        {
+            Exponents = (left.Exponent, right.Exponent, stein ? 0 : exponent),
+        };
+        return new(Analyse(engine, form, strategy, owner).Value, exponent, engine.Context, options.Progress);
+    }
+
+    /// <summary>A X = B is (−A) X + B = 0.</summary>
+    private Attempt<HeapMatrix<TMatrix, T>> Divide(
+        Engine engine, HeapMatrix<TMatrix, T> a, HeapMatrix<TMatrix, T> b, bool onLeft, IterationLog log)
+    {
+        using var owner = Workspace.Open();
+        engine.ThrowIfCancelled();
+        (TMatrix unit, int exponent) = a.Normalised(owner);
+        TMatrix negated = unit.Map(part => part.Scaled(-T.One, owner));
+        LinearForm<TMatrix, T> form = onLeft
+            ? new(engine, Coupling.LeftSided, negated, default)
+            : new(engine, Coupling.RightSided, default, negated);
+        Result<LinearSolver<TMatrix, T>> solver = Analyse(engine, form, Strategy.Checked, owner);
+        return solver.Failure
+            ?? new PreparedEquation<TMatrix, T>(solver.Value, exponent, engine.Context, null).Attempt(engine, b, log);
+    }
+
+    private HeapMatrix<TMatrix, T> Raise(Engine engine, HeapMatrix<TMatrix, T> a, long n, IterationLog? log)
+    {
+        if (n == 0)
+            return Identity(a);
+        RequirePowerInRange(a.Value, n);
+        HeapMatrix<TMatrix, T> x = a;
+        for (int bit = BitOperations.Log2((ulong)n) - 1; bit >= 0; bit--)
+        {
+            log?.RecordPartial(engine.Context.Tolerance * (n >> bit));
+            x = x.Multiply(engine, x);
+            x = (n >> bit & 1) == 0 ? x : x.Multiply(engine, a);
+        }
+        return x;
+    }
+
+    private static HeapMatrix<TMatrix, T> Identity(HeapMatrix<TMatrix, T> a) => new(TMatrix.IdentityOf(a.Value.Rows), a.Context);
+
+    private static HeapMatrix<TMatrix, T> Square(
+        HeapMatrix<TMatrix, T> a, [CallerArgumentExpression(nameof(a))] string name = "") =>
+        a.Value.Rows == a.Value.Columns ? a : throw new ArgumentException($"The matrix must be square, not {a.Shape}.", name);
+
+    private static void RequireFit(HeapMatrix<TMatrix, T> a, HeapMatrix<TMatrix, T> b, HeapMatrix<TMatrix, T> c)
+    {
+        long m = a.Value.Rows, n = b.Value.Rows;
+        if (m != c.Value.Rows || n != c.Value.Columns)
+            throw new ArgumentException(Text.Of($"The constant term is {c.Shape}, but the equation needs {m}×{n}."), nameof(c));
+    }
+}

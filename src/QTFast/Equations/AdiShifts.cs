@@ -1,0 +1,73 @@
+using QTFast.Equations.Geometry;
+using QTFast.Equations.Shifts;
+using QTFast.Files;
+
+namespace QTFast.Equations;
+
+/// <summary>
+/// Deals out a cycle of shifts. It factors for each on its first use, and says how accurate its solves must be.
+/// </summary>
+/// <param name="request">The solve that they are for.</param>
+/// <param name="pencil">The equation.</param>
+/// <param name="sets">What is known of the spectra of L and R.</param>
+/// <param name="plan">The cycle.</param>
+/// <param name="growthLimit">
+/// A solve that amplifies errors by more is taken to have hit an eigenvalue that is not yet known.
+/// </param>
+internal sealed class AdiShifts<T>(Request request, Pencil<T> pencil, Condenser sets, ShiftPlan plan, double growthLimit)
+    where T : unmanaged, INumberBase<T>
+{
+    /// <summary>The loosest solve. The residual's recurrence holds only as well as the solves do.</summary>
+    private const double Loosest = 1e-3;
+
+    /// <summary>How far a shift is moved off an eigenvalue, relative to its distance from the known spectrum.</summary>
+    private const double Sidestep = 1e-3;
+
+    private readonly Shift[] _cycle = [.. plan.Cycle];
+    private int _dealt;
+
+    /// <summary>
+    /// The next shift, and a relative tolerance for each column of the residual; null if it cannot be solved with.
+    /// </summary>
+    public (Shift Shift, Mat<double> Tolerances)? Next(FactoredIterate<T> x, Workspace into)
+    {
+        if (_dealt == 0)
+            request.Engine.Expect(_cycle.Length, pencil.StepCost(x.Residual.Support, x.Residual.Rank));
+        bool isNew = _dealt < _cycle.Length;
+        ref Shift shift = ref _cycle[_dealt++ % _cycle.Length];
+        (Complex alpha, Complex beta) = shift;
+        double fromE = SpectralSets.Distance(sets.E, beta), fromF = SpectralSets.Distance(sets.F, alpha);
+
+        // A term of the residual adds about this multiple of itself to X, and needs no more digits than reach the result.
+        double gain = Scalar.Abs(alpha - beta) / (fromE * fromF);
+        double allowed = ErrorBudget.Equation.EachShiftedSolve * request.Target.Solution, tightest = 1;
+        Mat<double> tolerances = into.Matrix<double>(x.Residual.Rank, 1);
+        for (int k = 0; k < tolerances.Rows; k++)
+        {
+            tolerances[k, 0] = double.MinNumber(allowed / (gain * x.TermSizes[k, 0]), Loosest);
+            tightest = Math.Min(tightest, tolerances[k, 0]);
+        }
+        if (!isNew)
+            return (shift, tolerances);
+
+        Complex direction = alpha == beta ? 0 : (alpha - beta) / Scalar.Abs(alpha - beta);
+        Complex? left = null, right = null;
+        request.Engine.Both(
+            pencil.Left.FactorCost(x.Residual.U.Rows) + pencil.Right.FactorCost(x.Residual.V.Rows),
+            engine => left = Usable(engine, pencil.Left, beta, -direction * fromE, tightest),
+            engine => right = Usable(engine, pencil.Right, alpha, direction * fromF, tightest));
+        if (left is null || right is null)
+            return null;
+        shift = new(right.Value, left.Value);
+        return (shift, tolerances);
+    }
+
+    /// <summary>The shift, or one beside it if it has hit an eigenvalue; null if that cannot be solved with either.</summary>
+    private Complex? Usable(Engine engine, Side<T> side, Complex shift, Complex away, double tolerance)
+    {
+        if (side.Growth(engine, side.Map.Resolvent(shift), tolerance) <= growthLimit)
+            return shift;
+        shift += Sidestep * away;
+        return double.IsFinite(side.Growth(engine, side.Map.Resolvent(shift), tolerance)) ? shift : null;
+    }
+}

@@ -1,0 +1,17 @@
+namespace QTFast.Equations.Geometry;
+
+/// <summary>How often a symbol's curve goes round a point.</summary>
+internal static class Winding
+{
+    /// <summary>
+    /// The anticlockwise turns of a(z) about <paramref name="point"/> for one of z; null if the point is on the curve.
+    /// </summary>
+    public static int? Of<T>(Engine engine, in Symbol<T> a, Complex point) where T : unmanaged, INumberBase<T>
+    {
+        using var scratch = Workspace.Open();
+        var difference = Coupling.Sylvester();
+        var separation = new Separation(difference, Curve.Of(engine, a, scratch), Curve.Point(-point), a.Norm + point.Magnitude);
+        // The samples run clockwise.
+        return separation.Touches ? null : -Separation.Winding(separation.Left, difference, -point);
+    }
+}

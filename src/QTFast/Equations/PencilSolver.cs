@@ -1,0 +1,182 @@
+using QTFast.Equations.Geometry;
+using QTFast.Equations.Shifts;
+
+namespace QTFast.Equations;
+
+/// <summary>
+/// Chooses and runs the method for the correction of a two-sided equation. ADI is the fastest when the spectra are known, and
+/// Galerkin needs no knowledge of them. A real equation that needs complex shifts is solved in complex arithmetic.
+/// </summary>
+internal sealed class PencilSolver<T> where T : unmanaged, INumberBase<T>
+{
+    /// <summary>
+    /// The cost of each method beside ADI's, from the workloads in perf. Given poles are tried before adaptive ones, whatever
+    /// they cost.
+    /// </summary>
+    private const double AdiCost = 1, GivenPolesCost = 2, GalerkinCost = 5, FixedPointCost = 5;
+
+    /// <summary>The most times that ADI starts again with eigenvalues that it has found.</summary>
+    private const int MostRestarts = 12;
+
+    /// <summary>The dimension at which given poles are abandoned, if adaptive ones may be tried.</summary>
+    private const int MostColumnsOnTrial = 256;
+
+    /// <summary>
+    /// A solve should amplify errors by about 1 / gap. One that is this much worse has hit an unknown eigenvalue.
+    /// </summary>
+    private const double UnexpectedGrowth = 1e5;
+
+    private readonly LinearForm<Qt<T>, T> _form;
+    private readonly InfiniteSide<T> _left, _right;
+    private readonly bool _isShared;
+    private readonly Workspace _owner;
+    private readonly Lock _lock = new();
+    private PencilSolver<Complex>? _complex;
+
+    private PencilSolver(Engine engine, LinearForm<Qt<T>, T> form, bool isShared, Workspace owner)
+    {
+        _form = form;
+        _isShared = isShared;
+        _owner = owner;
+        _left = new(engine, form.A, form.NormA, owner.Fork(), isShared);
+        _right = new(engine, form.B.Transposed(owner), form.NormB, owner.Fork(), isShared);
+    }
+
+    public Pencil<T> Pencil { get; private set; } = null!;
+
+    /// <summary>The solver, with the first Cayley point that suits a Stein equation. It lasts as long as its owner.</summary>
+    public static Result<PencilSolver<T>> Create(
+        Engine engine, LinearForm<Qt<T>, T> form, SpectralSets sets, Strategy strategy, Workspace owner)
+    {
+        var solver = new PencilSolver<T>(engine, form, strategy.IsPrepared, owner);
+        bool real = !Scalar.IsComplex<T>(), balanced = !strategy.Poles.IsAdaptive || strategy.Method == SolverMethod.Galerkin;
+        Result<Complex> point = form.Coupling.IsStein
+            ? Cayley.Choose(Cayley.Points(form.Coupling, sets, form.NormA, form.NormB, real, balanced), Growth, balanced)
+            : Complex.Zero;
+        if (point.Failure is not null)
+            return point.Failure;
+        solver.Pencil = new(form.Coupling, solver._left, solver._right, point.Value);
+        return solver;
+
+        double Growth(Complex p)
+        {
+            if (!real || p.Imaginary == 0)
+                return Cayley.Growth(engine, form.Coupling, solver._left, solver._right, p);
+            using var scratch = Workspace.Open();
+            PencilSolver<Complex> complex = solver.ToComplex(engine, scratch);
+            return Cayley.Growth(engine, form.Coupling, complex._left, complex._right, p);
+        }
+    }
+
+    public Attempt<LowRank<T>> Solve(Request request, LowRank<T> c, Workspace into)
+    {
+        (SolverMethod method, Poles poles, _) = request.Strategy;
+        bool auto = method == SolverMethod.Auto, galerkin = method == SolverMethod.Galerkin;
+        return Route.Cheapest<LowRank<T>>(
+            request.Log,
+            new(method == SolverMethod.Adi || (auto && poles.IsAdaptive), AdiCost, () => ByAdi(request, c, into)),
+            new((auto || galerkin) && !poles.IsAdaptive, GivenPolesCost, () => ByGalerkin(request, poles, c, into)),
+            new(auto || (galerkin && poles.IsAdaptive), GalerkinCost, () => ByGalerkin(request, Poles.Adaptive, c, into)),
+            new(method == SolverMethod.FixedPoint, FixedPointCost, () => ByFixedPoint(request, c, into)));
+    }
+
+    private Attempt<LowRank<T>> ByFixedPoint(Request request, LowRank<T> c, Workspace into)
+    {
+        request.Log.Method = "fixed-point";
+        return FixedPoint<T>.Solve(request, Pencil, c, into);
+    }
+
+    /// <summary>Runs ADI, and again with new shifts each time that a slow residual reveals isolated eigenvalues.</summary>
+    private Attempt<LowRank<T>> ByAdi(Request request, LowRank<T> c, Workspace into, int restarts = 0)
+    {
+        request.Log.Method = "adi";
+        if (c.Rank == 0)
+            return new(default, 0);
+        Poles poles = request.Strategy.Poles;
+        Condenser sets = Pencil.Image(request.Sets);
+        if (PlanFor(request, poles, sets) is not { } plan)
+            return InComplex(request, c, (solver, complex, scratch) => solver.ByAdi(request, complex, scratch), into);
+
+        using var scratch = Workspace.Open();
+        bool searches = poles.IsAdaptive && restarts < MostRestarts && _form.A.Correction.Rank + _form.B.Correction.Rank > 0;
+        double growthLimit = poles.IsAdaptive ? UnexpectedGrowth / request.Sets.Gap : double.MaxValue;
+        var shifts = new AdiShifts<T>(request, Pencil, sets, plan, growthLimit);
+        var monitor =
+            new AdiMonitor<T>(request, plan) { Investigate = searches ? residual => Search(request, residual, plan) : null };
+        LowRank<T> transformed = Pencil.RightHandSide(request.Engine, c, scratch);
+        Attempt<LowRank<T>> attempt = Adi<T>.Solve(request, Pencil, transformed, shifts, monitor, into);
+        return attempt.Failure is { Cause: Cause.Restart } ? ByAdi(request, c, into, restarts + 1) : attempt;
+    }
+
+    private Attempt<LowRank<T>> ByGalerkin(Request request, Poles poles, LowRank<T> c, Workspace into)
+    {
+        request.Log.Method = "galerkin";
+        if (c.Rank == 0)
+            return new(default, 0);
+        Condenser sets = Pencil.Image(request.Sets);
+        if (!Scalar.IsComplex<T>() && (poles.IsAdaptive ? PlanFor(request, poles, sets) is null : !IsReal(poles)))
+            return InComplex(request, c, (solver, complex, scratch) => solver.ByGalerkin(request, poles, complex, scratch), into);
+
+        using var scratch = Workspace.Open();
+        (Complex[] left, Complex[] right) = poles.Scaled(_form.Exponents.Poles);
+        using var galerkin = new Galerkin<T>(
+            request.Engine, Pencil, request.Target, PoleChooser.For<T>(sets.F, left), PoleChooser.For<T>(sets.E, right));
+        using var monitor = new GalerkinMonitor<T>(request.Engine, request.Target, request.Log)
+        {
+            MostColumns = !poles.IsAdaptive && request.Strategy.Method == SolverMethod.Auto ? MostColumnsOnTrial : int.MaxValue,
+            IsRefined = request.KeepsSolution,
+        };
+        return galerkin.Solve(Pencil.RightHandSide(request.Engine, c, scratch), monitor, into);
+    }
+
+    /// <summary>ADI's shifts; null if they need complex arithmetic that <typeparamref name="T"/> does not have.</summary>
+    private ShiftPlan? PlanFor(Request request, Poles poles, Condenser sets)
+    {
+        bool real = !Scalar.IsComplex<T>();
+        if (real && !IsReal(poles))
+            return null;
+        ShiftPlan plan = poles.IsAdaptive
+            ? ShiftPlan.For(sets, request.Effort, real)
+            : ShiftPlan.Given(poles.Scaled(_form.Exponents.Poles), sets);
+        return real && !plan.IsReal ? null : plan;
+    }
+
+    private bool IsReal(Poles poles) => poles.IsReal && Pencil.Point.Imaginary == 0;
+
+    /// <summary>Looks for the eigenvalues that hold a residual up, and adds them to the request's sets.</summary>
+    private Failure? Search(Request request, in LowRank<T> residual, ShiftPlan plan)
+    {
+        using var scratch = Workspace.Open();
+        PencilSolver<Complex> complex = Complexified(request.Engine);
+        var outliers =
+            new Outliers(request.Engine, complex._form, complex._left, complex._right, conjugatePairs: !Scalar.IsComplex<T>());
+        Result<SpectralSets> found = outliers.Search(request.Sets, complex.Pencil, residual.Convert<Complex>(scratch), plan);
+        if (found.Failure is not null || found.Value.Count == request.Sets.Count)
+            return found.Failure;
+        request.Sets = found.Value;
+        return request.Log.Stop(Cause.Restart, "its shifts do not cover the isolated eigenvalues");
+    }
+
+    private Attempt<LowRank<T>> InComplex(
+        Request request, in LowRank<T> c,
+        Func<PencilSolver<Complex>, LowRank<Complex>, Workspace, Attempt<LowRank<Complex>>> method, Workspace into)
+    {
+        using var scratch = Workspace.Open();
+        Attempt<LowRank<Complex>> attempt = method(Complexified(request.Engine), c.Convert<Complex>(scratch), scratch);
+        double budget = ErrorBudget.Equation.Finishing * request.Target.Solution;
+        return attempt.Select(x => Compression<T>.RealPart(request.Engine, x, budget, into));
+    }
+
+    private PencilSolver<Complex> Complexified(Engine engine)
+    {
+        lock (_lock)
+        {
+            _complex ??= this as PencilSolver<Complex> ?? ToComplex(engine, _owner);
+            _complex.Pencil ??= new(_form.Coupling, _complex._left, _complex._right, Pencil.Point);
+            return _complex;
+        }
+    }
+
+    private PencilSolver<Complex> ToComplex(Engine engine, Workspace owner) =>
+        new(engine, _form.Convert<Qt<Complex>, Complex>(a => a.ToComplex(owner)), _isShared, owner);
+}

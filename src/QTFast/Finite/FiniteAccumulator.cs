@@ -1,0 +1,141 @@
+namespace QTFast.Finite;
+
+/// <summary>
+/// Builds α A B + β C + … of finite matrices, with one compression for each corner at the end. Every low-rank term is a patch
+/// that knows its place, and joins the nearer corner, so the same formulas hold at every size. The operands must outlive it.
+/// </summary>
+internal sealed class FiniteAccumulator<T>(Engine engine, long rows, long columns, double budget, SumForm form = SumForm.Result)
+    : Accumulator<FiniteQt<T>, T> where T : unmanaged, INumberBase<T>
+{
+    /// <summary>The rank up to which a term is written out without a second thought.</summary>
+    private const int Narrow = 64;
+
+    /// <summary>The bottom terms are held upside down, so that they too decay away from their first row.</summary>
+    private readonly Terms<T> _top = new(), _bottom = new();
+
+    private Symbol<T> _symbol;
+
+    public override void Add(T alpha, in FiniteQt<T> a)
+    {
+        if (!a.Symbol.IsEmpty && !T.IsZero(alpha))
+            _symbol = _symbol.Plus(alpha, a.Symbol, Scratch);
+        Add(alpha, a.TopPatch).Add(alpha, a.BottomPatch);
+    }
+
+    /// <exception cref="LimitExceededException">The patch is too far from both corners.</exception>
+    public FiniteAccumulator<T> Add(T alpha, Patch<T> patch)
+    {
+        patch = patch.Within(rows, columns);
+        Strip<T> u = patch.U.Trimmed(), v = patch.V.Trimmed();
+        if (u.IsEmpty || v.IsEmpty || T.IsZero(alpha))
+            return this;
+        long fromTop = Math.Max(u.End, v.End), fromBottom = Math.Max(rows - u.Start, columns - v.Start);
+        const string What = "rows in a correction, to reach a block far from both corners";
+        LimitChecks.Require(Math.Min(fromTop, fromBottom), engine.Limits.MaxSupport, What);
+        if (fromTop < fromBottom || (fromTop == fromBottom && u.End + v.End <= rows - u.Start + columns - v.Start))
+            _top.Add(alpha, new Patch<T>(u, v).FromCorner(engine.Limits, Scratch));
+        else
+            _bottom.Add(alpha, new Patch<T>(u, v).Flipped(rows, columns, Scratch).FromCorner(engine.Limits, Scratch));
+        return this;
+    }
+
+    /// <summary>Adds α A B = α (T(a) T(b) + T(a) F + E T(b) + E F), where E and F each stand for two corners.</summary>
+    public override void AddProduct(T alpha, in FiniteQt<T> left, in FiniteQt<T> right)
+    {
+        engine.ThrowIfCancelled();
+        FiniteQt<T> a = left, b = right;
+        // Two long symbols that stop dead leave terms of full rank in both corners, which only their sum is rid of.
+        if (a.IsCutOff && b.IsCutOff && Math.Min(a.Columns, Math.Min(rows, columns)) > Narrow)
+        {
+            a = Splitting<T>.Unwrapped(engine, a, Scratch);
+            b = Splitting<T>.Unwrapped(engine, b, Scratch);
+            if (a.IsCutOff && b.IsCutOff && IsDenseBetter(a, b))
+            {
+                Add(alpha, DenseProduct(a, b, ErrorBudget.FiniteSum.HankelProducts * budget / Scalar.Abs(alpha)));
+                return;
+            }
+        }
+
+        FiniteQt<T> transposed = b.Transposed(Scratch);
+        foreach (Patch<T> f in (ReadOnlySpan<Patch<T>>)[b.TopPatch, b.BottomPatch])
+            Add(alpha, f with { U = a.BandTimes(engine, f.U, Scratch) });
+        foreach (Patch<T> e in (ReadOnlySpan<Patch<T>>)[a.TopPatch, a.BottomPatch])
+        {
+            Add(alpha, e with { V = transposed.BandTimes(engine, e.V, Scratch) });
+            foreach (Patch<T> f in (ReadOnlySpan<Patch<T>>)[b.TopPatch, b.BottomPatch])
+            {
+                if (e.V.Inner(engine, f.U, Scratch) is { IsEmpty: false } inner)
+                    Add(alpha, f with { U = e.U with { Entries = engine.Product(e.U.Entries, inner, Scratch) } });
+            }
+        }
+        if (!a.Symbol.IsEmpty && !b.Symbol.IsEmpty)
+            AddBands(alpha, a, transposed);
+    }
+
+    public override FiniteQt<T> Finish(Workspace into) => form == SumForm.Result
+        ? Splitting<T>.Canonical(engine, Apart(into), ErrorBudget.FiniteSum.MergingCorners * budget, into)
+        : Apart(into);
+
+    /// <summary>The sum with each corner by itself, and with the coefficients that lie outside the matrix.</summary>
+    public FiniteQt<T> Apart(Workspace into)
+    {
+        Symbol<T> symbol = form == SumForm.Defect ? _symbol : _symbol.Trimmed(ErrorBudget.FiniteSum.Symbol * budget);
+        LowRank<T> top = Compression<T>.Compress(engine, _top, ErrorBudget.FiniteSum.Compression * budget,  into);
+        LowRank<T> bottom = Compression<T>.Compress(engine, _bottom, ErrorBudget.FiniteSum.Compression * budget,  Scratch);
+        bottom = Patch<T>.TopLeft(bottom).Flipped(rows, columns, into).Factors;
+        return new(rows, columns, symbol.Copy(into), top, bottom);
+    }
+
+    /// <summary>
+    /// Entry (i, j) of T(a b) sums a[l − i] b[j − l] over every l, and the product only over 0 ≤ l &lt; k. What lies on either
+    /// side is a product of two Hankel matrices. If k is less than the rank of the second, the product is itself of low rank.
+    /// </summary>
+    private void AddBands(T alpha, in FiniteQt<T> left, in FiniteQt<T> transposed)
+    {
+        Symbol<T> a = left.Symbol, c = transposed.Symbol;
+        long k = left.Columns;
+        long lastRows = Math.Min(rows, columns + a.Lower + c.Upper), lastColumns = Math.Min(columns, rows + c.Lower + a.Upper);
+        long beyond = Math.Min(lastRows + a.Upper, lastColumns + c.Upper) - k;
+        if (beyond > k)
+        {
+            engine.Limits.RequireRank(k);
+            Add(alpha,
+                new Patch<T>(new(left.BandColumns(engine, Scratch), 0), new(transposed.BandColumns(engine, Scratch), 0)));
+            return;
+        }
+        engine.Limits.RequireRank(Math.Min(rows, columns) - k);
+        double share = ErrorBudget.FiniteSum.HankelProducts / 2 * budget / Scalar.Abs(alpha);
+        _symbol = _symbol.Plus(alpha, a.Times(engine, c.Reversed(Scratch), Scratch), Scratch);
+        if (a.Lower > 0 && c.Lower > 0)
+        {
+            Mat<T> f = a.Column(Scratch).SliceRows(1, a.Lower), g = c.Column(Scratch).SliceRows(1, c.Lower);
+            Add(-alpha, Patch<T>.TopLeft(HankelFactors<T>.Product(engine, f, g, share, Scratch)));
+        }
+        if (beyond > 0)
+        {
+            LowRank<T> end =
+                HankelFactors<T>.Product(engine, From(a, k - lastRows + 1), From(c, k - lastColumns + 1), share, Scratch);
+            Add(-alpha, Patch<T>.TopLeft(end).Flipped(lastRows, lastColumns, Scratch));
+        }
+    }
+
+    /// <summary>(a[first], a[first + 1], …).</summary>
+    private Mat<T> From(in Symbol<T> a, long first)
+    {
+        engine.Limits.RequireFactor<T>(a.Upper + 1 - first, 1);
+        return new Strip<T>(a.Entries, -a.Lower - first).Within(0, long.MaxValue).FromTop(Scratch);
+    }
+
+    private bool IsDenseBetter(in FiniteQt<T> a, in FiniteQt<T> b) =>
+        Math.Min(a.Columns, Math.Min(rows, columns)) > engine.Limits.MaxRank
+        || engine.Limits.CheckDense<T>(Math.Max(a.Rows, b.Rows), b.Columns) is null;
+
+    private FiniteQt<T> DenseProduct(in FiniteQt<T> a, in FiniteQt<T> b, double allowed)
+    {
+        using var scratch = Workspace.Open();
+        Mat<T> product = engine.Limits.DenseBlock<T>(rows, columns, scratch);
+        using (var operand = Workspace.Open())
+            a.Times(engine, b.Dense(engine, operand), product);
+        return Splitting<T>.Of(engine, product, allowed, Scratch);
+    }
+}

@@ -1,0 +1,143 @@
+using QTFast.Equations;
+
+namespace QTFast.Finite;
+
+/// <summary>
+/// Solves an equation in finite matrices as two in infinite ones. The view from the top left corner gives the symbol and the top
+/// correction; what that leaves lies in the bottom corner, and is solved in the view from there. A matrix whose corners would
+/// meet is embedded instead of viewed, and if both are there is no <c>bottom</c> solver.
+/// </summary>
+internal sealed class ViewSolver<T>(LinearForm<FiniteQt<T>, T> form, InfiniteSolver<T> top, InfiniteSolver<T>? bottom)
+    : FiniteMethod<T>(form) where T : unmanaged, INumberBase<T>
+{
+    /// <summary>The part of a solution that is left at the distance which counts as its reach.</summary>
+    private const double Faded = 1e-8;
+
+    /// <summary>A reach that is quickly found, or found to be passed.</summary>
+    private const int Short = 1 << 13;
+
+    /// <summary>
+    /// The longest reach that is of use, in orders. For one matrix a circulant is cheap, and takes over sooner.
+    /// </summary>
+    private const int OneSidedReach = 2, TwoSidedReach = 16;
+
+    /// <summary>If one matrix is embedded, so is another that is at most this many times larger.</summary>
+    private const int Comparable = 4;
+
+    /// <summary>
+    /// The solver, unless an infinite equation is singular, which the finite one need not be, or decays too slowly.
+    /// </summary>
+    public static Result<FiniteMethod<T>> Create(
+        Engine engine, LinearForm<FiniteQt<T>, T> form, FiniteQt<T> c, Strategy strategy, Workspace owner)
+    {
+        long most = engine.Limits.MaxSupport, shorter = Math.Min(c.Rows, c.Columns), longer = Math.Max(c.Rows, c.Columns);
+        bool mayMeet =
+            Math.Min(form.A.Rows, form.B.Rows) is 0 or > FiniteQt<T>.SmallOrder && (IsStorable(form.A) || IsStorable(form.B));
+        long useful =
+            (form.Coupling.IsOneSided ? OneSidedReach : TwoSidedReach) * Math.Min(Math.Max(form.A.Rows, form.B.Rows), most);
+        Result<int> found = mayMeet ? Reach(engine, form, useful) : 0;
+        if (found.Failure is not null)
+            return found.Failure;
+        long reach = found.Value;
+
+        // The band of an oblong X ends on its longer edge, and that place must be within reach of a corner.
+        bool endsNearTop = !c.Symbol.IsEmpty && 2 * shorter <= longer + 2 * (reach + c.Symbol.Length) && shorter < most;
+        bool embedsA = Meets(form.A, Math.Max(c.Top.U.Rows, c.Bottom.U.Rows));
+        bool embedsB = Meets(form.B, Math.Max(c.Top.V.Rows, c.Bottom.V.Rows));
+        bool embedsBoth = (embedsA || embedsB) && longer < most && longer <= Comparable * (embedsA ? c.Rows : c.Columns);
+        Result<InfiniteSolver<T>> top = Solver(form.A, form.B);
+        if (top.Failure is not null || embedsBoth)
+            return top.Failure is null ? new ViewSolver<T>(form, top.Value, null) : top.Failure;
+        Result<InfiniteSolver<T>> bottom = Solver(form.A.Flipped(owner), form.B.Flipped(owner));
+        return bottom.Failure is null ? new ViewSolver<T>(form, top.Value, bottom.Value) : bottom.Failure;
+
+        bool IsStorable(in FiniteQt<T> a) => a.Rows > 0 && a.Rows < most;
+
+        bool Meets(in FiniteQt<T> a, long rowsOfC) => (endsNearTop && a.Rows == shorter)
+            || (IsStorable(a) && (a.Rows <= FiniteQt<T>.SmallOrder || a.Rows < a.Extent + rowsOfC + 2 * reach));
+
+        Result<InfiniteSolver<T>> Solver(in FiniteQt<T> a, in FiniteQt<T> b)
+        {
+            Qt<T> first = Infinite(a, embedsA, form.Coupling.Left), second = Infinite(b, embedsB, form.Coupling.Right);
+            return InfiniteSolver<T>.Create(
+                engine, new(engine, form.Coupling, first, second) { Exponents = form.Exponents }, strategy, owner);
+        }
+
+        // A small matrix goes beside a constant that is safely out of the way of the other's spectrum.
+        Qt<T> Infinite(in FiniteQt<T> a, bool embeds, double weight)
+        {
+            if (!(embeds || embedsBoth) || a.Rows == 0)
+                return a.View;
+            T constant = Scalar.From<T>(weight == 0 ? 0 : 2 * form.Norm / weight);
+            return a.Rows <= FiniteQt<T>.SmallOrder
+                ? Embedding<T>.Beside(engine, a, constant, owner)
+                : Embedding<T>.Continued(engine, a, owner);
+        }
+    }
+
+    /// <summary>
+    /// What a failure of the infinite equations says of the finite one: nothing, if another route can be taken.
+    /// </summary>
+    public static Failure Restate(Engine engine, LinearForm<FiniteQt<T>, T> form, Failure failure, bool hasAlternative)
+    {
+        using var scratch = Workspace.Open();
+        if (hasAlternative || failure.Cause != Cause.Singular)
+            return hasAlternative && failure.IsRefusal ? new(Cause.Breakdown, failure.Message) : failure;
+        if (form.Multiplier(engine, scratch).Norm == 0 || Reach(engine, form, Short).Failure is null)
+            return Failure.Singular($"{failure.Message} That is as seen from one corner, far from the other.");
+        return new(
+            Cause.LimitExceeded,
+            Text.Of($"A solution, if there is one, has a correction with all {Math.Max(form.A.Rows, form.B.Rows)} rows, ")
+            + Text.Of($"past the limit of {engine.Limits.MaxSupport} (MaxSupport). As seen from one corner: {failure.Message}"));
+    }
+
+    protected override Attempt<FiniteQt<T>> Compute(
+        Engine engine, FiniteQt<T> c, double tolerance, double floor, IterationLog log, Workspace into)
+    {
+        using var scratch = Workspace.Open();
+        Qt<T> seen = bottom is null ? new(c.Symbol, c.Corners(engine.Limits, scratch).Joined(scratch)) : c.View;
+        Attempt<FiniteQt<T>> first =
+            top.Approximate(engine, seen, tolerance, floor, log, into).Select(x => FiniteQt<T>.Leading(x, c.Rows, c.Columns));
+        if (bottom is null || !first.HasValue || log.IsExhausted)
+            return first;
+
+        FiniteQt<T> x = first.Value;
+        double scale = Math.Max(floor, Form.Norm * x.NormEstimate(engine) + c.NormEstimate(engine));
+        double budget = ErrorBudget.Equation.RightHandSide * tolerance * scale;
+        Patch<T> rest = Form.Residual(engine, x, c).Form(budget, scratch, SumForm.Defect).BottomPatch;
+
+        // Even if nothing is left, this solve is what shows that the bottom corner does not make the equation singular.
+        string method = log.Method;
+        Attempt<Qt<T>> second =
+            bottom.Approximate(
+                engine, new(default, rest.Flipped(c.Rows, c.Columns, scratch).Factors), tolerance, scale, log, scratch);
+        log.Method = rest.IsEmpty ? method : log.Method;
+        return second.Select(end => x with
+        {
+            Bottom = Patch<T>.TopLeft(end.Correction).Within(c.Rows, c.Columns).Flipped(c.Rows, c.Columns, into).Factors,
+        });
+    }
+
+    /// <summary>How far from its source a solution is felt, going by the symbols alone, unless that is past the most.</summary>
+    private static Result<int> Reach(Engine engine, LinearForm<FiniteQt<T>, T> form, long most)
+    {
+        using var scratch = Workspace.Open();
+        Symbol<T> multiplier = form.Multiplier(engine, scratch);
+        if (multiplier.Norm == 0)
+            return Failure.Singular("The Toeplitz part of the operator is zero.");
+        Result<int> reach = Within(Math.Min(most, Short));
+        if (reach.Failure is not { Cause: Cause.LimitExceeded } || most <= Short)
+            return reach;
+
+        // A factorisation finds a zero on the circle at once, where grids would double up to the limit.
+        LinearForm<Qt<T>, T> symbols = form.Convert<Qt<T>, T>(a => new(a.Symbol));
+        return InfiniteSolver<T>.Create(engine, symbols, Strategy.Inner, scratch).Failure ?? Within(most);
+
+        Result<int> Within(long distance)
+        {
+            Engine limited = engine.WithLongestSymbol(distance + 4.0 * multiplier.Length);
+            Result<Symbol<T>> inverse = Interpolation<T>.Quotient(limited, Qt<T>.Identity.Symbol, multiplier, Faded, 0, scratch);
+            return inverse.Failure is null ? inverse.Value.Degree : inverse.Failure;
+        }
+    }
+}

@@ -1,0 +1,102 @@
+namespace QTFast.Foundation;
+
+/// <summary>
+/// Who may spend the tolerance. Each class is one computation, and each constant the share of its allowed error that one step of
+/// it may add. The shares of a class add up to at most 1, which a test holds. What is left is a margin for errors that are
+/// estimated rather than bounded; results are measured all the same.
+/// </summary>
+internal static class ErrorBudget
+{
+    /// <summary>A sum, product or conversion that the user asks for. It is not measured, so it keeps the widest margin.</summary>
+    public const double Arithmetic = 1.0 / 4;
+
+    /// <summary>The error with which a finite residual is formed, as a share of the bound that it is held against.</summary>
+    public const double Measurement = 1.0 / 256;
+
+    /// <summary>
+    /// A sum of products of infinite matrices: 1/4 + 1/4 + 1/2 = 1. A limit row takes half of the symbol's share.
+    /// </summary>
+    public static class Sum
+    {
+        public const double Symbol = 1.0 / 4;
+        public const double HankelProduct = 1.0 / 4;
+        public const double Compression = 1.0 / 2;
+    }
+
+    /// <summary>A sum of products of finite matrices: 4 × 1/4 = 1.</summary>
+    public static class FiniteSum
+    {
+        public const double Symbol = 1.0 / 4;
+        public const double HankelProducts = 1.0 / 4;
+        public const double Compression = 1.0 / 4;
+        public const double MergingCorners = 1.0 / 4;
+    }
+
+    /// <summary>
+    /// One solve of a linear equation: 1/12 + 3 × 1/6 + 1/8 + 1/16 + 1/32 + 1/64 + 1/128 = 0.83. The last three recur, as
+    /// independent errors that rarely line up.
+    /// </summary>
+    public static class Equation
+    {
+        public const double Symbol = 1.0 / 12;
+        public const double RightHandSide = 1.0 / 6;
+
+        /// <summary>The residual at which an iteration stops.</summary>
+        public const double Iteration = 1.0 / 6;
+        public const double Compression = 1.0 / 6;
+
+        /// <summary>A last pass over the solution: taking its real part, or trimming it.</summary>
+        public const double Finishing = 1.0 / 8;
+        public const double LimitRow = 1.0 / 16;
+
+        /// <summary>Each compression on the way, of a growing solution or of Galerkin's residual.</summary>
+        public const double EachCompression = 1.0 / 32;
+        public const double EachShiftedSolve = 1.0 / 64;
+        public const double EachResidualTruncation = 1.0 / 128;
+    }
+
+    /// <summary>One round of iterative refinement, besides its solve: 1/8 + 1/2.</summary>
+    public static class Refinement
+    {
+        public const double Defect = 1.0 / 8;
+        public const double Update = 1.0 / 2;
+    }
+
+    /// <summary>Cyclic reduction: 1/8 + 1/16 + 1/4 = 0.44.</summary>
+    public static class CyclicReduction
+    {
+        public const double Blocks = 1.0 / 8;
+
+        /// <summary>The last change of the first diagonal block.</summary>
+        public const double Iteration = 1.0 / 16;
+        public const double Division = 1.0 / 4;
+    }
+
+    /// <summary>Newton's method for a quadratic equation: 1/12 + 1/16 + 1/8 + 1/4 = 0.52.</summary>
+    public static class Newton
+    {
+        public const double Symbol = 1.0 / 12;
+        public const double Defect = 1.0 / 16;
+        public const double Step = 1.0 / 8;
+
+        /// <summary>The residual at which it stops.</summary>
+        public const double Iteration = 1.0 / 4;
+    }
+
+    /// <summary>A function as a sum of resolvents: 1/8 + 1/8 + 1/4 + 1/8 + 1/8 = 0.75.</summary>
+    public static class Quadrature
+    {
+        public const double Rule = 1.0 / 8;
+        public const double Symbol = 1.0 / 8;
+        public const double Resolvents = 1.0 / 4;
+        public const double RealPart = 1.0 / 8;
+        public const double LimitRow = 1.0 / 8;
+    }
+
+    /// <summary>A function of a finite matrix that is cut from one of an infinite matrix: 1/2 + 1/32.</summary>
+    public static class FiniteFunction
+    {
+        public const double Infinite = 1.0 / 2;
+        public const double Recompression = 1.0 / 32;
+    }
+}

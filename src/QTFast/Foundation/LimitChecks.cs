@@ -1,0 +1,47 @@
+using System.Runtime.CompilerServices;
+using QTFast.Files;
+
+namespace QTFast.Foundation;
+
+/// <summary>
+/// Holds sizes against the <see cref="Limits"/>. A Check returns the failure, and a Require ends the call with it.
+/// </summary>
+internal static class LimitChecks
+{
+    public static Failure? Check(
+        double needed, long limit, string what, [CallerArgumentExpression(nameof(limit))] string name = "") => needed > limit
+        ? new(Cause.LimitExceeded, Text.Of($"This needs {needed:F0} {what}, past the limit of {limit} ({name.Split('.')[^1]})."))
+        : null;
+
+    public static Failure? CheckSymbolLength(this Limits limits, double length) =>
+        Check(length, limits.MaxSymbolLength, "coefficients in a symbol");
+
+    public static Failure? CheckRank(this Limits limits, long rank) =>
+        Check(rank, limits.MaxRank, "columns in a low-rank factor");
+
+    public static Failure? CheckFactor<T>(this Limits limits, double rows, long columns) =>
+        Check(rows, limits.MaxSupport, "rows in a correction")
+        ?? Check(rows * columns * Unsafe.SizeOf<T>(), limits.MaxFactorBytes, "bytes in one low-rank factor");
+
+    public static Failure? CheckDense<T>(this Limits limits, double rows, double columns) =>
+        Check(rows * columns * Unsafe.SizeOf<T>(), limits.MaxFactorBytes, "bytes in a dense block")
+        ?? Check(rows * columns * Unsafe.SizeOf<T>(), 4L * int.MaxValue, "bytes in a dense block", "the size of an array");
+
+    public static void Require(
+        double needed, long limit, string what, [CallerArgumentExpression(nameof(limit))] string name = "") =>
+        Check(needed, limit, what, name)?.Throw();
+
+    public static void RequireSymbolLength(this Limits limits, double length) => limits.CheckSymbolLength(length)?.Throw();
+
+    public static void RequireRank(this Limits limits, long rank) => limits.CheckRank(rank)?.Throw();
+
+    public static void RequireFactor<T>(this Limits limits, double rows, long columns) =>
+        limits.CheckFactor<T>(rows, columns)?.Throw();
+
+    /// <summary>Memory for a dense block, if the limits allow it.</summary>
+    public static Mat<T> DenseBlock<T>(this Limits limits, long rows, long columns, Workspace into) where T : unmanaged
+    {
+        limits.CheckDense<T>(rows, columns)?.Throw();
+        return into.Matrix<T>((int)rows, (int)columns);
+    }
+}

@@ -1,0 +1,79 @@
+namespace QTFast.Functions;
+
+/// <summary>Σ c[k] Aᵏ, with an error relative to Σ |c[k]| ‖A‖ᵏ. It is measured against Horner's rule on a few rows.</summary>
+internal sealed record Polynomial<T>(T[] Coefficients) : MatrixFunction<T> where T : unmanaged, INumberBase<T>
+{
+    /// <summary>The share of its bound that a result is taken to have at least.</summary>
+    private const double Tiny = 1e-100;
+
+    /// <summary>The share of the budget that the rows to measure against are given.</summary>
+    private const double ReferenceShare = 1.0 / 8;
+
+    public override Attempt<Scaled<Qt<T>>> Of(FunctionCall call, Scaled<Qt<T>> matrix, Workspace into)
+    {
+        using var owner = Workspace.Open();
+        Engine engine = call.Engine;
+        call.Log.Method = "horner";
+        double norm = matrix.Unit.NormEstimate(engine);
+        Mat<T> c = owner.Copy<T>(Coefficients).Top(norm == 0 ? 1 : Coefficients.AsSpan().LastIndexOfAnyExcept(T.Zero) + 1);
+        if (!c.Vector.ContainsAnyExcept(T.Zero))
+            return new(default, 0);
+        int exponent = Rescale(c.Vector, norm, matrix.Exponent);
+        Qt<T> a = norm == 0 ? default : matrix.Unit.Scaled(Scalar.From<T>(1 / norm), owner);
+        Qt<T> lifted = a.HasLimit ? a.Lift(engine, owner) : a;
+
+        // The aim is relative to the result, as far as its symbol shows its size.
+        double bound = c.Measure(0).Sum, size = Math.Max(SizeOnCircle(a, c.Vector), Tiny * bound);
+        return Tightening.Best<Scaled<Qt<T>>>(call.Log, call.Tolerance, aim =>
+        {
+            using var scratch = Workspace.Open();
+            double budget = aim * size / (a.HasLimit ? 4 : 1);
+            Qt<T> x = Horner<T>.Evaluate(engine, lifted, 1, c.Vector, budget, into);
+            x = a.HasLimit ? x.Lower(engine, budget, into) : x;
+            Mat<T> probes = RowProbes<T>.For(x, a, scratch);
+            var planned = new PlannedQt<T>(engine, a, scratch);
+            Mat<T> rows = RowProbes<T>.Polynomial(engine, planned, 1, c.Vector, probes, ReferenceShare * budget, scratch);
+            return new(new(x, exponent), RowProbes<T>.Distance(engine, x, probes, rows) / bound);
+        });
+    }
+
+    public override double ErrorUnit(double normX, double normA) =>
+        Enumerable.Reverse(Coefficients).Aggregate(0.0, (sum, next) => sum * normA + Scalar.Abs(next));
+
+    /// <summary>Turns c into the coefficients for A/‖A‖, over the power of two that is returned.</summary>
+    private static int Rescale(Span<T> c, double norm, int scale)
+    {
+        const int OutOfRange = 4 * PowerOfTwo.LongestShift;
+        var exponents = new long[c.Length];
+        double mantissa = 1;
+        long power = 0;
+        for (int k = 0; k < c.Length; k++)
+        {
+            int own = PowerOfTwo.Of<T>(c.Slice(k, 1));
+            PowerOfTwo.Shift(c.Slice(k, 1), T.IsZero(c[k]) ? 0 : -own);
+            c[k] = Scalar.Scale(c[k], mantissa);
+            exponents[k] = T.IsZero(c[k]) ? long.MinValue / 2 : own + power;
+            int carry = norm == 0 ? 0 : Math.ILogB(mantissa * norm);
+            mantissa = Math.ScaleB(mantissa * norm, -carry);
+            power += carry + scale;
+        }
+        long largest = exponents.Max();
+        for (int k = 0; k < c.Length; k++)
+            PowerOfTwo.Shift(c.Slice(k, 1), (int)Math.Max(exponents[k] - largest, -OutOfRange));
+        return (int)Math.Clamp(largest, -OutOfRange, OutOfRange);
+    }
+
+    private static double SizeOnCircle(in Qt<T> a, ReadOnlySpan<T> c)
+    {
+        const int Samples = 6;
+        double size = 0;
+        for (int k = 0; k < Samples; k++)
+        {
+            Complex value = 0, z = a.Symbol.At(Complex.FromPolarCoordinates(1, k * Math.Tau / Samples));
+            for (int j = c.Length - 1; j >= 0; j--)
+                value = value * z + Scalar.ToComplex(c[j]);
+            size = Math.Max(size, value.Magnitude);
+        }
+        return size;
+    }
+}

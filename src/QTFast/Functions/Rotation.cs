@@ -1,0 +1,52 @@
+using QTFast.Spectra;
+
+namespace QTFast.Functions;
+
+/// <summary>
+/// A complex spectrum that runs along one side of the branch cut makes the resolvents there long and many. f(A) follows from
+/// f(exp(−iθ) A) as long as no point of the spectrum is rotated across the cut.
+/// </summary>
+internal static class Rotation<T> where T : unmanaged, INumberBase<T>
+{
+    /// <summary>The angles from the cut between which a spectrum is near it, yet on a side that rounding cannot change.</summary>
+    private const double Doubtful = 1e-10, Near = 0.2;
+
+    /// <summary>The longest symbol whose isolated eigenvalues are quickly found.</summary>
+    private const int LongestSymbol = 65;
+
+    /// <summary>The θ that centres a spectrum on the positive axis; 0 if that gains little.</summary>
+    public static double Angle(ReadOnlySpan<Complex> spectrum)
+    {
+        if (!Scalar.IsComplex<T>() || spectrum.IsEmpty)
+            return 0;
+        double least = Math.PI, most = -Math.PI;
+        foreach (Complex z in spectrum)
+            (least, most) = (Math.Min(least, z.Phase), Math.Max(most, z.Phase));
+        double before = Math.PI - Math.Max(most, -least), after = Math.PI - (most - least) / 2;
+        return before is > Doubtful and < Near && after > 4 * before ? (least + most) / 2 : 0;
+    }
+
+    /// <summary>The isolated eigenvalues; null if they are not quickly found, or one on the other side may be missing.</summary>
+    public static Complex[]? Isolated(Engine engine, in Qt<T> a, Complex[] curve)
+    {
+        if (a.Correction.Rank == 0 && !a.HasLimit)
+            return [];
+        if (a.Symbol.Length > LongestSymbol)
+            return null;
+        try
+        {
+            using var scratch = Workspace.Open();
+            var problem = Problem.Of(new QtMatrix<T>(a, 0, engine.Context with { Tolerance = QtContext.Default.Tolerance }));
+            (List<Eigenvalue> isolated, double margin) = new Eigensolver(engine, problem, scratch).All(embedded: false);
+            // An eigenvalue that was missed lies within the margin of the curve, and must be on the same side of the cut.
+            margin = Math.ScaleB(margin, problem.Exponent);
+            return curve.All(z => (z.Real > 0 ? z.Magnitude : Math.Abs(z.Imaginary)) > 2 * margin)
+                ? [.. isolated.Select(eigenvalue => eigenvalue.Value)]
+                : null;
+        }
+        catch (QtException)
+        {
+            return null;
+        }
+    }
+}
