@@ -55,6 +55,13 @@ internal readonly record struct Qt<T>(Symbol<T> Symbol, LowRank<T> Correction = 
 
     public Qt<T> Copy(Workspace into) => new(Symbol.Copy(into), Correction.Copy(into), into.Copy<T>(Limit));
 
+    /// <summary>The matrix at a moderate size: itself, if it has one.</summary>
+    public Scaled<Qt<T>> Normalised(Workspace into)
+    {
+        Magnitude magnitude = Magnitude;
+        return magnitude.IsModerate ? new(this, 0) : new(Normalised(magnitude.Exponent, into), magnitude.Exponent);
+    }
+
     /// <summary>A copy over 2^<paramref name="exponent"/>, with columns of unit size in U.</summary>
     public Qt<T> Normalised(int exponent, Workspace into)
     {

@@ -13,6 +13,18 @@ internal static class ErrorBudget
     /// <summary>The error with which a finite residual is formed, as a share of the bound that it is held against.</summary>
     public const double Measurement = 1.0 / 256;
 
+    /// <summary>Recompression of a caller's factors. It is not measured, and its norm is an estimate.</summary>
+    public const double Recompression = 1.0 / 8;
+
+    /// <summary>The tail that is cut from a solution with a block of vectors.</summary>
+    public const double SolutionTail = 1.0 / 16;
+
+    /// <summary>The coefficients that an eigenvalue search drops to make a symbol periodic.</summary>
+    public const double PeriodicSymbol = 1.0 / 4;
+
+    /// <summary>G and a stationary law. G's error is multiplied by the time that the chain takes to forget its start.</summary>
+    public const double Stationary = 1.0 / 16;
+
     /// <summary>
     /// A sum of products of infinite matrices: 1/4 + 1/4 + 1/2 = 1. A limit row takes half of the symbol's share.
     /// </summary>
@@ -98,5 +110,15 @@ internal static class ErrorBudget
     {
         public const double Infinite = 1.0 / 2;
         public const double Recompression = 1.0 / 32;
+    }
+
+    /// <summary>The steps from G to a stationary law, within <see cref="Stationary"/>: 2 × 1/8 + 3 × 1/16 = 0.44.</summary>
+    public static class MatrixGeometric
+    {
+        public const double CensoredChain = 1.0 / 8;
+        public const double Factor = 1.0 / 8;
+        public const double OmittedLevels = 1.0 / 16;
+        public const double EachLevelTail = 1.0 / 16;
+        public const double EachCompression = 1.0 / 16;
     }
 }

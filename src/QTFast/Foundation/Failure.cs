@@ -13,6 +13,9 @@ internal sealed record Failure(Cause Cause, string Message)
     /// <summary>Whether it finds fault with the problem, rather than with the progress of a method.</summary>
     public bool IsRefusal => Cause is Cause.Singular or Cause.LimitExceeded or Cause.OutOfRange or Cause.InvalidArgument;
 
+    /// <summary>The smallest relative residual that was reached; infinite if there is none.</summary>
+    public double Residual { get; init; } = double.PositiveInfinity;
+
     public static Failure Singular(string message) => new(Cause.Singular, message);
 
     public Exception ToException() => Cause switch
@@ -21,7 +24,7 @@ internal sealed record Failure(Cause Cause, string Message)
         Cause.LimitExceeded => new LimitExceededException(Message),
         Cause.OutOfRange => new OverflowException(Message),
         Cause.InvalidArgument => new ArgumentException(Message),
-        _ => new NotConvergedException(Message),
+        _ => new NotConvergedException(Message, Residual),
     };
 
     /// <summary>Ends the call.</summary>

@@ -33,20 +33,11 @@ internal static class Rotation<T> where T : unmanaged, INumberBase<T>
             return [];
         if (a.Symbol.Length > LongestSymbol)
             return null;
-        try
-        {
-            using var scratch = Workspace.Open();
-            var problem = Problem.Of(new QtMatrix<T>(a, 0, engine.Context with { Tolerance = QtContext.Default.Tolerance }));
-            (List<Eigenvalue> isolated, double margin) = new Eigensolver(engine, problem, scratch).All(embedded: false);
-            // An eigenvalue that was missed lies within the margin of the curve, and must be on the same side of the cut.
-            margin = Math.ScaleB(margin, problem.Exponent);
-            return curve.All(z => (z.Real > 0 ? z.Magnitude : Math.Abs(z.Imaginary)) > 2 * margin)
-                ? [.. isolated.Select(eigenvalue => eigenvalue.Value)]
-                : null;
-        }
-        catch (QtException)
-        {
+        Result<(Complex[] Values, double Margin)> isolated = IsolatedEigenvalues.Of(engine, a);
+        if (isolated.Failure is not null)
             return null;
-        }
+        // An eigenvalue that was missed lies within the margin of the curve, and must be on the same side of the cut.
+        (Complex[] values, double margin) = isolated.Value;
+        return curve.All(z => (z.Real > 0 ? z.Magnitude : Math.Abs(z.Imaginary)) > 2 * margin) ? values : null;
     }
 }

@@ -1,162 +1,158 @@
-using QTFast.Algebra;
+using Findings = (System.Collections.Generic.List<QTFast.Spectra.Eigenvalue> Eigenvalues, double Margin);
 
 namespace QTFast.Spectra;
 
-/// <summary>
-/// Counts the eigenvalues along a contour as near to the curve as rounding allows, finds them, and checks each.
-/// </summary>
-internal sealed class Eigensolver(Engine engine, Problem problem, Workspace owner)
+/// <summary>Counts the eigenvalues along a contour as near the curve as rounding allows, finds them, and checks each.</summary>
+internal sealed class Eigensolver(Engine engine, StandardForm a, Workspace owner)
 {
-    /// <summary>
-    /// How far inside the unit circle the contour's circle is: the first of these at which the count is certain.
-    /// </summary>
-    public static readonly double[] Depths = [0.93e-8, 0.93e-7, 0.93e-6, 0.93e-5, 0.93e-4, 0.93e-3];
-
-    /// <summary>The half sides, relative to the matrix, of squares that stand in for a curve that is a point beside it.</summary>
+    /// <summary>The half sides, relative to the matrix, of the squares that serve as contours round a tiny curve.</summary>
     private static readonly double[] s_squares = [0.7e-12, 0.7e-10, 0.7e-8, 0.7e-6, 0.7e-4, 0.7e-2];
 
-    /// <summary>The rank from which the eigenvalues of a section are cheaper than the steps that they save.</summary>
-    private const int SectionRank = 8;
+    private readonly Lazy<PlannedQt<Complex>> _planned = new(() => new(engine, a.Unit, owner));
+    private readonly Lazy<double> _norm = new(() => a.Unit.Norm(engine));
 
-    /// <summary>The rows past the corner over which a residual is summed; beyond them it is bounded.</summary>
-    private const int MeasuredRows = 64;
+    private bool HasConstantSymbol => a.Symbol.Length == 1;
 
-    private readonly Lazy<(PlannedQt<Complex> Matrix, double Norm)> _check =
-        new(() => (new(engine, problem.Unit, owner), problem.Unit.Norm(engine)), LazyThreadSafetyMode.None);
-
-    private int Lower => problem.Symbol.Lower;
-
-    /// <summary>
-    /// The eigenvalues of winding number 0, or of 0 and below, and the distance from the curve beyond which they are all.
-    /// </summary>
-    public (List<Eigenvalue> Eigenvalues, double Margin) All(bool embedded)
+    /// <summary>The eigenvalues of winding number 0, or also below. None is missing beyond the margin from the curve.</summary>
+    public Result<Findings> FindAll(bool embedded)
     {
         engine.ThrowIfCancelled();
-        if (problem.Correction.Rank == 0)
-            return ([], 0);
-        double[] depths = problem.Symbol.Length > 1 ? Depths : [];
-        double[] sides = [.. s_squares.Select(side => side * problem.Bound).Where(side => side > 2 * problem.Symbol.Norm)];
-        for (int attempt = 0; ; attempt++)
-        {
-            try
-            {
-                return attempt < depths.Length
-                    ? AlongCurve(depths[attempt], embedded)
-                    : OutsideSquare(sides[attempt - depths.Length]);
-            }
-            catch (NotConvergedException failure)
-                when (double.IsInfinity(failure.Residual) && attempt + 1 < depths.Length + sides.Length)
-            {
-                // The count is uncertain this near the curve: stand further off.
-            }
-        }
+        if (a.Correction.Rank == 0)
+            return new Findings([], 0);
+        double[] insets = HasConstantSymbol ? [] : Continuation.Insets;
+        IEnumerable<double> sides = s_squares.Select(side => side * a.Radius).Where(side => side > 2 * a.Symbol.Norm);
+        return Continuation.FirstCertain(insets.Select(inset => AlongCurve(inset, embedded)).Concat(sides.Select(OutsideSquare)));
     }
 
     /// <summary>The eigenvalue that Newton's method reaches from a guess without leaving its region, if it does.</summary>
-    public Eigenvalue? From(Complex guess)
+    public Result<Eigenvalue?> FindFrom(Complex guess)
     {
-        if (problem.Correction.Rank == 0 || !(Scalar.Abs(guess) <= 2 * problem.Bound))
-            return null;
-        var equation = new Characteristic(engine, problem.Symbol, Depths[0]);
+        double diameter = 2 * a.Radius;
+        if (a.Correction.Rank == 0 || !(Scalar.Abs(guess) <= diameter))
+            return new(null);
+        var equation = new CharacteristicEquation(engine, a.Symbol, Continuation.Insets[0]);
+        if (equation.CheckLimits(points: 0) is { } failure)
+            return failure;
         Roots roots = equation.At(new(guess), null);
-        if (roots.Inside > Lower)
-            return null;
-        var f = new Determinant(equation, problem.Correction, roots.Inside);
-        var zeros = new Zeros(f, problem.IsReal);
-        if (!zeros.TryAdd(f.At(roots), 4 * problem.Bound, []))
-            return null;
-        // A constant symbol has no root to show that a zero is on its curve.
-        Zero zero = zeros.Found[0];
-        return roots.Z.Length == 0 && Scalar.Abs(zero.Value.High) <= zero.Radius + s_squares[0] * problem.Bound
-            ? null
-            : Checked(f, zero);
+        if (roots.Inside > a.Symbol.Lower)
+            return new(null);
+        var f = new Determinant(equation, a.Correction, roots.Inside);
+        var newton = new DeflatedNewton(f, a.IsReal);
+        if (!newton.TryAdd(f.At(roots), 2 * diameter, []))
+            return new(null);
+        // A constant symbol has no root to show that a zero is on its curve, the point 0.
+        Zero zero = newton.Found[0];
+        bool onCurve = HasConstantSymbol && Scalar.Abs(zero.Lambda.High) <= zero.Radius + s_squares[0] * a.Radius;
+        return onCurve ? new(null) : Verify(f, zero);
     }
 
-    private (List<Eigenvalue>, double) AlongCurve(double depth, bool embedded)
+    private Result<Findings> AlongCurve(double inset, bool embedded)
     {
-        var equation = new Characteristic(engine, problem.Symbol, depth);
-        int period = equation.Period, fewest = embedded ? 0 : Lower;
-        equation.RequireRoom(Math.PI * problem.Correction.Support / period);
-        double end = (problem.IsReal ? Math.PI : Math.Tau) / period;
-        List<List<Roots>> arcs = Outline.Arcs(equation, end, leastSteps: 8, fewest - period, Lower);
+        const int MinSteps = 8; // A start only: each step is subdivided as f requires.
+        var equation = new CharacteristicEquation(engine, a.Symbol, inset);
+        int period = equation.Period, fewest = embedded ? 0 : a.Symbol.Lower;
+        // f oscillates once for each row of the correction, so the number of points is known to be about this at least.
+        if (equation.CheckLimits(points: Math.PI * a.Correction.Support / period) is { } tooLong)
+            return tooLong;
+        double end = (a.IsReal ? Math.PI : Math.Tau) / period;
+        var arcs = Continuation.Arcs(equation, end, MinSteps, fewest - period, a.Symbol.Lower);
+        Failure? failure = arcs.Failure;
         List<Eigenvalue> eigenvalues = [];
-        for (int inside = Lower; inside >= fewest; inside -= period)
+        for (int inside = a.Symbol.Lower; inside >= fewest && failure is null; inside -= period)
         {
-            var f = new Determinant(equation, problem.Correction, inside);
-            var border = new Border(f);
-            foreach (List<Roots> arc in arcs.Where(arc => arc[0].Inside == inside || arc[0].Inside == inside - period))
-                border.AddArc(arc, mirrored: problem.IsReal);
-            eigenvalues.AddRange(Within(f, border));
+            var f = new Determinant(equation, a.Correction, inside);
+            var boundary = new Boundary(f);
+            foreach (List<Roots> arc in arcs.Value.Where(arc => arc[0].Inside == inside || arc[0].Inside == inside - period))
+                boundary.AddArc(arc, mirrored: a.IsReal);
+            failure = Collect(f, boundary, eigenvalues);
         }
-        return (eigenvalues, equation.Margin);
+        return new((eigenvalues, Math.ScaleB(equation.Margin, a.Exponent)), failure);
     }
 
-    private (List<Eigenvalue>, double) OutsideSquare(double side)
+    private Result<Findings> OutsideSquare(double halfSide)
     {
-        var f = new Determinant(new(engine, problem.Symbol, Depths[0]), problem.Correction, Lower);
-        var border = new Border(f);
-        border.AddSquare(new(side, side), within: false);
-        return (Within(f, border), Math.Sqrt(2) * side + problem.Symbol.Norm);
+        var f = new Determinant(new(engine, a.Symbol, Continuation.Insets[0]), a.Correction, a.Symbol.Lower);
+        var boundary = new Boundary(f);
+        boundary.AddSquare(new(halfSide, halfSide), within: false);
+        List<Eigenvalue> eigenvalues = [];
+        Failure? failure = Collect(f, boundary, eigenvalues);
+        return new((eigenvalues, Math.ScaleB(Math.Sqrt(2) * halfSide + a.Symbol.Norm, a.Exponent)), failure);
     }
 
-    private List<Eigenvalue> Within(Determinant f, Border border) =>
-        [.. new Hunt(f, problem.IsReal).All(border, 1.1 * problem.Bound, f.Inside == Lower ? Guesses() : [])
-            .Select(zero => Checked(f, zero)).OfType<Eigenvalue>()];
+    /// <summary>Adds the eigenvalues inside a boundary to a list.</summary>
+    private Failure? Collect(Determinant f, Boundary boundary, List<Eigenvalue> eigenvalues)
+    {
+        const double Slack = 1.1; // An eigenvalue may lie on the radius itself.
+        var zeros = new Subdivision(f, a.IsReal).FindAll(boundary, Slack * a.Radius, f.WindingNumber == 0 ? Guesses() : []);
+        if (zeros.Failure is not null)
+            return zeros.Failure;
+        foreach (Result<Eigenvalue?> result in zeros.Value.Select(zero => Verify(f, zero)))
+        {
+            if (result.Failure is not null)
+                return result.Failure;
+            if (result.Value is not null)
+                eigenvalues.Add(result.Value);
+        }
+        return null;
+    }
 
     /// <summary>The eigenvalues of a finite section, the outermost first; for a constant symbol, those of Vᵀ U.</summary>
     private IEnumerable<Complex> Guesses()
     {
-        int rank = problem.Correction.Rank, order = problem.Symbol.Length == 1 ? rank : 3 * problem.Correction.Support / 2 + 8;
-        if (order != rank && (rank < SectionRank || order > 8 * rank))
+        // A section costs less than the Newton steps that it saves only if the rank is high, and not far below the order.
+        const int MinRank = 8, MaxOrderPerRank = 8;
+        const int ExtraRows = 8; // With half the support again, room for most eigenvectors to decay.
+        int rank = a.Correction.Rank, order = HasConstantSymbol ? rank : 3 * a.Correction.Support / 2 + ExtraRows;
+        if (order != rank && (rank < MinRank || order > MaxOrderPerRank * rank))
             yield break;
         var values = new Complex[order];
         using (var scratch = Workspace.Open())
         {
-            Mat<Complex> section = problem.Symbol.Length == 1
-                ? engine.Inner(problem.Correction.V, problem.Correction.U, scratch)
+            Mat<Complex> section = HasConstantSymbol
+                ? engine.Inner(a.Correction.V, a.Correction.U, scratch)
                 : scratch.Matrix<Complex>(order, order);
-            if (problem.Symbol.Length > 1)
-                new Qt<Complex>(problem.Symbol, problem.Correction).CopySection(engine, 0, 0, section);
+            if (!HasConstantSymbol)
+                new Qt<Complex>(a.Symbol, a.Correction).CopySection(engine, 0, 0, section);
             engine.Dense<Complex>().Schur(section, default, values);
         }
-        foreach (Complex value in values.Where(value => Scalar.Abs(value) > s_squares[0] * problem.Bound)
-            .OrderByDescending(Scalar.Abs))
+        foreach (Complex value in values.Where(z => Scalar.Abs(z) > s_squares[0] * a.Radius).OrderByDescending(Scalar.Abs))
             yield return value;
     }
 
-    /// <summary>
-    /// The eigenvalue at a zero, with the vectors that meet the tolerance. Null if the zero is none, or is on the curve.
-    /// </summary>
-    private Eigenvalue? Checked(Determinant f, Zero zero)
+    /// <summary>The eigenvalue at a zero, with the vectors that meet the tolerance; null if spurious or on the curve.</summary>
+    private Result<Eigenvalue?> Verify(Determinant f, Zero zero)
     {
-        if (zero.Roots.Heights.Any(height => height >= 0 && height < f.Equation.Depth + Depths[0]))
-            return null;
+        const int MeasuredRows = 64; // Past the corner, as a check on the bound that covers all later rows.
+        if (zero.Roots.LogRadii.Any(logRadius => logRadius >= 0 && logRadius < f.Equation.Inset + Continuation.Insets[0]))
+            return new(null);
         using var scratch = Workspace.Open();
-        (Mat<Complex> l, Mat<Complex> y, double misfit) = f.Kernel(zero.Roots, zero.Multiplicity, scratch);
-        (PlannedQt<Complex> a, double norm) = _check.Value;
-        int rows = Math.Max(problem.Unit.RowReach, problem.Unit.ColumnReach) + MeasuredRows;
-        Complex value = zero.Value.High + problem.Centre;
+        (Mat<Complex> l, Mat<Complex> y, double factorError) = f.NullVectors(zero.Roots, zero.Multiplicity, scratch);
+        int rows = Math.Max(a.Unit.RowReach, a.Unit.ColumnReach) + MeasuredRows;
+        Complex lambda = zero.Lambda.High + a.Centre, value = a.ToOriginal(zero.Lambda.High);
         List<Eigenvector> vectors = [];
-        (double worst, double least) = (0, double.MaxValue);
+        double worst = 0, least = double.MaxValue;
         for (int j = 0; j < y.Columns; j++)
         {
-            var vector = new Eigenvector([.. y.Column(j)], [.. l.Vector], problem.Unit.HasLimit);
-            Mat<Complex> x = scratch.Matrix<Complex>(Math.Max(rows, a.RowsOfTransposedProduct(rows)), 1);
-            vector.Normalise(x.Vector, problem.IsReal && value.Imaginary == 0 && y.Columns == 1);
-            Mat<Complex> image = a.Times(engine, x, rows, transpose: false, scratch);
-            image.AddScaled(-value, x.Top(rows));
-            double residual = Math.Max(image.Measure(0).Largest, misfit) / norm;
-            least = residual < least ? residual : least;
-            if (residual <= problem.Context.Tolerance)
+            var vector = new Eigenvector([.. y.Column(j)], [.. l.Vector], a.Unit.HasLimit);
+            Mat<Complex> x = scratch.Matrix<Complex>(Math.Max(rows, _planned.Value.RowsOfTransposedProduct(rows)), 1);
+            vector.Normalise(x.Vector, real: a.IsReal && lambda.Imaginary == 0 && y.Columns == 1);
+            Mat<Complex> defect = _planned.Value.Times(engine, x, rows, transpose: false, scratch);
+            defect.AddScaled(-lambda, x.Top(rows));
+            double residual = Math.Max(defect.Measure(0).Largest, factorError) / _norm.Value;
+            least = double.MinNumber(least, residual);
+            if (residual <= a.Tolerance)
             {
                 vectors.Add(vector);
                 worst = Math.Max(worst, residual);
             }
         }
-        (Complex lambda, double tolerance) = (problem.Outward(zero.Value.High), problem.Context.Tolerance);
         if (vectors.Count > 0)
-            return new(lambda, zero.Multiplicity, f.Inside - Lower, worst, vectors, problem.Context.Limits);
-        return f.Inside < Lower ? null : throw new NotConvergedException(
-            Text.Of($"The eigenvalue {Text.Of(lambda)} has the residual {least:G3}, above the tolerance {tolerance:G3}."), least);
+            return new Eigenvalue(value, zero.Multiplicity, f.WindingNumber, worst, vectors, engine.Limits);
+        // Where the winding number is negative, the random rows of f give it zeros that are no eigenvalues.
+        if (f.WindingNumber < 0)
+            return new(null);
+        string message = Text.Of($"The eigenvalue {Text.Of(value)} has the residual {least:G3}, ")
+            + Text.Of($"above the tolerance {a.Tolerance:G3}.");
+        return new Failure(Cause.Rounding, message) { Residual = least };
     }
 }

@@ -6,10 +6,15 @@ public sealed class Eigenvalue
     private readonly List<Eigenvector> _vectors;
     private readonly Limits _limits;
 
-    internal Eigenvalue(Complex value, int multiplicity, int windingNumber, double residual, List<Eigenvector> vectors,
-        Limits limits) =>
-        (Value, Multiplicity, WindingNumber, Residual, _vectors, _limits) =
-            (value, multiplicity, windingNumber, residual, vectors, limits);
+    internal Eigenvalue(Complex value, int multiplicity, int winding, double residual, List<Eigenvector> vectors, Limits limits)
+    {
+        Value = value;
+        Multiplicity = multiplicity;
+        WindingNumber = winding;
+        Residual = residual;
+        _vectors = vectors;
+        _limits = limits;
+    }
 
     /// <summary>λ. Those of a real matrix are exactly real, or come in exactly conjugate pairs.</summary>
     public Complex Value { get; }
@@ -23,9 +28,7 @@ public sealed class Eigenvalue
     /// <summary>The winding number of the curve round λ: 0 if λ is isolated, and negative if it is embedded.</summary>
     public int WindingNumber { get; }
 
-    /// <summary>
-    /// The largest ‖A x − λ x‖ / (‖A‖ ‖x‖) of the infinite eigenvectors, in the ∞-norm. It is within the tolerance.
-    /// </summary>
+    /// <summary>The largest ‖A x − λ x‖ / (‖A‖ ‖x‖) of the infinite eigenvectors in the ∞-norm, within the tolerance.</summary>
     public double Residual { get; }
 
     /// <summary>

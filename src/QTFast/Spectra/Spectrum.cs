@@ -1,5 +1,4 @@
 using QTFast.Equations.Geometry;
-using QTFast.Symbols;
 
 namespace QTFast.Spectra;
 
@@ -9,20 +8,22 @@ namespace QTFast.Spectra;
 /// </summary>
 public sealed class Spectrum
 {
-    private readonly Problem _problem;
+    private readonly StandardForm _form;
+    private readonly QtContext _context;
 
-    private Spectrum(Problem problem, List<Eigenvalue> eigenvalues, double margin)
+    private Spectrum(StandardForm form, QtContext context, List<Eigenvalue> eigenvalues, double margin)
     {
-        (_problem, Margin) = (problem, Math.ScaleB(margin, problem.Exponent));
+        _form = form;
+        _context = context;
+        Margin = margin;
         Eigenvalue[] sorted = [.. eigenvalues.OrderBy(e => e.Value.Real).ThenBy(e => e.Value.Imaginary)];
         Isolated = [.. sorted.Where(e => e.WindingNumber == 0)];
         Embedded = [.. sorted.Where(e => e.WindingNumber != 0)];
     }
 
     /// <summary>
-    /// The eigenvalues where the winding number is 0, by real and then imaginary part. None that is further than
-    /// <see cref="Margin"/> from the curve is missing: with their multiplicities, they are as many as the argument principle
-    /// counts.
+    /// The eigenvalues where the winding number is 0, by real and then imaginary part. None further than <see cref="Margin"/>
+    /// from the curve is missing: with their multiplicities, they are as many as the argument principle counts.
     /// </summary>
     public IReadOnlyList<Eigenvalue> Isolated { get; }
 
@@ -43,17 +44,15 @@ public sealed class Spectrum
     /// <param name="embedded">Whether to search the regions of negative winding number too, for <see cref="Embedded"/>.</param>
     /// <param name="cancellation">Stops the search.</param>
     /// <exception cref="NotConvergedException">The eigenvalues cannot be counted, or one misses the tolerance.</exception>
-    /// <exception cref="LimitExceededException">
-    /// The band is wider than <see cref="Limits.MaxRank"/>, or the contour is too long.
-    /// </exception>
+    /// <exception cref="LimitExceededException">The band is wider than the rank limit, or the contour is too long.</exception>
     public static Spectrum Of<T>(QtMatrix<T> a, bool embedded = false, CancellationToken cancellation = default)
         where T : unmanaged, INumberBase<T>
     {
         using var scratch = Workspace.Open();
-        var problem = Problem.Of(a);
-        (List<Eigenvalue> eigenvalues, double margin) =
-            new Eigensolver(new(a.Context, cancellation), problem, scratch).All(embedded);
-        return new(problem, eigenvalues, margin);
+        var engine = new Engine(NotNull(a).Context, cancellation);
+        var form = StandardForm.Of(engine, a.Normalised(scratch), a.Context.Tolerance);
+        (List<Eigenvalue> eigenvalues, double margin) = new Eigensolver(engine, form, scratch).FindAll(embedded).Value;
+        return new(form, a.Context, eigenvalues, margin);
     }
 
     /// <summary>
@@ -68,10 +67,11 @@ public sealed class Spectrum
     {
         RequireFinite(guess, nameof(guess));
         using var scratch = Workspace.Open();
-        var problem = Problem.Of(a);
-        var solver = new Eigensolver(new(a.Context, cancellation), problem, scratch);
-        return solver.From(problem.Inward(guess))
-            ?? solver.All(embedded: false).Eigenvalues.MinBy(e => Scalar.Abs(e.Value - guess));
+        var engine = new Engine(NotNull(a).Context, cancellation);
+        var form = StandardForm.Of(engine, a.Normalised(scratch), a.Context.Tolerance);
+        var solver = new Eigensolver(engine, form, scratch);
+        return solver.FindFrom(form.ToStandard(guess)).Value
+            ?? solver.FindAll(embedded: false).Value.Eigenvalues.MinBy(e => Scalar.Abs(e.Value - guess));
     }
 
     /// <summary>The points a(exp(2πik/n)) of the curve for k = 0, …, n − 1.</summary>
@@ -80,23 +80,25 @@ public sealed class Spectrum
     /// <exception cref="LimitExceededException">The points take more than <see cref="Limits.MaxFactorBytes"/>.</exception>
     public Complex[] Curve(int? points = null)
     {
-        Symbol<Complex> a = _problem.Symbol;
-        points ??= (int)BitOperations.RoundUpToPowerOf2((uint)Math.Clamp(32L * a.Degree, 1024, 1 << 20));
+        const int PointsPerPeriod = 32, MinPoints = 1024, MaxPoints = 1 << 20; // For a drawing that is smooth, yet quick.
+        const int MinTransform = 32; // Fewer points are summed directly.
+        Symbol<Complex> a = _form.Symbol;
+        points ??= (int)BitOperations.RoundUpToPowerOf2((uint)Math.Clamp((long)PointsPerPeriod * a.Degree, MinPoints, MaxPoints));
         int n = Limits.Positive(points.Value, nameof(points));
-        LimitChecks.Require(16.0 * n, _problem.Context.Limits.MaxFactorBytes, "bytes of points on a curve");
+        LimitChecks.Require(16.0 * n, _context.Limits.MaxFactorBytes, "bytes of points on a curve");
         var values = new Complex[n];
-        if (n >= 32 && BitOperations.IsPow2(n))
+        if (n >= MinTransform && BitOperations.IsPow2(n))
         {
             for (int k = -a.Lower; k <= a.Upper; k++)
                 values[k & (n - 1)] += a[k];
-            new Engine(_problem.Context).Fourier.Backward(values);
+            new Engine(_context).Fourier.Backward(values);
         }
         else
         {
             for (int k = 0; k < n; k++)
                 values[k] = a.At(Complex.FromPolarCoordinates(1, Math.Tau * k / n));
         }
-        return Array.ConvertAll(values, _problem.Outward);
+        return Array.ConvertAll(values, _form.ToOriginal);
     }
 
     /// <summary>
@@ -106,26 +108,29 @@ public sealed class Spectrum
     /// <exception cref="ArgumentException">The point is not finite.</exception>
     public int? WindingNumber(Complex point)
     {
+        const double Rounding = 8 * Scalar.Epsilon; // The relative error of a computed point of the curve.
         RequireFinite(point, nameof(point));
-        Complex z = _problem.Inward(point);
-        double norm = _problem.Symbol.Norm, rounding = 8 * Scalar.Epsilon * (norm + Scalar.Abs(_problem.Centre));
+        Complex z = _form.ToStandard(point);
+        double norm = _form.Symbol.Norm, rounding = Rounding * (norm + Scalar.Abs(_form.Centre));
         if (!(Scalar.Abs(z) <= norm + rounding))
             return 0;
         using var scratch = Workspace.Open();
-        var curve = Equations.Geometry.Curve.Of(new Engine(_problem.Context), _problem.Symbol, scratch);
-        return Turning(curve, 0, z, rounding) is var angle && double.IsNaN(angle) ? null : -(int)Math.Round(angle / Math.Tau);
+        var curve = Equations.Geometry.Curve.Of(new Engine(_context), _form.Symbol, scratch);
+        double angle = SubtendedAngle(curve, 0, z, rounding);
+        return double.IsNaN(angle) ? null : -(int)Math.Round(angle / Math.Tau);
     }
 
-    /// <summary>
-    /// The regions of non-zero winding number, one for each number, in rising order. Slivers as thin as 10⁻⁷ of the curve are
-    /// left out.
-    /// </summary>
+    /// <summary>One region for each non-zero winding number, rising. Slivers as thin as 10⁻⁷ of the curve are left out.</summary>
     /// <exception cref="LimitExceededException">The band is wider than <see cref="Limits.MaxRank"/>.</exception>
-    public IReadOnlyList<WindingRegion> Regions(CancellationToken cancellation = default) =>
-        WindingRegion.Of(new Engine(_problem.Context, cancellation), _problem);
+    public IReadOnlyList<WindingRegion> Regions(CancellationToken cancellation = default)
+    {
+        var engine = new Engine(_context, cancellation);
+        var attempts = Continuation.Insets.Select(inset => WindingRegion.Of(_form, new(engine, _form.Symbol, inset)));
+        return _form.Symbol.Length > 1 ? Continuation.FirstCertain(attempts).Value : [];
+    }
 
     /// <summary>The angle that an arc, which runs clockwise, subtends at z; NaN if it passes through z.</summary>
-    private static double Turning(Curve curve, int index, Complex z, double rounding)
+    private static double SubtendedAngle(Curve curve, int index, Complex z, double rounding)
     {
         var arc = curve[index];
         if (Scalar.Abs(z - arc.Centre) > arc.Radius + rounding)
@@ -133,8 +138,8 @@ public sealed class Spectrum
         if (arc.Radius <= rounding)
             return double.NaN;
         int half = curve.Split(index);
-        double angle = Turning(curve, half, z, rounding);
-        return double.IsNaN(angle) ? angle : angle + Turning(curve, half + 1, z, rounding);
+        double angle = SubtendedAngle(curve, half, z, rounding);
+        return double.IsNaN(angle) ? angle : angle + SubtendedAngle(curve, half + 1, z, rounding);
     }
 
     private static void RequireFinite(Complex z, string name)

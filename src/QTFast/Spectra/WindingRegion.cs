@@ -1,14 +1,13 @@
 namespace QTFast.Spectra;
 
-/// <summary>
-/// The points round which the curve a(S¹) winds a given number of times other than zero. All are in the spectrum.
-/// </summary>
+/// <summary>The points round which the curve a(S¹) winds a given non-zero number of times. All are in the spectrum.</summary>
 public sealed class WindingRegion
 {
-    private const int LeastPoints = 1024;
-
-    private WindingRegion(int windingNumber, IReadOnlyList<Complex>[] boundary) =>
-        (WindingNumber, Boundary) = (windingNumber, boundary);
+    private WindingRegion(int windingNumber, IReadOnlyList<Complex>[] boundary)
+    {
+        WindingNumber = windingNumber;
+        Boundary = boundary;
+    }
 
     /// <summary>The number of anticlockwise turns. If it is positive, every point of the region is an eigenvalue.</summary>
     public int WindingNumber { get; }
@@ -19,37 +18,24 @@ public sealed class WindingRegion
     /// </summary>
     public IReadOnlyList<IReadOnlyList<Complex>> Boundary { get; }
 
-    internal static WindingRegion[] Of(Engine engine, Problem problem)
+    internal static Result<WindingRegion[]> Of(StandardForm a, CharacteristicEquation equation)
     {
-        for (int attempt = 0; problem.Symbol.Length > 1; attempt++)
-        {
-            try
-            {
-                return Of(problem, new Characteristic(engine, problem.Symbol, Eigensolver.Depths[attempt]));
-            }
-            catch (NotConvergedException) when (attempt + 1 < Eigensolver.Depths.Length)
-            {
-                // Rounding hides the winding number this near the curve.
-            }
-        }
-        return [];
-    }
-
-    private static WindingRegion[] Of(Problem problem, Characteristic equation)
-    {
-        int lower = problem.Symbol.Lower;
+        const int MinPoints = 1024; // Enough for a drawing to look smooth.
+        const double SliverWidth = 4; // In margins. A curve that runs back over itself leaves such loops, which are not real.
+        var arcs = Continuation.Arcs(equation, Math.Tau / equation.Period, MinPoints, 0, int.MaxValue);
+        if (arcs.Failure is not null)
+            return arcs.Failure;
         List<(int Winding, IReadOnlyList<Complex> Polygon)> sides = [];
-        foreach (var level in Outline.Arcs(equation, Math.Tau / equation.Period, LeastPoints, 0, int.MaxValue)
-            .GroupBy(arc => arc[0].Inside))
+        foreach (var onRight in arcs.Value.GroupBy(arc => arc[0].Inside - a.Symbol.Lower))
         {
-            foreach (List<Complex> loop in Loops([.. level]).Where(loop => Width(loop) > 4 * equation.Margin))
+            foreach (List<Complex> loop in Loops([.. onRight]).Where(loop => Width(loop) > SliverWidth * equation.Margin))
             {
-                sides.Add((level.Key + equation.Period - lower, [.. loop.Select(problem.Outward)]));
-                sides.Add((level.Key - lower, [.. loop.Select(problem.Outward).Reverse()]));
+                sides.Add((onRight.Key + equation.Period, [.. loop.Select(a.ToOriginal)]));
+                sides.Add((onRight.Key, [.. loop.Select(a.ToOriginal).Reverse()]));
             }
         }
-        return [.. sides.Where(side => side.Winding != 0).GroupBy(side => side.Winding, side => side.Polygon)
-            .OrderBy(region => region.Key).Select(region => new WindingRegion(region.Key, [.. region]))];
+        return sides.Where(side => side.Winding != 0).GroupBy(side => side.Winding, side => side.Polygon)
+            .OrderBy(region => region.Key).Select(region => new WindingRegion(region.Key, [.. region])).ToArray();
     }
 
     /// <summary>Joins arcs that have the same winding numbers beside them, each to the one that starts where it ends.</summary>
@@ -61,27 +47,21 @@ public sealed class WindingRegion
             List<Complex> loop = [];
             do
             {
-                loop.AddRange(arc.SkipLast(1).Select(roots => roots.Value.High));
-                Precise end = arc[^1].Value;
-                arcs.Remove(arc = arcs.MinBy(next => Scalar.Abs(next[0].Value - end))!);
+                loop.AddRange(arc.SkipLast(1).Select(roots => roots.Lambda.High));
+                DoubleDouble end = arc[^1].Lambda;
+                arc = arcs.MinBy(next => Scalar.Abs(next[0].Lambda - end))!;
+                arcs.Remove(arc);
             }
             while (arc != first);
             yield return loop;
         }
     }
 
-    /// <summary>
-    /// Area over perimeter. A curve that runs back over itself leaves loops no wider than the margin, which are not real.
-    /// </summary>
+    /// <summary>Area over perimeter.</summary>
     private static double Width(List<Complex> loop)
     {
-        (double area, double perimeter) = (0, 0);
-        for (int i = 0; i < loop.Count; i++)
-        {
-            Complex side = loop[(i + 1) % loop.Count] - loop[i];
-            (area, perimeter) =
-                (area + (Complex.Conjugate(loop[i] - loop[0]) * side).Imaginary / 2, perimeter + Scalar.Abs(side));
-        }
-        return Math.Abs(area) / perimeter;
+        Complex[] sides = [.. loop.Select((corner, i) => loop[(i + 1) % loop.Count] - corner)];
+        double area = sides.Select((side, i) => (Complex.Conjugate(loop[i] - loop[0]) * side).Imaginary / 2).Sum();
+        return Math.Abs(area) / sides.Sum(Scalar.Abs);
     }
 }

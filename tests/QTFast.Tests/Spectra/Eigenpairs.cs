@@ -19,6 +19,9 @@ internal static class Eigenpairs
         return corner;
     }
 
+    public static int WindingNumber(IReadOnlyList<Complex> polygon, Complex z) =>
+        (int)Math.Round(polygon.Select((w, k) => ((polygon[(k + 1) % polygon.Count] - z) / (w - z)).Phase).Sum() / Math.Tau);
+
     /// <summary>The direct sum of a finite block and T(a). Its eigenvalues are those of the block, wherever they lie.</summary>
     public static QtMatrix<T> Planted<T>(QtMatrix<T> toeplitz, T[,] block) where T : unmanaged, INumberBase<T>
     {
@@ -50,7 +53,8 @@ internal static class Eigenpairs
     {
         int rows = Math.Max(Math.Max(a.U.Rows, a.V.Rows), Math.Max(a.LowerBandwidth, a.Limit.Length)) + 100,
             columns = rows + a.UpperBandwidth;
-        (T[,] section, double norm) = (a.Section(rows, columns), a.InfinityNorm());
+        T[,] section = a.Section(rows, columns);
+        double norm = a.InfinityNorm();
         foreach (Eigenvalue e in eigenvalues)
         {
             Assert.That(e.Residual, Is.LessThanOrEqualTo(a.Context.Tolerance));

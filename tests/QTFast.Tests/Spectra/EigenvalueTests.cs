@@ -150,9 +150,10 @@ internal sealed class EigenvalueTests
     }
 
     [Test]
-    public void A_curve_that_is_run_twice_doubles_the_eigenvalue([Values(0, 1e-16)] double dust, [Values(2, 1 + 1e-6)] double c)
+    public void A_curve_that_is_run_twice_doubles_the_eigenvalue(
+        [Values(0, 1e-16)] double rounding, [Values(2, 1 + 1e-6)] double c)
     {
-        QtMatrix<double> a = QtMatrix.Toeplitz([0, dust, 1], [0, 0, 1]).WithCorrection(new[,] { { c, 0 }, { 0, c } });
+        QtMatrix<double> a = QtMatrix.Toeplitz([0, rounding, 1], [0, 0, 1]).WithCorrection(new[,] { { c, 0 }, { 0, c } });
         IReadOnlyList<Eigenvalue> found = Spectrum.Of(a).Isolated;
         AreExactly(a, found, [c + 1 / c, c + 1 / c], 1e-14);
         Assert.That(found.Single().GeometricMultiplicity, Is.EqualTo(2));
@@ -227,7 +228,7 @@ internal sealed class EigenvalueTests
     [Test]
     public void Scale_changes_nothing([Values(1e-150, 1e-12, 1e-7, 1e7, 1e150)] double scale)
     {
-        (Spectrum plain, Spectrum scaled) = (Spectrum.Of(NonNormal()), Spectrum.Of(scale * NonNormal()));
+        Spectrum plain = Spectrum.Of(NonNormal()), scaled = Spectrum.Of(scale * NonNormal());
         AreExactly(scale * NonNormal(), scaled.Isolated, plain.Isolated.Select(e => scale * e.Value), 1e-12 * scale);
         Assert.That(scaled.Margin / scale, Is.EqualTo(plain.Margin).Within(1e-4).Percent);
         Assert.That(scaled.WindingNumber(scale * new Complex(0.1, 0.2)), Is.EqualTo(plain.WindingNumber(new(0.1, 0.2))));
@@ -273,6 +274,27 @@ internal sealed class EigenvalueTests
 
         string Refusal<TException>(QtContext context) where TException : Exception =>
             Assert.Throws<TException>(() => Spectrum.Of(a.WithContext(context)))!.Message;
+    }
+
+    [Test]
+    public void Other_algorithms_get_the_eigenvalues_at_the_scale_of_the_matrix_or_a_failure([Values(1, 1e30)] double scale)
+    {
+        QtMatrix<double> a = scale * s_free.WithCorrection(new[,] { { 2.0 } });
+        (Complex[] values, double margin) = IsolatedEigenvalues.Of(new(new() { Tolerance = 1e-20 }), a.Value).Value;
+        Assert.That((values.Single() / scale - 2.5).Magnitude, Is.LessThan(1e-14));
+        Assert.That(margin / scale, Is.InRange(1e-8, 2e-8));
+        foreach (Limits limits in (Limits[])[new() { MaxRank = 1 }, new() { MaxFactorBytes = 2048 }])
+        {
+            Failure? failure = IsolatedEigenvalues.Of(new(new() { Limits = limits }), a.Value).Failure;
+            Assert.That(failure?.Cause, Is.EqualTo(Cause.LimitExceeded));
+        }
+    }
+
+    [Test]
+    public void A_missed_tolerance_reports_the_residual_that_was_reached()
+    {
+        QtMatrix<double> a = NonNormal().WithContext(new() { Tolerance = 1e-18 });
+        Assert.That(Assert.Throws<NotConvergedException>(() => Spectrum.Of(a))!.Residual, Is.InRange(1e-18, 1e-14));
     }
 
     private static Complex[] SectionEigenvalues<T>(QtMatrix<T> a, int order) where T : unmanaged, INumberBase<T>

@@ -1,5 +1,6 @@
 using QTFast.Spectra;
 using QTFast.Tests.Oracles;
+using static QTFast.Tests.Spectra.Eigenpairs;
 
 namespace QTFast.Tests.Spectra;
 
@@ -48,18 +49,19 @@ internal sealed class RegionTests
     {
         var random = new Random(seed);
         Spectrum spectrum = Spectrum.Of(random.Qt<Complex>(1 + seed, 8 - seed).Gapped(seed == 3 ? 2 : 1));
-        (Complex[] curve, IReadOnlyList<WindingRegion> regions) = (spectrum.Curve(4096), spectrum.Regions());
+        Complex[] curve = spectrum.Curve(4096);
+        IReadOnlyList<WindingRegion> regions = spectrum.Regions();
         Assert.That(regions, Is.Not.Empty);
         foreach (Complex z in random.Vector<Complex>(60).Select(z => z / 2).Where(z => curve.Min(w => (w - z).Magnitude) > 2e-3))
         {
-            int turns = Turns(curve, z);
-            Assert.That(spectrum.WindingNumber(z), Is.EqualTo(turns));
+            int winding = WindingNumber(curve, z);
+            Assert.That(spectrum.WindingNumber(z), Is.EqualTo(winding));
             foreach (WindingRegion region in regions)
-                Assert.That(region.Boundary.Sum(polygon => Turns(polygon, z)), Is.EqualTo(region.WindingNumber == turns ? 1 : 0));
-            Assert.That(regions.Any(region => region.WindingNumber == turns), Is.EqualTo(turns != 0));
+            {
+                int expected = region.WindingNumber == winding ? 1 : 0;
+                Assert.That(region.Boundary.Sum(polygon => WindingNumber(polygon, z)), Is.EqualTo(expected));
+            }
+            Assert.That(regions.Any(region => region.WindingNumber == winding), Is.EqualTo(winding != 0));
         }
     }
-
-    private static int Turns(IReadOnlyList<Complex> polygon, Complex z) =>
-        (int)Math.Round(polygon.Select((w, k) => ((polygon[(k + 1) % polygon.Count] - z) / (w - z)).Phase).Sum() / Math.Tau);
 }
