@@ -8,6 +8,9 @@ namespace QTFast.Algebra;
 /// </summary>
 internal static class Lifting
 {
+    /// <summary>That of the similarity, in the ∞-norm.</summary>
+    public const double ConditionNumber = 4;
+
     /// <summary>The similar matrix without a limit row. It shares the symbol with A.</summary>
     public static Qt<T> Lift<T>(this in Qt<T> a, Engine engine, Workspace into) where T : unmanaged, INumberBase<T>
     {

@@ -1,5 +1,6 @@
 using QTFast.Equations;
 using QTFast.Equations.Quadratics;
+using Share = QTFast.Foundation.ErrorBudget.MatrixGeometric;
 using QTFast.Files;
 
 namespace QTFast.Queues;
@@ -10,38 +11,31 @@ namespace QTFast.Queues;
 /// </summary>
 internal static class MatrixGeometric
 {
-    /// <summary>The levels that are compressed together.</summary>
-    private const int Batch = 96;
-
-    /// <summary>
-    /// The probabilities [level, phase], and their sums by level and by phase, which are taken before compression.
-    /// </summary>
+    /// <summary>The probabilities [level, phase], and their sums by level and by phase, taken before compression.</summary>
     public static (LowRank<double> Joint, double[] Levels, double[] Phases) Law(
         Engine engine, Chain chain, in Qt<double> g, double tolerance, Workspace into)
     {
         using var scratch = Workspace.Open();
-        Qt<double> atLevelZero = new SumOfProducts<Qt<double>, double>(engine)
-            .Add(1, chain.Local0).Add(1, chain.Up0, g).Form(tolerance / 8 * chain.Local0.NormEstimate(engine), scratch);
-        Mat<double> first = Generator.InvariantMeasure(engine, atLevelZero, tolerance, scratch).Value;
+        Qt<double> censored = new SumOfProducts<Qt<double>, double>(engine).Add(1, chain.Local0).Add(1, chain.Up0, g)
+            .Form(Share.CensoredChain * tolerance * chain.Local0.NormEstimate(engine), scratch);
+        Mat<double> levelZero = Generator.InvariantMeasure(engine, censored, tolerance, scratch).Value;
 
         var form = new QuadraticForm<double>(engine, chain.Down, chain.Local, chain.Up);
-        Qt<double> k = form.Factor(engine, g, tolerance / 8 * form.NormLocal, scratch);
-        var divider = InfiniteSolver<double>.RightSided(engine, k, scratch).Value;
-        PlannedQt<double> firstRate = Rate(chain.Up0), rate = Rate(chain.Up);
-        return Climb(engine, first, firstRate, rate, tolerance, into);
+        Qt<double> k = form.Factor(engine, g, Share.Factor * tolerance * form.NormLocal, scratch);
+        var solver = InfiniteSolver<double>.RightSided(engine, k, scratch).Value;
+        return AllLevels(engine, levelZero, Rate(chain.Up0), Rate(chain.Up), tolerance, into);
 
         PlannedQt<double> Rate(in Qt<double> up) =>
-            new(engine, divider.Solve(engine, up, tolerance, engine.NewLog(), scratch).Value, scratch);
+            new(engine, solver.Solve(engine, up, tolerance, engine.NewLog(), scratch).Value, scratch);
     }
 
-    /// <summary>
-    /// The relative residual of the balance equations, Z X Up + X Local + Zᵀ X Down = 0 but for level 0, with Z the shift down.
-    /// </summary>
+    /// <summary>The relative residual of the balance equations, Z X Up + X Local + Zᵀ X Down = 0 for the shift Z.</summary>
     public static double Residual(Engine engine, Chain chain, in LowRank<double> joint, double tolerance)
     {
         using var scratch = Workspace.Open();
-        Mat<double> one = Qt<double>.Identity.Symbol.Entries, second = scratch.Copy<double>([0, 1]);
-        Qt<double> x = new(default, joint), atZero = new(default, new(one, one)), fromZero = new(default, new(second, one));
+        // Row 0 of X has blocks of its own, which are put in by e₀ e₀ᵀ X and e₁ e₀ᵀ X.
+        Mat<double> e0 = Qt<double>.Identity.Symbol.Entries, e1 = scratch.Copy<double>([0, 1]);
+        Qt<double> x = new(default, joint), atZero = new(default, new(e0, e0)), fromZero = new(default, new(e1, e0));
         Qt<double> shiftDown = new(Symbol<double>.FromSides([0, 1], [0], scratch)), shiftUp = shiftDown.Transposed(scratch);
         double localRates = Math.Max(chain.Local.NormEstimate(engine), chain.Local0.NormEstimate(engine));
         double rates = chain.Down.NormEstimate(engine) + localRates + chain.Up.NormEstimate(engine);
@@ -52,31 +46,35 @@ internal static class MatrixGeometric
             .RelativeNorm(rates * x.NormEstimate(engine), tolerance);
     }
 
-    private static (LowRank<double>, double[], double[]) Climb(
+    /// <summary>Multiplies level 0 by the rate matrices until the rest is negligible, and scales the total to 1.</summary>
+    private static (LowRank<double>, double[], double[]) AllLevels(
         Engine engine, Mat<double> level, PlannedQt<double> firstRate, PlannedQt<double> rate, double tolerance, Workspace into)
     {
-        using var generations = new DoubleBuffer();
+        const int MinBatch = 96, BatchDivisor = 8; // Levels are compressed in batches that grow, to keep the total work linear.
+        using var buffers = new DoubleBuffer();
         List<double> masses = [];
-        (LowRank<double> joint, Mat<double> phases) = (default, default);
-        (double total, double largest, bool done) = (0, 0, false);
-        while (!done)
+        LowRank<double> joint = default;
+        Mat<double> phases = default;
+        double largest = 0;
+        for (bool done = false; !done;)
         {
-            Workspace next = generations.Next();
+            Workspace next = buffers.Next();
             var levels = new Panels<double>();
             int start = masses.Count;
-            for (level = next.Copy<double>(level); !done && levels.Columns < Math.Max(Batch, start / 8);)
+            level = next.Copy<double>(level);
+            while (!done && levels.Columns < Math.Max(MinBatch, start / BatchDivisor))
             {
                 engine.ThrowIfCancelled();
                 levels.Add(level);
                 double mass = MatOps.Total<double>(level.Vector), before = masses.Count > 1 ? masses[^1] : 0;
                 masses.Add(mass);
-                (total, largest) = (total + mass, Math.Max(largest, mass));
-                // What is still to come is about a geometric series.
-                done = !(mass > 0) || mass * mass <= tolerance / 16 * largest * (before - mass);
+                largest = Math.Max(largest, mass);
+                // What is still to come is about a geometric series, with the sum mass² / (before − mass).
+                done = !(mass > 0) || mass * mass <= Share.OmittedLevels * tolerance * largest * (before - mass);
                 engine.Limits.RequireFactor<double>(Math.Max(masses.Count, level.Rows), 1);
                 level = (masses.Count == 1 ? firstRate : rate).TransposeTimes(engine, level, next);
                 Norms size = level.Measure(0);
-                var tail = new TailBound(tolerance / 16 * size.Sum, 2 * Scalar.Epsilon * size.Euclidean);
+                var tail = new TailBound(Share.EachLevelTail * tolerance * size.Sum, 2 * Scalar.Epsilon * size.Euclidean);
                 level = level.Top(Math.Max(1, tail.Keep<double>(level.Vector)));
             }
 
@@ -84,13 +82,14 @@ internal static class MatrixGeometric
             Mat<double> rows = levels.Joined(next), ones = next.Matrix<double>(levels.Columns, 1);
             ones.Vector.Fill(1);
             phases = MatOps.Combine(1, phases, 1, engine.Product(rows, ones, next), next);
-            joint = Appended(engine, joint, start, rows, tolerance / 16 * largest, next);
+            joint = Appended(engine, joint, start, rows, Share.EachCompression * tolerance * largest, next);
         }
-        joint = Compression<double>.Compress(engine, joint, tolerance * largest, generations.Current);
+        joint = Compression<double>.Compress(engine, joint, tolerance * largest, buffers.Current);
+        double total = masses.Sum();
         joint = new(into.Copy<double>(joint.U), joint.V.Scaled(1 / total, into));
-        return (joint, Shares([.. masses]), Shares([.. phases.Vector]));
+        return (joint, Probabilities([.. masses]), Probabilities([.. phases.Vector]));
 
-        double[] Shares(double[] parts) => Array.ConvertAll(parts, part => Math.Max(part / total, 0));
+        double[] Probabilities(double[] parts) => Array.ConvertAll(parts, part => Math.Max(part / total, 0));
     }
 
     /// <summary>A low-rank matrix with more rows from <paramref name="start"/> on, which are given as columns.</summary>
@@ -99,10 +98,10 @@ internal static class MatrixGeometric
     {
         using var scratch = Workspace.Open();
         LowRank<double> exact = LowRank<double>.FromCorner(rows, scratch).Transposed;
-        LowRank<double> fresh = Compression<double>.Compress(engine, exact, budget, scratch);
-        Mat<double> lowered = scratch.Zeros<double>(start + fresh.U.Rows, fresh.Rank);
-        fresh.U.Span.CopyTo(lowered.SliceRows(start, fresh.U.Rows));
-        var terms = Terms<double>.In(scratch).Add(1, above).Add(1, new(lowered, fresh.V));
+        LowRank<double> below = Compression<double>.Compress(engine, exact, budget, scratch);
+        Mat<double> padded = scratch.Zeros<double>(start + below.U.Rows, below.Rank);
+        below.U.Span.CopyTo(padded.SliceRows(start, below.U.Rows));
+        var terms = Terms<double>.In(scratch).Add(1, above).Add(1, new(padded, below.V));
         return Compression<double>.Compress(engine, terms, budget, into);
     }
 }

@@ -11,23 +11,19 @@ public sealed class RandomWalk
 
     /// <summary>A walk with its own steps on each edge.</summary>
     /// <param name="interior">The steps from a point with level and phase above 0.</param>
-    /// <param name="levelZero">
-    /// Those from level 0 and a phase above 0. If null, the interior's, without those that would leave.
-    /// </param>
+    /// <param name="levelZero">Those from level 0 and a phase above 0. If null, the interior's that do not leave.</param>
     /// <param name="phaseZero">Those from phase 0 and a level above 0; likewise.</param>
     /// <param name="origin">Those from (0, 0); likewise.</param>
-    /// <exception cref="ArgumentException">
-    /// A table is not 3×3, an entry is negative or not finite, or a step leaves the quarter plane.
-    /// </exception>
+    /// <exception cref="ArgumentException">A table is not 3×3, an entry is negative or not finite, or a step leaves.</exception>
     public RandomWalk(double[,] interior, double[,]? levelZero = null, double[,]? phaseZero = null, double[,]? origin = null)
     {
         ArgumentNullException.ThrowIfNull(interior);
-        Keep(1, 1, interior, nameof(interior));
-        Keep(0, 1, levelZero, nameof(levelZero));
-        Keep(1, 0, phaseZero, nameof(phaseZero));
-        Keep(0, 0, origin, nameof(origin));
+        Store(1, 1, interior, nameof(interior));
+        Store(0, 1, levelZero, nameof(levelZero));
+        Store(1, 0, phaseZero, nameof(phaseZero));
+        Store(0, 0, origin, nameof(origin));
 
-        void Keep(int level, int phase, double[,]? table, string name)
+        void Store(int level, int phase, double[,]? table, string name)
         {
             if (table is not null && (table.GetLength(0) != 3 || table.GetLength(1) != 3))
                 throw new ArgumentException("A table of steps must be 3×3.", name);
@@ -81,14 +77,15 @@ public sealed class RandomWalk
     {
         get
         {
+            const double Least = 1e-9, Growth = 1.25; // It is only compared with another, so a coarse search will do.
             double[,] steps = _steps[1, 1];
-            double total = steps.Cast<double>().Sum(), t = 1e-9;
+            double total = steps.Cast<double>().Sum(), t = Least;
             while (t < 1 && HasRoots(Math.Exp(t)) && HasRoots(Math.Exp(-t)))
-                t *= 1.25;
+                t *= Growth;
             return t;
 
-            bool HasRoots(double z) => 1 - Share(1, z) >= 2 * Math.Sqrt(Share(0, z) * Share(2, z));
-            double Share(int i, double z) => (steps[i, 0] / z + steps[i, 1] + steps[i, 2] * z) / total;
+            bool HasRoots(double z) => 1 - Symbol(1, z) >= 2 * Math.Sqrt(Symbol(0, z) * Symbol(2, z));
+            double Symbol(int row, double z) => (steps[row, 0] / z + steps[row, 1] + steps[row, 2] * z) / total;
         }
     }
 
@@ -114,10 +111,10 @@ public sealed class RandomWalk
             { routing.SecondToFirst * service.Second, arrivals.First, 0 },
         });
 
-        static void Require((double First, double Second) pair, double most, string name)
+        static void Require((double First, double Second) pair, double max, string name)
         {
-            string range = most == 1 ? "between 0 and 1" : "finite and not negative";
-            if (!(pair.First >= 0 && pair.First <= most && pair.Second >= 0 && pair.Second <= most))
+            string range = max == 1 ? "between 0 and 1" : "finite and not negative";
+            if (!(pair.First >= 0 && pair.First <= max && pair.Second >= 0 && pair.Second <= max))
                 throw new ArgumentException(Text.Of($"{name} is ({pair.First}, {pair.Second}), but each must be {range}."), name);
         }
     }

@@ -5,23 +5,27 @@ namespace QTFast.Queues;
 
 /// <summary>
 /// The long-run probabilities of a Markov chain on the quarter plane, such as the lengths of two unbounded queues. Its state is
-/// (level, phase), and the level moves by at most 1 at a time. Errors are absolute, so a probability far below the
-/// tolerance is 0.
+/// (level, phase), and the level moves by at most 1 at a time. Errors are absolute: a probability far below the tolerance is 0.
 /// </summary>
 public sealed class StationaryDistribution
 {
-    /// <summary>G's error reaches the probabilities multiplied by the time that the chain takes to forget its start.</summary>
-    private const double InnerShare = 1.0 / 16;
+    /// <summary>Bounds on the tolerance for G: a rough G leaks probability, and rounding puts a finer one out of reach.</summary>
+    private const double Loosest = 1e-6, Tightest = 2e-15;
+
+    /// <summary>A G with this residual is worth going on with, since the distribution is measured in the end.</summary>
+    private const double UsableResidual = 1e-10;
 
     /// <summary>If G decays more slowly than this, a walk is solved along its phase where that is better.</summary>
     private const double SlowDecay = 0.01;
 
-    private StationaryDistribution(Solution<double> solution, double[] levels, double[] phases) =>
-        (Solution, Level, Phase) = (solution, new(levels), new(phases));
+    private StationaryDistribution(Solution<double> solution, double[] levels, double[] phases)
+    {
+        Solution = solution;
+        Level = new(levels);
+        Phase = new(phases);
+    }
 
-    /// <summary>
-    /// The probabilities as a matrix X[level, phase], the relative residual of their balance equations, and how G was found.
-    /// </summary>
+    /// <summary>The probabilities as X[level, phase], the residual of their balance equations, and how G was found.</summary>
     public Solution<double> Solution { get; }
 
     /// <summary>The distribution of the level alone: a network's first queue.</summary>
@@ -36,9 +40,7 @@ public sealed class StationaryDistribution
 
     /// <summary>The distribution of a random walk or a network.</summary>
     /// <exception cref="ArgumentException">The options do not suit a quadratic equation.</exception>
-    /// <exception cref="NoUniqueSolutionException">
-    /// The system is unstable, null-recurrent, or has more than one closed class.
-    /// </exception>
+    /// <exception cref="NoUniqueSolutionException">It is unstable, null-recurrent, or has several closed classes.</exception>
     /// <exception cref="NotConvergedException">The tolerance was not reached.</exception>
     /// <exception cref="LimitExceededException">The distribution is past the context's limits.</exception>
     public static StationaryDistribution Of(
@@ -48,9 +50,7 @@ public sealed class StationaryDistribution
         return Of(walk.Down, walk.Local, walk.Up, walk.Local0, walk.Up0, options, cancellation);
     }
 
-    /// <summary>
-    /// The distribution of the chain with these blocks: rates whose rows sum to 0, or probabilities whose rows sum to 1.
-    /// </summary>
+    /// <summary>The distribution of a chain by its blocks: rates with row sums 0, or probabilities with row sums 1.</summary>
     /// <param name="down">The steps down a level.</param>
     /// <param name="local">The steps within a level above 0.</param>
     /// <param name="up">The steps up a level.</param>
@@ -58,9 +58,7 @@ public sealed class StationaryDistribution
     /// <param name="up0">The steps up from level 0; <paramref name="up"/> if null.</param>
     /// <param name="options">How to solve for G, and the context.</param>
     /// <param name="cancellation">Stops the computation.</param>
-    /// <exception cref="ArgumentException">
-    /// The blocks are neither rates nor probabilities, or the options do not suit.
-    /// </exception>
+    /// <exception cref="ArgumentException">The blocks are neither rates nor probabilities, or an option is unfit.</exception>
     /// <inheritdoc cref="Of(RandomWalk, SolverOptions?, CancellationToken)"/>
     public static StationaryDistribution Of(
         QtMatrix<double> down,
@@ -78,36 +76,38 @@ public sealed class StationaryDistribution
         ArgumentNullException.ThrowIfNull(local);
         ArgumentNullException.ThrowIfNull(up);
         ArgumentNullException.ThrowIfNull(local0);
-        QtMatrix<double>[] blocks = [down, local, up, local0, up0 ?? up];
+        QtMatrix<double>[] blocks = up0 is null ? [down, local, up, local0] : [down, local, up, local0, up0];
         var engine = new Engine(options.Context ?? QtContext.Shared([.. blocks.Select(block => block.Context)]), cancellation);
         IterationLog log = engine.NewLog(options.Progress);
-        double tolerance = engine.Context.Tolerance, inner = Math.Max(InnerShare * Math.Min(tolerance, 1e-6), 2e-15);
+        double tolerance = engine.Context.Tolerance;
+        double inner = Math.Max(ErrorBudget.Stationary * Math.Min(tolerance, Loosest), Tightest);
 
-        Chain given = Chain.From(engine, blocks, scratch), chain = given;
-        given.RequireStable(engine);
-        if (RandomWalk.From(given) is { DecayOfG: < SlowDecay, Transposed: var other } walk && other.DecayOfG > walk.DecayOfG)
-            chain = Chain.From(engine, [other.Down, other.Local, other.Up, other.Local0, other.Up0], scratch);
+        Chain given = ChainOf(blocks);
+        given.CheckStability(engine)?.Throw();
+        RandomWalk? walk = RandomWalk.From(given), other = walk?.Transposed;
+        bool transpose = walk?.DecayOfG < Math.Min(SlowDecay, other?.DecayOfG ?? 0);
+        Chain chain = transpose ? ChainOf([other!.Down, other.Local, other.Up, other.Local0, other.Up0]) : given;
 
         var solver = new QuadraticSolver<double>(engine, new(engine, chain.Down, chain.Local, chain.Up), inner, log, scratch);
         Attempt<Qt<double>> found = solver.Solve(method, scratch);
         Qt<double> g = found.Value;
-        if (found.Residual > Math.Max(tolerance, 1e-10))
+        if (found.Residual > Math.Max(tolerance, UsableResidual))
             throw new NotConvergedException($"The distribution needs G. {found.Failure?.Message}", found.Residual);
         (LowRank<double> joint, double[] levels, double[] phases) = MatrixGeometric.Law(engine, chain, g, inner, scratch);
-        if (!ReferenceEquals(chain, given))
+        if (transpose)
             (joint, levels, phases) = (joint.Transposed, phases, levels);
         Scaled<Qt<double>> law = new(new(default, joint), 0);
         Attempt<Scaled<Qt<double>>> x = new(law, MatrixGeometric.Residual(engine, given, joint, tolerance));
         return new(new(Computed<Qt<double>, double>.Of(engine, x, log)), levels, phases);
+
+        Chain ChainOf(QtMatrix<double>[] all) => Chain.From(engine, [.. all.Select(block => block.Normalised(scratch))], scratch);
     }
 
-    /// <summary>
-    /// The probability that the level is at least <paramref name="level"/> and the phase at least <paramref name="phase"/>.
-    /// </summary>
+    /// <summary>The probability that the level and the phase are both at least these.</summary>
     public double Tail(long level, long phase)
     {
         (Mat<double> u, Mat<double> v) = (Solution.X.Value.Correction.U, Solution.X.Value.Correction.V);
-        (int row, int column) = ((int)Math.Clamp(level, 0, u.Rows), (int)Math.Clamp(phase, 0, v.Rows));
+        int row = (int)Math.Clamp(level, 0, u.Rows), column = (int)Math.Clamp(phase, 0, v.Rows);
         double sum = 0;
         for (int k = 0; k < u.Columns; k++)
             sum += MatOps.Total<double>(u.Column(k)[row..]) * MatOps.Total<double>(v.Column(k)[column..]);

@@ -39,23 +39,23 @@ public static class DenseSylvester
         Mat<T> left = Unit(a, exponent, scratch), right = Unit(b, exponent, scratch), defect = Unit<T>(c, exponentOfC, scratch);
         Mat<T> x = scratch.Copy<T>(defect);
         Span<Complex> ofA = scratch.Vector<Complex>(a.Rows), ofB = scratch.Vector<Complex>(b.Rows);
-        bool regular = DenseSylvester<T>.Solve(dense, left, right, x, ofA, ofB);
+        bool solved = DenseSylvester<T>.Solve(dense, left, right, x, ofA, ofB);
 
         // Far from normal matrices can be near a singular pair although their eigenvalues are apart; X is then huge.
-        double norm = Norm(left, scratch) + Norm(right, scratch), normC = Norm(defect, scratch), normX = Norm(x, scratch);
+        double norm = left.InfinityNorm() + right.InfinityNorm(), normC = defect.InfinityNorm(), normX = x.InfinityNorm();
         (Complex nearest, double gap) = Nearest(ofA, ofB);
-        if (!regular || gap <= Rounding * norm || !(Rounding * norm * normX <= normC))
+        if (!solved || gap <= Rounding * norm || !(Rounding * norm * normX <= normC))
         {
-            string point = Text.Of(new Complex(Math.ScaleB(nearest.Real, exponent), Math.ScaleB(nearest.Imaginary, exponent)));
+            string point = Text.Of(PowerOfTwo.Times(nearest, exponent));
             throw new NoUniqueSolutionException(
                 $"The equation has no unique solution: the spectra of A and −B overlap, to within rounding, near {point}.");
         }
 
         dense.Multiply(T.One, left, Op.None, x, Op.None, T.One, defect);
         dense.Multiply(T.One, x, Op.None, right, Op.None, T.One, defect);
-        double residual = normC == 0 ? 0 : Norm(defect, scratch) / (norm * normX + normC);
+        double residual = normC == 0 ? 0 : defect.InfinityNorm() / (norm * normX + normC);
         if (!(residual <= context.Tolerance))
-            throw SpanArguments.ShortOf(context.Tolerance, residual);
+            throw SpanArguments.NotConverged(context.Tolerance, residual);
         SpanArguments.RequireRepresentable(Matrices<T>.LargestPart(x), exponentOfC - exponent);
         SpanArguments.CopyShifted<T>(x, exponentOfC - exponent, c);
         return residual;
@@ -70,29 +70,18 @@ public static class DenseSylvester
         return unit;
     }
 
-    /// <summary>The ∞-norm.</summary>
-    private static double Norm<T>(Mat<T> a, Workspace scratch) where T : unmanaged
-    {
-        Span<double> sums = scratch.Zeros<double>(a.Rows, 1).Vector;
-        for (int j = 0; j < a.Columns; j++)
-        {
-            ReadOnlySpan<T> column = a.Column(j);
-            for (int i = 0; i < sums.Length; i++)
-                sums[i] += Scalar.Abs(column[i]);
-        }
-        return Vectors<double>.LargestPart(sums);
-    }
-
     /// <summary>The eigenvalue of A that is nearest to one of −B, and their distance.</summary>
     private static (Complex Value, double Gap) Nearest(ReadOnlySpan<Complex> ofA, ReadOnlySpan<Complex> ofB)
     {
-        (Complex nearest, double least) = (0, double.PositiveInfinity);
+        Complex nearest = 0;
+        double least = double.PositiveInfinity;
         foreach (Complex lambda in ofA)
         {
             foreach (Complex mu in ofB)
             {
-                if (Scalar.AbsSquared(lambda + mu) is var square && square < least)
-                    (nearest, least) = (lambda, square);
+                double square = Scalar.AbsSquared(lambda + mu);
+                nearest = square < least ? lambda : nearest;
+                least = double.MinNumber(least, square);
             }
         }
         return (nearest, Math.Sqrt(least));

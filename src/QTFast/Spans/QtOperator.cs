@@ -4,9 +4,7 @@ using QTFast.Kernels.Toeplitz;
 
 namespace QTFast.Spans;
 
-/// <summary>
-/// Plans infinite matrices for products with blocks. A null context is the default; only its back end and limits count.
-/// </summary>
+/// <summary>Plans infinite matrices for products with blocks. Of a context, only the back end and limits count.</summary>
 public static class QtOperator
 {
     /// <summary>Plans a quasi-Toeplitz matrix, with the context that it carries.</summary>
@@ -27,9 +25,7 @@ public static class QtOperator
     public static QtOperator<double> Toeplitz(ReadOnlySpan<double> column, ReadOnlySpan<double> row, QtContext? context = null) =>
         Toeplitz<double>(column, row, context);
 
-    /// <summary>
-    /// Plans the Hankel matrix whose entry (i, j) is <paramref name="entries"/>[i + j], or zero. It is not compressed.
-    /// </summary>
+    /// <summary>Plans the uncompressed Hankel matrix whose entry (i, j) is <paramref name="entries"/>[i + j], or 0.</summary>
     /// <exception cref="ArgumentException">An entry is not finite.</exception>
     /// <exception cref="LimitExceededException">There are more entries than the context allows.</exception>
     public static QtOperator<T> Hankel<T>(ReadOnlySpan<T> entries, QtContext? context = null) where T : unmanaged, INumberBase<T>
@@ -54,7 +50,7 @@ public static class QtOperator
     {
         private readonly PlannedQt<T> _plan = new(engine, a.Unit, Workspace.Heap);
 
-        private protected override int Reach(int rows, bool transpose) =>
+        private protected override int CountRows(int rows, bool transpose) =>
             transpose ? _plan.RowsOfTransposedProduct(rows) : _plan.RowsOfProduct(rows);
 
         private protected override void ApplyUnit(T alpha, ReadOnlyMatrixSpan<T> x, MatrixSpan<T> y, bool add, bool transpose) =>
@@ -64,7 +60,7 @@ public static class QtOperator
     private sealed class HankelPlan<T>(Convolution<T> plan, int length, int exponent) : QtOperator<T>(exponent)
         where T : unmanaged, INumberBase<T>
     {
-        private protected override int Reach(int rows, bool transpose) => length;
+        private protected override int CountRows(int rows, bool transpose) => length;
 
         private protected override void ApplyUnit(T alpha, ReadOnlyMatrixSpan<T> x, MatrixSpan<T> y, bool add, bool transpose) =>
             plan.ApplyHankel(alpha, x, y, add);

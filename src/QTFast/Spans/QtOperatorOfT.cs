@@ -32,7 +32,7 @@ public abstract class QtOperator<T> where T : unmanaged, INumberBase<T>
     {
         ArgumentOutOfRangeException.ThrowIfNegative(rows);
         ArgumentOutOfRangeException.ThrowIfGreaterThan(rows, 1 << 30);
-        return Reach(rows, Transposes(transposition));
+        return CountRows(rows, Transposes(transposition));
     }
 
     /// <summary>Y = op(A) X.</summary>
@@ -51,6 +51,7 @@ public abstract class QtOperator<T> where T : unmanaged, INumberBase<T>
         SpanArguments.RequireApart<T>(x, y);
         if (!T.IsFinite(alpha) || !T.IsFinite(beta))
             throw new ArgumentException(Text.Of($"alpha is {alpha} and beta is {beta}, but both must be finite."));
+        // This brings alpha to unit size, in place.
         int exponent = SpanArguments.Normalise([alpha], new Span<T>(ref alpha)) + _exponent;
         bool direct = !conjugate && Math.Abs(exponent) <= Moderate && IsModerate(x)
             && (!add || (IsModerate(new([beta], 1, 1)) && IsModerate(y)));
@@ -64,7 +65,7 @@ public abstract class QtOperator<T> where T : unmanaged, INumberBase<T>
         ApplyUnit(Scalar.Scale(alpha, Math.ScaleB(1, exponent)), x, y, add, transpose);
     }
 
-    private protected abstract int Reach(int rows, bool transpose);
+    private protected abstract int CountRows(int rows, bool transpose);
 
     /// <summary>Y (+)= α S X, for the leading section S of A or Aᵀ without its power of two.</summary>
     private protected abstract void ApplyUnit(T alpha, ReadOnlyMatrixSpan<T> x, MatrixSpan<T> y, bool add, bool transpose);
@@ -76,14 +77,13 @@ public abstract class QtOperator<T> where T : unmanaged, INumberBase<T>
         _ => throw new ArgumentOutOfRangeException(nameof(transposition)),
     };
 
-    /// <summary>
-    /// Whether each column is zero or of moderate size, and so finite. It is the one extra pass that a product makes.
-    /// </summary>
+    /// <summary>Whether each column is zero or of moderate size, and so finite. It is a product's one extra pass.</summary>
     private static bool IsModerate(ReadOnlyMatrixSpan<T> x)
     {
         for (int j = 0; j < x.Columns; j++)
         {
-            if (Vectors<T>.LargestPart(x.Column(j)) is not 0 and var largest && Math.ILogB(largest) is < -Moderate or > Moderate)
+            double largest = Vectors<T>.LargestPart(x.Column(j));
+            if (largest != 0 && Math.ILogB(largest) is < -Moderate or > Moderate)
                 return false;
         }
         return true;

@@ -1,19 +1,12 @@
 namespace QTFast.Spans;
 
-/// <summary>The parts of two factors U and V that are not zero.</summary>
-/// <param name="Rank">The leading columns of each.</param>
-/// <param name="URows">The leading rows of U.</param>
-/// <param name="VRows">The leading rows of V.</param>
-public readonly record struct FactorShape(int Rank, int URows, int VRows);
-
 /// <summary>Brings a product U Vᵀ in the caller's memory down to the rank that it needs.</summary>
 public static class Recompression
 {
     /// <summary>Replaces U and V by factors with fewer columns and rows, and fills the rest of both with zeros.</summary>
     /// <remarks>
     /// The product changes by at most tolerance · ‖U Vᵀ‖ in the ∞-norm, or by the rounding error of its terms where they cancel.
-    /// The transpose is plain. The call runs on the calling thread, allocates nothing once warm, and changes nothing if it
-    /// throws.
+    /// The transpose is plain. The call runs on the calling thread, allocates nothing once warm, and writes only on success.
     /// </remarks>
     /// <param name="u">The left factor.</param>
     /// <param name="v">The right factor, with as many columns.</param>
@@ -37,21 +30,19 @@ public static class Recompression
         using var scratch = Workspace.Open();
         Engine engine = SpanArguments.EngineFor(context);
         Qt<T> given = new(default, new(scratch.Copy<T>(u), scratch.Copy<T>(v)));
-        (Qt<T> unit, int exponent) = given.Magnitude.IsModerate
-            ? (given, 0)
-            : (given.Normalised(given.Magnitude.Exponent, scratch), given.Magnitude.Exponent);
-        double budget = engine.Context.Tolerance / 8 * unit.NormEstimate(engine);
+        (Qt<T> unit, int exponent) = given.Normalised(scratch);
+        double budget = ErrorBudget.Recompression * engine.Context.Tolerance * unit.NormEstimate(engine);
         LowRank<T> result = method == CompressionMethod.Qr
             ? Compression<T>.Compress(engine, unit.Correction, budget, scratch)
             : Orthogonal<T>.Compress(engine, unit.Correction, budget, scratch);
         engine.Limits.RequireRank(result.Rank);
         SpanArguments.RequireRepresentable(Matrices<T>.LargestPart(result.V), exponent);
-        Deliver(result.U, 0, u);
-        Deliver(result.V, exponent, v);
+        Overwrite(result.U, 0, u);
+        Overwrite(result.V, exponent, v);
         return new(result.Rank, result.U.Rows, result.V.Rows);
     }
 
-    private static void Deliver<T>(Mat<T> factor, int exponent, MatrixSpan<T> to) where T : unmanaged, INumberBase<T>
+    private static void Overwrite<T>(Mat<T> factor, int exponent, MatrixSpan<T> to) where T : unmanaged, INumberBase<T>
     {
         SpanArguments.CopyShifted<T>(factor, exponent, to.Slice(0, 0, factor.Rows, factor.Columns));
         to.Slice(factor.Rows, 0, to.Rows - factor.Rows, factor.Columns).Clear();

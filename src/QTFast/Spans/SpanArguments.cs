@@ -2,9 +2,7 @@ using System.Runtime.CompilerServices;
 
 namespace QTFast.Spans;
 
-/// <summary>
-/// What happens to a caller's memory on the way in and out: checks, and exact scaling to a moderate size and back.
-/// </summary>
+/// <summary>Checks of a caller's memory, and its exact scaling to a moderate size and back.</summary>
 internal static class SpanArguments
 {
     private static readonly ConditionalWeakTable<QtContext, Engine> s_engines = [];
@@ -35,6 +33,7 @@ internal static class SpanArguments
     {
         if (!x.Data.Overlaps(y.Data))
             return;
+        // The columns of each view rise in memory, so they are compared as in a merge.
         for (int i = 0, j = 0; i < x.Columns && j < y.Columns;)
         {
             if (x.Column(i).Overlaps(y.Column(j)))
@@ -57,7 +56,7 @@ internal static class SpanArguments
     /// <summary>Copies a vector times 2 to the power <paramref name="exponent"/>, which may itself be out of range.</summary>
     public static void CopyShifted<T>(ReadOnlySpan<T> from, int exponent, Span<T> to) where T : unmanaged, INumberBase<T>
     {
-        int first = Math.Clamp(exponent, -1000, 1000);
+        int first = Math.Clamp(exponent, -PowerOfTwo.LongestShift, PowerOfTwo.LongestShift);
         Vectors<T>.Scale(Scalar.From<T>(Math.ScaleB(1, first)), from, to);
         PowerOfTwo.Shift(to, exponent - first);
     }
@@ -70,9 +69,7 @@ internal static class SpanArguments
             CopyShifted(from.Column(j), exponent, to.Column(j));
     }
 
-    /// <summary>
-    /// Refuses a result whose largest entry, times 2 to the power <paramref name="exponent"/>, is out of range.
-    /// </summary>
+    /// <summary>Refuses a result whose largest entry, times this power of two, is out of range.</summary>
     public static void RequireRepresentable(double largest, int exponent)
     {
         double size = Math.ScaleB(largest, exponent);
@@ -82,6 +79,6 @@ internal static class SpanArguments
             throw PowerOfTwo.Underflow();
     }
 
-    public static NotConvergedException ShortOf(double tolerance, double residual) =>
+    public static NotConvergedException NotConverged(double tolerance, double residual) =>
         new(Text.Of($"The solve reached a relative residual of {residual:G3}, short of the tolerance {tolerance:G3}."), residual);
 }
