@@ -56,7 +56,7 @@ internal unsafe ref struct MultishiftSweep<T> : IKernel where T : unmanaged, INu
             {
                 int from = bulges * chain / chains, to = bulges * (chain + 1) / chains;
                 kernel._shifts = shifts[(from * ShiftsOfBulge)..(to * ShiftsOfBulge)];
-                Dispatch.RunWidest(ref kernel);
+                Dispatch.Run(ref kernel);
             }
         }
     }

@@ -33,7 +33,7 @@ internal readonly unsafe struct PackedProduct<T>(
         int m, int n, int k, T alpha, Operand<T> a, Operand<T> b, bool add, T* c, nint ldc, CancellationToken cancellation)
     {
         var kernel = new PackedProduct<T>(m, n, k, alpha, a, b, add, c, ldc, cancellation);
-        Dispatch.RunWidest(ref kernel);
+        Dispatch.Run(ref kernel);
     }
 
     [MethodImpl(AggressiveOptimization)]

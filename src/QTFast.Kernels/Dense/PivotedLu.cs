@@ -8,11 +8,6 @@ internal static unsafe class PivotedLu<T> where T : unmanaged, INumberBase<T>
 {
     private const int PanelWidth = 16;
 
-    /// <summary>
-    /// The rows, in doubles, from which a rank-one update is worth a call to the vector kernel; from timing orders 8 to 32.
-    /// </summary>
-    private const int VectorRows = 12;
-
     /// <summary>P A = L U in place, for an A with no more columns than rows.</summary>
     /// <returns>False if a pivot is zero.</returns>
     public static bool Factor(MatrixSpan<T> a, Span<int> pivots, CancellationToken cancellation)
@@ -69,50 +64,97 @@ internal static unsafe class PivotedLu<T> where T : unmanaged, INumberBase<T>
 
     private static bool FactorPanel(MatrixSpan<T> panel, Span<int> pivots)
     {
-        bool regular = true;
         fixed (T* a = panel)
+        fixed (int* rows = pivots)
         {
-            for (int j = 0; j < panel.Columns; j++)
-                regular &= Eliminate(a, panel.Stride, panel.Rows, panel.Columns, j, out pivots[j]);
+            var kernel = new Elimination(panel.Rows, panel.Columns, a, panel.Stride, rows);
+            Dispatch.Run(ref kernel);
+            return kernel.Regular;
         }
-        return regular;
     }
 
-    /// <summary>Step j, within a panel of n rows whose columns stop at <paramref name="end"/>.</summary>
-    [MethodImpl(AggressiveOptimization)]
-    private static bool Eliminate(T* a, nint lda, int n, int end, int j, out int pivot)
+    /// <summary>Unblocked elimination on an m×n panel. <c>getf2</c>.</summary>
+    private struct Elimination(int m, int n, T* a, nint lda, int* pivots) : IKernel
     {
-        T* column = a + j * lda;
-        double largest = -1;
-        int row = j;
-        for (int i = j; i < n; i++)
+        public bool Regular = true;
+
+        [MethodImpl(AggressiveOptimization)]
+        public void Run<V>() where V : struct, IVector<V>
         {
-            double size = Math.Abs(Scalar.Real(column[i])) + Math.Abs(Scalar.Imaginary(column[i]));
-            if (size > largest)
-                (largest, row) = (size, i);
+            for (int j = 0; j < n; j++)
+            {
+                T* corner = a + j + j * lda;
+                int row = j + IndexOfLargest<V>(corner, m - j);
+                pivots[j] = row;
+                if (corner[row - j] == T.Zero)
+                {
+                    Regular = false;
+                    continue;
+                }
+                for (T* column = a; column < a + n * lda; column += lda)
+                    (column[j], column[row]) = (column[row], column[j]);
+                Eliminate<V>(corner, m - j - 1, n - j - 1);
+            }
         }
-        pivot = row;
-        if (largest == 0)
-            return false;
-        for (T* other = a; other < a + end * lda; other += lda)
-            (other[j], other[row]) = (other[row], other[j]);
-        // Dividing, rather than multiplying by a reciprocal, lets equal rows cancel exactly.
-        T head = column[j];
-        for (int i = j + 1; i < n; i++)
-            column[i] /= head;
-        int below = n - j - 1;
-        if (below * Scalar.Parts<T>() >= VectorRows)
+
+        /// <summary>The first entry with the largest |Re| + |Im|. <c>iamax</c>.</summary>
+        [MethodImpl(AggressiveInlining)]
+        private static int IndexOfLargest<V>(T* x, int count) where V : struct, IVector<V>
         {
-            T* next = column + lda + j;
-            OuterProduct<T>.Run(below, end - j - 1, 1, -1, column + j + 1, lda, new(next, lda), add: true, next + 1, lda);
-            return true;
+            int lanes = Lanes<T, V>.Count, whole = count & -lanes;
+            V sizes = Sizes(V.Load((double*)(x + whole), (count - whole) * Scalar.Parts<T>()));
+            for (int i = 0; i < whole; i += lanes)
+                sizes = V.Max(sizes, Sizes(V.Load((double*)(x + i))));
+            double largest = V.Largest(sizes);
+            int index = 0;
+            while (index < whole && V.AllLess(Sizes(V.Load((double*)(x + index))), V.Broadcast(largest)))
+                index += lanes;
+            while (index < count - 1 && Math.Abs(Scalar.Real(x[index])) + Math.Abs(Scalar.Imaginary(x[index])) < largest)
+                index++;
+            return index;
         }
-        for (T* other = column + lda; other < a + end * lda; other += lda)
+
+        [MethodImpl(AggressiveInlining)]
+        private static V Sizes<V>(V x) where V : struct, IVector<V> =>
+            Scalar.IsComplex<T>() ? V.Abs(x) + V.SwapPairs(V.Abs(x)) : V.Abs(x);
+
+        /// <summary>
+        /// Divides the rows below the corner by it, and subtracts their multiples of its row from the columns after it.
+        /// </summary>
+        [MethodImpl(AggressiveInlining)]
+        private readonly void Eliminate<V>(T* corner, int rows, int columns) where V : struct, IVector<V>
         {
-            T factor = other[j];
-            for (int i = j + 1; i < n; i++)
-                other[i] -= column[i] * factor;
+            // Dividing, rather than multiplying by a reciprocal, lets equal rows cancel exactly. As in Smith's division,
+            // x / z = x (p − i q) / divisor, where p + i q is z over its larger part.
+            double re = Scalar.Real(*corner), im = Scalar.Imaginary(*corner);
+            double larger = Math.Abs(im) < Math.Abs(re) ? re : im, p = re / larger, q = im / larger;
+            V divisor = V.Broadcast(Scalar.IsComplex<T>() ? re * p + im * q : re);
+            V straight = V.Broadcast(p), crossed = V.Broadcast(-q) * V.Signs;
+            double* below = (double*)(corner + 1);
+            nint stride = lda * Scalar.Parts<T>();
+            for (int rest = rows * Scalar.Parts<T>(); rest > 0; rest -= V.Count, below += V.Count)
+            {
+                bool whole = rest >= V.Count;
+                V x = whole ? V.Load(below) : V.Load(below, rest);
+                x = (Scalar.IsComplex<T>() ? x * straight + V.SwapPairs(x) * crossed : x) / divisor;
+                if (whole)
+                    x.Store(below);
+                else
+                    x.Store(below, rest);
+                V minus = -x, turned = Lanes<T, V>.Turn(minus);
+                double* target = below + stride;
+                for (double* factor = (double*)corner + stride, end = factor + columns * stride; factor < end; factor += stride)
+                {
+                    V old = whole ? V.Load(target) : V.Load(target, rest);
+                    V imaginary = Scalar.IsComplex<T>() ? V.Broadcast(factor[1]) : default;
+                    V updated = Lanes<T, V>.MultiplyAdd(minus, turned, V.Broadcast(*factor), imaginary, old);
+                    if (whole)
+                        updated.Store(target);
+                    else
+                        updated.Store(target, rest);
+                    target += stride;
+                }
+            }
         }
-        return true;
     }
 }

@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
 using QTFast.Kernels.Simd;
 
 namespace QTFast.Kernels.Tests.Native;
@@ -14,10 +15,18 @@ public sealed class VectorWidthTests
     {
         int expected = Environment.GetEnvironmentVariable("QTFAST_EXPECT_BITS") is { } bits
             ? int.Parse(bits, CultureInfo.InvariantCulture)
-            : Vector512.IsHardwareAccelerated ? 512 : Vector256.IsHardwareAccelerated ? 256 : 128;
+            : DefaultBits();
         var probe = new Probe();
         Dispatch.Run(ref probe);
         Assert.That((Dispatch.Bits, probe.Bits), Is.EqualTo((expected, expected)));
+    }
+
+    private static int DefaultBits()
+    {
+        bool hostHasPreference = Environment.GetEnvironmentVariable("DOTNET_PreferredVectorBitWidth") is not null;
+        if (hostHasPreference ? Vector512.IsHardwareAccelerated : Avx512F.IsSupported)
+            return 512;
+        return Vector256.IsHardwareAccelerated ? 256 : 128;
     }
 
     private struct Probe : IKernel
