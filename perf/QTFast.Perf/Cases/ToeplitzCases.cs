@@ -1,6 +1,7 @@
 using QTFast.Kernels.Toeplitz;
 using QTFast.Perf.Workloads;
 using QTFast.Symbols;
+using Route = QTFast.Kernels.Toeplitz.Route;
 
 namespace QTFast.Perf.Cases;
 

@@ -20,8 +20,8 @@ internal static class Crossovers
             (DenseCases.Lu, s_none, s_none),
             (DenseCases.Hermitian, s_none, s_none),
             (DenseCases.Svd, Crossover.Svd<double>(), Crossover.Svd<Complex>()),
-            (DenseCases.Schur, Crossover.Schur, Crossover.Schur),
-            (DenseCases.Eigenvalues, Crossover.Eigenvalues, Crossover.Eigenvalues),
+            (DenseCases.Schur, s_none, s_none),
+            (DenseCases.Eigenvalues, s_none, s_none),
         ];
         string[][] lines =
         [

@@ -9,10 +9,4 @@ internal readonly record struct Crossover(int OpenBlas, int Mkl)
     public const int Never = int.MaxValue;
 
     public static Crossover Svd<T>() => new(OpenBlas: 512, Mkl: Scalar.IsComplex<T>() ? Never : 1024);
-
-    /// <summary>The MKL that was measured has no <c>gees</c>.</summary>
-    public static Crossover Schur => new(OpenBlas: 1024, Mkl: Never);
-
-    /// <summary>Without Schur vectors, OpenBLAS only ties at 1024, the largest order measured; so this is twice that.</summary>
-    public static Crossover Eigenvalues => new(OpenBlas: 2048, Mkl: Never);
 }

@@ -14,6 +14,7 @@ internal sealed class Engine
     private readonly CancellationToken _cancellation;
     private readonly int _threads;
     private WorkerThread? _worker;
+    private object? _realDense, _complexDense;
 
     public Engine(QtContext context, CancellationToken cancellation = default) : this(context, context.Threads, cancellation)
     {
@@ -34,7 +35,13 @@ internal sealed class Engine
 
     private WorkerThread Worker => _worker ??= new(Half(), Half());
 
-    public IDense<T> Dense<T>() where T : unmanaged, INumberBase<T> => Context.Backend.Routines.Dense<T>();
+    /// <summary>The back end's dense algebra, which watches this call's cancellation.</summary>
+    public IDense<T> Dense<T>() where T : unmanaged, INumberBase<T>
+    {
+        ref object? dense = ref Scalar.IsComplex<T>() ? ref _complexDense : ref _realDense;
+        dense ??= Context.Backend.Routines.Dense<T>().WithCancellation(_cancellation);
+        return (IDense<T>)dense;
+    }
 
     /// <summary>The same threads and cancellation, with another tolerance.</summary>
     public Engine WithTolerance(double tolerance) => new(Context with { Tolerance = tolerance }, _threads, _cancellation);

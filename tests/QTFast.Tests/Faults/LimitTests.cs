@@ -91,6 +91,17 @@ public sealed class LimitTests
     }
 
     [Test]
+    public void The_dense_algebra_of_a_call_watches_its_token()
+    {
+        var engine = new Engine(QtContext.Default, new CancellationToken(canceled: true));
+        Mat<double> real = Workspace.Heap.Zeros<double>(40, 40);
+        Mat<Complex> complex = Workspace.Heap.Zeros<Complex>(40, 40);
+        Assert.Throws<OperationCanceledException>(() => engine.Dense<double>().Lu(real, new int[40]));
+        Assert.Throws<OperationCanceledException>(() => engine.Dense<Complex>().Lu(complex, new int[40]));
+        Assert.That(engine.Dense<double>(), Is.SameAs(engine.Dense<double>()));
+    }
+
+    [Test]
     public void Settings_out_of_range_are_refused()
     {
         Action[] cases =
