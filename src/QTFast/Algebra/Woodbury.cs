@@ -72,8 +72,10 @@ internal sealed class Woodbury<T> where T : unmanaged, INumberBase<T>
         if (factored.Failure is not null || factored.Value.Growth < HarmlessGrowth)
             return factored;
         using var scratch = Workspace.Open();
-        Woodbury<T> transposed = Factor(engine, new(a.Symbol.Reversed(scratch)), EnoughForANorm, scratch).Value;
-        Mat<T> left = transposed.Solve(engine, a.Correction.V, EnoughForANorm, scratch);
+        Result<Woodbury<T>> transposed = Factor(engine, new(a.Symbol.Reversed(scratch)), EnoughForANorm, scratch);
+        if (transposed.Failure is not null)
+            return transposed.Failure;
+        Mat<T> left = transposed.Value.Solve(engine, a.Correction.V, EnoughForANorm, scratch);
         double inverseNorm = Orthogonal<T>.Norm(engine, new(factored.Value.SolvedFactor(engine, scratch), left));
         return inverseNorm * norm * RoundingErrors * Math.Max(Scalar.Epsilon, tolerance) < 1 ? factored : s_singular;
     }

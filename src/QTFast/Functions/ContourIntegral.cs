@@ -78,6 +78,7 @@ internal sealed class ContourIntegral<T> where T : unmanaged, INumberBase<T>
         using var memory = new DoubleBuffer();
         var quadrature = new AdaptiveQuadrature<Complex>(_engine, _transposed, _curve, probes, _log)
         {
+            OnSpectrum = point => Missed([point], $"The contour meets the spectrum at {Text.Of(point * _scale)}."),
             Visit = (node, solved) =>
             {
                 Workspace next = memory.Next();
@@ -85,9 +86,9 @@ internal sealed class ContourIntegral<T> where T : unmanaged, INumberBase<T>
                 rows = MatOps.Combine(1, rows, integrand.Weight(node) * F(node.Point), solved, next);
             },
         };
-        List<Panel> panels = [];
-        if (quadrature.Follow(integrand.Panels, aim, panels) is { } point)
-            return Missed([point], $"The contour meets the spectrum at {Text.Of(point * _scale)}.");
+        Result<List<Panel>> panels = quadrature.Follow(integrand.Panels, aim);
+        if (panels.Failure is not null)
+            return panels.Failure;
         Mat<T> outside = missing.Convert<Complex, T>(scratch), expected = rows.Convert<Complex, T>(scratch);
         if (!(outside.FrobeniusNorm() <= Math.Max(aim, Unnoticed)))
         {
@@ -96,7 +97,10 @@ internal sealed class ContourIntegral<T> where T : unmanaged, INumberBase<T>
         }
 
         double floor = Math.Max(expected.Measure(0).Sum / 2, Scalar.Epsilon * integrand.Largest);
-        Qt<T> x = Integrate(integrand, panels, aim, floor, into);
+        Result<Qt<T>> integral = Integrate(integrand, panels.Value, aim, floor, into);
+        if (integral.Failure is not null)
+            return integral.Failure;
+        Qt<T> x = integral.Value;
         Qt<T> measured = _a.HasLimit ? x.Lift(_engine, scratch) : x;
         double error = RowProbes<T>.Distance(_engine, measured, probes.Convert<Complex, T>(scratch), expected);
         double scale = Math.Max(x.NormEstimate(_engine), AnalyticFunction<T>.Floor * integrand.Largest);
@@ -104,21 +108,25 @@ internal sealed class ContourIntegral<T> where T : unmanaged, INumberBase<T>
     }
 
     /// <summary>f(A), within <paramref name="aim"/> times the norm of its symbol, or times <paramref name="floor"/>.</summary>
-    private Qt<T> Integrate(Integrand integrand, List<Panel> panels, double aim, double floor, Workspace into)
+    private Result<Qt<T>> Integrate(Integrand integrand, List<Panel> panels, double aim, double floor, Workspace into)
     {
         const double NegligibleNodes = 1e-6;
         using var scratch = Workspace.Open();
-        Symbol<T> symbol = Composition<T>.Of(_engine, _a.Symbol, Map, ErrorBudget.Quadrature.Symbol * aim, 0, into).Value;
+        Result<Symbol<T>> composed = Composition<T>.Of(_engine, _a.Symbol, Map, ErrorBudget.Quadrature.Symbol * aim, 0, into);
+        if (composed.Failure is not null)
+            return composed.Failure;
+        Symbol<T> symbol = composed.Value;
         double allowed = aim * Math.Max(symbol.Norm, floor), budget = ErrorBudget.Quadrature.Resolvents * allowed;
         double negligible = NegligibleNodes * budget / (panels.Count * Panel.Order);
         Node[] nodes = [.. panels.SelectMany(panel => panel.Nodes())
             .Select(node => node with { Weight = integrand.Weight(node) * F(node.Point) })
             .Where(node => node.Weight.Magnitude > negligible * SpectralSets.Distance(_curve, node.Point))];
-        LowRank<Complex> sum =
-            ResolventSum<Complex>.Correction(_engine, _lifted, _curve, symbol.ToComplex(scratch), nodes, budget, scratch).Value;
+        var sum = ResolventSum<Complex>.Correction(_engine, _lifted, _curve, symbol.ToComplex(scratch), nodes, budget, scratch);
+        if (sum.Failure is not null)
+            return sum.Failure;
         Qt<T> x = new(symbol, IsReal
-            ? Compression<T>.RealPart(_engine, sum, ErrorBudget.Quadrature.RealPart * allowed, into)
-            : sum.Convert<T>(into));
+            ? Compression<T>.RealPart(_engine, sum.Value, ErrorBudget.Quadrature.RealPart * allowed, into)
+            : sum.Value.Convert<T>(into));
         return _a.HasLimit ? x.Lower(_engine, ErrorBudget.Quadrature.LimitRow * allowed, into) : x;
     }
 

@@ -145,15 +145,17 @@ internal sealed class CutIntegral<T> where T : unmanaged, INumberBase<T>
     {
         // The aim is half the tolerance, and the way back from a lifted matrix takes another half.
         double tolerance = _a.Unit.HasLimit ? aim : 2 * aim;
-        Symbol<T> symbol = _f.Symbol(Engine, _lifted.Symbol, ErrorBudget.Quadrature.Symbol * tolerance, _owner).Value;
-        double allowed = tolerance * _f.Size(Engine, _lifted, symbol);
-        Result<LowRank<T>> correction =
-            ResolventSum<T>.Correction(
-                Engine, _lifted, _curve, symbol, nodes, ErrorBudget.Quadrature.Resolvents * allowed, _owner);
         defect = double.PositiveInfinity;
+        Result<Symbol<T>> symbol = _f.Symbol(Engine, _lifted.Symbol, ErrorBudget.Quadrature.Symbol * tolerance, _owner);
+
+        // Every rule needs the same symbol.
+        if (symbol.Failure is not null)
+            return symbol.Failure with { IsConclusive = true };
+        double allowed = tolerance * _f.Size(Engine, _lifted, symbol.Value), budget = ErrorBudget.Quadrature.Resolvents * allowed;
+        Result<LowRank<T>> correction = ResolventSum<T>.Correction(Engine, _lifted, _curve, symbol.Value, nodes, budget, _owner);
         if (correction.Failure is { } failure)
             return failure.Cause == Cause.Singular ? Log.Stop(Cause.Breakdown, "one of its nodes is an eigenvalue") : failure;
-        Qt<T> x = new(symbol, correction.Value);
+        Qt<T> x = new(symbol.Value, correction.Value);
         x = _a.Unit.HasLimit ? x.Lower(Engine, ErrorBudget.Quadrature.LimitRow * allowed, _owner) : x;
         return _f.Measure(_call, _a, x, aim, _owner, out defect);
     }
@@ -205,11 +207,12 @@ internal sealed class CutIntegral<T> where T : unmanaged, INumberBase<T>
             .. Enumerable.Range(0, count).Select(k => new Panel(Across, (double)k / count, 1.0 / count)),
             new(x => (-far / (x * x), 2 * far / (x * x * x))),
         ];
-        List<Panel> panels = [];
-        var quadrature = new AdaptiveQuadrature<T>(Engine, _lifted, _curve, _lifted.RandomVector(scratch), Log);
-        if (quadrature.Follow(path, aim, panels) is { } eigenvalue)
-            return OnCut(eigenvalue);
-        return panels.SelectMany(panel => panel.Nodes())
+        Mat<T> probe = _lifted.RandomVector(scratch);
+        var quadrature = new AdaptiveQuadrature<T>(Engine, _lifted, _curve, probe, Log) { OnSpectrum = OnCut };
+        Result<List<Panel>> panels = quadrature.Follow(path, aim);
+        if (panels.Failure is not null)
+            return panels.Failure;
+        return panels.Value.SelectMany(panel => panel.Nodes())
             .Select(node => node with { Weight = node.Weight * _f.Density(-node.Point.Real) }).ToArray();
 
         (Complex, Complex) Across(double x) => (-near * Math.Exp(span * x), span * near * Math.Exp(span * x));

@@ -63,36 +63,36 @@ internal static class ResolventSum<T> where T : unmanaged, INumberBase<T>
         using var scratch = Workspace.Open();
         Qt<T> shifted = a.Plus(Scalar.From<T>(-z), scratch);
         double size = 1 / SpectralSets.Distance(curve, z), tolerance;
-        Symbol<T> r;
-        for (; ; size = r.Norm)
+        Result<Symbol<T>> symbol;
+        for (; ; size = symbol.Value.Norm)
         {
             tolerance = Math.Clamp(budget / (size * size * defect.NormBound) / 2, Scalar.Epsilon, Tightening.Loosest);
-            r = Composition<T>.Of(engine, a.Symbol, Resolvent, tolerance, 0, scratch).Value;
-            if (r.Norm <= Leeway * size)
+            symbol = Composition<T>.Of(engine, a.Symbol, Resolvent, tolerance, 0, scratch);
+            if (symbol.Failure is not null)
+                return symbol.Failure;
+            if (symbol.Value.Norm <= Leeway * size)
                 break;
         }
 
         // A short band is factored to a backward error, and at little cost. Near an eigenvalue, all errors are magnified.
         bool isShort = a.Symbol.Degree <= ToeplitzSolver<T>.ShortBand;
-        Result<Woodbury<T>> first = Woodbury<T>.Factor(engine, shifted, isShort ? Scalar.Epsilon : tolerance, scratch);
-        if (first.Failure is not null)
-            return first.Failure;
-        Woodbury<T> factored = first.Value;
-        if (factored.Growth > Leeway && tolerance > Scalar.Epsilon)
+        Result<Woodbury<T>> factored = Woodbury<T>.Factor(engine, shifted, isShort ? Scalar.Epsilon : tolerance, scratch);
+        if (factored.Failure is null && factored.Value.Growth > Leeway && tolerance > Scalar.Epsilon)
         {
-            budget /= factored.Growth;
-            tolerance = Math.Max(tolerance / factored.Growth / factored.Growth, Scalar.Epsilon);
-            r = Composition<T>.Of(engine, a.Symbol, Resolvent, tolerance, 0, scratch).Value;
-            Result<Woodbury<T>> exact = Woodbury<T>.Factor(engine, shifted, Scalar.Epsilon, scratch);
-            if (exact.Failure is not null)
-                return exact.Failure;
-            factored = exact.Value;
+            double growth = factored.Value.Growth;
+            budget /= growth;
+            tolerance = Math.Max(tolerance / growth / growth, Scalar.Epsilon);
+            symbol = Composition<T>.Of(engine, a.Symbol, Resolvent, tolerance, 0, scratch);
+            factored = Woodbury<T>.Factor(engine, shifted, Scalar.Epsilon, scratch);
         }
+        if ((symbol.Failure ?? factored.Failure) is { } failure)
+            return failure;
 
+        Symbol<T> r = symbol.Value;
         LowRank<T> hankel = (defect with { Corner = default }).Trimmed(budget / 2 / (r.Norm * r.Norm)).Hankel;
         var solved = new ProductDefect<T>(
-            new(factored.SolvedFactor(engine, scratch), a.Correction.V),
-            hankel.Rank == 0 ? default : new(factored.Solve(engine, hankel.U, tolerance, scratch), hankel.V));
+            new(factored.Value.SolvedFactor(engine, scratch), a.Correction.V),
+            hankel.Rank == 0 ? default : new(factored.Value.Solve(engine, hankel.U, tolerance, scratch), hankel.V));
         (LowRank<T> plus, LowRank<T> minus) = solved.Trimmed(budget / 2 / r.Norm).At(engine, r, into);
         return (new LowRank<T>(into.Copy<T>(plus.U), plus.V), new LowRank<T>(into.Copy<T>(minus.U), minus.V));
 

@@ -25,6 +25,16 @@ public sealed class FiniteFunctionTests<T> : FiniteFixture<T> where T : unmanage
     }
 
     [Test]
+    public void AnInfiniteResultPastTheLimitsLeavesTheOtherRoutesOpen([Values(2.0001, 2.0000001)] double diagonal)
+    {
+        // The symbol of the infinite root has thousands of coefficients, and the finite root at most 199.
+        QtContext limited = QtContext.Default with { Limits = new() { MaxSymbolLength = 256 } };
+        FiniteQtMatrix<T> a = Band(100, -1, diagonal, -1).WithContext(limited);
+        Plain<T> root = MatrixFunctions.Sqrt(a).X;
+        AssertClose(root * root, a, Tolerance * root.Norm * root.Norm, "sqrt");
+    }
+
+    [Test]
     public void HugeFunctionsHaveTheCornersOfModerateOnes([Values(0, 2)] int rank)
     {
         FiniteQtMatrix<T> a = Sample(110, 110, shift: 3, rank: rank), huge = Resized(a, Billion, Billion);

@@ -80,14 +80,15 @@ internal static class Generator
         Qt<double> m = q.HasLimit ? q : SummedFromTheRight(q, scratch);
         double size = m.NormEstimate(engine);
         m = SumOfProducts<Qt<double>, double>.Combine(engine, 1 / size, m, -1, ToFirstState<double>(), 0, scratch);
-        var solver =
-            InfiniteSolver<double>.Create(engine, new(engine, Coupling.RightSided, default, m), Strategy.Checked, scratch);
-        if (solver.Failure is not null)
-            return solver.Failure;
+        LinearForm<Qt<double>, double> form = new(engine, Coupling.RightSided, default, m);
+        Result<InfiniteSolver<double>> solver = InfiniteSolver<double>.Create(engine, form, Strategy.Checked, scratch);
         Mat<double> one = Qt<double>.Identity.Symbol.Entries;
-        Qt<double> x = solver.Value.Solve(engine, new(default, new(one, one)), tolerance, engine.NewLog(), scratch).Value;
-        Mat<double> row = scratch.Matrix<double>(1, x.ColumnReach);
-        x.CopySection(engine, 0, 0, row);
+        Attempt<Qt<double>> x =
+            solver.Failure ?? solver.Value.Solve(engine, new(default, new(one, one)), tolerance, engine.NewLog(), scratch);
+        if (!x.HasValue)
+            return x.Failure!;
+        Mat<double> row = scratch.Matrix<double>(1, x.Value.ColumnReach);
+        x.Value.CopySection(engine, 0, 0, row);
         return row.Transposed(into);
     }
 
