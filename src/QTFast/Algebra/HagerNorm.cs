@@ -11,10 +11,11 @@ internal abstract class HagerNorm<T>(Engine engine) where T : unmanaged, INumber
     /// <summary>The work, in rows times columns, up to which every row is summed when an estimate is too close to call.</summary>
     private const long Affordable = 1L << 26;
 
-    /// <summary>
-    /// Hager's method has settled when a step gains less than this factor; LAPACK too takes five steps at most.
-    /// </summary>
-    private const double Settled = 1.05, MostSteps = 5;
+    /// <summary>Hager's method has settled when a step gains less than this factor.</summary>
+    private const double Settled = 1.05;
+
+    /// <summary>As many as LAPACK takes.</summary>
+    private const int MostSteps = 5;
 
     /// <summary>The share of the bound under which the first probes already settle the matter.</summary>
     private const double FarBelow = 1.0 / 6;
@@ -82,10 +83,7 @@ internal abstract class HagerNorm<T>(Engine engine) where T : unmanaged, INumber
     /// <summary>The given rows, as columns, and the largest of their sums.</summary>
     private Mat<T> RowsAt(int[] indices, Workspace into, out double largest)
     {
-        int height = 0;
-        foreach (int index in indices)
-            height = Math.Max(height, index + 1);
-        Mat<T> units = into.Zeros<T>(height, indices.Length);
+        Mat<T> units = into.Zeros<T>(indices.Max() + 1, indices.Length);
         for (int j = 0; j < indices.Length; j++)
             units[indices[j], j] = T.One;
         Mat<T> rows = Apply(units, transpose: true, into);

@@ -37,7 +37,7 @@ internal static class Lifting
     public static Qt<T> Lower<T>(this in Qt<T> a, Engine engine, double budget, Workspace into)
         where T : unmanaged, INumberBase<T>
     {
-        (Mat<T> u, Mat<T> v) = (a.Correction.U, a.Correction.V);
+        Mat<T> u = a.Correction.U, v = a.Correction.V;
         Mat<T> row = into.Zeros<T>(a.ColumnReach, 1);
         row.AddScaled(T.One, a.Symbol.Row);
         if (!u.IsEmpty)

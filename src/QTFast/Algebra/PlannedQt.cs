@@ -1,5 +1,4 @@
 using System.Diagnostics.CodeAnalysis;
-using QTFast.Files;
 using QTFast.Kernels.Toeplitz;
 
 namespace QTFast.Algebra;

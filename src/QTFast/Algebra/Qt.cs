@@ -1,4 +1,3 @@
-using QTFast.Files;
 using QTFast.Kernels.Sketching;
 
 namespace QTFast.Algebra;
@@ -48,7 +47,7 @@ internal readonly record struct Qt<T>(Symbol<T> Symbol, LowRank<T> Correction = 
     /// <summary>Whether the two are views of the same memory.</summary>
     public bool IsSameAs(in Qt<T> other) =>
         Symbol.Coefficients == other.Symbol.Coefficients && Symbol.Lower == other.Symbol.Lower
-            && Limit.Vector == other.Limit.Vector
+        && Limit.Vector == other.Limit.Vector
         && Correction.U.Span.Data == other.Correction.U.Span.Data && Correction.V.Span.Data == other.Correction.V.Span.Data;
 
     public Qt<T> Map(Func<Qt<T>, Qt<T>> operation) => operation(this);

@@ -32,7 +32,8 @@ internal sealed class QtAccumulator<T>(Engine engine, double budget, SumForm for
         LowRank<T> hankel;
 
         // A second thread pays only if the two halves of the work are of about one size.
-        if (engine.Shares(ofHankel) && ofCorrections < 4 * ofHankel && ofHankel < 4 * ofCorrections)
+        const double Imbalance = 4;
+        if (engine.Shares(ofHankel) && ofCorrections < Imbalance * ofHankel && ofHankel < Imbalance * ofCorrections)
         {
             hankel = SideBySide(ofCorrections + ofHankel, alpha, a, b);
         }

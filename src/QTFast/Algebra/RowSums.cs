@@ -1,12 +1,10 @@
-using QTFast.Files;
-
 namespace QTFast.Algebra;
 
 /// <summary>The ∞-norm of a QT matrix: the largest sum of moduli along a row.</summary>
 internal static class RowSums
 {
-    /// <summary>The entries formed at a time, which stay in the second-level cache.</summary>
-    private const int BatchEntries = 1 << 16;
+    /// <summary>The entries formed at a time, which stay in the second-level cache, and the bounds on their rows.</summary>
+    private const int BatchEntries = 1 << 16, FewestRows = 8, MostRows = 64;
 
     /// <summary>
     /// A lower bound, from the rows far from the corner and those where the largest terms of the correction peak. It costs about
@@ -43,7 +41,7 @@ internal static class RowSums
     public static double Norm<T>(Engine engine, in Qt<T> a) where T : unmanaged, INumberBase<T>
     {
         using var scratch = Workspace.Open();
-        (Mat<T> u, Mat<T> v) = (a.Correction.U, a.Correction.V);
+        Mat<T> u = a.Correction.U, v = a.Correction.V;
         double far = Far(a), norm = far;
         Span<double> negatedBounds = scratch.Vector<double>(u.Rows);
         Span<int> order = scratch.Vector<int>(u.Rows);
@@ -59,7 +57,7 @@ internal static class RowSums
             order[i] = i;
         negatedBounds.Sort(order);
 
-        int batch = Math.Clamp(BatchEntries / Math.Max(v.Rows, 1), 8, 64);
+        int batch = Math.Clamp(BatchEntries / Math.Max(v.Rows, 1), FewestRows, MostRows);
         for (int next = 0; next < order.Length && -negatedBounds[next] > norm * (1 + 4 * Scalar.Epsilon); next += batch)
         {
             engine.ThrowIfCancelled();
@@ -75,7 +73,7 @@ internal static class RowSums
     private static double Largest<T>(Engine engine, in Qt<T> a, ReadOnlySpan<int> rows) where T : unmanaged, INumberBase<T>
     {
         using var scratch = Workspace.Open();
-        (Mat<T> u, Mat<T> v) = (a.Correction.U, a.Correction.V);
+        Mat<T> u = a.Correction.U, v = a.Correction.V;
         Mat<T> chosen = scratch.Matrix<T>(u.Columns, rows.Length);
         Mat<T> corner = scratch.Matrix<T>(Math.Max(v.Rows, a.Limit.Rows), rows.Length);
         MatrixSpan<T> from = u, to = chosen;

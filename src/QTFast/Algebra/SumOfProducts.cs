@@ -42,13 +42,19 @@ internal sealed class SumOfProducts<TMatrix, T>(Engine engine) where TMatrix : s
                 sum.Add(weight, factors[0]);
             else if (factors.Length == 2)
                 sum.AddProduct(weight, factors[0], factors[1]);
-            else if (Scalar.Abs(weight) * factors[0].NormEstimate(engine) is > 0 and var gain)
-                sum.AddProduct(weight, factors[0], Inner(factors[1..], budget / gain));
+            else
+                AddLongProduct(weight, factors);
         }
         return sum.Finish(into);
 
-        TMatrix Inner(TMatrix[] factors, double allowed) => new SumOfProducts<TMatrix, T>(engine)
-            .Add(T.One, factors).Form(allowed, scratch, form == SumForm.Defect ? form : SumForm.Result);
+        void AddLongProduct(T weight, TMatrix[] factors)
+        {
+            double gain = Scalar.Abs(weight) * factors[0].NormEstimate(engine);
+            SumOfProducts<TMatrix, T> inner = new SumOfProducts<TMatrix, T>(engine).Add(T.One, factors[1..]);
+            SumForm innerForm = form == SumForm.Defect ? form : SumForm.Result;
+            if (gain > 0)
+                sum.AddProduct(weight, factors[0], inner.Form(budget / gain, scratch, innerForm));
+        }
     }
 
     /// <summary>

@@ -16,10 +16,9 @@ internal static class TwoNorm<T> where T : unmanaged, INumberBase<T>
     private const int MostPeaks = 32;
 
     /// <summary>The estimate for a matrix without a limit row.</summary>
-    public static double Estimate(Engine engine, in Qt<T> a) =>
-        a.Correction.Rank == 0 ? Supremum(engine, a.Symbol)
-        : a.Symbol.IsEmpty ? Orthogonal<T>.Norm(engine, a.Correction)
-        : Math.Max(Supremum(engine, a.Symbol), Lanczos(engine, a));
+    public static double Estimate(Engine engine, in Qt<T> a) => a.Symbol.IsEmpty
+        ? Orthogonal<T>.Norm(engine, a.Correction)
+        : Math.Max(Supremum(engine, a.Symbol), a.Correction.Rank == 0 ? 0 : Lanczos(engine, a));
 
     /// <summary>The largest |a(z)| on the unit circle.</summary>
     private static double Supremum(Engine engine, Symbol<T> a)
@@ -71,8 +70,7 @@ internal static class TwoNorm<T> where T : unmanaged, INumberBase<T>
     /// <summary>The estimate from products with a matrix and with its transpose.</summary>
     /// <remarks>The basis is not kept: it loses its orthogonality only as the value that is wanted converges.</remarks>
     public static double Lanczos(
-        Engine engine, Mat<T> start, Func<Mat<T>, Workspace, Mat<T>> times,
-        Func<Mat<T>, Workspace, Mat<T>> transposeTimes)
+        Engine engine, Mat<T> start, Func<Mat<T>, Workspace, Mat<T>> times, Func<Mat<T>, Workspace, Mat<T>> transposeTimes)
     {
         using var owner = Workspace.Open();
         using var memory = new DoubleBuffer();
@@ -108,9 +106,7 @@ internal static class TwoNorm<T> where T : unmanaged, INumberBase<T>
         return Math.Sqrt(largest);
     }
 
-    /// <summary>
-    /// Bisection: a shift lies above the spectrum of the tridiagonal matrix exactly if all pivots are negative.
-    /// </summary>
+    /// <summary>Bisection: a shift lies above the tridiagonal matrix's spectrum if all pivots are negative.</summary>
     private static double LargestEigenvalue(List<double> diagonal, List<double> subdiagonal)
     {
         double low = diagonal.Max(), high = low + 2 * subdiagonal.Max();

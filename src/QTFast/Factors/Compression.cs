@@ -1,11 +1,8 @@
-using QTFast.Files;
 using QTFast.Kernels.Sketching;
 
 namespace QTFast.Factors;
 
-/// <summary>
-/// Brings a sum of terms X = U Vᵀ down to the rank that it needs, in matrix products.
-/// </summary>
+/// <summary>Brings a sum of terms X = U Vᵀ down to the rank that it needs, in matrix products.</summary>
 /// <remarks>
 /// Each tall factor is replaced by a short stand-in with the same geometry, F for U and G for V: a sparse sketch, or the triangle
 /// of a QR factorisation. Pivoted QR of the small core, (F Gᵀ)[:, J] = P R, reveals the rank, and then
@@ -80,6 +77,11 @@ internal static class Compression<T> where T : unmanaged, INumberBase<T>
 
     private static Mix? BySketch(Engine engine, Terms<T> terms, double cut, Workspace scratch)
     {
+        // A guess that proves too small grows to a little more than the rank that it predicts, within these factors.
+        const double Margin = 1.15, LeastGrowth = 1.4, MostGrowth = 4;
+
+        // The held-out rows only estimate the error, so they may show so many times the cut and the rounding error.
+        const double Cuts = 3, Noises = 8;
         int most = Math.Min(terms.Rank, Math.Min(terms.Left.Rows, terms.Right.Rows));
         StandIn f = default, g = default;
         for (int guess = Math.Min(most, terms.Entries > Cached ? 2 * FirstGuess : FirstGuess); ;)
@@ -97,9 +99,10 @@ internal static class Compression<T> where T : unmanaged, INumberBase<T>
             guess = exact ? most : Math.Min(most, (int)(bands * Height / Oversampling));
             Mix mix = Reveal(engine, terms, f, g, exact ? cut : cut / 2, guess, scratch);
             if (mix.Left.Columns < guess || guess == most)
-                return exact || HeldOutError(engine, terms, f, g, mix, scratch) <= 3 * cut + 8 * mix.Noise ? mix : null;
+                return exact || HeldOutError(engine, terms, f, g, mix, scratch) <= Cuts * cut + Noises * mix.Noise ? mix : null;
             engine.Limits.RequireRank(guess / 2);
-            guess = (int)Math.Min(most, guess * Math.Clamp(double.MinNumber(1.15 * mix.Shortfall, 4), 1.4, 4));
+            double growth = Math.Max(double.MinNumber(Margin * mix.Shortfall, MostGrowth), LeastGrowth);
+            guess = (int)Math.Min(most, guess * growth);
         }
     }
 
@@ -111,8 +114,7 @@ internal static class Compression<T> where T : unmanaged, INumberBase<T>
         StandIn Triangle(Panels<T> factor)
         {
             using var joined = Workspace.Open();
-            Mat<T> r = scratch.Matrix<T>(Math.Min(factor.Rows, factor.Columns), factor.Columns);
-            engine.Dense<T>().TriangularFactor(factor.Joined(joined), r);
+            Mat<T> r = Orthogonal<T>.Triangle(engine, factor.Joined(joined), scratch);
             return new(r, 1, r, IsExact: true);
         }
     }

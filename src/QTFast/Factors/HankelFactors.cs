@@ -1,7 +1,5 @@
-using QTFast.Files;
 using QTFast.Kernels.Sketching;
 using QTFast.Kernels.Toeplitz;
-using QTFast.Spectra;
 
 namespace QTFast.Factors;
 
@@ -14,7 +12,8 @@ internal static class HankelFactors<T> where T : unmanaged, INumberBase<T>
     /// <summary>The longest inner dimension that is written out. From the hankel-product benchmark in perf.</summary>
     private const int Explicit = 64;
 
-    private const int FirstSamples = 16;
+    /// <summary>The samples of the first round, and the fewest of any later one.</summary>
+    private const int FirstSamples = 16, FewestSamples = 8;
 
     /// <summary>The samples that must lie in the span of the others: the check on the error.</summary>
     private const int Spare = 4;
@@ -23,13 +22,13 @@ internal static class HankelFactors<T> where T : unmanaged, INumberBase<T>
     public static LowRank<T> Of(Engine engine, Mat<T> f, double budget, Workspace into)
     {
         // A cut leaves a step along an antidiagonal, which has full rank: it must be too small for compression to keep.
-        f = f.Top(new TailBound(budget / 4 / Math.Max(f.Rows, 1)).Keep<T>(f.Vector));
+        f = f.Top(new TailBound(2 * ErrorBudget.Hankel.EachTail * budget / Math.Max(f.Rows, 1)).Keep<T>(f.Vector));
         int n = f.Rows;
         if (n > Explicit)
         {
             using var scratch = Workspace.Open();
             var h = new Hankel(engine, f, scratch);
-            double noise = 2 * Scalar.Epsilon * h.Length * Math.Sqrt(n);
+            double noise = 2 * Scalar.Epsilon * h.EuclideanNorm * Math.Sqrt(n);
             if (Sample(engine, [h], n, budget, noise, into) is { } sampled)
                 return sampled;
         }
@@ -42,18 +41,18 @@ internal static class HankelFactors<T> where T : unmanaged, INumberBase<T>
     {
         if (f.IsEmpty || g.IsEmpty)
             return default;
-        (double sizeOfF, double sizeOfG) = (f.Measure(0).Sum, g.Measure(0).Sum);
-        if (sizeOfF * sizeOfG <= budget / 8)
+        double sizeOfF = f.Measure(0).Sum, sizeOfG = g.Measure(0).Sum, tail = ErrorBudget.Hankel.EachTail * budget;
+        if (sizeOfF * sizeOfG <= tail)
             return default;
-        f = f.Top(new TailBound(budget / 8 / sizeOfG).Keep<T>(f.Vector));
-        g = g.Top(new TailBound(budget / 8 / sizeOfF).Keep<T>(g.Vector));
-        int inner = InnerDimension(f.Vector, g.Vector, budget / 8);
+        f = f.Top(new TailBound(tail / sizeOfG).Keep<T>(f.Vector));
+        g = g.Top(new TailBound(tail / sizeOfF).Keep<T>(g.Vector));
+        int inner = InnerDimension(f.Vector, g.Vector, tail);
         if (inner > longestExplicit)
         {
             using var scratch = Workspace.Open();
             Hankel left = new(engine, f, scratch), right = new(engine, g, scratch);
-            double noise = 2 * Scalar.Epsilon * (left.Length * right.FrobeniusNorm + right.Length * left.FrobeniusNorm);
-            if (Sample(engine, [left, right], inner, budget, noise, into) is { } sampled)
+            double size = left.EuclideanNorm * right.FrobeniusNorm + right.EuclideanNorm * left.FrobeniusNorm;
+            if (Sample(engine, [left, right], inner, budget, 2 * Scalar.Epsilon * size, into) is { } sampled)
                 return sampled;
         }
         return new(Columns(engine, f, inner, into), Columns(engine, g, inner, into));
@@ -63,7 +62,7 @@ internal static class HankelFactors<T> where T : unmanaged, INumberBase<T>
     private static int InnerDimension(ReadOnlySpan<T> f, ReadOnlySpan<T> g, double budget)
     {
         int inner = Math.Min(f.Length, g.Length), step = 1 + inner / 32;
-        (double tailOfF, double tailOfG) = (Vectors<T>.Measure(f[inner..]).Sum, Vectors<T>.Measure(g[inner..]).Sum);
+        double tailOfF = Vectors<T>.Measure(f[inner..]).Sum, tailOfG = Vectors<T>.Measure(g[inner..]).Sum;
         for (; inner >= step; inner -= step)
         {
             tailOfF += Vectors<T>.Measure(f.Slice(inner - step, step)).Sum;
@@ -92,10 +91,10 @@ internal static class HankelFactors<T> where T : unmanaged, INumberBase<T>
     private static LowRank<T>? Sample(Engine engine, Hankel[] factors, int inner, double budget, double noise, Workspace into)
     {
         using var scratch = Workspace.Open();
-        (int rows, int columns) = (factors[0].Size, factors[^1].Size);
-        double cut = Math.Max(Truncation.FrobeniusCut(budget / 2, Math.Max(rows, columns)), noise);
+        int rows = factors[0].Size, columns = factors[^1].Size;
+        double cut = Math.Max(Truncation.FrobeniusCut(ErrorBudget.Hankel.Sampling * budget, Math.Max(rows, columns)), noise);
         var samples = new Panels<T>();
-        for (int count = FirstSamples; 2 * (samples.Columns + count) <= inner; count = Math.Max(8, samples.Columns / 2))
+        for (int count = FirstSamples; 2 * (samples.Columns + count) <= inner;)
         {
             engine.ThrowIfCancelled();
             engine.Limits.RequireFactor<T>(Math.Max(rows, columns), samples.Columns + count);
@@ -106,10 +105,10 @@ internal static class HankelFactors<T> where T : unmanaged, INumberBase<T>
 
             Mat<T> q = Orthogonal<T>.Range(engine, samples.Joined(round), cut * Math.Sqrt(Spare), round);
             engine.Limits.RequireRank(q.Columns);
-            if (q.Columns + Spare > samples.Columns)
-                continue;
             Hankel? second = factors.Length > 1 ? factors[^1] : null;
-            return new(into.Copy<T>(q), Apply(engine, factors[0], second, inner, q.Conjugated(round), into));
+            if (q.Columns + Spare <= samples.Columns)
+                return new(into.Copy<T>(q), Apply(engine, factors[0], second, inner, q.Conjugated(round), into));
+            count = Math.Max(FewestSamples, samples.Columns / 2);
         }
         return null;
     }
@@ -135,7 +134,7 @@ internal static class HankelFactors<T> where T : unmanaged, INumberBase<T>
         public int Size => f.Rows;
 
         /// <summary>The 2-norm of f, to which the error of an FFT product is proportional.</summary>
-        public double Length => f.Measure(0).Euclidean;
+        public double EuclideanNorm => f.Measure(0).Euclidean;
 
         /// <summary>Within a factor √2: f[k] stands k + 1 times in the matrix.</summary>
         public double FrobeniusNorm

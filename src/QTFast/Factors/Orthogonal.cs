@@ -67,7 +67,8 @@ internal static class Orthogonal<T> where T : unmanaged, INumberBase<T>
         return engine.Product(q, p.SliceColumns(0, rank), into);
     }
 
-    private static Mat<T> Triangle(Engine engine, Mat<T> a, Workspace into)
+    /// <summary>The R of the thin QR factorisation.</summary>
+    public static Mat<T> Triangle(Engine engine, Mat<T> a, Workspace into)
     {
         Mat<T> r = into.Matrix<T>(Math.Min(a.Rows, a.Columns), a.Columns);
         engine.Dense<T>().TriangularFactor(a, r);

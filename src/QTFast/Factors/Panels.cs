@@ -1,4 +1,3 @@
-using QTFast.Files;
 using QTFast.Kernels.Sketching;
 
 namespace QTFast.Factors;
@@ -9,6 +8,9 @@ internal sealed class Panels<T> where T : unmanaged, INumberBase<T>
     /// <summary>The doubles gathered for one product: a quarter of a second-level cache.</summary>
     private const int StripDoubles = 32 * 1024;
 
+    /// <summary>Strips are a multiple of this high, so that the product's tiles fill them.</summary>
+    private const int TileRows = 96;
+
     private readonly List<Mat<T>> _blocks = [];
 
     public int Rows { get; private set; }
@@ -18,7 +20,7 @@ internal sealed class Panels<T> where T : unmanaged, INumberBase<T>
     /// <summary>The number of entries stored.</summary>
     public long Entries { get; private set; }
 
-    private int StripHeight => Math.Max(StripDoubles / Scalar.Parts<T>() / Columns / 96, 1) * 96;
+    private int StripHeight => Math.Max(StripDoubles / Scalar.Parts<T>() / Columns / TileRows, 1) * TileRows;
 
     public Mat<T> this[int index] => _blocks[index];
 
@@ -56,9 +58,7 @@ internal sealed class Panels<T> where T : unmanaged, INumberBase<T>
         }
     }
 
-    /// <summary>
-    /// <paramref name="product"/> = this op(<paramref name="mix"/>), strip by strip, without the panels that have ended.
-    /// </summary>
+    /// <summary>The product of this and op(mix), strip by strip. A strip skips the blocks that end above it.</summary>
     public Mat<T> Times(Engine engine, Mat<T> mix, Op op, Mat<T> product)
     {
         double work = Work.MultiplyAdd * Entries * product.Columns;
@@ -70,6 +70,7 @@ internal sealed class Panels<T> where T : unmanaged, INumberBase<T>
         return product;
     }
 
+    /// <summary>It stands apart so that a call on one thread allocates no closure.</summary>
     private void Share(Engine engine, double work, int strips, Mat<T> mix, Op op, Mat<T> product) =>
         engine.Split(work, 0, strips, (worker, first, count) => Strips(worker, first, count, mix, op, product));
 
@@ -80,7 +81,7 @@ internal sealed class Panels<T> where T : unmanaged, INumberBase<T>
         Mat<T> strip = scratch.Matrix<T>(_blocks.Count == 1 ? 0 : Math.Min(height, Rows), Columns);
         int first = 0, end = _blocks.Count;
         int firstColumn = 0, endColumn = Columns;
-        for (int row = firstStrip * height; strips-- > 0; row += height)
+        for (int row = firstStrip * height; strips > 0; row += height, strips--)
         {
             while (_blocks[first].Rows <= row)
                 firstColumn += _blocks[first++].Columns;

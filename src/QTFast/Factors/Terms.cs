@@ -8,11 +8,7 @@ internal sealed class Terms<T> : IDisposable where T : unmanaged, INumberBase<T>
 
     private readonly List<T> _weights = [];
 
-    public Terms()
-    {
-    }
-
-    public Terms(in LowRank<T> only) => Add(T.One, only);
+    public Terms(in LowRank<T> only = default) => Add(T.One, only);
 
     public Panels<T> Left { get; } = new();
 
@@ -45,9 +41,7 @@ internal sealed class Terms<T> : IDisposable where T : unmanaged, INumberBase<T>
         (t_spare ??= new()).Push(this);
     }
 
-    /// <summary>
-    /// Multiplies each column of <paramref name="x"/>, which has one for each of the factors', by its term's weight.
-    /// </summary>
+    /// <summary>Multiplies each column of a block as wide as the factors by the weight of its term.</summary>
     public void Weigh(Mat<T> x)
     {
         for (int index = 0, column = 0; index < _weights.Count; column += Left[index++].Columns)

@@ -56,9 +56,7 @@ internal sealed class Engine
 
     public void ThrowIfCancelled() => _cancellation.ThrowIfCancellationRequested();
 
-    /// <summary>
-    /// Announces so many steps that are about to be shared, so that a second thread is there for the first of them.
-    /// </summary>
+    /// <summary>Announces steps that are about to be shared, so that the second thread is awake for the first.</summary>
     public void Expect(int steps, double workOfEach)
     {
         if (Shares(workOfEach))

@@ -10,6 +10,9 @@ internal static class ErrorBudget
     /// <summary>A sum, product or conversion that the user asks for. It is not measured, so it keeps the widest margin.</summary>
     public const double Arithmetic = 1.0 / 4;
 
+    /// <summary>Each part of a step that improves a root or a logarithm whose spectrum is near the cut.</summary>
+    public const double NearCut = 1.0 / 8;
+
     /// <summary>The error with which a finite residual is formed, as a share of the bound that it is held against.</summary>
     public const double Measurement = 1.0 / 256;
 
@@ -33,6 +36,15 @@ internal static class ErrorBudget
         public const double Symbol = 1.0 / 4;
         public const double HankelProduct = 1.0 / 4;
         public const double Compression = 1.0 / 2;
+    }
+
+    /// <summary>The factors of a Hankel matrix or of a product of two: 3 × 1/8 + 1/2 = 0.88.</summary>
+    public static class Hankel
+    {
+        /// <summary>The tail of each of two sequences, and that of the inner dimension. A single sequence takes two.</summary>
+        public const double EachTail = 1.0 / 8;
+
+        public const double Sampling = 1.0 / 2;
     }
 
     /// <summary>A sum of products of finite matrices: 4 × 1/4 = 1.</summary>
@@ -93,6 +105,24 @@ internal static class ErrorBudget
 
         /// <summary>The residual at which it stops.</summary>
         public const double Iteration = 1.0 / 4;
+    }
+
+    /// <summary>A polynomial by Horner's rule: 1/4 + 1/2.</summary>
+    public static class Horner
+    {
+        /// <summary>The truncations of all steps together, as independent errors.</summary>
+        public const double Steps = 1.0 / 4;
+
+        public const double Compression = 1.0 / 2;
+    }
+
+    /// <summary>One stage of scaling and squaring, besides its product: 1/4 + 1/8.</summary>
+    public static class Exponential
+    {
+        /// <summary>The remainder of Taylor's series in the first stage, and the symbol in each later one.</summary>
+        public const double Truncation = 1.0 / 4;
+
+        public const double LimitRow = 1.0 / 8;
     }
 
     /// <summary>A function as a sum of resolvents: 1/8 + 1/8 + 1/4 + 1/8 + 1/8 = 0.75.</summary>

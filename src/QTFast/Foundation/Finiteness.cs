@@ -8,7 +8,8 @@ internal static class Finiteness
     public static void Require<T>(ReadOnlySpan<T> x, [CallerArgumentExpression(nameof(x))] string name = "")
         where T : unmanaged, INumberBase<T>
     {
-        if (FirstBad(x) is >= 0 and var i)
+        int i = FirstBad(x);
+        if (i >= 0)
             throw new ArgumentException(Text.Of($"{name}[{i}] is {x[i]}, but every entry must be finite."), name);
     }
 
@@ -17,7 +18,8 @@ internal static class Finiteness
     {
         for (int j = 0; j < x.Columns; j++)
         {
-            if (FirstBad(x.Column(j)) is >= 0 and var i)
+            int i = FirstBad(x.Column(j));
+            if (i >= 0)
                 throw new ArgumentException(Text.Of($"{name}[{i}, {j}] is {x[i, j]}, but every entry must be finite."), name);
         }
     }

@@ -49,9 +49,7 @@ internal sealed class IterationLog(int cap, IProgress<Iteration>? progress = nul
     public Attempt<TValue> Judge<TValue>(Attempt<TValue> x, double tolerance) =>
         x.Failure is null ? Judge(x.Value, x.Residual, tolerance) : x;
 
-    /// <summary>
-    /// Holds a measured iterate against the tolerance. <paramref name="reported"/> is the method's own account.
-    /// </summary>
+    /// <summary>Holds a measured iterate against the tolerance. A method may have reported why it stopped.</summary>
     public Attempt<TValue> Judge<TValue>(TValue x, double residual, double tolerance, Failure? reported = null)
     {
         if (residual <= tolerance)

@@ -1,11 +1,8 @@
 using System.Runtime.CompilerServices;
-using QTFast.Files;
 
 namespace QTFast.Foundation;
 
-/// <summary>
-/// Holds sizes against the <see cref="Limits"/>. A Check returns the failure, and a Require ends the call with it.
-/// </summary>
+/// <summary>Holds sizes against the limits. A Check returns the failure, and a Require ends the call with it.</summary>
 internal static class LimitChecks
 {
     public static Failure? Check(
@@ -15,9 +12,6 @@ internal static class LimitChecks
 
     public static Failure? CheckSymbolLength(this Limits limits, double length) =>
         Check(length, limits.MaxSymbolLength, "coefficients in a symbol");
-
-    public static Failure? CheckRank(this Limits limits, long rank) =>
-        Check(rank, limits.MaxRank, "columns in a low-rank factor");
 
     public static Failure? CheckFactor<T>(this Limits limits, double rows, long columns) =>
         Check(rows, limits.MaxSupport, "rows in a correction")
@@ -33,7 +27,8 @@ internal static class LimitChecks
 
     public static void RequireSymbolLength(this Limits limits, double length) => limits.CheckSymbolLength(length)?.Throw();
 
-    public static void RequireRank(this Limits limits, long rank) => limits.CheckRank(rank)?.Throw();
+    public static void RequireRank(this Limits limits, long rank) =>
+        Require(rank, limits.MaxRank, "columns in a low-rank factor");
 
     public static void RequireFactor<T>(this Limits limits, double rows, long columns) =>
         limits.CheckFactor<T>(rows, columns)?.Throw();

@@ -1,5 +1,3 @@
-using QTFast.Files;
-
 namespace QTFast.Foundation;
 
 /// <summary>Arithmetic on blocks that stand for infinitely tall ones: the rows that are not stored are zero.</summary>
@@ -146,9 +144,10 @@ internal static class MatOps
     /// <summary>Where the entry of largest modulus is; 0 for an empty vector.</summary>
     public static int IndexOfLargest<T>(ReadOnlySpan<T> x) where T : unmanaged, INumberBase<T>
     {
-        while (x.Length > 64)
+        // Down to this length, halving by vector passes beats one scalar pass.
+        const int Short = 64;
+        while (x.Length > Short)
         {
-            // Halving by vector passes beats one scalar pass.
             int half = x.Length / 2;
             if (Vectors<T>.Measure(x[half..]).Largest > Vectors<T>.Measure(x[..half]).Largest)
                 return half + IndexOfLargest(x[half..]);

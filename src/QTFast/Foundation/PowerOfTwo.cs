@@ -1,5 +1,3 @@
-using QTFast.Equations.Shifts;
-
 namespace QTFast.Foundation;
 
 /// <summary>Scaling by powers of two. It is exact, so it keeps numbers in range without changing any result.</summary>

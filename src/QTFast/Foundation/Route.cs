@@ -37,6 +37,7 @@ internal static class Route
         return best ?? throw new InvalidOperationException("No route applies.");
     }
 
+    /// <summary>Whether the later outcome is the better one to hand to the user.</summary>
     private static bool Supersedes<TValue>(in Attempt<TValue> later, in Attempt<TValue> earlier) => later.Failure switch
     {
         null => true,
@@ -45,7 +46,7 @@ internal static class Route
         _ => later.Residual < earlier.Residual || !earlier.HasValue,
     };
 
-    /// <summary>Strikes the cheapest route that applies off the list, the first among equals; null if none is left.</summary>
+    /// <summary>Removes the cheapest route that applies from the list, the first among equals; null if none is left.</summary>
     private static Func<Attempt<TValue>>? TakeCheapest<TValue>(Route<TValue>[] routes)
     {
         int cheapest = -1;

@@ -1,8 +1,6 @@
 namespace QTFast.Foundation;
 
-/// <summary>
-/// Errors are allotted by estimates. If the measured result shows that these were too hopeful, it is computed again.
-/// </summary>
+/// <summary>Computes a result again, to more digits, if its measured error shows the estimates to be too hopeful.</summary>
 internal static class Tightening
 {
     /// <summary>The loosest aim. Beyond it, errors are no longer small beside what they perturb.</summary>

@@ -8,13 +8,9 @@ namespace QTFast.Foundation;
 /// of most iterations, and the same core then finds its side of the data in its own cache. A job goes to whichever thread claims
 /// it first, so a busy pool never holds the caller up.
 /// </summary>
-/// <param name="mine">The engine of the first job.</param>
-/// <param name="theirs">That of the second.</param>
-internal sealed class WorkerThread(Engine mine, Engine theirs) : IThreadPoolWorkItem
+internal sealed class WorkerThread(Engine ofFirstJob, Engine ofSecondJob) : IThreadPoolWorkItem
 {
-    /// <summary>
-    /// The work, in nanoseconds, that a call must have had or be expecting before a thread is woken. From threads in perf.
-    /// </summary>
+    /// <summary>The nanoseconds of work, done or expected, from which a thread is woken. From threads in perf.</summary>
     private const double WorthWaking = 1_000_000;
 
     /// <summary>Shorter jobs, coming now and then, gain no more than moving their data to another core costs.</summary>
@@ -49,7 +45,7 @@ internal sealed class WorkerThread(Engine mine, Engine theirs) : IThreadPoolWork
         try
         {
             Expect(work >= Substantial ? work : 0);
-            first(mine);
+            first(ofFirstJob);
         }
         catch
         {
@@ -78,7 +74,7 @@ internal sealed class WorkerThread(Engine mine, Engine theirs) : IThreadPoolWork
             return false;
         try
         {
-            job(theirs);
+            job(ofSecondJob);
         }
         catch (Exception exception)
         {
@@ -92,9 +88,7 @@ internal sealed class WorkerThread(Engine mine, Engine theirs) : IThreadPoolWork
         return true;
     }
 
-    /// <summary>
-    /// Spins for a while, yielding in case the other thread needs this core, and returns whether the event came.
-    /// </summary>
+    /// <summary>Whether the event came within the spin time. It yields, in case the other thread needs this core.</summary>
     private bool SpinUntil(Predicate<WorkerThread> hasCome)
     {
         SpinWait spinner = default;

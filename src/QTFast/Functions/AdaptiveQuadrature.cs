@@ -1,5 +1,4 @@
 using QTFast.Equations.Geometry;
-using QTFast.Kernels.Sketching;
 
 namespace QTFast.Functions;
 

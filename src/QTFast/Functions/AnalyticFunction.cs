@@ -16,9 +16,7 @@ internal sealed record AnalyticFunction<T>(Func<Complex, Complex> F, ClosedPath?
 
     public override double ErrorUnit(double normX, double normA) => Math.Max(normX, LeastSize);
 
-    /// <summary>
-    /// The mean lies in any convex contour. Beside the caller's, λ gets a circle of its own, where f is constant.
-    /// </summary>
+    /// <summary>λ is the mean, which any convex contour holds; or it gets a circle beside the caller's contour.</summary>
     public override (T, MatrixFunction<T>) Padding(double norm, T mean)
     {
         if (Contour is null)

@@ -72,9 +72,9 @@ internal sealed class ClosedPath(IEnumerable<Panel> arcs)
         double Angle(Panel arc, double start, double width)
         {
             Complex from = arc.At(start) - point, to = arc.At(start + width) - point;
-            return Scalar.Abs(to - from) < Scalar.Abs(from) / 2 ? (to / from).Phase
-                : width < Resolution ? double.NaN
-                : Angle(arc, start, width / 2) + Angle(arc, start + width / 2, width / 2);
+            if (Scalar.Abs(to - from) < Scalar.Abs(from) / 2)
+                return (to / from).Phase;
+            return width < Resolution ? double.NaN : Angle(arc, start, width / 2) + Angle(arc, start + width / 2, width / 2);
         }
     }
 

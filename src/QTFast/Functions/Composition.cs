@@ -1,6 +1,3 @@
-using QTFast.Files;
-using QTFast.Spectra;
-
 namespace QTFast.Functions;
 
 /// <summary>The symbol f(a(z)) of a matrix function, from its values on the unit circle.</summary>
@@ -12,12 +9,10 @@ internal static class Composition<T> where T : unmanaged, INumberBase<T>
     /// <summary>The work, for each point of the grid, that evaluations in twice the precision may take.</summary>
     private const int Affordable = 16;
 
-    /// <summary>As a share of a full circle, it falls between the points of every grid.</summary>
+    /// <summary>Divided by the size of a grid, it is an angle that lies on neither that grid nor a finer one.</summary>
     private const double GoldenAngle = 2.4;
 
-    /// <summary>
-    /// Writes f(a) and f′(a) for each value a. The slope is for rounding errors alone, so only its size matters.
-    /// </summary>
+    /// <summary>Writes f(a) and f′(a) for each a. Only the size of f′ matters: it estimates rounding errors.</summary>
     public delegate void Map(ReadOnlySpan<Complex> a, Span<Complex> values, Span<Complex> slopes);
 
     /// <summary>f(a), within <paramref name="tolerance"/> of its Wiener norm plus <paramref name="floor"/>.</summary>

@@ -35,7 +35,8 @@ internal sealed class ContourIntegral<T> where T : unmanaged, INumberBase<T>
 
     public ContourIntegral(FunctionCall call, in Scaled<Qt<T>> a, Func<Complex, Complex> f, ClosedPath? contour, Workspace owner)
     {
-        (_engine, _log, _) = call;
+        _engine = call.Engine;
+        _log = call.Log;
         _function = f;
         _a = a.Unit;
         _scale = a.Exponent == PowerOfTwo.OfZero ? 1 : Math.ScaleB(1, a.Exponent);
@@ -137,6 +138,7 @@ internal sealed class ContourIntegral<T> where T : unmanaged, INumberBase<T>
     private Result<Integrand> ChooseIntegrand(double aim)
     {
         const double Widest = 0.5, Narrowest = 1e-5, LeastReach = 1.0 / 8;
+        const int FewSides = 12, ManySides = 128;
         Complex[] points = [.. _curve, .. _outliers];
         double size = 0;
         foreach (Complex z in points)
@@ -154,7 +156,7 @@ internal sealed class ContourIntegral<T> where T : unmanaged, INumberBase<T>
         var hull = new Hull(F, size, points, reach > 0 ? reach : 1, IsReal);
         for (double factor = Widest; factor > Narrowest; factor /= 2)
         {
-            foreach (int sides in (int[])[12, 128])
+            foreach (int sides in (int[])[FewSides, ManySides])
             {
                 if (Resolved(hull.Polygon(sides, factor)) is { Failure: null } integrand)
                     return integrand;
@@ -171,9 +173,7 @@ internal sealed class ContourIntegral<T> where T : unmanaged, INumberBase<T>
         }
     }
 
-    /// <summary>
-    /// The quadrature would find this out too, but slowly: solutions grow ever longer as the contour nears the curve.
-    /// </summary>
+    /// <summary>Refuses a contour that misses part of the curve, which the quadrature would find only slowly.</summary>
     private Failure? CheckCurveInside()
     {
         const int MostSamples = 4096;
@@ -201,9 +201,7 @@ internal sealed class ContourIntegral<T> where T : unmanaged, INumberBase<T>
             "The function is not real: f(conj z) differs from conj f(z). Apply it to ToComplex() of the matrix.");
     }
 
-    /// <summary>
-    /// Takes note of points that the contour should have held. For a given contour, that is the caller's error.
-    /// </summary>
+    /// <summary>Records points that the contour missed. If the caller gave the contour, that is their error.</summary>
     private Failure Missed(Complex[] points, string message)
     {
         _outliers.AddRange(points);

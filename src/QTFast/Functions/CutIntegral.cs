@@ -12,14 +12,10 @@ namespace QTFast.Functions;
 /// </remarks>
 internal sealed class CutIntegral<T> where T : unmanaged, INumberBase<T>
 {
-    /// <summary>
-    /// The longest rule of the first kind. An adaptive one is about as long, however near the cut the spectrum comes.
-    /// </summary>
+    /// <summary>The most nodes of a short rule. An adaptive one has about as many, whatever the spectrum.</summary>
     private const int MostNodes = 96;
 
-    /// <summary>
-    /// The share of the least eigenvalue under which a defect, being only an estimate, is believed to rule one out.
-    /// </summary>
+    /// <summary>A defect is an estimate, and rules an eigenvalue out only if it is under this share of it.</summary>
     private const double Certain = 1.0 / 256;
 
     /// <summary>The factor by which the curve may pass its samples.</summary>
@@ -64,10 +60,11 @@ internal sealed class CutIntegral<T> where T : unmanaged, INumberBase<T>
     /// <summary>f(A), by way of exp(−iθ) A if the spectrum runs along one side of the cut.</summary>
     public Attempt<Scaled<Qt<T>>> Solve()
     {
+        const double OnAxis = 64 * Scalar.Epsilon;
         double angle = _f.Angle ?? 0;
         if (_f.Angle is null && Rotation<T>.Angle(_curve) != 0 && Rotation<T>.Isolated(Engine, _a.Unit, _curve) is { } isolated)
         {
-            int onCut = Array.FindIndex(isolated, z => Math.Abs(z.Imaginary) <= -64 * Scalar.Epsilon * z.Real);
+            int onCut = Array.FindIndex(isolated, z => Math.Abs(z.Imaginary) <= -OnAxis * z.Real);
             if (onCut >= 0)
                 return OnCut(isolated[onCut]);
             angle = Rotation<T>.Angle([.. _curve, .. isolated]);
@@ -90,8 +87,8 @@ internal sealed class CutIntegral<T> where T : unmanaged, INumberBase<T>
     public Attempt<Scaled<Qt<T>>> Integrate(double tolerance)
     {
         const double Margin = 16;
-        double conclusive = _isClear ? 1 : Certain * _least / _most / Margin;
-        double aim = Math.Clamp(Math.Min(tolerance / 2, conclusive), Scalar.Epsilon, Tightening.Loosest);
+        double toClearCut = _isClear ? 1 : Certain * _least / _most / Margin;
+        double aim = Math.Clamp(Math.Min(tolerance / 2, toClearCut), Scalar.Epsilon, Tightening.Loosest);
         int n = ShortestRule(aim);
         return Route.Cheapest<Scaled<Qt<T>>>(
             Log,
@@ -99,9 +96,7 @@ internal sealed class CutIntegral<T> where T : unmanaged, INumberBase<T>
             new(true, MostNodes, () => ByAdaptiveRule(tolerance)));
     }
 
-    /// <summary>
-    /// The first try must reach half the tolerance. If it does not, its error says how many nodes the second needs.
-    /// </summary>
+    /// <summary>A try that misses half the tolerance is repeated once, with the nodes that its error calls for.</summary>
     private Attempt<Scaled<Qt<T>>> ByShortRule(int n, double aim, double tolerance, bool mayRetry)
     {
         const double Tighter = 1.0 / 8;
@@ -113,8 +108,7 @@ internal sealed class CutIntegral<T> where T : unmanaged, INumberBase<T>
         _isClear |= defect <= Certain * _least;
         if (!_isClear)
         {
-            // The result is too coarse to vouch for the spectrum. If it is good enough otherwise, a coarse adaptive rule does
-            // that.
+            // The defect is too large to rule out an eigenvalue on the cut, so a coarse adaptive rule looks for one.
             Log.RecordPartial(x.Residual);
             if (!isAccurate)
                 return Log.Stop(Cause.Breakdown, "its rule is too short");
@@ -160,16 +154,15 @@ internal sealed class CutIntegral<T> where T : unmanaged, INumberBase<T>
         return _f.Measure(_call, _a, x, aim, _owner, out defect);
     }
 
-    /// <summary>
-    /// The fewest nodes whose sum follows f along the curve, and to both ends of the range; more than the most if none do.
-    /// </summary>
+    /// <summary>The fewest nodes whose sum follows f on the curve and the range; above MostNodes if none do.</summary>
     private int ShortestRule(double aim)
     {
         // The error is about Constant × ρⁿ, and no rule gets far below the floor.
         const double Constant = 8, Floor = 1e3 * Scalar.Epsilon;
         const int Samples = 64;
         int stride = 1 + _curve.Length / Samples;
-        Complex[] points = [_least, _most, .. _curve.Where((_, k) => k % stride == 0)], exact = [.. points.Select(_f.At)];
+        Complex[] points = [_least, _most, .. _curve.Where((_, k) => k % stride == 0)];
+        Complex[] exact = Array.ConvertAll(points, _f.At);
         double size = Math.Min(_f.At(Math.Max(_most, 2)).Magnitude, Math.Sqrt(_most));
         double allowed = size * Math.Max(2 * ErrorBudget.Quadrature.Rule * aim, 16 * Scalar.Epsilon);
         // The error falls geometrically, so each trial predicts the next.

@@ -6,9 +6,7 @@ internal sealed record Exponential<T> : MatrixFunction<T> where T : unmanaged, I
     /// <summary>A power of two that is far outside the range of doubles, yet safe to multiply by 3.</summary>
     private const int OutOfRange = 8000;
 
-    /// <summary>
-    /// The norm from which errors are counted relative to it, as the condition number of exp A is at least ‖A‖.
-    /// </summary>
+    /// <summary>The condition number of exp A is at least ‖A‖, so above this norm errors are relative to it.</summary>
     private const double WellConditioned = 16;
 
     /// <summary>The norm from which rounding errors leave the result fewer than four digits.</summary>

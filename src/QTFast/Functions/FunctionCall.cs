@@ -1,6 +1,6 @@
 namespace QTFast.Functions;
 
-/// <summary>What one evaluation of a function computes with. It gives up early on a symbol longer than the longest.</summary>
+/// <summary>One evaluation of a function. A finite caller has no use for a result with a symbol past LongestSymbol.</summary>
 internal sealed record FunctionCall(Engine Engine, IterationLog Log, double LongestSymbol = double.PositiveInfinity)
 {
     public double Tolerance => Engine.Context.Tolerance;

@@ -27,7 +27,7 @@ internal static class GaussLegendre
     /// <summary>Pₙ(x) and Pₙ₋₁(x), on [−1, 1].</summary>
     public static (double Value, double Before) Legendre(int n, double x)
     {
-        (double value, double before) = (1, 0);
+        double value = 1, before = 0;
         for (int k = 1; k <= n; k++)
             (value, before) = (((2 * k - 1) * x * value - (k - 1) * before) / k, value);
         return (value, before);

@@ -2,8 +2,7 @@ namespace QTFast.Functions;
 
 /// <summary>
 /// A polynomial of a QT matrix, without a product of QT matrices. With Horner's symbols qⱼ = cⱼ + a qⱼ₊₁,
-/// p(A) = T(q₀) + Σⱼ Aʲ D(qⱼ₊₁), where D is the <see cref="ProductDefect{T}"/>. Each term keeps only the digits that reach the
-/// sum.
+/// p(A) = T(q₀) + Σⱼ Aʲ D(qⱼ₊₁), where D is the <see cref="ProductDefect{T}"/>. Each term keeps only the digits that matter.
 /// </summary>
 internal static class Horner<T> where T : unmanaged, INumberBase<T>
 {
@@ -11,7 +10,7 @@ internal static class Horner<T> where T : unmanaged, INumberBase<T>
     public static Qt<T> Evaluate(Engine engine, in Qt<T> a, double norm, ReadOnlySpan<T> c, double budget, Workspace into)
     {
         using var scratch = Workspace.Open();
-        double step = budget / 4 / Math.Sqrt(c.Length);
+        double step = ErrorBudget.Horner.Steps * budget / Math.Sqrt(c.Length);
         var q = new Symbol<T>[c.Length + 1];
         // An error in the j-th block reaches the sum multiplied by at most gain[j].
         Span<double> gain = scratch.Zeros<double>(c.Length + 1, 1).Vector;
@@ -26,7 +25,7 @@ internal static class Horner<T> where T : unmanaged, INumberBase<T>
             q[j] = whole.Trimmed(allowed / 2).Copy(j == 0 ? into : scratch);
         }
 
-        using var sum = new RunningSum<T>(engine, budget / 2);
+        using var sum = new RunningSum<T>(engine, ErrorBudget.Horner.Compression * budget);
         var planned = new PlannedQt<T>(engine, a, scratch);
         LowRank<T> hankel = ProductDefect<T>.HankelOf(engine, a.Symbol, q[1], step / gain[0], scratch);
         var defect = new ProductDefect<T>(a.Correction, hankel);

@@ -30,9 +30,10 @@ internal sealed class Hull
         _orientation = mirrored ? 0 : points.Aggregate(Complex.Zero, (sum, z) => sum + (z - mean) * (z - mean)).Phase / Math.Tau;
         reach = Math.Max(reach, 2 * points.Max(z => Scalar.Abs(z - mean)));
         int stride = 1 + points.Length / MostDiscs;
-        _radii = [.. points.Select(
-            (z, k) => k % stride == 0 || k == points.Length - 1 ? Radius(z, reach) : double.PositiveInfinity)];
+        _radii = [.. points.Select((z, k) => HasOwnDisc(k) ? Radius(z, reach) : double.PositiveInfinity)];
         _radii.AsSpan().Replace(double.PositiveInfinity, _radii.Min());
+
+        bool HasOwnDisc(int k) => k % stride == 0 || k == points.Length - 1;
     }
 
     /// <summary>The polygon of so many sides, a multiple of four, round the discs shrunk by <paramref name="factor"/>.</summary>
@@ -60,7 +61,8 @@ internal sealed class Hull
     private double Radius(Complex centre, double radius)
     {
         // A disc is moderate if f is not so many times larger on it than on the spectrum, or than on one of half the radius.
-        const double OverSpectrum = 8, OverHalf = 16, MeanTolerance = 1e-3, MostHalvings = 48;
+        const double OverSpectrum = 8, OverHalf = 16, MeanTolerance = 1e-3;
+        const int MostHalvings = 48;
         Complex value = _f(centre);
         (Complex mean, double largest) = OnCircle(centre, radius);
         for (int halving = 0; halving < MostHalvings; halving++, radius /= 2)

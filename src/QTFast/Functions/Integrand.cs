@@ -16,9 +16,7 @@ internal sealed class Integrand(Engine engine, Func<Complex, Complex> f, ClosedP
 
     private readonly Panel[]? _half = real ? contour.UpperHalf() : null;
 
-    /// <summary>
-    /// Whether the panels cover the upper half plane alone, and the integral is twice the real part of their sum.
-    /// </summary>
+    /// <summary>Whether the panels cover the upper half plane alone. The integral is then twice their real part.</summary>
     public bool IsHalved => _half is not null;
 
     public List<Panel> Panels { get; } = [];

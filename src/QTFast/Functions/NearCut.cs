@@ -14,14 +14,11 @@ internal sealed class NearCut<T>(FunctionCall call, CutFunction<T> f, Scaled<Qt<
     /// <summary>The residual above which a result may be on its way to another branch.</summary>
     private const double Trusted = 1e-2;
 
-    /// <summary>Each part of a step aims at this share of the tolerance.</summary>
-    private const double Share = 1.0 / 8;
-
     /// <summary>The better of a result and its improvement. The exponent of A must be even.</summary>
     public Attempt<Scaled<Qt<T>>> Improve(Attempt<Scaled<Qt<T>>> best, double tolerance)
     {
         IterationLog log = call.Log;
-        double aim = Math.Max(Share * tolerance, Scalar.Epsilon);
+        double aim = Math.Max(ErrorBudget.NearCut * tolerance, Scalar.Epsilon);
         bool isRoot = f is SquareRoot<T>;
         for (bool again = best.Residual < Trusted; again && best.Residual > tolerance && !log.IsExhausted;)
         {

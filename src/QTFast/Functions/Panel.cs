@@ -11,6 +11,9 @@ internal readonly record struct Panel(Func<double, (Complex Point, Complex Veloc
     /// <summary>Halving a panel this narrow no longer moves its points.</summary>
     private const double Narrowest = 1e-14;
 
+    /// <summary>In theory a tail may be the square root of the error. A higher power, and a cap, leave room to spare.</summary>
+    private const double TailPower = 0.7, CoarsestTail = 1e-6;
+
     private static readonly (double Point, double Weight)[] s_rule = GaussLegendre.Rule(Order);
 
     /// <summary>What takes values at the nodes to the last two coefficients of their Legendre series.</summary>
@@ -54,10 +57,8 @@ internal readonly record struct Panel(Func<double, (Complex Point, Complex Veloc
         return last.FrobeniusNorm() + before.FrobeniusNorm();
     }
 
-    /// <summary>
-    /// The relative <see cref="Tail"/> at which a rule has the relative error <paramref name="aim"/>, with room to spare.
-    /// </summary>
-    public static double Resolution(double aim) => Math.Min(Math.Pow(aim, 0.7), 1e-6);
+    /// <summary>The relative <see cref="Tail"/> at which a rule has this relative error.</summary>
+    public static double Resolution(double aim) => Math.Min(Math.Pow(aim, TailPower), CoarsestTail);
 
     /// <summary>Halves panels until each is resolved, and adds them to <paramref name="accepted"/>.</summary>
     /// <returns>A point near which no panel is narrow enough; null if there is none.</returns>

@@ -1,5 +1,3 @@
-using QTFast.Files;
-
 namespace QTFast.Functions;
 
 /// <summary>
@@ -64,9 +62,7 @@ internal readonly record struct ProductDefect<T>(LowRank<T> Corner, LowRank<T> H
     public ProductDefect<T> After(Engine engine, PlannedQt<T> a, Workspace into) =>
         new(Times(engine, a, Corner, into), Times(engine, a, Hankel, into));
 
-    /// <summary>
-    /// The two terms of D(q), the second of which is to be subtracted. They share their left factors with this.
-    /// </summary>
+    /// <summary>D(q) = Plus − Minus. The two share their left factors with this.</summary>
     public (LowRank<T> Plus, LowRank<T> Minus) At(Engine engine, in Symbol<T> q, Workspace into)
     {
         using var scratch = Workspace.Open();

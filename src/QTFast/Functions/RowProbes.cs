@@ -9,12 +9,13 @@ namespace QTFast.Functions;
 /// </summary>
 internal static class RowProbes<T> where T : unmanaged, INumberBase<T>
 {
-    private const int Mixture = 2;
+    /// <summary>The column of the random probe, and the rows by which it passes the corner.</summary>
+    private const int Mixture = 2, Spare = 4;
 
     /// <summary>The probes for X, which also cover the corner of A, since X may have lost that altogether.</summary>
     public static Mat<T> For(in Qt<T> x, in Qt<T> a, Workspace into)
     {
-        Mat<T> probes = into.Zeros<T>(Math.Max(x.RowReach, a.RowReach) + 4, Mixture + 1), u = x.Correction.U;
+        Mat<T> probes = into.Zeros<T>(Math.Max(x.RowReach, a.RowReach) + Spare, Mixture + 1), u = x.Correction.U;
         probes[0, 0] = T.One;
         // The last term is the likeliest to resemble what was dropped.
         probes[Math.Max(1, u.IsEmpty ? x.RowReach : MatOps.IndexOfLargest<T>(u.Column(u.Columns - 1))), 1] = T.One;
@@ -31,6 +32,7 @@ internal static class RowProbes<T> where T : unmanaged, INumberBase<T>
     /// </summary>
     private static void Emphasise(Span<T> mixture, params ReadOnlySpan<Mat<T>> factors)
     {
+        const double Tiny = 1e-200;
         using var scratch = Workspace.Open();
         Span<double> shares = scratch.Zeros<double>(mixture.Length, 1).Vector;
         foreach (Mat<T> u in factors)
@@ -38,7 +40,7 @@ internal static class RowProbes<T> where T : unmanaged, INumberBase<T>
             for (int k = 0; k < u.Columns; k++)
             {
                 ReadOnlySpan<T> column = u.Column(k);
-                double weight = 1 / Math.Max(u.Measure(k).Squares, 1e-200) / u.Columns / factors.Length;
+                double weight = 1 / Math.Max(u.Measure(k).Squares, Tiny) / u.Columns / factors.Length;
                 for (int i = 0; i < column.Length; i++)
                     shares[i] += weight * Scalar.AbsSquared(column[i]);
             }

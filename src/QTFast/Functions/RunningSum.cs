@@ -9,9 +9,7 @@ internal sealed class RunningSum<T>(Engine engine, double budget) : IDisposable 
     private Terms<T> _terms = new();
     private int _settled;
 
-    /// <summary>
-    /// Where terms go. What is there can still be copied after a <see cref="Consolidate"/>, but not added again.
-    /// </summary>
+    /// <summary>Memory for the terms. Its contents outlast one <see cref="Consolidate"/>, to be copied forward.</summary>
     public Workspace Memory => _memory.Current;
 
     public void Add(T weight, in (LowRank<T> Plus, LowRank<T> Minus) term)

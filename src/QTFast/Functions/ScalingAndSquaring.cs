@@ -1,4 +1,3 @@
-using QTFast.Files;
 using QTFast.Kernels.Fourier;
 
 namespace QTFast.Functions;
@@ -9,9 +8,7 @@ namespace QTFast.Functions;
 /// </summary>
 internal sealed class ScalingAndSquaring<T> where T : unmanaged, INumberBase<T>
 {
-    /// <summary>
-    /// The largest norm for which Taylor's series is summed. Its terms can cancel by a factor of e to this power.
-    /// </summary>
+    /// <summary>The largest norm for which Taylor's series is summed. Its terms can cancel by exp(Radius).</summary>
     private const double Radius = 3;
 
     /// <summary>A symbol is computed to a tolerance relative to at least this share of its matrix's norm.</summary>
@@ -100,9 +97,7 @@ internal sealed class ScalingAndSquaring<T> where T : unmanaged, INumberBase<T>
         return RowProbes<T>.Distance(_engine, y.Unit, probes, rows.Scaled(Factor(1, y.Exponent), scratch));
     }
 
-    /// <summary>
-    /// The coefficients of a Taylor polynomial that is within <paramref name="budget"/> of exp up to this norm.
-    /// </summary>
+    /// <summary>The coefficients of a Taylor polynomial that is within the budget of exp up to this norm.</summary>
     private static Span<T> Taylor(double norm, double budget, Workspace into)
     {
         int length = 2;
@@ -122,11 +117,13 @@ internal sealed class ScalingAndSquaring<T> where T : unmanaged, INumberBase<T>
         int squarings = time * _liftedNorm <= Radius ? 0 : Math.ILogB(time * _liftedNorm / Radius) + 1;
         aim /= _b.HasLimit ? 2 : 1;
         double tau = Math.ScaleB(time, -squarings), norm = tau * _liftedNorm;
+
+        // Each squaring that is left doubles the error.
         double Allowed(int left) => Math.Max(Math.ScaleB(aim, -left) / (squarings == 0 ? 1 : 4), Scalar.Epsilon / 4);
 
         // The mean of b is zero, so exp(τ b) is at least 1 somewhere, and an absolute error is a relative one.
         Workspace first = memory.Current;
-        Span<T> series = Taylor(norm, Allowed(squarings) / 4, first);
+        Span<T> series = Taylor(norm, ErrorBudget.Exponential.Truncation * Allowed(squarings), first);
         Qt<T> x = _lifted.Scaled(Scalar.From<T>(tau), first);
         x = Horner<T>.Evaluate(_engine, x, norm, series, Allowed(squarings), first);
         int exponent = (int)Math.Round(tau * _shift.Real / Ln2);
@@ -144,7 +141,7 @@ internal sealed class ScalingAndSquaring<T> where T : unmanaged, INumberBase<T>
         if (squarings > 0 && _shift.Imaginary != 0)
             x = x.Scaled(Scalar.From<T>(Complex.FromPolarCoordinates(1, time * _shift.Imaginary)), memory.Current);
         if (_b.HasLimit)
-            x = x.Lower(_engine, ErrorBudget.Quadrature.LimitRow * aim * x.NormEstimate(_engine), memory.Current);
+            x = x.Lower(_engine, ErrorBudget.Exponential.LimitRow * aim * x.NormEstimate(_engine), memory.Current);
         return new Scaled<Qt<T>>(x.Copy(into), exponent);
     }
 
@@ -156,15 +153,14 @@ internal sealed class ScalingAndSquaring<T> where T : unmanaged, INumberBase<T>
         norm = Math.ScaleB(norm * norm, -size);
         T constant = Scalar.From<T>(tau * _shift.Real - exponent * Ln2);
         Symbol<T> argument = _b.Symbol.Scaled(Scalar.From<T>(tau), into).Plus(constant, into);
-        Result<Symbol<T>> symbol = Composition<T>.Of(
-            _engine.WithLongestSymbol(
-                _call.LongestSymbol), argument, Exp, ErrorBudget.Sum.Symbol * tolerance, SymbolFloor * norm, into,
-            half.Unit.Symbol.Degree);
+        Engine bounded = _engine.WithLongestSymbol(_call.LongestSymbol);
+        double share = ErrorBudget.Exponential.Truncation * tolerance, floor = SymbolFloor * norm;
+        Result<Symbol<T>> symbol = Composition<T>.Of(bounded, argument, Exp, share, floor, into, half.Unit.Symbol.Degree);
         if (symbol.Failure is not null)
             return symbol.Failure;
         Qt<T> square = new SumOfProducts<Qt<T>, T>(_engine)
             .Add(Scalar.From<T>(Math.ScaleB(1, -size)), half.Unit, half.Unit)
-            .Form(tolerance * Math.Max(symbol.Value.Norm, SymbolFloor * norm), into, SumForm.CorrectionOnly);
+            .Form(tolerance * Math.Max(symbol.Value.Norm, floor), into, SumForm.CorrectionOnly);
         return new Scaled<Qt<T>>(square with { Symbol = symbol.Value }, exponent);
 
         static void Exp(ReadOnlySpan<Complex> a, Span<Complex> values, Span<Complex> slopes)

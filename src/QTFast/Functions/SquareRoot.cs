@@ -71,7 +71,8 @@ internal sealed record SquareRoot<T>() : CutFunction<T>("square root", "zolotare
         const double NegligibleWhenSquared = 1e-9;
         if (comodulus * Math.Cosh(u) < NegligibleWhenSquared)
             return Math.Sinh(u);
-        double next = Math.Pow(comodulus / (1 + Math.Sqrt((1 - comodulus) * (1 + comodulus))), 2), s = Sc(u / (1 + next), next);
+        double next = Math.Pow(comodulus / (1 + Math.Sqrt((1 - comodulus) * (1 + comodulus))), 2);
+        double s = Sc(u / (1 + next), next);
         return (1 + next) * s / (1 - next * s * s);
     }
 }

@@ -1,4 +1,3 @@
-using QTFast.Files;
 using QTFast.Kernels.Fourier;
 
 namespace QTFast.Symbols;
@@ -9,9 +8,7 @@ namespace QTFast.Symbols;
 /// </summary>
 internal readonly struct Cepstrum<T> where T : unmanaged, INumberBase<T>
 {
-    /// <summary>
-    /// The largest change of phase, in radians, between neighbouring values from which a winding number is believed.
-    /// </summary>
+    /// <summary>A grid resolves the winding number if the phase moves by at most this between its points.</summary>
     private const double ResolvedPhase = 1;
 
     /// <summary>From this size on, a grid that is still too coarse prompts a search for the zero that is to blame.</summary>

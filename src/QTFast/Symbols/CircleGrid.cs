@@ -1,6 +1,4 @@
 using System.Runtime.InteropServices;
-using QTFast.Files;
-using QTFast.Spectra;
 
 namespace QTFast.Symbols;
 

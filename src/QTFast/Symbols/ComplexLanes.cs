@@ -45,7 +45,8 @@ internal readonly struct ComplexLanes(Lanes re, Lanes im)
     [MethodImpl(AggressiveInlining)]
     public static ComplexLanes MultiplyAdd(ComplexLanes x, ComplexLanes w, ComplexLanes c, out ComplexLanes lost)
     {
-        Lanes re = Dot(x.Re, w.Re, -x.Im, w.Im, c.Re, out Lanes lostRe), im = Dot(x.Re, w.Im, x.Im, w.Re, c.Im, out Lanes lostIm);
+        Lanes re = Dot(x.Re, w.Re, -x.Im, w.Im, c.Re, out Lanes lostRe);
+        Lanes im = Dot(x.Re, w.Im, x.Im, w.Re, c.Im, out Lanes lostIm);
         lost = new(lostRe, lostIm);
         return new(re, im);
     }

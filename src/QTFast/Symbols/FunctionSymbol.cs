@@ -3,19 +3,14 @@ namespace QTFast.Symbols;
 /// <summary>The symbol of a caller's function on the unit circle, of which nothing is known.</summary>
 internal static class FunctionSymbol<T> where T : unmanaged, INumberBase<T>
 {
-    /// <summary>
-    /// A grid cannot tell z⁶⁴ from 1, so an interpolant is also compared with the function at these angles, which lie on none.
-    /// </summary>
+    /// <summary>A grid cannot tell z⁶⁴ from 1, so an interpolant is also checked at these angles, which lie on none.</summary>
     private static ReadOnlySpan<double> OffGrid => [0.6180339887498949, 2.414213562373095, 4.732050807568877];
 
     /// <summary>The symbol, as a power of two times one of moderate size.</summary>
-    /// <exception cref="ArgumentException">
-    /// The function is not finite, or <typeparamref name="T"/> is real and its coefficients are not.
-    /// </exception>
     public static (Symbol<T> Unit, int Exponent) Of(
         Engine engine, Func<Complex, Complex> symbol, double tolerance, Workspace into)
     {
-        const int Samples = 64;
+        const int Samples = 64, FirstDegree = 16;
         double size = 0, unit = 1;
         for (int k = 0; k < Samples; k++)
             size = Math.Max(size, Scalar.Abs(At(Complex.FromPolarCoordinates(1, k * OffGrid[0]))));
@@ -32,7 +27,7 @@ internal static class FunctionSymbol<T> where T : unmanaged, INumberBase<T>
                     "The symbol's coefficients are not real: f(conj z) differs from conj f(z).", nameof(symbol));
             }
         }
-        for (int degree = 16; ; degree *= 2)
+        for (int degree = FirstDegree; ; degree *= 2)
         {
             Symbol<T> a = Interpolation<T>.Of(engine, Evaluate, degree, 0, tolerance, 0, into).Value;
             double misfit = 0;
@@ -53,8 +48,12 @@ internal static class FunctionSymbol<T> where T : unmanaged, INumberBase<T>
             return Math.Max(8 * Scalar.Epsilon, tolerance / 4) * Vectors<Complex>.LargestPart(values);
         }
 
-        Complex At(Complex z) => symbol(z) is var value && Complex.IsFinite(value)
-            ? value * unit
-            : throw new ArgumentException($"The symbol is not finite at z = {Text.Of(z)}.", nameof(symbol));
+        Complex At(Complex z)
+        {
+            Complex value = symbol(z);
+            return Complex.IsFinite(value)
+                ? value * unit
+                : throw new ArgumentException($"The symbol is not finite at z = {Text.Of(z)}.", nameof(symbol));
+        }
     }
 }

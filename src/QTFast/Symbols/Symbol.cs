@@ -1,4 +1,3 @@
-using QTFast.Files;
 using QTFast.Kernels.Toeplitz;
 
 namespace QTFast.Symbols;
@@ -134,16 +133,19 @@ internal readonly struct Symbol<T>(Mat<T> entries, int lower) where T : unmanage
     public (Complex Value, Complex Slope) WithSlopeAt(Complex z)
     {
         ReadOnlySpan<T> a = Coefficients;
-        Complex w = Complex.Conjugate(z) / Scalar.AbsSquared(z), above = 0, aboveSlope = 0, below = 0, belowSlope = 0;
+        Complex w = Complex.Conjugate(z) / Scalar.AbsSquared(z);
+        Complex above = 0, aboveSlope = 0, below = 0, belowSlope = 0;
         for (int k = Upper; k > 0; k--)
         {
             Complex coefficient = Scalar.ToComplex(a[Lower + k]);
-            (above, aboveSlope) = ((above + coefficient) * z, (aboveSlope + k * coefficient) * z);
+            above = (above + coefficient) * z;
+            aboveSlope = (aboveSlope + k * coefficient) * z;
         }
         for (int k = Lower; k > 0; k--)
         {
             Complex coefficient = Scalar.ToComplex(a[Lower - k]);
-            (below, belowSlope) = ((below + coefficient) * w, (belowSlope + k * coefficient) * w);
+            below = (below + coefficient) * w;
+            belowSlope = (belowSlope + k * coefficient) * w;
         }
         return (Scalar.ToComplex(this[0]) + above + below, aboveSlope - belowSlope);
     }

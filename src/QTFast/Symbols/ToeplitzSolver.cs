@@ -1,4 +1,3 @@
-using QTFast.Files;
 using QTFast.Kernels.Toeplitz;
 
 namespace QTFast.Symbols;
@@ -8,9 +7,7 @@ namespace QTFast.Symbols;
 /// </summary>
 internal abstract class ToeplitzSolver<T> where T : unmanaged, INumberBase<T>
 {
-    /// <summary>
-    /// The widest side that is solved by recurrence rather than by FFT. From the banded-solve benchmark in perf.
-    /// </summary>
+    /// <summary>The widest side that is solved by recurrence rather than by FFT. From banded-solve in perf.</summary>
     public const int ShortBand = 32;
 
     /// <summary>About how many nanoseconds a solve takes for each entry of a block.</summary>
@@ -128,10 +125,11 @@ internal abstract class ToeplitzSolver<T> where T : unmanaged, INumberBase<T>
         /// <summary>Whether what follows the last stretch, which is several times smaller than that, may still matter.</summary>
         private static bool TailMatters(Mat<T> last, ReadOnlySpan<TailBound> allowed)
         {
+            const double Fall = 8;
             for (int j = 0; j < last.Columns; j++)
             {
                 Norms size = last.Measure(j);
-                if (size.Sum > 8 * allowed[j].Sum || size.Largest > 8 * allowed[j].Largest)
+                if (size.Sum > Fall * allowed[j].Sum || size.Largest > Fall * allowed[j].Largest)
                     return true;
             }
             return false;

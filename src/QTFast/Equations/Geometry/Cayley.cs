@@ -17,8 +17,8 @@ internal static class Cayley
         (new(1, p, -1, p), new(p * f.Product, -f.Constant, p * f.Product, f.Constant));
 
     /// <summary>The p for which M/p and p N have the same norm, which is the paper's balancing.</summary>
-    public static double Balance(Coupling f, double normM, double normN) =>
-        normM == 0 ? f.Constant / (2 * f.Product * (normN == 0 ? 1 : normN))
+    public static double Balance(Coupling f, double normM, double normN) => normM == 0
+        ? f.Constant / (2 * f.Product * (normN == 0 ? 1 : normN))
         : normM * Math.Clamp(Math.Sqrt(f.Constant / (f.Product * normM * normN)), 1 / MostImbalance, MostImbalance);
 
     /// <summary>How much the solves of the transform at p amplify errors.</summary>

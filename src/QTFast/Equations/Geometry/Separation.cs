@@ -7,8 +7,11 @@ namespace QTFast.Equations.Geometry;
 /// </summary>
 internal sealed class Separation
 {
-    /// <summary>The work after which curves that run side by side are given up on, in pairs of arcs.</summary>
-    private const int Patience = 400_000;
+    /// <summary>The pairs of arcs after which curves that run side by side are given up on.</summary>
+    private const int MostPairs = 400_000;
+
+    /// <summary>Curves touch if the gap between them is this share of the norm.</summary>
+    private const double Rounding = 64 * Scalar.Epsilon;
 
     private readonly Coupling _f;
     private readonly Curve _a, _b;
@@ -22,7 +25,7 @@ internal sealed class Separation
         _f = f;
         _a = a;
         _b = b;
-        _touching = 64 * Scalar.Epsilon * norm;
+        _touching = Rounding * norm;
         Visit(0, 0);
         (S, T) = (_closest.A.Middle, _closest.B.Middle);
         if (!Touches && !IsProved)
@@ -47,8 +50,8 @@ internal sealed class Separation
     /// <summary>Whether the curves meet, to within rounding.</summary>
     public bool Touches => Gap <= _touching;
 
-    /// <summary>False if the search ran out of patience, so that the curves might meet where it did not look.</summary>
-    public bool IsProved => _work < Patience;
+    /// <summary>False if the search was given up, so that the curves might meet where it did not look.</summary>
+    public bool IsProved => _work < MostPairs;
 
     /// <summary>Whether the curve of s winds round the point that the curve of t rules out.</summary>
     public bool LeftWinds => Winding(Left, _f, T) != 0;
@@ -77,11 +80,14 @@ internal sealed class Separation
         Curve.Arc a = _a[i], b = _b[j];
         double gap = Scalar.Abs(_f.At(a.Middle, b.Middle));
         if (gap < Gap)
-            (Gap, _closest) = (gap, (a, b));
+        {
+            Gap = gap;
+            _closest = (a, b);
+        }
         double fromA = (Scalar.Abs(_f.Product * b.Centre + _f.Left) + _f.Product * b.Radius / 2) * a.Radius;
         double fromB = (Scalar.Abs(_f.Product * a.Centre + _f.Right) + _f.Product * a.Radius / 2) * b.Radius;
         _work++;
-        if (Touches || _work >= Patience || Scalar.Abs(_f.At(a.Centre, b.Centre)) >= 2 * (fromA + fromB))
+        if (Touches || _work >= MostPairs || Scalar.Abs(_f.At(a.Centre, b.Centre)) >= 2 * (fromA + fromB))
             return;
 
         // The arc that moves f more is halved, and the nearer half goes first. Between grid points, a sample costs a whole sum.
@@ -103,7 +109,8 @@ internal sealed class Separation
     /// </summary>
     private void Descend()
     {
-        const double Step = 1e-4, FirstDamping = 1e-3, LeastDamping = 1e-15, MostSteps = 200;
+        const double Step = 1e-4, FirstDamping = 1e-3, LeastDamping = 1e-15;
+        const int MostSteps = 200;
         double x = _closest.A.Start + _closest.A.Width / 2, y = _closest.B.Start + _closest.B.Width / 2;
         double damping = FirstDamping;
         for (int iteration = 0; iteration < MostSteps && !Touches; iteration++)

@@ -13,7 +13,8 @@ internal static class CyclicReduction<T> where T : unmanaged, INumberBase<T>
     /// <summary>The share of the budget under which the product of the off-diagonal blocks has gone.</summary>
     private const double Vanished = 1.0 / 1024;
 
-    private const double FewestDigits = 1e-3, Divergence = 1e8;
+    /// <summary>The loosest relative error of a block, and the relative change at which the method has diverged.</summary>
+    private const double Loosest = 1e-3, Divergence = 1e8;
 
     /// <summary>
     /// The best approximation to G, unmeasured. It gives up once the blocks reach past <paramref name="longest"/>.
@@ -31,11 +32,11 @@ internal static class CyclicReduction<T> where T : unmanaged, INumberBase<T>
             Workspace next = iterates.Next();
 
             // The off-diagonal blocks reach the result only through their product, so they need fewer digits as that falls.
-            double digits = Math.Clamp(budget / coupling, accuracy, Math.Max(accuracy, FewestDigits));
+            double error = Math.Clamp(budget / coupling, accuracy, Math.Max(accuracy, Loosest));
             Result<InfiniteSolver<T>> divider = InfiniteSolver<T>.LeftSided(engine, local, next);
             if (divider.Failure is not null)
                 return divider.Failure;
-            Qt<T> fromDown = divider.Value.Unmeasured(engine, down, digits, next);
+            Qt<T> fromDown = divider.Value.Unmeasured(engine, down, error, next);
             Qt<T> change = SumOfProducts<Qt<T>, T>.Product(engine, up, fromDown, budget, next);
             edge = SumOfProducts<Qt<T>, T>.Combine(engine, T.One, edge, T.One, change, budget, next);
             double relative = change.NormEstimate(engine) / size;
@@ -49,10 +50,10 @@ internal static class CyclicReduction<T> where T : unmanaged, INumberBase<T>
                 break;
             }
 
-            Qt<T> fromUp = divider.Value.Unmeasured(engine, up, digits, next);
+            Qt<T> fromUp = divider.Value.Unmeasured(engine, up, error, next);
             local = new SumOfProducts<Qt<T>, T>(engine)
                 .Add(T.One, local).Add(T.One, change).Add(T.One, down, fromUp).Form(budget, next);
-            (down, up, coupling) = Squared(engine, down, fromDown, up, fromUp, digits, next);
+            (down, up, coupling) = Squared(engine, down, fromDown, up, fromUp, error, next);
             coupling /= size;
         }
         Result<InfiniteSolver<T>> last = InfiniteSolver<T>.LeftSided(engine, edge, iterates.Current);
@@ -64,7 +65,7 @@ internal static class CyclicReduction<T> where T : unmanaged, INumberBase<T>
     /// The next off-diagonal blocks, and the product of their norms. They are scaled alike, or one would overflow.
     /// </summary>
     private static (Qt<T> Down, Qt<T> Up, double Product) Squared(
-        Engine engine, in Qt<T> down, in Qt<T> fromDown, in Qt<T> up, in Qt<T> fromUp, double digits, Workspace into)
+        Engine engine, in Qt<T> down, in Qt<T> fromDown, in Qt<T> up, in Qt<T> fromUp, double error, Workspace into)
     {
         const int HarmlessImbalance = 32;
         Qt<T> lower = Product(down, fromDown), upper = Product(up, fromUp);
@@ -75,6 +76,6 @@ internal static class CyclicReduction<T> where T : unmanaged, INumberBase<T>
         return (lower.Scaled(Scalar.From<T>(balance), into), upper.Scaled(Scalar.From<T>(1 / balance), into), below * above);
 
         Qt<T> Product(in Qt<T> a, in Qt<T> b) =>
-            SumOfProducts<Qt<T>, T>.Product(engine, a, b, digits * a.NormEstimate(engine) * b.NormEstimate(engine), into);
+            SumOfProducts<Qt<T>, T>.Product(engine, a, b, error * a.NormEstimate(engine) * b.NormEstimate(engine), into);
     }
 }

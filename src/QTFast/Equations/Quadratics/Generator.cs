@@ -1,5 +1,4 @@
 using QTFast.Equations.Geometry;
-using QTFast.Files;
 
 namespace QTFast.Equations.Quadratics;
 

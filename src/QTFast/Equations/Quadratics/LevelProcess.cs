@@ -36,8 +36,9 @@ internal sealed class LevelProcess(Engine engine, QuadraticForm<double> blocks, 
         double negligible = Generator.Negligible * blocks.Scale(1);
         Mat<double> sums = Generator.RowSums(engine, [down, local, up], owner);
         bool areRates = sums.Vector.ToArray().Max() <= negligible
-            && (Generator.FindNegative(engine, down, false, -negligible) ?? Generator.FindNegative(engine, up, false, -negligible)
-                ?? Generator.FindNegative(engine, local, true, -negligible)) is null;
+            && Generator.FindNegative(engine, down, offDiagonal: false, -negligible) is null
+            && Generator.FindNegative(engine, up, offDiagonal: false, -negligible) is null
+            && Generator.FindNegative(engine, local, offDiagonal: true, -negligible) is null;
         return areRates ? new(engine, blocks, sums.Measure(0).Largest <= negligible) : null;
 
         Qt<double>? Real(in Qt<T> block)

@@ -12,14 +12,12 @@ internal sealed class Newton<T>(Engine engine, QuadraticForm<T> form, double con
 {
     private const int MostInnerIterations = 2000;
 
-    /// <summary>The most digits that a step's matrices are given, and the digits added when theirs prove too few.</summary>
-    private const double MostDigits = 1e-14, MoreDigits = 1e4;
+    /// <summary>The least relative error of a step's matrices, and the factor that cuts one that proves too large.</summary>
+    private const double Tightest = 1e-14, Tightening = 1e4;
 
     private double _condition = condition;
 
-    /// <summary>
-    /// The best iterate from the start X, unmeasured. <paramref name="symbolIsFinal"/> if X has the solution's symbol.
-    /// </summary>
+    /// <summary>The best iterate from X, unmeasured. A final symbol is the solution's, and is left as it is.</summary>
     public Attempt<Qt<T>> Solve(Qt<T> x, bool symbolIsFinal, double tolerance, IterationLog log, Workspace into)
     {
         using var iterates = new DoubleBuffer();
@@ -48,26 +46,26 @@ internal sealed class Newton<T>(Engine engine, QuadraticForm<T> form, double con
     private Attempt<Qt<T>> Step(in Qt<T> k, in Qt<T> x, in Qt<T> defect, double forcing, Workspace into)
     {
         using var scratch = Workspace.Open();
-        double digits = Math.Max(forcing / _condition, MostDigits);
+        double error = Math.Max(forcing / _condition, Tightest);
         Result<InfiniteSolver<T>> divider = InfiniteSolver<T>.LeftSided(engine, Coarsened(k), scratch);
         if (divider.Failure is not null)
             return divider.Failure;
-        Qt<T> m = divider.Value.Unmeasured(engine, form.Up.Scaled(-T.One, scratch), 4 * digits, scratch);
+        Qt<T> m = divider.Value.Unmeasured(engine, form.Up.Scaled(-T.One, scratch), 4 * error, scratch);
         Qt<T> c = divider.Value.Unmeasured(engine, defect.Scaled(-T.One, scratch), forcing / 2, scratch);
 
         LinearForm<Qt<T>, T> stein = new(engine, Coupling.Stein(), m, Coarsened(x));
         Result<InfiniteSolver<T>> solver = InfiniteSolver<T>.Create(engine, stein, Strategy.Inner, scratch);
-        Attempt<Qt<T>> h = solver.Failure ?? solver.Value.Approximate(engine, c, 4 * digits, 0, new(MostInnerIterations), into);
-        if (h.Failure is { Cause: Cause.Singular } && digits > MostDigits)
+        Attempt<Qt<T>> h = solver.Failure ?? solver.Value.Approximate(engine, c, 4 * error, 0, new(MostInnerIterations), into);
+        if (h.Failure is { Cause: Cause.Singular } && error > Tightest)
         {
             // It may be only the coarsening that has made the spectra meet.
-            _condition *= MoreDigits;
+            _condition *= Tightening;
             return Step(k, x, defect, forcing, into);
         }
         if (h.HasValue)
             _condition = double.MaxNumber(_condition / 2, 1 + stein.Norm * h.Value.NormEstimate(engine) / c.NormEstimate(engine));
         return h;
 
-        Qt<T> Coarsened(in Qt<T> a) => a.Compressed(engine, digits * a.NormEstimate(engine), scratch);
+        Qt<T> Coarsened(in Qt<T> a) => a.Compressed(engine, error * a.NormEstimate(engine), scratch);
     }
 }

@@ -14,6 +14,7 @@ internal sealed class NewtonMonitor<T>(double tolerance, IterationLog log) : IDi
     /// <summary>A defect is formed to this share of what the step after it will leave.</summary>
     private const double DefectShare = 1.0 / 64;
 
+    /// <summary>An iterate of this norm has diverged.</summary>
     private const double DivergentNorm = 1e50;
 
     private readonly Workspace _kept = Workspace.Open();
@@ -45,7 +46,8 @@ internal sealed class NewtonMonitor<T>(double tolerance, IterationLog log) : IDi
         }
         Expected = Math.Max(residual * Math.Min(residual, LoosestForcing), ErrorBudget.Newton.Step * tolerance);
         Forcing = Expected / residual;
-        bool stalls = _steps++ == MostSteps || _setbacks > (_least < IterationLog.NearRounding ? 1 : MostSetbacks);
+        _steps++;
+        bool stalls = _steps > MostSteps || _setbacks > (_least < IterationLog.NearRounding ? 1 : MostSetbacks);
         return residual <= ErrorBudget.Newton.Iteration * tolerance || log.IsExhausted || stalls || !(norm < DivergentNorm);
     }
 

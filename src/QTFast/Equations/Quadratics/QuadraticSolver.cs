@@ -11,9 +11,7 @@ internal sealed class QuadraticSolver<T> where T : unmanaged, INumberBase<T>
     /// <summary>The reach at which cyclic reduction gives up on a symbol that is known to have a branch point.</summary>
     private const int CriticalReach = 1 << 13;
 
-    /// <summary>
-    /// Otherwise it gives up at so many times the reach of the problem, taken to be at least the second number.
-    /// </summary>
+    /// <summary>Otherwise it gives up at MostGrowthOfReach × (the reach of the problem + LeastReach).</summary>
     private const int MostGrowthOfReach = 64, LeastReach = 1024;
 
     /// <summary>
@@ -103,8 +101,8 @@ internal sealed class QuadraticSolver<T> where T : unmanaged, INumberBase<T>
     private Attempt<Qt<T>> ByNewton(bool fromSymbol, Workspace into)
     {
         _log.Method = "newton";
-        Attempt<Qt<T>> g =
-            Finish(NewNewton().Solve(fromSymbol ? Start(into) : default, fromSymbol, _tolerance, _log, into), into);
+        Qt<T> start = fromSymbol ? Start(into) : default;
+        Attempt<Qt<T>> g = Finish(NewNewton().Solve(start, symbolIsFinal: fromSymbol, _tolerance, _log, into), into);
 
         // For rates, the iterates from zero rise to the minimal solution.
         bool isInDoubt = g.Residual < NearSolution && (fromSymbol || !_areRates || _isShifted);

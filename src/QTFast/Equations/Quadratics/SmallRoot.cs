@@ -1,5 +1,3 @@
-using QTFast.Spectra;
-
 namespace QTFast.Equations.Quadratics;
 
 /// <summary>The symbol g of the solution: at each point of the circle, the smaller root of a scalar quadratic.</summary>

@@ -7,11 +7,9 @@ namespace QTFast.Equations.Shifts;
 internal sealed class Leja(Complex[] points)
 {
     /// <summary>A point is known to this relative accuracy, so a zero placed on it does not quite remove it.</summary>
-    private const double Blur = 1e-13;
+    private const double Accuracy = 1e-13;
 
-    /// <summary>
-    /// The least square, relative to the peak, and the least distance squared. They keep the products in range.
-    /// </summary>
+    /// <summary>Lower bounds on a squared modulus over the peak's, and on a squared distance, against underflow.</summary>
     private const double Floor = 1e-150, Nearest = 1e-120;
 
     private readonly double[] _squares = [.. points.Select(_ => 1.0)];
@@ -39,5 +37,5 @@ internal sealed class Leja(Complex[] points)
     }
 
     private static double Square(Complex z, Complex from) =>
-        double.IsFinite(from.Real) ? Scalar.AbsSquared(z - from) + Blur * Blur * Scalar.AbsSquared(z) + Nearest : 1;
+        double.IsFinite(from.Real) ? Scalar.AbsSquared(z - from) + Accuracy * Accuracy * Scalar.AbsSquared(z) + Nearest : 1;
 }

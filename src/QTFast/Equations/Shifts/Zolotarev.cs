@@ -24,9 +24,7 @@ internal sealed class Zolotarev
         Ends = fits ? new([nearE, nearE + lengthE * gap], [nearF, nearF - lengthF * gap], nearE, nearF) : null;
     }
 
-    /// <summary>
-    /// The fall in the logarithm of the residual for each step, on the intervals: k steps reach 4 exp(−k Rate).
-    /// </summary>
+    /// <summary>On the intervals, k steps reduce the residual by the factor 4 exp(−k Rate).</summary>
     public double Rate => Math.Tau * _coQuarter / _quarter;
 
     /// <summary>The intervals' ends, where r is at its worst, if the sets lie on the intervals; else null.</summary>
@@ -95,12 +93,13 @@ internal sealed class Zolotarev
     /// </summary>
     private double Dn(double u)
     {
+        const double Negligible = 1e-12;
         double scale = Math.PI / (2 * _coQuarter), sum = 1 / Math.Cosh(scale * u);
         for (int n = 1; ; n++)
         {
             double term = 1 / Math.Cosh(scale * (2 * n * _quarter - u)) + 1 / Math.Cosh(scale * (2 * n * _quarter + u));
             sum += term;
-            if (!(term > 1e-12 * sum))
+            if (!(term > Negligible * sum))
                 return scale * sum;
         }
     }
