@@ -16,7 +16,7 @@ internal abstract class Driver<TMatrix, T> where TMatrix : struct, IMatrix<TMatr
         bool stein, HeapMatrix<TMatrix, T> a, HeapMatrix<TMatrix, T> b, HeapMatrix<TMatrix, T> c, SolverOptions? options,
         CancellationToken cancellation)
     {
-        RequireFit(Square(a), Square(b), c);
+        RequireFit(Square(a, stein ? "m" : "a"), Square(b, stein ? "n" : "b"), c);
         using var owner = Workspace.Open();
         options ??= SolverOptions.Default;
         var engine = new Engine(options.Context ?? QtContext.Shared(a.Context, b.Context, c.Context), cancellation);
@@ -62,7 +62,8 @@ internal abstract class Driver<TMatrix, T> where TMatrix : struct, IMatrix<TMatr
         Attempt<HeapMatrix<TMatrix, T>> inverse = Divide(engine, unit, Identity(a), onLeft: true, engine.NewLog());
         if (inverse.Failure is { Cause: Cause.Singular })
             return double.PositiveInfinity;
-        inverse.Failure?.Throw();
+        if (inverse.Failure is { } failure)
+            throw (failure with { Residual = inverse.Residual }).ToException();
         return inverse.Value.Measure(norm, cancellation) * unit.Measure(norm, cancellation);
     }
 

@@ -46,7 +46,7 @@ internal sealed class QuadraticDriver<T> : IDisposable where T : unmanaged, INum
         for (double inner = FirstShare * tolerance; ;)
         {
             Attempt<Qt<T>> g = FindG(form, inner);
-            Qt<T> k = form.Factor(_engine, g.Value, ErrorBudget.CyclicReduction.Blocks * inner * form.NormLocal, _memory);
+            Qt<T> k = form.Factor(_engine, g.Value, ErrorBudget.RateMatrix.Factor * inner * form.NormLocal, _memory);
             InfiniteSolver<T> divider = InfiniteSolver<T>.RightSided(_engine, k, _memory).Value;
             Qt<T> r = divider.Solve(_engine, form.Up, inner, _engine.NewLog(), _memory).Value;
             double residual = form.DualResidual(_engine, r, tolerance);

@@ -1,6 +1,5 @@
 using QTFast.Equations.Geometry;
 using QTFast.Equations.Shifts;
-using QTFast.Files;
 
 namespace QTFast.Equations;
 

@@ -1,5 +1,4 @@
 using QTFast.Equations.Shifts;
-using QTFast.Files;
 
 namespace QTFast.Equations;
 

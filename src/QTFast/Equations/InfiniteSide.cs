@@ -62,7 +62,7 @@ internal sealed class InfiniteSide<T>(Engine engine, in Qt<T> matrix, double nor
             Workspace place = isKept ? owner : scratch;
             Symbol<T> symbol = Matrix.Symbol.Plus(Scalar.From<T>(-pole), place);
             if (symbol.Degree > ToeplitzSolver<T>.ShortBand)
-                symbol = symbol.Trimmed(ErrorBudget.Sum.Symbol * tolerance * symbol.Norm);
+                symbol = symbol.Trimmed(ErrorBudget.Factorization.Symbol * tolerance * symbol.Norm);
             Result<Woodbury<T>> factored = Woodbury<T>.Factor(engine, Matrix with { Symbol = symbol }, tolerance, place);
             if (isKept && factored.Failure is null)
             {

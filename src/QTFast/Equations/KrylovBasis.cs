@@ -1,5 +1,3 @@
-using QTFast.Files;
-
 namespace QTFast.Equations;
 
 /// <summary>

@@ -1,5 +1,4 @@
 using QTFast.Equations.Geometry;
-using QTFast.Files;
 using QTFast.Functions;
 using QTFast.Kernels.Sketching;
 

@@ -1,4 +1,3 @@
-using QTFast.Files;
 using QTFast.Kernels.Sketching;
 using QTFast.Kernels.Toeplitz;
 

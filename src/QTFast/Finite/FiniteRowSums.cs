@@ -1,5 +1,3 @@
-using QTFast.Files;
-
 namespace QTFast.Finite;
 
 /// <summary>The ∞-norm of a finite matrix: the largest sum of moduli along a row.</summary>

@@ -1,4 +1,3 @@
-using QTFast.Files;
 using QTFast.Kernels.Toeplitz;
 
 namespace QTFast.Finite;

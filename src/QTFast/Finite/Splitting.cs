@@ -1,5 +1,3 @@
-using QTFast.Files;
-
 namespace QTFast.Finite;
 
 /// <summary>Divides a matrix between a Toeplitz part and two corners.</summary>

@@ -86,6 +86,18 @@ internal static class ErrorBudget
         public const double Update = 1.0 / 2;
     }
 
+    /// <summary>The factorisation of a shifted matrix with a long symbol.</summary>
+    public static class Factorization
+    {
+        public const double Symbol = 1.0 / 4;
+    }
+
+    /// <summary>The rate matrix from G, besides its solve.</summary>
+    public static class RateMatrix
+    {
+        public const double Factor = 1.0 / 8;
+    }
+
     /// <summary>Cyclic reduction: 1/8 + 1/16 + 1/4 = 0.44.</summary>
     public static class CyclicReduction
     {

@@ -1,7 +1,6 @@
 using QTFast.Equations;
 using QTFast.Equations.Quadratics;
 using Share = QTFast.Foundation.ErrorBudget.MatrixGeometric;
-using QTFast.Files;
 
 namespace QTFast.Queues;
 

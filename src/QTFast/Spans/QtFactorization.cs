@@ -1,5 +1,3 @@
-using QTFast.Files;
-
 namespace QTFast.Spans;
 
 /// <summary>Factors quasi-Toeplitz matrices, for solves with blocks.</summary>

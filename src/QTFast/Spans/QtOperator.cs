@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using QTFast.Files;
 using QTFast.Kernels.Toeplitz;
 
 namespace QTFast.Spans;

@@ -40,7 +40,8 @@ public sealed class EqualContextTests
     public void Contexts_that_name_one_library_are_equal(
         [ValueSource(typeof(TestBackends), nameof(TestBackends.Names))] string backend)
     {
-        Assert.That(On(backend), Is.EqualTo(On(backend)).And.Not.EqualTo(new QtContext { Backend = Backend.Auto }));
-        Assert.That(new HashSet<QtContext> { On(backend), On(backend) }, Has.Count.EqualTo(1));
+        QtContext first = On(backend), second = On(backend);
+        Assert.That(first, Is.EqualTo(second).And.Not.EqualTo(new QtContext { Backend = Backend.Auto }));
+        Assert.That(new HashSet<QtContext> { first, second }, Has.Count.EqualTo(1));
     }
 }

@@ -1,6 +1,6 @@
 using QTFast.Foundation;
 
-namespace QTFast.Tests.Structure;
+namespace QTFast.Tests.Design;
 
 public sealed class RouteTests
 {

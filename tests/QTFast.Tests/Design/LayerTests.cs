@@ -2,7 +2,7 @@ using System.Reflection;
 using NetArchTest.Rules;
 using QTFast.Foundation;
 
-namespace QTFast.Tests.Structure;
+namespace QTFast.Tests.Design;
 
 /// <summary>Holds the layers of docs/architecture.md, and the rules that go with them.</summary>
 public sealed class LayerTests
