@@ -1,3 +1,5 @@
+using QTFast.Drivers;
+
 namespace QTFast;
 
 public sealed partial class FiniteQtMatrix<T>
@@ -28,4 +30,13 @@ public sealed partial class FiniteQtMatrix<T>
     /// <summary>A⁻¹.</summary>
     /// <inheritdoc cref="Linear.Solve{T}(FiniteQtMatrix{T}, FiniteQtMatrix{T}, CancellationToken)" path="/exception"/>
     public FiniteQtMatrix<T> Inverse(CancellationToken cancellation = default) => Linear.Inverse(this, cancellation).X;
+
+    /// <summary>The determinant as Sign · exp(Log), which stays in range at any order. It is NumPy's <c>slogdet</c>.</summary>
+    /// <returns>
+    /// A sign of modulus 1 and the natural logarithm of the determinant's modulus; or 0 and −∞ if a pivot is exactly zero.
+    /// </returns>
+    /// <exception cref="ArgumentException">The matrix is not square.</exception>
+    /// <exception cref="LimitExceededException">No factorisation fits in the context's limits.</exception>
+    public (T Sign, double Log) LogDeterminant(CancellationToken cancellation = default) =>
+        FiniteDriver<T>.LogDeterminant(Held, cancellation);
 }

@@ -6,7 +6,7 @@ using QTFast.Kernels.Fourier;
 namespace QTFast.Kernels.Toeplitz;
 
 /// <summary>
-/// Convolution of one length by transforms. Terms past the length wrap round with an unspecified factor, which lets the managed
+/// Convolution of one length by transforms. Terms past the length wrap round times <see cref="Twist"/>, which lets the managed
 /// transform work modulo zⁿ − i: there, 2n real numbers x are the n complex ones x[j] + i x[n + j] just as they lie in memory,
 /// and their product is that modulo z²ⁿ + 1. Other back ends get the usual cyclic product.
 /// </summary>
@@ -32,6 +32,11 @@ internal readonly unsafe ref struct Circulant<T> where T : unmanaged, INumberBas
 
     public int SpectrumLength { get; }
 
+    /// <summary>The φ for which products are taken modulo zⁿ − φ, where n is the length.</summary>
+    public T Twist => _fused is null ? T.One : Scalar.From<T>(Scalar.IsComplex<T>() ? Complex.ImaginaryOne : -Complex.One);
+
+    private double Normalisation => 1.0 / (_fused?.Length ?? _signal.Length);
+
     public static int GoodLength(IFourier fourier, int minimum)
     {
         if (fourier is not ManagedFourier)
@@ -45,8 +50,41 @@ internal readonly unsafe ref struct Circulant<T> where T : unmanaged, INumberBas
         Load(taps);
         fixed (Complex* values = _values)
             _fused?.Evaluate((double*)values);
-        double scale = 1.0 / (_fused?.Length ?? _signal.Length);
-        Vectors<double>.Scale(scale, MemoryMarshal.Cast<Complex, double>(_values), MemoryMarshal.Cast<Complex, double>(spectrum));
+        Vectors<double>.Scale(
+            Normalisation, MemoryMarshal.Cast<Complex, double>(_values), MemoryMarshal.Cast<Complex, double>(spectrum));
+    }
+
+    /// <summary>
+    /// Writes the spectrum of (C − shift)⁻¹, given that of C. An eigenvalue of modulus below <paramref name="floor"/> counts as
+    /// <paramref name="substitute"/>, so that the result exists.
+    /// </summary>
+    /// <returns>Whether the real parts of the eigenvalues all have one sign.</returns>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public bool Invert(ReadOnlySpan<Complex> spectrum, T shift, double floor, double substitute, Span<Complex> inverse)
+    {
+        ReadOnlySpan<double> from = MemoryMarshal.Cast<Complex, double>(spectrum);
+        Span<double> to = MemoryMarshal.Cast<Complex, double>(inverse);
+
+        // The fused transform keeps all the real parts before the imaginary ones.
+        int step = _fused is null ? 2 : 1, gap = _fused is null ? 1 : SpectrumLength, positive = 0, negative = 0;
+        double scale = Normalisation, length = 1 / scale;
+        for (int k = 0, at = 0; k < SpectrumLength; k++, at += step)
+        {
+            double re = from[at] * length - Scalar.Real(shift), im = from[at + gap] * length - Scalar.Imaginary(shift);
+            double square = re * re + im * im;
+            if (square <= floor * floor)
+            {
+                to[at] = scale / substitute;
+                to[at + gap] = 0;
+                continue;
+            }
+            positive += re > 0 ? 1 : 0;
+            negative += re < 0 ? 1 : 0;
+            double factor = scale / square;
+            to[at] = re * factor;
+            to[at + gap] = -im * factor;
+        }
+        return positive == 0 || negative == 0;
     }
 
     /// <summary>y (+)= α times the convolution with x, from entry <paramref name="skip"/> on.</summary>

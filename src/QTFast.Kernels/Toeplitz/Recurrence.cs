@@ -4,7 +4,7 @@ namespace QTFast.Kernels.Toeplitz;
 
 /// <summary>
 /// A banded triangular Toeplitz matrix, planned for solves: c[0] on the diagonal, and c[k] on the k-th diagonal above or below.
-/// The roots of c lie outside the unit circle. It is valid as long as its workspace, and any number of threads may use it.
+/// It is valid as long as its workspace, and any number of threads may use it.
 /// </summary>
 internal readonly unsafe struct Recurrence<T> where T : unmanaged, INumberBase<T>
 {

@@ -169,7 +169,7 @@ internal abstract class Driver<TMatrix, T> where TMatrix : struct, IMatrix<TMatr
 
     private static HeapMatrix<TMatrix, T> Identity(HeapMatrix<TMatrix, T> a) => new(TMatrix.IdentityOf(a.Value.Rows), a.Context);
 
-    private static HeapMatrix<TMatrix, T> Square(
+    public static HeapMatrix<TMatrix, T> Square(
         HeapMatrix<TMatrix, T> a, [CallerArgumentExpression(nameof(a))] string name = "") =>
         a.Value.Rows == a.Value.Columns ? a : throw new ArgumentException($"The matrix must be square, not {a.Shape}.", name);
 

@@ -1,4 +1,5 @@
 using QTFast.Equations.Geometry;
+using QTFast.Finite.Systems;
 using QTFast.Functions;
 using QTFast.Kernels.Sketching;
 
@@ -65,7 +66,7 @@ internal static class CirculantCut<T> where T : unmanaged, INumberBase<T>
                 double t = Math.Exp(u + up - down);
                 Mat<T> right = sum.Memory.Matrix<T>(side.Order, difference.Rank);
                 circulant.Inverse(engine, twist, eigenvalues, -t, scratch).Apply(T.One, difference.V, right, transpose: true);
-                LowRank<T> term = new(side.Factor(engine, -t).Solve(engine, difference.U, sum.Memory), right);
+                LowRank<T> term = new(side.Factor(engine, -t).Value.Solve(engine, difference.U, sum.Memory).Value, right);
                 sum.Add(Scalar.From<T>(step * f.Density(t) * t * (1 + up + down)), (default, term));
             }
             x = x with { Top = sum.Finish(owner) };

@@ -1,3 +1,4 @@
+using QTFast.Finite.Systems;
 using QTFast.Functions;
 
 namespace QTFast.Finite;

@@ -1,4 +1,6 @@
+using QTFast.Algebra;
 using QTFast.Equations;
+using QTFast.Finite.Systems;
 
 namespace QTFast.Finite;
 
@@ -6,6 +8,12 @@ namespace QTFast.Finite;
 internal abstract class FiniteMethod<T>(LinearForm<FiniteQt<T>, T> form) : RefiningSolver<FiniteQt<T>, T>(form)
     where T : unmanaged, INumberBase<T>
 {
+    /// <summary>
+    /// The residual that a linear system is solved to, whatever the tolerance, since its condition number magnifies that. The
+    /// tolerance is spent on truncating X instead.
+    /// </summary>
+    private const double Rounding = 4 * Scalar.Epsilon;
+
     public static Failure Singular => Failure.Singular("The equation has no unique solution: it is singular to within rounding.");
 
     /// <summary>
@@ -15,14 +23,17 @@ internal abstract class FiniteMethod<T>(LinearForm<FiniteQt<T>, T> form) : Refin
         Engine engine, FiniteQt<T> c, double tolerance, double floor, IterationLog log, Workspace into)
     {
         tolerance = floor > 0 ? tolerance : Math.Max(tolerance, Scalar.Epsilon);
-        Attempt<FiniteQt<T>> x = Compute(engine, c.Clipped, tolerance / 2, floor, log, into);
+        bool isSystem = Form.Coupling.IsOneSided;
+        Attempt<FiniteQt<T>> x = Compute(engine, c.Clipped, isSystem ? Rounding : tolerance / 2, floor, log, into);
         if (!x.HasValue)
             return x;
         double norm = x.Value.NormEstimate(engine);
         if (!(Form.Norm * norm <= FiniteFactorization<T>.Singularity * Math.Max(c.NormEstimate(engine), floor)))
             return Singular;
-        return x.Select(
-            found => Splitting<T>.Canonical(engine, found, ErrorBudget.FiniteSum.MergingCorners * tolerance * norm, into));
+        double budget = ErrorBudget.FiniteSum.MergingCorners * tolerance * norm;
+        return x.Select(found => isSystem
+            ? SumOfProducts<FiniteQt<T>, T>.Combine(engine, T.One, found, T.Zero, found, budget, into)
+            : Splitting<T>.Canonical(engine, found, budget, into));
     }
 
     /// <inheritdoc cref="Approximate"/>

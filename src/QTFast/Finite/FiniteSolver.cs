@@ -1,14 +1,15 @@
 using QTFast.Equations;
+using QTFast.Finite.Systems;
 
 namespace QTFast.Finite;
 
-/// <summary>Solves L(X) + C = 0 in finite matrices, by the cheapest route that works. It lasts as long as its owner.</summary>
+/// <summary>Solves a two-sided finite equation by the cheapest route that works. It lasts as long as its owner.</summary>
 internal sealed class FiniteSolver<T>(Engine engine, LinearForm<FiniteQt<T>, T> form, Strategy strategy, Workspace owner)
     : LinearSolver<FiniteQt<T>, T>(form.Convert<FiniteQt<T>, T>(a => Splitting<T>.Unwrapped(engine, a, owner)))
     where T : unmanaged, INumberBase<T>
 {
     /// <summary>The columns, or rows, up to which a constant term is taken as a few vectors.</summary>
-    private const int Thin = 32;
+    public const int Thin = 32;
 
     private long Order => Math.Max(Form.A.Rows, Form.B.Rows);
 
@@ -22,20 +23,15 @@ internal sealed class FiniteSolver<T>(Engine engine, LinearForm<FiniteQt<T>, T> 
 
         Limits limits = engine.Limits;
         double n = Order;
-        bool oneSided = Form.Coupling.IsOneSided;
         bool banded = Order > FiniteQt<T>.SmallOrder && HasBand(Form.A) && HasBand(Form.B);
-        bool dense = !banded || Order <= limits.MaxRank / (oneSided ? 1 : 2);
+        bool dense = !banded || Order <= limits.MaxRank / 2;
         banded &= !dense || 4L * Math.Max(Form.A.Symbol.Length, Form.B.Symbol.Length) <= limits.MaxRank;
-
-        // A matrix that is all correction has no circulant to be solved round.
-        bool circulant = banded && Order <= limits.MaxSupport && !(oneSided && Form.A.Symbol.Norm + Form.B.Symbol.Norm == 0);
+        bool circulant = banded && Order <= limits.MaxSupport;
         return Route.Cheapest<FiniteQt<T>>(
             log,
             new(banded, 1, ByViews),
-            new(circulant && oneSided, n * Math.Log2(n), () => By(FactoredSolver<T>.Create(engine, Form, dense: false, into))),
-            new(circulant && !oneSided, n * Math.Log2(n), () => By(ProjectionSolver<T>.Create(engine, Form, into))),
-            new(dense && oneSided, n * n * n, () => By(FactoredSolver<T>.Create(engine, Form, dense: true, into))),
-            new(dense && !oneSided, n * n * n, () => By(DenseSolver<T>.Create(engine, Form, into))));
+            new(circulant, n * Math.Log2(n), () => By(ProjectionSolver<T>.Create(engine, Form, into))),
+            new(dense, n * n * n, () => By(DenseSolver<T>.Create(engine, Form, into))));
 
         Attempt<FiniteQt<T>> ByViews() => By(ViewSolver<T>.Create(engine, Form, c, strategy, into))
             .Explained(failure => ViewSolver<T>.Restate(engine, Form, failure, circulant || dense));

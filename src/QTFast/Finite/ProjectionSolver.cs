@@ -1,4 +1,5 @@
 using QTFast.Equations;
+using QTFast.Finite.Systems;
 
 namespace QTFast.Finite;
 

@@ -13,6 +13,46 @@ internal static class Splitting<T> where T : unmanaged, INumberBase<T>
     /// </summary>
     private const int MostResplit = 256;
 
+    /// <summary>The most rows, and columns, from which the rank of a correction is judged.</summary>
+    private const int MostSampled = 192;
+
+    /// <summary>
+    /// Whether <see cref="Of"/> is worth its time: whether, in a sample of the rows and columns, what the symbol leaves has at most
+    /// a quarter of the full rank.
+    /// </summary>
+    public static bool LeavesLowRank(Engine engine, Mat<T> dense, double budget)
+    {
+        using var scratch = Workspace.Open();
+        Symbol<T> symbol = Middles(dense, scratch);
+        ReadOnlySpan<int> rows = Sampled(dense.Rows), columns = Sampled(dense.Columns);
+        Mat<T> rest = scratch.Matrix<T>(rows.Length, columns.Length);
+        for (int j = 0; j < columns.Length; j++)
+        {
+            Span<T> from = dense.Column(columns[j]), to = rest.Column(j), coefficients = symbol.Coefficients;
+            for (int i = 0; i < rows.Length; i++)
+                to[i] = from[rows[i]] - coefficients[symbol.Lower + columns[j] - rows[i]];
+        }
+
+        double share = Math.Sqrt((double)rows.Length / dense.Rows * columns.Length / dense.Columns);
+        double cut = share * Truncation.FrobeniusCut(budget / 4, Math.Max(dense.Rows, dense.Columns));
+        int most = Math.Min(rows.Length, columns.Length) / 4 + 1;
+        Mat<T> q = scratch.Matrix<T>(rows.Length, most), r = scratch.Matrix<T>(most, columns.Length);
+        int rank = PivotedQr<T>.Factor(rest, cut, most, q, r, scratch.Vector<int>(columns.Length));
+        return rank < most && (rank + 1) / share <= engine.Limits.MaxRank;
+
+        // One index from each stretch, at a place that varies so that no period of the matrix can hide.
+        static int[] Sampled(int length)
+        {
+            var indices = new int[Math.Min(length, MostSampled)];
+            for (int k = 0; k < indices.Length; k++)
+            {
+                long start = (long)k * length / indices.Length, end = (k + 1L) * length / indices.Length;
+                indices[k] = (int)(start + k * (k + 1) / 2 % (end - start));
+            }
+            return indices;
+        }
+    }
+
     /// <summary>A dense matrix, within <paramref name="budget"/>.</summary>
     /// <remarks>
     /// The symbol takes the middle entry of each diagonal. That is exact if the corners stay clear of the middle, and leaves a

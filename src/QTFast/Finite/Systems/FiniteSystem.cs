@@ -1,0 +1,123 @@
+using QTFast.Factors;
+using QTFast.Kernels.Toeplitz;
+using QTFast.Symbols;
+
+namespace QTFast.Finite.Systems;
+
+/// <summary>
+/// A square matrix A of moderate size, with all that the factorisations of A − σI share for every σ. Each part is made when it
+/// is first needed. It lasts as long as its owner, and refers to A's memory.
+/// </summary>
+internal sealed class FiniteSystem<T> where T : unmanaged, INumberBase<T>
+{
+    /// <summary>The share of a symbol's squares that may lie beyond half the order, if a circulant is to resemble it.</summary>
+    private const double FarShare = 0.4;
+
+    private readonly Workspace _owner;
+    private readonly Lock _gate = new();
+    private Convolution<T>? _band;
+    private Mat<Complex> _spectrum;
+    private CirculantSplitting<T>? _splitting;
+    private bool? _hasHermitianBand;
+
+    public FiniteSystem(in FiniteQt<T> a, Workspace owner)
+    {
+        _owner = owner.Fork();
+        Matrix = a with { Symbol = WithoutZeroEnds(a.Clipped.Symbol) };
+        Symbol<T> symbol = Matrix.Symbol;
+        Norms norms = Vectors<T>.Measure(symbol.Coefficients);
+        Norm = norms.Sum + TwoNormBound(a.Top) + TwoNormBound(a.Bottom);
+        RowNorm = norms.Euclidean;
+        int half = (int)Math.Min(Order / 2, symbol.Degree);
+        double far = Vectors<T>.Squares(symbol.Coefficients[..Math.Max(symbol.Lower - half, 0)])
+            + Vectors<T>.Squares(symbol.Coefficients[Math.Min(symbol.Lower + 1 + half, symbol.Length)..]);
+        Decays = far < FarShare * norms.Squares;
+    }
+
+    /// <summary>A, whose symbol has no coefficients outside the matrix and no zeros at its ends.</summary>
+    public FiniteQt<T> Matrix { get; }
+
+    public long Order => Matrix.Rows;
+
+    /// <summary>The columns in the factors of both corners.</summary>
+    public int Rank => Matrix.Top.Rank + Matrix.Bottom.Rank;
+
+    /// <summary>Whether A is a triangular Toeplitz matrix.</summary>
+    public bool IsTriangular => Rank == 0 && (Matrix.Symbol.Lower == 0 || Matrix.Symbol.Upper == 0);
+
+    /// <summary>An upper bound on the 2-norm.</summary>
+    public double Norm { get; }
+
+    /// <summary>The Euclidean norm of the symbol: about what A does to the length of a random vector.</summary>
+    public double RowNorm { get; }
+
+    /// <summary>Whether the symbol is concentrated near the diagonal.</summary>
+    public bool Decays { get; }
+
+    /// <summary>Whether a[−k] is the conjugate of a[k] for every k but 0.</summary>
+    public bool HasHermitianBand => _hasHermitianBand ??= IsHermitian(Matrix.Symbol);
+
+    /// <summary>Y += α A X, or the same with Aᵀ.</summary>
+    public void AddProduct(Engine engine, T alpha, Mat<T> x, Mat<T> y, bool transpose = false)
+    {
+        lock (_gate)
+            _band ??= Matrix.Symbol.Plan(engine, _owner);
+        _band.Apply(alpha, x, y, accumulate: true, transpose);
+        foreach (Patch<T> patch in (ReadOnlySpan<Patch<T>>)[Matrix.TopPatch, Matrix.BottomPatch])
+        {
+            Patch<T> corner = transpose ? patch.Transposed : patch;
+            if (corner.IsEmpty)
+                continue;
+            using var scratch = Workspace.Open();
+            Mat<T> inner = corner.V.Inner(engine, new(x, 0), scratch);
+            engine.AddProduct(alpha, corner.U.Entries, inner, y.SliceRows((int)corner.U.Start, corner.U.Entries.Rows));
+        }
+    }
+
+    /// <summary>The spectrum of the circulant that preconditions A.</summary>
+    public Mat<Complex> CirculantSpectrum(Engine engine)
+    {
+        lock (_gate)
+        {
+            if (_spectrum.IsEmpty)
+                _spectrum = CirculantPreconditioner<T>.Spectrum(engine, Matrix, _owner);
+            return _spectrum;
+        }
+    }
+
+    /// <summary>A as a circulant of its own order and a term of low rank.</summary>
+    public CirculantSplitting<T> Circulant(Engine engine)
+    {
+        lock (_gate)
+            return _splitting ??= new(engine, Matrix, _owner);
+    }
+
+    private static Symbol<T> WithoutZeroEnds(in Symbol<T> a)
+    {
+        ReadOnlySpan<T> coefficients = a.Coefficients;
+        int first = coefficients.IndexOfAnyExcept(T.Zero), last = coefficients.LastIndexOfAnyExcept(T.Zero);
+        return first < 0 ? default : a.Band(Math.Max(a.Lower - first, 0), Math.Max(last - a.Lower, 0));
+    }
+
+    private static double TwoNormBound(in LowRank<T> corner)
+    {
+        double bound = 0;
+        for (int k = 0; k < corner.Rank; k++)
+            bound += corner.U.Measure(k).Euclidean * corner.V.Measure(k).Euclidean;
+        return bound;
+    }
+
+    private static bool IsHermitian(in Symbol<T> a)
+    {
+        ReadOnlySpan<T> coefficients = a.Coefficients;
+        int degree = a.Lower;
+        if (degree != a.Upper)
+            return false;
+        for (int k = 1; k <= degree; k++)
+        {
+            if (coefficients[degree - k] != Scalar.Conjugate(coefficients[degree + k]))
+                return false;
+        }
+        return true;
+    }
+}

@@ -1,0 +1,41 @@
+namespace QTFast.Finite.Systems;
+
+/// <summary>The matrix A − σI.</summary>
+internal readonly record struct ShiftedSystem<T>(FiniteSystem<T> Unshifted, T Shift) where T : unmanaged, INumberBase<T>
+{
+    public int Order => checked((int)Unshifted.Order);
+
+    /// <inheritdoc cref="FiniteSystem{T}.Norm"/>
+    public double Norm => Unshifted.Norm + Scalar.Abs(Shift);
+
+    /// <inheritdoc cref="FiniteSystem{T}.RowNorm"/>
+    public double RowNorm => Unshifted.RowNorm + Scalar.Abs(Shift);
+
+    /// <summary>The diagonal of the Toeplitz part.</summary>
+    public T Diagonal => Unshifted.Matrix.Symbol[0] - Shift;
+
+    public bool HasHermitianToeplitzPart => Scalar.Imaginary(Diagonal) == 0 && Unshifted.HasHermitianBand;
+
+    /// <summary>The matrix with the shift taken into its symbol, which is never empty.</summary>
+    public FiniteQt<T> Formed(Workspace into)
+    {
+        FiniteQt<T> a = Unshifted.Matrix;
+        return T.IsZero(Shift) && !a.Symbol.IsEmpty ? a : a with { Symbol = a.Symbol.Plus(-Shift, into) };
+    }
+
+    /// <summary>y = (A − σI) x, for one column.</summary>
+    public void Multiply(Engine engine, Mat<T> x, Mat<T> y)
+    {
+        Vectors<T>.Scale(-Shift, x.Vector, y.Vector);
+        Unshifted.AddProduct(engine, T.One, x, y);
+    }
+
+    /// <summary>R = B − (A − σI) X.</summary>
+    public void Residual(Engine engine, Mat<T> b, Mat<T> x, Mat<T> r)
+    {
+        b.Span.CopyTo(r);
+        if (!T.IsZero(Shift))
+            r.AddScaled(Shift, x);
+        Unshifted.AddProduct(engine, -T.One, x, r);
+    }
+}

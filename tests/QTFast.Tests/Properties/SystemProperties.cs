@@ -1,0 +1,71 @@
+using QTFast.Kernels;
+using QTFast.Spans;
+using QTFast.Tests.Finite;
+
+namespace QTFast.Tests.Properties;
+
+/// <summary>Finite systems against dense elimination: whatever that solves is solved, and about as accurately.</summary>
+[TestFixture(typeof(double))]
+[TestFixture(typeof(Complex))]
+public sealed class SystemProperties<T> where T : unmanaged, INumberBase<T>
+{
+    private const double Tolerance = 1e-12;
+
+    /// <summary>A forward error from which dense elimination has not solved the system either.</summary>
+    private const double Useless = 1e-4;
+
+    [Test]
+    public void SolutionsAreAsAccurateAsDenseElimination() => RandomSystem.Any.Check(150, "systems", system =>
+    {
+        FiniteQtMatrix<T> a = system.Matrix<T>(), b = system.Constant<T>();
+        Plain<T> probes = Probes((int)b.Columns);
+        if (Reference(a, (Plain<T>)b * probes) is not (Plain<T> exact, double allowed))
+            return;
+        FiniteSolution<T> solution = system.OnLeft ? Linear.Solve(a, b) : Linear.SolveRight(a.Transpose(), b.Transpose());
+        Plain<T> x = system.OnLeft ? solution.X : solution.X.Transpose();
+        Seeded.AtMost((x * probes - exact).Norm / exact.Norm, allowed, $"the error of {solution.Method}");
+    });
+
+    [Test]
+    public void KeptFactorsAreAsAccurateAsDenseElimination() => RandomSystem.Any.Check(60, "factors", system =>
+    {
+        FiniteQtMatrix<T> a = system.Matrix<T>();
+        Plain<T> b = Probes(system.Order);
+        if (Reference(system.OnLeft ? a : a.ConjugateTranspose(), b) is not (Plain<T> exact, double allowed))
+            return;
+        Mat<T> x = Arrays.ToBlock(b.ToArray(), Workspace.Heap);
+        double residual = QtFactorization.FromMatrix(a).Solve(x, x, system.OnLeft ? Transposition.None : Transposition.ConjugateTranspose);
+        Seeded.AtMost(residual, 1e-14, "the residual");
+        Seeded.AtMost((Plain<T>.Of(b.Rows, b.Columns, (i, j) => x[i, j]) - exact).Norm / exact.Norm, allowed, "the error");
+    });
+
+    [Test]
+    public void DeterminantsAgreeWithDenseElimination() => RandomSystem.Any.Check(100, "determinants", system =>
+    {
+        FiniteQtMatrix<T> a = system.Matrix<T>();
+        if (Reference(a, Probes(system.Order)) is not (_, double allowed))
+            return;
+        var oracle = new DenseOracle<T>(a);
+        foreach ((T sign, double log) in ((T, double)[])[a.LogDeterminant(), QtFactorization.FromMatrix(a).LogDeterminant()])
+        {
+            Seeded.AtMost(Scalar.Abs(sign - oracle.Sign), system.Order * allowed, "the error of the sign");
+            Seeded.AtMost(Math.Abs(log - oracle.LogDeterminant), system.Order * allowed, "the error of the logarithm");
+        }
+    });
+
+    /// <summary>Several columns, so that no one lucky rounding sets the standard.</summary>
+    private static Plain<T> Probes(int rows)
+    {
+        var random = new Random(rows);
+        return Plain<T>.Of(rows, 4, (_, _) => random.Number<T>());
+    }
+
+    /// <summary>The true solution and the error that is allowed; null if dense elimination finds no solution.</summary>
+    private static (Plain<T> Exact, double Allowed)? Reference(Plain<T> a, Plain<T> b)
+    {
+        var oracle = new DenseOracle<T>(a);
+        Plain<T> exact = oracle.Exact(b);
+        double error = (oracle.Solve(b) - exact).Norm / exact.Norm;
+        return error < Useless ? (exact, Math.Max(10 * error, Tolerance)) : null;
+    }
+}
