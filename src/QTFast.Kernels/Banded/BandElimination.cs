@@ -19,7 +19,9 @@ internal unsafe struct BandElimination<T> : IKernel where T : unmanaged, INumber
     /// <summary>Whether a pivot was zero.</summary>
     public bool IsSingular;
 
-    /// <summary>On return <see cref="Window"/> is the state after the last step, and <see cref="Spare"/> that before it.</summary>
+    /// <summary>
+    /// On return <see cref="Window"/> is the state after the last step, and <see cref="Spare"/> that before it.
+    /// </summary>
     [MethodImpl(AggressiveOptimization)]
     public void Run<V>() where V : struct, IVector<V>
     {

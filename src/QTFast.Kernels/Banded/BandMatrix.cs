@@ -6,13 +6,17 @@ namespace QTFast.Kernels.Banded;
 /// </summary>
 internal readonly struct BandMatrix<T> where T : unmanaged
 {
-    /// <summary>The entries that a kernel may read past the end of a row, all of them zero: one of the widest registers.</summary>
+    /// <summary>
+    /// The entries that a kernel may read past the end of a row, all of them zero: one of the widest registers.
+    /// </summary>
     public const int Padding = 8;
 
     /// <summary>A column for each of the head's rows, for the Toeplitz row, for each of the tail's, and one of zeros.</summary>
     private readonly Mat<T> _rows;
 
-    /// <summary>A matrix of zeros, whose first <paramref name="head"/> and last <paramref name="tail"/> rows may differ.</summary>
+    /// <summary>
+    /// A matrix of zeros, whose first <paramref name="head"/> and last <paramref name="tail"/> rows may differ.
+    /// </summary>
     public BandMatrix(long order, int lower, int upper, int head, int tail, Workspace into)
     {
         Order = order;

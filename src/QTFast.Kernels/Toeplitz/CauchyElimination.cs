@@ -169,7 +169,8 @@ internal sealed unsafe class CauchyElimination
         }
     }
 
-    private readonly struct Entries(double* generator, double* line, nint stride, nint count, Complex* factors, int rank) : IKernel
+    private readonly struct Entries(double* generator, double* line, nint stride, nint count, Complex* factors, int rank)
+        : IKernel
     {
         [MethodImpl(AggressiveOptimization)]
         public void Run<V>() where V : struct, IVector<V>
@@ -203,7 +204,10 @@ internal sealed unsafe class CauchyElimination
                 var entry = Split<V>.Load(from, from + gap);
                 double* column = to;
                 for (Complex* factor = first; factor < last; factor++, column += 2 * gap)
-                    (Split<V>.Load(column, column + gap) - entry * Split<V>.Broadcast((double*)factor)).Store(column, column + gap);
+                {
+                    Split<V> product = entry * Split<V>.Broadcast((double*)factor);
+                    (Split<V>.Load(column, column + gap) - product).Store(column, column + gap);
+                }
             }
         }
     }

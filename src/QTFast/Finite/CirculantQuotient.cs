@@ -9,6 +9,9 @@ internal static class CirculantQuotient<T> where T : unmanaged, INumberBase<T>
     /// <summary>The share of its norm by which a symbol that does not decay is taken to show in the solution.</summary>
     private const double SymbolShare = 1.0 / 16;
 
+    /// <summary>How much smaller than its norm a value of the multiplier may be, before the quotient needs refining.</summary>
+    private const double Cancelling = 64;
+
     /// <summary>A Toeplitz X, what it leaves of L(X) + C, which has low rank, and what the residual is relative to.</summary>
     public static Result<(FiniteQt<T> X, FiniteQt<T> Defect, double Scale)> Split(
         Engine engine, LinearForm<FiniteQt<T>, T> form, in FiniteQt<T> c, double tolerance, double floor, Workspace into)
@@ -29,6 +32,7 @@ internal static class CirculantQuotient<T> where T : unmanaged, INumberBase<T>
         Engine engine, LinearForm<FiniteQt<T>, T> form, in FiniteQt<T> c, double tolerance, Workspace into)
     {
         using var scratch = Workspace.Open();
+        long rows = c.Rows, columns = c.Columns;
         Symbol<T> d = form.Multiplier(engine, scratch);
         if (engine.Limits.CheckSymbolLength((double)c.Rows + c.Columns + d.Length) is { } tooLong)
             return tooLong;
@@ -39,11 +43,22 @@ internal static class CirculantQuotient<T> where T : unmanaged, INumberBase<T>
         if (!(FourierGrid.Clearance(values, 0) > Scalar.Epsilon * form.Norm))
             return new Failure(
                 Cause.LimitExceeded, "The solution has no Toeplitz part, so its correction would have full rank (MaxRank).");
-        Pointwise.Divide(
-            grid.Sample(engine, c.Symbol.Scaled(-T.One, scratch), twist, scratch).Vector, values.Vector, values.Vector);
-        Symbol<T> x = grid.Interpolate<T>(engine, values, twist, c.Rows - 1 + d.Upper, c.Columns - 1 + d.Lower, into);
+        Symbol<T> x = Quotient(c.Symbol.Scaled(-T.One, scratch));
+        if (form.Norm > Cancelling * FourierGrid.Clearance(values, 0))
+        {
+            // The small values of d have lost digits. One step of refinement brings those of x back.
+            FiniteQt<T> defect = new(rows, columns, d.Times(engine, x, scratch).Plus(T.One, c.Symbol, scratch));
+            x = x.Plus(-T.One, Quotient(defect.Clipped.Symbol), into);
+        }
 
         // What is cut here is not solved for, and an ill-conditioned L magnifies it, so it must be small beside C.
         return x.Trimmed(ErrorBudget.FiniteSum.Symbol * tolerance * c.Symbol.Norm / form.Norm);
+
+        Symbol<T> Quotient(in Symbol<T> numerator)
+        {
+            Mat<Complex> quotient = grid.Sample(engine, numerator, twist, scratch);
+            Pointwise.Divide(quotient.Vector, values.Vector, quotient.Vector);
+            return grid.Interpolate<T>(engine, quotient, twist, rows - 1 + d.Upper, columns - 1 + d.Lower, into);
+        }
     }
 }

@@ -17,8 +17,8 @@ internal static class Splitting<T> where T : unmanaged, INumberBase<T>
     private const int MostSampled = 192;
 
     /// <summary>
-    /// Whether <see cref="Of"/> is worth its time: whether, in a sample of the rows and columns, what the symbol leaves has at most
-    /// a quarter of the full rank.
+    /// Whether <see cref="Of"/> is worth its time: whether, in a sample of the rows and columns, what the symbol leaves has at
+    /// most a quarter of the full rank.
     /// </summary>
     public static bool LeavesLowRank(Engine engine, Mat<T> dense, double budget)
     {

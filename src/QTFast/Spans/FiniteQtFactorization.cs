@@ -7,8 +7,8 @@ using QTFast.Finite.Systems;
 namespace QTFast.Spans;
 
 /// <summary>
-/// A square finite matrix A, factored for many right-hand sides. <see cref="QtFactorization"/> makes one. Any number of threads may
-/// use it at once, and it needs no disposal.
+/// A square finite matrix A, factored for many right-hand sides. <see cref="QtFactorization"/> makes one. Any number of threads
+/// may use it at once, and it needs no disposal.
 /// </summary>
 /// <typeparam name="T"><see cref="double"/> or <see cref="Complex"/>.</typeparam>
 public sealed class FiniteQtFactorization<T> where T : unmanaged, INumberBase<T>
@@ -29,7 +29,7 @@ public sealed class FiniteQtFactorization<T> where T : unmanaged, INumberBase<T>
         using var scratch = Workspace.Open();
         var engine = new Engine(FiniteDriver<T>.Square(a.Held).Context, cancellation);
         engine.ThrowIfCancelled();
-        (FiniteQt<T> unit, _exponent) = a.Held.Normalised(scratch);
+        (FiniteQt<T> unit, _exponent) = a.Held.Normalised(Workspace.Heap);
         var form = new LinearForm<FiniteQt<T>, T>(engine, Coupling.LeftSided, unit.Scaled(-T.One, Workspace.Heap), default);
         var solver = new SystemSolver<T>(form, Workspace.Heap);
         _factors = solver.Factor(engine, ManyColumns).Value;
@@ -55,8 +55,12 @@ public sealed class FiniteQtFactorization<T> where T : unmanaged, INumberBase<T>
     /// <param name="b">The right-hand sides.</param>
     /// <param name="x">Gets the solutions. It may share memory with B.</param>
     /// <param name="transposition">Whether op(A) is A, Aᵀ or Aᴴ.</param>
-    /// <returns>The largest of ‖op(A) x − b‖ / (‖op(A)‖ ‖x‖ + ‖b‖) over the columns, in the ∞-norm. It is within the tolerance.</returns>
-    /// <exception cref="ArgumentException">B or X does not fit the matrix or the other, or an entry of B is not finite.</exception>
+    /// <returns>
+    /// The largest of ‖op(A) x − b‖ / (‖op(A)‖ ‖x‖ + ‖b‖) over the columns, in the ∞-norm. It is within the tolerance.
+    /// </returns>
+    /// <exception cref="ArgumentException">
+    /// B or X does not fit the matrix or the other, or an entry of B is not finite.
+    /// </exception>
     /// <exception cref="NotConvergedException">The tolerance was not reached.</exception>
     /// <exception cref="OverflowException">The solution is too large or too small for double precision.</exception>
     public double Solve(ReadOnlyMatrixSpan<T> b, MatrixSpan<T> x, Transposition transposition = Transposition.None)
@@ -75,7 +79,7 @@ public sealed class FiniteQtFactorization<T> where T : unmanaged, INumberBase<T>
 
         bool conjugates = transposition == Transposition.ConjugateTranspose, transposes = transposition != Transposition.None;
         unit = (conjugates ? unit.Conjugated(scratch) : unit).Scaled(-T.One, scratch);
-        Mat<T> solution = (transposes ? _factors.SolveTransposed(_engine, unit, scratch) : _factors.Solve(_engine, unit, scratch)).Value;
+        Mat<T> solution = ExtraPrecision<T>.Solve(_engine, _factors, unit, transposes, _engine.Context.Tolerance, scratch).Value;
         double residual = 0;
         for (int j = 0; j < b.Columns; j++)
         {
@@ -83,7 +87,7 @@ public sealed class FiniteQtFactorization<T> where T : unmanaged, INumberBase<T>
             residual = Math.Max(residual, Residual(unit.SliceColumns(j, 1), solution.SliceColumns(j, 1), transposes));
         }
         if (!(residual <= _engine.Context.Tolerance))
-            throw SpanArguments.ShortOf(_engine.Context.Tolerance, residual);
+            throw SpanArguments.NotConverged(_engine.Context.Tolerance, residual);
         solution = conjugates ? solution.Conjugated(scratch) : solution;
         for (int j = 0; j < b.Columns; j++)
             SpanArguments.CopyShifted(solution.Column(j), exponents[j], x.Column(j));

@@ -9,7 +9,9 @@ public static class QtFactorization
     public static QtFactorization<T> FromMatrix<T>(QtMatrix<T> a, CancellationToken cancellation = default)
         where T : unmanaged, INumberBase<T> => new(NotNull(a), cancellation);
 
-    /// <summary>Factors a square finite matrix with the context that it carries, by the method that makes solves cheapest.</summary>
+    /// <summary>
+    /// Factors a square finite matrix with the context that it carries, by the method that makes solves cheapest.
+    /// </summary>
     /// <exception cref="ArgumentException">The matrix is not square.</exception>
     /// <inheritdoc cref="FromMatrix{T}(QtMatrix{T}, CancellationToken)" path="/exception"/>
     public static FiniteQtFactorization<T> FromMatrix<T>(FiniteQtMatrix<T> a, CancellationToken cancellation = default)

@@ -99,7 +99,7 @@ public sealed class FiniteSolveTests<T> : FiniteFixture<T> where T : unmanaged, 
     {
         FiniteQtMatrix<T>[] matrices =
             [Ends(Laplacian(n), -1, -1), Band(n, 1, 0, 1), Band(n, 0, 0, 1), Ends(Identity(n), 0, -1), Sample(n, n).Correction];
-        foreach (FiniteQtMatrix<T> a in n < 60 ? matrices : [.. matrices, Band(n, 0, 1, 2), Ends(Band(n, -1, 2.5, -1), 0, -2)])
+        foreach (FiniteQtMatrix<T> a in n < 60 ? matrices : [.. matrices, Ends(Band(n, -1, 2.5, -1), 0, -2)])
         {
             Assert.Throws<NoUniqueSolutionException>(() => a.Inverse());
             Assert.Throws<NoUniqueSolutionException>(() => a.Solve(a), "a right-hand side that is in the range");
@@ -107,10 +107,33 @@ public sealed class FiniteSolveTests<T> : FiniteFixture<T> where T : unmanaged, 
     }
 
     [Test]
+    public void ATriangularMatrixIsSolvedEntryByEntry([Values(65, 71, 900)] int n)
+    {
+        T[] x = Band(n, -1.5, 1, 0).Solve([T.One, .. new T[n - 1]]);
+        Assert.That(x[0], Is.EqualTo(T.One));
+        AssertClose(x[^1], Number(Math.Pow(1.5, n - 1)), 1e-13 * Math.Pow(1.5, n - 1));
+        FiniteQtMatrix<T> a = Band(n, 0, 1, 2), inverse = a.Inverse();
+        Assert.That((inverse[0, 0], inverse[1, 0], inverse[0, n - 1]), Is.EqualTo((T.One, T.Zero, Number(Math.Pow(-2, n - 1)))));
+        AssertClose(a.Solve(a), Identity(n), 0);
+        Assert.Throws<OverflowException>(() => Band(5001, 0, 1, 2).Inverse());
+    }
+
+    [Test]
+    public void ABadlyScaledMatrixIsNotSingular([Values(30, 5001)] int n)
+    {
+        // A penalty holds both ends at zero, which leaves a parabola on the other rows.
+        T[] x = Ends(Laplacian(n), 1e30, 1e30).Solve([.. Enumerable.Repeat(T.One, n)]);
+        AssertClose(x[n / 2], Number(n / 2 * (n - 1.0 - n / 2) / 2), 1e-9 * n * n);
+    }
+
+    [Test]
     public void WhatCannotBeHeldIsRefusedByName()
     {
         Assert.That(
-            () => Band(Billion, 0, 1, 2).Inverse(), Throws.TypeOf<NoUniqueSolutionException>().With.Message.Contains("winding"));
+            () => Band(Billion, 0.1, 1, 2).Inverse(),
+            Throws.TypeOf<NoUniqueSolutionException>().With.Message.Contains("winding"));
+        Assert.That(
+            () => Band(Billion, 0, 1, 2).Inverse(), Throws.TypeOf<LimitExceededException>().With.Message.Contains("winding"));
         Assert.That(() => Ends(Identity(Billion), 0, -1).Inverse(), Throws.TypeOf<NoUniqueSolutionException>());
         Assert.That(
             () => Band(Billion, 0, 1, -1).Inverse(), Throws.TypeOf<LimitExceededException>().With.Message.Contains("MaxSupport"));

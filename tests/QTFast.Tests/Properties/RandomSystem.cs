@@ -36,10 +36,14 @@ internal enum RightSideKind
 }
 
 /// <summary>A finite linear system of one of the kinds that users bring. It need not be well conditioned.</summary>
-internal sealed record RandomSystem(SymbolKind Symbol, CornerKind Corners, RightSideKind RightSide, int Order, bool OnLeft, int Seed)
+internal sealed record RandomSystem(
+    SymbolKind Symbol, CornerKind Corners, RightSideKind RightSide, int Order, bool OnLeft, int Seed)
 {
-    /// <summary>Orders on both sides of where the method changes, where a recursion halves, and where transforms get longer.</summary>
-    private static readonly int[] s_orders = [1, 2, 3, 8, 17, 25, 26, 33, 48, 63, 64, 65, 66, 100, 128, 129, 130, 193, 257, 258, 330];
+    /// <summary>
+    /// Orders on both sides of where the method changes, where a recursion halves, and where transforms get longer.
+    /// </summary>
+    private static readonly int[] s_orders =
+        [1, 2, 3, 8, 17, 25, 26, 33, 48, 63, 64, 65, 66, 100, 128, 129, 130, 193, 257, 258, 330];
 
     public static Gen<RandomSystem> Any { get; } = Gen.Select(
         Gen.Enum<SymbolKind>(),
@@ -73,8 +77,8 @@ internal sealed record RandomSystem(SymbolKind Symbol, CornerKind Corners, Right
         {
             RightSideKind.Vector => new(n, 3, [], [], random.Mat<T>(n, 2), random.Mat<T>(3, 2)),
             RightSideKind.Smooth => FiniteQtMatrix.Toeplitz<T>(n, 1, [.. Enumerable.Repeat(T.One, n)], [T.One]),
-            RightSideKind.Corners =>
-                new(n, 9, [], [], random.Mat<T>(few, 1), random.Mat<T>(4, 1), random.Mat<T>(few, 2), random.Mat<T>(Seed % 9 + 1, 2)),
+            RightSideKind.Corners => new(
+                n, 9, [], [], random.Mat<T>(few, 1), random.Mat<T>(4, 1), random.Mat<T>(few, 2), random.Mat<T>(Seed % 9 + 1, 2)),
             RightSideKind.Band => FiniteQtMatrix.Toeplitz<T>(n, n + Seed % 3, [T.One, .. random.Vector<T>(2)], [T.One, -T.One]),
             _ => FiniteQtMatrix.Identity<T>(n),
         };
@@ -96,7 +100,8 @@ internal sealed record RandomSystem(SymbolKind Symbol, CornerKind Corners, Right
                 double[] stencil = band == 1 ? [6 + small, -4, 1] : [2 + small, -1];
                 return Hermitian(Side(stencil.Length, k => stencil[k]));
             case SymbolKind.Covariance:
-                return Hermitian(Side(n, k => Math.Exp(-Math.Pow(k / (1 + share * n / 4), band == 1 ? 1 : 2)) + (k == 0 ? small : 0)));
+                return Hermitian(Side(n, k =>
+                    Math.Exp(-Math.Pow(k / (1 + share * n / 4), band == 1 ? 1 : 2)) + (k == 0 ? small : 0)));
             case SymbolKind.Fractional:
                 T[] weights = Binomial(n + 1, 1.1 + 0.8 * share);
                 return (weights[1..], [T.Zero, weights[0]]);
@@ -119,7 +124,8 @@ internal sealed record RandomSystem(SymbolKind Symbol, CornerKind Corners, Right
                 return (Side(2, k => k == 0 ? share / 2 : 1), Side(n, k => Convert.ToInt32(k == n - 1)));
         }
 
-        static T[] Side(int length, Func<int, double> entry) => [.. Enumerable.Range(0, length).Select(k => Scalar.From<T>(entry(k)))];
+        static T[] Side(int length, Func<int, double> entry) =>
+            [.. Enumerable.Range(0, length).Select(k => Scalar.From<T>(entry(k)))];
 
         static (T[], T[]) Hermitian(T[] column)
         {

@@ -34,7 +34,8 @@ public sealed class SystemProperties<T> where T : unmanaged, INumberBase<T>
         if (Reference(system.OnLeft ? a : a.ConjugateTranspose(), b) is not (Plain<T> exact, double allowed))
             return;
         Mat<T> x = Arrays.ToBlock(b.ToArray(), Workspace.Heap);
-        double residual = QtFactorization.FromMatrix(a).Solve(x, x, system.OnLeft ? Transposition.None : Transposition.ConjugateTranspose);
+        double residual =
+            QtFactorization.FromMatrix(a).Solve(x, x, system.OnLeft ? Transposition.None : Transposition.ConjugateTranspose);
         Seeded.AtMost(residual, 1e-14, "the residual");
         Seeded.AtMost((Plain<T>.Of(b.Rows, b.Columns, (i, j) => x[i, j]) - exact).Norm / exact.Norm, allowed, "the error");
     });
@@ -65,7 +66,10 @@ public sealed class SystemProperties<T> where T : unmanaged, INumberBase<T>
     {
         var oracle = new DenseOracle<T>(a);
         Plain<T> exact = oracle.Exact(b);
-        double error = (oracle.Solve(b) - exact).Norm / exact.Norm;
+
+        // Where one eigenvalue dominates, an elimination can be lucky in all columns at once, so a second one rounds differently.
+        Plain<T> second = new DenseOracle<T>(0.7 * a).Solve(0.7 * b);
+        double error = Math.Max((oracle.Solve(b) - exact).Norm, (second - exact).Norm) / exact.Norm;
         return error < Useless ? (exact, Math.Max(10 * error, Tolerance)) : null;
     }
 }

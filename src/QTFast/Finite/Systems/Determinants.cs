@@ -8,14 +8,18 @@ internal static class Determinants<T> where T : unmanaged, INumberBase<T>
     /// <summary>The backward error up to which a method without pivoting has done about as well as one with it.</summary>
     private const double Stable = 512 * Scalar.Epsilon;
 
+    /// <summary>The residual, over the right-hand side, up to which the condition number has cost few digits.</summary>
+    private const double Accurate = 1e-11;
+
     private static readonly Failure s_inaccurate = new(Cause.Breakdown, "No factorisation within the limits is accurate enough.");
 
     public static Result<PivotProduct> Of(Engine engine, FiniteSystem<T> system)
     {
         var a = new ShiftedSystem<T>(system, T.Zero);
+        SystemMethod<T>[] methods = SystemMethod<T>.All(engine, a, columns: 0);
         Route<PivotProduct>[] routes =
         [
-            .. SystemMethod<T>.All(engine, a, columns: 0).Select(
+            .. methods.Select(
                 method => new Route<PivotProduct>(method.Applies && method.FindsDeterminant, method.Cost, () => By(method))),
         ];
         if (!Array.Exists(routes, route => route.Applies))
@@ -29,24 +33,30 @@ internal static class Determinants<T> where T : unmanaged, INumberBase<T>
             Result<IInverse<T>> inverse = method.Factor(scratch);
             if (inverse.Failure is { } failure)
                 return failure.Cause == Cause.Singular ? new Attempt<PivotProduct>(PivotProduct.Zero, 0) : failure;
-            return IfAccurate(engine, a, inverse.Value) is { } product ? new Attempt<PivotProduct>(product, 0) : s_inaccurate;
+            PivotProduct? product = IfAccurate(engine, a, inverse.Value, Array.Exists(methods, other => other.PivotsQuickly));
+            return product is null ? s_inaccurate : new Attempt<PivotProduct>(product.Value, 0);
         }
     }
 
     /// <summary>The same, without factoring again if the method in use will do.</summary>
     public static Result<PivotProduct> Of(Engine engine, FiniteFactorization<T> factorization) =>
-        IfAccurate(engine, factorization.System, factorization.Inverse) ?? Of(engine, factorization.System.Unshifted);
+        IfAccurate(engine, factorization.System, factorization.Inverse, canPivot: true)
+        ?? Of(engine, factorization.System.Unshifted);
 
-    /// <summary>The determinant of a matrix from which 2^exponent was taken out. That of a real one has a sign of exactly ±1.</summary>
+    /// <summary>
+    /// The determinant of a matrix from which 2^exponent was taken out. That of a real one has a sign of exactly ±1.
+    /// </summary>
     public static (T Sign, double Log) SignAndLog(PivotProduct product, long order, int exponent) => (
         Scalar.IsComplex<T>() ? Scalar.From<T>(product.Sign) : Scalar.From<T>(Math.Sign(product.Sign.Real)),
         product.Log + (double)order * exponent * Math.Log(2));
 
-    private static PivotProduct? IfAccurate(Engine engine, ShiftedSystem<T> a, IInverse<T> inverse)
+    /// <summary>The method's determinant, if one solve shows it to be sound. More is asked of it if LU is at hand.</summary>
+    private static PivotProduct? IfAccurate(Engine engine, ShiftedSystem<T> a, IInverse<T> inverse, bool canPivot)
     {
         if (inverse.Determinant(engine) is not { } product)
             return null;
-        if (inverse is { IsBackwardStable: true } or CauchyInverse<T> or ToeplitzInverse<T> { IsDefinite: true })
+        bool isLastResort = inverse is CauchyInverse<T> && !canPivot;
+        if (isLastResort || inverse is { IsBackwardStable: true } or ToeplitzInverse<T> { IsDefinite: true })
             return product;
 
         using var scratch = Workspace.Open();
@@ -55,6 +65,8 @@ internal static class Determinants<T> where T : unmanaged, INumberBase<T>
         Mat<T> x = scratch.Copy<T>(b);
         inverse.Apply(engine, x);
         a.Residual(engine, b, x, residual);
-        return residual.FrobeniusNorm() / (a.Norm * x.FrobeniusNorm()) <= Stable ? product : null;
+        double size = residual.FrobeniusNorm();
+        bool isStable = size / (a.Norm * x.FrobeniusNorm()) <= Stable;
+        return isStable && (!canPivot || size <= Accurate * b.FrobeniusNorm()) ? product : null;
     }
 }

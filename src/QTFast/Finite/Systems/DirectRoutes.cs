@@ -8,7 +8,8 @@ namespace QTFast.Finite.Systems;
 /// The routes that solve A X + C = 0 for columns of their whole length, and measure the residual on those columns. For an
 /// equation that is not <c>onLeft</c>, A and C are the transposes of its own; its own norms are taken, and its own X returned.
 /// </summary>
-internal sealed class DirectRoutes<T>(Engine engine, bool onLeft, double normA, double tolerance, IterationLog log, Workspace into)
+internal sealed class DirectRoutes<T>(
+    Engine engine, bool onLeft, double normA, double tolerance, IterationLog log, Workspace into)
     where T : unmanaged, INumberBase<T>
 {
     /// <summary>The exponent of a solution from which it is scaled down to be measured, since squares might overflow.</summary>
@@ -30,7 +31,10 @@ internal sealed class DirectRoutes<T>(Engine engine, bool onLeft, double normA, 
         using var scratch = Workspace.Open();
         if (c.Top.V.Rows > c.Columns - c.Bottom.V.Rows && c.Bottom.Rank > 0)
             c = new(c.Rows, c.Columns, default, c.Corners(engine.Limits, scratch).Joined(scratch));
-        Mat<T> u = c.Corners(engine.Limits, scratch).Left.Joined(scratch);
+        var left = new Panels<T>();
+        left.Add(c.Top.U);
+        left.Add(c.BottomPatch.IsEmpty ? default : c.BottomPatch.U.FromTop(scratch));
+        Mat<T> u = left.Joined(scratch);
         Result<Mat<T>> solved = Solved(factors, u, into);
         if (solved.Failure is not null)
             return solved.Failure;
@@ -108,7 +112,7 @@ internal sealed class DirectRoutes<T>(Engine engine, bool onLeft, double normA, 
     /// <summary>−A⁻¹ B.</summary>
     private Result<Mat<T>> Solved(FiniteFactorization<T> factors, Mat<T> b, Workspace memory)
     {
-        Result<Mat<T>> x = factors.Solve(engine, b, memory);
+        Result<Mat<T>> x = ExtraPrecision<T>.Solve(engine, factors, b, transposed: false, tolerance, memory);
         log.Method = factors.Method;
         for (int j = 0; j < b.Columns && x.Failure is null; j++)
             Vectors<T>.Scale(-T.One, x.Value.Column(j), x.Value.Column(j));
@@ -118,7 +122,8 @@ internal sealed class DirectRoutes<T>(Engine engine, bool onLeft, double normA, 
     }
 
     /// <summary>X and A X + B, both times a weight that keeps them in range.</summary>
-    private (Mat<T> X, Mat<T> Residual, double Weight) Residual(FiniteFactorization<T> factors, Mat<T> b, Mat<T> x, Workspace memory)
+    private (Mat<T> X, Mat<T> Residual, double Weight) Residual(
+        FiniteFactorization<T> factors, Mat<T> b, Mat<T> x, Workspace memory)
     {
         int exponent = PowerOfTwo.Of(Largest(x));
         double weight = exponent > Large ? Math.ScaleB(1, -exponent) : 1;
@@ -132,24 +137,27 @@ internal sealed class DirectRoutes<T>(Engine engine, bool onLeft, double normA, 
         return (x, r, weight);
     }
 
-    /// <summary>Whether X p is about as near to A⁻¹ p as a solve comes, which one more step of refinement shows.</summary>
+    /// <summary>Whether X p is within the tolerance of A⁻¹ p, or as near as a solve by LU, whose error refining shows.</summary>
     private bool IsAccurate(FiniteFactorization<T> factors, Mat<T> x)
     {
         using var scratch = Workspace.Open();
         Mat<T> probes = scratch.Matrix<T>(x.Rows, Probes), r = scratch.Matrix<T>(x.Rows, Probes);
         Weights<T>.Fill(probes, seed: 3);
-        Result<Mat<T>> y = factors.Solve(engine, probes, scratch);
+        Result<Mat<T>> y = ExtraPrecision<T>.Solve(engine, factors, probes, transposed: false, tolerance, scratch);
         if (y.Failure is not null)
             return false;
         double error = MatOps.Combine(T.One, engine.Product(x, probes, scratch), -T.One, y.Value, scratch).FrobeniusNorm();
-        if (error / y.Value.FrobeniusNorm() <= ErrorBudget.Equation.Finishing * tolerance)
-            return true;
+        bool isWithin = error / y.Value.FrobeniusNorm() <= ErrorBudget.Equation.Finishing * tolerance;
+        if (isWithin || !factors.Inverse.IsBackwardStable)
+            return isWithin;
         factors.System.Residual(engine, probes, y.Value, r);
         Result<Mat<T>> noise = factors.Solve(engine, r, scratch);
         return noise.Failure is null && error / noise.Value.FrobeniusNorm() <= Comparable;
     }
 
-    /// <summary>A dense X as a result, and its residual. It <paramref name="splits"/> off a symbol if that saves memory.</summary>
+    /// <summary>
+    /// A dense X as a result, and its residual. It <paramref name="splits"/> off a symbol if that saves memory.
+    /// </summary>
     private Attempt<FiniteQt<T>> Stored(FiniteFactorization<T> factors, Mat<T> b, Mat<T> x, bool splits)
     {
         using var scratch = Workspace.Open();

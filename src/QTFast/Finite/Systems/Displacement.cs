@@ -8,7 +8,9 @@ namespace QTFast.Finite.Systems;
 /// </summary>
 internal static class Displacement<T> where T : unmanaged, INumberBase<T>
 {
-    /// <summary>Its factors G and H. The Toeplitz part gives two columns, of which G's first is e₀, and so does each term.</summary>
+    /// <summary>
+    /// Its factors G and H. The Toeplitz part gives two columns, of which G's first is e₀, and so does each term.
+    /// </summary>
     public static LowRank<T> Of(Engine engine, in FiniteQt<T> a, Workspace into)
     {
         int n = (int)a.Rows;
@@ -45,8 +47,9 @@ internal static class Displacement<T> where T : unmanaged, INumberBase<T>
         using var scratch = Workspace.Open();
         int n = factors.System.Order;
         LowRank<T> displacement = Of(engine, factors.System.Formed(scratch), scratch);
-        Result<Mat<T>> g = factors.Solve(engine, displacement.U, scratch);
-        Result<Mat<T>> h = g.Failure ?? factors.SolveTransposed(engine, displacement.V, scratch);
+        Result<Mat<T>> g = ExtraPrecision<T>.Solve(engine, factors, displacement.U, transposed: false, tolerance: 0, scratch);
+        Result<Mat<T>> h = g.Failure
+            ?? ExtraPrecision<T>.Solve(engine, factors, displacement.V, transposed: true, tolerance: 0, scratch);
         if (h.Failure is not null)
             return h;
         Mat<T> x = into.Matrix<T>(n, n);

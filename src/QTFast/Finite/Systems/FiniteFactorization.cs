@@ -17,12 +17,6 @@ internal sealed class FiniteFactorization<T> where T : unmanaged, INumberBase<T>
     /// <summary>About the chance that a probe has too little of a null vector for the solver to notice.</summary>
     private const double Unlucky = 1e-3;
 
-    /// <summary>
-    /// The nanoseconds, or the solves, that may go into a second opinion on a matrix that looks singular. The first allows for
-    /// dense LU of order 1000.
-    /// </summary>
-    private const double QuickPivoting = 1e8, Patience = 100;
-
     private readonly ShiftedSystem<T> _a;
     private readonly double _columns;
     private readonly Workspace _owner;
@@ -41,7 +35,8 @@ internal sealed class FiniteFactorization<T> where T : unmanaged, INumberBase<T>
         _owner = owner.Fork();
     }
 
-    public static Failure Singular { get; } = Failure.Singular("The matrix is not invertible: it is singular to within rounding.");
+    public static Failure Singular { get; } =
+        Failure.Singular("The matrix is not invertible: it is singular to within rounding.");
 
     /// <summary>The name of the method in use.</summary>
     public string Method => _choice.Method;
@@ -136,9 +131,8 @@ internal sealed class FiniteFactorization<T> where T : unmanaged, INumberBase<T>
     {
         lock (_gate)
         {
-            double affordable = Math.Max(QuickPivoting, Cost(engine, _a.Unshifted, Patience));
             return Inverse.IsBackwardStable
-                || TakeNextMethod(engine, Singular, _ => null, method => method.Pivots && method.Cost <= affordable) is null;
+                || TakeNextMethod(engine, Singular, _ => null, method => method.PivotsQuickly) is null;
         }
     }
 

@@ -63,6 +63,12 @@ internal sealed class FiniteSystem<T> where T : unmanaged, INumberBase<T>
         lock (_gate)
             _band ??= Matrix.Symbol.Plan(engine, _owner);
         _band.Apply(alpha, x, y, accumulate: true, transpose);
+        AddCorners(engine, alpha, x, y, transpose);
+    }
+
+    /// <summary>The same without the Toeplitz part.</summary>
+    public void AddCorners(Engine engine, T alpha, Mat<T> x, Mat<T> y, bool transpose)
+    {
         foreach (Patch<T> patch in (ReadOnlySpan<Patch<T>>)[Matrix.TopPatch, Matrix.BottomPatch])
         {
             Patch<T> corner = transpose ? patch.Transposed : patch;

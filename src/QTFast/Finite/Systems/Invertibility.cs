@@ -15,8 +15,7 @@ internal static class Invertibility<T> where T : unmanaged, INumberBase<T>
         ShiftedSystem<T> a = factors.System;
 
         // A triangular matrix has been refused already if its diagonal is zero. Gershgorin's discs settle many others.
-        double diagonal = Scalar.Abs(a.Diagonal), others = a.Unshifted.Norm - Scalar.Abs(a.Unshifted.Matrix.Symbol[0]);
-        if (a.Unshifted.IsTriangular || (diagonal - others) * Singularity > a.Norm)
+        if (a.Unshifted.IsTriangular || a.Dominance * Singularity > a.Norm)
             return null;
         if (a.Norm * factors.InverseNorm(engine) < Singularity)
             return null;

@@ -26,7 +26,9 @@ internal sealed class QuotientSolver<T>(LinearForm<FiniteQt<T>, T> form, FiniteF
             ?? new Attempt<FiniteQt<T>>((x with { Top = top.Value, Bottom = bottom.Value }).Copy(into), tolerance);
     }
 
-    /// <summary>−A⁻¹ U Vᵀ or −U Vᵀ A⁻¹. The factor that is solved for grows to the whole length, so it suits either corner.</summary>
+    /// <summary>
+    /// −A⁻¹ U Vᵀ or −U Vᵀ A⁻¹. The factor that is solved for grows to the whole length, so it suits either corner.
+    /// </summary>
     private Result<LowRank<T>> Divided(Engine engine, in Patch<T> corner, Workspace into)
     {
         if (corner.IsEmpty)
@@ -35,7 +37,7 @@ internal sealed class QuotientSolver<T>(LinearForm<FiniteQt<T>, T> form, FiniteF
         Patch<T> e = onLeft ? corner : corner.Transposed;
         if (engine.Limits.CheckFactor<T>(factors.System.Order, e.U.Entries.Columns) is { } tooLarge)
             return tooLarge;
-        Result<Mat<T>> u = factors.Solve(engine, e.U.FromTop(into), into);
+        Result<Mat<T>> u = ExtraPrecision<T>.Solve(engine, factors, e.U.FromTop(into), false, engine.Context.Tolerance, into);
         if (u.Failure is not null)
             return u.Failure;
         LowRank<T> x = new(u.Value, e.V.Entries.Scaled(-T.One, into));

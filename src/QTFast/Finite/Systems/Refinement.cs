@@ -6,7 +6,9 @@ namespace QTFast.Finite.Systems;
 /// </summary>
 internal static class Refinement<T> where T : unmanaged, INumberBase<T>
 {
-    /// <summary>The residual that forming it by transforms can leave, over RowNorm ‖x‖ + ‖b‖. Nothing is gained below it.</summary>
+    /// <summary>
+    /// The residual that forming it by transforms can leave, over RowNorm ‖x‖ + ‖b‖. Nothing is gained below it.
+    /// </summary>
     private const double Noise = 2 * Scalar.Epsilon;
 
     /// <summary>The backward error that is accepted once the residual has stopped falling.</summary>

@@ -14,6 +14,9 @@ internal readonly record struct ShiftedSystem<T>(FiniteSystem<T> Unshifted, T Sh
     /// <summary>The diagonal of the Toeplitz part.</summary>
     public T Diagonal => Unshifted.Matrix.Symbol[0] - Shift;
 
+    /// <summary>By how much the diagonal outweighs the rest. It is a lower bound on the smallest singular value.</summary>
+    public double Dominance => Scalar.Abs(Diagonal) - (Unshifted.Norm - Scalar.Abs(Unshifted.Matrix.Symbol[0]));
+
     public bool HasHermitianToeplitzPart => Scalar.Imaginary(Diagonal) == 0 && Unshifted.HasHermitianBand;
 
     /// <summary>The matrix with the shift taken into its symbol, which is never empty.</summary>

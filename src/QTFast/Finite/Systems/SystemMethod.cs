@@ -11,10 +11,16 @@ internal sealed record SystemMethod<T>(string Name, bool Applies, double Cost, F
     /// <summary>The most steps that a Krylov method is given for one column.</summary>
     private const int MostKrylovSteps = 2000;
 
+    /// <summary>The nanoseconds of dense LU at an order of about 1500.</summary>
+    private const double Quick = 1e8;
+
     public bool FindsDeterminant { get; init; } = true;
 
     /// <summary>Whether it is LU with partial pivoting on the entries of the matrix.</summary>
     public bool Pivots { get; init; }
+
+    /// <summary>Whether it does so, and may be taken for the sake of accuracy although another method is cheaper.</summary>
+    public bool PivotsQuickly => Applies && Pivots && Cost <= Quick;
 
     /// <summary>Every method for A − σI, with its condition and its cost for so many right-hand sides.</summary>
     public static SystemMethod<T>[] All(Engine engine, ShiftedSystem<T> shifted, double columns)
@@ -41,6 +47,7 @@ internal sealed record SystemMethod<T>(string Name, bool Applies, double Cost, F
             return [substitution, series];
 
         bool isGeneral = !isTriangular && canUpdate, iterates = isStorable && shifted.Unshifted.Decays;
+        bool wraps = canTransform && !a.IsCutOff && HasRoomFor(wrapped) && wrapped <= limits.MaxRank;
         double direct = cost.Schur(shifted.HasHermitianToeplitzPart);
         return
         [
@@ -56,8 +63,7 @@ internal sealed record SystemMethod<T>(string Name, bool Applies, double Cost, F
             new("krylov", iterates, cost.Krylov, owner => Preconditioner(direct, owner)) { FindsDeterminant = false },
             new("schur", isGeneral && isStorable, direct, owner => AroundToeplitz(owner, toeplitz =>
                 SchurRecursion<T>.Inverse(engine, toeplitz, shifted.HasHermitianToeplitzPart, owner))),
-            new("circulant", canTransform && !a.IsCutOff && HasRoomFor(wrapped) && wrapped <= limits.MaxRank, cost.Circulant, owner =>
-                CirculantInverse<T>.Corrected(engine, shifted, owner)),
+            new("circulant", wraps, cost.Circulant, owner => CirculantInverse<T>.Corrected(engine, shifted, owner)),
 
             // Before anything that costs n², the iteration gets a second and longer chance.
             new("krylov", iterates && cost.Cauchy > 16 * direct, cost.Cauchy / 2, owner => Preconditioner(cost.Cauchy / 2, owner))

@@ -10,7 +10,9 @@ internal sealed class SystemSolver<T> : LinearSolver<FiniteQt<T>, T> where T : u
     /// <summary>A C that is this many times wider than the order is taken as a block of low rank.</summary>
     private const int Oblong = 4;
 
-    /// <summary>About the nanoseconds of a route through sums of products, and what each row of a symbol or a factor adds.</summary>
+    /// <summary>
+    /// About the nanoseconds of a route through sums of products, and what each row of a symbol or a factor adds.
+    /// </summary>
     private const double SumOverhead = 100_000, SumRow = 100;
 
     /// <summary>About the nanoseconds to form, measure and store an entry of a dense result.</summary>
@@ -27,6 +29,8 @@ internal sealed class SystemSolver<T> : LinearSolver<FiniteQt<T>, T> where T : u
     }
 
     private bool OnLeft => Form.A.Rows > 0;
+
+    private long Order => _system.Order;
 
     /// <summary>The factorisation of A, or of Aᵀ if that is on the right. The first call settles the method.</summary>
     public Result<FiniteFactorization<T>> Factor(Engine engine, double columns)
@@ -46,65 +50,84 @@ internal sealed class SystemSolver<T> : LinearSolver<FiniteQt<T>, T> where T : u
     {
         if (Form.Norm == 0)
             return Failure.Singular("The equation has no unique solution: its operator is zero.");
-        Limits limits = engine.Limits;
-        long n = _system.Order;
-        bool isStorable = n <= limits.MaxSupport;
 
         // The direct routes see the equation with A on the left.
+        Limits limits = engine.Limits;
         FiniteQt<T> b = (OnLeft ? c : c.Transposed(into)).Clipped;
-        if (b.Columns / Oblong > n && limits.CheckDense<T>(n, n + b.Symbol.Upper) is null)
+        if (b.Columns / Oblong > Order && limits.CheckDense<T>(Order, Order + b.Symbol.Upper) is null)
             b = Splitting<T>.Flattened(engine, b, into);
-        var direct = new DirectRoutes<T>(engine, OnLeft, Form.Norm, tolerance, log, into);
-        int rank = b.Top.Rank + b.Bottom.Rank, generators = 4 * (1 + _system.Rank);
-        bool fitsDensely = isStorable && limits.CheckDense<T>(n, b.Columns) is null;
-        bool isLowRank = b.Symbol.IsEmpty && limits.CheckFactor<T>(n, rank) is null;
-        bool isSeries = isStorable && DirectRoutes<T>.IsSeries(_system, b);
-        bool isInverse = fitsDensely && rank == 0 && b.Symbol.Length == 1 && b.Columns == n && generators < n;
-
-        double cheapest = isLowRank ? Cost(rank) : double.PositiveInfinity, entries = DenseEntry * n * b.Columns;
-        bool triesSums = Math.Min(cheapest, fitsDensely ? Cost(b.Columns) + entries : cheapest) > SumCost(RowsOf(c), 1);
-        LinearForm<FiniteQt<T>, T> banded = triesSums ? Form.Convert<FiniteQt<T>, T>(a => Unwrapped(engine, a, into)) : Form;
-        c = triesSums ? Unwrapped(engine, c, into) : c;
-        FiniteQt<T> band = OnLeft ? banded.A : banded.B;
-        bool hasBand = triesSums && n > FiniteQt<T>.SmallOrder && !band.IsCutOff;
-        bool hasQuotient = hasBand && isStorable && !b.Symbol.IsEmpty && !band.Symbol.IsEmpty;
-        bool hasAlternative = isLowRank || isSeries || fitsDensely || hasQuotient;
-        int width = rank + (b.Symbol.IsEmpty ? 0 : band.Symbol.Length + _system.Rank);
-        return Route.Cheapest<FiniteQt<T>>(
-            log,
-            new(isLowRank, cheapest, () => With(rank, factors => direct.LowRank(factors, b))),
-            new(isSeries, Cost(1), () => With(1, factors => direct.Series(factors, b))),
-            new(isInverse, Cost(generators) + entries, () => With(generators, factors => direct.Inverse(factors, b))),
-            new(fitsDensely, Cost(b.Columns) + entries, () => With(b.Columns, factors => direct.Dense(factors, b))),
-            new(hasBand, SumCost(band.Extent + RowsOf(c), width), ByViews),
-            new(hasQuotient, Cost(width) + SumCost(2 * n, width), () => With(width, ByQuotient)),
-            new(!hasAlternative && !hasBand, 0, () => limits.CheckFactor<T>(n, b.Symbol.IsEmpty ? rank : b.Columns)
-                ?? limits.CheckDense<T>(n, b.Columns)!));
-
-        double Cost(double columns) => FiniteFactorization<T>.Cost(engine, _system, columns);
-
-        Attempt<FiniteQt<T>> With(double columns, Func<FiniteFactorization<T>, Attempt<FiniteQt<T>>> route)
-        {
-            Result<FiniteFactorization<T>> factored = Factor(engine, columns);
-            return factored.Failure ?? route(factored.Value);
-        }
-
-        Attempt<FiniteQt<T>> ByQuotient(FiniteFactorization<T> factors) =>
-            new QuotientSolver<T>(banded, factors).Solve(engine, c, tolerance, log, into);
-
-        Attempt<FiniteQt<T>> ByViews()
-        {
-            // A few columns are cheaper to solve for whole than as a band.
-            FiniteQt<T> seen = Math.Min(c.Rows, c.Columns) <= FiniteSolver<T>.Thin ? Splitting<T>.Flattened(engine, c, into) : c;
-            Result<FiniteMethod<T>> views = ViewSolver<T>.Create(engine, banded, seen, Strategy.Checked, into);
-            Attempt<FiniteQt<T>> x = views.Failure ?? views.Value.Solve(engine, seen, tolerance, log, into);
-            return x.Explained(failure => ViewSolver<T>.Restate(engine, banded, failure, hasAlternative));
-        }
+        List<Route<FiniteQt<T>>> routes = Direct(engine, b, new(engine, OnLeft, Form.Norm, tolerance, log, into));
+        if (Order > FiniteQt<T>.SmallOrder && routes.TrueForAll(route => route.Cost > SumCost(c.Extent, 1)))
+            AddBanded(engine, routes, c, tolerance, log, into);
+        if (routes.Count > 0)
+            return Route.Cheapest(log, [.. routes]);
+        return limits.CheckFactor<T>(Order, b.Top.Rank + b.Bottom.Rank) ?? limits.CheckDense<T>(Order, b.Columns)!;
     }
 
-    private static FiniteQt<T> Unwrapped(Engine engine, in FiniteQt<T> a, Workspace into) => Splitting<T>.Unwrapped(engine, a, into);
-
-    private static long RowsOf(in FiniteQt<T> c) => c.Extent;
-
     private static double SumCost(double rows, double rank) => SumOverhead + rows * (SumRow + rank * (SumRow / 10 + rank));
+
+    /// <summary>The routes that solve for whole columns, as far as they apply and the result fits.</summary>
+    private List<Route<FiniteQt<T>>> Direct(Engine engine, FiniteQt<T> b, DirectRoutes<T> direct)
+    {
+        List<Route<FiniteQt<T>>> routes = [];
+        int rank = b.Top.Rank + b.Bottom.Rank, generators = 4 * (1 + _system.Rank);
+        if (engine.Limits.CheckFactor<T>(Order, 1) is not null)
+            return routes;
+        if (b.Symbol.IsEmpty && engine.Limits.CheckFactor<T>(Order, rank) is null)
+            routes.Add(Factored(engine, rank, 0, factors => direct.LowRank(factors, b)));
+        if (DirectRoutes<T>.IsSeries(_system, b))
+            routes.Add(Factored(engine, 1, 0, factors => direct.Series(factors, b)));
+        if (engine.Limits.CheckDense<T>(Order, b.Columns) is not null)
+            return routes;
+
+        // A wide result is also searched for a symbol and corners.
+        double storing = DenseEntry * Order * b.Columns + (b.Columns > FiniteSolver<T>.Thin ? 2 * SumOverhead : 0);
+        routes.Add(Factored(engine, b.Columns, storing, factors => direct.Dense(factors, b)));
+        if (rank == 0 && b.Symbol.Length == 1 && b.Columns == Order && 4 * generators < Order)
+            routes.Add(Factored(engine, generators, storing, factors => direct.Inverse(factors, b)));
+        return routes;
+    }
+
+    /// <summary>Adds the routes that keep a symbol in X, if A has a band that leaves room to wrap round or to decay.</summary>
+    private void AddBanded(
+        Engine engine, List<Route<FiniteQt<T>>> routes, FiniteQt<T> c, double tolerance, IterationLog log, Workspace into)
+    {
+        LinearForm<FiniteQt<T>, T> form = Form.Convert<FiniteQt<T>, T>(side => Splitting<T>.Unwrapped(engine, side, into));
+        FiniteQt<T> a = OnLeft ? form.A : form.B;
+        if (a.IsCutOff)
+            return;
+        c = Splitting<T>.Unwrapped(engine, c, into);
+        if (Math.Min(c.Rows, c.Columns) <= FiniteSolver<T>.Thin)
+            c = Splitting<T>.Flattened(engine, c, into);
+        int rank = c.Top.Rank + c.Bottom.Rank + (c.Symbol.IsEmpty ? 0 : a.Symbol.Length + a.Top.Rank + a.Bottom.Rank);
+        if (Order <= engine.Limits.MaxSupport && !a.Symbol.IsEmpty && (!c.Symbol.IsEmpty || routes.Count == 0))
+        {
+            routes.Add(Factored(engine, rank, SumCost(2.0 * Order, rank), factors =>
+                new QuotientSolver<T>(form, factors).Solve(engine, c, tolerance, log, into)));
+        }
+        bool hasAlternative = routes.Count > 0;
+        routes.Add(new(true, SumCost(a.Extent + c.Extent, rank), () =>
+        {
+            Result<FiniteMethod<T>> views = ViewSolver<T>.Create(engine, form, c, Strategy.Checked, into);
+            Attempt<FiniteQt<T>> x = views.Failure ?? views.Value.Solve(engine, c, tolerance, log, into);
+            return x.Explained(
+                failure => UnlessTriangular(ViewSolver<T>.Restate(engine, form, failure, hasAlternative), engine.Limits));
+        }));
+    }
+
+    /// <summary>A route that factors A, solves for so many columns, and does some more work.</summary>
+    private Route<FiniteQt<T>> Factored(
+        Engine engine, double columns, double more, Func<FiniteFactorization<T>, Attempt<FiniteQt<T>>> run) =>
+        new(true, FiniteFactorization<T>.Cost(engine, _system, columns) + more, () =>
+        {
+            Result<FiniteFactorization<T>> factored = Factor(engine, columns);
+            return factored.Failure ?? run(factored.Value);
+        });
+
+    /// <summary>A triangular matrix has an inverse if its diagonal is not zero, however fast that grows.</summary>
+    private Failure UnlessTriangular(Failure failure, Limits limits) =>
+        failure.Cause == Cause.Singular && _system.IsTriangular && !T.IsZero(_system.Matrix.Symbol[0])
+            ? new(Cause.LimitExceeded, Text.Of($"The solution grows along all {Order} rows, past the limit of ")
+                + Text.Of($"{limits.MaxSupport} (MaxSupport), since the symbol has a winding number."))
+            : failure;
 }

@@ -4,8 +4,8 @@ namespace QTFast.Finite.Systems;
 
 /// <summary>
 /// The inverse of a Toeplitz matrix T of order n by the formula of Gohberg and Semencul, in Heinig's form, which asks nothing of
-/// the minors: T⁻¹ = L(u) U(v) − L(v) U(u). L(u) is lower triangular with the first column u₀ … uₙ₋₁, and U(u) is upper triangular
-/// with the first row uₙ … u₁.
+/// the minors: T⁻¹ = L(u) U(v) − L(v) U(u). L(u) is lower triangular with the first column u₀ … uₙ₋₁, and U(u) is upper
+/// triangular with the first row uₙ … u₁.
 /// </summary>
 internal sealed class ToeplitzInverse<T> : IInverse<T> where T : unmanaged, INumberBase<T>
 {

@@ -6,7 +6,9 @@ namespace QTFast.Finite.Systems;
 /// <summary>Substitution with a triangular Toeplitz matrix, whose backward error is small in every entry.</summary>
 internal sealed class TriangularInverse<T> : IInverse<T> where T : unmanaged, INumberBase<T>
 {
-    /// <summary>The longest band that goes to a <see cref="Recurrence{T}"/>. Beyond it, a dot product for each row is faster.</summary>
+    /// <summary>
+    /// The longest band that goes to a <see cref="Recurrence{T}"/>. Beyond it, a dot product for each row is faster.
+    /// </summary>
     public const int ShortBand = 24;
 
     /// <summary>The rows between two looks for a cancellation, less one.</summary>

@@ -1,0 +1,129 @@
+using System.Runtime.InteropServices;
+using QTFast.Kernels.Toeplitz;
+using QTFast.Symbols;
+
+namespace QTFast.Finite.Systems;
+
+/// <summary>
+/// Iterative refinement with residuals that are more accurate than double precision gives. Transforms spread their rounding
+/// errors over all entries, so with an ill-conditioned matrix a solution that is backward stable can still be far worse than that
+/// of dense elimination. This restores the digits.
+/// </summary>
+/// <remarks>
+/// The symbol and the solution are cut into slices, each a power of two times small integers. The convolution of two slices is
+/// made exact by rounding it to integers, so only the much smaller rest has rounding errors.
+/// </remarks>
+internal static class ExtraPrecision<T> where T : unmanaged, INumberBase<T>
+{
+    /// <summary>
+    /// The integers of a slice have a 2-norm under 2 to this power, so that a convolution errs by far less than ½.
+    /// </summary>
+    private const int SliceBits = 23;
+
+    /// <summary>The least that one slice gains, which is at the largest orders.</summary>
+    private const double Gain = 1 << 10;
+
+    /// <summary>
+    /// The share of the tolerance that the estimated error is held to. It comes from one probe, and may be low.
+    /// </summary>
+    private const double Margin = 1.0 / 16;
+
+    private const int MostRounds = 4, MostSlices = 2;
+
+    /// <summary>A⁻¹ B or A⁻ᵀ B, with a relative error within the tolerance or no worse than that of LU with pivoting.</summary>
+    public static Result<Mat<T>> Solve(
+        Engine engine, FiniteFactorization<T> factors, Mat<T> b, bool transposed, double tolerance, Workspace into)
+    {
+        Result<Mat<T>> x = transposed ? factors.SolveTransposed(engine, b, into) : factors.Solve(engine, b, into);
+        ShiftedSystem<T> a = factors.System;
+        double aim = Math.Max(Margin * tolerance, 16 * Scalar.Epsilon);
+        if (x.Failure is not null || factors.Inverse.IsBackwardStable || Scalar.Epsilon * a.Norm <= aim * a.Dominance)
+            return x;
+
+        // Rounding errors are random, so they meet the mean of the inverse's singular values.
+        double mean = factors.InverseNorm(engine) / Math.Sqrt(a.Order);
+        using var scratch = Workspace.Open();
+        Convolution<T>[]? plans = null;
+        double[] units = new double[MostSlices];
+        for (int j = 0; j < b.Columns; j++)
+        {
+            Mat<T> column = x.Value.SliceColumns(j, 1), right = b.SliceColumns(j, 1);
+            double length = Krylov<T>.Length(column);
+            double rate = Scalar.Epsilon * mean * (a.RowNorm + Krylov<T>.Length(right) / length), error = rate;
+            for (int round = 0; round < MostRounds && error > aim && rate < 1; round++)
+            {
+                using var memory = Workspace.Open();
+                int slices = Scalar.Epsilon * mean * a.Norm > Gain * aim ? MostSlices : 1;
+                plans ??= Plans(engine, a.Formed(scratch).Symbol, units.AsSpan(0, slices), scratch);
+                Mat<T> r = memory.Copy<T>(right, a.Order);
+                SubtractBand(plans, units.AsSpan(0, slices), column, r, transposed);
+                a.Unshifted.AddCorners(engine, -T.One, column, r, transposed);
+                double enough = Margin * aim / error / Math.Sqrt(a.Order);
+                Result<Mat<T>> change =
+                    transposed ? factors.SolveTransposed(engine, r, memory, enough) : factors.Solve(engine, r, memory, enough);
+                if (change.Failure is not null)
+                    return x;
+                column.AddScaled(T.One, change.Value);
+                error = Math.Min(rate / Margin, 1) * Krylov<T>.Length(change.Value) / length;
+            }
+        }
+        return x;
+    }
+
+    /// <summary>A plan for each slice of the symbol, and one for the rest.</summary>
+    private static Convolution<T>[] Plans(Engine engine, in Symbol<T> a, Span<double> units, Workspace owner)
+    {
+        (Mat<T> slices, Mat<T> rests) = Sliced(a.Entries, units, owner);
+        var plans = new Convolution<T>[units.Length + 1];
+        for (int k = 0; k < plans.Length; k++)
+            plans[k] = new Symbol<T>((k < units.Length ? slices : rests).SliceColumns(k, 1), a.Lower).Plan(engine, owner);
+        return plans;
+    }
+
+    /// <summary>r −= T(a) x, the largest terms first, since they cancel.</summary>
+    private static void SubtractBand(Convolution<T>[] plans, ReadOnlySpan<double> unitsOfA, Mat<T> x, Mat<T> r, bool transposed)
+    {
+        using var scratch = Workspace.Open();
+        int count = unitsOfA.Length;
+        Span<double> units = scratch.Vector<double>(count);
+        (Mat<T> slices, Mat<T> rests) = Sliced(x, units, scratch);
+        Mat<T> product = scratch.Matrix<T>(x.Rows, 1);
+        for (int level = 0; level < count; level++)
+        {
+            for (int k = 0; k <= level; k++)
+            {
+                plans[k].Apply(T.One, slices.SliceColumns(level - k, 1), product, transpose: transposed);
+                Round(product.Vector, unitsOfA[k] * units[level - k], product.Vector);
+                r.AddScaled(-T.One, product);
+            }
+        }
+        for (int k = 0; k <= count; k++)
+            plans[k].Apply(-T.One, rests.SliceColumns(count - k, 1), r, accumulate: true, transposed);
+    }
+
+    /// <summary>The slices of x, whose units it writes, and for each k what is left of x without the first k of them.</summary>
+    private static (Mat<T> Slices, Mat<T> Rests) Sliced(Mat<T> x, Span<double> units, Workspace into)
+    {
+        Mat<T> slices = into.Matrix<T>(x.Rows, units.Length), rests = into.Matrix<T>(x.Rows, units.Length + 1);
+        x.Vector.CopyTo(rests.Column(0));
+        for (int k = 0; k < units.Length; k++)
+        {
+            double length = Math.Max(rests.Measure(k).Euclidean, PowerOfTwo.Weight(PowerOfTwo.OfZero));
+            units[k] = Math.ScaleB(1, Math.ILogB(length) + 1 - SliceBits);
+            Round(rests.Column(k), units[k], slices.Column(k));
+            rests.Column(k).CopyTo(rests.Column(k + 1));
+            Vectors<T>.AddScaled(-T.One, slices.Column(k), rests.Column(k + 1));
+        }
+        return (slices, rests);
+    }
+
+    /// <summary>Rounds to multiples of a power of two.</summary>
+    private static void Round(ReadOnlySpan<T> x, double unit, Span<T> rounded)
+    {
+        ReadOnlySpan<double> from = MemoryMarshal.Cast<T, double>(x);
+        Span<double> to = MemoryMarshal.Cast<T, double>(rounded);
+        double scale = 1 / unit;
+        for (int i = 0; i < from.Length; i++)
+            to[i] = Math.Round(from[i] * scale) * unit;
+    }
+}
