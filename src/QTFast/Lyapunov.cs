@@ -40,4 +40,14 @@ public static class Lyapunov
         QtMatrix<T> a, SolverOptions? options = null, CancellationToken cancellation = default)
         where T : unmanaged, INumberBase<T> => new(InfiniteDriver<T>.Instance.PrepareEquation(
             stein: false, NotNull(a).Held, InfiniteDriver<T>.Adjoint(a.Held), options, cancellation));
+
+    /// <inheritdoc cref="Prepare{T}(QtMatrix{T}, SolverOptions, CancellationToken)"/>
+    public static FinitePreparedSolver<T> Prepare<T>(
+        FiniteQtMatrix<T> a, SolverOptions? options = null, CancellationToken cancellation = default)
+        where T : unmanaged, INumberBase<T>
+    {
+        var equation =
+            FiniteDriver<T>.Instance.PrepareEquation(stein: false, NotNull(a).Held, FiniteDriver<T>.Adjoint(a.Held), options, cancellation);
+        return new(equation, cancellation);
+    }
 }

@@ -43,4 +43,14 @@ public static class Stein
         QtMatrix<T> m, QtMatrix<T> n, SolverOptions? options = null, CancellationToken cancellation = default)
         where T : unmanaged, INumberBase<T> => new(InfiniteDriver<T>.Instance.PrepareEquation(
             stein: true, NotNull(m).Held, NotNull(n).Held, options, cancellation));
+
+    /// <inheritdoc cref="Prepare{T}(QtMatrix{T}, QtMatrix{T}, SolverOptions, CancellationToken)"/>
+    public static FinitePreparedSolver<T> Prepare<T>(
+        FiniteQtMatrix<T> m, FiniteQtMatrix<T> n, SolverOptions? options = null, CancellationToken cancellation = default)
+        where T : unmanaged, INumberBase<T>
+    {
+        var equation =
+            FiniteDriver<T>.Instance.PrepareEquation(stein: true, NotNull(m).Held, NotNull(n).Held, options, cancellation);
+        return new(equation, cancellation);
+    }
 }

@@ -43,4 +43,14 @@ public static class Sylvester
         QtMatrix<T> a, QtMatrix<T> b, SolverOptions? options = null, CancellationToken cancellation = default)
         where T : unmanaged, INumberBase<T> => new(InfiniteDriver<T>.Instance.PrepareEquation(
             stein: false, NotNull(a).Held, NotNull(b).Held, options, cancellation));
+
+    /// <inheritdoc cref="Prepare{T}(QtMatrix{T}, QtMatrix{T}, SolverOptions, CancellationToken)"/>
+    public static FinitePreparedSolver<T> Prepare<T>(
+        FiniteQtMatrix<T> a, FiniteQtMatrix<T> b, SolverOptions? options = null, CancellationToken cancellation = default)
+        where T : unmanaged, INumberBase<T>
+    {
+        var equation =
+            FiniteDriver<T>.Instance.PrepareEquation(stein: false, NotNull(a).Held, NotNull(b).Held, options, cancellation);
+        return new(equation, cancellation);
+    }
 }

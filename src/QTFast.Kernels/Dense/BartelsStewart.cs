@@ -18,6 +18,14 @@ internal static class BartelsStewart<T> where T : unmanaged, INumberBase<T>
         (SchurFactors<T> left, SchurFactors<T> right) =
             SchurFactors<T>.OfPair(dense, a, b, eigenvaluesOfA, eigenvaluesOfB, workspace);
 
+        return Solve(dense, stein, left, right, c);
+    }
+
+    /// <summary>The same, from Schur factors that the caller keeps.</summary>
+    public static bool Solve(IDense<T> dense, bool stein, in SchurFactors<T> left, in SchurFactors<T> right, MatrixSpan<T> c)
+    {
+        using Workspace workspace = Workspace.Open();
+        int m = c.Rows, n = c.Columns;
         MatrixSpan<T> half = workspace.Matrix<T>(m, n), y = workspace.Matrix<T>(m, n);
         left.TransformRows(dense, c, half, back: false);
         right.TransformColumns(dense, half, y, back: false);

@@ -21,6 +21,9 @@ internal readonly struct SchurFactors<T> where T : unmanaged, INumberBase<T>
     /// <summary>S.</summary>
     public Mat<T> Form { get; }
 
+    /// <summary>Whether A was triangular, so that S has no rounding error.</summary>
+    public bool IsExact => _u.IsEmpty;
+
     /// <summary>The factors of both coefficients. If B is exactly ±A, ±Aᵀ or ±Aᴴ, one decomposition serves both.</summary>
     public static (SchurFactors<T> OfA, SchurFactors<T> OfB) OfPair(
         IDense<T> dense, ReadOnlyMatrixSpan<T> a, ReadOnlyMatrixSpan<T> b, Span<Complex> valuesOfA, Span<Complex> valuesOfB,

@@ -16,7 +16,7 @@ internal abstract class Driver<TMatrix, T> where TMatrix : struct, IMatrix<TMatr
         bool stein, HeapMatrix<TMatrix, T> a, HeapMatrix<TMatrix, T> b, HeapMatrix<TMatrix, T> c, SolverOptions? options,
         CancellationToken cancellation)
     {
-        RequireFit(Square(a, stein ? "m" : "a"), Square(b, stein ? "n" : "b"), c);
+        RequireFit(Square(a, stein ? "m" : "a").Value.Rows, Square(b, stein ? "n" : "b").Value.Rows, c);
         using var owner = Workspace.Open();
         options ??= SolverOptions.Default;
         var engine = new Engine(options.Context ?? QtContext.Shared(a.Context, b.Context, c.Context), cancellation);
@@ -173,9 +173,8 @@ internal abstract class Driver<TMatrix, T> where TMatrix : struct, IMatrix<TMatr
         HeapMatrix<TMatrix, T> a, [CallerArgumentExpression(nameof(a))] string name = "") =>
         a.Value.Rows == a.Value.Columns ? a : throw new ArgumentException($"The matrix must be square, not {a.Shape}.", name);
 
-    private static void RequireFit(HeapMatrix<TMatrix, T> a, HeapMatrix<TMatrix, T> b, HeapMatrix<TMatrix, T> c)
+    public static void RequireFit(long m, long n, HeapMatrix<TMatrix, T> c)
     {
-        long m = a.Value.Rows, n = b.Value.Rows;
         if (m != c.Value.Rows || n != c.Value.Columns)
             throw new ArgumentException(Text.Of($"The constant term is {c.Shape}, but the equation needs {m}×{n}."), nameof(c));
     }

@@ -7,8 +7,12 @@ internal sealed class PreparedEquation<TMatrix, T>(
     LinearSolver<TMatrix, T> solver, int exponent, QtContext context, IProgress<Iteration>? progress)
     where TMatrix : struct, IMatrix<TMatrix, T> where T : unmanaged, INumberBase<T>
 {
+    public LinearForm<TMatrix, T> Form => solver.Form;
+
+    /// <summary>Solves a two-sided equation.</summary>
     public Computed<TMatrix, T> Solve(HeapMatrix<TMatrix, T> c, CancellationToken cancellation)
     {
+        Driver<TMatrix, T>.RequireFit(Form.A.Rows, Form.B.Rows, c);
         var engine = new Engine(context, cancellation);
         IterationLog log = engine.NewLog(progress);
         return Computed<TMatrix, T>.Of(engine, Attempt(engine, c, log), log);

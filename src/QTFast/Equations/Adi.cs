@@ -8,7 +8,7 @@ internal static class Adi<T> where T : unmanaged, INumberBase<T>
     {
         using var x = new FactoredIterate<T>(request.Engine, c, request.Target, pencil.Gain, request.KeepsSolution);
         Failure? failure = request.Log.Exhausted;
-        while (!x.HasConverged && failure is null)
+        while ((!x.HasConverged || (shifts.OwesSteps && x.Residual.Rank > 0)) && failure is null)
         {
             using var scratch = Workspace.Open();
             if (shifts.Next(x, scratch) is not var ((alpha, beta), tolerances))

@@ -26,6 +26,12 @@ internal sealed class AdiShifts<T>(Request request, Pencil<T> pencil, Condenser 
     private int _dealt;
 
     /// <summary>
+    /// Whether to go on although the residual is small. That may hide an error along the eigenvectors nearest to the gap, which
+    /// only the last shifts of the cycle reduce.
+    /// </summary>
+    public bool OwesSteps => request.Strategy.BoundsError && _dealt < _cycle.Length;
+
+    /// <summary>
     /// The next shift, and a relative tolerance for each column of the residual; null if it cannot be solved with.
     /// </summary>
     public (Shift Shift, Mat<double> Tolerances)? Next(FactoredIterate<T> x, Workspace into)
@@ -64,9 +70,9 @@ internal sealed class AdiShifts<T>(Request request, Pencil<T> pencil, Condenser 
     /// <summary>The shift, or one beside it if it has hit an eigenvalue; null if that cannot be solved with either.</summary>
     private Complex? Usable(Engine engine, Side<T> side, Complex shift, Complex away, double tolerance)
     {
-        if (side.Growth(engine, side.Map.Resolvent(shift), tolerance) <= growthLimit)
+        if (side.IsUsable(engine, side.Map.Resolvent(shift), tolerance, growthLimit))
             return shift;
         shift += Sidestep * away;
-        return double.IsFinite(side.Growth(engine, side.Map.Resolvent(shift), tolerance)) ? shift : null;
+        return side.IsUsable(engine, side.Map.Resolvent(shift), tolerance, double.MaxValue) ? shift : null;
     }
 }

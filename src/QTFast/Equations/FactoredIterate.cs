@@ -90,7 +90,7 @@ internal sealed class FactoredIterate<T> : IDisposable where T : unmanaged, INum
             return failure;
         if (!(Size <= InitialSize))
             return new(default, InitialSize, failure);
-        double budget = ErrorBudget.Equation.Compression * _target.Solution;
+        double budget = ErrorBudget.Equation.Compression * _target.Truncation;
         LowRank<T> x = _terms is null ? default : Compression<T>.Compress(_engine, _terms, budget, into);
         return new(x, Size, HasConverged ? null : failure);
     }
@@ -110,7 +110,7 @@ internal sealed class FactoredIterate<T> : IDisposable where T : unmanaged, INum
     {
         using Workspace previous = _compressed;
         _compressed = Workspace.Open();
-        double budget = ErrorBudget.Equation.EachCompression * _target.Solution;
+        double budget = ErrorBudget.Equation.EachCompression * _target.Truncation;
         _terms = Terms<T>.In(_compressed).Add(T.One, Compression<T>.Compress(_engine, terms, budget, _compressed));
         _left.Kept.Reset();
         _right.Kept.Reset();

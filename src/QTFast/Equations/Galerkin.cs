@@ -47,7 +47,7 @@ internal sealed class Galerkin<T>(Engine engine, Pencil<T> pencil, Target target
         Mat<T> best = monitor.Best;
         LowRank<T> x =
             new(engine.Product(_left.Q.SliceColumns(0, best.Rows), best, _round), _right.Q.SliceColumns(0, best.Columns));
-        x = Compression<T>.Compress(engine, x, ErrorBudget.Equation.Compression * target.Solution, into);
+        x = Compression<T>.Compress(engine, x, ErrorBudget.Equation.Compression * target.Truncation, into);
         return new(x, monitor.Least, failure);
     }
 

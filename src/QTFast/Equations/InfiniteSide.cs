@@ -16,12 +16,19 @@ internal sealed class InfiniteSide<T>(Engine engine, in Qt<T> matrix, double nor
     /// <summary>A kept factorisation serves a tolerance that is tighter than its own by up to this factor.</summary>
     private const double Leeway = 8;
 
+    private const int MostOfBand = 64, SpareRows = 4;
+
     private readonly Dictionary<Complex, Woodbury<T>> _factored = [];
     private readonly PlannedQt<T> _planned = new(engine, matrix, owner);
     private readonly Lock _lock = new();
     private long _entries;
 
     public ref readonly Qt<T> Matrix => ref _planned.Matrix;
+
+    public override bool IsCurveExact => Matrix.Correction.Rank == 0;
+
+    /// <summary>No eigenvector vanishes on the correction and the first rows of the band below it.</summary>
+    public override int ProbeLength => Matrix.Correction.Support + Math.Min(Matrix.Symbol.Degree, MostOfBand) + SpareRows;
 
     public override double CostPerEntry =>
         ToeplitzSolver<T>.CostPerEntry(Matrix.Symbol) + Work.Streamed * Scalar.Parts<T>() * Matrix.Correction.Rank;
@@ -32,6 +39,11 @@ internal sealed class InfiniteSide<T>(Engine engine, in Qt<T> matrix, double nor
         int rank = Matrix.Correction.Rank;
         return ToeplitzSolver<T>.FactorCost(Matrix.Symbol, rows) + (rank == 0 ? 0 : SmallLu + CostPerEntry * rows * rank);
     }
+
+    public override double CorrectionNorm(Engine engine) => Orthogonal<T>.Norm(engine, Matrix.Correction);
+
+    public override Side<Complex> ToComplex(Engine engine, Workspace owner) =>
+        new InfiniteSide<Complex>(engine, Matrix.ToComplex(owner), Norm, owner, shared);
 
     public override Mat<T> Times(Engine engine, Mat<T> x, Workspace into) => _planned.Times(engine, x, into);
 

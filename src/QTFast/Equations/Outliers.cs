@@ -8,9 +8,8 @@ namespace QTFast.Equations;
 /// come to dominate. Each is then held against the other matrix: either it makes the equation singular, or the shifts must cover
 /// it. Those of a real equation are taken in <c>conjugatePairs</c>.
 /// </summary>
-internal sealed class Outliers(
-    Engine engine, LinearForm<Qt<Complex>, Complex> form, InfiniteSide<Complex> left, InfiniteSide<Complex> right,
-    bool conjugatePairs)
+/// <remarks>Of a finite matrix, whose curve only sketches its spectrum, Ritz values are taken as they are, and refuse nothing.</remarks>
+internal sealed class Outliers(Engine engine, SidePair<Complex> sides, bool conjugatePairs)
 {
     /// <summary>
     /// The Krylov space has so many poles and starting columns. Every fifth pole is infinite, for far eigenvalues.
@@ -39,21 +38,21 @@ internal sealed class Outliers(
     public Result<SpectralSets> Search(SpectralSets sets, Pencil<Complex> pencil, in LowRank<Complex> residual, ShiftPlan plan)
     {
         Complex[] betas = [.. plan.Cycle.Select(s => s.Beta)], alphas = [.. plan.Cycle.Select(s => s.Alpha)];
-        Result<SpectralSets> found = Admit(sets, Find(left, residual.U, pencil.Image(sets), betas), onLeft: true);
+        Result<SpectralSets> found = Admit(sets, Find(sides.Left, residual.U, pencil.Image(sets), betas), onLeft: true);
         if (found.Failure is not null)
             return found;
         Condenser image = pencil.Image(found.Value);
         found =
-            Admit(found.Value.Swapped, Find(right, residual.V, image with { E = image.F, F = image.E }, alphas), onLeft: false);
+            Admit(found.Value.Swapped, Find(sides.Right, residual.V, image with { E = image.F, F = image.E }, alphas), onLeft: false);
         return found.Failure is null ? found.Value.Swapped : found;
     }
 
     /// <summary>Eigenvalues of a side's matrix that the points E do not account for, each with its relative residual.</summary>
     private List<(Complex Value, double Residual)> Find(
-        InfiniteSide<Complex> side, Mat<Complex> start, Condenser sets, Complex[] poles)
+        Side<Complex> side, Mat<Complex> start, Condenser sets, Complex[] poles)
     {
         List<(Complex Value, double Residual)> found = [];
-        if (side.Matrix.Correction.Rank == 0 || start.IsEmpty)
+        if (side.IsCurveExact || start.IsEmpty)
             return found;
         using var scratch = Workspace.Open();
         using var basis = new KrylovBasis<Complex>(side);
@@ -70,10 +69,12 @@ internal sealed class Outliers(
         {
             double clearance = SpectralSets.Distance(known, ritz);
             bool isOnCurve = clearance < OnCurve * SpectralSets.Distance(sets.F, ritz);
-            if (isOnCurve || residual > Promising * clearance || found.Count == MostInARound)
+            if (isOnCurve || found.Count == MostInARound || (side is InfiniteSide<Complex> && residual > Promising * clearance))
                 continue;
-            Mat<Complex> vector = engine.Product(basis.Q, coordinates, scratch);
-            if (Refine(side, ritz, clearance, vector) is { Residual: < Believed } eigenvalue)
+            (Complex Value, double Residual)? candidate = side is InfiniteSide<Complex> infinite
+                ? Refine(infinite, ritz, clearance, engine.Product(basis.Q, coordinates, scratch))
+                : (side.Map.Inverse.At(ritz), 0);
+            if (candidate is { Residual: < Believed } eigenvalue)
             {
                 found.Add(eigenvalue);
                 known = [.. known, side.Map.At(eigenvalue.Value)];
@@ -131,23 +132,26 @@ internal sealed class Outliers(
     {
         // Samples within so many gaps are kept. The eigenvalue has rounding errors of its own, so many times the norm's.
         const double NearGaps = 4, OwnRounding = 8, NearlyReal = 1e-12;
-        Coupling f = onLeft ? form.Coupling : form.Coupling.Swapped;
-        Qt<Complex> other = onLeft ? form.B : form.A;
+        Coupling f = onLeft ? sides.Coupling : sides.Coupling.Swapped;
         foreach ((Complex found, double residual) in eigenvalues)
         {
             using var scratch = Workspace.Open();
             Complex value = conjugatePairs && Math.Abs(found.Imaginary) < NearlyReal * found.Magnitude ? found.Real : found;
-            var separation = new Separation(f, Curve.Point(value), Curve.Of(engine, other.Symbol, scratch), form.Norm);
-            bool isInside = separation.Touches || separation.RightWinds;
-            Qt<Complex> shifted = other.Scaled(f.Product * value + f.Right, scratch).Plus(f.Left * value + f.Constant, scratch);
-            if (residual < Exact && (isInside || IsSingular(shifted, OwnRounding * form.Norm, scratch)))
-                return new Overlap(form.Coupling, form.Exponents).Eigenvalue(value, onLeft);
-            if (isInside)
-                continue;
-            Complex[] near = [.. separation.Right.Where(t => Scalar.Abs(f.At(value, t)) < NearGaps * sets.Gap * form.Norm)];
+            Complex[] near = [];
+            if ((onLeft ? sides.Right : sides.Left) is InfiniteSide<Complex> { Matrix: var other })
+            {
+                var separation = new Separation(f, Curve.Point(value), Curve.Of(engine, other.Symbol, scratch), sides.Norm);
+                bool isInside = separation.Touches || separation.RightWinds;
+                Qt<Complex> shifted = other.Scaled(f.Product * value + f.Right, scratch).Plus(f.Left * value + f.Constant, scratch);
+                if (residual < Exact && (isInside || IsSingular(shifted, OwnRounding * sides.Norm, scratch)))
+                    return sides.Overlap.Eigenvalue(value, onLeft);
+                if (isInside)
+                    continue;
+                near = [.. separation.Right.Where(t => Scalar.Abs(f.At(value, t)) < NearGaps * sets.Gap * sides.Norm)];
+            }
             sets = conjugatePairs && value.Imaginary != 0
-                ? sets.With([value, Complex.Conjugate(value)], [.. near, .. near.Select(Complex.Conjugate)], f, form.Norm)
-                : sets.With([value], near, f, form.Norm);
+                ? sets.With([value, Complex.Conjugate(value)], [.. near, .. near.Select(Complex.Conjugate)], f, sides.Norm)
+                : sets.With([value], near, f, sides.Norm);
         }
         return sets;
     }

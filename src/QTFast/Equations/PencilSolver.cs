@@ -26,45 +26,40 @@ internal sealed class PencilSolver<T> where T : unmanaged, INumberBase<T>
     /// </summary>
     private const double UnexpectedGrowth = 1e5;
 
-    private readonly LinearForm<Qt<T>, T> _form;
-    private readonly InfiniteSide<T> _left, _right;
-    private readonly bool _isShared;
+    /// <summary>ADI adds this many columns for each that X needs, at the most, before it is the wrong method.</summary>
+    private const int StepsPerColumn = 8;
+
+    /// <summary>Galerkin is not begun if it would have to give up at fewer columns.</summary>
+    private const int FewestColumns = 64;
+
+    private readonly SidePair<T> _sides;
     private readonly Workspace _owner;
     private readonly Lock _lock = new();
     private PencilSolver<Complex>? _complex;
 
-    private PencilSolver(Engine engine, LinearForm<Qt<T>, T> form, bool isShared, Workspace owner)
+    private PencilSolver(SidePair<T> sides, Complex point, Workspace owner)
     {
-        _form = form;
-        _isShared = isShared;
+        _sides = sides;
         _owner = owner;
-        _left = new(engine, form.A, form.NormA, owner.Fork(), isShared);
-        _right = new(engine, form.B.Transposed(owner), form.NormB, owner.Fork(), isShared);
+        Pencil = new(sides.Coupling, sides.Left, sides.Right, point);
     }
 
-    public Pencil<T> Pencil { get; private set; } = null!;
+    public Pencil<T> Pencil { get; }
 
     /// <summary>The solver, with the first Cayley point that suits a Stein equation. It lasts as long as its owner.</summary>
     public static Result<PencilSolver<T>> Create(
-        Engine engine, LinearForm<Qt<T>, T> form, SpectralSets sets, Strategy strategy, Workspace owner)
+        Engine engine, SidePair<T> sides, SpectralSets sets, Strategy strategy, Workspace owner)
     {
-        var solver = new PencilSolver<T>(engine, form, strategy.IsPrepared, owner);
         bool real = !Scalar.IsComplex<T>(), balanced = !strategy.Poles.IsAdaptive || strategy.Method == SolverMethod.Galerkin;
-        Result<Complex> point = form.Coupling.IsStein
-            ? Cayley.Choose(Cayley.Points(form.Coupling, sets, form.NormA, form.NormB, real, balanced), Growth, balanced)
+        Result<Complex> point = sides.Coupling.IsStein
+            ? Cayley.Choose(Cayley.Points(sides.Coupling, sets, sides.Left.Norm, sides.Right.Norm, real, balanced), Growth, balanced)
             : Complex.Zero;
-        if (point.Failure is not null)
-            return point.Failure;
-        solver.Pencil = new(form.Coupling, solver._left, solver._right, point.Value);
-        return solver;
+        return point.Failure is null ? new PencilSolver<T>(sides, point.Value, owner) : point.Failure;
 
         double Growth(Complex p)
         {
-            if (!real || p.Imaginary == 0)
-                return Cayley.Growth(engine, form.Coupling, solver._left, solver._right, p);
             using var scratch = Workspace.Open();
-            PencilSolver<Complex> complex = solver.ToComplex(engine, scratch);
-            return Cayley.Growth(engine, form.Coupling, complex._left, complex._right, p);
+            return real && p.Imaginary != 0 ? Cayley.Growth(engine, sides.ToComplex(engine, scratch), p) : Cayley.Growth(engine, sides, p);
         }
     }
 
@@ -72,11 +67,12 @@ internal sealed class PencilSolver<T> where T : unmanaged, INumberBase<T>
     {
         (SolverMethod method, Poles poles, _) = request.Strategy;
         bool auto = method == SolverMethod.Auto, galerkin = method == SolverMethod.Galerkin;
+        bool fallsBack = auto && request.Strategy.MostColumns >= FewestColumns;
         return Route.Cheapest<LowRank<T>>(
             request.Log,
             new(method == SolverMethod.Adi || (auto && poles.IsAdaptive), AdiCost, () => ByAdi(request, c, into)),
             new((auto || galerkin) && !poles.IsAdaptive, GivenPolesCost, () => ByGalerkin(request, poles, c, into)),
-            new(auto || (galerkin && poles.IsAdaptive), GalerkinCost, () => ByGalerkin(request, Poles.Adaptive, c, into)),
+            new(fallsBack || (galerkin && poles.IsAdaptive), GalerkinCost, () => ByGalerkin(request, Poles.Adaptive, c, into)),
             new(method == SolverMethod.FixedPoint, FixedPointCost, () => ByFixedPoint(request, c, into)));
     }
 
@@ -96,9 +92,12 @@ internal sealed class PencilSolver<T> where T : unmanaged, INumberBase<T>
         Condenser sets = Pencil.Image(request.Sets);
         if (PlanFor(request, poles, sets) is not { } plan)
             return InComplex(request, c, (solver, complex, scratch) => solver.ByAdi(request, complex, scratch), into);
+        int most = request.Strategy.MostColumns;
+        if (most < int.MaxValue && poles.IsAdaptive && !(plan.Steps(request.Effort.Reduction) <= (double)StepsPerColumn * most))
+            return new(default, c.NormBound, request.Log.Stop(Cause.Stagnation, "the spectra are too close for its shifts"));
 
         using var scratch = Workspace.Open();
-        bool searches = poles.IsAdaptive && restarts < MostRestarts && _form.A.Correction.Rank + _form.B.Correction.Rank > 0;
+        bool searches = poles.IsAdaptive && restarts < MostRestarts && !(_sides.Left.IsCurveExact && _sides.Right.IsCurveExact);
         double growthLimit = poles.IsAdaptive ? UnexpectedGrowth / request.Sets.Gap : double.MaxValue;
         var shifts = new AdiShifts<T>(request, Pencil, sets, plan, growthLimit);
         var monitor =
@@ -118,12 +117,13 @@ internal sealed class PencilSolver<T> where T : unmanaged, INumberBase<T>
             return InComplex(request, c, (solver, complex, scratch) => solver.ByGalerkin(request, poles, complex, scratch), into);
 
         using var scratch = Workspace.Open();
-        (Complex[] left, Complex[] right) = poles.Scaled(_form.Exponents.Poles);
+        (Complex[] left, Complex[] right) = poles.Scaled(_sides.Exponents.Poles);
         using var galerkin = new Galerkin<T>(
             request.Engine, Pencil, request.Target, PoleChooser.For<T>(sets.F, left), PoleChooser.For<T>(sets.E, right));
+        bool isTrial = !poles.IsAdaptive && request.Strategy.Method == SolverMethod.Auto;
         using var monitor = new GalerkinMonitor<T>(request.Engine, request.Target, request.Log)
         {
-            MostColumns = !poles.IsAdaptive && request.Strategy.Method == SolverMethod.Auto ? MostColumnsOnTrial : int.MaxValue,
+            MostColumns = Math.Min(request.Strategy.MostColumns, isTrial ? MostColumnsOnTrial : int.MaxValue),
             IsRefined = request.KeepsSolution,
         };
         return galerkin.Solve(Pencil.RightHandSide(request.Engine, c, scratch), monitor, into);
@@ -137,7 +137,7 @@ internal sealed class PencilSolver<T> where T : unmanaged, INumberBase<T>
             return null;
         ShiftPlan plan = poles.IsAdaptive
             ? ShiftPlan.For(sets, request.Effort, real)
-            : ShiftPlan.Given(poles.Scaled(_form.Exponents.Poles), sets);
+            : ShiftPlan.Given(poles.Scaled(_sides.Exponents.Poles), sets);
         return real && !plan.IsReal ? null : plan;
     }
 
@@ -148,8 +148,7 @@ internal sealed class PencilSolver<T> where T : unmanaged, INumberBase<T>
     {
         using var scratch = Workspace.Open();
         PencilSolver<Complex> complex = Complexified(request.Engine);
-        var outliers =
-            new Outliers(request.Engine, complex._form, complex._left, complex._right, conjugatePairs: !Scalar.IsComplex<T>());
+        var outliers = new Outliers(request.Engine, complex._sides, conjugatePairs: !Scalar.IsComplex<T>());
         Result<SpectralSets> found = outliers.Search(request.Sets, complex.Pencil, residual.Convert<Complex>(scratch), plan);
         if (found.Failure is not null || found.Value.Count == request.Sets.Count)
             return found.Failure;
@@ -170,13 +169,6 @@ internal sealed class PencilSolver<T> where T : unmanaged, INumberBase<T>
     private PencilSolver<Complex> Complexified(Engine engine)
     {
         lock (_lock)
-        {
-            _complex ??= this as PencilSolver<Complex> ?? ToComplex(engine, _owner);
-            _complex.Pencil ??= new(_form.Coupling, _complex._left, _complex._right, Pencil.Point);
-            return _complex;
-        }
+            return _complex ??= this as PencilSolver<Complex> ?? new(_sides.ToComplex(engine, _owner), Pencil.Point, _owner);
     }
-
-    private PencilSolver<Complex> ToComplex(Engine engine, Workspace owner) =>
-        new(engine, _form.Convert<Qt<Complex>, Complex>(a => a.ToComplex(owner)), _isShared, owner);
 }

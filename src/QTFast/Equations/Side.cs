@@ -18,11 +18,23 @@ internal abstract class Side<T>(double norm) where T : unmanaged, INumberBase<T>
     /// <summary>μ.</summary>
     public Mobius Map { get; set; } = Mobius.Scaling(1);
 
+    /// <summary>Whether the symbol's curve accounts for the whole spectrum, so that there are no eigenvalues to look for.</summary>
+    public abstract bool IsCurveExact { get; }
+
+    /// <summary>The rows of a random vector to which no eigenvector is orthogonal.</summary>
+    public abstract int ProbeLength { get; }
+
     /// <summary>About how many nanoseconds a solve takes for each entry of a block.</summary>
     public abstract double CostPerEntry { get; }
 
     /// <summary>About how many nanoseconds a factorisation takes, where solutions have so many rows.</summary>
     public abstract double FactorCost(int rows);
+
+    /// <summary>A bound on the 2-norm of what S has beside its Toeplitz part.</summary>
+    public abstract double CorrectionNorm(Engine engine);
+
+    /// <summary>The same side in complex arithmetic, without its map.</summary>
+    public abstract Side<Complex> ToComplex(Engine engine, Workspace owner);
 
     /// <summary>S X.</summary>
     public abstract Mat<T> Times(Engine engine, Mat<T> x, Workspace into);
@@ -30,6 +42,10 @@ internal abstract class Side<T>(double norm) where T : unmanaged, INumberBase<T>
     /// <summary>How much the solve inside a Möbius map of S amplifies errors; infinite if it cannot be made.</summary>
     public double Growth(Engine engine, Mobius function, double tolerance = Scalar.Epsilon) =>
         IsPolynomial(function) ? 1 : GrowthAt(engine, function.Pole, tolerance);
+
+    /// <summary>Whether that solve can be made, and amplifies errors by at most <paramref name="limit"/>.</summary>
+    public virtual bool IsUsable(Engine engine, Mobius function, double tolerance, double limit) =>
+        Growth(engine, function, tolerance) <= limit;
 
     /// <summary>A Möbius map of S times X, as accurately as rounding allows.</summary>
     public Mat<T> Apply(Engine engine, Mobius function, Mat<T> x, Workspace into) =>
@@ -63,5 +79,5 @@ internal abstract class Side<T>(double norm) where T : unmanaged, INumberBase<T>
     /// <summary>(S − pole)⁻¹ X.</summary>
     protected abstract Mat<T> SolveAt(Engine engine, Complex pole, Mat<T> x, ReadOnlySpan<double> tolerances, Workspace into);
 
-    private bool IsPolynomial(Mobius function) => function.C.Magnitude * norm <= Scalar.Epsilon / 4 * function.D.Magnitude;
+    protected bool IsPolynomial(Mobius function) => function.C.Magnitude * norm <= Scalar.Epsilon / 4 * function.D.Magnitude;
 }

@@ -6,6 +6,8 @@ namespace QTFast.Equations;
 /// </summary>
 internal sealed class Target(double tolerance, double operatorNorm, double scale, bool eases = true)
 {
+    private double _largestPart;
+
     public double Tolerance => tolerance;
 
     /// <summary>What a residual is relative to.</summary>
@@ -20,10 +22,14 @@ internal sealed class Target(double tolerance, double operatorNorm, double scale
     /// <summary>The change in X that would use up the whole residual.</summary>
     public double Solution => Residual / operatorNorm;
 
+    /// <summary>The change in X that the tolerance allows at the end. It follows the size of X even if the scale does not.</summary>
+    public double Truncation => Math.Max(Solution, tolerance * _largestPart / 2);
+
     /// <summary>Takes note that X has a part of about this norm.</summary>
     public void Observe(double part)
     {
-        if (eases && double.IsFinite(part))
-            Scale = Math.Max(Scale, operatorNorm * part / 2);
+        _largestPart = double.IsFinite(part) ? Math.Max(_largestPart, part) : _largestPart;
+        if (eases)
+            Scale = Math.Max(Scale, operatorNorm * _largestPart / 2);
     }
 }

@@ -10,7 +10,7 @@ namespace QTFast.Equations;
 /// right-hand side: that residual cannot fall if the spectra share a point, and while it stalls it shows the eigenvalues to
 /// blame.
 /// </summary>
-internal sealed class TwoSidedSolver<T>(LinearForm<Qt<T>, T> form, Strategy strategy, SpectralSets sets, PencilSolver<T> methods)
+internal sealed class TwoSidedSolver<T>(SidePair<T> sides, Strategy strategy, SpectralSets sets, PencilSolver<T> methods)
     : ICorrectionSolver<T> where T : unmanaged, INumberBase<T>
 {
     /// <summary>A random vector's share along an eigenvector is far above this.</summary>
@@ -25,27 +25,33 @@ internal sealed class TwoSidedSolver<T>(LinearForm<Qt<T>, T> form, Strategy stra
     private SpectralSets _sets = sets;
     private bool _isUnique;
 
-    /// <summary>
-    /// The solver, unless the spectra overlap. A prepared one proves uniqueness here, and any other on its first solve.
-    /// </summary>
+    /// <summary>The solver for infinite matrices, unless their spectra overlap.</summary>
     public static Result<ICorrectionSolver<T>> Create(
         Engine engine, LinearForm<Qt<T>, T> form, Strategy strategy, Workspace owner)
     {
-        using var scratch = Workspace.Open();
-        Curve left = Curve.Of(engine, form.A.Symbol, scratch), right = Curve.Of(engine, form.B.Symbol, scratch);
-        var curves = new Separation(form.Coupling, left, right, form.Norm);
+        SidePair<T> sides = new(form.Coupling, Side(form.A, form.NormA), Side(form.B.Transposed(owner), form.NormB), form.Exponents);
+        var curves = Separation.Of(engine, form.Coupling, form.A.Symbol, form.B.Symbol, form.Norm);
         if (curves.Touches)
-            return new Overlap(form.Coupling, form.Exponents).Curves(curves.S);
-        if (curves.LeftWinds || curves.RightWinds)
-            return new Overlap(form.Coupling, form.Exponents).Winding(curves.LeftWinds);
+            return sides.Overlap.Curves(curves.S);
+        return curves.AreApart ? Create(engine, sides, curves, strategy, owner) : sides.Overlap.Winding(curves.LeftWinds);
 
-        SpectralSets sets = new SpectralSets(curves.Left, curves.Right, curves.S, curves.T, curves.Gap / form.Norm)
-            .Sharpened(form.Coupling, form.Norm);
-        Result<PencilSolver<T>> methods = PencilSolver<T>.Create(engine, form, sets, strategy, owner);
+        InfiniteSide<T> Side(in Qt<T> a, double norm) => new(engine, a, norm, owner.Fork(), strategy.IsPrepared);
+    }
+
+    /// <summary>
+    /// The solver for sides whose spectra lie near these curves. A prepared one proves uniqueness here, and any other on its first
+    /// solve.
+    /// </summary>
+    public static Result<ICorrectionSolver<T>> Create(
+        Engine engine, SidePair<T> sides, Separation curves, Strategy strategy, Workspace owner)
+    {
+        SpectralSets sets = new SpectralSets(curves.Left, curves.Right, curves.S, curves.T, curves.Gap / sides.Norm)
+            .Sharpened(sides.Coupling, sides.Norm);
+        Result<PencilSolver<T>> methods = PencilSolver<T>.Create(engine, sides, sets, strategy, owner);
         if (methods.Failure is not null)
             return methods.Failure;
-        var solver = new TwoSidedSolver<T>(form, strategy, sets, methods.Value);
-        solver._isUnique = !strategy.ProvesUniqueness || (curves.IsProved && solver.CorrectionsAreSmall(engine));
+        var solver = new TwoSidedSolver<T>(sides, strategy, sets, methods.Value);
+        solver._isUnique = !strategy.ProvesUniqueness || (curves.IsProved && solver.FieldsOfValuesAreApart(engine));
         return new(solver, strategy.IsPrepared ? solver.CheckUnique(engine, PreparedEffort(engine)) : null);
     }
 
@@ -59,13 +65,13 @@ internal sealed class TwoSidedSolver<T>(LinearForm<Qt<T>, T> form, Strategy stra
     private static Effort PreparedEffort(Engine engine) => new(PlannedShare * engine.Context.Tolerance, PreparedFactorCost);
 
     /// <summary>Whether the fields of values, which the corrections widen by their norms, are still well apart.</summary>
-    private bool CorrectionsAreSmall(Engine engine)
+    private bool FieldsOfValuesAreApart(Engine engine)
     {
         const double ShareOfGap = 0.75;
-        if (form.A.Correction.Rank + form.B.Correction.Rank == 0)
+        if (sides.Left.IsCurveExact && sides.Right.IsCurveExact)
             return true;
-        Coupling f = form.Coupling;
-        double a = Orthogonal<T>.Norm(engine, form.A.Correction), b = Orthogonal<T>.Norm(engine, form.B.Correction);
+        Coupling f = sides.Coupling;
+        double a = sides.Left.CorrectionNorm(engine), b = sides.Right.CorrectionNorm(engine);
         if (f.IsStein)
         {
             double m = SpectralSets.Radius(_sets.Left), n = SpectralSets.Radius(_sets.Right);
@@ -93,29 +99,23 @@ internal sealed class TwoSidedSolver<T>(LinearForm<Qt<T>, T> form, Strategy stra
         if (_isUnique)
             return null;
         using var scratch = Workspace.Open();
-        LowRank<T> probe = LowRank<T>.Random(ProbeLength(form.A), ProbeLength(form.B), scratch);
-        var target = new Target(ProbeReduction, form.Norm, probe.NormBound, eases: false);
+        LowRank<T> probe = LowRank<T>.Random(sides.Left.ProbeLength, sides.Right.ProbeLength, scratch);
+        var target = new Target(ProbeReduction, sides.Norm, probe.NormBound, eases: false);
         var log = new IterationLog(Math.Max(engine.Limits.MaxIterations, FewestIterations));
         effort = effort with { Reduction = Math.Min(effort.Reduction, LoosestReduction) };
-        var request = new Request(engine, Strategy.Inner, effort, target, log) { Sets = _sets, KeepsSolution = false };
+        Strategy inner = Strategy.Inner with { MostColumns = strategy.MostColumns };
+        var request = new Request(engine, inner, effort, target, log) { Sets = _sets, KeepsSolution = false };
         Attempt<LowRank<T>> attempt = methods.Solve(request, probe, scratch);
         _sets = request.Sets;
 
         if (!attempt.HasValue)
             return attempt.Failure;
-        if (attempt.Value.NormBound * form.Norm * RoundingErrors * Scalar.Epsilon > probe.NormBound)
-            return new Overlap(form.Coupling, form.Exponents).Unlocated();
+        if (attempt.Value.NormBound * sides.Norm * RoundingErrors * Scalar.Epsilon > probe.NormBound)
+            return sides.Overlap.Unlocated();
         _isUnique = attempt.Failure is null;
         return _isUnique ? null : new(
             Cause.Stagnation,
             "The equation is singular or too ill-conditioned to tell: for a generic right-hand side, no method "
             + Text.Of($"converged beyond a relative residual of {attempt.Residual / target.Scale:0.0e0}."));
-    }
-
-    /// <summary>No eigenvector vanishes on the correction and the first rows of the band below it.</summary>
-    private static int ProbeLength(in Qt<T> a)
-    {
-        const int MostOfBand = 64, Spare = 4;
-        return a.Correction.Support + Math.Min(a.Symbol.Degree, MostOfBand) + Spare;
     }
 }

@@ -33,12 +33,12 @@ internal static class CirculantCut<T> where T : unmanaged, INumberBase<T>
         if (exponent % 2 != 0)
             (a, exponent) = (a.Scaled(Scalar.From<T>(2), owner), exponent - 1);
         double norm = a.NormEstimate(engine), tolerance = Math.Max(engine.Context.Tolerance, Scalar.Epsilon);
-        var side = new FiniteSide<T>(engine, a, norm, dense: false, owner);
-        CirculantSplitting<T> circulant = side.Circulant!;
+        var side = new FiniteSide<T>(engine, a, norm, owner);
+        CirculantSplitting<T> circulant = new(engine, a, owner);
         (double twist, Mat<Complex> eigenvalues) = circulant.Best(FromCut);
         if (!(FromCut(eigenvalues) * FiniteFactorization<T>.Singularity > norm))
             return log.Stop(Cause.Breakdown, "no circulant is clear of the branch cut");
-        double condition = side.Growth(engine, Mobius.Scaling(1).Resolvent(0));
+        double condition = Math.Sqrt(side.Order) * side.Growth(engine, Mobius.Scaling(1).Resolvent(0));
         if (!double.IsFinite(condition))
             return f.Refusal("it has an eigenvalue at 0, the end of the branch cut, to within rounding");
 
@@ -66,7 +66,7 @@ internal static class CirculantCut<T> where T : unmanaged, INumberBase<T>
                 double t = Math.Exp(u + up - down);
                 Mat<T> right = sum.Memory.Matrix<T>(side.Order, difference.Rank);
                 circulant.Inverse(engine, twist, eigenvalues, -t, scratch).Apply(T.One, difference.V, right, transpose: true);
-                LowRank<T> term = new(side.Factor(engine, -t).Value.Solve(engine, difference.U, sum.Memory).Value, right);
+                LowRank<T> term = new(side.Apply(engine, Mobius.Scaling(1).Resolvent(-t), difference.U, sum.Memory), right);
                 sum.Add(Scalar.From<T>(step * f.Density(t) * t * (1 + up + down)), (default, term));
             }
             x = x with { Top = sum.Finish(owner) };

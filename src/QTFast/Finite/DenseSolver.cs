@@ -1,18 +1,57 @@
 using QTFast.Equations;
+using QTFast.Equations.Geometry;
 using QTFast.Finite.Systems;
 
 namespace QTFast.Finite;
 
-/// <summary>Solves a two-sided equation by the Bartels–Stewart method.</summary>
-internal sealed class DenseSolver<T>(LinearForm<FiniteQt<T>, T> form, Pencil<T> pencil) : FiniteMethod<T>(form)
-    where T : unmanaged, INumberBase<T>
+/// <summary>Solves a two-sided equation by the Bartels–Stewart method. The Schur forms are kept, and last as long as its owner.</summary>
+internal sealed class DenseSolver<T>(LinearForm<FiniteQt<T>, T> form, SchurFactors<T> left, SchurFactors<T> right)
+    : FiniteMethod<T>(form) where T : unmanaged, INumberBase<T>
 {
+    /// <summary>The eigenvalues of triangular matrices are exact, so X is as large as it comes out.</summary>
+    protected override bool IsKnownUnique => left.IsExact && right.IsExact;
+
+    /// <summary>About the nanoseconds of a Schur form. From the dense cases in perf.</summary>
+    public static double SchurCost(in FiniteQt<T> a)
+    {
+        const double General = 0.6, Hermitian = 0.12, EachEntry = 200;
+        bool isToeplitz = a.Top.Rank + a.Bottom.Rank == 0;
+        double n = a.Rows, cubic = isToeplitz && a.HasSymmetricBand && !Scalar.IsComplex<T>() ? Hermitian : General;
+        return isToeplitz && a.HasTriangularBand ? n * n : Scalar.Parts<T>() * n * n * (cubic * n + cubic * EachEntry);
+    }
+
+    /// <summary>About the nanoseconds of a solve: four products and a triangular equation, then storing and measuring X.</summary>
+    public static double Cost(LinearForm<FiniteQt<T>, T> form)
+    {
+        const double EachEntry = 30;
+        double m = form.A.Rows, n = form.B.Rows, parts = Scalar.Parts<T>();
+        // Matrices of one shape are most often each other's transpose, and then one Schur form serves both.
+        bool areAlike = m == n && form.A.Symbol.Length == form.B.Symbol.Length;
+        return SchurCost(form.A) + (areAlike ? 0 : SchurCost(form.B)) + parts * m * n * (EachEntry + 3 * parts * Work.MultiplyAdd * (m + n));
+    }
+
     public static Result<FiniteMethod<T>> Create(Engine engine, LinearForm<FiniteQt<T>, T> form, Workspace owner)
     {
-        long order = Math.Max(form.A.Rows, form.B.Rows), most = Math.Max(engine.Limits.MaxRank / 2, FiniteQt<T>.SmallOrder);
-        Result<Pencil<T>> pencil = LimitChecks.Check(order, most, "rows in a dense Schur form", "half of MaxRank")
-            ?? FinitePencil<T>.Of(engine, form, dense: true, owner);
-        return pencil.Failure is null ? new DenseSolver<T>(form, pencil.Value) : pencil.Failure;
+        using var scratch = Workspace.Open();
+
+        // The weights of a Stein equation are shared out equally, so that N = −Mᴴ stays so and one Schur form serves both.
+        Coupling f = form.Coupling;
+        double balanced = f.IsStein ? Math.Sqrt(f.Product / f.Constant) : 0;
+        double ofA = f.IsStein ? balanced : f.Left, ofB = f.IsStein ? balanced : f.Right;
+        Mat<T> a = form.A.Map(part => part.Scaled(Scalar.From<T>(ofA), scratch)).Dense(engine, scratch);
+        Mat<T> b = form.B.Map(part => part.Scaled(Scalar.From<T>(ofB), scratch)).Dense(engine, scratch);
+        Complex[] valuesOfA = new Complex[a.Rows], valuesOfB = new Complex[b.Rows];
+        (SchurFactors<T> left, SchurFactors<T> right) = SchurFactors<T>.OfPair(engine.Dense<T>(), a, b, valuesOfA, valuesOfB, owner);
+
+        (Complex s, Complex t) = SpectralSets.Closest(
+            Array.ConvertAll(valuesOfA, z => z / ofA), Array.ConvertAll(valuesOfB, z => z / ofB), f);
+        double terms = left.IsExact && right.IsExact ? f.Norm(s.Magnitude, t.Magnitude) : form.Norm;
+        if (f.At(s, t).Magnitude * FiniteFactorization<T>.Singularity > terms)
+            return new DenseSolver<T>(form, left, right);
+        string first = Text.Of(PowerOfTwo.Times(s, form.Exponents.A)), second = Text.Of(PowerOfTwo.Times(t, form.Exponents.B));
+        return Failure.Singular("The equation has no unique solution: " + (f.IsStein
+            ? $"M has the eigenvalue {first} and N has {second}, whose product is −1 to within rounding."
+            : $"the spectra of A and −B overlap. A has the eigenvalue {first} and B has {second}."));
     }
 
     protected override Attempt<FiniteQt<T>> Compute(
@@ -20,33 +59,10 @@ internal sealed class DenseSolver<T>(LinearForm<FiniteQt<T>, T> form, Pencil<T> 
     {
         using var scratch = Workspace.Open();
         log.Method = "dense";
-        FiniteSide<T> left = (FiniteSide<T>)pencil.Left, right = (FiniteSide<T>)pencil.Right;
-        Mat<T> l = left.Apply(engine, left.Map, MatOps.Identity<T>(left.Order, scratch), scratch);
-        Mat<T> r = right.Apply(engine, right.Map, MatOps.Identity<T>(right.Order, scratch).Scaled(-T.One, scratch), scratch);
-        LowRank<T> constant = pencil.RightHandSide(engine, LowRank<T>.FromCorner(c.Dense(engine, scratch), scratch), scratch);
-        Mat<T> x = engine.Product(constant.U, Op.None, constant.V, Op.Transpose, scratch);
-        Complex[] ofL = new Complex[left.Order], ofR = new Complex[right.Order];
-        engine.ThrowIfCancelled();
-        bool solved = DenseSylvester<T>.Solve(engine.Dense<T>(), l, r.Transposed(scratch), x, ofL, ofR);
-        (Complex s, Complex t) = Closest(left.Map.Inverse.Image(ofL), right.Map.Inverse.Image([.. ofR.Select(z => -z)]));
-
-        // A Cayley transform sends all of a very large or very small spectrum to one point, from which there is no way back.
-        if (Form.Coupling.IsStein && !AreApart(s, t))
-            (s, t) = Closest(left.Spectrum(engine), right.Spectrum(engine));
-        double budget = tolerance * Math.Max(x.InfinityNorm(), floor / Form.Norm);
-        if (solved && AreApart(s, t))
-            return double.IsFinite(budget)
-                ? new Attempt<FiniteQt<T>>(Splitting<T>.Of(engine, x, budget, into), tolerance)
-                : Singular;
-        string first = Text.Of(PowerOfTwo.Times(s, Form.Exponents.A)), second = Text.Of(PowerOfTwo.Times(t, Form.Exponents.B));
-        return Failure.Singular("The equation has no unique solution: " + (Form.Coupling.IsStein
-            ? $"M has the eigenvalue {first} and N has {second}, whose product is −1 to within rounding."
-            : $"the spectra of A and −B overlap. A has the eigenvalue {first} and B has {second}."));
+        bool stein = Form.Coupling.IsStein;
+        Mat<T> x = c.Map(part => part.Scaled(Scalar.From<T>(stein ? 1 / Form.Coupling.Constant : 1), scratch)).Dense(engine, scratch);
+        if (!BartelsStewart<T>.Solve(engine.Dense<T>(), stein, left, right, x))
+            return Singular;
+        return Stored(engine, x, tolerance, floor, into);
     }
-
-    private (Complex, Complex) Closest(Complex[] left, Complex[] right) =>
-        left.SelectMany(s => right.Select(t => (S: s, T: t))).MinBy(pair => Scalar.AbsSquared(Form.Coupling.At(pair.S, pair.T)));
-
-    private bool AreApart(Complex s, Complex t) =>
-        Form.Coupling.At(s, t).Magnitude * FiniteFactorization<T>.Singularity > Form.Norm;
 }

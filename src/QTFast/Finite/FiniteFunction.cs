@@ -120,8 +120,9 @@ internal sealed class FiniteFunction<T>(FunctionCall call, MatrixFunction<T> f, 
     private Result<double> AngleFromCut(CutFunction<T> cut)
     {
         double norm = _a.NormEstimate(_engine), rounding = norm / FiniteFactorization<T>.Singularity;
-        Complex[] spectrum = norm == 0 ? [] : new FiniteSide<T>(_engine, _a, norm, dense: true, owner).Spectrum(_engine);
-        foreach (Complex z in spectrum.Where(z => z.Real <= rounding && Math.Abs(z.Imaginary) <= rounding))
+        var spectrum = new Complex[_n];
+        _engine.Dense<T>().Schur(_a.Dense(_engine, owner), default, spectrum);
+        foreach (Complex z in spectrum.Where(z => norm > 0 && z.Real <= rounding && Math.Abs(z.Imaginary) <= rounding))
         {
             Complex at = z.Real < -rounding ? Math.ScaleB(z.Real, matrix.Exponent) : 0;
             return cut.Refusal($"it has an eigenvalue on the branch cut, at {Text.Of(at)}");

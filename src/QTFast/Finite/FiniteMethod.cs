@@ -1,4 +1,3 @@
-using QTFast.Algebra;
 using QTFast.Equations;
 using QTFast.Finite.Systems;
 
@@ -14,6 +13,9 @@ internal abstract class FiniteMethod<T>(LinearForm<FiniteQt<T>, T> form) : Refin
     /// </summary>
     private const double Rounding = 4 * Scalar.Epsilon;
 
+    /// <summary>Whether X may be of any size. Otherwise one as large as rounding allows shows that the equation is singular.</summary>
+    protected virtual bool IsKnownUnique => false;
+
     public static Failure Singular => Failure.Singular("The equation has no unique solution: it is singular to within rounding.");
 
     /// <summary>
@@ -28,7 +30,8 @@ internal abstract class FiniteMethod<T>(LinearForm<FiniteQt<T>, T> form) : Refin
         if (!x.HasValue)
             return x;
         double norm = x.Value.NormEstimate(engine);
-        if (!(Form.Norm * norm <= FiniteFactorization<T>.Singularity * Math.Max(c.NormEstimate(engine), floor)))
+        double largest = IsKnownUnique ? double.MaxValue : FiniteFactorization<T>.Singularity * Math.Max(c.NormEstimate(engine), floor);
+        if (!(Form.Norm * norm <= largest))
             return Singular;
         double budget = ErrorBudget.FiniteSum.MergingCorners * tolerance * norm;
         return x.Select(found => isSystem
@@ -39,4 +42,21 @@ internal abstract class FiniteMethod<T>(LinearForm<FiniteQt<T>, T> form) : Refin
     /// <inheritdoc cref="Approximate"/>
     protected abstract Attempt<FiniteQt<T>> Compute(
         Engine engine, FiniteQt<T> c, double tolerance, double floor, IterationLog log, Workspace into);
+
+    /// <summary>A dense X as a Toeplitz part and corners, or as it is if its rank is too high to gain by that.</summary>
+    protected Attempt<FiniteQt<T>> Stored(Engine engine, Mat<T> x, double tolerance, double floor, Workspace into)
+    {
+        double budget = ErrorBudget.Equation.Compression * tolerance * Math.Max(x.InfinityNorm(), floor / Form.Norm);
+        if (!double.IsFinite(budget * budget))
+            return IsKnownUnique ? new Failure(Cause.OutOfRange, PowerOfTwo.Overflow().Message) : Singular;
+        FiniteQt<T> stored = Splitting<T>.LeavesLowRank(engine, x, budget)
+            ? Splitting<T>.Of(engine, x, budget, into)
+            : new(x.Rows, x.Columns, default, LowRank<T>.FromCorner(x, into));
+        return new(stored, tolerance);
+    }
+
+    /// <summary>An X in factors that are wider than it needs.</summary>
+    protected static Attempt<FiniteQt<T>> Truncated(Engine engine, FiniteQt<T> x, double tolerance, Workspace into) => new(
+        new SumOfProducts<FiniteQt<T>, T>(engine).Add(T.One, x).Form(ErrorBudget.Equation.Compression * tolerance * x.NormEstimate(engine), into),
+        tolerance);
 }

@@ -42,6 +42,8 @@ internal readonly record struct FiniteQt<T>(
         }
     }
 
+    public bool HasTriangularBand => Symbol.Lower == 0 || Symbol.Upper == 0;
+
     /// <summary>Whether the two corners share an entry.</summary>
     public bool CornersOverlap => Top.U.Rows > Rows - Bottom.U.Rows && Top.V.Rows > Columns - Bottom.V.Rows;
 

@@ -1,75 +1,112 @@
 using QTFast.Equations;
+using QTFast.Equations.Geometry;
 using QTFast.Finite.Systems;
-using QTFast.Spectra;
 
 namespace QTFast.Finite;
 
 /// <summary>
-/// A side whose S is a finite matrix. It keeps the factorisations of S − s for the last two poles, which are that of its map and
-/// the one in use. It lasts as long as its owner.
+/// A side whose S is a finite matrix. It keeps the factorisations of S − s for the last two poles, which are that of its map and the
+/// one in use. A <c>shared</c> side, which any thread may use, keeps as many as fit instead. It lasts as long as its owner.
 /// </summary>
-internal sealed class FiniteSide<T>(Engine engine, FiniteQt<T> matrix, double norm, bool dense, Workspace owner) : Side<T>(norm)
-    where T : unmanaged, INumberBase<T>
+internal sealed class FiniteSide<T>(Engine engine, FiniteQt<T> matrix, double norm, Workspace owner, bool shared = false)
+    : Side<T>(norm) where T : unmanaged, INumberBase<T>
 {
     /// <summary>The columns that a factorisation is expected to solve for.</summary>
     private const int UsualColumns = 3;
 
-    private readonly FiniteSystem<T> _system = new(matrix, owner);
-    private Slot _latest = new(owner.Fork()), _older = new(owner.Fork());
+    /// <summary>The nanoseconds of all the factorisations that a shared side keeps, which bounds their memory too.</summary>
+    private const double KeptWork = 2e8;
 
-    /// <summary>S as a circulant and a term of low rank; null if it is taken as dense.</summary>
-    public CirculantSplitting<T>? Circulant => dense ? null : _system.Circulant(engine);
+    private readonly FiniteSystem<T> _system = new(matrix, owner);
+    private readonly Dictionary<Complex, FiniteFactorization<T>> _kept = [];
+    private readonly Lock _lock = new();
+    private Slot _latest = new(owner.Fork()), _older = new(owner.Fork());
+    private double? _cost;
 
     public int Order => (int)matrix.Rows;
 
-    public override double CostPerEntry => (Cost(UsualColumns + 1) - Cost(UsualColumns)) / Order;
+    public override bool IsCurveExact => false;
 
-    public override double FactorCost(int rows) => Math.Max(Cost(UsualColumns) - UsualColumns * CostPerEntry * Order, 0);
+    public override int ProbeLength => Order;
 
-    public override Mat<T> Times(Engine engine, Mat<T> x, Workspace into) => matrix.Times(engine, x, into);
+    /// <summary>A factorisation rarely serves twice, so its cost counts as part of the solves'.</summary>
+    public override double CostPerEntry => Cost / UsualColumns / Order;
 
-    /// <summary>The eigenvalues of S, or those of a circulant that differs from it in low rank.</summary>
-    public Complex[] Spectrum(Engine engine)
+    private double Cost => _cost ??= FiniteFactorization<T>.Cost(engine, _system, UsualColumns);
+
+    public override double FactorCost(int rows) => 0;
+
+    public override double CorrectionNorm(Engine engine) =>
+        Orthogonal<T>.Norm(engine, matrix.Top) + Orthogonal<T>.Norm(engine, matrix.Bottom);
+
+    public override Side<Complex> ToComplex(Engine engine, Workspace owner) =>
+        new FiniteSide<Complex>(engine, matrix.ToComplex(owner), Norm, owner, shared);
+
+    public override Mat<T> Times(Engine engine, Mat<T> x, Workspace into)
     {
-        if (Circulant is not null)
-            return [.. Circulant.Eigenvalues[0].Vector];
-        using var scratch = Workspace.Open();
-        var eigenvalues = new Complex[Order];
-        engine.Dense<T>().Schur(matrix.Dense(engine, scratch), default, eigenvalues);
-        return eigenvalues;
+        Mat<T> y = into.Zeros<T>(Order, x.Columns);
+        _system.AddProduct(engine, T.One, x, y);
+        return y;
     }
 
-    /// <summary>The factorisation of S − pole, which lasts until two others have been asked for.</summary>
-    public Result<FiniteFactorization<T>> Factor(Engine engine, Complex pole)
+    /// <summary>Estimating the growth costs a solve, which is spent only if corners may have put an eigenvalue at the pole.</summary>
+    public override bool IsUsable(Engine engine, Mobius function, double tolerance, double limit)
     {
-        if (!_latest.Holds(pole))
-            (_latest, _older) = (_older, _latest);
-        if (_latest.Holds(pole))
-            return _latest.Factored!;
-        Workspace memory = _latest.Memory;
-        _latest = new(memory);
-        memory.Reset();
-        Result<FiniteFactorization<T>> factored =
-            FiniteFactorization<T>.Of(engine, _system, Scalar.From<T>(pole), UsualColumns, memory);
-        if (factored.Failure is null)
-            _latest = new(memory, pole, factored.Value);
-        return factored;
+        using var scratch = Workspace.Open();
+        return _system.Rank > 0 || IsPolynomial(function)
+            ? double.IsFinite(Growth(engine, function))
+            : Factor(engine, function.Pole, scratch).Failure is null;
     }
 
     /// <summary>About the condition number of S − pole; infinite if it is singular to rounding.</summary>
     protected override double GrowthAt(Engine engine, Complex pole, double tolerance)
     {
-        Result<FiniteFactorization<T>> factored = Factor(engine, pole);
-        if (factored.Failure is not null)
-            return double.PositiveInfinity;
-        double condition = (Norm + pole.Magnitude) * factored.Value.InverseNorm(engine);
-        return condition < FiniteFactorization<T>.Singularity ? condition : double.PositiveInfinity;
+        using var scratch = Workspace.Open();
+        Result<FiniteFactorization<T>> factored = Factor(engine, pole, scratch);
+        double condition = (Norm + pole.Magnitude) * (factored.Failure is null ? factored.Value.InverseNorm(engine) : double.NaN);
+
+        // The estimate is of the Frobenius norm, which is √n times the typical growth.
+        return condition < FiniteFactorization<T>.Singularity ? condition / Math.Sqrt(Order) : double.PositiveInfinity;
     }
 
-    protected override Mat<T> SolveAt(Engine engine, Complex pole, Mat<T> x, ReadOnlySpan<double> tolerances, Workspace into) =>
-        Factor(engine, pole).Value.Solve(engine, x, into).Value;
+    protected override Mat<T> SolveAt(Engine engine, Complex pole, Mat<T> x, ReadOnlySpan<double> tolerances, Workspace into)
+    {
+        using var scratch = Workspace.Open();
+        double tightest = 1;
+        foreach (double tolerance in tolerances)
+            tightest = Math.Min(tightest, tolerance);
+        return Factor(engine, pole, scratch).Value.Solve(engine, x, into, enough: tightest).Value;
+    }
 
-    private double Cost(double columns) => FiniteFactorization<T>.Cost(engine, _system, columns);
+    private Result<FiniteFactorization<T>> Factor(Engine engine, Complex pole, Workspace scratch)
+    {
+        if (shared)
+        {
+            lock (_lock)
+            {
+                if (_kept.TryGetValue(pole, out FiniteFactorization<T>? known))
+                    return known;
+                bool isKept = _kept.Count * Cost < KeptWork;
+                Result<FiniteFactorization<T>> made = Make(isKept ? owner : scratch);
+                if (isKept && made.Failure is null)
+                    _kept[pole] = made.Value;
+                return made;
+            }
+        }
+
+        if (!_latest.Holds(pole))
+            (_latest, _older) = (_older, _latest);
+        if (_latest.Holds(pole))
+            return _latest.Factored!;
+        _latest = new(_latest.Memory);
+        _latest.Memory.Reset();
+        Result<FiniteFactorization<T>> factored = Make(_latest.Memory);
+        _latest = new(_latest.Memory, pole, factored.Failure is null ? factored.Value : null);
+        return factored;
+
+        Result<FiniteFactorization<T>> Make(Workspace memory) =>
+            FiniteFactorization<T>.Of(engine, _system, Scalar.From<T>(pole), UsualColumns, memory);
+    }
 
     private readonly record struct Slot(Workspace Memory, Complex Pole = default, FiniteFactorization<T>? Factored = null)
     {

@@ -1,4 +1,5 @@
 using QTFast.Equations;
+using QTFast.Equations.Geometry;
 
 namespace QTFast.Finite;
 
@@ -7,7 +8,8 @@ namespace QTFast.Finite;
 /// correction; what that leaves lies in the bottom corner, and is solved in the view from there. A matrix whose corners would
 /// meet is embedded instead of viewed, and if both are there is no <c>bottom</c> solver.
 /// </summary>
-internal sealed class ViewSolver<T>(LinearForm<FiniteQt<T>, T> form, InfiniteSolver<T> top, InfiniteSolver<T>? bottom)
+internal sealed class ViewSolver<T>(
+    LinearForm<FiniteQt<T>, T> form, InfiniteSolver<T> top, InfiniteSolver<T>? bottom, double condition)
     : FiniteMethod<T>(form) where T : unmanaged, INumberBase<T>
 {
     /// <summary>The part of a solution that is left at the distance which counts as its reach.</summary>
@@ -19,7 +21,13 @@ internal sealed class ViewSolver<T>(LinearForm<FiniteQt<T>, T> form, InfiniteSol
     /// <summary>
     /// The longest reach that is of use, in orders. For one matrix a circulant is cheap, and takes over sooner.
     /// </summary>
-    private const int OneSidedReach = 2, TwoSidedReach = 16;
+    private const double OneSidedReach = 2, TwoSidedReach = 16;
+
+    /// <summary>The same where ADI on the finite matrices can take over, which is cheaper as soon as the corners would meet.</summary>
+    private const double ReachBesideAdi = 1.0 / 8;
+
+    /// <summary>Curves that take more pairs of arcs to separate, for each row of reach, are too close for that reach.</summary>
+    private const int PairsPerRow = 16;
 
     /// <summary>If one matrix is embedded, so is another that is at most this many times larger.</summary>
     private const int Comparable = 4;
@@ -28,28 +36,32 @@ internal sealed class ViewSolver<T>(LinearForm<FiniteQt<T>, T> form, InfiniteSol
     /// The solver, unless an infinite equation is singular, which the finite one need not be, or decays too slowly.
     /// </summary>
     public static Result<FiniteMethod<T>> Create(
-        Engine engine, LinearForm<FiniteQt<T>, T> form, FiniteQt<T> c, Strategy strategy, Workspace owner)
+        Engine engine, LinearForm<FiniteQt<T>, T> form, FiniteQt<T> c, Strategy strategy, Workspace owner,
+        bool hasAlternative = false)
     {
         long most = engine.Limits.MaxSupport, shorter = Math.Min(c.Rows, c.Columns), longer = Math.Max(c.Rows, c.Columns);
         bool mayMeet =
             Math.Min(form.A.Rows, form.B.Rows) is 0 or > FiniteQt<T>.SmallOrder && (IsStorable(form.A) || IsStorable(form.B));
-        long useful =
-            (form.Coupling.IsOneSided ? OneSidedReach : TwoSidedReach) * Math.Min(Math.Max(form.A.Rows, form.B.Rows), most);
-        Result<int> found = mayMeet ? Reach(engine, form, useful) : 0;
-        if (found.Failure is not null)
+        double orders = form.Coupling.IsOneSided ? OneSidedReach : hasAlternative ? ReachBesideAdi : TwoSidedReach;
+        long useful = mayMeet ? (long)(orders * Math.Min(Math.Max(form.A.Rows, form.B.Rows), most)) : Short;
+        Result<(int Reach, double Condition)> found = Reach(engine, form, useful);
+        if (found.Failure is not null && mayMeet)
             return found.Failure;
-        long reach = found.Value;
+        long reach = mayMeet ? found.Value.Reach : 0;
+        double condition = found.Failure is null ? Math.Max(found.Value.Condition, 1) : 1;
 
         // The band of an oblong X ends on its longer edge, and that place must be within reach of a corner.
         bool endsNearTop = !c.Symbol.IsEmpty && 2 * shorter <= longer + 2 * (reach + c.Symbol.Length) && shorter < most;
         bool embedsA = Meets(form.A, Math.Max(c.Top.U.Rows, c.Bottom.U.Rows));
         bool embedsB = Meets(form.B, Math.Max(c.Top.V.Rows, c.Bottom.V.Rows));
         bool embedsBoth = (embedsA || embedsB) && longer < most && longer <= Comparable * (embedsA ? c.Rows : c.Columns);
+        if (embedsBoth && hasAlternative)
+            return new Failure(Cause.Breakdown, "The corners of the solution meet.");
         Result<InfiniteSolver<T>> top = Solver(form.A, form.B);
         if (top.Failure is not null || embedsBoth)
-            return top.Failure is null ? new ViewSolver<T>(form, top.Value, null) : top.Failure;
+            return top.Failure is null ? new ViewSolver<T>(form, top.Value, null, condition) : top.Failure;
         Result<InfiniteSolver<T>> bottom = Solver(form.A.Flipped(owner), form.B.Flipped(owner));
-        return bottom.Failure is null ? new ViewSolver<T>(form, top.Value, bottom.Value) : bottom.Failure;
+        return bottom.Failure is null ? new ViewSolver<T>(form, top.Value, bottom.Value, condition) : bottom.Failure;
 
         bool IsStorable(in FiniteQt<T> a) => a.Rows > 0 && a.Rows < most;
 
@@ -81,8 +93,10 @@ internal sealed class ViewSolver<T>(LinearForm<FiniteQt<T>, T> form, InfiniteSol
     public static Failure Restate(Engine engine, LinearForm<FiniteQt<T>, T> form, Failure failure, bool hasAlternative)
     {
         using var scratch = Workspace.Open();
-        if (hasAlternative || failure.Cause != Cause.Singular)
+        if (failure.Cause != Cause.Singular)
             return hasAlternative && failure.IsRefusal ? new(Cause.Breakdown, failure.Message) : failure;
+        if (hasAlternative)
+            return new(Cause.Breakdown, "The solution does not decay away from the corners.");
         if (form.Multiplier(engine, scratch).Norm == 0 || Reach(engine, form, Short).Failure is null)
             return Failure.Singular($"{failure.Message} That is as seen from one corner, far from the other.");
         return new(
@@ -95,6 +109,8 @@ internal sealed class ViewSolver<T>(LinearForm<FiniteQt<T>, T> form, InfiniteSol
         Engine engine, FiniteQt<T> c, double tolerance, double floor, IterationLog log, Workspace into)
     {
         using var scratch = Workspace.Open();
+        // The condition number magnifies a residual into an error.
+        tolerance = Math.Max(tolerance / condition, Math.Min(tolerance, 4 * Scalar.Epsilon));
         Qt<T> seen = bottom is null ? new(c.Symbol, c.Corners(engine.Limits, scratch).Joined(scratch)) : c.View;
         Attempt<FiniteQt<T>> first =
             top.Approximate(engine, seen, tolerance, floor, log, into).Select(x => FiniteQt<T>.Leading(x, c.Rows, c.Columns));
@@ -118,26 +134,48 @@ internal sealed class ViewSolver<T>(LinearForm<FiniteQt<T>, T> form, InfiniteSol
         });
     }
 
-    /// <summary>How far from its source a solution is felt, going by the symbols alone, unless that is past the most.</summary>
-    private static Result<int> Reach(Engine engine, LinearForm<FiniteQt<T>, T> form, long most)
+    /// <summary>
+    /// How far from its source a solution is felt, unless that is past the most, and the condition number, by the symbols alone. Down
+    /// its columns X decays as the resolvent of A does at the point that comes nearest to its curve, and along its rows as B's.
+    /// </summary>
+    private static Result<(int Reach, double Condition)> Reach(Engine engine, LinearForm<FiniteQt<T>, T> form, long most)
     {
         using var scratch = Workspace.Open();
+        Coupling f = form.Coupling;
         Symbol<T> multiplier = form.Multiplier(engine, scratch);
         if (multiplier.Norm == 0)
             return Failure.Singular("The Toeplitz part of the operator is zero.");
-        Result<int> reach = Within(Math.Min(most, Short));
-        if (reach.Failure is not { Cause: Cause.LimitExceeded } || most <= Short)
-            return reach;
+        if (f.IsOneSided)
+            return Decay(multiplier);
 
-        // A factorisation finds a zero on the circle at once, where grids would double up to the limit.
-        LinearForm<Qt<T>, T> symbols = form.Convert<Qt<T>, T>(a => new(a.Symbol));
-        return InfiniteSolver<T>.Create(engine, symbols, Strategy.Inner, scratch).Failure ?? Within(most);
+        var curves = Separation.Of(engine, f, form.A.Symbol, form.B.Symbol, form.Norm, PairsPerRow * most);
+        var overlap = new Overlap(f, form.Exponents);
+        if (!curves.AreApart)
+            return curves.Touches ? overlap.Curves(curves.S) : overlap.Winding(curves.LeftWinds);
+        var down = Decay(Shifted(form.A.Symbol, f, curves.T));
+        var along = down.Failure is null ? Decay(Shifted(form.B.Symbol, f.Swapped, curves.S)) : down;
+        return along.Failure is null ? (Math.Max(down.Value.Reach, along.Value.Reach), form.Norm / curves.Gap) : along;
 
-        Result<int> Within(long distance)
+        // f(a, t), as a symbol.
+        Symbol<Complex> Shifted(in Symbol<T> a, Coupling g, Complex t) =>
+            a.ToComplex(scratch).Scaled(g.Product * t + g.Left, scratch).Plus(g.Right * t + g.Constant, scratch);
+
+        Result<(int Reach, double Condition)> Decay<TField>(Symbol<TField> d) where TField : unmanaged, INumberBase<TField>
         {
-            Engine limited = engine.WithLongestSymbol(distance + 4.0 * multiplier.Length);
-            Result<Symbol<T>> inverse = Interpolation<T>.Quotient(limited, Qt<T>.Identity.Symbol, multiplier, Faded, 0, scratch);
-            return inverse.Failure is null ? inverse.Value.Degree : inverse.Failure;
+            var reach = Within(Math.Min(most, Short));
+            if (reach.Failure is not { Cause: Cause.LimitExceeded } || most <= Short)
+                return reach;
+
+            // A factorisation finds a zero on the circle at once, where grids would double up to the limit.
+            return ToeplitzSolver<TField>.Factor(Limited(most), d, Faded, scratch).Failure ?? Within(most);
+
+            Engine Limited(long distance) => engine.WithLongestSymbol(distance + 4.0 * d.Length);
+
+            Result<(int, double)> Within(long distance)
+            {
+                var inverse = Interpolation<TField>.Quotient(Limited(distance), Qt<TField>.Identity.Symbol, d, Faded, 0, scratch);
+                return inverse.Failure is null ? (inverse.Value.Degree, form.Norm * inverse.Value.Norm) : inverse.Failure;
+            }
         }
     }
 }

@@ -22,11 +22,10 @@ internal static class Cayley
         : normM * Math.Clamp(Math.Sqrt(f.Constant / (f.Product * normM * normN)), 1 / MostImbalance, MostImbalance);
 
     /// <summary>How much the solves of the transform at p amplify errors.</summary>
-    public static double Growth<T>(Engine engine, Coupling f, Side<T> left, Side<T> right, Complex p)
-        where T : unmanaged, INumberBase<T>
+    public static double Growth<T>(Engine engine, SidePair<T> sides, Complex p) where T : unmanaged, INumberBase<T>
     {
-        (Mobius ofLeft, Mobius ofRight) = Maps(f, p);
-        return Math.Max(left.Growth(engine, ofLeft), right.Growth(engine, ofRight));
+        (Mobius left, Mobius right) = Maps(sides.Coupling, p);
+        return Math.Max(sides.Left.Growth(engine, left), sides.Right.Growth(engine, right));
     }
 
     /// <summary>

@@ -16,12 +16,14 @@ internal sealed class Separation
     private readonly Coupling _f;
     private readonly Curve _a, _b;
     private readonly double _touching;
+    private readonly long _mostPairs;
     private (Curve.Arc A, Curve.Arc B) _closest;
     private long _work;
 
     /// <summary>Holds the curves of s and t against each other. The rounding errors of f are in proportion to the norm.</summary>
-    public Separation(Coupling f, Curve a, Curve b, double norm)
+    public Separation(Coupling f, Curve a, Curve b, double norm, long mostPairs = MostPairs)
     {
+        _mostPairs = Math.Min(mostPairs, MostPairs);
         _f = f;
         _a = a;
         _b = b;
@@ -51,12 +53,23 @@ internal sealed class Separation
     public bool Touches => Gap <= _touching;
 
     /// <summary>False if the search was given up, so that the curves might meet where it did not look.</summary>
-    public bool IsProved => _work < MostPairs;
+    public bool IsProved => _work < _mostPairs;
 
     /// <summary>Whether the curve of s winds round the point that the curve of t rules out.</summary>
     public bool LeftWinds => Winding(Left, _f, T) != 0;
 
     public bool RightWinds => Winding(Right, _f.Swapped, S) != 0;
+
+    public bool AreApart => !Touches && !LeftWinds && !RightWinds;
+
+    /// <summary>Holds the curves of two symbols against each other.</summary>
+    public static Separation Of<TScalar>(
+        Engine engine, Coupling f, in Symbol<TScalar> a, in Symbol<TScalar> b, double norm, long mostPairs = MostPairs)
+        where TScalar : unmanaged, INumberBase<TScalar>
+    {
+        using var scratch = Workspace.Open();
+        return new(f, Curve.Of(engine, a, scratch), Curve.Of(engine, b, scratch), norm, mostPairs);
+    }
 
     /// <summary>The winding number about zero of f(s, t), as s runs through the points of a polygon.</summary>
     public static int Winding(ReadOnlySpan<Complex> points, Coupling f, Complex t)
@@ -87,7 +100,7 @@ internal sealed class Separation
         double fromA = (Scalar.Abs(_f.Product * b.Centre + _f.Left) + _f.Product * b.Radius / 2) * a.Radius;
         double fromB = (Scalar.Abs(_f.Product * a.Centre + _f.Right) + _f.Product * a.Radius / 2) * b.Radius;
         _work++;
-        if (Touches || _work >= MostPairs || Scalar.Abs(_f.At(a.Centre, b.Centre)) >= 2 * (fromA + fromB))
+        if (Touches || _work >= _mostPairs || Scalar.Abs(_f.At(a.Centre, b.Centre)) >= 2 * (fromA + fromB))
             return;
 
         // The arc that moves f more is halved, and the nearer half goes first. Between grid points, a sample costs a whole sum.

@@ -41,6 +41,10 @@ internal sealed record SpectralSets(Complex[] Left, Complex[] Right, Complex S, 
         return sets;
     }
 
+    /// <summary>The s and t among two sets of points that make |f(s, t)| least.</summary>
+    public static (Complex S, Complex T) Closest(Complex[] left, Complex[] right, Coupling f) =>
+        right.Select(t => (S: Nearest(left, f, t), T: t)).MinBy(pair => Scalar.AbsSquared(f.At(pair.S, pair.T)));
+
     /// <summary>The distance from <paramref name="z"/> to the nearest of the points.</summary>
     public static double Distance(ReadOnlySpan<Complex> points, Complex z)
     {

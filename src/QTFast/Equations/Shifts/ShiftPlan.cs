@@ -42,6 +42,9 @@ internal sealed record ShiftPlan(Shift[] Cycle, double Contraction)
         return new(cycle, sets.Contraction(cycle));
     }
 
+    /// <summary>The steps that should reduce the residual by this factor; infinite if the plan promises nothing.</summary>
+    public double Steps(double reduction) => Cost(new(reduction, FactorCost: 0));
+
     private double Cost(Effort effort) => Cost(Cycle.Length, Math.Log(Contraction), effort);
 
     private static double Cost(int length, double logContraction, Effort effort) => logContraction < 0

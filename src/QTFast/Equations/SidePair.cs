@@ -1,0 +1,15 @@
+using QTFast.Equations.Geometry;
+
+namespace QTFast.Equations;
+
+/// <summary>The sides of A and of Bᵀ in a two-sided equation, which is all that an iterative method sees of its operator.</summary>
+internal sealed record SidePair<T>(Coupling Coupling, Side<T> Left, Side<T> Right, (int A, int B, int Poles) Exponents)
+    where T : unmanaged, INumberBase<T>
+{
+    public double Norm => Coupling.Norm(Left.Norm, Right.Norm);
+
+    public Overlap Overlap => new(Coupling, Exponents);
+
+    public SidePair<Complex> ToComplex(Engine engine, Workspace owner) =>
+        new(Coupling, Left.ToComplex(engine, owner.Fork()), Right.ToComplex(engine, owner.Fork()), Exponents);
+}
