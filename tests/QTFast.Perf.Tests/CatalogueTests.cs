@@ -59,5 +59,6 @@ public sealed class CatalogueTests
         or ["hermitian" or "dense-sylvester" or "dense-stein", "real-512" or "real-1024" or "complex-512" or "complex-1024"]
         or ["product" or "lu", "real-1024" or "complex-1024"]
         or ["toeplitz-fft", "rows-65536"]
+        or ["finite", "solve-million" or "solve-pulse" or "poisson-100000" or "fractional-plate-16000"]
         or ["bandwidth", "256-mib"];
 }

@@ -11,7 +11,7 @@ internal static class Catalogue
         DenseCases.TallProduct, DenseCases.Product, DenseCases.Qr, DenseCases.Svd, DenseCases.Lu, DenseCases.Schur,
         DenseCases.Eigenvalues, DenseCases.Hermitian, DenseCases.Sylvester, DenseCases.Stein,
         FactorCases.HankelProduct, FactorCases.Recompression,
-        SpanCases.All,
+        SpanCases.All, FiniteCases.All,
         WorkloadCases.OnBackends, WorkloadCases.Threads, WorkloadCases.Scaling,
     ];
 

@@ -51,35 +51,8 @@ internal sealed class DenseOracle<T> where T : unmanaged, INumberBase<T>
     {
         Plain<T> x = Solve(b);
         for (int round = 0; round < 2; round++)
-        {
-            Plain<T> known = x;
-            x += Solve(Plain<T>.Of(b.Rows, b.Columns, (i, j) => Residual(b[i, j], i, known, j)));
-        }
+            x += Solve(Compensated.Sum(b, (_a, -1 * x)));
         return x;
-    }
-
-    /// <summary>Takes a b from a sum that is held as a value and its error.</summary>
-    private static void Subtract(ref (double Value, double Error) sum, double a, double b)
-    {
-        double product = a * b, next = sum.Value - product, taken = next - sum.Value;
-        sum.Error += sum.Value - (next - taken) - (product + taken) - Math.FusedMultiplyAdd(a, b, -product);
-        sum.Value = next;
-    }
-
-    private T Residual(T b, int i, Plain<T> x, int j)
-    {
-        (double Value, double Error) re = (Scalar.Real(b), 0), im = (Scalar.Imaginary(b), 0);
-        for (int k = 0; k < x.Rows; k++)
-        {
-            Complex left = Scalar.ToComplex(_a[i, k]), right = Scalar.ToComplex(x[k, j]);
-            Subtract(ref re, left.Real, right.Real);
-            if (!Scalar.IsComplex<T>())
-                continue;
-            Subtract(ref re, -left.Imaginary, right.Imaginary);
-            Subtract(ref im, left.Real, right.Imaginary);
-            Subtract(ref im, left.Imaginary, right.Real);
-        }
-        return Scalar.From<T>(re.Value + re.Error, im.Value + im.Error);
     }
 
     private T[] Substitute(T[] x)

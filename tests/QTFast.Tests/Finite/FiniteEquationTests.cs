@@ -44,6 +44,35 @@ public sealed class FiniteEquationTests<T> : FiniteFixture<T> where T : unmanage
     public void SpectraThatInterlaceAreSolved() => AssertSylvester(Band(70, 1, 0, 1), Band(72, 1, 0, 1), Sample(70, 72));
 
     [Test]
+    public void AFullSymbolIsSolvedByAdi()
+    {
+        // Grünwald's weights for a derivative of order 1.5.
+        const int n = 3000;
+        var weights = new T[n + 1];
+        weights[0] = -T.One;
+        for (int k = 1; k <= n; k++)
+            weights[k] = weights[k - 1] * Number(1 - 2.5 / k);
+        FiniteQtMatrix<T> a = FiniteQtMatrix.Toeplitz<T>(n, n, weights[1..], [weights[1], weights[0]]), b = Laplacian(n);
+        FiniteQtMatrix<T> exact = Sample(n, n, support: n, rank: 1).Correction;
+        FiniteSolution<T> solution = Sylvester.Solve(a, b, -(a * exact + exact * b));
+        Assert.That(solution.Method, Is.EqualTo("adi"));
+        Assert.That((solution.X - exact).FrobeniusNorm(), Is.LessThan(1e-9 * exact.FrobeniusNorm()));
+    }
+
+    [Test]
+    public void TheStateOfALongDelayLineIsSolvedByDoubling()
+    {
+        // X = S X Sᵀ + e₃₀ e₃₀ᵀ, for the shift S, has ones on its diagonal down to there.
+        const int n = 100_000;
+        var impulse = new T[30, 1];
+        impulse[29, 0] = T.One;
+        FiniteQtMatrix<T> shift = Band(n, 0, 0, 1), noise = FiniteQtMatrix.FromFactors(n, n, impulse, impulse);
+        FiniteSolution<T> solution = Stein.Solve(-shift, shift.Transpose(), -noise);
+        Assert.That(solution.Method, Is.EqualTo("doubling"));
+        AssertClose(Plain<T>.Of(solution.X.Section(40, 40)), Plain<T>.Of(40, 40, (i, j) => i == j && i < 30 ? T.One : T.Zero), 1e-13);
+    }
+
+    [Test]
     public void PoissonsEquationOfOrder5000IsSolved()
     {
         // The solution is a product of two sines, which the operator nearly annihilates, and one entry that is not smooth.
