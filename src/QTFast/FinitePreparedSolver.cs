@@ -4,8 +4,8 @@ using QTFast.Finite;
 namespace QTFast;
 
 /// <summary>
-/// A Sylvester, Lyapunov or Stein equation in finite matrices, for any number of right-hand sides. It keeps its Schur forms, or its
-/// shifts and their factorisations. Any number of threads may use it at once, and it needs no disposal.
+/// A Sylvester, Lyapunov or Stein equation in finite matrices, for any number of right-hand sides. It keeps its Schur forms, or
+/// its shifts and their factorisations. Any number of threads may use it at once, and it needs no disposal.
 /// </summary>
 public sealed class FinitePreparedSolver<T> where T : unmanaged, INumberBase<T>
 {
@@ -18,7 +18,9 @@ public sealed class FinitePreparedSolver<T> where T : unmanaged, INumberBase<T>
         Solve(FiniteQtMatrix.Zero<T>(equation.Form.A.Rows, equation.Form.B.Rows), cancellation);
     }
 
-    /// <summary>Solves the equation for the constant term <paramref name="c"/>, with the context and options it was prepared with.</summary>
+    /// <summary>
+    /// Solves the equation for the constant term <paramref name="c"/>, with the context and options it was prepared with.
+    /// </summary>
     /// <exception cref="ArgumentException">The constant term does not fit the equation.</exception>
     /// <exception cref="FiniteNotConvergedException{T}">The tolerance was not reached.</exception>
     /// <exception cref="LimitExceededException">The solution is past the context's limits.</exception>

@@ -47,7 +47,8 @@ public static class Lyapunov
         where T : unmanaged, INumberBase<T>
     {
         var equation =
-            FiniteDriver<T>.Instance.PrepareEquation(stein: false, NotNull(a).Held, FiniteDriver<T>.Adjoint(a.Held), options, cancellation);
+            FiniteDriver<T>.Instance.PrepareEquation(
+                stein: false, NotNull(a).Held, FiniteDriver<T>.Adjoint(a.Held), options, cancellation);
         return new(equation, cancellation);
     }
 }

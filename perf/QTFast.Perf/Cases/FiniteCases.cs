@@ -24,14 +24,16 @@ internal static class FiniteCases
             Each("state-seasonal", c => Seasonal(c, 169, period: 24)),
             Each("state-delay", c => Covariance(c, Band(1025, 0, 0, 1), FiniteQtMatrix.Identity<double>(1025))),
             Each("damped-chain", c => Equation(
-                c, Band(65, 1, -0.01, -1), Band(65, -1, -0.01, 1), FiniteQtMatrix.FromCorners<double>(65, 65, new[,] { { 1.0 } }))),
+                c, Band(
+                    65, 1, -0.01, -1), Band(65, -1, -0.01, 1), FiniteQtMatrix.FromCorners<double>(65, 65, new[,] { { 1.0 } }))),
             Each("root-running-sum", c => Root(c, Lower(500, Values(500, _ => 1)))),
             Each("root-ring", c => Root(c, Symmetric(200, k => k == 0 ? 2 : k is 1 or 199 ? -1 : 0))),
             Each("exp-late-heat", c => Heat(c, 1025, time: 1e6)),
             Each("exp-erlang", c => Erlang(c, 1025, time: 1200)),
         ]);
 
-    private static Case Each(string name, Func<QtContext, Trial> prepare) => new(name, Contenders.Each(Contenders.Library, prepare));
+    private static Case Each(string name, Func<QtContext, Trial> prepare) =>
+        new(name, Contenders.Each(Contenders.Library, prepare));
 
     private static Trial Of(Func<FiniteSolution<double>> solve, Func<Matrix, double> error)
     {
@@ -97,7 +99,8 @@ internal static class FiniteCases
         Matrix a = Band(n, time, -2 * time, time).WithContext(context);
         Complex[] mode = Plain.Of<double>(Values(n, i => double.SinPi((i + 1.0) / (n + 1))));
         double decay = Math.Exp(-4 * time * Math.Pow(double.SinPi(0.5 / (n + 1)), 2));
-        return Of(() => MatrixFunctions.Exp(a), x => Plain.Distance(x.Times(mode), new Complex[n].Plus(mode, decay)) / (4 * time));
+        return Of(
+            () => MatrixFunctions.Exp(a), x => Plain.Distance(x.Times(mode), new Complex[n].Plus(mode, decay)) / (4 * time));
     }
 
     /// <summary>The last column holds Poisson's probabilities, of which each is time / k times the one before.</summary>
@@ -135,7 +138,9 @@ internal static class FiniteCases
         return FiniteQtMatrix.Toeplitz<double>(n, n, weights.AsSpan(1), [weights[1], weights[0]]);
     }
 
-    /// <summary>The autocovariance at a Hurst exponent of 0.8. At long lags the formula cancels, and its series takes over.</summary>
+    /// <summary>
+    /// The autocovariance at a Hurst exponent of 0.8. At long lags the formula cancels, and its series takes over.
+    /// </summary>
     private static double FractionalNoise(int lag)
     {
         const double H = 1.6;

@@ -8,7 +8,9 @@ namespace QTFast.Equations;
 /// come to dominate. Each is then held against the other matrix: either it makes the equation singular, or the shifts must cover
 /// it. Those of a real equation are taken in <c>conjugatePairs</c>.
 /// </summary>
-/// <remarks>Of a finite matrix, whose curve only sketches its spectrum, Ritz values are taken as they are, and refuse nothing.</remarks>
+/// <remarks>
+/// Of a finite matrix, whose curve only sketches its spectrum, Ritz values are taken as they are, and refuse nothing.
+/// </remarks>
 internal sealed class Outliers(Engine engine, SidePair<Complex> sides, bool conjugatePairs)
 {
     /// <summary>
@@ -42,8 +44,8 @@ internal sealed class Outliers(Engine engine, SidePair<Complex> sides, bool conj
         if (found.Failure is not null)
             return found;
         Condenser image = pencil.Image(found.Value);
-        found =
-            Admit(found.Value.Swapped, Find(sides.Right, residual.V, image with { E = image.F, F = image.E }, alphas), onLeft: false);
+        image = image with { E = image.F, F = image.E };
+        found = Admit(found.Value.Swapped, Find(sides.Right, residual.V, image, alphas), onLeft: false);
         return found.Failure is null ? found.Value.Swapped : found;
     }
 
@@ -142,7 +144,8 @@ internal sealed class Outliers(Engine engine, SidePair<Complex> sides, bool conj
             {
                 var separation = new Separation(f, Curve.Point(value), Curve.Of(engine, other.Symbol, scratch), sides.Norm);
                 bool isInside = separation.Touches || separation.RightWinds;
-                Qt<Complex> shifted = other.Scaled(f.Product * value + f.Right, scratch).Plus(f.Left * value + f.Constant, scratch);
+                Qt<Complex> shifted =
+                    other.Scaled(f.Product * value + f.Right, scratch).Plus(f.Left * value + f.Constant, scratch);
                 if (residual < Exact && (isInside || IsSingular(shifted, OwnRounding * sides.Norm, scratch)))
                     return sides.Overlap.Eigenvalue(value, onLeft);
                 if (isInside)

@@ -52,14 +52,17 @@ internal sealed class PencilSolver<T> where T : unmanaged, INumberBase<T>
     {
         bool real = !Scalar.IsComplex<T>(), balanced = !strategy.Poles.IsAdaptive || strategy.Method == SolverMethod.Galerkin;
         Result<Complex> point = sides.Coupling.IsStein
-            ? Cayley.Choose(Cayley.Points(sides.Coupling, sets, sides.Left.Norm, sides.Right.Norm, real, balanced), Growth, balanced)
+            ? Cayley.Choose(
+                Cayley.Points(sides.Coupling, sets, sides.Left.Norm, sides.Right.Norm, real, balanced), Growth, balanced)
             : Complex.Zero;
         return point.Failure is null ? new PencilSolver<T>(sides, point.Value, owner) : point.Failure;
 
         double Growth(Complex p)
         {
             using var scratch = Workspace.Open();
-            return real && p.Imaginary != 0 ? Cayley.Growth(engine, sides.ToComplex(engine, scratch), p) : Cayley.Growth(engine, sides, p);
+            return real && p.Imaginary != 0
+                ? Cayley.Growth(engine, sides.ToComplex(engine, scratch), p)
+                : Cayley.Growth(engine, sides, p);
         }
     }
 

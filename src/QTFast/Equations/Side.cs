@@ -18,7 +18,9 @@ internal abstract class Side<T>(double norm) where T : unmanaged, INumberBase<T>
     /// <summary>μ.</summary>
     public Mobius Map { get; set; } = Mobius.Scaling(1);
 
-    /// <summary>Whether the symbol's curve accounts for the whole spectrum, so that there are no eigenvalues to look for.</summary>
+    /// <summary>
+    /// Whether the symbol's curve accounts for the whole spectrum, so that there are no eigenvalues to look for.
+    /// </summary>
     public abstract bool IsCurveExact { get; }
 
     /// <summary>The rows of a random vector to which no eigenvector is orthogonal.</summary>

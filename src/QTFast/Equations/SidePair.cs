@@ -2,7 +2,9 @@ using QTFast.Equations.Geometry;
 
 namespace QTFast.Equations;
 
-/// <summary>The sides of A and of Bᵀ in a two-sided equation, which is all that an iterative method sees of its operator.</summary>
+/// <summary>
+/// The sides of A and of Bᵀ in a two-sided equation, which is all that an iterative method sees of its operator.
+/// </summary>
 internal sealed record SidePair<T>(Coupling Coupling, Side<T> Left, Side<T> Right, (int A, int B, int Poles) Exponents)
     where T : unmanaged, INumberBase<T>
 {

@@ -15,7 +15,9 @@ internal readonly record struct Strategy(SolverMethod Method, Poles Poles, bool 
     /// </summary>
     public bool IsPrepared { get; init; }
 
-    /// <summary>Whether the error of X is to meet the tolerance too, as far as rounding allows, and not only its residual.</summary>
+    /// <summary>
+    /// Whether the error of X is to meet the tolerance too, as far as rounding allows, and not only its residual.
+    /// </summary>
     public bool BoundsError { get; init; }
 
     /// <summary>The rank of X from which an iteration should give up, because another method would then be cheaper.</summary>

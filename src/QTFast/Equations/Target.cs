@@ -22,7 +22,9 @@ internal sealed class Target(double tolerance, double operatorNorm, double scale
     /// <summary>The change in X that would use up the whole residual.</summary>
     public double Solution => Residual / operatorNorm;
 
-    /// <summary>The change in X that the tolerance allows at the end. It follows the size of X even if the scale does not.</summary>
+    /// <summary>
+    /// The change in X that the tolerance allows at the end. It follows the size of X even if the scale does not.
+    /// </summary>
     public double Truncation => Math.Max(Solution, tolerance * _largestPart / 2);
 
     /// <summary>Takes note that X has a part of about this norm.</summary>

@@ -29,7 +29,8 @@ internal sealed class TwoSidedSolver<T>(SidePair<T> sides, Strategy strategy, Sp
     public static Result<ICorrectionSolver<T>> Create(
         Engine engine, LinearForm<Qt<T>, T> form, Strategy strategy, Workspace owner)
     {
-        SidePair<T> sides = new(form.Coupling, Side(form.A, form.NormA), Side(form.B.Transposed(owner), form.NormB), form.Exponents);
+        SidePair<T> sides =
+            new(form.Coupling, Side(form.A, form.NormA), Side(form.B.Transposed(owner), form.NormB), form.Exponents);
         var curves = Separation.Of(engine, form.Coupling, form.A.Symbol, form.B.Symbol, form.Norm);
         if (curves.Touches)
             return sides.Overlap.Curves(curves.S);
@@ -39,8 +40,8 @@ internal sealed class TwoSidedSolver<T>(SidePair<T> sides, Strategy strategy, Sp
     }
 
     /// <summary>
-    /// The solver for sides whose spectra lie near these curves. A prepared one proves uniqueness here, and any other on its first
-    /// solve.
+    /// The solver for sides whose spectra lie near these curves. A prepared one proves uniqueness here, and any other on its
+    /// first solve.
     /// </summary>
     public static Result<ICorrectionSolver<T>> Create(
         Engine engine, SidePair<T> sides, Separation curves, Strategy strategy, Workspace owner)

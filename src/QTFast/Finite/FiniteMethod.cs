@@ -13,8 +13,10 @@ internal abstract class FiniteMethod<T>(LinearForm<FiniteQt<T>, T> form) : Refin
     /// </summary>
     private const double Rounding = 4 * Scalar.Epsilon;
 
-    /// <summary>Whether X may be of any size. Otherwise one as large as rounding allows shows that the equation is singular.</summary>
-    protected virtual bool IsKnownUnique => false;
+    /// <summary>
+    /// Whether the method vouches for an X of any size. Otherwise a huge one shows that the equation is singular.
+    /// </summary>
+    protected virtual bool ProvesUniqueness => false;
 
     public static Failure Singular => Failure.Singular("The equation has no unique solution: it is singular to within rounding.");
 
@@ -30,8 +32,7 @@ internal abstract class FiniteMethod<T>(LinearForm<FiniteQt<T>, T> form) : Refin
         if (!x.HasValue)
             return x;
         double norm = x.Value.NormEstimate(engine);
-        double largest = IsKnownUnique ? double.MaxValue : FiniteFactorization<T>.Singularity * Math.Max(c.NormEstimate(engine), floor);
-        if (!(Form.Norm * norm <= largest))
+        if (!ProvesUniqueness && IsHuge(norm, Math.Max(c.NormEstimate(engine), floor)))
             return Singular;
         double budget = ErrorBudget.FiniteSum.MergingCorners * tolerance * norm;
         return x.Select(found => isSystem
@@ -43,12 +44,15 @@ internal abstract class FiniteMethod<T>(LinearForm<FiniteQt<T>, T> form) : Refin
     protected abstract Attempt<FiniteQt<T>> Compute(
         Engine engine, FiniteQt<T> c, double tolerance, double floor, IterationLog log, Workspace into);
 
+    /// <summary>Whether X is as large, beside C, as rounding errors would make it in a singular equation.</summary>
+    protected bool IsHuge(double normX, double normC) => !(Form.Norm * normX <= FiniteFactorization<T>.Singularity * normC);
+
     /// <summary>A dense X as a Toeplitz part and corners, or as it is if its rank is too high to gain by that.</summary>
     protected Attempt<FiniteQt<T>> Stored(Engine engine, Mat<T> x, double tolerance, double floor, Workspace into)
     {
         double budget = ErrorBudget.Equation.Compression * tolerance * Math.Max(x.InfinityNorm(), floor / Form.Norm);
         if (!double.IsFinite(budget * budget))
-            return IsKnownUnique ? new Failure(Cause.OutOfRange, PowerOfTwo.Overflow().Message) : Singular;
+            return ProvesUniqueness ? new Failure(Cause.OutOfRange, PowerOfTwo.Overflow().Message) : Singular;
         FiniteQt<T> stored = Splitting<T>.LeavesLowRank(engine, x, budget)
             ? Splitting<T>.Of(engine, x, budget, into)
             : new(x.Rows, x.Columns, default, LowRank<T>.FromCorner(x, into));
@@ -57,6 +61,7 @@ internal abstract class FiniteMethod<T>(LinearForm<FiniteQt<T>, T> form) : Refin
 
     /// <summary>An X in factors that are wider than it needs.</summary>
     protected static Attempt<FiniteQt<T>> Truncated(Engine engine, FiniteQt<T> x, double tolerance, Workspace into) => new(
-        new SumOfProducts<FiniteQt<T>, T>(engine).Add(T.One, x).Form(ErrorBudget.Equation.Compression * tolerance * x.NormEstimate(engine), into),
+        new SumOfProducts<FiniteQt<T>, T>(engine)
+            .Add(T.One, x).Form(ErrorBudget.Equation.Compression * tolerance * x.NormEstimate(engine), into),
         tolerance);
 }

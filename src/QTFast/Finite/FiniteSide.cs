@@ -5,8 +5,8 @@ using QTFast.Finite.Systems;
 namespace QTFast.Finite;
 
 /// <summary>
-/// A side whose S is a finite matrix. It keeps the factorisations of S − s for the last two poles, which are that of its map and the
-/// one in use. A <c>shared</c> side, which any thread may use, keeps as many as fit instead. It lasts as long as its owner.
+/// A side whose S is a finite matrix. It keeps the factorisations of S − s for the last two poles, which are that of its map and
+/// the one in use. A <c>shared</c> side, which any thread may use, keeps as many as fit instead. It lasts as long as its owner.
 /// </summary>
 internal sealed class FiniteSide<T>(Engine engine, FiniteQt<T> matrix, double norm, Workspace owner, bool shared = false)
     : Side<T>(norm) where T : unmanaged, INumberBase<T>
@@ -49,7 +49,9 @@ internal sealed class FiniteSide<T>(Engine engine, FiniteQt<T> matrix, double no
         return y;
     }
 
-    /// <summary>Estimating the growth costs a solve, which is spent only if corners may have put an eigenvalue at the pole.</summary>
+    /// <summary>
+    /// Estimating the growth costs a solve, which is spent only if corners may have put an eigenvalue at the pole.
+    /// </summary>
     public override bool IsUsable(Engine engine, Mobius function, double tolerance, double limit)
     {
         using var scratch = Workspace.Open();

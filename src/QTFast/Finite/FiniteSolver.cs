@@ -5,8 +5,8 @@ using QTFast.Finite.Systems;
 namespace QTFast.Finite;
 
 /// <summary>
-/// Solves a two-sided finite equation by the cheapest route that works. Each method is set up when it is first needed, and lasts as
-/// long as the owner.
+/// Solves a two-sided finite equation by the cheapest route that works. Each method is set up when it is first needed, and lasts
+/// as long as the owner.
 /// </summary>
 internal sealed class FiniteSolver<T>(Engine engine, LinearForm<FiniteQt<T>, T> form, Strategy strategy, Workspace owner)
     : LinearSolver<FiniteQt<T>, T>(form.Convert<FiniteQt<T>, T>(a => Splitting<T>.Unwrapped(engine, a, owner)))
@@ -16,12 +16,14 @@ internal sealed class FiniteSolver<T>(Engine engine, LinearForm<FiniteQt<T>, T> 
     public const int Thin = 32;
 
     /// <summary>
-    /// About the nanoseconds to set a method on low-rank factors up, and for each entry of a factor that it adds to X. From the finite
-    /// cases in perf.
+    /// About the nanoseconds to set a method on low-rank factors up, and for each entry of a factor that it adds to X. From the
+    /// finite cases in perf.
     /// </summary>
     private const double Overhead = 300_000, EachEntry = 8;
 
-    /// <summary>ADI takes about so many steps for each doubling of the order, since the condition number grows like its square.</summary>
+    /// <summary>
+    /// ADI takes about so many steps for each doubling of the order, since the condition number grows like its square.
+    /// </summary>
     private const double StepsPerDoubling = 4;
 
     /// <summary>
@@ -29,7 +31,9 @@ internal sealed class FiniteSolver<T>(Engine engine, LinearForm<FiniteQt<T>, T> 
     /// </summary>
     private const int HankelRank = 30, CutOffRank = 250;
 
-    /// <summary>Where the spectra are not known to be apart, an iteration is tried only if it may take this many columns.</summary>
+    /// <summary>
+    /// Where the spectra are not known to be apart, an iteration is tried only if it may take this many columns.
+    /// </summary>
     private const int FewestColumnsOnTrial = 128;
 
     /// <summary>Low-rank factors are given up at this share of the order, if dense algebra can take over.</summary>
@@ -45,7 +49,8 @@ internal sealed class FiniteSolver<T>(Engine engine, LinearForm<FiniteQt<T>, T> 
 
     private double Steps => StepsPerDoubling * Math.Log2(Larger);
 
-    private long ToeplitzRank => Math.Min(Form.A.Extent + Form.B.Extent, HasBand(Form.A) && HasBand(Form.B) ? HankelRank : CutOffRank);
+    private long ToeplitzRank =>
+        Math.Min(Form.A.Extent + Form.B.Extent, HasBand(Form.A) && HasBand(Form.B) ? HankelRank : CutOffRank);
 
     public override Attempt<FiniteQt<T>> Solve(Engine engine, FiniteQt<T> c, double tolerance, IterationLog log, Workspace into)
     {
@@ -59,11 +64,14 @@ internal sealed class FiniteSolver<T>(Engine engine, LinearForm<FiniteQt<T>, T> 
 
         Failure? tooLarge = limits.CheckDense<T>(Larger, Larger);
         bool isDense = tooLarge is null;
-        bool isSparseDense = !isSmall && isStorable && 2 * Smaller <= Larger && limits.CheckDense<Complex>(Larger, Smaller) is null;
+        bool isSparseDense =
+            !isSmall && isStorable && 2 * Smaller <= Larger && limits.CheckDense<Complex>(Larger, Smaller) is null;
         bool isIterative = !isSmall && isStorable && strategy.Method != SolverMethod.FixedPoint;
         bool isBanded = !isSmall && HasBand(Form.A) && HasBand(Form.B);
+        bool isDoubling = isBanded && isStorable && Form.Coupling.IsStein;
         bool hasDirect = isDense || isSparseDense;
         int mostColumns = (int)Math.Min(limits.MaxRank, hasDirect ? Math.Max(LowRankShare * Smaller, Thin) : int.MaxValue);
+        Strategy capped = strategy with { MostColumns = mostColumns };
 
         // A method that the caller has named goes first.
         bool isNamed = strategy.Method != SolverMethod.Auto || !strategy.Poles.IsAdaptive;
@@ -77,7 +85,7 @@ internal sealed class FiniteSolver<T>(Engine engine, LinearForm<FiniteQt<T>, T> 
             log,
             new(isBanded, Preferred(2 * (Overhead + 2 * Steps * rank * EachEntry * rows)), ByViews),
             new(isIterative, Preferred(iterative), ByIteration),
-            new(isBanded && isStorable && Form.Coupling.IsStein, DoublingCost(local, c.Symbol.IsEmpty ? rank : local), ByDoubling),
+            new(isDoubling, DoublingCost(local, c.Symbol.IsEmpty ? rank : local), ByDoubling),
             new(isSparseDense, isSparseDense ? SparseDense<T>.Cost(engine, Form, into) : 0, BySparseDense),
             new(isDense, dense, () => By(Once(ref _dense, () => DenseSolver<T>.Create(engine, Form, owner)))),
             new(!hasDirect && !isBanded && !isIterative, 0, () => tooLarge!));
@@ -93,19 +101,25 @@ internal sealed class FiniteSolver<T>(Engine engine, LinearForm<FiniteQt<T>, T> 
                 .Explained(failure => ViewSolver<T>.Restate(engine, Form, failure, isIterative || hasDirect));
         }
 
-        // Only dense algebra can tell a singular equation from one that an iteration has misjudged.
         Attempt<FiniteQt<T>> ByIteration() =>
-            By(Once(ref _iterative, () => IterativeSolver<T>.Create(engine, Form, Curves(), strategy with { MostColumns = mostColumns }, owner)))
-                .Explained(failure => hasDirect && failure.IsRefusal ? new(Cause.Breakdown, failure.Message) : failure);
+            By(Once(ref _iterative, () => IterativeSolver<T>.Create(engine, Form, Curves(), capped, owner)))
+                .Explained(failure => Deferred(failure, hasDirect));
 
         Attempt<FiniteQt<T>> ByDoubling() => By(new SmithSolver<T>(Form, (int)Math.Clamp(local, mostColumns, limits.MaxRank)));
 
         Attempt<FiniteQt<T>> BySparseDense() =>
-            By(Once(ref _sparseDense, () => SparseDense<T>.Create(engine, Form, strategy.IsPrepared, owner)));
+            By(Once(ref _sparseDense, () => SparseDense<T>.Create(engine, Form, strategy.IsPrepared, owner)))
+                .Explained(failure => Deferred(failure, isDense));
 
         Attempt<FiniteQt<T>> By(Result<FiniteMethod<T>> method) =>
             method.Failure ?? Diagnosed(engine, method.Value.Solve(engine, c, tolerance, log, into), log);
     }
+
+    /// <summary>
+    /// A direct method can tell a singular equation from one that is far from normal, or that an iteration has misjudged.
+    /// </summary>
+    private static Failure Deferred(Failure failure, bool hasRescue) =>
+        hasRescue && failure.IsRefusal ? new(Cause.Breakdown, failure.Message) : failure;
 
     /// <summary>Whether the matrix is small, or has a band that leaves room to decay.</summary>
     private static bool HasBand(in FiniteQt<T> a) => a.Rows <= FiniteQt<T>.SmallOrder || !a.IsCutOff;

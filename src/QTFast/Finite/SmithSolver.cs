@@ -3,8 +3,8 @@ using QTFast.Equations;
 namespace QTFast.Finite;
 
 /// <summary>
-/// Smith's doubling for a Stein equation X = M X N + C: X ← X + M X N, and then M and N are squared. It needs their powers to die out,
-/// as those of a shift do although its symbol stays on the unit circle. That also shows X to be unique.
+/// Smith's doubling for a Stein equation X = M X N + C: X ← X + M X N, and then M and N are squared. It needs their powers to die
+/// out, as those of a shift do although its symbol stays on the unit circle. That also shows X to be unique.
 /// </summary>
 internal sealed class SmithSolver<T>(LinearForm<FiniteQt<T>, T> form, int mostColumns) : FiniteMethod<T>(form)
     where T : unmanaged, INumberBase<T>

@@ -4,8 +4,8 @@ using QTFast.Equations.Geometry;
 namespace QTFast.Finite;
 
 /// <summary>
-/// Solves an equation with one large matrix and one small: in the Schur basis of the small one, each column of X is a shifted system
-/// with the large one. It asks nothing of where the spectra lie. It lasts as long as its owner.
+/// Solves an equation with one large matrix and one small: in the Schur basis of the small one, each column of X is a shifted
+/// system with the large one. It asks nothing of where the spectra lie. It lasts as long as its owner.
 /// </summary>
 /// <typeparam name="T">The type of the equation's entries.</typeparam>
 /// <typeparam name="TField">The same, or complex if the small matrix has complex eigenvalues.</typeparam>

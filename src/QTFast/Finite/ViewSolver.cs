@@ -23,7 +23,9 @@ internal sealed class ViewSolver<T>(
     /// </summary>
     private const double OneSidedReach = 2, TwoSidedReach = 16;
 
-    /// <summary>The same where ADI on the finite matrices can take over, which is cheaper as soon as the corners would meet.</summary>
+    /// <summary>
+    /// The same where ADI on the finite matrices can take over, which is cheaper as soon as the corners would meet.
+    /// </summary>
     private const double ReachBesideAdi = 1.0 / 8;
 
     /// <summary>Curves that take more pairs of arcs to separate, for each row of reach, are too close for that reach.</summary>
@@ -135,8 +137,9 @@ internal sealed class ViewSolver<T>(
     }
 
     /// <summary>
-    /// How far from its source a solution is felt, unless that is past the most, and the condition number, by the symbols alone. Down
-    /// its columns X decays as the resolvent of A does at the point that comes nearest to its curve, and along its rows as B's.
+    /// How far from its source a solution is felt, unless that is past the most, and the condition number, by the symbols alone.
+    /// Down its columns X decays as the resolvent of A does at the point that comes nearest to its curve, and along its rows as
+    /// B's.
     /// </summary>
     private static Result<(int Reach, double Condition)> Reach(Engine engine, LinearForm<FiniteQt<T>, T> form, long most)
     {

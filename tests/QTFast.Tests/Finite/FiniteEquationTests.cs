@@ -69,7 +69,8 @@ public sealed class FiniteEquationTests<T> : FiniteFixture<T> where T : unmanage
         FiniteQtMatrix<T> shift = Band(n, 0, 0, 1), noise = FiniteQtMatrix.FromFactors(n, n, impulse, impulse);
         FiniteSolution<T> solution = Stein.Solve(-shift, shift.Transpose(), -noise);
         Assert.That(solution.Method, Is.EqualTo("doubling"));
-        AssertClose(Plain<T>.Of(solution.X.Section(40, 40)), Plain<T>.Of(40, 40, (i, j) => i == j && i < 30 ? T.One : T.Zero), 1e-13);
+        AssertClose(
+            Plain<T>.Of(solution.X.Section(40, 40)), Plain<T>.Of(40, 40, (i, j) => i == j && i < 30 ? T.One : T.Zero), 1e-13);
     }
 
     [Test]

@@ -5,7 +5,9 @@ using QTFast.Tests.Finite;
 
 namespace QTFast.Tests.Properties;
 
-/// <summary>Finite equations against the Bartels–Stewart method: whatever that solves is solved, and about as accurately.</summary>
+/// <summary>
+/// Finite equations against the Bartels–Stewart method: whatever that solves is solved, and about as accurately.
+/// </summary>
 [TestFixture(typeof(double))]
 [TestFixture(typeof(Complex))]
 public sealed class FiniteEquationProperties<T> where T : unmanaged, INumberBase<T>

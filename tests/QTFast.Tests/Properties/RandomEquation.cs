@@ -34,7 +34,9 @@ internal enum ConstantKind
 internal sealed record RandomEquation(
     EquationKind Kind, CoefficientKind Left, CoefficientKind Right, ConstantKind Constant, int Rows, int OtherOrder, int Seed)
 {
-    /// <summary>Orders on both sides of where a side counts as thin or small, and of where low-rank factors begin to pay.</summary>
+    /// <summary>
+    /// Orders on both sides of where a side counts as thin or small, and of where low-rank factors begin to pay.
+    /// </summary>
     private static readonly int[] s_orders = [1, 2, 7, 32, 33, 63, 64, 65, 66, 100, 128, 129, 130, 160, 200, 257, 258];
 
     public static Gen<RandomEquation> Any { get; } = Gen.Select(
@@ -94,7 +96,9 @@ internal sealed record RandomEquation(
         };
 
         // In a Stein equation a unit norm puts the spectrum up against the unit circle.
-        return IsStein && kind != CoefficientKind.Delay && a.InfinityNorm() is > 0 and var norm ? Scalar.From<T>(1 / norm) * a : a;
+        return IsStein && kind != CoefficientKind.Delay && a.InfinityNorm() is > 0 and var norm
+            ? Scalar.From<T>(1 / norm) * a
+            : a;
 
         FiniteQtMatrix<T> Of(SymbolKind symbol, CornerKind corners) =>
             new RandomSystem(symbol, corners, default, n, OnLeft: true, random.Next()).Matrix<T>();
