@@ -54,6 +54,23 @@ internal readonly unsafe ref struct Circulant<T> where T : unmanaged, INumberBas
             Normalisation, MemoryMarshal.Cast<Complex, double>(_values), MemoryMarshal.Cast<Complex, double>(spectrum));
     }
 
+    /// <summary>The least and the greatest real part of the eigenvalues, for these taps.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public (double Least, double Most) RealRange(ReadOnlySpan<T> taps)
+    {
+        Load(taps);
+        fixed (Complex* values = _values)
+            _fused?.Evaluate((double*)values);
+        ReadOnlySpan<double> parts = MemoryMarshal.Cast<Complex, double>(_values);
+        double least = parts[0], most = parts[0];
+        for (int k = 0, step = _fused is null ? 2 : 1; k < SpectrumLength; k++)
+        {
+            least = double.MinNative(least, parts[k * step]);
+            most = double.MaxNative(most, parts[k * step]);
+        }
+        return (least, most);
+    }
+
     /// <summary>
     /// Writes the spectrum of (C − shift)⁻¹, given that of C. An eigenvalue of modulus below <paramref name="floor"/> counts as
     /// <paramref name="substitute"/>, so that the result exists.

@@ -14,11 +14,13 @@ internal static class Splitting<T> where T : unmanaged, INumberBase<T>
     private const int MostResplit = 256;
 
     /// <summary>The most rows, and columns, from which the rank of a correction is judged.</summary>
-    private const int MostSampled = 192;
+    private const int MostSampled = 96;
+
+    /// <summary>The highest rank of a sample at which compressing takes no longer than inverting did.</summary>
+    private const int MostSampledRank = 12;
 
     /// <summary>
-    /// Whether <see cref="Of"/> is worth its time: whether, in a sample of the rows and columns, what the symbol leaves has at
-    /// most a quarter of the full rank.
+    /// Whether <see cref="Of"/> is worth its time: whether what the symbol leaves has low rank in a sample of the entries.
     /// </summary>
     public static bool LeavesLowRank(Engine engine, Mat<T> dense, double budget)
     {
@@ -34,8 +36,8 @@ internal static class Splitting<T> where T : unmanaged, INumberBase<T>
         }
 
         double share = Math.Sqrt((double)rows.Length / dense.Rows * columns.Length / dense.Columns);
-        double cut = share * Truncation.FrobeniusCut(budget / 4, Math.Max(dense.Rows, dense.Columns));
-        int most = Math.Min(rows.Length, columns.Length) / 4 + 1;
+        double cut = share * Truncation.FrobeniusCut(budget / 16, Math.Max(dense.Rows, dense.Columns));
+        int most = Math.Min(Math.Min(rows.Length, columns.Length) / 4, MostSampledRank) + 1;
         Mat<T> q = scratch.Matrix<T>(rows.Length, most), r = scratch.Matrix<T>(most, columns.Length);
         int rank = PivotedQr<T>.Factor(rest, cut, most, q, r, scratch.Vector<int>(columns.Length));
         return rank < most && (rank + 1) / share <= engine.Limits.MaxRank;
@@ -62,14 +64,15 @@ internal static class Splitting<T> where T : unmanaged, INumberBase<T>
     {
         using var scratch = Workspace.Open();
         int m = dense.Rows, n = dense.Columns;
-        Symbol<T> symbol = Middles(dense, scratch).Trimmed(budget / 4);
+        Symbol<T> middles = Middles(dense, scratch), symbol = middles.Trimmed(budget / 4);
         bool suits = !symbol.IsEmpty && symbol.Length <= engine.Limits.MaxSymbolLength
             && symbol.Norm <= Cancelling * dense.InfinityNorm();
         if (!suits)
             return Corners(engine, dense, budget, scratch).Copy(into);
 
+        // What was trimmed from the symbol is dropped, since in the remainder it would have full rank.
         Mat<T> rest = scratch.Matrix<T>(m, n);
-        new FiniteQt<T>(m, n, symbol.Scaled(-T.One, scratch)).CopySection(engine, 0, 0, rest);
+        new FiniteQt<T>(m, n, middles.Scaled(-T.One, scratch)).CopySection(engine, 0, 0, rest);
         rest.AddScaled(T.One, dense);
         // The rounding errors of the matrix are all in the remainder, beside which they may not look small.
         double allowed = Math.Max(budget * 3 / 4, 4 * Scalar.Epsilon * symbol.Norm);

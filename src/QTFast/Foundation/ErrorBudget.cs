@@ -79,6 +79,17 @@ internal static class ErrorBudget
         public const double EachResidualTruncation = 1.0 / 128;
     }
 
+    /// <summary>The relative error of a finite linear system that is solved for whole columns: 1/16 + 1/8 + 1/2 = 0.69.</summary>
+    public static class FiniteSystem
+    {
+        /// <summary>What a solve may leave. It is estimated from one probe, and may be too low.</summary>
+        public const double Solve = 1.0 / 16;
+
+        /// <summary>The recurrence that fills in an inverse.</summary>
+        public const double Recurrence = 1.0 / 8;
+        public const double Truncation = 1.0 / 2;
+    }
+
     /// <summary>One round of iterative refinement, besides its solve: 1/8 + 1/2.</summary>
     public static class Refinement
     {

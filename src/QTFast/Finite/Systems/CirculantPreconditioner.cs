@@ -1,4 +1,6 @@
+using System.Runtime.CompilerServices;
 using QTFast.Kernels.Toeplitz;
+using QTFast.Symbols;
 
 namespace QTFast.Finite.Systems;
 
@@ -36,19 +38,26 @@ internal sealed class CirculantPreconditioner<T> : IInverse<T> where T : unmanag
     public static Mat<Complex> Spectrum(Engine engine, in FiniteQt<T> a, Workspace into)
     {
         using var scratch = Workspace.Open();
-        int length = Circulant<T>.GoodLength(engine.Fourier, (int)a.Rows), lower = a.Symbol.Lower;
+        int length = Circulant<T>.GoodLength(engine.Fourier, (int)a.Rows);
         var circulant = new Circulant<T>(engine.Fourier, length, scratch);
-        ReadOnlySpan<T> coefficients = a.Symbol.Coefficients;
-        Span<T> column = scratch.Zeros<T>(length, 1).Vector;
-        double step = 1.0 / length;
+        Mat<Complex> spectrum = into.Matrix<Complex>(circulant.SpectrumLength, 1);
+        circulant.Analyse(Wrapped(a.Symbol, length, circulant.Twist, fades: true, scratch), spectrum.Vector);
+        return spectrum;
+    }
+
+    /// <summary>The first column of the circulant of this order and twist that a symbol wraps round to.</summary>
+    public static Span<T> Wrapped(in Symbol<T> a, int order, T twist, bool fades, Workspace into)
+    {
+        ReadOnlySpan<T> coefficients = a.Coefficients;
+        Span<T> column = into.Zeros<T>(order, 1).Vector;
+        double step = fades ? 1.0 / order : 0;
+        int lower = a.Lower, upper = a.Upper;
         for (int k = 0; k <= lower; k++)
             column[k] = Scalar.Scale(coefficients[lower - k], Window(k * step));
-        T wrap = T.One / circulant.Twist;
-        for (int k = 1, upper = a.Symbol.Upper; k <= upper; k++)
-            column[length - k] += Scalar.Scale(wrap * coefficients[lower + k], Window(k * step));
-        Mat<Complex> spectrum = into.Matrix<Complex>(circulant.SpectrumLength, 1);
-        circulant.Analyse(column, spectrum.Vector);
-        return spectrum;
+        T wrap = T.One / twist;
+        for (int k = 1; k <= upper; k++)
+            column[order - k] += Scalar.Scale(wrap * coefficients[lower + k], Window(k * step));
+        return column;
     }
 
     public void Apply(Engine engine, Mat<T> x) => Apply(engine, x, x);
@@ -63,6 +72,7 @@ internal sealed class CirculantPreconditioner<T> : IInverse<T> where T : unmanag
     }
 
     /// <summary>Falls from 1 at 1/4 to 0 at 3/4, with two continuous derivatives.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static double Window(double x)
     {
         if (x is <= 0.25 or >= 0.75)

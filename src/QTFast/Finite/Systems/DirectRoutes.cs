@@ -31,10 +31,7 @@ internal sealed class DirectRoutes<T>(
         using var scratch = Workspace.Open();
         if (c.Top.V.Rows > c.Columns - c.Bottom.V.Rows && c.Bottom.Rank > 0)
             c = new(c.Rows, c.Columns, default, c.Corners(engine.Limits, scratch).Joined(scratch));
-        var left = new Panels<T>();
-        left.Add(c.Top.U);
-        left.Add(c.BottomPatch.IsEmpty ? default : c.BottomPatch.U.FromTop(scratch));
-        Mat<T> u = left.Joined(scratch);
+        Mat<T> u = LeftFactors(c, scratch);
         Result<Mat<T>> solved = Solved(factors, u, into);
         if (solved.Failure is not null)
             return solved.Failure;
@@ -42,8 +39,7 @@ internal sealed class DirectRoutes<T>(
         x = x with { Top = new(x.Top.U, into.Copy<T>(x.Top.V)), Bottom = new(x.Bottom.U, into.Copy<T>(x.Bottom.V)) };
 
         (Mat<T> unit, Mat<T> r, double weight) = Residual(factors, u, solved.Value, scratch);
-        double scale = normA * Oriented(WithLeftFactors(c, unit), scratch).NormEstimate(engine)
-            + weight * Oriented(c, scratch).NormEstimate(engine);
+        double scale = normA * Norm(WithLeftFactors(c, unit)) + weight * Norm(c);
         FiniteQt<T> residual = Oriented(WithLeftFactors(c, r), scratch);
         double size = residual.Top.NormBound + residual.Bottom.NormBound;
         return Judged(x, size > tolerance * scale ? residual.Norm(engine) : size, scale);
@@ -64,7 +60,7 @@ internal sealed class DirectRoutes<T>(
         // Either column, read upwards, is the symbol.
         Span<T> entries = solved.Value.Vector;
         var symbol = new Symbol<T>(solved.Value, isLower ? 0 : n - 1).Reversed(into);
-        double budget = ErrorBudget.Equation.Finishing * tolerance * Vectors<T>.LargestPart(entries);
+        double budget = ErrorBudget.FiniteSystem.Truncation * tolerance * Vectors<T>.LargestPart(entries);
         symbol = symbol.Trimmed(new TailBound(budget, 0));
         var x = new FiniteQt<T>(n, n, symbol);
         x.CopySection(engine, 0, isLower ? 0 : n - 1, solved.Value);
@@ -93,6 +89,17 @@ internal sealed class DirectRoutes<T>(
         for (int j = 0; j < x.Columns; j++)
             Vectors<T>.Scale(-c.Symbol[0], x.Column(j), x.Column(j));
         return Stored(factors, c.Dense(engine, scratch), x, splits: true);
+    }
+
+    /// <summary>Those of both corners side by side, from the first row on.</summary>
+    private static Mat<T> LeftFactors(in FiniteQt<T> c, Workspace memory)
+    {
+        if (c.Bottom.Rank == 0)
+            return c.Top.U;
+        var left = new Panels<T>();
+        left.Add(c.Top.U);
+        left.Add(c.BottomPatch.U.FromTop(memory));
+        return left.Joined(memory);
     }
 
     private static FiniteQt<T> WithLeftFactors(in FiniteQt<T> c, Mat<T> u) => c with
@@ -147,7 +154,7 @@ internal sealed class DirectRoutes<T>(
         if (y.Failure is not null)
             return false;
         double error = MatOps.Combine(T.One, engine.Product(x, probes, scratch), -T.One, y.Value, scratch).FrobeniusNorm();
-        bool isWithin = error / y.Value.FrobeniusNorm() <= ErrorBudget.Equation.Finishing * tolerance;
+        bool isWithin = error / y.Value.FrobeniusNorm() <= ErrorBudget.FiniteSystem.Recurrence * tolerance;
         if (isWithin || !factors.Inverse.IsBackwardStable)
             return isWithin;
         factors.System.Residual(engine, probes, y.Value, r);
@@ -161,7 +168,7 @@ internal sealed class DirectRoutes<T>(
     private Attempt<FiniteQt<T>> Stored(FiniteFactorization<T> factors, Mat<T> b, Mat<T> x, bool splits)
     {
         using var scratch = Workspace.Open();
-        double budget = ErrorBudget.Equation.Compression * tolerance * Norm(x);
+        double budget = ErrorBudget.FiniteSystem.Truncation * tolerance * Norm(x);
         splits = splits && budget < Math.ScaleB(1, Large) && Splitting<T>.LeavesLowRank(engine, x, budget);
         FiniteQt<T> result =
             splits ? Splitting<T>.Of(engine, x, budget, into) : new(x.Rows, x.Columns, default, LowRank<T>.FromCorner(x, into));
@@ -175,6 +182,14 @@ internal sealed class DirectRoutes<T>(
         log.Judge(Oriented(x, into), scale == 0 ? 0 : residual / scale, tolerance);
 
     private FiniteQt<T> Oriented(in FiniteQt<T> x, Workspace memory) => onLeft ? x : x.Transposed(memory);
+
+    /// <summary>For a matrix without a symbol. The bound is exact for one term, and far quicker.</summary>
+    private double Norm(in FiniteQt<T> x)
+    {
+        using var scratch = Workspace.Open();
+        FiniteQt<T> a = Oriented(x, scratch);
+        return a.Top.Rank + a.Bottom.Rank <= 1 ? a.Top.NormBound + a.Bottom.NormBound : a.NormEstimate(engine);
+    }
 
     private double Norm(Mat<T> x)
     {

@@ -23,9 +23,7 @@ internal static class ExtraPrecision<T> where T : unmanaged, INumberBase<T>
     /// <summary>The least that one slice gains, which is at the largest orders.</summary>
     private const double Gain = 1 << 10;
 
-    /// <summary>
-    /// The share of the tolerance that the estimated error is held to. It comes from one probe, and may be low.
-    /// </summary>
+    /// <summary>How much smaller than estimated the error of a correction is made, since the estimates are rough.</summary>
     private const double Margin = 1.0 / 16;
 
     private const int MostRounds = 4, MostSlices = 2;
@@ -36,27 +34,30 @@ internal static class ExtraPrecision<T> where T : unmanaged, INumberBase<T>
     {
         Result<Mat<T>> x = transposed ? factors.SolveTransposed(engine, b, into) : factors.Solve(engine, b, into);
         ShiftedSystem<T> a = factors.System;
-        double aim = Math.Max(Margin * tolerance, 16 * Scalar.Epsilon);
-        if (x.Failure is not null || factors.Inverse.IsBackwardStable || Scalar.Epsilon * a.Norm <= aim * a.Dominance)
+        double aim = Math.Max(ErrorBudget.FiniteSystem.Solve * tolerance, 16 * Scalar.Epsilon);
+        if (x.Failure is not null || factors.Inverse.IsBackwardStable)
             return x;
 
-        // Rounding errors are random, so they meet the mean of the inverse's singular values.
-        double mean = factors.InverseNorm(engine) / Math.Sqrt(a.Order);
         using var scratch = Workspace.Open();
         Convolution<T>[]? plans = null;
-        double[] units = new double[MostSlices];
+        Span<double> units = scratch.Vector<double>(MostSlices);
         for (int j = 0; j < b.Columns; j++)
         {
             Mat<T> column = x.Value.SliceColumns(j, 1), right = b.SliceColumns(j, 1);
             double length = Krylov<T>.Length(column);
-            double rate = Scalar.Epsilon * mean * (a.RowNorm + Krylov<T>.Length(right) / length), error = rate;
+            double noise = Scalar.Epsilon * (a.RowNorm + Krylov<T>.Length(right) / length);
+            if (!(noise > aim * factors.SmallestSingularValueBound(engine)))
+                continue;
+
+            // Rounding errors are random, so they meet the mean of the inverse's singular values.
+            double mean = factors.InverseNorm(engine) / Math.Sqrt(a.Order), rate = noise * mean, error = rate;
             for (int round = 0; round < MostRounds && error > aim && rate < 1; round++)
             {
                 using var memory = Workspace.Open();
                 int slices = Scalar.Epsilon * mean * a.Norm > Gain * aim ? MostSlices : 1;
-                plans ??= Plans(engine, a.Formed(scratch).Symbol, units.AsSpan(0, slices), scratch);
+                plans ??= Plans(engine, a.Formed(scratch).Symbol, units[..slices], scratch);
                 Mat<T> r = memory.Copy<T>(right, a.Order);
-                SubtractBand(plans, units.AsSpan(0, slices), column, r, transposed);
+                SubtractBand(plans, units[..slices], column, r, transposed);
                 a.Unshifted.AddCorners(engine, -T.One, column, r, transposed);
                 double enough = Margin * aim / error / Math.Sqrt(a.Order);
                 Result<Mat<T>> change =

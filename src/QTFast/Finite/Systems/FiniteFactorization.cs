@@ -103,6 +103,10 @@ internal sealed class FiniteFactorization<T> where T : unmanaged, INumberBase<T>
         }
     }
 
+    /// <summary>A lower bound that costs much less than <see cref="InverseNorm"/>. It may well be negative.</summary>
+    public double SmallestSingularValueBound(Engine engine) =>
+        Inverse is CirculantPreconditioner<T> ? Math.Max(_a.Dominance, _a.Definiteness(engine)) : _a.Dominance;
+
     /// <summary>
     /// About ‖A⁻¹‖ in the Frobenius norm, which is its 2-norm when A is nearly singular; infinite if no method can solve with A.
     /// It costs less than one solve, and only the first time.

@@ -18,6 +18,7 @@ internal sealed class FiniteSystem<T> where T : unmanaged, INumberBase<T>
     private Convolution<T>? _band;
     private Mat<Complex> _spectrum;
     private CirculantSplitting<T>? _splitting;
+    private (double, double)? _realRange;
     private bool? _hasHermitianBand;
 
     public FiniteSystem(in FiniteQt<T> a, Workspace owner)
@@ -88,6 +89,27 @@ internal sealed class FiniteSystem<T> where T : unmanaged, INumberBase<T>
             if (_spectrum.IsEmpty)
                 _spectrum = CirculantPreconditioner<T>.Spectrum(engine, Matrix, _owner);
             return _spectrum;
+        }
+    }
+
+    /// <summary>
+    /// Bounds on the real parts of the numerical range. The Toeplitz part is the leading block of a larger circulant, whose range
+    /// is the hull of its eigenvalues.
+    /// </summary>
+    public (double Least, double Most) RealRange(Engine engine)
+    {
+        lock (_gate)
+        {
+            if (_realRange is { } known)
+                return known;
+            using var scratch = Workspace.Open();
+            int length = Circulant<T>.GoodLength(engine.Fourier, (int)Order + Matrix.Symbol.Degree);
+            var circulant = new Circulant<T>(engine.Fourier, length, scratch);
+            Span<T> column = CirculantPreconditioner<T>.Wrapped(Matrix.Symbol, length, circulant.Twist, fades: false, scratch);
+            (double least, double most) = circulant.RealRange(column);
+            double margin = TwoNormBound(Matrix.Top) + TwoNormBound(Matrix.Bottom) + 8 * Scalar.Epsilon * Norm;
+            _realRange = (least - margin, most + margin);
+            return _realRange.Value;
         }
     }
 

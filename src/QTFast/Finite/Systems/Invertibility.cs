@@ -14,8 +14,8 @@ internal static class Invertibility<T> where T : unmanaged, INumberBase<T>
     {
         ShiftedSystem<T> a = factors.System;
 
-        // A triangular matrix has been refused already if its diagonal is zero. Gershgorin's discs settle many others.
-        if (a.Unshifted.IsTriangular || a.Dominance * Singularity > a.Norm)
+        // A triangular matrix has been refused already if its diagonal is zero. A bound settles many others.
+        if (a.Unshifted.IsTriangular || factors.SmallestSingularValueBound(engine) * Singularity > a.Norm)
             return null;
         if (a.Norm * factors.InverseNorm(engine) < Singularity)
             return null;

@@ -19,6 +19,13 @@ internal readonly record struct ShiftedSystem<T>(FiniteSystem<T> Unshifted, T Sh
 
     public bool HasHermitianToeplitzPart => Scalar.Imaginary(Diagonal) == 0 && Unshifted.HasHermitianBand;
 
+    /// <summary>How far the numerical range is from the imaginary axis, at least. That is such a bound too.</summary>
+    public double Definiteness(Engine engine)
+    {
+        (double least, double most) = Unshifted.RealRange(engine);
+        return Math.Max(least - Scalar.Real(Shift), Scalar.Real(Shift) - most);
+    }
+
     /// <summary>The matrix with the shift taken into its symbol, which is never empty.</summary>
     public FiniteQt<T> Formed(Workspace into)
     {

@@ -14,6 +14,9 @@ internal sealed record SystemMethod<T>(string Name, bool Applies, double Cost, F
     /// <summary>The nanoseconds of dense LU at an order of about 1500.</summary>
     private const double Quick = 1e8;
 
+    /// <summary>The order up to which dense LU is taken without a look at the rest; from timing whole solves.</summary>
+    private const int Tiny = 24;
+
     public bool FindsDeterminant { get; init; } = true;
 
     /// <summary>Whether it is LU with partial pivoting on the entries of the matrix.</summary>
@@ -33,6 +36,11 @@ internal sealed record SystemMethod<T>(string Name, bool Applies, double Cost, F
         bool canUpdate = rank == 0 || (HasRoomFor(rank) && !(a.Symbol.IsEmpty && T.IsZero(shifted.Shift)));
         bool canTransform = isStorable && 2 * a.Rows <= limits.MaxSymbolLength;
 
+        // At the smallest orders, weighing the other methods would take longer than any of them.
+        SystemMethod<T> dense = new("dense", limits.CheckDense<T>(a.Rows, a.Rows) is null, cost.Dense, Densely) { Pivots = true };
+        if (a.Rows <= Tiny && dense.Applies && !shifted.Unshifted.IsTriangular)
+            return [dense];
+
         SystemMethod<T> substitution = new("substitution", isTriangular && canUpdate, cost.Substitution, owner =>
             AroundToeplitz(owner, toeplitz => TriangularInverse<T>.Of(toeplitz, owner)));
         SystemMethod<T> series = new(
@@ -51,7 +59,7 @@ internal sealed record SystemMethod<T>(string Name, bool Applies, double Cost, F
         double direct = cost.Schur(shifted.HasHermitianToeplitzPart);
         return
         [
-            new("dense", limits.CheckDense<T>(a.Rows, a.Rows) is null, cost.Dense, Densely) { Pivots = true },
+            dense,
             new("banded", HasRoomForBand(a), cost.Banded(a), owner => BandedInverse<T>.Of(engine, shifted.Formed(owner), owner))
             {
                 Pivots = true,

@@ -75,6 +75,10 @@ internal sealed class SystemSolver<T> : LinearSolver<FiniteQt<T>, T> where T : u
             return routes;
         if (b.Symbol.IsEmpty && engine.Limits.CheckFactor<T>(Order, rank) is null)
             routes.Add(Factored(engine, rank, 0, factors => direct.LowRank(factors, b)));
+
+        // The dense form of one term has the same columns over again.
+        if (routes.Count > 0 && rank <= 1)
+            return routes;
         if (DirectRoutes<T>.IsSeries(_system, b))
             routes.Add(Factored(engine, 1, 0, factors => direct.Series(factors, b)));
         if (engine.Limits.CheckDense<T>(Order, b.Columns) is not null)
