@@ -36,7 +36,8 @@ public sealed partial class QtMatrix<T>
         var engine = new Engine(Context, cancellation);
         engine.ThrowIfCancelled();
         (Qt<T> unit, int exponent) = ToeplitzPart.Normalised(scratch);
-        (Symbol<T> u, Symbol<T> l) = UlSymbols<T>.Of(engine, unit.Symbol, scratch);
+        double aim = ErrorBudget.Arithmetic / 2 * Context.Tolerance;
+        (Symbol<T> u, Symbol<T> l) = UlSymbols<T>.Of(engine, unit.Symbol, aim, scratch);
         return new(
             new(new Qt<T>(u), exponent, Context), new(new Qt<T>(l), 0, Context), new(Value with { Symbol = default }, Context));
     }

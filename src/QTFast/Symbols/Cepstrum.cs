@@ -17,6 +17,9 @@ internal readonly struct Cepstrum<T> where T : unmanaged, INumberBase<T>
     /// <summary>The least that a series must fall, as a power of e, to be of any use.</summary>
     private const double Decay = 20;
 
+    /// <summary>The distance from the circle beyond which a zero needs no closer look.</summary>
+    private const double Harmless = 1e-3;
+
     private readonly Symbol<T> _a;
     private readonly int _lowest;
 
@@ -63,22 +66,33 @@ internal readonly struct Cepstrum<T> where T : unmanaged, INumberBase<T>
     public Result<CircleGrid<T>> Finer(Engine engine) =>
         (Failure ?? (Grid.Size >= SuspiciousSize ? CheckNearestZero(engine) : null)) is { } failure ? failure : Grid.Doubled();
 
-    /// <summary>Refuses a symbol for its zero <paramref name="root"/>, if that is on the circle or too near to it.</summary>
-    public static Failure? CheckZero(Engine engine, in Symbol<T> a, Complex root)
+    /// <summary>How far a zero is from the unit circle: the rate at which its powers decay.</summary>
+    public static double Distance(Complex root) => Math.Abs(Math.Log(root.Magnitude));
+
+    /// <summary>Refuses a symbol for its zero <paramref name="root"/>, if that is on the circle to within rounding.</summary>
+    public static Failure? CheckZero(in Symbol<T> a, Complex root)
     {
-        const double Harmless = 1e-3;
-        double distance = Math.Abs(Math.Log(root.Magnitude));
+        double distance = Distance(root);
         if (distance > Harmless)
             return null;
         Complex z = root / root.Magnitude;
 
         // The nearest double to a zero is itself a rounding error away from it.
-        return CheckNonzero(a, z, distance <= 4 * Scalar.Epsilon ? 0 : a.At(z))
-            ?? engine.Limits.CheckSymbolLength(Decay / distance);
+        if (distance <= 4 * Scalar.Epsilon)
+            return CheckNonzero(a, z, 0);
+
+        // The rounding errors of plain evaluation grow with the degree, and could pass for a zero.
+        using var scratch = Workspace.Open();
+        return CheckNonzero(a, z, new CompensatedHorner(a.ToComplex(scratch).Coefficients).At(z));
     }
 
+    /// <summary>Refuses a zero at this <paramref name="distance"/>, if the series of 1/a would be too long to store.</summary>
+    public static Failure? CheckDecay(Limits limits, double distance) =>
+        distance > Harmless ? null : limits.CheckSymbolLength(Decay / distance);
+
     public static Failure? CheckNonzero(in Symbol<T> a, Complex z, Complex value) => IsNegligible(a, value)
-        ? Failure.Singular($"The matrix is not invertible: its symbol has a zero on the unit circle, at z = {Text.Of(z)}.")
+        ? Failure.Singular(
+            $"The matrix is not invertible: to within rounding, its symbol has a zero on the unit circle, at z = {Text.Of(z)}.")
         : null;
 
     public static Failure Winds(int winding) =>
@@ -94,7 +108,7 @@ internal readonly struct Cepstrum<T> where T : unmanaged, INumberBase<T>
             (Complex value, Complex slope) = _a.WithSlopeAt(z);
             Complex move = value / slope;
             if (IsNegligible(_a, value) || move.Magnitude < 4 * Scalar.Epsilon)
-                return CheckZero(engine, _a, z);
+                return CheckZero(_a, z) ?? CheckDecay(engine.Limits, Distance(z));
             z *= Complex.Exp(-move);
         }
         return null;

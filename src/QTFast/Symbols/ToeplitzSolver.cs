@@ -31,7 +31,6 @@ internal abstract class ToeplitzSolver<T> where T : unmanaged, INumberBase<T>
     {
         // Products with the reciprocal series leave a residual in proportion to the condition number; recurrences do not.
         const double IllConditioned = 1e6;
-        const int LongestByRecurrence = 1200;
         using var scratch = Workspace.Open();
         if (a.Degree > shortBand)
         {
@@ -39,14 +38,13 @@ internal abstract class ToeplitzSolver<T> where T : unmanaged, INumberBase<T>
             if (series.Failure is not null)
                 return series.Failure;
             (Symbol<T> upper, Symbol<T> lower) = series.Value;
-            if (a.Norm * upper.Norm * lower.Norm < IllConditioned || a.Length > LongestByRecurrence)
+            if (a.Norm * upper.Norm * lower.Norm < IllConditioned || a.Length > WienerHopf<T>.LongestBand)
                 return new Spectral(engine, upper, lower, owner);
         }
-        var factors = WienerHopf<T>.Polynomials(engine, a, tolerance, scratch);
-        if (factors.Failure is not null)
-            return factors.Failure;
-        (Mat<T> u, Mat<T> l, int decayLength) = factors.Value;
-        return new Banded(u, l, decayLength, owner);
+        Result<PolynomialFactors<T>> factors = WienerHopf<T>.Polynomials(engine, a, Math.Max(tolerance, Scalar.Epsilon), scratch);
+        if ((factors.Failure ?? Cepstrum<T>.CheckDecay(engine.Limits, factors.Value.Distance)) is { } failure)
+            return failure;
+        return new Banded(factors.Value.U, factors.Value.L, (int)factors.Value.DecayLength, owner);
     }
 
     /// <summary>

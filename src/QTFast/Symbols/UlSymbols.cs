@@ -7,20 +7,23 @@ internal static class UlSymbols<T> where T : unmanaged, INumberBase<T>
 {
     private const int MostSteps = 4;
 
-    /// <summary>The factors, with l[0] = 1, within the context's tolerance.</summary>
-    public static (Symbol<T> U, Symbol<T> L) Of(Engine engine, in Symbol<T> a, Workspace into)
+    /// <summary>
+    /// The factors, with l[0] = 1. Their relative misfit is brought down to <paramref name="aim"/> if that can be done, and must
+    /// be within the context's tolerance.
+    /// </summary>
+    public static (Symbol<T> U, Symbol<T> L) Of(Engine engine, in Symbol<T> a, double aim, Workspace into)
     {
         double tolerance = engine.Context.Tolerance;
-        Symbol<T> u, l, overU = default, overL = default;
-        if (a.Degree <= ToeplitzSolver<T>.ShortBand)
+        Symbol<T> u, l;
+        (Symbol<T> overU, Symbol<T> overL) = Reciprocals(engine, a, into);
+        if (overU.IsEmpty)
         {
-            (Mat<T> row, Mat<T> column, _) = WienerHopf<T>.Polynomials(engine, a, Scalar.Epsilon, into).Value;
-            u = new(row, 0);
-            l = new Symbol<T>(column, 0).Reversed(into);
+            PolynomialFactors<T> factors = WienerHopf<T>.Polynomials(engine, a, 0, into).Value;
+            u = new(factors.U, 0);
+            l = new Symbol<T>(factors.L, 0).Reversed(into);
         }
         else
         {
-            (overU, overL) = WienerHopf<T>.Reciprocals(engine, a, Scalar.Epsilon, into).Value;
             u = a.Times(engine, overL, into).Band(0, a.Upper);
             l = a.Times(engine, overU, into).Band(a.Lower, 0);
         }
@@ -31,7 +34,7 @@ internal static class UlSymbols<T> where T : unmanaged, INumberBase<T>
             Symbol<T> misfit = a.Plus(-T.One, u.Times(engine, l, into), into);
             double residual = misfit.Norm / (u.Norm * l.Norm);
             bool isLast = step == MostSteps || overU.IsEmpty;
-            if (residual <= (isLast ? tolerance : ErrorBudget.Arithmetic / 2 * tolerance))
+            if (residual <= (isLast ? tolerance : aim))
                 return (u, l);
             if (isLast)
             {
@@ -46,5 +49,18 @@ internal static class UlSymbols<T> where T : unmanaged, INumberBase<T>
             ratio.Coefficients[ratio.Lower] = T.Zero;
             l = l.Plus(T.One, l.Times(engine, ratio.Band(a.Lower, 0), into).Band(a.Lower, 0), into);
         }
+    }
+
+    /// <summary>1/u and 1/l; empty where polynomials cost less, because the band is short or these series are long.</summary>
+    private static (Symbol<T>, Symbol<T>) Reciprocals(Engine engine, in Symbol<T> a, Workspace into)
+    {
+        // Series that are this share of n² long cost about as much as n roots.
+        const double LongestSeries = 0.25;
+        if (a.Degree <= ToeplitzSolver<T>.ShortBand)
+            return default;
+        bool hasAlternative = a.Length <= WienerHopf<T>.LongestBand;
+        Engine trial = hasAlternative ? engine.WithLongestSymbol(LongestSeries * a.Length * a.Length) : engine;
+        Result<(Symbol<T>, Symbol<T>)> series = WienerHopf<T>.Reciprocals(trial, a, Scalar.Epsilon, into);
+        return hasAlternative && series.Failure is { Cause: Cause.LimitExceeded } ? default : series.Value;
     }
 }

@@ -8,38 +8,22 @@ namespace QTFast.Symbols;
 /// </summary>
 internal static class WienerHopf<T> where T : unmanaged, INumberBase<T>
 {
-    /// <summary>
-    /// The polynomials u and l, of the degrees of a's two sides. The cost is cubic in these: it is for short bands.
-    /// </summary>
-    /// <returns>The coefficients, and a number of terms over which those of 1/l fall several times over.</returns>
-    public static Result<(Mat<T> U, Mat<T> L, int DecayLength)> Polynomials(
-        Engine engine, in Symbol<T> a, double tolerance, Workspace into)
-    {
-        // Newton's method takes over from a start that is this accurate.
-        const double LoosestStart = 1e-6;
-        if (a.Degree <= 1)
-            return Tridiagonal(engine, a, into);
-        using var scratch = Workspace.Open();
-        Result<CircleGrid<T>> next = CircleGrid<T>.AtLeast(engine, 4L * a.Length);
-        while (next.Failure is null)
-        {
-            scratch.Reset();
-            CircleGrid<T> grid = next.Value;
-            var cepstrum = new Cepstrum<T>(a, grid, scratch);
-            Symbol<T> c = cepstrum.Coefficients;
+    /// <summary>The longest symbol that is worth factoring into polynomials, at a cost that is cubic in its length.</summary>
+    public const int LongestBand = 1200;
 
-            // Only the first few coefficients are used, and what aliases onto them is about the square of the outermost.
-            double enough = Math.Max(Math.Sqrt(Math.Min(tolerance, LoosestStart)), cepstrum.Noise) / Math.Sqrt(grid.Size);
-            if (!c.IsEmpty && grid.AliasingOf(c, a.Degree).Largest <= enough)
-            {
-                Mat<T> u = Exponential(c.Row.Vector, a.Upper, cepstrum.Scale * Exp(c[0]), into);
-                Mat<T> l = Exponential(c.Band(a.Lower, 0).Column(scratch).Vector, a.Lower, T.One, into);
-                Polish(engine, a, u, l, tolerance);
-                return (u, l, grid.Size / 4);
-            }
-            next = cepstrum.Finer(engine);
-        }
-        return next.Failure;
+    /// <summary>
+    /// The polynomials u and l, of the degrees of a's two sides, however near to zero a comes. A <paramref name="tolerance"/> of
+    /// 0 asks for more than a small misfit: coefficients that are themselves right to rounding.
+    /// </summary>
+    public static Result<PolynomialFactors<T>> Polynomials(Engine engine, in Symbol<T> a, double tolerance, Workspace into)
+    {
+        bool isTridiagonal = a.Degree <= 1;
+        Result<PolynomialFactors<T>> factors = isTridiagonal
+            ? RootFactors<T>.Tridiagonal(a, into)
+            : FromCepstrum(engine, a, Math.Max(tolerance, Scalar.Epsilon), into) ?? RootFactors<T>.Of(engine, a, into);
+        if (factors.Failure is null && (!isTridiagonal || tolerance == 0))
+            Polish(engine, a, factors.Value.U, factors.Value.L, tolerance);
+        return factors;
     }
 
     /// <summary>The series 1/u(z) and 1/l(1/z), each within <paramref name="tolerance"/> of its Wiener norm.</summary>
@@ -93,25 +77,38 @@ internal static class WienerHopf<T> where T : unmanaged, INumberBase<T>
     }
 
     /// <summary>
-    /// a[−1]/z + a[0] + a[1] z = (d + a[1] z)(1 + a[−1]/(d z)), where d is the larger root of d² − a[0] d + a[1] a[−1].
+    /// u and l from the series of log a. Its grid grows as a nears zero; the result is null once roots would cost less.
     /// </summary>
-    private static Result<(Mat<T>, Mat<T>, int)> Tridiagonal(Engine engine, in Symbol<T> a, Workspace into)
+    private static Result<PolynomialFactors<T>>? FromCepstrum(Engine engine, in Symbol<T> a, double tolerance, Workspace into)
     {
-        Complex below = Scalar.ToComplex(a[-1]), centre = Scalar.ToComplex(a[0]), above = Scalar.ToComplex(a[1]);
-        Complex root = Complex.Sqrt(centre * centre - 4 * below * above);
-        Complex d = (centre + ((Complex.Conjugate(centre) * root).Real < 0 ? -root : root)) / 2;
-        Failure? failure = d == 0 && below == above ? Cepstrum<T>.CheckNonzero(a, 1, 0) : null;
-        if (d != 0 && above != 0)
-            failure ??= Cepstrum<T>.CheckZero(engine, a, -d / above);
-        if (d != 0 && below != 0)
-            failure ??= Cepstrum<T>.CheckZero(engine, a, -below / d);
-        if (Math.Max(below.Magnitude, above.Magnitude) >= d.Magnitude)
-            failure ??= Cepstrum<T>.Winds(above.Magnitude > below.Magnitude ? 1 : -1);
-        if (failure is not null)
-            return failure;
+        // Newton's method takes over from a start that is this accurate.
+        const double LoosestStart = 1e-6;
 
-        Mat<T> u = into.Copy<T>([Scalar.From<T>(d), a[1]]), l = into.Copy<T>([T.One, Scalar.From<T>(below / d)]);
-        return (u.Top(a.Upper + 1), l.Top(a.Lower + 1), (int)(4 / Math.Log(d.Magnitude / below.Magnitude)) + 1);
+        // Finding n roots and multiplying them out takes about as long as a grid of so many points, and so many more for each n².
+        const int RootOverhead = 1024, RootPoints = 4;
+        long finest = RootOverhead + (long)RootPoints * a.Length * a.Length;
+        using var scratch = Workspace.Open();
+        Result<CircleGrid<T>> next = CircleGrid<T>.AtLeast(engine, 4L * a.Length);
+        while (next.Failure is null && next.Value.Size <= finest)
+        {
+            scratch.Reset();
+            CircleGrid<T> grid = next.Value;
+            var cepstrum = new Cepstrum<T>(a, grid, scratch);
+            Symbol<T> c = cepstrum.Coefficients;
+
+            // Only the first few coefficients are used, and what aliases onto them is about the square of the outermost.
+            double enough = Math.Max(Math.Sqrt(Math.Min(tolerance, LoosestStart)), cepstrum.Noise) / Math.Sqrt(grid.Size);
+            if (!c.IsEmpty && grid.AliasingOf(c, a.Degree).Largest <= enough)
+            {
+                Mat<T> u = Exponential(c.Row.Vector, a.Upper, cepstrum.Scale * Exp(c[0]), into);
+                Mat<T> l = Exponential(c.Band(a.Lower, 0).Column(scratch).Vector, a.Lower, T.One, into);
+                return new PolynomialFactors<T>(u, l, grid.Size / 4, double.PositiveInfinity);
+            }
+            next = cepstrum.Finer(engine);
+        }
+        if (next.Failure is { Cause: Cause.Singular } singular)
+            return singular;
+        return null;
     }
 
     /// <summary>The first terms of start · exp(c[1] z + c[2] z² + …), from f′ = c′ f.</summary>
@@ -134,14 +131,15 @@ internal static class WienerHopf<T> where T : unmanaged, INumberBase<T>
     private static void Polish(Engine engine, in Symbol<T> a, Mat<T> u, Mat<T> l, double tolerance)
     {
         const int MostSteps = 6;
+        const double Settled = 2 * Scalar.Epsilon; // A relative step that only changes how the coefficients are rounded.
         using var scratch = Workspace.Open();
         int p = a.Lower, q = a.Upper, n = a.Length;
-        double enough = Math.Max(tolerance * a.Norm, 4 * Scalar.Epsilon * u.Measure(0).Sum * l.Measure(0).Sum);
+        double normU = u.Measure(0).Sum, normL = l.Measure(0).Sum;
+        double enough = tolerance == 0 ? 0 : Math.Max(tolerance * a.Norm, 4 * Scalar.Epsilon * normU * normL);
         for (int step = 0; step < MostSteps; step++)
         {
-            Mat<T> misfit = scratch.Copy<T>(a.Entries);
-            for (int j = 0; j <= p; j++)
-                Vectors<T>.AddScaled(-l[j, 0], u.Vector, misfit.Vector.Slice(p - j, q + 1));
+            engine.ThrowIfCancelled();
+            Mat<T> misfit = tolerance == 0 ? CompensatedMisfit(a, u, l, scratch) : Misfit(a, u, l, scratch);
             if (misfit.Measure(0).Sum <= enough)
                 return;
 
@@ -158,7 +156,40 @@ internal static class WienerHopf<T> where T : unmanaged, INumberBase<T>
             engine.Dense<T>().LuSolve(jacobian, pivots, Op.None, misfit);
             Vectors<T>.AddScaled(T.One, misfit.Vector[..(q + 1)], u.Vector);
             Vectors<T>.AddScaled(T.One, misfit.Vector[(q + 1)..], l.Vector[1..]);
+            Span<T> change = misfit.Vector;
+            if (Vectors<T>.Measure(change[..(q + 1)]).Sum / normU + Vectors<T>.Measure(change[(q + 1)..]).Sum / normL <= Settled)
+                return;
         }
+    }
+
+    /// <summary>The coefficients of a − u l.</summary>
+    private static Mat<T> Misfit(in Symbol<T> a, Mat<T> u, Mat<T> l, Workspace into)
+    {
+        Mat<T> misfit = into.Copy<T>(a.Entries);
+        for (int j = 0; j < l.Rows; j++)
+            Vectors<T>.AddScaled(-l[j, 0], u.Vector, misfit.Vector.Slice(a.Lower - j, u.Rows));
+        return misfit;
+    }
+
+    /// <summary>
+    /// The same in twice the precision. Where zeros of u and l face each other across the circle, as at the edge of a band, a
+    /// Newton step magnifies the rounding errors of the misfit by the reciprocal of their distance.
+    /// </summary>
+    private static Mat<T> CompensatedMisfit(in Symbol<T> a, Mat<T> u, Mat<T> l, Workspace into)
+    {
+        Mat<T> misfit = into.Matrix<T>(a.Length, 1);
+        for (int k = -a.Lower; k <= a.Upper; k++)
+        {
+            ComplexLanes sum = Scalar.ToComplex(a[k]), error = default;
+            for (int j = Math.Max(-k, 0); j < Math.Min(l.Rows, u.Rows - k); j++)
+            {
+                sum = ComplexLanes.MultiplyAdd(
+                    Scalar.ToComplex(-l[j, 0]), Scalar.ToComplex(u[k + j, 0]), sum, out ComplexLanes lost);
+                error += lost;
+            }
+            misfit[a.Lower + k, 0] = Scalar.From<T>((sum + error)[0]);
+        }
+        return misfit;
     }
 
     private static T Exp(T x) => Scalar.From<T>(Complex.Exp(Scalar.ToComplex(x)));

@@ -2,7 +2,7 @@ using System.Runtime.CompilerServices;
 using static System.Runtime.CompilerServices.MethodImplOptions;
 using Lanes = System.Numerics.Vector<double>;
 
-namespace QTFast.Spectra;
+namespace QTFast.Symbols;
 
 /// <summary>
 /// The Ehrlich–Aberth iteration for all roots of a polynomial P with P(0) ≠ 0, a root in each SIMD lane. Ill-conditioned roots
