@@ -35,6 +35,12 @@ public sealed class FiniteSolution<T> : ISolution<FiniteQtMatrix<T>> where T : u
     /// <inheritdoc/>
     public string Backend => X.Context.Backend.Name;
 
+    /// <inheritdoc/>
+    public double? ConditionBound => _computed.Accuracy?.ConditionBound();
+
+    /// <inheritdoc/>
+    public double? EstimateError(CancellationToken cancellation = default) => _computed.Accuracy?.EstimateError(cancellation);
+
     /// <summary>The method, the residual and the sizes of the result, on one line. It is the same in every locale.</summary>
     public override string ToString() => $"{_computed}: {X.Summary}";
 }

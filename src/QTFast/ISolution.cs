@@ -17,6 +17,24 @@ public interface ISolution
 
     /// <summary>The name of the back end.</summary>
     string Backend { get; }
+
+    /// <summary>
+    /// ‖L‖ ‖X‖ / ‖C‖ for a linear system or a Sylvester, Lyapunov or Stein equation L(X) + C = 0: a lower bound on its condition
+    /// number that takes no solve. Null for any other result.
+    /// </summary>
+    double? ConditionBound { get; }
+
+    /// <summary>
+    /// Estimates the relative error of X in the ∞-norm, by solving the equation again for its residual. Nothing is computed until
+    /// this is called.
+    /// </summary>
+    /// <returns>
+    /// At most 1, which means that no digit is right. Null unless X solves a linear system, or a Sylvester, Lyapunov or Stein
+    /// equation.
+    /// </returns>
+    /// <exception cref="NotConvergedException">The second solve failed.</exception>
+    /// <exception cref="LimitExceededException">The second solve is past the context's limits.</exception>
+    double? EstimateError(CancellationToken cancellation = default);
 }
 
 /// <summary>A computed <see cref="QtMatrix{T}"/> or <see cref="FiniteQtMatrix{T}"/>, and the evidence for it.</summary>

@@ -38,6 +38,28 @@ public static class Linear
     public static Solution<T> Inverse<T>(QtMatrix<T> a, CancellationToken cancellation = default)
         where T : unmanaged, INumberBase<T> => new(InfiniteDriver<T>.Instance.Inverse(NotNull(a).Held, cancellation));
 
+    /// <summary>
+    /// The first <paramref name="order"/> rows and columns of A⁻¹ B. The rest is never formed, so it may decay too slowly to be
+    /// stored. The residual is that of the finite system that these entries solve exactly.
+    /// </summary>
+    /// <exception cref="ArgumentOutOfRangeException">The order is not from 1 to <see cref="FiniteQtMatrix.MaxSize"/>.</exception>
+    /// <exception cref="NoUniqueSolutionException">A is not invertible, to within rounding.</exception>
+    /// <exception cref="NotConvergedException">The tolerance was not reached.</exception>
+    /// <exception cref="LimitExceededException">The section is past the context's limits.</exception>
+    public static FiniteSolution<T> SolveSection<T>(
+        QtMatrix<T> a, QtMatrix<T> b, long order, CancellationToken cancellation = default)
+        where T : unmanaged, INumberBase<T> => new(SectionDriver<T>.Solve(NotNull(a).Held, NotNull(b).Held, order, cancellation));
+
+    /// <summary>The same, where one of the matrices is real and one complex.</summary>
+    public static FiniteSolution<Complex> SolveSection(
+        QtMatrix<Complex> a, QtMatrix<Complex> b, long order, CancellationToken cancellation = default) =>
+        SolveSection<Complex>(a, b, order, cancellation);
+
+    /// <summary>The first <paramref name="order"/> rows and columns of A⁻¹, however slowly the rest decays.</summary>
+    /// <inheritdoc cref="SolveSection{T}" path="/exception"/>
+    public static FiniteSolution<T> InverseSection<T>(QtMatrix<T> a, long order, CancellationToken cancellation = default)
+        where T : unmanaged, INumberBase<T> => SolveSection(a, QtMatrix.Identity<T>(NotNull(a).Context), order, cancellation);
+
     /// <summary>Solves A X = B.</summary>
     /// <inheritdoc cref="Solve{T}(QtMatrix{T}, QtMatrix{T}, CancellationToken)" path="/exception"/>
     public static FiniteSolution<T> Solve<T>(FiniteQtMatrix<T> a, FiniteQtMatrix<T> b, CancellationToken cancellation = default)

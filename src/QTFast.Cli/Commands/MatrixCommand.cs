@@ -8,16 +8,26 @@ internal sealed class MatrixCommand : ComputingCommand
 {
     private readonly Operation _operation;
 
+    private readonly Option<string> _section =
+        Values.Option("--section", "N", "Find only the first N rows and columns of X, as a finite matrix");
+
+    private readonly Option<bool> _estimate = Values.Flag("--estimate-error", "Estimate the error in X, by one more solve");
+
     public MatrixCommand(Operation operation, Terminal terminal)
         : base(operation.Name, operation.Description, operation.Methods, terminal)
     {
         _operation = operation;
         foreach (string operand in operation.Operands)
             Add(Values.File(operand));
+        if (operation.HasSections)
+            Add(_section);
+        if (operation.IsLinear)
+            Add(_estimate);
     }
 
     protected override Outcome Compute(ParseResult parsed, Job job)
     {
+        int? section = _operation.HasSections ? parsed.Count(_section) : null;
         string[] paths = Inputs(parsed);
         StoredMatrix[] inputs =
             Array.ConvertAll(paths, path => _operation.TakesFinite ? QtFile.Read(path, job.Context) : ReadInfinite(path, job));
@@ -26,12 +36,14 @@ internal sealed class MatrixCommand : ComputingCommand
         if (finite >= 0 && infinite >= 0)
             throw new UsageException($"'{paths[finite]}' is finite and '{paths[infinite]}' is not; they cannot be mixed.");
 
-        (MatrixView x, Evidence evidence) = Array.Exists(inputs, input => input.IsComplex)
-            ? (finite >= 0 ? Operations<Complex>.OnFinite(Name, inputs, job) : Operations<Complex>.OnInfinite(Name, inputs, job))
-            : (finite >= 0 ? Operations<double>.OnFinite(Name, inputs, job) : Operations<double>.OnInfinite(Name, inputs, job));
+        (MatrixView x, ISolution solution) = Array.Exists(inputs, input => input.IsComplex)
+            ? Operations<Complex>.Run(Name, inputs, section, job)
+            : Operations<double>.Run(Name, inputs, section, job);
+        Evidence evidence = Evidence.Of(solution);
         return new()
         {
             Evidence = evidence,
+            Digits = DigitsCheck.Of(solution, _operation.IsLinear && parsed.GetValue(_estimate), job.Cancellation),
             Save = x.Save,
             Print = writer => x.Print(writer, "X", columns: x.IsComplex ? MatrixView.Glance / 2 : MatrixView.Glance),
             Picture = () => MatrixFigure.Of($"{Name} {string.Join(' ', paths.Select(Path.GetFileName))}", x, evidence),

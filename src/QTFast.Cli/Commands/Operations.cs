@@ -9,11 +9,19 @@ namespace QTFast.Cli.Commands;
 /// <summary>The library call behind each <see cref="Operation"/>.</summary>
 internal static class Operations<T> where T : unmanaged, INumberBase<T>
 {
-    public static (MatrixView X, Evidence Evidence) OnInfinite(string name, StoredMatrix[] inputs, Job job)
+    /// <summary>The result, or only so many of its first rows and columns if there is a <paramref name="section"/>.</summary>
+    public static (MatrixView X, ISolution Solution) Run(string name, StoredMatrix[] inputs, int? section, Job job)
+    {
+        if (inputs[0].IsFinite)
+            return OnFinite(name, inputs, section, job);
+        return section is { } order ? OnSection(inputs, order, job) : OnInfinite(name, inputs, job);
+    }
+
+    private static (MatrixView, ISolution) OnInfinite(string name, StoredMatrix[] inputs, Job job)
     {
         HeapMatrix<Qt<T>, T>[] m = Array.ConvertAll(inputs, input => input.As<T>().Held);
         var solution = new Solution<T>(name == "quadratic" ? job.Time(Quadratic) : Run(InfiniteDriver<T>.Instance, name, m, job));
-        return (MatrixView.Of(solution.X), Evidence.Of(solution));
+        return (MatrixView.Of(solution.X), solution);
 
         Computed<Qt<T>, T> Quadratic()
         {
@@ -22,11 +30,23 @@ internal static class Operations<T> where T : unmanaged, INumberBase<T>
         }
     }
 
-    public static (MatrixView X, Evidence Evidence) OnFinite(string name, StoredMatrix[] inputs, Job job)
+    private static (MatrixView, ISolution) OnSection(StoredMatrix[] inputs, int order, Job job)
+    {
+        QtMatrix<T>[] m = Array.ConvertAll(inputs, input => input.As<T>());
+        FiniteSolution<T> solution = job.Time(() => m.Length == 1
+            ? Linear.InverseSection(m[0], order, job.Cancellation)
+            : Linear.SolveSection(m[0], m[1], order, job.Cancellation));
+        return (MatrixView.Of(solution.X), solution);
+    }
+
+    private static (MatrixView, ISolution) OnFinite(string name, StoredMatrix[] inputs, int? section, Job job)
     {
         HeapMatrix<FiniteQt<T>, T>[] m = Array.ConvertAll(inputs, input => input.AsFinite<T>().Held);
-        var solution = new FiniteSolution<T>(Run(FiniteDriver<T>.Instance, name, m, job));
-        return (MatrixView.Of(solution.X), Evidence.Of(solution));
+        Computed<FiniteQt<T>, T> x = Run(FiniteDriver<T>.Instance, name, m, job);
+        if (section is { } order)
+            x = x with { X = new(x.X.Value.Leading(order), x.X.Context) };
+        var solution = new FiniteSolution<T>(x);
+        return (MatrixView.Of(solution.X), solution);
     }
 
     private static Computed<TMatrix, T> Run<TMatrix>(Driver<TMatrix, T> driver, string name, HeapMatrix<TMatrix, T>[] m, Job job)

@@ -51,8 +51,19 @@ internal sealed class Job(string command, QtContext context, int repeats, Output
         byte[]? plot = files.Plot is null ? null : outcome.Picture().ToPng();
         Cancellation.ThrowIfCancellationRequested();
         files.Write(outcome.Save, report, plot);
-        if (files.Result is not null && !outcome.AlwaysPrints)
-            return;
+        if (files.Result is null || outcome.AlwaysPrints)
+            Print(outcome);
+        if (outcome.Digits?.Estimate is { } error)
+            terminal.Out.WriteLine(Text.Of($"estimated relative error {error:0.0e0}"));
+        if (outcome.Digits?.Warning(context.Tolerance) is { } warning)
+        {
+            terminal.Out.Flush();
+            terminal.PrintError(warning);
+        }
+    }
+
+    private void Print(Outcome outcome)
+    {
         outcome.Print(terminal.Out);
         terminal.Out.WriteLine();
         terminal.Out.WriteLine(Summary(outcome.Evidence));
@@ -76,6 +87,7 @@ internal sealed class Job(string command, QtContext context, int repeats, Output
         json.WriteNumber("threads", context.Threads);
         json.WriteNumber("tolerance", context.Tolerance);
         json.WriteFinite("residual", outcome.Evidence.Residual);
+        outcome.Digits?.Report(json);
         json.WriteNumber("iterations", outcome.Evidence.History.Count);
         json.WriteNumbers("seconds", _seconds);
         outcome.Facts?.Invoke(json);

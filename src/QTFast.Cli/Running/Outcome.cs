@@ -20,6 +20,9 @@ internal sealed record Outcome
     /// <summary>Whether <see cref="Print"/> says more than the saved result does, and so is wanted beside it.</summary>
     public bool AlwaysPrints { get; init; }
 
+    /// <summary>How many digits can be trusted, if the result solves a linear system or equation.</summary>
+    public DigitsCheck? Digits { get; init; }
+
     /// <summary>Adds the command's own properties to the report.</summary>
     public Action<Utf8JsonWriter>? Facts { get; init; }
 }

@@ -8,7 +8,7 @@ internal sealed record Terminal(TextWriter Out, TextWriter Error)
 
     public CancellationToken Cancellation { get; init; }
 
-    /// <summary>Prints the cause of a failure. If even that fails, only the exit code reports it.</summary>
+    /// <summary>Prints a warning, or the cause of a failure. If even that fails, only the exit code reports it.</summary>
     public void PrintError(string cause)
     {
         try

@@ -5,6 +5,9 @@ internal sealed record Computed<TMatrix, T>(
     HeapMatrix<TMatrix, T> X, double Residual, IReadOnlyList<double> History, string Method, Failure? Failure)
     where TMatrix : struct, IMatrix<TMatrix, T> where T : unmanaged, INumberBase<T>
 {
+    /// <summary>What can be found out about the error in X; null unless X solves a linear system or equation.</summary>
+    public Accuracy? Accuracy { get; init; }
+
     /// <summary>The message for a result that misses the tolerance; null if it meets it.</summary>
     public string? Shortfall => Failure is null ? null : Failure.Message
         + Text.Of($" It reached a relative residual of {Residual:0.0e0}, against a tolerance of {X.Context.Tolerance:0.###e0}.");

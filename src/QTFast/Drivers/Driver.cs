@@ -20,7 +20,13 @@ internal abstract class Driver<TMatrix, T> where TMatrix : struct, IMatrix<TMatr
         using var owner = Workspace.Open();
         options ??= SolverOptions.Default;
         var engine = new Engine(options.Context ?? QtContext.Shared(a.Context, b.Context, c.Context), cancellation);
-        return TwoSided(engine, stein, a, b, Strategy.From(options, stein), options, owner).Solve(c, cancellation);
+        Strategy strategy = Strategy.From(options, stein);
+        engine.ThrowIfCancelled();
+        Scaled<LinearForm<TMatrix, T>> form = TwoSided(engine, stein, a, b, owner);
+        Computed<TMatrix, T> x = Prepare(engine, form, strategy, options, owner).Solve(c, cancellation);
+
+        // The analysis ends with this call, so an estimate of the error makes its own.
+        return x with { Accuracy = AccuracyOf((e, into) => TwoSided(e, stein, a, b, into), c, x.X) };
     }
 
     /// <summary>The same equation, analysed for any number of constant terms and threads.</summary>
@@ -30,7 +36,8 @@ internal abstract class Driver<TMatrix, T> where TMatrix : struct, IMatrix<TMatr
         options ??= SolverOptions.Default;
         var engine = new Engine(options.Context ?? QtContext.Shared(Square(a).Context, b.Context), cancellation);
         Strategy strategy = Strategy.From(options, stein) with { IsPrepared = true };
-        return TwoSided(engine, stein, a, Square(b), strategy, options, Workspace.Heap);
+        engine.ThrowIfCancelled();
+        return Prepare(engine, TwoSided(engine, stein, a, Square(b), Workspace.Heap), strategy, options, Workspace.Heap);
     }
 
     /// <summary>Aᴴ, for a Lyapunov equation.</summary>
@@ -47,7 +54,20 @@ internal abstract class Driver<TMatrix, T> where TMatrix : struct, IMatrix<TMatr
             throw new ArgumentException($"A {a.Shape} matrix cannot divide a {b.Shape} one from the {side}.", nameof(b));
         var engine = new Engine(QtContext.Shared(a.Context, b.Context), cancellation);
         IterationLog log = engine.NewLog();
-        return Computed<TMatrix, T>.Of(engine, Divide(engine, a, b, onLeft, log), log);
+        Computed<TMatrix, T> x = Computed<TMatrix, T>.Of(engine, Divide(engine, a, b, onLeft, log), log);
+        return x with { Accuracy = AccuracyOf((e, into) => OneSided(e, a, onLeft, into), b, x.X) };
+    }
+
+    /// <summary>The same within a larger operation, with a failure as a value.</summary>
+    public Attempt<HeapMatrix<TMatrix, T>> Divide(
+        Engine engine, HeapMatrix<TMatrix, T> a, HeapMatrix<TMatrix, T> b, bool onLeft, IterationLog log)
+    {
+        using var owner = Workspace.Open();
+        engine.ThrowIfCancelled();
+        Scaled<LinearForm<TMatrix, T>> form = OneSided(engine, a, onLeft, owner);
+        Result<LinearSolver<TMatrix, T>> solver = Analyse(engine, form.Unit, Strategy.Checked, owner);
+        return solver.Failure
+            ?? new PreparedEquation<TMatrix, T>(this, form, solver.Value, engine.Context, null).Attempt(engine, b, log);
     }
 
     public Computed<TMatrix, T> Inverse(HeapMatrix<TMatrix, T> a, CancellationToken cancellation) =>
@@ -107,6 +127,26 @@ internal abstract class Driver<TMatrix, T> where TMatrix : struct, IMatrix<TMatr
         }
     }
 
+    /// <summary>The residual of an equation, formed with many more digits than its terms have.</summary>
+    public abstract TMatrix ExtendedResidual(Engine engine, SumOfProducts<TMatrix, T> sum, double scale, Workspace into);
+
+    /// <summary>A X = B is (−A) X + B = 0, and X A = B is X (−A) + B = 0.</summary>
+    protected static Scaled<LinearForm<TMatrix, T>> OneSided(
+        Engine engine, HeapMatrix<TMatrix, T> a, bool onLeft, Workspace owner)
+    {
+        (TMatrix unit, int exponent) = a.Normalised(owner);
+        TMatrix negated = unit.Map(part => part.Scaled(-T.One, owner));
+        LinearForm<TMatrix, T> form = onLeft
+            ? new(engine, Coupling.LeftSided, negated, default)
+            : new(engine, Coupling.RightSided, default, negated);
+        return new(form, exponent);
+    }
+
+    /// <summary>The accuracy of X in L(X) + C = 0. L is built and analysed afresh if that is asked for.</summary>
+    protected ForwardError<TMatrix, T> AccuracyOf(
+        Func<Engine, Workspace, Scaled<LinearForm<TMatrix, T>>> build, HeapMatrix<TMatrix, T> c, HeapMatrix<TMatrix, T> x) =>
+        new(this, build, (engine, form, owner) => Analyse(engine, form, Strategy.Inner, owner), c, x);
+
     /// <summary>The solver for an operator, unless it is singular.</summary>
     protected abstract Result<LinearSolver<TMatrix, T>> Analyse(
         Engine engine, LinearForm<TMatrix, T> form, Strategy strategy, Workspace owner);
@@ -119,11 +159,13 @@ internal abstract class Driver<TMatrix, T> where TMatrix : struct, IMatrix<TMatr
     {
     }
 
-    private PreparedEquation<TMatrix, T> TwoSided(
-        Engine engine, bool stein, HeapMatrix<TMatrix, T> a, HeapMatrix<TMatrix, T> b, Strategy strategy, SolverOptions options,
-        Workspace owner)
+    private PreparedEquation<TMatrix, T> Prepare(
+        Engine engine, Scaled<LinearForm<TMatrix, T>> form, Strategy strategy, SolverOptions options, Workspace owner) =>
+        new(this, form, Analyse(engine, form.Unit, strategy, owner).Value, engine.Context, options.Progress);
+
+    private static Scaled<LinearForm<TMatrix, T>> TwoSided(
+        Engine engine, bool stein, HeapMatrix<TMatrix, T> a, HeapMatrix<TMatrix, T> b, Workspace owner)
     {
-        engine.ThrowIfCancelled();
         Scaled<TMatrix> left = a.Normalised(owner), right = b.Normalised(owner);
         int exponent = stein ? Math.Max(left.Exponent + right.Exponent, 0) : Math.Max(left.Exponent, right.Exponent);
         Coupling coupling = stein
@@ -133,23 +175,7 @@ internal abstract class Driver<TMatrix, T> where TMatrix : struct, IMatrix<TMatr
         {
             Exponents = (left.Exponent, right.Exponent, stein ? 0 : exponent),
         };
-        return new(Analyse(engine, form, strategy, owner).Value, exponent, engine.Context, options.Progress);
-    }
-
-    /// <summary>A X = B is (−A) X + B = 0.</summary>
-    private Attempt<HeapMatrix<TMatrix, T>> Divide(
-        Engine engine, HeapMatrix<TMatrix, T> a, HeapMatrix<TMatrix, T> b, bool onLeft, IterationLog log)
-    {
-        using var owner = Workspace.Open();
-        engine.ThrowIfCancelled();
-        (TMatrix unit, int exponent) = a.Normalised(owner);
-        TMatrix negated = unit.Map(part => part.Scaled(-T.One, owner));
-        LinearForm<TMatrix, T> form = onLeft
-            ? new(engine, Coupling.LeftSided, negated, default)
-            : new(engine, Coupling.RightSided, default, negated);
-        Result<LinearSolver<TMatrix, T>> solver = Analyse(engine, form, Strategy.Checked, owner);
-        return solver.Failure
-            ?? new PreparedEquation<TMatrix, T>(solver.Value, exponent, engine.Context, null).Attempt(engine, b, log);
+        return new(form, exponent);
     }
 
     private HeapMatrix<TMatrix, T> Raise(Engine engine, HeapMatrix<TMatrix, T> a, long n, IterationLog? log)

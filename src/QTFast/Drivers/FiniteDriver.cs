@@ -1,6 +1,7 @@
 using QTFast.Algebra;
 using QTFast.Equations;
 using QTFast.Finite;
+using QTFast.Finite.Residuals;
 using QTFast.Finite.Systems;
 using QTFast.Functions;
 
@@ -20,6 +21,15 @@ internal sealed class FiniteDriver<T> : Driver<FiniteQt<T>, T> where T : unmanag
         PivotProduct product = Determinants<T>.Of(engine, new FiniteSystem<T>(unit, scratch)).Value;
         return Determinants<T>.SignAndLog(product, unit.Rows, exponent);
     }
+
+    /// <summary>The accuracy of X as a solution of A X = B.</summary>
+    public ForwardError<FiniteQt<T>, T> AccuracyOf(
+        HeapMatrix<FiniteQt<T>, T> a, HeapMatrix<FiniteQt<T>, T> b, HeapMatrix<FiniteQt<T>, T> x) =>
+        AccuracyOf((engine, owner) => OneSided(engine, a, onLeft: true, owner), b, x);
+
+    public override FiniteQt<T> ExtendedResidual(
+        Engine engine, SumOfProducts<FiniteQt<T>, T> sum, double scale, Workspace into) =>
+        ExtendedSum<T>.Of(engine, sum, scale, into);
 
     protected override Result<LinearSolver<FiniteQt<T>, T>> Analyse(
         Engine engine, LinearForm<FiniteQt<T>, T> form, Strategy strategy, Workspace owner) =>

@@ -1,4 +1,5 @@
 using QTFast.Equations;
+using QTFast.Finite.Residuals;
 using QTFast.Functions;
 
 namespace QTFast.Drivers;
@@ -7,6 +8,9 @@ namespace QTFast.Drivers;
 internal sealed class InfiniteDriver<T> : Driver<Qt<T>, T> where T : unmanaged, INumberBase<T>
 {
     public static InfiniteDriver<T> Instance { get; } = new();
+
+    public override Qt<T> ExtendedResidual(Engine engine, SumOfProducts<Qt<T>, T> sum, double scale, Workspace into) =>
+        ExtendedSum<T>.Of(engine, sum, scale, into);
 
     protected override Result<LinearSolver<Qt<T>, T>> Analyse(
         Engine engine, LinearForm<Qt<T>, T> form, Strategy strategy, Workspace owner)

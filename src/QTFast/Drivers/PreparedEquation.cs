@@ -2,9 +2,10 @@ using QTFast.Equations;
 
 namespace QTFast.Drivers;
 
-/// <summary>A linear equation whose operator has been analysed, and from which 2^<c>exponent</c> was taken out.</summary>
+/// <summary>A linear equation whose operator has been scaled and analysed.</summary>
 internal sealed class PreparedEquation<TMatrix, T>(
-    LinearSolver<TMatrix, T> solver, int exponent, QtContext context, IProgress<Iteration>? progress)
+    Driver<TMatrix, T> driver, Scaled<LinearForm<TMatrix, T>> form, LinearSolver<TMatrix, T> solver, QtContext context,
+    IProgress<Iteration>? progress)
     where TMatrix : struct, IMatrix<TMatrix, T> where T : unmanaged, INumberBase<T>
 {
     public LinearForm<TMatrix, T> Form => solver.Form;
@@ -15,7 +16,8 @@ internal sealed class PreparedEquation<TMatrix, T>(
         Driver<TMatrix, T>.RequireFit(Form.A.Rows, Form.B.Rows, c);
         var engine = new Engine(context, cancellation);
         IterationLog log = engine.NewLog(progress);
-        return Computed<TMatrix, T>.Of(engine, Attempt(engine, c, log), log);
+        Computed<TMatrix, T> x = Computed<TMatrix, T>.Of(engine, Attempt(engine, c, log), log);
+        return x with { Accuracy = new ForwardError<TMatrix, T>(driver, (_, _) => form, (_, _, _) => solver, c, x.X) };
     }
 
     public Attempt<HeapMatrix<TMatrix, T>> Attempt(Engine engine, HeapMatrix<TMatrix, T> c, IterationLog log)
@@ -24,6 +26,6 @@ internal sealed class PreparedEquation<TMatrix, T>(
         engine.ThrowIfCancelled();
         (TMatrix unit, int size) = c.Normalised(scratch);
         return solver.Solve(engine, unit, engine.Context.Tolerance, log, scratch)
-            .Select(x => HeapMatrix<TMatrix, T>.Of(engine, new(x, size - exponent)));
+            .Select(x => HeapMatrix<TMatrix, T>.Of(engine, new(x, size - form.Exponent)));
     }
 }

@@ -79,6 +79,13 @@ internal readonly record struct FiniteQt<T>(
     public static FiniteQt<T> Leading(in Qt<T> a, long rows, long columns) =>
         new(rows, columns, a.Symbol, Patch<T>.TopLeft(a.Correction).Within(rows, columns).Factors);
 
+    /// <summary>The first <paramref name="order"/> rows and columns, or as many as there are. It shares its memory.</summary>
+    public FiniteQt<T> Leading(long order)
+    {
+        long rows = Math.Min(Rows, order), columns = Math.Min(Columns, order);
+        return Leading(View, rows, columns).Clipped with { Bottom = BottomPatch.Within(rows, columns).Factors };
+    }
+
     public FiniteQt<T> Transposed(Workspace into) => new(Columns, Rows, Symbol.Reversed(into), Top.Transposed, Bottom.Transposed);
 
     /// <summary>J A J, with the rows and the columns in reverse order, for a square A or one whose symbol is zero.</summary>

@@ -33,7 +33,7 @@ public sealed class FiniteQtFactorization<T> where T : unmanaged, INumberBase<T>
         var form = new LinearForm<FiniteQt<T>, T>(engine, Coupling.LeftSided, unit.Scaled(-T.One, Workspace.Heap), default);
         var solver = new SystemSolver<T>(form, Workspace.Heap);
         _factors = solver.Factor(engine, ManyColumns).Value;
-        _equation = new(solver, _exponent, a.Context, null);
+        _equation = new(FiniteDriver<T>.Instance, new(form, _exponent), solver, a.Context, null);
         _engine = SpanArguments.EngineFor(a.Context);
         _norm = form.Norm;
         _normOfTranspose = unit.Transposed(scratch).NormEstimate(engine);

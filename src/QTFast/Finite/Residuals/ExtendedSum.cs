@@ -1,0 +1,176 @@
+using QTFast.Kernels.Sketching;
+
+namespace QTFast.Finite.Residuals;
+
+/// <summary>
+/// Forms a sum of products whose terms cancel, such as a residual, to well below their rounding errors. Compression cannot do
+/// that, since it works on the terms. Here the sum is applied to vectors by an <see cref="ExtendedOperator{T}"/>, and its symbol
+/// and corners are recovered from the results, in which the cancellation has already taken place.
+/// </summary>
+internal static class ExtendedSum<T> where T : unmanaged, INumberBase<T>
+{
+    /// <summary>What may be left out, as a share of the rounding error of the terms, and of the sum itself.</summary>
+    private const double Negligible = 1e-3;
+
+    /// <summary>The random vectors that are tried first, and those that must add nothing to the others.</summary>
+    private const int FirstSamples = 16, Spare = 4;
+
+    /// <summary>The rank that is allowed for beyond that of the factors, for products of bands; and the most in all.</summary>
+    private const int HankelRank = 48, MostSamples = 256;
+
+    /// <summary>A sum of infinite matrices, whose terms have norms of about <paramref name="scale"/>.</summary>
+    public static Qt<T> Of(Engine engine, SumOfProducts<Qt<T>, T> sum, double scale, Workspace into)
+    {
+        using var scratch = Workspace.Open();
+        IEnumerable<Qt<T>> factors = sum.Terms.SelectMany(term => term.Factors);
+        int degree = sum.Terms.Max(term => term.Factors.Sum(a => a.Symbol.Degree));
+        int reach = 1 + degree + factors.Max(a => Math.Max(a.Correction.Support, a.Limit.Rows));
+
+        // In sections of this order, the far end has no effect on the rows and columns that the corner reaches.
+        int order = reach + degree + 1;
+        ExtendedOperator<T> rest = new(engine, [.. sum.Terms.Select(term =>
+            (Scalar.Real(term.Weight), Array.ConvertAll(term.Factors, a => Section(a.Normalised(0, scratch), order, scratch))))]);
+        Symbol<T> symbol = SymbolOf(rest, degree, into);
+        rest = rest.Minus(new(order, order, symbol));
+
+        // Past the corner, a row holds nothing else than the limit row.
+        Mat<T> limit = default;
+        if (factors.Any(a => a.HasLimit))
+        {
+            limit = rest.Transposed(scratch).Times(new(MatOps.Identity<T>(1, scratch), reach), 0, reach, into);
+            rest = rest.Minus(Section(new(default, default, limit), order, scratch));
+        }
+        return new(symbol, Block(rest, new(0, reach), new(0, reach), scale, into), limit);
+    }
+
+    /// <summary>A sum of finite matrices, of any order.</summary>
+    public static FiniteQt<T> Of(Engine engine, SumOfProducts<FiniteQt<T>, T> sum, double scale, Workspace into)
+    {
+        using var scratch = Workspace.Open();
+        int degree = sum.Terms.Max(term => term.Factors.Sum(a => a.Symbol.Degree));
+        int reach = 1 + degree + sum.Terms.SelectMany(term => term.Factors).Max(a => Math.Max(a.Top.Support, a.Bottom.Support));
+
+        // Corners that are far apart do not change as they move closer, so long sides are shortened.
+        long apart = 3L * reach, shorter = Math.Min(sum.Rows, sum.Columns);
+        ExtendedOperator<T> rest = new(engine, [.. sum.Terms.Select(term =>
+            (Scalar.Real(term.Weight), Array.ConvertAll(term.Factors, Shortened)))]);
+        Symbol<T> symbol = SmallSymbolOf(rest, degree, Math.Max(engine.Context.Tolerance, Scalar.Epsilon) * scale, into);
+        if (IsPowerSeries(sum))
+            return new(sum.Rows, sum.Columns, symbol);
+        rest = rest.Minus(new(rest.Rows, rest.Columns, symbol));
+
+        int rows = rest.Rows < apart ? rest.Rows : reach, columns = rest.Columns < apart ? rest.Columns : reach;
+        LowRank<T> top = Block(rest, new(0, rows), new(0, columns), scale, into);
+        LowRank<T> bottom = rows == rest.Rows && columns == rest.Columns
+            ? default
+            : Block(rest, new(rest.Rows - rows, rows), new(rest.Columns - columns, columns), scale, into);
+        return new(sum.Rows, sum.Columns, symbol, top, bottom);
+
+        FiniteQt<T> Shortened(FiniteQt<T> a) =>
+            a.Map(part => part.Normalised(0, scratch)) with { Rows = Side(a.Rows), Columns = Side(a.Columns) };
+
+        long Side(long length) => Math.Min(shorter, apart) + Math.Min(length - shorter, apart);
+    }
+
+    /// <summary>
+    /// Whether the factors are square triangular Toeplitz matrices of one side. Then so is the sum, and a corner could only add
+    /// rounding errors, which such a matrix can magnify without bound.
+    /// </summary>
+    private static bool IsPowerSeries(SumOfProducts<FiniteQt<T>, T> sum)
+    {
+        FiniteQt<T>[] factors = [.. sum.Terms.SelectMany(term => term.Factors)];
+        return factors.All(a => a.Rows == a.Columns && a.Top.Rank + a.Bottom.Rank == 0)
+            && (factors.All(a => IsUpper(a.Symbol)) || factors.All(a => IsLower(a.Symbol)));
+
+        static bool IsUpper(in Symbol<T> a) => !a.Coefficients[..a.Lower].ContainsAnyExcept(T.Zero);
+
+        static bool IsLower(in Symbol<T> a) => !a.Coefficients[^a.Upper..].ContainsAnyExcept(T.Zero);
+    }
+
+    /// <summary>The leading section of an infinite matrix, with its limit row as one more term of the correction.</summary>
+    private static FiniteQt<T> Section(in Qt<T> a, int order, Workspace into)
+    {
+        Mat<T> ones = into.Matrix<T>(a.HasLimit ? order : 0, 1);
+        ones.Vector.Fill(T.One);
+        return new(order, order, a.Symbol, new Terms<T>(a.Correction).Add(T.One, new(ones, a.Limit)).Joined(into));
+    }
+
+    /// <summary>The sum of the products of the symbols: the middle column of their Toeplitz matrices.</summary>
+    private static Symbol<T> SymbolOf(ExtendedOperator<T> sum, int degree, Workspace into)
+    {
+        int order = 2 * degree + 1;
+        Mat<T> column = sum.Map(a => new(order, order, a.Symbol)).Times(new(MatOps.Identity<T>(1, into), degree), 0, order, into);
+        column.Vector.Reverse();
+        return new Symbol<T>(column, degree).Trimmed(new TailBound(0));
+    }
+
+    /// <summary>
+    /// The same for finite matrices, whose symbols need not cancel if their corners make up for it. The outer coefficients are
+    /// dropped for as long as they are far larger than the whole sum can be.
+    /// </summary>
+    private static Symbol<T> SmallSymbolOf(ExtendedOperator<T> sum, int degree, double allowed, Workspace into)
+    {
+        const double Margin = 16;
+        Symbol<T> symbol = new FiniteQt<T>(sum.Rows, sum.Columns, SymbolOf(sum, degree, into)).Clipped.Symbol;
+        double small = Margin * allowed;
+        if (symbol.IsEmpty || Scalar.Abs(symbol[0]) > small)
+            return default;
+        int lower = 0, upper = 0;
+        while (lower < symbol.Lower && Scalar.Abs(symbol[-lower - 1]) <= small)
+            lower++;
+        while (upper < symbol.Upper && Scalar.Abs(symbol[upper + 1]) <= small)
+            upper++;
+        return symbol.Band(lower, upper);
+    }
+
+    /// <summary>One block of the sum. A small one is written out, and a large one is projected on random samples of it.</summary>
+    private static LowRank<T> Block(ExtendedOperator<T> sum, Window rows, Window columns, double scale, Workspace into)
+    {
+        using var scratch = Workspace.Open();
+        Engine engine = sum.Engine;
+        int rank = sum.Terms.Sum(term => term.Factors.Sum(a => a.Top.Rank + a.Bottom.Rank));
+        int most = Math.Min(rank + HankelRank, MostSamples), longer = Math.Max(rows.Count, columns.Count);
+        if (columns.Count <= FirstSamples || longer <= 2 * most)
+        {
+            Mat<T> identity = MatOps.Identity<T>(columns.Count, into);
+            return new(Times(identity, into), identity);
+        }
+
+        var samples = new Panels<T>();
+        Mat<T> q;
+        do
+        {
+            int count = Math.Min(Math.Max(FirstSamples, samples.Columns / 2), most - samples.Columns);
+            engine.Limits.RequireFactor<T>(longer, samples.Columns + count);
+            using var round = Workspace.Open();
+            samples.Add(Times(Probes(columns.Count, count, samples.Columns, round), scratch));
+            Mat<T> all = samples.Joined(round);
+            double cut = Negligible * Math.Min(Scalar.Epsilon * scale * Math.Sqrt(all.Columns), all.FrobeniusNorm());
+            q = Orthogonal<T>.Range(engine, all, cut, scratch);
+        }
+        while (q.Columns + Spare > samples.Columns && samples.Columns < most);
+
+        Mat<T> v = sum.Transposed(scratch).Times(new(q.Conjugated(scratch), rows.Start), columns.Start, columns.Count, scratch);
+        var terms = new Terms<T>(new(q, v));
+        if (q.Columns + Spare > samples.Columns)
+        {
+            // A rest of so high a rank is taken for noise. A few samples of it, scaled to its norm, stand in for it.
+            Mat<T> probes = Probes(columns.Count, Spare, samples.Columns, scratch), noise = Times(probes, scratch);
+            engine.AddProduct(-T.One, q, engine.Inner(v, probes, scratch), noise);
+            terms.Add(Scalar.From<T>(1 / Math.Sqrt((double)Spare * columns.Count)), new(noise, probes));
+        }
+        return terms.Rank == 0 ? default : terms.Joined(into);
+
+        Mat<T> Times(Mat<T> x, Workspace owner) => sum.Times(new(x, columns.Start), rows.Start, rows.Count, owner);
+    }
+
+    private static Mat<T> Probes(int rows, int count, int seed, Workspace into)
+    {
+        Mat<T> probes = into.Matrix<T>(rows, count);
+        Weights<T>.Fill(probes, (ulong)seed);
+        return probes;
+    }
+
+    /// <summary>Some neighbouring rows or columns.</summary>
+    private readonly record struct Window(int Start, int Count);
+}
