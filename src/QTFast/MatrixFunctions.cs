@@ -26,6 +26,7 @@ public static class MatrixFunctions
         new(InfiniteDriver<T>.Instance.Function(new Exponential<T>(), NotNull(a).Held, progress, cancellation));
 
     /// <inheritdoc cref="Exp{T}(QtMatrix{T}, IProgress{Iteration}, CancellationToken)"/>
+    /// <remarks>A finite result that underflows is zero.</remarks>
     public static FiniteSolution<T> Exp<T>(
         FiniteQtMatrix<T> a, IProgress<Iteration>? progress = null, CancellationToken cancellation = default)
         where T : unmanaged, INumberBase<T> =>
@@ -45,6 +46,7 @@ public static class MatrixFunctions
         new(InfiniteDriver<T>.Instance.Function(new SquareRoot<T>(), NotNull(a).Held, progress, cancellation));
 
     /// <inheritdoc cref="Sqrt{T}(QtMatrix{T}, IProgress{Iteration}, CancellationToken)"/>
+    /// <remarks>A finite matrix may have the eigenvalue 0, or one within rounding of it, unless it is defective.</remarks>
     public static FiniteSolution<T> Sqrt<T>(
         FiniteQtMatrix<T> a, IProgress<Iteration>? progress = null, CancellationToken cancellation = default)
         where T : unmanaged, INumberBase<T> =>

@@ -101,8 +101,6 @@ internal abstract class Driver<TMatrix, T> where TMatrix : struct, IMatrix<TMatr
     public Computed<TMatrix, T> Power(
         HeapMatrix<TMatrix, T> a, int n, IProgress<Iteration>? progress, CancellationToken cancellation)
     {
-        // Each factor adds its rounding error, so from this power on errors are counted relative to it.
-        const double WellConditioned = 16;
         var engine = new Engine(Square(a).Context, cancellation);
         engine.ThrowIfCancelled();
         IterationLog log = engine.NewLog(progress);
@@ -114,16 +112,10 @@ internal abstract class Driver<TMatrix, T> where TMatrix : struct, IMatrix<TMatr
         {
             Engine fine = engine.WithTolerance(Math.Max(aim / Math.Max(count, 1), Scalar.Epsilon));
             Attempt<HeapMatrix<TMatrix, T>> b = n < 0 ? Divide(fine, a, Identity(a), onLeft: true, fine.NewLog()) : new(a, 0);
-            HeapMatrix<TMatrix, T> x = Raise(fine, b.Value, count, log);
-            double error = 0;
-            if (count >= 2)
-            {
-                IEnumerable<HeapMatrix<TMatrix, T>> cube = count < 3
-                    ? []
-                    : Enumerable.Repeat(Raise(fine, b.Value, count / 3, null), 3);
-                error = x.ErrorAsProduct(engine, [.. cube, .. Enumerable.Repeat(b.Value, (int)(count % 3))]);
-            }
-            return new(new(x.Value, a.Context), Math.Max(b.Residual, error / Math.Max(1, count / WellConditioned)));
+            Attempt<HeapMatrix<TMatrix, T>> x = count < 2
+                ? new(count == 0 ? Identity(a) : b.Value, 0)
+                : PositivePower(engine, fine, b.Value, count, log);
+            return x.HasValue ? new(new(x.Value.Value, a.Context), Math.Max(b.Residual, x.Residual)) : x;
         }
     }
 
@@ -146,6 +138,16 @@ internal abstract class Driver<TMatrix, T> where TMatrix : struct, IMatrix<TMatr
     protected ForwardError<TMatrix, T> AccuracyOf(
         Func<Engine, Workspace, Scaled<LinearForm<TMatrix, T>>> build, HeapMatrix<TMatrix, T> c, HeapMatrix<TMatrix, T> x) =>
         new(this, build, (engine, form, owner) => Analyse(engine, form, Strategy.Inner, owner), c, x);
+
+    /// <summary>Aⁿ for n ≥ 2 and its residual, by products truncated at the tolerance of <paramref name="fine"/>.</summary>
+    protected virtual Attempt<HeapMatrix<TMatrix, T>> PositivePower(
+        Engine engine, Engine fine, HeapMatrix<TMatrix, T> a, long n, IterationLog log)
+    {
+        log.Method = "squaring";
+        HeapMatrix<TMatrix, T> x = Raise(fine, a, n, log);
+        IEnumerable<HeapMatrix<TMatrix, T>> cube = n < 3 ? [] : Enumerable.Repeat(Raise(fine, a, n / 3, null), 3);
+        return new(x, x.ErrorAsProduct(engine, [.. cube, .. Enumerable.Repeat(a, (int)(n % 3))]) / PowerCondition.Of(n));
+    }
 
     /// <summary>The solver for an operator, unless it is singular.</summary>
     protected abstract Result<LinearSolver<TMatrix, T>> Analyse(
@@ -180,8 +182,6 @@ internal abstract class Driver<TMatrix, T> where TMatrix : struct, IMatrix<TMatr
 
     private HeapMatrix<TMatrix, T> Raise(Engine engine, HeapMatrix<TMatrix, T> a, long n, IterationLog? log)
     {
-        if (n == 0)
-            return Identity(a);
         RequirePowerInRange(a.Value, n);
         HeapMatrix<TMatrix, T> x = a;
         for (int bit = BitOperations.Log2((ulong)n) - 1; bit >= 0; bit--)

@@ -1,6 +1,7 @@
 using QTFast.Algebra;
 using QTFast.Equations;
 using QTFast.Finite;
+using QTFast.Finite.Functions;
 using QTFast.Finite.Residuals;
 using QTFast.Finite.Systems;
 using QTFast.Functions;
@@ -37,5 +38,29 @@ internal sealed class FiniteDriver<T> : Driver<FiniteQt<T>, T> where T : unmanag
 
     protected override Attempt<Scaled<FiniteQt<T>>> Evaluate(
         FunctionCall call, MatrixFunction<T> f, Scaled<FiniteQt<T>> a, Workspace into) =>
-        new FiniteFunction<T>(call, f, a, into).Solve();
+        new FiniteFunction<T>(new(call, f, a, into)).Solve();
+
+    protected override Attempt<HeapMatrix<FiniteQt<T>, T>> PositivePower(
+        Engine engine, Engine fine, HeapMatrix<FiniteQt<T>, T> a, long n, IterationLog log)
+    {
+        using var owner = Workspace.Open();
+        var power = new FinitePower<T>(engine, log, a.Normalised(owner), n, owner);
+        if (power.Underflows)
+            return new(new(new(a.Value.Rows, a.Value.Rows), a.Context), 0);
+        return Route.Cheapest<HeapMatrix<FiniteQt<T>, T>>(
+            log,
+            new(power.IsSeries, 0, () => power.BySeries().Select(Kept)),
+            new(power.AllowsDense, power.DenseCost, () => power.Densely().Select(Kept)),
+            new(true, power.FactoredCost, Factored));
+
+        HeapMatrix<FiniteQt<T>, T> Kept(Scaled<FiniteQt<T>> x) => HeapMatrix<FiniteQt<T>, T>.Of(engine, x);
+
+        Attempt<HeapMatrix<FiniteQt<T>, T>> Factored()
+        {
+            Attempt<HeapMatrix<FiniteQt<T>, T>> x = base.PositivePower(engine, fine, a, n, log);
+            return power.AllowsDense && power.HasLostDigits(x.Value.Measure((e, unit) => unit.NormEstimate(e), default))
+                ? log.Stop(Cause.Breakdown, "the power is far smaller than its factors")
+                : log.Judge(x, engine.Context.Tolerance);
+        }
+    }
 }

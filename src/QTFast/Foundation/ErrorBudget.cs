@@ -158,11 +158,15 @@ internal static class ErrorBudget
         public const double LimitRow = 1.0 / 8;
     }
 
-    /// <summary>A function of a finite matrix that is cut from one of an infinite matrix: 1/2 + 1/32.</summary>
+    /// <summary>A function of a finite matrix: 1/2 + 1/32 + 1/8 = 0.66.</summary>
     public static class FiniteFunction
     {
+        /// <summary>The function of an infinite matrix that it is cut from.</summary>
         public const double Infinite = 1.0 / 2;
         public const double Recompression = 1.0 / 32;
+
+        /// <summary>Dividing a dense result between a symbol and corners.</summary>
+        public const double Splitting = 1.0 / 8;
     }
 
     /// <summary>The steps from G to a stationary law, within <see cref="Stationary"/>: 2 × 1/8 + 3 × 1/16 = 0.44.</summary>

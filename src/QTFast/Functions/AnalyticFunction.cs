@@ -15,15 +15,4 @@ internal sealed record AnalyticFunction<T>(Func<Complex, Complex> F, ClosedPath?
         new ContourIntegral<T>(call, a, F, Contour, into).Solve(into);
 
     public override double ErrorUnit(double normX, double normA) => Math.Max(normX, LeastSize);
-
-    /// <summary>λ is the mean, which any convex contour holds; or it gets a circle beside the caller's contour.</summary>
-    public override (T, MatrixFunction<T>) Padding(double norm, T mean)
-    {
-        if (Contour is null)
-            return (mean, this);
-        double lambda = 2 * Math.Max(norm, Points.Max(z => z.Magnitude)), radius = lambda / 8, constant = LeastSize;
-        return (Scalar.From<T>(lambda), new AnalyticFunction<T>(Extended, Contour.And(ClosedPath.Circle(lambda, radius))));
-
-        Complex Extended(Complex z) => z.Real > lambda - 2 * radius ? constant : F(z);
-    }
 }

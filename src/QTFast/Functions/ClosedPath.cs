@@ -44,6 +44,13 @@ internal sealed class ClosedPath(IEnumerable<Panel> arcs)
         return new(area > 0 ? arcs : arcs.Select(Reversed));
     }
 
+    public static Failure Meets(Complex point) =>
+        new(Cause.InvalidArgument, $"The contour meets the spectrum at {Text.Of(point)}.");
+
+    public static Failure Misses(Complex point) => new(
+        Cause.InvalidArgument,
+        $"The contour does not go once round the whole spectrum: it misses the part near {Text.Of(point)}.");
+
     public ClosedPath And(ClosedPath other) => new([.. Arcs, .. other.Arcs]);
 
     public ClosedPath Without(ClosedPath hole) => new([.. Arcs, .. hole.Arcs.Select(Reversed)]);

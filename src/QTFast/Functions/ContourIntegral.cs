@@ -71,7 +71,7 @@ internal sealed class ContourIntegral<T> where T : unmanaged, INumberBase<T>
     {
         using var scratch = Workspace.Open();
         Result<Integrand> chosen = ChooseIntegrand(ErrorBudget.Quadrature.Rule * aim);
-        if ((chosen.Failure ?? CheckReal(chosen.Value)) is { } failure)
+        if (chosen.Failure is { } failure)
             return failure;
         Integrand integrand = chosen.Value;
 
@@ -79,7 +79,7 @@ internal sealed class ContourIntegral<T> where T : unmanaged, INumberBase<T>
         using var memory = new DoubleBuffer();
         var quadrature = new AdaptiveQuadrature<Complex>(_engine, _transposed, _curve, probes, _log)
         {
-            OnSpectrum = point => Missed([point], $"The contour meets the spectrum at {Text.Of(point * _scale)}."),
+            OnSpectrum = point => Missed([point], ClosedPath.Meets(point * _scale)),
             Visit = (node, solved) =>
             {
                 Workspace next = memory.Next();
@@ -94,7 +94,7 @@ internal sealed class ContourIntegral<T> where T : unmanaged, INumberBase<T>
         if (!(outside.FrobeniusNorm() <= Math.Max(aim, Unnoticed)))
         {
             Complex[] eigenvalues = Eigenvalues(outside.Convert<T, Complex>(scratch));
-            return Missed(eigenvalues, Misses(eigenvalues[0]));
+            return Missed(eigenvalues, ClosedPath.Misses(eigenvalues[0] * _scale));
         }
 
         double floor = Math.Max(expected.Measure(0).Sum / 2, Scalar.Epsilon * integrand.Largest);
@@ -131,46 +131,20 @@ internal sealed class ContourIntegral<T> where T : unmanaged, INumberBase<T>
         return _a.HasLimit ? x.Lower(_engine, ErrorBudget.Quadrature.LimitRow * allowed, into) : x;
     }
 
-    /// <summary>
-    /// Scales f to its size on the known spectrum, and resolves it on the given contour, or else on a wide polygon round that
-    /// spectrum in which it is analytic. More sides cost more, but fit more closely.
-    /// </summary>
+    /// <summary>Scales f to its size on the known spectrum, and resolves it on a contour.</summary>
     private Result<Integrand> ChooseIntegrand(double aim)
     {
-        const double Widest = 0.5, Narrowest = 1e-5, LeastReach = 1.0 / 8;
-        const int FewSides = 12, ManySides = 128;
         Complex[] points = [.. _curve, .. _outliers];
         double size = 0;
         foreach (Complex z in points)
         {
             size = Math.Max(size, _function(z * _scale).Magnitude);
             if (!double.IsFinite(size))
-                return Failure.Singular($"The function is not finite at {Text.Of(z * _scale)}, a point of the spectrum.");
+                return Integrand.NotFinite(z * _scale);
         }
         _exponent = size == 0 ? 0 : Math.Clamp(Math.ILogB(size), -PowerOfTwo.LongestShift, PowerOfTwo.LongestShift);
         size = Math.ScaleB(size, -_exponent);
-        if (_given is not null)
-            return Resolved(_given);
-
-        double reach = Math.Max(_lifted.Correction.NormBound, LeastReach * SpectralSets.Radius(points));
-        var hull = new Hull(F, size, points, reach > 0 ? reach : 1, IsReal);
-        for (double factor = Widest; factor > Narrowest; factor /= 2)
-        {
-            foreach (int sides in (int[])[FewSides, ManySides])
-            {
-                if (Resolved(hull.Polygon(sides, factor)) is { Failure: null } integrand)
-                    return integrand;
-            }
-        }
-        return Failure.Singular(
-            "The function is not analytic on the convex hull of the spectrum. "
-            + "If it is on the spectrum itself, give a contour that leaves the singularities out.");
-
-        Result<Integrand> Resolved(ClosedPath contour)
-        {
-            var integrand = new Integrand(_engine, F, contour, IsReal);
-            return new(integrand, integrand.Resolve(aim, size));
-        }
+        return Integrand.Choose(_engine, F, _given, points, _lifted.Correction.NormBound, size, aim, IsReal);
     }
 
     /// <summary>Refuses a contour that misses part of the curve, which the quadrature would find only slowly.</summary>
@@ -185,29 +159,16 @@ internal sealed class ContourIntegral<T> where T : unmanaged, INumberBase<T>
             if (first is null || _given.WindingNumber(_curve[k]) != first)
                 return new(Cause.InvalidArgument, $"The contour meets the spectrum near {Text.Of(_curve[k] * _scale)}.");
         }
-        return first == 1 ? null : new(Cause.InvalidArgument, Misses(_curve[0]));
-    }
-
-    private string Misses(Complex point) =>
-        $"The contour does not go once round the whole spectrum: it misses the part near {Text.Of(point * _scale)}.";
-
-    private Failure? CheckReal(Integrand integrand)
-    {
-        const double OffCentre = 0.382;
-        bool suits = !IsReal || integrand.Panels.Select(panel => panel.At(OffCentre)).All(
-            z => (F(Complex.Conjugate(z)) - Complex.Conjugate(F(z))).Magnitude <= IterationLog.NearRounding * integrand.Largest);
-        return suits ? null : new(
-            Cause.InvalidArgument,
-            "The function is not real: f(conj z) differs from conj f(z). Apply it to ToComplex() of the matrix.");
+        return first == 1 ? null : ClosedPath.Misses(_curve[0] * _scale);
     }
 
     /// <summary>Records points that the contour missed. If the caller gave the contour, that is their error.</summary>
-    private Failure Missed(Complex[] points, string message)
+    private Failure Missed(Complex[] points, Failure ofGiven)
     {
         _outliers.AddRange(points);
         return _given is null
             ? new(Cause.Restart, "No contour was found that encloses every isolated eigenvalue; give one.")
-            : new(Cause.InvalidArgument, message);
+            : ofGiven;
     }
 
     /// <summary>

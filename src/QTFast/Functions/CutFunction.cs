@@ -6,9 +6,6 @@ namespace QTFast.Functions;
 /// </summary>
 internal abstract record CutFunction<T>(string Name, string Method) : MatrixFunction<T> where T : unmanaged, INumberBase<T>
 {
-    /// <summary>The angle by which to rotate the spectrum away from the cut, if the caller knows the spectrum.</summary>
-    public double? Angle { get; init; }
-
     public override Attempt<Scaled<Qt<T>>> Of(FunctionCall call, Scaled<Qt<T>> a, Workspace into)
     {
         call.Log.Method = Method;

@@ -61,8 +61,8 @@ internal sealed class CutIntegral<T> where T : unmanaged, INumberBase<T>
     public Attempt<Scaled<Qt<T>>> Solve()
     {
         const double OnAxis = 64 * Scalar.Epsilon;
-        double angle = _f.Angle ?? 0;
-        if (_f.Angle is null && Rotation<T>.Angle(_curve) != 0 && Rotation<T>.Isolated(Engine, _a.Unit, _curve) is { } isolated)
+        double angle = 0;
+        if (Rotation<T>.Angle(_curve) != 0 && Rotation<T>.Isolated(Engine, _a.Unit, _curve) is { } isolated)
         {
             int onCut = Array.FindIndex(isolated, z => Math.Abs(z.Imaginary) <= -OnAxis * z.Real);
             if (onCut >= 0)

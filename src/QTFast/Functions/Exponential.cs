@@ -10,13 +10,14 @@ internal sealed record Exponential<T> : MatrixFunction<T> where T : unmanaged, I
     private const double WellConditioned = 16;
 
     /// <summary>The norm from which rounding errors leave the result fewer than four digits.</summary>
-    private const double IllConditioned = 1e-4 / Scalar.Epsilon;
+    private const double LargestNorm = 1e-4 / Scalar.Epsilon;
 
     public static double Condition(double norm) => Math.Max(1, norm / WellConditioned);
 
-    public static Failure? CheckCondition(double norm) => norm <= IllConditioned
-        ? null
-        : new(Cause.Breakdown, Text.Of($"The exponential is too ill-conditioned, at a norm of {norm:0.0e0}."));
+    public static Failure? CheckCondition(double norm) => norm <= LargestNorm ? null : IllConditioned(norm);
+
+    public static Failure IllConditioned(double norm) =>
+        new(Cause.Breakdown, Text.Of($"The exponential is too ill-conditioned, at a norm of {norm:0.0e0}."));
 
     /// <summary>Stops the squarings of a result with this power of two, before the power itself overflows.</summary>
     public static Failure? CheckRange(int exponent) => Math.Abs(exponent) <= OutOfRange

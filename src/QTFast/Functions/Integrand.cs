@@ -1,3 +1,5 @@
+using QTFast.Equations.Geometry;
+
 namespace QTFast.Functions;
 
 /// <summary>A caller's function on a contour: panels on which it is smooth, and the test that it is analytic inside.</summary>
@@ -24,6 +26,46 @@ internal sealed class Integrand(Engine engine, Func<Complex, Complex> f, ClosedP
     /// <summary>The largest modulus of f on the contour.</summary>
     public double Largest { get; private set; }
 
+    public static Failure NotReal { get; } = new(
+        Cause.InvalidArgument,
+        "The function is not real: f(conj z) differs from conj f(z). Apply it to ToComplex() of the matrix.");
+
+    public static Failure NotFinite(Complex z) =>
+        Failure.Singular($"The function is not finite at {Text.Of(z)}, a point of the spectrum.");
+
+    /// <summary>
+    /// Resolves f on the given contour, or else on a wide polygon round the points in which it is analytic. More sides cost more,
+    /// but fit more closely. |f| is at most <paramref name="size"/> on the points, and the spectrum may go
+    /// <paramref name="reach"/> beyond them.
+    /// </summary>
+    public static Result<Integrand> Choose(
+        Engine engine, Func<Complex, Complex> f, ClosedPath? given, Complex[] points, double reach, double size, double aim,
+        bool real)
+    {
+        const double Widest = 0.5, Narrowest = 1e-5, LeastReach = 1.0 / 8;
+        const int FewSides = 12, ManySides = 128;
+        if (given is not null)
+        {
+            var integrand = new Integrand(engine, f, given, real);
+            return new(integrand, integrand.Resolve(aim, size) ?? integrand.CheckReal());
+        }
+
+        reach = Math.Max(reach, LeastReach * SpectralSets.Radius(points));
+        var hull = new Hull(f, size, points, reach > 0 ? reach : 1, real);
+        for (double factor = Widest; factor > Narrowest; factor /= 2)
+        {
+            foreach (int sides in (int[])[FewSides, ManySides])
+            {
+                var integrand = new Integrand(engine, f, hull.Polygon(sides, factor), real);
+                if (integrand.Resolve(aim, size) is null)
+                    return new(integrand, integrand.CheckReal());
+            }
+        }
+        return Failure.Singular(
+            "The function is not analytic on the convex hull of the spectrum. "
+            + "If it is on the spectrum itself, give a contour that leaves the singularities out.");
+    }
+
     /// <summary>The weight w for which f(A) = Σ w f(z) (A − z)⁻¹, or its real part.</summary>
     public Complex Weight(Node node) => node.Weight * new Complex(0, (IsHalved ? 2 : 1) / Math.Tau);
 
@@ -37,6 +79,14 @@ internal sealed class Integrand(Engine engine, Func<Complex, Complex> f, ClosedP
         return ObeysCauchy(aim * size)
             ? null
             : new(Cause.InvalidArgument, "The function has a singularity inside the contour, or is not analytic.");
+    }
+
+    private Failure? CheckReal()
+    {
+        const double OffCentre = 0.382;
+        bool suits = !real || Panels.Select(panel => panel.At(OffCentre)).All(
+            z => (f(Complex.Conjugate(z)) - Complex.Conjugate(f(z))).Magnitude <= IterationLog.NearRounding * Largest);
+        return suits ? null : NotReal;
     }
 
     private bool IsResolved(Panel panel, double aim, double size)

@@ -10,8 +10,6 @@ internal sealed record Logarithm<T>() : CutFunction<T>("logarithm", "pade") wher
 
     public override double ErrorUnit(double normX, double normA) => Math.Max(1, normX);
 
-    public override (T, MatrixFunction<T>) Padding(double norm, T mean) => (Scalar.From<T>(norm), this);
-
     public override double Density(double t) => -1;
 
     public override Complex At(Complex z) => Complex.Log(z);

@@ -26,6 +26,8 @@ internal readonly record struct Panel(Func<double, (Complex Point, Complex Veloc
     /// <summary>The point so far along the panel, from 0 to 1.</summary>
     public Complex At(double fraction) => Path(Start + fraction * Width).Point;
 
+    public Panel[] Halves() => [this with { Width = Width / 2 }, this with { Start = Start + Width / 2, Width = Width / 2 }];
+
     /// <summary>The nodes of ∫ dz over the panel.</summary>
     public Node[] Nodes()
     {
@@ -73,8 +75,9 @@ internal readonly record struct Panel(Func<double, (Complex Point, Complex Veloc
             }
             if (panel.Width < Narrowest)
                 return panel.At(0.5);
-            open.Push(panel with { Start = panel.Start + panel.Width / 2, Width = panel.Width / 2 });
-            open.Push(panel with { Width = panel.Width / 2 });
+            Panel[] halves = panel.Halves();
+            open.Push(halves[1]);
+            open.Push(halves[0]);
         }
         return null;
     }

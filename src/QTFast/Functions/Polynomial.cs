@@ -15,10 +15,9 @@ internal sealed record Polynomial<T>(T[] Coefficients) : MatrixFunction<T> where
         Engine engine = call.Engine;
         call.Log.Method = "horner";
         double norm = matrix.Unit.NormEstimate(engine);
-        Mat<T> c = owner.Copy<T>(Coefficients).Top(norm == 0 ? 1 : Coefficients.AsSpan().LastIndexOfAnyExcept(T.Zero) + 1);
-        if (!c.Vector.ContainsAnyExcept(T.Zero))
+        if (IsZeroAt(norm))
             return new(default, 0);
-        int exponent = Rescale(c.Vector, norm, matrix.Exponent);
+        (Mat<T> c, int exponent) = OfUnitNorm(norm, matrix.Exponent, owner);
         Qt<T> a = norm == 0 ? default : matrix.Unit.Scaled(Scalar.From<T>(1 / norm), owner);
         Qt<T> lifted = a.HasLimit ? a.Lift(engine, owner) : a;
 
@@ -39,6 +38,18 @@ internal sealed record Polynomial<T>(T[] Coefficients) : MatrixFunction<T> where
 
     public override double ErrorUnit(double normX, double normA) =>
         Enumerable.Reverse(Coefficients).Aggregate(0.0, (sum, next) => sum * normA + Scalar.Abs(next));
+
+    /// <summary>Whether it is zero for every matrix of this norm.</summary>
+    public bool IsZeroAt(double norm) => Terms(norm) == 0;
+
+    /// <summary>
+    /// The coefficients that give the same result from A/‖A‖ as these do from 2^<paramref name="scale"/> A.
+    /// </summary>
+    public Scaled<Mat<T>> OfUnitNorm(double norm, int scale, Workspace into)
+    {
+        Mat<T> c = into.Copy<T>(Coefficients.AsSpan(0, Terms(norm)));
+        return new(c, Rescale(c.Vector, norm, scale));
+    }
 
     /// <summary>Turns c into the coefficients for A/‖A‖, over the power of two that is returned.</summary>
     private static int Rescale(Span<T> c, double norm, int scale)
@@ -61,6 +72,13 @@ internal sealed record Polynomial<T>(T[] Coefficients) : MatrixFunction<T> where
         for (int k = 0; k < c.Length; k++)
             PowerOfTwo.Shift(c.Slice(k, 1), (int)Math.Max(exponents[k] - largest, -OutOfRange));
         return (int)Math.Clamp(largest, -OutOfRange, OutOfRange);
+    }
+
+    /// <summary>The coefficients up to the last that counts. For the zero matrix, only the first can.</summary>
+    private int Terms(double norm)
+    {
+        int counted = norm == 0 ? Math.Min(Coefficients.Length, 1) : Coefficients.Length;
+        return Coefficients.AsSpan(0, counted).LastIndexOfAnyExcept(T.Zero) + 1;
     }
 
     private static double SizeOnCircle(in Qt<T> a, ReadOnlySpan<T> c)

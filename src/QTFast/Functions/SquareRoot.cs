@@ -14,8 +14,6 @@ internal sealed record SquareRoot<T>() : CutFunction<T>("square root", "zolotare
 
     public override double ErrorUnit(double normX, double normA) => normX / 2;
 
-    public override (T, MatrixFunction<T>) Padding(double norm, T mean) => (Scalar.From<T>(norm / 2), this);
-
     public override double Density(double t) => -Math.Sqrt(t) / Math.PI;
 
     public override Complex At(Complex z) => Complex.Sqrt(z);

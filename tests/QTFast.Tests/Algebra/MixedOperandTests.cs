@@ -60,7 +60,10 @@ public sealed class MixedOperandTests
     {
         QtMatrix<double> whole = new Random(3).Qt<double>(40, 40, 60, 60, 30, decay: 0.4);
         FiniteQtMatrix<double> a = FiniteQtMatrix.Leading(whole, 200, 200);
-        FiniteSolution<double> square = MatrixFunctions.Power(a.WithContext(new() { Tolerance = 1e-4 }), 2);
+
+        // The matrix is just too large for dense algebra, whose square would be exact.
+        QtContext loose = new() { Tolerance = 1e-4, Limits = new() { MaxFactorBytes = 300_000 } };
+        FiniteSolution<double> square = MatrixFunctions.Power(a.WithContext(loose), 2);
         double error = (Finite.Plain<double>.Of(a.ToDense()) * Finite.Plain<double>.Of(a.ToDense()) - square.X).Norm;
         Assert.That(error, Is.GreaterThan(1e-8));
         Assert.That(square.Residual * Math.Pow(a.InfinityNorm(), 2), Is.InRange(error / 2, 1.01 * error));

@@ -104,11 +104,16 @@ public sealed class FiniteFunctionTests<T> : FiniteFixture<T> where T : unmanage
     [Test]
     public void ASpectrumOnTheCutIsRefusedByName([Values(6, 90, 1500, Billion)] long n)
     {
-        FiniteQtMatrix<T>[] matrices = [Band(n, 1, 0.1, 1), Ends(Band(n, -1, 3, -1), 0, -5), Ends(Laplacian(n), -1, -1)];
+        FiniteQtMatrix<T>[] matrices = [Band(n, 1, 0.1, 1), Ends(Band(n, -1, 3, -1), 0, -5)];
         foreach (FiniteQtMatrix<T> a in matrices)
         {
             Assert.That(
                 () => MatrixFunctions.Sqrt(a), Throws.TypeOf<NoUniqueSolutionException>().With.Message.Contains("branch cut"));
+        }
+
+        // A semidefinite matrix has a root, but no logarithm.
+        foreach (FiniteQtMatrix<T> a in matrices.Append(Ends(Laplacian(n), -1, -1)))
+        {
             Assert.That(
                 () => MatrixFunctions.Log(a), Throws.TypeOf<NoUniqueSolutionException>().With.Message.Contains("branch cut"));
         }
@@ -134,9 +139,12 @@ public sealed class FiniteFunctionTests<T> : FiniteFixture<T> where T : unmanage
     }
 
     [Test]
-    public void AnIllConditionedLogarithmIsNotBlamedOnTheSymbol() =>
-        // The symbol winds round 0, but every eigenvalue is 1.
-        Assert.Throws<FiniteNotConvergedException<T>>(() => MatrixFunctions.Log(Band(66, 0, 1, 1.5)));
+    public void AResultTooLargeToStoreIsNotBlamedOnTheSpectrum()
+    {
+        // The first is semidefinite. The symbol of the second winds round 0, but its eigenvalues are positive.
+        Assert.Throws<LimitExceededException>(() => MatrixFunctions.Sqrt(Ends(Laplacian(Billion), -1, -1)));
+        Assert.Throws<LimitExceededException>(() => MatrixFunctions.Log(Band(Billion, 0.01, 1, 1.5)));
+    }
 
     [Test]
     public void EmptyAndScaledDataWork([Values(3, 70, Billion)] long n)

@@ -1,0 +1,98 @@
+using QTFast.Functions;
+
+namespace QTFast.Finite.Functions;
+
+/// <summary>What samples of the symbol on the unit circle say of f(A), before it is computed.</summary>
+/// <param name="Length">About the coefficients in f(a); infinite if they are several times the order, or do not decay.</param>
+/// <param name="Share">The share of the circle on which exp a is not negligible.</param>
+/// <param name="Turns">How often exp a goes round the origin there. Each turn adds to the rank of the corners.</param>
+/// <param name="Crosses">Whether the curve of a crosses the negative real axis, or runs along it.</param>
+/// <param name="Touches">Whether it meets the origin.</param>
+internal readonly record struct SymbolForecast(double Length, double Share, double Turns, bool Crosses, bool Touches)
+{
+    /// <summary>The points of the coarsest grid, and of the finest for a matrix too large to store.</summary>
+    private const int Coarsest = 64, Finest = 1 << 18;
+
+    /// <summary>The coefficients are followed down to this share of the largest value, and taken to go on by a quarter.</summary>
+    private const double Visible = 1e-10, Beyond = 1.25;
+
+    /// <summary>How far under its peak the real part of a makes exp a negligible.</summary>
+    private const double Depth = 32;
+
+    public bool Decays => double.IsFinite(Length);
+
+    public static SymbolForecast Of<T>(FunctionProblem<T> problem, in Symbol<T> a) where T : unmanaged, INumberBase<T>
+    {
+        if (problem.Function is Polynomial<T> polynomial)
+            return new(1 + Math.Max(a.Length - 1.0, 0) * (polynomial.Coefficients.Length - 1), 1, 0, false, false);
+        long most = problem.IsStorable ? Math.Min(2 * problem.Order, problem.Engine.Limits.MaxSymbolLength) : Finest;
+        for (int points = (int)BitOperations.RoundUpToPowerOf2((uint)Math.Max(Coarsest, 2 * a.Length)); ; points *= 4)
+        {
+            SymbolForecast forecast = OnGrid(problem, a, points);
+            if (problem.Function is CutFunction<T> && (forecast.Crosses || forecast.Touches))
+                return forecast with { Length = double.PositiveInfinity };
+            if (forecast.Decays || points >= most)
+                return forecast;
+        }
+    }
+
+    private static SymbolForecast OnGrid<T>(FunctionProblem<T> problem, in Symbol<T> a, int points)
+        where T : unmanaged, INumberBase<T>
+    {
+        using var scratch = Workspace.Open();
+        problem.Engine.ThrowIfCancelled();
+        Span<Complex> values = scratch.Zeros<Complex>(points, 1).Vector;
+        for (int k = -a.Lower; k <= a.Upper; k++)
+            values[(k + points) % points] = Scalar.ToComplex(a[k]);
+        problem.Engine.Fourier.Forward(values);
+        double peak = double.NegativeInfinity, slack = BranchCut.Slack * problem.Norm;
+        foreach (Complex value in values)
+            peak = Math.Max(peak, value.Real);
+
+        double scale = Math.ScaleB(1, problem.Exponent), variation = 0, steepest = 0;
+        int active = 0;
+        bool crosses = false, touches = false;
+        Complex previous = values[^1];
+        foreach (ref Complex value in values)
+        {
+            Complex z = value;
+            value = problem.Function switch
+            {
+                CutFunction<T> cut => cut.At(z),
+                AnalyticFunction<T> analytic => analytic.F(z * scale),
+                _ => scale * (peak - z.Real) < Depth ? Complex.Exp(scale * (z - peak)) : 0,
+            };
+            if (problem.Function is Exponential<T> && value != 0)
+            {
+                double change = scale * Math.Abs(z.Imaginary - previous.Imaginary);
+                active++;
+                variation += change;
+                steepest = Math.Max(steepest, change);
+            }
+            crosses |= z.Real < -slack && z.Imaginary * previous.Imaginary <= slack * slack;
+            touches |= Scalar.Abs(z) <= slack;
+            previous = z;
+        }
+
+        // A phase that moves by a half turn from one point to the next would be aliased.
+        double noise = problem.Function is Exponential<T> ? 16 * Scalar.Epsilon * problem.TrueNorm : 0;
+        double length = steepest < Math.PI ? LengthOf(problem.Engine, values, Math.Max(Visible, noise)) : double.PositiveInfinity;
+        return new(length, (double)active / points, variation / Math.Tau, crosses, touches);
+    }
+
+    private static double LengthOf(Engine engine, Span<Complex> values, double visible)
+    {
+        const double Resolved = 0.45;
+        int points = values.Length, lower = points / 2, upper = points / 2;
+        double largest = Vectors<Complex>.LargestPart(values);
+        engine.Fourier.Backward(values);
+
+        // A narrow peak has many small coefficients.
+        double cut = visible * Math.Min(largest * points, 16 * Vectors<Complex>.LargestPart(values));
+        while (upper > 0 && Scalar.Abs(values[upper]) <= cut)
+            upper--;
+        while (lower > 0 && Scalar.Abs(values[points - lower]) <= cut)
+            lower--;
+        return Math.Max(lower, upper) < Resolved * points ? 1 + Beyond * (lower + upper) : double.PositiveInfinity;
+    }
+}
