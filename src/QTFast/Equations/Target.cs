@@ -10,6 +10,9 @@ internal sealed class Target(double tolerance, double operatorNorm, double scale
 
     public double Tolerance => tolerance;
 
+    /// <summary>Whether the residual may grow with X. If not, only the final truncation does.</summary>
+    public bool Eases => eases;
+
     /// <summary>What a residual is relative to.</summary>
     public double Scale { get; private set; } = scale;
 

@@ -51,6 +51,15 @@ internal sealed class Terms<T> : IDisposable where T : unmanaged, INumberBase<T>
         }
     }
 
+    /// <summary>The sum of the moduli along one row: a lower bound on the ∞-norm.</summary>
+    public double RowSum(Engine engine, int row)
+    {
+        using var scratch = Workspace.Open();
+        Mat<T> mix = Left.Row(row, scratch);
+        Weigh(mix);
+        return Right.Times(engine, mix, Op.Transpose, scratch.Matrix<T>(Right.Rows, 1)).Measure(0).Sum;
+    }
+
     /// <summary>The sum as one pair of factors, uncompressed.</summary>
     public LowRank<T> Joined(Workspace into)
     {

@@ -40,8 +40,9 @@ internal static class FiniteRowSums
         double norm = rows.LargestPlain();
         if (a.Top.Rank + a.Bottom.Rank == 0)
             return norm;
-        foreach (long i in (ReadOnlySpan<long>)[0, a.Rows / 2, a.Rows - 1, Peak(a.TopPatch), Peak(a.BottomPatch)])
-            norm = Math.Max(norm, rows.Largest(engine, i, 1));
+        ReadOnlySpan<long> likely = [0, a.Rows / 2, a.Rows - 1, Peak(a.TopPatch), Peak(a.BottomPatch)];
+        for (int k = 0; k < likely.Length; k++)
+            norm = likely[..k].Contains(likely[k]) ? norm : Math.Max(norm, rows.Largest(engine, likely[k], 1));
         // The likely rows may all be zero by chance.
         const double Implausible = 1.0 / 1024;
         return norm > Implausible * (a.Top.NormBound + a.Bottom.NormBound) ? norm : a.Norm(engine);

@@ -14,7 +14,7 @@ internal sealed class IterativeSolver<T>(LinearForm<FiniteQt<T>, T> form, ICorre
     /// Curves that run side by side take pairs of arcs to separate in proportion to the rank that X will have. At this many pairs
     /// for each column allowed, X would have too many.
     /// </summary>
-    private const long PairsPerColumn = 128;
+    private const long PairsPerColumn = 32;
 
     /// <summary>Curves that sketch the two spectra. Unless they are proved apart, X is likely to have a high rank.</summary>
     public static Separation Curves(Engine engine, LinearForm<FiniteQt<T>, T> form, int mostColumns)

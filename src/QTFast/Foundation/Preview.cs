@@ -9,7 +9,7 @@ internal static class Preview
     public static string Of(string summary, long[] rows, long[] columns, Func<long, long, Complex> entry, bool endless = false)
     {
         string[][] cells = [.. rows.Select(i => Array.ConvertAll(columns, j => Cell(i, j)))];
-        int width = cells.Max(row => row.Max(cell => Math.Max(cell.Length, 3))) + 2;
+        int width = Math.Max(cells.SelectMany(row => row).Max(cell => cell.Length), 3) + 2;
         IEnumerable<string> lines = cells.Select(row => string.Concat(row.Select(cell => cell.PadLeft(width))));
         lines = endless ? [.. lines.Select(line => line + "  ..."), "...".PadLeft(width)] : lines;
         return string.Join(Environment.NewLine, [summary, .. lines]);
