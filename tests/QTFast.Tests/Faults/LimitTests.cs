@@ -98,7 +98,8 @@ public sealed class LimitTests
         Mat<Complex> complex = Workspace.Heap.Zeros<Complex>(40, 40);
         Assert.Throws<OperationCanceledException>(() => engine.Dense<double>().Lu(real, new int[40]));
         Assert.Throws<OperationCanceledException>(() => engine.Dense<Complex>().Lu(complex, new int[40]));
-        Assert.That(engine.Dense<double>(), Is.SameAs(engine.Dense<double>()));
+        object kept = engine.Dense<double>();
+        Assert.That(engine.Dense<double>(), Is.SameAs(kept));
     }
 
     [Test]
