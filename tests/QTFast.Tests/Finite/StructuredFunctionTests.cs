@@ -163,6 +163,14 @@ public sealed class StructuredFunctionTests<T> : FiniteFixture<T> where T : unma
     }
 
     [Test]
+    public void ADenseRootMeetsAToleranceBeyondItsSchurForm()
+    {
+        FiniteQtMatrix<T> a = Sample(100, 100, band: 100, shift: 2).WithContext(QtContext.Default with { Tolerance = 4e-15 });
+        Plain<T> root = MatrixFunctions.Sqrt(a).X;
+        AssertClose(root * root, a, 4e-15 * root.Norm * root.Norm);
+    }
+
+    [Test]
     public void DenseAlgebraIsBoundedByMemoryAlone()
     {
         FiniteQtMatrix<T> a = Sample(80, 80, band: 80, shift: 2);

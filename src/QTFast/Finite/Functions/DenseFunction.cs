@@ -80,7 +80,7 @@ internal static class DenseFunction<T> where T : unmanaged, INumberBase<T>
         if (cut.Check(problem, basis.Eigenvalues.Vector) is { } refusal)
             return refusal;
         return problem.Function is SquareRoot<T> f
-            ? Root(problem, f, basis, cut, scratch, into)
+            ? Root(problem, f, a, basis, cut, scratch, into)
             : DenseLogarithm<T>.Of(problem, basis, backward, into);
     }
 
@@ -97,7 +97,8 @@ internal static class DenseFunction<T> where T : unmanaged, INumberBase<T>
 
     /// <summary>A singular matrix has a principal root if the block of its Schur form with the eigenvalue 0 is zero.</summary>
     private static Result<DenseResult<T>> Root(
-        FunctionProblem<T> problem, SquareRoot<T> f, SchurBasis<T> basis, BranchCut cut, Workspace owner, Workspace into)
+        FunctionProblem<T> problem, SquareRoot<T> f, Mat<T> a, SchurBasis<T> basis, BranchCut cut, Workspace owner,
+        Workspace into)
     {
         int? zeros = basis.MoveZerosFirst(cut, owner);
         Mat<T> singular = basis.Form.Slice(0, 0, zeros ?? 0, zeros ?? 0);
@@ -106,7 +107,29 @@ internal static class DenseFunction<T> where T : unmanaged, INumberBase<T>
         singular.Span.Clear();
         if (TriangularRoot<T>.Take(problem.Engine, basis.Form, singular.Rows) is { } failure)
             return failure;
-        int exponent = DynamicRange.Normalised(basis.Form, problem.Exponent / 2).Exponent;
-        return new DenseResult<T>(new(basis.Transformed(basis.Form, into), exponent));
+        int size = DynamicRange.Normalised(basis.Form, 0).Exponent;
+        Mat<T> x = basis.Transformed(basis.Form, into);
+        if (singular.IsEmpty)
+        {
+            PowerOfTwo.Shift(a, -2 * size);
+            Refine(problem, a, basis, x);
+        }
+        return new DenseResult<T>(new(x, size + problem.Exponent / 2));
+    }
+
+    /// <summary>
+    /// One step of Newton's method for X² = A, if the rounding errors of the Schur form are too large for the tolerance. The form
+    /// holds the root, and A is overwritten.
+    /// </summary>
+    private static void Refine(FunctionProblem<T> problem, Mat<T> a, SchurBasis<T> basis, Mat<T> x)
+    {
+        using var scratch = Workspace.Open();
+        Engine engine = problem.Engine;
+        Mat<T> square = engine.Inner(x, engine.Inner(x, problem.Probes, scratch), scratch);
+        double residual = Probes<T>.Distance(square, engine.Inner(a, problem.Probes, scratch)) / Math.Pow(x.InfinityNorm(), 2);
+        if (residual <= problem.Call.Tolerance / 2)
+            return;
+        engine.AddProduct(-T.One, x, x, a);
+        x.AddScaled(T.One, basis.Sylvester(basis.Form, a, scratch));
     }
 }

@@ -51,11 +51,21 @@ internal sealed class SchurBasis<T> where T : unmanaged, INumberBase<T>
     /// <summary>The order of the diagonal block of a form that starts in row k.</summary>
     public static int BlockAt(Mat<T> form, int k) => k + 1 < form.Rows && !T.IsZero(form[k + 1, k]) ? 2 : 1;
 
-    /// <summary>Q F Qᴴ, for an F that is zero where the form is.</summary>
+    /// <summary>Q F Qᴴ.</summary>
     public Mat<T> Transformed(Mat<T> f, Workspace into)
     {
         using var scratch = Workspace.Open();
         return IsExact ? into.Copy<T>(f) : Adjoined(new EnvelopeProduct<T>(_engine).Multiply(_q, f, scratch), into);
+    }
+
+    /// <summary>The X with M X + X M = C, where M = Q F Qᴴ; empty if there is none, or no basis to change to.</summary>
+    public Mat<T> Sylvester(Mat<T> f, Mat<T> c, Workspace into)
+    {
+        if (IsExact)
+            return default;
+        using var scratch = Workspace.Open();
+        Mat<T> y = _engine.Inner(_q, _engine.Product(c, _q, scratch), scratch, Op.Adjoint);
+        return _engine.Dense<T>().TriangularSylvester(f, f, y) ? Transformed(y, into) : default;
     }
 
     /// <summary>Q diag(values) Qᴴ.</summary>
