@@ -52,7 +52,7 @@ public sealed class FiniteEquationTests<T> : FiniteFixture<T> where T : unmanage
         weights[0] = -T.One;
         for (int k = 1; k <= n; k++)
             weights[k] = weights[k - 1] * Number(1 - 2.5 / k);
-        FiniteQtMatrix<T> a = FiniteQtMatrix.Toeplitz<T>(n, n, weights[1..], [weights[1], weights[0]]), b = Laplacian(n);
+        FiniteQtMatrix<T> a = FiniteQtMatrix.Toeplitz<T>(n, n, weights.AsSpan(1), [weights[1], weights[0]]), b = Laplacian(n);
         FiniteQtMatrix<T> exact = Sample(n, n, support: n, rank: 1).Correction;
         FiniteSolution<T> solution = Sylvester.Solve(a, b, -(a * exact + exact * b));
         Assert.That(solution.Method, Is.EqualTo("adi"));
