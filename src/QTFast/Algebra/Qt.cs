@@ -143,12 +143,17 @@ internal readonly record struct Qt<T>(Symbol<T> Symbol, LowRank<T> Correction = 
     /// <summary>Writes the block of entries that starts at (<paramref name="row"/>, <paramref name="column"/>).</summary>
     public void CopySection(Engine engine, long row, long column, MatrixSpan<T> section)
     {
+        ReadOnlySpan<T> band = Symbol.Coefficients;
         for (int j = 0; j < section.Columns; j++)
         {
             Span<T> entries = section.Column(j);
             T limit = column < Limit.Rows - j ? Limit[(int)column + j, 0] : T.Zero;
-            for (int i = 0; i < entries.Length; i++)
-                entries[i] = Symbol[column - row + j - i] + limit;
+            entries.Fill(limit);
+
+            // Row i has coefficient last − i, as far as the band goes.
+            long last = column - row + j + Symbol.Lower, end = Math.Min(last + 1, entries.Length);
+            for (long i = Math.Max(last + 1 - band.Length, 0); i < end; i++)
+                entries[(int)i] += band[(int)(last - i)];
         }
         long rows = Math.Min(Correction.U.Rows - row, section.Rows);
         long columns = Math.Min(Correction.V.Rows - column, section.Columns);

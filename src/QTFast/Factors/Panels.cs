@@ -47,8 +47,6 @@ internal sealed class Panels<T> where T : unmanaged, INumberBase<T>
         return all;
     }
 
-    public Mat<T> Row(int index, Workspace into) => Gather(index, 0, _blocks.Count, into.Matrix<T>(1, Columns));
-
     /// <summary>Fills <paramref name="sketch"/> with bands of the sparse sketch, from <paramref name="firstBand"/> on.</summary>
     public void Sketch(int firstBand, Mat<T> sketch)
     {

@@ -52,12 +52,17 @@ internal sealed class Terms<T> : IDisposable where T : unmanaged, INumberBase<T>
     }
 
     /// <summary>The sum of the moduli along one row: a lower bound on the ∞-norm.</summary>
-    public double RowSum(Engine engine, int row)
+    public double RowSum(int row)
     {
         using var scratch = Workspace.Open();
-        Mat<T> mix = Left.Row(row, scratch);
-        Weigh(mix);
-        return Right.Times(engine, mix, Op.Transpose, scratch.Matrix<T>(Right.Rows, 1)).Measure(0).Sum;
+        Mat<T> sum = scratch.Zeros<T>(Right.Rows, 1);
+        for (int index = 0; index < _weights.Count; index++)
+        {
+            (Mat<T> u, Mat<T> v) = (Left[index], Right[index]);
+            for (int k = 0; k < u.Columns && row < u.Rows; k++)
+                Vectors<T>.AddScaled(_weights[index] * u[row, k], v.Column(k), sum.Vector[..v.Rows]);
+        }
+        return sum.Measure(0).Sum;
     }
 
     /// <summary>The sum as one pair of factors, uncompressed.</summary>

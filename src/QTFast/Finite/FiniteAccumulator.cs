@@ -80,8 +80,8 @@ internal sealed class FiniteAccumulator<T>(Engine engine, long rows, long column
     public FiniteQt<T> Apart(Workspace into)
     {
         Symbol<T> symbol = form == SumForm.Defect ? _symbol : _symbol.Trimmed(ErrorBudget.FiniteSum.Symbol * budget);
-        LowRank<T> top = Compression<T>.Compress(engine, _top, ErrorBudget.FiniteSum.Compression * budget,  into);
-        LowRank<T> bottom = Compression<T>.Compress(engine, _bottom, ErrorBudget.FiniteSum.Compression * budget,  Scratch);
+        LowRank<T> top = Compression<T>.Compress(engine, _top, ErrorBudget.FiniteSum.Compression * budget, into);
+        LowRank<T> bottom = Compression<T>.Compress(engine, _bottom, ErrorBudget.FiniteSum.Compression * budget, Scratch);
         bottom = Patch<T>.TopLeft(bottom).Flipped(rows, columns, into).Factors;
         return new(rows, columns, symbol.Copy(into), top, bottom);
     }

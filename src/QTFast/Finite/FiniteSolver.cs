@@ -141,11 +141,11 @@ internal sealed class FiniteSolver<T>(Engine engine, LinearForm<FiniteQt<T>, T> 
             FiniteFactorization<T>.Cost(engine, new(a, scratch), rank) + rank * a.Rows * (EachEntry + 2 * Work.Streamed * rank);
     }
 
-    /// <summary>Each step compresses factors with the rows that C takes up, and the columns that X gains beside C's.</summary>
+    /// <summary>Each step compresses factors with the rows that C takes up, and columns that grow with the extents of M and N.</summary>
     private double DoublingCost(double rows, double rank)
     {
-        const double GainedColumns = 64, Compressing = 2;
-        double columns = Math.Min(rows, rank + GainedColumns);
+        const double GainedAnyway = 32, GainedPerRow = 2, Compressing = 3;
+        double columns = Math.Min(rows, rank + GainedAnyway + GainedPerRow * (Form.A.Extent + Form.B.Extent));
         return Math.Log2(Larger) * (Overhead + Compressing * rows * columns * columns);
     }
 

@@ -74,7 +74,8 @@ internal sealed class DirectRoutes<T>(
         using var scratch = Workspace.Open();
         Mat<T> b = c.Dense(engine, scratch);
         Result<Mat<T>> x = Solved(factors, b, scratch);
-        return x.Failure ?? Stored(factors, b, x.Value, splits: !c.Symbol.IsEmpty);
+        bool areVectors = c.Columns <= FiniteSolver<T>.Thin && 2 * c.Columns < c.Rows;
+        return x.Failure ?? Stored(factors, b, x.Value, splits: !c.Symbol.IsEmpty && !areVectors);
     }
 
     /// <summary>X in n² operations, for a C that is a multiple of the identity.</summary>
