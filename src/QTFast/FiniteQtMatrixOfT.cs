@@ -42,7 +42,10 @@ public sealed partial class FiniteQtMatrix<T> where T : unmanaged, INumberBase<T
     {
         FiniteQtMatrix.RequireSize(rows);
         FiniteQtMatrix.RequireSize(columns);
-        var top = new QtMatrix<T>(column, row, u, v, context: context);
+        context ??= QtContext.Default;
+        Limits limits = context.Limits.ForCorner(u.Columns, rows, columns);
+        var top =
+            new QtMatrix<T>(column, row, u, v, context: limits == context.Limits ? context : context with { Limits = limits });
         if (w.Columns != z.Columns && !(w.IsEmpty && z.IsEmpty))
             throw new ArgumentException(
                 Text.Of($"w has {w.Columns} columns and z has {z.Columns}; they must have as many."), nameof(z));
@@ -50,13 +53,13 @@ public sealed partial class FiniteQtMatrix<T> where T : unmanaged, INumberBase<T
         RequireFits(v, columns, "columns");
         RequireFits(w, rows, "rows");
         RequireFits(z, columns, "columns");
-        top.Context.Limits.RequireRank(w.Columns);
-        top.Context.Limits.RequireFactor<T>(Math.Max(w.Rows, z.Rows), w.Columns);
+        context.Limits.ForCorner(w.Columns, rows, columns).RequireRank(w.Columns);
+        context.Limits.RequireFactor<T>(Math.Max(w.Rows, z.Rows), w.Columns);
         Finiteness.Require(w);
         Finiteness.Require(z);
 
         LowRank<T> bottom = new(Workspace.Heap.Copy(w), Workspace.Heap.Copy(z));
-        Held = new(new FiniteQt<T>(rows, columns, top.Value.Symbol, top.Value.Correction, bottom).Clipped, top.Context);
+        Held = new(new FiniteQt<T>(rows, columns, top.Value.Symbol, top.Value.Correction, bottom).Clipped, context);
     }
 
     internal FiniteQtMatrix(HeapMatrix<FiniteQt<T>, T> held) => Held = held;

@@ -20,7 +20,10 @@ public sealed record Limits
     /// <summary>The most rows or columns in a correction or a limit row. A value above 2²⁷ counts as 2²⁷.</summary>
     public int MaxSupport { get; init => field = Math.Min(Positive(value), Longest); } = 1 << 22;
 
-    /// <summary>The highest rank of a correction. A Krylov space gets half as many columns.</summary>
+    /// <summary>
+    /// The highest rank of a correction, unless it is a whole finite matrix that is stored densely. A Krylov space gets half as
+    /// many columns.
+    /// </summary>
     public int MaxRank { get; init => field = Positive(value); } = 2048;
 
     /// <summary>The most bytes in one factor of a correction, which bounds its support and rank together.</summary>

@@ -1,6 +1,7 @@
 """Inverts T(1 - z/2), whose first row is then 1, 1/2, 1/4, ... Usage: python3 inverse.py DIR/libqtfast.so"""
 import sys
 from ctypes import CDLL, POINTER, byref, c_char_p, c_double, c_int32, c_int64, c_void_p
+from typing import Any
 
 lib = CDLL(sys.argv[1])
 if lib.qtfast_check_cpu() != 0:
@@ -8,8 +9,8 @@ if lib.qtfast_check_cpu() != 0:
 lib.qtfast_last_error.restype = c_char_p
 
 
-def bind(name, *argtypes):
-    def check(status, *_):
+def bind(name: str, *argtypes: type) -> Any:
+    def check(status: int, *_: object) -> None:
         if status != 0:
             raise RuntimeError(lib.qtfast_last_error().decode())
 

@@ -10,10 +10,10 @@ internal sealed class PreparedEquation<TMatrix, T>(
 {
     public LinearForm<TMatrix, T> Form => solver.Form;
 
-    /// <summary>Solves a two-sided equation.</summary>
     public Computed<TMatrix, T> Solve(HeapMatrix<TMatrix, T> c, CancellationToken cancellation)
     {
-        Driver<TMatrix, T>.RequireFit(Form.A.Rows, Form.B.Rows, c);
+        if (!Form.Coupling.IsOneSided)
+            Driver<TMatrix, T>.RequireFit(Form.A.Rows, Form.B.Rows, c);
         var engine = new Engine(context, cancellation);
         IterationLog log = engine.NewLog(progress);
         Computed<TMatrix, T> x = Computed<TMatrix, T>.Of(engine, Attempt(engine, c, log), log);

@@ -91,7 +91,7 @@ public sealed class StoredMatrix
         limits.RequireSymbolLength((double)_column.Length + _row.Length - 1);
         foreach ((StoredArray left, StoredArray right, StoredArray dense) in (Contents.Corner[])[_top, _bottom])
         {
-            limits.RequireRank(left.Columns);
+            limits.ForCorner(left.Columns, _size?.Rows ?? 0, _size?.Columns ?? 0).RequireRank(left.Columns);
             limits.RequireFactor<T>(Math.Max(left.Rows, right.Rows), left.Columns);
             limits.RequireFactor<T>(Math.Max(dense.Rows, dense.Columns), Math.Min(dense.Rows, dense.Columns));
         }

@@ -15,6 +15,9 @@ internal sealed class FiniteAccumulator<T>(Engine engine, long rows, long column
 
     private Symbol<T> _symbol;
 
+    /// <summary>The rank of the widest term. If that one is dense, the sum may be.</summary>
+    private int _widest;
+
     public override void Add(T alpha, in FiniteQt<T> a)
     {
         if (!a.Symbol.IsEmpty && !T.IsZero(alpha))
@@ -29,6 +32,7 @@ internal sealed class FiniteAccumulator<T>(Engine engine, long rows, long column
         Strip<T> u = patch.U.Trimmed(), v = patch.V.Trimmed();
         if (u.IsEmpty || v.IsEmpty || T.IsZero(alpha))
             return this;
+        _widest = Math.Max(_widest, u.Entries.Columns);
         long fromTop = Math.Max(u.End, v.End), fromBottom = Math.Max(rows - u.Start, columns - v.Start);
         const string What = "rows in a correction, to reach a block far from both corners";
         LimitChecks.Require(Math.Min(fromTop, fromBottom), engine.Limits.MaxSupport, What);
@@ -80,8 +84,9 @@ internal sealed class FiniteAccumulator<T>(Engine engine, long rows, long column
     public FiniteQt<T> Apart(Workspace into)
     {
         Symbol<T> symbol = form == SumForm.Defect ? _symbol : _symbol.Trimmed(ErrorBudget.FiniteSum.Symbol * budget);
-        LowRank<T> top = Compression<T>.Compress(engine, _top, ErrorBudget.FiniteSum.Compression * budget, into);
-        LowRank<T> bottom = Compression<T>.Compress(engine, _bottom, ErrorBudget.FiniteSum.Compression * budget, Scratch);
+        Engine worker = engine.WithLimits(engine.Limits.ForCorner(_widest, rows, columns));
+        LowRank<T> top = Compression<T>.Compress(worker, _top, ErrorBudget.FiniteSum.Compression * budget, into);
+        LowRank<T> bottom = Compression<T>.Compress(worker, _bottom, ErrorBudget.FiniteSum.Compression * budget, Scratch);
         bottom = Patch<T>.TopLeft(bottom).Flipped(rows, columns, into).Factors;
         return new(rows, columns, symbol.Copy(into), top, bottom);
     }

@@ -141,7 +141,9 @@ internal sealed class FiniteSolver<T>(Engine engine, LinearForm<FiniteQt<T>, T> 
             FiniteFactorization<T>.Cost(engine, new(a, scratch), rank) + rank * a.Rows * (EachEntry + 2 * Work.Streamed * rank);
     }
 
-    /// <summary>Each step compresses factors with the rows that C takes up, and columns that grow with the extents of M and N.</summary>
+    /// <summary>
+    /// Each step compresses factors with the rows that C takes up, and columns that grow with the extents of M and N.
+    /// </summary>
     private double DoublingCost(double rows, double rank)
     {
         const double GainedAnyway = 32, GainedPerRow = 2, Compressing = 3;

@@ -47,9 +47,11 @@ internal sealed class Engine
     public Engine WithTolerance(double tolerance) => new(Context with { Tolerance = tolerance }, _threads, _cancellation);
 
     /// <summary>The same, for a trial that is to give up on a symbol longer than <paramref name="length"/>.</summary>
-    public Engine WithLongestSymbol(double length) => length >= Limits.MaxSymbolLength
-        ? this
-        : new(Context with { Limits = Limits with { MaxSymbolLength = (int)length } }, _threads, _cancellation);
+    public Engine WithLongestSymbol(double length) =>
+        length >= Limits.MaxSymbolLength ? this : WithLimits(Limits with { MaxSymbolLength = (int)length });
+
+    public Engine WithLimits(Limits limits) =>
+        limits == Limits ? this : new(Context with { Limits = limits }, _threads, _cancellation);
 
     /// <summary>A log for a solve that is allowed all the iterations.</summary>
     public IterationLog NewLog(IProgress<Iteration>? progress = null) => new(Limits.MaxIterations, progress);

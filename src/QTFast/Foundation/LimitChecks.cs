@@ -33,6 +33,12 @@ internal static class LimitChecks
     public static void RequireFactor<T>(this Limits limits, double rows, long columns) =>
         limits.CheckFactor<T>(rows, columns)?.Throw();
 
+    /// <summary>
+    /// The limits for a corner of a finite matrix. One that is the whole matrix, stored densely, is bounded by its bytes alone.
+    /// </summary>
+    public static Limits ForCorner(this Limits limits, int rank, long rows, long columns) =>
+        rank > limits.MaxRank && rank == Math.Min(rows, columns) ? limits with { MaxRank = rank } : limits;
+
     /// <summary>Memory for a dense block, if the limits allow it.</summary>
     public static Mat<T> DenseBlock<T>(this Limits limits, long rows, long columns, Workspace into) where T : unmanaged
     {

@@ -1,3 +1,5 @@
+using QTFast.Files;
+
 namespace QTFast.Tests.Finite;
 
 [TestFixture(typeof(double))]
@@ -71,6 +73,20 @@ public sealed class FiniteEquationTests<T> : FiniteFixture<T> where T : unmanage
         Assert.That(solution.Method, Is.EqualTo("doubling"));
         AssertClose(
             Plain<T>.Of(solution.X.Section(40, 40)), Plain<T>.Of(40, 40, (i, j) => i == j && i < 30 ? T.One : T.Zero), 1e-13);
+    }
+
+    [Test]
+    public void ADenseSolutionAboveMaxRankCanBeSavedAndUsed()
+    {
+        // X = S X Sᵀ + I, for the shift S, is diag(n, …, 1).
+        const int n = 150;
+        QtContext narrow = QtContext.Default with { Limits = new() { MaxRank = 100 } };
+        FiniteQtMatrix<T> shift = Band(n, 0, 0, 1).WithContext(narrow);
+        using var stream = new MemoryStream();
+        QtFile.Save(Stein.Solve(-shift, shift.Transpose(), -Identity(n).WithContext(narrow)).X, stream, QtFileFormat.Npz);
+        stream.Position = 0;
+        FiniteQtMatrix<T> x = QtFile.LoadFinite<T>(stream, narrow);
+        AssertClose(x + x * x, Plain<T>.Of(n, n, (i, j) => Number(i == j ? (n - i) * (n - i + 1) : 0)), Tolerance * n * n);
     }
 
     [Test]
