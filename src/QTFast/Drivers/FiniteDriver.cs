@@ -34,7 +34,7 @@ internal sealed class FiniteDriver<T> : Driver<FiniteQt<T>, T> where T : unmanag
 
     protected override Result<LinearSolver<FiniteQt<T>, T>> Analyse(
         Engine engine, LinearForm<FiniteQt<T>, T> form, Strategy strategy, Workspace owner) =>
-        form.Coupling.IsOneSided ? new SystemSolver<T>(form, owner) : new FiniteSolver<T>(engine, form, strategy, owner);
+        form.Coupling.IsOneSided ? new SystemSolver<T>(engine, form, owner) : new FiniteSolver<T>(engine, form, strategy, owner);
 
     protected override Attempt<Scaled<FiniteQt<T>>> Evaluate(
         FunctionCall call, MatrixFunction<T> f, Scaled<FiniteQt<T>> a, Workspace into) =>

@@ -31,7 +31,7 @@ public sealed class FiniteQtFactorization<T> where T : unmanaged, INumberBase<T>
         engine.ThrowIfCancelled();
         (FiniteQt<T> unit, _exponent) = a.Held.Normalised(Workspace.Heap);
         var form = new LinearForm<FiniteQt<T>, T>(engine, Coupling.LeftSided, unit.Scaled(-T.One, Workspace.Heap), default);
-        var solver = new SystemSolver<T>(form, Workspace.Heap);
+        var solver = new SystemSolver<T>(engine, form, Workspace.Heap);
         _factors = solver.Factor(engine, ManyColumns).Value;
         _equation = new(FiniteDriver<T>.Instance, new(form, _exponent), solver, a.Context, null);
         _engine = SpanArguments.EngineFor(a.Context);

@@ -22,9 +22,10 @@ internal sealed class SystemSolver<T> : LinearSolver<FiniteQt<T>, T> where T : u
     private readonly Workspace _owner;
     private FiniteFactorization<T>? _factorization;
 
-    public SystemSolver(LinearForm<FiniteQt<T>, T> form, Workspace owner) : base(form)
+    public SystemSolver(Engine engine, LinearForm<FiniteQt<T>, T> form, Workspace owner) : base(form)
     {
-        _system = new(OnLeft ? form.A : form.B.Transposed(owner), owner);
+        FiniteQt<T> a = OnLeft ? form.A : form.B.Transposed(owner);
+        _system = new(IsPeriodicBand(a) ? Splitting<T>.Unwrapped(engine, a, owner) : a, owner);
         _owner = owner;
     }
 
@@ -62,6 +63,17 @@ internal sealed class SystemSolver<T> : LinearSolver<FiniteQt<T>, T> where T : u
         if (routes.Count > 0)
             return Route.Cheapest(log, [.. routes]);
         return limits.CheckFactor<T>(Order, b.Top.Rank + b.Bottom.Rank) ?? limits.CheckDense<T>(Order, b.Columns)!;
+    }
+
+    /// <summary>Whether the symbol is a narrow band and its two far ends, which are better solved for as corners.</summary>
+    private static bool IsPeriodicBand(in FiniteQt<T> a)
+    {
+        const int Narrow = FiniteSolver<T>.Thin;
+        var band = new Strip<T>(a.Symbol.Entries, -a.Symbol.Lower);
+        return a.IsCutOff && !a.HasTriangularBand && a.Rows > 8 * Narrow
+            && IsZero(band.Within(Narrow - a.Rows, -Narrow)) && IsZero(band.Within(Narrow, a.Rows - Narrow));
+
+        static bool IsZero(Strip<T> x) => !x.Entries.Vector.ContainsAnyExcept(T.Zero);
     }
 
     private static double SumCost(double rows, double rank) => SumOverhead + rows * (SumRow + rank * (SumRow / 10 + rank));
