@@ -49,9 +49,12 @@ internal static class ExtraPrecision<T> where T : unmanaged, INumberBase<T>
             if (!(noise > aim * factors.SmallestSingularValueBound(engine)))
                 continue;
 
-            // Rounding errors are random, so they meet the mean of the inverse's singular values.
-            double mean = factors.InverseNorm(engine) / Math.Sqrt(a.Order), rate = noise * mean, error = rate;
-            for (int round = 0; round < MostRounds && error > aim && rate < 1; round++)
+            // Rounding errors are random, so they meet the mean of the inverse's singular values. The probe that estimates it
+            // can miss a large one, which the solution then shows if it matters.
+            double mean = Math.Max(factors.InverseNorm(engine) / Math.Sqrt(a.Order), length / Krylov<T>.Length(right));
+            double rate = noise * mean, error = rate;
+            bool isSolvable = noise * factors.InverseNorm(engine) < Math.Sqrt(a.Order);
+            for (int round = 0; round < MostRounds && error > aim && isSolvable; round++)
             {
                 using var memory = Workspace.Open();
                 int slices = Scalar.Epsilon * mean * a.Norm > Gain * aim ? MostSlices : 1;
