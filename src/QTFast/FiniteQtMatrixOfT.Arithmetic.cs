@@ -1,4 +1,3 @@
-using System.Diagnostics.CodeAnalysis;
 using QTFast.Finite;
 
 namespace QTFast;
@@ -6,10 +5,6 @@ namespace QTFast;
 // Sums and products are compressed, with an error in the ∞-norm of at most the tolerance times ‖A‖ + ‖B‖, or ‖A‖ ‖B‖.
 public sealed partial class FiniteQtMatrix<T>
 {
-    /// <summary>Widens a real matrix, so that it can stand beside complex ones.</summary>
-    [return: NotNullIfNotNull(nameof(a))]
-    public static implicit operator FiniteQtMatrix<Complex>?(FiniteQtMatrix<T>? a) => a?.ToComplex();
-
     /// <summary>A + B, within the tolerance times ‖A‖ + ‖B‖.</summary>
     /// <exception cref="ArgumentException">The sizes differ.</exception>
     public static FiniteQtMatrix<T> operator +(FiniteQtMatrix<T> a, FiniteQtMatrix<T> b) =>

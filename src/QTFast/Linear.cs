@@ -20,7 +20,8 @@ public static class Linear
 
     /// <summary>The same, where some of the matrices are real and some complex.</summary>
     public static Solution<Complex> Solve(
-        QtMatrix<Complex> a, QtMatrix<Complex> b, CancellationToken cancellation = default) => Solve<Complex>(a, b, cancellation);
+        ComplexOperand a, ComplexOperand b, CancellationToken cancellation = default) =>
+        Solve(NotNull(a).Matrix, NotNull(b).Matrix, cancellation);
 
     /// <summary>Solves X A = B.</summary>
     /// <inheritdoc cref="Solve{T}(QtMatrix{T}, QtMatrix{T}, CancellationToken)" path="/exception"/>
@@ -30,8 +31,8 @@ public static class Linear
 
     /// <summary>The same, where some of the matrices are real and some complex.</summary>
     public static Solution<Complex> SolveRight(
-        QtMatrix<Complex> a, QtMatrix<Complex> b, CancellationToken cancellation = default) =>
-        SolveRight<Complex>(a, b, cancellation);
+        ComplexOperand a, ComplexOperand b, CancellationToken cancellation = default) =>
+        SolveRight(NotNull(a).Matrix, NotNull(b).Matrix, cancellation);
 
     /// <summary>Solves A X = I.</summary>
     /// <inheritdoc cref="Solve{T}(QtMatrix{T}, QtMatrix{T}, CancellationToken)" path="/exception"/>
@@ -52,8 +53,8 @@ public static class Linear
 
     /// <summary>The same, where one of the matrices is real and one complex.</summary>
     public static FiniteSolution<Complex> SolveSection(
-        QtMatrix<Complex> a, QtMatrix<Complex> b, long order, CancellationToken cancellation = default) =>
-        SolveSection<Complex>(a, b, order, cancellation);
+        ComplexOperand a, ComplexOperand b, long order, CancellationToken cancellation = default) =>
+        SolveSection(NotNull(a).Matrix, NotNull(b).Matrix, order, cancellation);
 
     /// <summary>The first <paramref name="order"/> rows and columns of A⁻¹, however slowly the rest decays.</summary>
     /// <inheritdoc cref="SolveSection{T}" path="/exception"/>
@@ -68,8 +69,8 @@ public static class Linear
 
     /// <summary>The same, where some of the matrices are real and some complex.</summary>
     public static FiniteSolution<Complex> Solve(
-        FiniteQtMatrix<Complex> a, FiniteQtMatrix<Complex> b, CancellationToken cancellation = default) =>
-        Solve<Complex>(a, b, cancellation);
+        FiniteComplexOperand a, FiniteComplexOperand b, CancellationToken cancellation = default) =>
+        Solve(NotNull(a).Matrix, NotNull(b).Matrix, cancellation);
 
     /// <summary>Solves X A = B.</summary>
     /// <inheritdoc cref="Solve{T}(QtMatrix{T}, QtMatrix{T}, CancellationToken)" path="/exception"/>
@@ -80,8 +81,8 @@ public static class Linear
 
     /// <summary>The same, where some of the matrices are real and some complex.</summary>
     public static FiniteSolution<Complex> SolveRight(
-        FiniteQtMatrix<Complex> a, FiniteQtMatrix<Complex> b, CancellationToken cancellation = default) =>
-        SolveRight<Complex>(a, b, cancellation);
+        FiniteComplexOperand a, FiniteComplexOperand b, CancellationToken cancellation = default) =>
+        SolveRight(NotNull(a).Matrix, NotNull(b).Matrix, cancellation);
 
     /// <summary>Solves A X = I.</summary>
     /// <inheritdoc cref="Solve{T}(QtMatrix{T}, QtMatrix{T}, CancellationToken)" path="/exception"/>

@@ -18,8 +18,8 @@ public static class Lyapunov
 
     /// <summary>The same, where some of the matrices are real and some complex.</summary>
     public static Solution<Complex> Solve(
-        QtMatrix<Complex> a, QtMatrix<Complex> c, SolverOptions? options = null, CancellationToken cancellation = default) =>
-        Solve<Complex>(a, c, options, cancellation);
+        ComplexOperand a, ComplexOperand c, SolverOptions? options = null, CancellationToken cancellation = default) =>
+        Solve(NotNull(a).Matrix, NotNull(c).Matrix, options, cancellation);
 
     /// <summary>Solves A X + X Aᴴ + C = 0 in finite matrices.</summary>
     /// <inheritdoc cref="Solve{T}(QtMatrix{T}, QtMatrix{T}, SolverOptions, CancellationToken)" path="/exception"/>
@@ -30,8 +30,9 @@ public static class Lyapunov
 
     /// <summary>The same, where some of the matrices are real and some complex.</summary>
     public static FiniteSolution<Complex> Solve(
-        FiniteQtMatrix<Complex> a, FiniteQtMatrix<Complex> c,
-        SolverOptions? options = null, CancellationToken cancellation = default) => Solve<Complex>(a, c, options, cancellation);
+        FiniteComplexOperand a, FiniteComplexOperand c,
+        SolverOptions? options = null, CancellationToken cancellation = default) =>
+        Solve(NotNull(a).Matrix, NotNull(c).Matrix, options, cancellation);
 
     /// <summary>Analyses the equation once, for many constant terms.</summary>
     /// <exception cref="ArgumentException">The matrices do not fit together, or the options do not suit the equation.</exception>

@@ -1,14 +1,8 @@
-using System.Diagnostics.CodeAnalysis;
-
 namespace QTFast;
 
 // Sums and products are compressed, with an error in the ∞-norm of at most the tolerance times ‖A‖ + ‖B‖, or ‖A‖ ‖B‖.
 public sealed partial class QtMatrix<T>
 {
-    /// <summary>Widens a real matrix, so that it can stand beside complex ones.</summary>
-    [return: NotNullIfNotNull(nameof(a))]
-    public static implicit operator QtMatrix<Complex>?(QtMatrix<T>? a) => a?.ToComplex();
-
     /// <summary>A + B, within the tolerance times ‖A‖ + ‖B‖.</summary>
     public static QtMatrix<T> operator +(QtMatrix<T> a, QtMatrix<T> b) => new(NotNull(a).Held.Add(1, NotNull(b).Held));
 

@@ -28,9 +28,9 @@ public static class Quadratic
 
     /// <summary>The same, where some of the matrices are real and some complex.</summary>
     public static Solution<Complex> Solve(
-        QtMatrix<Complex> down, QtMatrix<Complex> local, QtMatrix<Complex> up,
+        ComplexOperand down, ComplexOperand local, ComplexOperand up,
         SolverOptions? options = null, CancellationToken cancellation = default) =>
-        Solve<Complex>(down, local, up, options, cancellation);
+        Solve(NotNull(down).Matrix, NotNull(local).Matrix, NotNull(up).Matrix, options, cancellation);
 
     /// <summary>The rate matrix R = −A₁ (A₀ + A₁ G)⁻¹, which solves A₁ + R A₀ + R² A₋₁ = 0.</summary>
     /// <remarks>It satisfies ‖A₁ + R A₀ + R² A₋₁‖ ≤ tolerance · (‖A₁‖ + ‖R‖ ‖A₀‖ + ‖R‖² ‖A₋₁‖) in the ∞-norm.</remarks>
@@ -46,7 +46,7 @@ public static class Quadratic
 
     /// <summary>The same, where some of the matrices are real and some complex.</summary>
     public static Solution<Complex> SolveRate(
-        QtMatrix<Complex> down, QtMatrix<Complex> local, QtMatrix<Complex> up,
+        ComplexOperand down, ComplexOperand local, ComplexOperand up,
         SolverOptions? options = null, CancellationToken cancellation = default) =>
-        SolveRate<Complex>(down, local, up, options, cancellation);
+        SolveRate(NotNull(down).Matrix, NotNull(local).Matrix, NotNull(up).Matrix, options, cancellation);
 }

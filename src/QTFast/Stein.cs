@@ -18,9 +18,9 @@ public static class Stein
 
     /// <summary>The same, where some of the matrices are real and some complex.</summary>
     public static Solution<Complex> Solve(
-        QtMatrix<Complex> m, QtMatrix<Complex> n, QtMatrix<Complex> c,
+        ComplexOperand m, ComplexOperand n, ComplexOperand c,
         SolverOptions? options = null, CancellationToken cancellation = default) =>
-        Solve<Complex>(m, n, c, options, cancellation);
+        Solve(NotNull(m).Matrix, NotNull(n).Matrix, NotNull(c).Matrix, options, cancellation);
 
     /// <summary>Solves M X N + X + C = 0 in finite matrices. The two square ones may differ in order.</summary>
     /// <inheritdoc cref="Solve{T}(QtMatrix{T}, QtMatrix{T}, QtMatrix{T}, SolverOptions, CancellationToken)" path="/exception"/>
@@ -32,9 +32,9 @@ public static class Stein
 
     /// <summary>The same, where some of the matrices are real and some complex.</summary>
     public static FiniteSolution<Complex> Solve(
-        FiniteQtMatrix<Complex> m, FiniteQtMatrix<Complex> n, FiniteQtMatrix<Complex> c,
+        FiniteComplexOperand m, FiniteComplexOperand n, FiniteComplexOperand c,
         SolverOptions? options = null, CancellationToken cancellation = default) =>
-        Solve<Complex>(m, n, c, options, cancellation);
+        Solve(NotNull(m).Matrix, NotNull(n).Matrix, NotNull(c).Matrix, options, cancellation);
 
     /// <summary>Analyses the equation once, for many constant terms.</summary>
     /// <exception cref="ArgumentException">The matrices do not fit together, or the options do not suit the equation.</exception>

@@ -18,9 +18,9 @@ public static class Sylvester
 
     /// <summary>The same, where some of the matrices are real and some complex.</summary>
     public static Solution<Complex> Solve(
-        QtMatrix<Complex> a, QtMatrix<Complex> b, QtMatrix<Complex> c,
+        ComplexOperand a, ComplexOperand b, ComplexOperand c,
         SolverOptions? options = null, CancellationToken cancellation = default) =>
-        Solve<Complex>(a, b, c, options, cancellation);
+        Solve(NotNull(a).Matrix, NotNull(b).Matrix, NotNull(c).Matrix, options, cancellation);
 
     /// <summary>Solves A X + X B + C = 0 in finite matrices. The two square ones may differ in order.</summary>
     /// <inheritdoc cref="Solve{T}(QtMatrix{T}, QtMatrix{T}, QtMatrix{T}, SolverOptions, CancellationToken)" path="/exception"/>
@@ -32,9 +32,9 @@ public static class Sylvester
 
     /// <summary>The same, where some of the matrices are real and some complex.</summary>
     public static FiniteSolution<Complex> Solve(
-        FiniteQtMatrix<Complex> a, FiniteQtMatrix<Complex> b, FiniteQtMatrix<Complex> c,
+        FiniteComplexOperand a, FiniteComplexOperand b, FiniteComplexOperand c,
         SolverOptions? options = null, CancellationToken cancellation = default) =>
-        Solve<Complex>(a, b, c, options, cancellation);
+        Solve(NotNull(a).Matrix, NotNull(b).Matrix, NotNull(c).Matrix, options, cancellation);
 
     /// <summary>Analyses the equation once, for many constant terms.</summary>
     /// <exception cref="ArgumentException">The matrices do not fit together, or the options do not suit the equation.</exception>

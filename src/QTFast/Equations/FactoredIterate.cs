@@ -92,7 +92,7 @@ internal sealed class FactoredIterate<T> : IDisposable where T : unmanaged, INum
             return new(default, InitialSize, failure);
         // A smooth X is many times its largest term, and a cut that is placed by that term would keep rounding errors.
         if (!_target.Eases && _terms is { Rank: > 0 })
-            _target.Observe(2 * _terms.RowSum( _terms.Left.Rows / 2));
+            _target.Observe(2 * _terms.RowSum(_terms.Left.Rows / 2));
         double budget = ErrorBudget.Equation.Compression * _target.Truncation;
         LowRank<T> x = _terms is null ? default : Compression<T>.Compress(_engine, _terms, budget, into);
         return new(x, Size, HasConverged ? null : failure);

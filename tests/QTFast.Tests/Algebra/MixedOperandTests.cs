@@ -47,6 +47,13 @@ public sealed class MixedOperandTests
     }
 
     [Test]
+    public void A_choice_between_real_and_complex_widens_neither([Values] bool isReal)
+    {
+        object chosen = isReal ? _real : _complex;
+        Assert.That(chosen, Is.SameAs(isReal ? (object)_real : _complex));
+    }
+
+    [Test]
     public void Both_kinds_of_solution_are_one_to_their_reader()
     {
         ISolution[] solutions = [Linear.Inverse(_real), Linear.Inverse(FiniteQtMatrix.Leading(_real, 9, 9))];
