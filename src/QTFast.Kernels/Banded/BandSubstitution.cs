@@ -22,33 +22,25 @@ internal readonly unsafe struct BandSubstitution<T>(T* records, int* pivots, int
     private bool IsTridiagonal => lower == 1 && width == 3;
 
     /// <summary>X = L⁻¹ P X.</summary>
-    public void Forward(MatrixSpan<T> x)
-    {
-        fixed (T* start = x)
-        {
-            for (int j = 0, count; j < x.Columns && first < end; j += count)
-            {
-                count = Math.Min(x.Columns - j, IsTridiagonal ? 2 : Abreast);
-                T* column = start + (nint)j * x.Stride;
-                if (IsTridiagonal)
-                    ForwardPair(column, column + (count - 1) * x.Stride, x.Rows);
-                else
-                    Forward(column, x.Stride, count, x.Rows);
-            }
-        }
-    }
+    public void Forward(MatrixSpan<T> x) => Sweep(x, forward: true);
 
     /// <summary>X = U⁻¹ X, the rows after these steps being solved already.</summary>
-    public void Backward(MatrixSpan<T> x)
+    public void Backward(MatrixSpan<T> x) => Sweep(x, forward: false);
+
+    private void Sweep(MatrixSpan<T> x, bool forward)
     {
         fixed (T* start = x)
         {
             for (int j = 0, count; j < x.Columns && first < end; j += count)
             {
                 count = Math.Min(x.Columns - j, IsTridiagonal ? 2 : Abreast);
-                T* column = start + (nint)j * x.Stride;
-                if (IsTridiagonal)
-                    BackwardPair(column, column + (count - 1) * x.Stride, x.Rows);
+                T* column = start + (nint)j * x.Stride, last = column + (nint)(count - 1) * x.Stride;
+                if (IsTridiagonal && forward)
+                    ForwardPair(column, last, x.Rows);
+                else if (IsTridiagonal)
+                    BackwardPair(column, last, x.Rows);
+                else if (forward)
+                    Forward(column, x.Stride, count, x.Rows);
                 else
                     Backward(column, x.Stride, count, x.Rows);
             }

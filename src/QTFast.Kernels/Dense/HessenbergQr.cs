@@ -81,16 +81,13 @@ internal unsafe ref struct HessenbergQr<T> : IKernel where T : unmanaged, INumbe
         }
     }
 
-    [MethodImpl(AggressiveInlining)]
-    private static double Size(T x) => Math.Abs(Scalar.Real(x)) + Math.Abs(Scalar.Imaginary(x));
-
     [MethodImpl(AggressiveOptimization)]
     private static int Split(T* h, nint ldh, int last, double floor)
     {
         for (int k = last; k > 0; k--)
         {
             T* before = h + (k - 1) * (ldh + 1);
-            if (Size(before[1]) > Scalar.Epsilon / 2 * (Size(*before) + Size(before[ldh + 1])) + floor)
+            if (Scalar.Abs1(before[1]) > Scalar.Epsilon / 2 * (Scalar.Abs1(*before) + Scalar.Abs1(before[ldh + 1])) + floor)
                 continue;
             before[1] = T.Zero;
             return k;
@@ -112,7 +109,7 @@ internal unsafe ref struct HessenbergQr<T> : IKernel where T : unmanaged, INumbe
     private readonly Complex ExceptionalShift(int first, int last, int stalled)
     {
         int k = stalled % (2 * Patience) == 0 ? first + 1 : last;
-        return Scalar.ToComplex(this[k, k]) + Complex.FromPolarCoordinates(Size(this[k, k - 1]), 0.07 * stalled);
+        return Scalar.ToComplex(this[k, k]) + Complex.FromPolarCoordinates(Scalar.Abs1(this[k, k - 1]), 0.07 * stalled);
     }
 
     /// <summary>

@@ -109,7 +109,7 @@ internal static unsafe class PivotedLu<T> where T : unmanaged, INumberBase<T>
             int index = 0;
             while (index < whole && V.AllLess(Sizes(V.Load((double*)(x + index))), V.Broadcast(largest)))
                 index += lanes;
-            while (index < count - 1 && Math.Abs(Scalar.Real(x[index])) + Math.Abs(Scalar.Imaginary(x[index])) < largest)
+            while (index < count - 1 && Scalar.Abs1(x[index]) < largest)
                 index++;
             return index;
         }

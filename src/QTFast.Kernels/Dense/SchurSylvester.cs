@@ -82,7 +82,7 @@ internal unsafe struct SchurSylvester<T> where T : unmanaged, INumberBase<T>
     private readonly bool SolveEntry(T s, T r, T* c)
     {
         T pivot = _stein ? s * r + T.One : s + r;
-        double size = Math.Abs(Scalar.Real(pivot)) + Math.Abs(Scalar.Imaginary(pivot));
+        double size = Scalar.Abs1(pivot);
         if (!(size > _smallest && size < double.PositiveInfinity))
             return false;
         *c /= pivot;

@@ -12,16 +12,18 @@ internal static class CirculantQuotient<T> where T : unmanaged, INumberBase<T>
     /// <summary>How much smaller than its norm a value of the multiplier may be, before the quotient needs refining.</summary>
     private const double Cancelling = 64;
 
-    /// <summary>A Toeplitz X, what it leaves of L(X) + C, which has low rank, and what the residual is relative to.</summary>
-    public static Result<(FiniteQt<T> X, FiniteQt<T> Defect, double Scale)> Split(
+    /// <summary>A Toeplitz X, and what it leaves of L(X) + C, which has low rank.</summary>
+    public static Result<(FiniteQt<T> X, FiniteQt<T> Defect)> Split(
         Engine engine, LinearForm<FiniteQt<T>, T> form, in FiniteQt<T> c, double tolerance, double floor, Workspace into)
     {
-        Result<Symbol<T>> symbol = c.Symbol.IsEmpty ? default(Symbol<T>) : Of(engine, form, c, tolerance, into);
+        if (c.Symbol.IsEmpty)
+            return (new FiniteQt<T>(c.Rows, c.Columns), c);
+        Result<Symbol<T>> symbol = Of(engine, form, c, tolerance, into);
         if (symbol.Failure is not null)
             return symbol.Failure;
         var x = new FiniteQt<T>(c.Rows, c.Columns, symbol.Value);
         double scale = Math.Max(floor, c.NormEstimate(engine) + SymbolShare * form.Norm * x.NormEstimate(engine));
-        return (x, form.Residual(engine, x, c).Form(Scalar.Epsilon * scale, into, SumForm.Defect), scale);
+        return (x, form.Residual(engine, x, c).Form(Scalar.Epsilon * scale, into, SumForm.Defect));
     }
 
     /// <summary>

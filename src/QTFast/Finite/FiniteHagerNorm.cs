@@ -52,7 +52,7 @@ internal sealed class FiniteHagerNorm<T> : HagerNorm<T> where T : unmanaged, INu
                 (FiniteQt<T> a, Convolution<T> band) = factors[transpose ? k : ^(k + 1)];
                 Mat<T> product = scratch.Matrix<T>((int)(transpose ? a.Columns : a.Rows), x.Columns);
                 band.Apply(T.One, y, product, accumulate: false, transpose);
-                a.AddCornersTimes(Engine, y, product, transpose);
+                a.AddCornersTimes(Engine, T.One, y, product, transpose);
                 y = product;
             }
             sum.AddScaled(weight, y);

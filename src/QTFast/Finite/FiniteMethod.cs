@@ -52,11 +52,9 @@ internal abstract class FiniteMethod<T>(LinearForm<FiniteQt<T>, T> form) : Refin
     {
         double budget = ErrorBudget.Equation.Compression * tolerance * Math.Max(x.InfinityNorm(), floor / Form.Norm);
         if (!double.IsFinite(budget * budget))
-            return ProvesUniqueness ? new Failure(Cause.OutOfRange, PowerOfTwo.Overflow().Message) : Singular;
-        FiniteQt<T> stored = Splitting<T>.LeavesLowRank(engine, x, budget)
-            ? Splitting<T>.Of(engine, x, budget, into)
-            : new(x.Rows, x.Columns, default, LowRank<T>.FromCorner(x, into));
-        return new(stored, tolerance);
+            return ProvesUniqueness ? Failure.Overflow : Singular;
+        bool splits = Splitting<T>.LeavesLowRank(engine, x, budget);
+        return new(splits ? Splitting<T>.Of(engine, x, budget, into) : Splitting<T>.Whole(x, into), tolerance);
     }
 
     /// <summary>An X in factors that are wider than it needs.</summary>

@@ -44,12 +44,10 @@ internal sealed class IterativeSolver<T>(LinearForm<FiniteQt<T>, T> form, ICorre
         Engine engine, FiniteQt<T> c, double tolerance, double floor, IterationLog log, Workspace into)
     {
         using var scratch = Workspace.Open();
-        var split = c.Symbol.IsEmpty
-            ? (new FiniteQt<T>(c.Rows, c.Columns), c, floor)
-            : CirculantQuotient<T>.Split(engine, Form, c, tolerance, floor, scratch);
+        var split = CirculantQuotient<T>.Split(engine, Form, c, tolerance, floor, scratch);
         if (split.Failure is not null)
             return split.Failure;
-        (FiniteQt<T> x, FiniteQt<T> rest, _) = split.Value;
+        (FiniteQt<T> x, FiniteQt<T> rest) = split.Value;
         LowRank<T> joined = rest.Corners(engine.Limits, scratch).Joined(scratch);
         if (joined.Rank > mostColumns)
             return new Failure(Cause.Breakdown, Text.Of($"C leaves a correction of rank {joined.Rank}, too high to iterate on."));

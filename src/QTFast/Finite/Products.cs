@@ -11,12 +11,12 @@ internal static class Products
     {
         using var scratch = Workspace.Open();
         a.Symbol.Plan(engine, scratch).Apply(T.One, x, y);
-        a.AddCornersTimes(engine, x, y, transpose: false);
+        a.AddCornersTimes(engine, T.One, x, y, transpose: false);
     }
 
-    /// <summary>Y += E X or Eᵀ X, where E is the two corners of A.</summary>
+    /// <summary>Y += α E X or α Eᵀ X, where E is the two corners of A.</summary>
     public static void AddCornersTimes<T>(
-        this in FiniteQt<T> a, Engine engine, ReadOnlyMatrixSpan<T> x, MatrixSpan<T> y, bool transpose)
+        this in FiniteQt<T> a, Engine engine, T alpha, ReadOnlyMatrixSpan<T> x, MatrixSpan<T> y, bool transpose)
         where T : unmanaged, INumberBase<T>
     {
         using var scratch = Workspace.Open();
@@ -28,7 +28,7 @@ internal static class Products
             Mat<T> u = corner.U.Entries, inner = scratch.Matrix<T>(u.Columns, x.Columns);
             engine.Dense<T>().Multiply(
                 T.One, v.Entries, Op.Transpose, x.SliceRows((int)v.Start, v.Entries.Rows), Op.None, T.Zero, inner);
-            engine.Dense<T>().Multiply(T.One, u, Op.None, inner, Op.None, T.One, y.SliceRows((int)corner.U.Start, u.Rows));
+            engine.Dense<T>().Multiply(alpha, u, Op.None, inner, Op.None, T.One, y.SliceRows((int)corner.U.Start, u.Rows));
         }
     }
 

@@ -138,6 +138,10 @@ internal static class Splitting<T> where T : unmanaged, INumberBase<T>
         }
     }
 
+    /// <summary>A dense matrix as it is: a top corner of full rank.</summary>
+    public static FiniteQt<T> Whole(Mat<T> dense, Workspace into) =>
+        new(dense.Rows, dense.Columns, default, LowRank<T>.FromCorner(dense, into));
+
     /// <summary>The same matrix with a zero symbol, exactly. The rank grows by its shorter side.</summary>
     public static FiniteQt<T> Flattened(Engine engine, in FiniteQt<T> a, Workspace into)
     {

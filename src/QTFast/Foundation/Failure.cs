@@ -16,6 +16,8 @@ internal sealed record Failure(Cause Cause, string Message)
     /// <summary>The smallest relative residual that was reached; infinite if there is none.</summary>
     public double Residual { get; init; } = double.PositiveInfinity;
 
+    public static Failure Overflow => new(Cause.OutOfRange, PowerOfTwo.Overflow().Message);
+
     public static Failure Singular(string message) => new(Cause.Singular, message);
 
     public Exception ToException() => Cause switch

@@ -140,7 +140,7 @@ internal sealed class CirculantCut<T>(FunctionProblem<T> problem, FiniteQt<T> a)
             return factors.Failure;
         Result<Mat<T>> x = factors.Value.Solve(_engine, Projected(scratch.Copy<T>(b, (int)a.Rows)), into);
         if (x.Failure is null && !double.IsFinite(x.Value.FrobeniusNorm()))
-            return DynamicRange.Overflow;
+            return Failure.Overflow;
         return x.Failure is null ? Projected(x.Value) : x;
     }
 

@@ -37,7 +37,7 @@ internal static class DenseExponential<T> where T : unmanaged, INumberBase<T>
             if (DynamicRange.SizeOf(x) < Vanished)
                 return default(DenseResult<T>);
             if (x.Exponent == DynamicRange.Saturated)
-                return DynamicRange.Overflow;
+                return Failure.Overflow;
             if (squarings - left > MostSquarings && diagonal.IsEmpty)
                 return Exponential<T>.IllConditioned(problem.TrueNorm);
             if (left == Math.Min(squarings, Repeated))

@@ -35,7 +35,7 @@ internal static class DenseFunction<T> where T : unmanaged, INumberBase<T>
         double budget = ErrorBudget.FiniteFunction.Splitting * engine.Context.Tolerance * norm;
         return x.Rows > LargestUnsplit && Splitting<T>.LeavesLowRank(engine, x, Finer * budget)
             ? Splitting<T>.Of(engine, x, budget, into)
-            : new(x.Rows, x.Columns, default, LowRank<T>.FromCorner(x, into));
+            : Splitting<T>.Whole(x, into);
     }
 
     private static Attempt<Scaled<FiniteQt<T>>> Solve(FunctionProblem<T> problem, Mat<T> a)

@@ -70,7 +70,7 @@ internal static class DenseLogarithm<T> where T : unmanaged, INumberBase<T>
             PowerOfTwo.Shift(x, roots);
             SetDiagonalBlocks(basis.Form, problem.Exponent, x);
             if (!double.IsFinite(Matrices<T>.LargestPart(x)))
-                return DynamicRange.Overflow;
+                return Failure.Overflow;
             Mat<T> rows = basis.Rows((p, memory) => SeriesRows(engine, e, p, memory), problem.Probes, into);
             PowerOfTwo.Shift(rows, roots);
             rows.AddScaled(Scalar.From<T>((centre + problem.Exponent) * Math.Log(2)), problem.Probes);

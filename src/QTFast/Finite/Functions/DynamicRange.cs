@@ -23,8 +23,6 @@ internal static class DynamicRange
     /// <summary>log 2, in two parts.</summary>
     private const double Ln2 = 0.6931471805599453, Ln2Tail = 2.3190468138462996e-17;
 
-    public static Failure Overflow => new(Cause.OutOfRange, PowerOfTwo.Overflow().Message);
-
     public static int Clamp(double exponent) => (int)Math.Clamp(exponent, -Saturated, Saturated);
 
     /// <summary>2^exponent X with entries of about 1. X is scaled in place, and must be finite.</summary>

@@ -36,7 +36,7 @@ internal sealed class SeriesFunction<T>(FunctionProblem<T> problem) where T : un
     }
 
     private static Result<Scaled<Mat<T>>> InRange(Mat<T> x) =>
-        double.IsFinite(Vectors<T>.LargestPart(x.Vector)) ? DynamicRange.Normalised(x, 0) : DynamicRange.Overflow;
+        double.IsFinite(Vectors<T>.LargestPart(x.Vector)) ? DynamicRange.Normalised(x, 0) : Failure.Overflow;
 
     private Attempt<Scaled<FiniteQt<T>>> Sqrt()
     {

@@ -69,7 +69,7 @@ internal sealed class SeriesRecurrence<T> where T : unmanaged, INumberBase<T>
         recurrence.Solve(0, length);
         return double.IsFinite(Vectors<T>.LargestPart(x.Vector))
             ? DynamicRange.Normalised(x, exponent + recurrence._exponent)
-            : DynamicRange.Overflow;
+            : Failure.Overflow;
     }
 
     /// <summary>z c′(z).</summary>

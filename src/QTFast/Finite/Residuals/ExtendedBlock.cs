@@ -75,7 +75,7 @@ internal readonly record struct ExtendedBlock<T>(Mat<T> High, Mat<T> Low) where 
     }
 
     /// <summary>Rounds a block in place to multiples of <paramref name="unit"/>, and returns it.</summary>
-    private static Mat<T> Round(Mat<T> x, double unit)
+    public static Mat<T> Round(Mat<T> x, double unit)
     {
         double reciprocal = 1 / unit;
         for (int j = 0; j < x.Columns; j++)

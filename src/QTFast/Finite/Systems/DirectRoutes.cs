@@ -86,10 +86,8 @@ internal sealed class DirectRoutes<T>(
         log.Method = factors.Method;
         if (inverse.Failure is not null || !IsAccurate(factors, inverse.Value))
             return inverse.Failure ?? log.Stop(Cause.Breakdown, "the recurrence for the inverse cancels");
-        Mat<T> x = inverse.Value;
-        for (int j = 0; j < x.Columns; j++)
-            Vectors<T>.Scale(-c.Symbol[0], x.Column(j), x.Column(j));
-        return Stored(factors, c.Dense(engine, scratch), x, splits: true);
+        Matrices<T>.Scale(-c.Symbol[0], inverse.Value);
+        return Stored(factors, c.Dense(engine, scratch), inverse.Value, splits: true);
     }
 
     /// <summary>Those of both corners side by side, from the first row on.</summary>
@@ -109,31 +107,22 @@ internal sealed class DirectRoutes<T>(
         Bottom = new(u.SliceColumns(c.Top.Rank, c.Bottom.Rank), c.Bottom.V),
     };
 
-    private static double Largest(Mat<T> x)
-    {
-        double largest = 0;
-        for (int j = 0; j < x.Columns; j++)
-            largest = Math.Max(largest, Vectors<T>.LargestPart(x.Column(j)));
-        return largest;
-    }
-
     /// <summary>−A⁻¹ B.</summary>
     private Result<Mat<T>> Solved(FiniteFactorization<T> factors, Mat<T> b, Workspace memory)
     {
         Result<Mat<T>> x = ExtraPrecision<T>.Solve(engine, factors, b, transposed: false, tolerance, memory);
         log.Method = factors.Method;
-        for (int j = 0; j < b.Columns && x.Failure is null; j++)
-            Vectors<T>.Scale(-T.One, x.Value.Column(j), x.Value.Column(j));
-        return x.Failure is null && !double.IsFinite(Largest(x.Value))
-            ? new Failure(Cause.OutOfRange, PowerOfTwo.Overflow().Message)
-            : x;
+        if (x.Failure is not null)
+            return x;
+        Matrices<T>.Scale(-T.One, x.Value);
+        return double.IsFinite(Matrices<T>.LargestPart(x.Value)) ? x : Failure.Overflow;
     }
 
     /// <summary>X and A X + B, both times a weight that keeps them in range.</summary>
     private (Mat<T> X, Mat<T> Residual, double Weight) Residual(
         FiniteFactorization<T> factors, Mat<T> b, Mat<T> x, Workspace memory)
     {
-        int exponent = PowerOfTwo.Of(Largest(x));
+        int exponent = PowerOfTwo.Of(Matrices<T>.LargestPart(x));
         double weight = exponent > Large ? Math.ScaleB(1, -exponent) : 1;
         Mat<T> r = memory.Copy<T>(b, x.Rows);
         if (exponent > Large)
@@ -171,8 +160,7 @@ internal sealed class DirectRoutes<T>(
         using var scratch = Workspace.Open();
         double budget = ErrorBudget.FiniteSystem.Truncation * tolerance * Norm(x);
         splits = splits && budget < Math.ScaleB(1, Large) && Splitting<T>.LeavesLowRank(engine, x, budget);
-        FiniteQt<T> result =
-            splits ? Splitting<T>.Of(engine, x, budget, into) : new(x.Rows, x.Columns, default, LowRank<T>.FromCorner(x, into));
+        FiniteQt<T> result = splits ? Splitting<T>.Of(engine, x, budget, into) : Splitting<T>.Whole(x, into);
         if (splits)
             result.CopySection(engine, 0, 0, x);
         (Mat<T> unit, Mat<T> r, double weight) = Residual(factors, b, x, scratch);

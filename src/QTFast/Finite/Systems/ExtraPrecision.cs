@@ -1,4 +1,4 @@
-using System.Runtime.InteropServices;
+using QTFast.Finite.Residuals;
 using QTFast.Kernels.Toeplitz;
 using QTFast.Symbols;
 
@@ -39,7 +39,7 @@ internal static class ExtraPrecision<T> where T : unmanaged, INumberBase<T>
             return x;
 
         using var scratch = Workspace.Open();
-        Convolution<T>[]? plans = null;
+        Convolution<T>[] plans = [];
         Span<double> units = scratch.Vector<double>(MostSlices);
         for (int j = 0; j < b.Columns; j++)
         {
@@ -58,10 +58,11 @@ internal static class ExtraPrecision<T> where T : unmanaged, INumberBase<T>
             {
                 using var memory = Workspace.Open();
                 int slices = Scalar.Epsilon * mean * a.Norm > Gain * aim ? MostSlices : 1;
-                plans ??= Plans(engine, a.Formed(scratch).Symbol, units[..slices], scratch);
+                if (plans.Length <= slices)
+                    plans = Plans(engine, a.Formed(scratch).Symbol, units[..slices], scratch);
                 Mat<T> r = memory.Copy<T>(right, a.Order);
-                SubtractBand(plans, units[..slices], column, r, transposed);
-                a.Unshifted.AddCorners(engine, -T.One, column, r, transposed);
+                SubtractBand(plans, units[..(plans.Length - 1)], column, r, transposed);
+                a.Unshifted.Matrix.AddCornersTimes(engine, -T.One, column, r, transposed);
                 double enough = Margin * aim / error / Math.Sqrt(a.Order);
                 Result<Mat<T>> change =
                     transposed ? factors.SolveTransposed(engine, r, memory, enough) : factors.Solve(engine, r, memory, enough);
@@ -97,8 +98,7 @@ internal static class ExtraPrecision<T> where T : unmanaged, INumberBase<T>
             for (int k = 0; k <= level; k++)
             {
                 plans[k].Apply(T.One, slices.SliceColumns(level - k, 1), product, transpose: transposed);
-                Round(product.Vector, unitsOfA[k] * units[level - k], product.Vector);
-                r.AddScaled(-T.One, product);
+                r.AddScaled(-T.One, ExtendedBlock<T>.Round(product, unitsOfA[k] * units[level - k]));
             }
         }
         for (int k = 0; k <= count; k++)
@@ -114,20 +114,11 @@ internal static class ExtraPrecision<T> where T : unmanaged, INumberBase<T>
         {
             double length = Math.Max(rests.Measure(k).Euclidean, PowerOfTwo.Weight(PowerOfTwo.OfZero));
             units[k] = Math.ScaleB(1, Math.ILogB(length) + 1 - SliceBits);
-            Round(rests.Column(k), units[k], slices.Column(k));
+            rests.Column(k).CopyTo(slices.Column(k));
+            ExtendedBlock<T>.Round(slices.SliceColumns(k, 1), units[k]);
             rests.Column(k).CopyTo(rests.Column(k + 1));
             Vectors<T>.AddScaled(-T.One, slices.Column(k), rests.Column(k + 1));
         }
         return (slices, rests);
-    }
-
-    /// <summary>Rounds to multiples of a power of two.</summary>
-    private static void Round(ReadOnlySpan<T> x, double unit, Span<T> rounded)
-    {
-        ReadOnlySpan<double> from = MemoryMarshal.Cast<T, double>(x);
-        Span<double> to = MemoryMarshal.Cast<T, double>(rounded);
-        double scale = 1 / unit;
-        for (int i = 0; i < from.Length; i++)
-            to[i] = Math.Round(from[i] * scale) * unit;
     }
 }

@@ -64,21 +64,7 @@ internal sealed class FiniteSystem<T> where T : unmanaged, INumberBase<T>
         lock (_gate)
             _band ??= Matrix.Symbol.Plan(engine, _owner);
         _band.Apply(alpha, x, y, accumulate: true, transpose);
-        AddCorners(engine, alpha, x, y, transpose);
-    }
-
-    /// <summary>The same without the Toeplitz part.</summary>
-    public void AddCorners(Engine engine, T alpha, Mat<T> x, Mat<T> y, bool transpose)
-    {
-        foreach (Patch<T> patch in (ReadOnlySpan<Patch<T>>)[Matrix.TopPatch, Matrix.BottomPatch])
-        {
-            Patch<T> corner = transpose ? patch.Transposed : patch;
-            if (corner.IsEmpty)
-                continue;
-            using var scratch = Workspace.Open();
-            Mat<T> inner = corner.V.Inner(engine, new(x, 0), scratch);
-            engine.AddProduct(alpha, corner.U.Entries, inner, y.SliceRows((int)corner.U.Start, corner.U.Entries.Rows));
-        }
+        Matrix.AddCornersTimes(engine, alpha, x, y, transpose);
     }
 
     /// <summary>The spectrum of the circulant that preconditions A.</summary>

@@ -20,7 +20,7 @@ internal sealed class QuotientSolver<T>(LinearForm<FiniteQt<T>, T> form, FiniteF
         var split = CirculantQuotient<T>.Split(engine, Form, c, tolerance, floor, scratch);
         if (split.Failure is not null)
             return split.Failure;
-        (FiniteQt<T> x, FiniteQt<T> rest, _) = split.Value;
+        (FiniteQt<T> x, FiniteQt<T> rest) = split.Value;
         Result<LowRank<T>> top = Divided(engine, rest.TopPatch, scratch), bottom = Divided(engine, rest.BottomPatch, scratch);
         return top.Failure ?? bottom.Failure
             ?? new Attempt<FiniteQt<T>>((x with { Top = top.Value, Bottom = bottom.Value }).Copy(into), tolerance);

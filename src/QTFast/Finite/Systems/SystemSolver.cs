@@ -54,6 +54,7 @@ internal sealed class SystemSolver<T> : LinearSolver<FiniteQt<T>, T> where T : u
 
         // The direct routes see the equation with A on the left.
         Limits limits = engine.Limits;
+        c = c.Symbol.Norm == 0 ? c with { Symbol = default } : c;
         FiniteQt<T> b = (OnLeft ? c : c.Transposed(into)).Clipped;
         if (b.Columns / Oblong > Order && limits.CheckDense<T>(Order, Order + b.Symbol.Upper) is null)
             b = Splitting<T>.Flattened(engine, b, into);
