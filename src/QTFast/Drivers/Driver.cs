@@ -112,9 +112,10 @@ internal abstract class Driver<TMatrix, T> where TMatrix : struct, IMatrix<TMatr
         {
             Engine fine = engine.WithTolerance(Math.Max(aim / Math.Max(count, 1), Scalar.Epsilon));
             Attempt<HeapMatrix<TMatrix, T>> b = n < 0 ? Divide(fine, a, Identity(a), onLeft: true, fine.NewLog()) : new(a, 0);
+            using var scratch = Workspace.Open();
             Attempt<HeapMatrix<TMatrix, T>> x = count < 2
                 ? new(count == 0 ? Identity(a) : b.Value, 0)
-                : PositivePower(engine, fine, b.Value, count, log);
+                : PositivePower(engine, fine, b.Value, count, log, scratch).Select(p => HeapMatrix<TMatrix, T>.Of(engine, p));
             return x.HasValue ? new(new(x.Value.Value, a.Context), Math.Max(b.Residual, x.Residual)) : x;
         }
     }
@@ -140,13 +141,19 @@ internal abstract class Driver<TMatrix, T> where TMatrix : struct, IMatrix<TMatr
         new(this, build, (engine, form, owner) => Analyse(engine, form, Strategy.Inner, owner), c, x);
 
     /// <summary>Aⁿ for n ≥ 2 and its residual, by products truncated at the tolerance of <paramref name="fine"/>.</summary>
-    protected virtual Attempt<HeapMatrix<TMatrix, T>> PositivePower(
-        Engine engine, Engine fine, HeapMatrix<TMatrix, T> a, long n, IterationLog log)
+    protected virtual Attempt<Scaled<TMatrix>> PositivePower(
+        Engine engine, Engine fine, HeapMatrix<TMatrix, T> a, long n, IterationLog log, Workspace into)
     {
         log.Method = "squaring";
-        HeapMatrix<TMatrix, T> x = Raise(fine, a, n, log);
-        IEnumerable<HeapMatrix<TMatrix, T>> cube = n < 3 ? [] : Enumerable.Repeat(Raise(fine, a, n / 3, null), 3);
-        return new(x, x.ErrorAsProduct(engine, [.. cube, .. Enumerable.Repeat(a, (int)(n % 3))]) / PowerCondition.Of(n));
+        Scaled<TMatrix> x = Raise(fine, a, n, log);
+        if (IsFarOutOfRange(x))
+            return new(x, 0);
+        IEnumerable<Scaled<TMatrix>> cube = n < 3 ? [] : Enumerable.Repeat(Raise(fine, a, n / 3, null), 3);
+        Scaled<TMatrix>[] factors = [.. cube, .. Enumerable.Repeat(a.Normalised(into), (int)(n % 3))];
+        T weight = Scalar.From<T>(PowerOfTwo.Weight(x.Exponent - factors.Sum(factor => factor.Exponent)));
+        double error = Held(engine, x.Unit.Map(part => part.Scaled(weight, into)))
+            .ErrorAsProduct(engine, [.. factors.Select(factor => Held(engine, factor.Unit))]);
+        return new(x, error / PowerCondition.Of(n));
     }
 
     /// <summary>The solver for an operator, unless it is singular.</summary>
@@ -180,18 +187,30 @@ internal abstract class Driver<TMatrix, T> where TMatrix : struct, IMatrix<TMatr
         return new(form, exponent);
     }
 
-    private HeapMatrix<TMatrix, T> Raise(Engine engine, HeapMatrix<TMatrix, T> a, long n, IterationLog? log)
+    /// <summary>Aⁿ, or an earlier power that is far out of range. The size is kept apart, so no product underflows.</summary>
+    private Scaled<TMatrix> Raise(Engine engine, HeapMatrix<TMatrix, T> a, long n, IterationLog? log)
     {
         RequirePowerInRange(a.Value, n);
-        HeapMatrix<TMatrix, T> x = a;
-        for (int bit = BitOperations.Log2((ulong)n) - 1; bit >= 0; bit--)
+        Scaled<TMatrix> first = a.Normalised(Workspace.Heap), x = first;
+        for (int bit = BitOperations.Log2((ulong)n) - 1; bit >= 0 && !IsFarOutOfRange(x); bit--)
         {
             log?.RecordPartial(engine.Context.Tolerance * (n >> bit));
-            x = x.Multiply(engine, x);
-            x = (n >> bit & 1) == 0 ? x : x.Multiply(engine, a);
+            x = Product(x, x);
+            x = (n >> bit & 1) == 0 ? x : Product(x, first);
         }
         return x;
+
+        Scaled<TMatrix> Product(Scaled<TMatrix> p, Scaled<TMatrix> q)
+        {
+            (TMatrix unit, int exponent) = Held(engine, p.Unit).Multiply(engine, Held(engine, q.Unit)).Normalised(Workspace.Heap);
+            return new(unit, exponent + p.Exponent + q.Exponent);
+        }
     }
+
+    /// <summary>Whether a power is so large or so small that the higher ones are out of range too.</summary>
+    private static bool IsFarOutOfRange(Scaled<TMatrix> x) => Math.Abs(x.Exponent) > 2 * PowerOfTwo.LongestShift;
+
+    private static HeapMatrix<TMatrix, T> Held(Engine engine, TMatrix unit) => new(unit, engine.Context);
 
     private static HeapMatrix<TMatrix, T> Identity(HeapMatrix<TMatrix, T> a) => new(TMatrix.IdentityOf(a.Value.Rows), a.Context);
 

@@ -40,25 +40,23 @@ internal sealed class FiniteDriver<T> : Driver<FiniteQt<T>, T> where T : unmanag
         FunctionCall call, MatrixFunction<T> f, Scaled<FiniteQt<T>> a, Workspace into) =>
         new FiniteFunction<T>(new(call, f, a, into)).Solve();
 
-    protected override Attempt<HeapMatrix<FiniteQt<T>, T>> PositivePower(
-        Engine engine, Engine fine, HeapMatrix<FiniteQt<T>, T> a, long n, IterationLog log)
+    protected override Attempt<Scaled<FiniteQt<T>>> PositivePower(
+        Engine engine, Engine fine, HeapMatrix<FiniteQt<T>, T> a, long n, IterationLog log, Workspace into)
     {
-        using var owner = Workspace.Open();
-        var power = new FinitePower<T>(engine, log, a.Normalised(owner), n, owner);
+        var power = new FinitePower<T>(engine, log, a.Normalised(into), n, into);
         if (power.Underflows)
-            return new(new(new(a.Value.Rows, a.Value.Rows), a.Context), 0);
-        return Route.Cheapest<HeapMatrix<FiniteQt<T>, T>>(
+            return new(new(new(a.Value.Rows, a.Value.Rows), 0), 0);
+        Attempt<Scaled<FiniteQt<T>>> best = Route.Cheapest<Scaled<FiniteQt<T>>>(
             log,
-            new(power.IsSeries, 0, () => power.BySeries().Select(Kept)),
-            new(power.AllowsDense, power.DenseCost, () => power.Densely().Select(Kept)),
+            new(power.IsSeries, 0, power.BySeries),
+            new(power.AllowsDense, power.DenseCost, power.Densely),
             new(true, power.FactoredCost, Factored));
+        return best.Select(x => DynamicRange.Underflowed(engine, x));
 
-        HeapMatrix<FiniteQt<T>, T> Kept(Scaled<FiniteQt<T>> x) => HeapMatrix<FiniteQt<T>, T>.Of(engine, x);
-
-        Attempt<HeapMatrix<FiniteQt<T>, T>> Factored()
+        Attempt<Scaled<FiniteQt<T>>> Factored()
         {
-            Attempt<HeapMatrix<FiniteQt<T>, T>> x = base.PositivePower(engine, fine, a, n, log);
-            return power.AllowsDense && power.HasLostDigits(x.Value.Measure((e, unit) => unit.NormEstimate(e), default))
+            Attempt<Scaled<FiniteQt<T>>> x = base.PositivePower(engine, fine, a, n, log, into);
+            return power.AllowsDense && power.HasLostDigits(x.Value)
                 ? log.Stop(Cause.Breakdown, "the power is far smaller than its factors")
                 : log.Judge(x, engine.Context.Tolerance);
         }

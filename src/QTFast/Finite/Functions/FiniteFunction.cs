@@ -18,12 +18,16 @@ internal sealed class FiniteFunction<T>(FunctionProblem<T> problem) where T : un
             return problem.Zero;
         }
 
+        bool isSmall = problem.Order <= FiniteQt<T>.SmallOrder && _f is not AnalyticFunction<T>;
+
         // A structure that f preserves is worth more than any estimate, and these are quickly ruled out.
         Attempt<Scaled<FiniteQt<T>>> x = Route.Cheapest<Scaled<FiniteQt<T>>>(
             problem.Log,
             new(SeriesFunction<T>.Suits(problem), 0, () => problem.Judged(new SeriesFunction<T>(problem).Solve())),
             new(CirculantFunction<T>.MaySuit(problem), 1, () => problem.Judged(CirculantFunction<T>.Solve(problem))),
-            new(true, 2, problem.Order <= FiniteQt<T>.SmallOrder && _f is not AnalyticFunction<T> ? Densely : ByCost));
+            new(isSmall, 2, Densely),
+            new(isSmall && _f is CutFunction<T>, 3, () => problem.Judged(new InfiniteViews<T>(problem, problem.A).ByEmbedding())),
+            new(!isSmall, 2, ByCost));
         return x.Select(found => DynamicRange.Underflowed(problem.Engine, found));
     }
 
@@ -40,8 +44,9 @@ internal sealed class FiniteFunction<T>(FunctionProblem<T> problem) where T : un
         double dense = problem.AllowsDense ? costs.Dense : double.PositiveInfinity, patience = Patience * dense;
         bool isBanded = problem.Order > FiniteQt<T>.SmallOrder && !a.IsCutOff;
 
-        // An f of the caller's may be easier to integrate round the symbol's curve than round the eigenvalues.
-        bool embeds = isBanded || (_f is AnalyticFunction<T> && 4 * problem.Order <= problem.Engine.Limits.MaxRank);
+        // An f of the caller's may be easier to integrate round the symbol's curve than round the eigenvalues. A root or a
+        // logarithm may meet a tolerance there that the rounding errors of a Schur form miss.
+        bool embeds = isBanded || (_f is AnalyticFunction<T> or CutFunction<T> && 4 * problem.Order <= problem.Engine.Limits.MaxRank);
         bool wraps = isBanded && _f is CutFunction<T> && problem.AllowsFullSymbol;
         return Route.Cheapest<Scaled<FiniteQt<T>>>(
             problem.Log,

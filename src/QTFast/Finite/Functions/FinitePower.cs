@@ -48,10 +48,10 @@ internal sealed class FinitePower<T>(Engine engine, IterationLog log, Scaled<Fin
     /// Whether a result is so much smaller than the symbol's power that it comes from entries which the factors have dropped, as
     /// when a drift carries everything out of the matrix.
     /// </summary>
-    public bool HasLostDigits(double norm)
+    public bool HasLostDigits(Scaled<FiniteQt<T>> x)
     {
         double symbol = Math.Max(_a.Matrix.Symbol.At(1).Magnitude, _a.Matrix.Symbol.At(-1).Magnitude);
-        return Math.Log(norm / MostLoss) < n * (Math.Log(symbol) + matrix.Exponent * Math.Log(2));
+        return Math.Log2(x.Unit.NormEstimate(engine) / MostLoss) + x.Exponent < n * (Math.Log2(symbol) + matrix.Exponent);
     }
 
     public Attempt<Scaled<FiniteQt<T>>> BySeries()
@@ -111,6 +111,6 @@ internal sealed class FinitePower<T>(Engine engine, IterationLog log, Scaled<Fin
         bool isExact = error == 0 || Math.Abs(x.Exponent) > 2 * PowerOfTwo.LongestShift;
         double residual = isExact ? 0 : error / scale / PowerCondition.Of(n);
         log.Record(residual);
-        return log.Judge(DynamicRange.Underflowed(engine, x), residual, engine.Context.Tolerance);
+        return log.Judge(x, residual, engine.Context.Tolerance);
     }
 }

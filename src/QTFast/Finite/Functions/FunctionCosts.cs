@@ -28,7 +28,7 @@ internal sealed class FunctionCosts<T> where T : unmanaged, INumberBase<T>
         _forecast = SymbolForecast.Of(problem, a.Symbol);
         _rank = Math.Max(a.Top.Rank, a.Bottom.Rank) + (a.IsCutOff ? Order : HankelRank());
         LowRank = problem.Function is Exponential<T> && 4 * RankOfExponential < Order
-            ? LowRankExponential<T>.Cost(problem, RankOfExponential)
+            ? LowRankExponential<T>.Cost(problem, RankOfExponential, _forecast.Apex)
             : double.PositiveInfinity;
     }
 

@@ -23,9 +23,9 @@ internal sealed class LowRankExponential<T>(FunctionProblem<T> problem, double p
     private readonly Workspace _owner = problem.Owner;
     private readonly FiniteSystem<Complex> _system = new(problem.A.ToComplex(problem.Owner), problem.Owner);
 
-    /// <summary>About the nanoseconds that it takes if the result is not much smaller than the field of values allows.</summary>
-    public static double Cost(FunctionProblem<T> problem, int rank) =>
-        new LowRankExponential<T>(problem, 0).Cost(More(FirstSteps), rank + Oversampling);
+    /// <summary>About the nanoseconds that it takes if the result is smaller than exp σ by this logarithm, for the apex σ.</summary>
+    public static double Cost(FunctionProblem<T> problem, int rank, double decay) =>
+        new LowRankExponential<T>(problem, 0).Cost(Math.Max(More(FirstSteps), decay / DecayPerStep), rank + Oversampling);
 
     public Attempt<Scaled<FiniteQt<T>>> Solve(int expectedRank)
     {
@@ -126,7 +126,7 @@ internal sealed class LowRankExponential<T>(FunctionProblem<T> problem, double p
         return new Scaled<LowRank<T>>(new(u, v), 0);
     }
 
-    private double Cost(int steps, int columns)
+    private double Cost(double steps, int columns)
     {
         // The sample rows are found twice, and the search for the apex costs about as much again.
         double solved = 3 * PadeSteps<T>.Packed(Probes<T>.Count) + (problem.IsHermitian ? 1 : 2) * PadeSteps<T>.Packed(columns);

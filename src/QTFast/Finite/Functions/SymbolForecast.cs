@@ -6,9 +6,10 @@ namespace QTFast.Finite.Functions;
 /// <param name="Length">About the coefficients in f(a); infinite if they are several times the order, or do not decay.</param>
 /// <param name="Share">The share of the circle on which exp a is not negligible.</param>
 /// <param name="Turns">How often exp a goes round the origin there. Each turn adds to the rank of the corners.</param>
+/// <param name="Apex">How far past the curve of a lies the apex of a right angle that holds it, at the true scale.</param>
 /// <param name="Crosses">Whether the curve of a crosses the negative real axis, or runs along it.</param>
 /// <param name="Touches">Whether it meets the origin.</param>
-internal readonly record struct SymbolForecast(double Length, double Share, double Turns, bool Crosses, bool Touches)
+internal readonly record struct SymbolForecast(double Length, double Share, double Turns, double Apex, bool Crosses, bool Touches)
 {
     /// <summary>The points of the coarsest grid, and of the finest for a matrix too large to store.</summary>
     private const int Coarsest = 64, Finest = 1 << 18;
@@ -24,7 +25,7 @@ internal readonly record struct SymbolForecast(double Length, double Share, doub
     public static SymbolForecast Of<T>(FunctionProblem<T> problem, in Symbol<T> a) where T : unmanaged, INumberBase<T>
     {
         if (problem.Function is Polynomial<T> polynomial)
-            return new(1 + Math.Max(a.Length - 1.0, 0) * (polynomial.Coefficients.Length - 1), 1, 0, false, false);
+            return new(1 + Math.Max(a.Length - 1.0, 0) * (polynomial.Coefficients.Length - 1), 1, 0, 0, false, false);
         long most = problem.IsStorable ? Math.Min(2 * problem.Order, problem.Engine.Limits.MaxSymbolLength) : Finest;
         for (int points = (int)BitOperations.RoundUpToPowerOf2((uint)Math.Max(Coarsest, 2 * a.Length)); ; points *= 4)
         {
@@ -45,9 +46,12 @@ internal readonly record struct SymbolForecast(double Length, double Share, doub
         for (int k = -a.Lower; k <= a.Upper; k++)
             values[(k + points) % points] = Scalar.ToComplex(a[k]);
         problem.Engine.Fourier.Forward(values);
-        double peak = double.NegativeInfinity, slack = BranchCut.Slack * problem.Norm;
+        double peak = double.NegativeInfinity, apex = peak, slack = BranchCut.Slack * problem.Norm;
         foreach (Complex value in values)
+        {
             peak = Math.Max(peak, value.Real);
+            apex = Math.Max(apex, value.Real + Math.Abs(value.Imaginary));
+        }
 
         double scale = Math.ScaleB(1, problem.Exponent), variation = 0, steepest = 0;
         int active = 0;
@@ -77,7 +81,7 @@ internal readonly record struct SymbolForecast(double Length, double Share, doub
         // A phase that moves by a half turn from one point to the next would be aliased.
         double noise = problem.Function is Exponential<T> ? 16 * Scalar.Epsilon * problem.TrueNorm : 0;
         double length = steepest < Math.PI ? LengthOf(problem.Engine, values, Math.Max(Visible, noise)) : double.PositiveInfinity;
-        return new(length, (double)active / points, variation / Math.Tau, crosses, touches);
+        return new(length, (double)active / points, variation / Math.Tau, scale * (apex - peak), crosses, touches);
     }
 
     private static double LengthOf(Engine engine, Span<Complex> values, double visible)
