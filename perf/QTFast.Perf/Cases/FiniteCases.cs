@@ -7,7 +7,8 @@ internal static class FiniteCases
 {
     public static Group All { get; } = new(
         "finite",
-        "Systems, equations and functions of finite matrices. The error is a relative residual, or for `exp` the error over ‖A‖.",
+        "Systems, equations and functions of finite matrices. The error is a relative residual; for `exp` it is the error over "
+            + "‖A‖, and for a section the error over its order.",
         [
             Each("solve-fractional-noise", c => Solve(c, Symmetric(5000, FractionalNoise))),
             Each("solve-matern", c => Solve(c, Symmetric(20_000, k => Matern(k / 2000.0)))),
@@ -30,6 +31,8 @@ internal static class FiniteCases
             Each("root-ring", c => Root(c, Symmetric(200, k => k == 0 ? 2 : k is 1 or 199 ? -1 : 0))),
             Each("exp-late-heat", c => Heat(c, 1025, time: 1e6)),
             Each("exp-erlang", c => Erlang(c, 1025, time: 1200)),
+            Each("section-lead-8", c => Lead(c, 8)),
+            Each("section-lead-20000", c => Lead(c, 20_000)),
         ]);
 
     private static Case Each(string name, Func<QtContext, Trial> prepare) =>
@@ -111,6 +114,21 @@ internal static class FiniteCases
         double[] poisson = Values(n, k => Math.Exp(logarithm += k == 0 ? 0 : Math.Log(time / k)));
         Complex[] exact = [.. Enumerable.Reverse(Plain.Of<double>(poisson))];
         return Of(() => MatrixFunctions.Exp(a), x => Plain.Distance(x.Times([.. new Complex[n - 1], 1]), exact) / (2 * time));
+    }
+
+    /// <summary>
+    /// The Green's function of a chain at a broadening of 1e-10, whose tail is far too long to store. Its first column holds the
+    /// powers of g, the root of g + 1/g = λ inside the unit circle.
+    /// </summary>
+    private static Trial Lead(QtContext context, int order)
+    {
+        Complex lambda = new(0.5, 1e-10), g = (lambda - Complex.Sqrt(lambda - 2) * Complex.Sqrt(lambda + 2)) / 2;
+        QtMatrix<Complex> a = QtMatrix.Toeplitz<Complex>([lambda, -1], [lambda, -1], context: context);
+        Complex[] exact = [.. Enumerable.Range(1, order).Select(k => Complex.Pow(g, k))];
+        FiniteQtMatrix<Complex>? x = null;
+        return new(
+            () => x = Linear.InverseSection(a, order).X,
+            () => Plain.Distance([.. Enumerable.Range(0, order).Select(i => x![i, 0])], exact) / order);
     }
 
     private static Matrix Band(int n, double below, double centre, double above) =>

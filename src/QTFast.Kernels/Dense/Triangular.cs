@@ -24,7 +24,10 @@ internal static unsafe class Triangular<T> where T : unmanaged, INumberBase<T>
         bool forward = lower == (op == Op.None);
         if (n <= LeafOrder)
         {
-            SolveTransposed(a, op, forward, unit, b);
+            if (b.Columns == 1 && op == Op.None)
+                SolveColumn(a, lower, unit, b.Column(0));
+            else
+                SolveTransposed(a, op, forward, unit, b);
             return;
         }
         int half = (n + LeafOrder) / (2 * LeafOrder) * LeafOrder;
@@ -59,6 +62,20 @@ internal static unsafe class Triangular<T> where T : unmanaged, INumberBase<T>
     [MethodImpl(AggressiveInlining)]
     public static void SolveLower(Operand<T> l, bool unit, int m, int n, T* b, nint ldb) =>
         SolveUpper(l.Reversed(n), unit, m, n, b + (n - 1) * ldb, -ldb);
+
+    /// <summary>One column would fill one lane of each register, so plain substitution is faster. <c>trsv</c>.</summary>
+    private static void SolveColumn(ReadOnlyMatrixSpan<T> a, bool lower, bool unit, Span<T> x)
+    {
+        for (int step = 0; step < x.Length; step++)
+        {
+            int j = lower ? step : x.Length - 1 - step;
+            ReadOnlySpan<T> column = a.Column(j);
+            T known = unit ? x[j] : x[j] / column[j];
+            x[j] = known;
+            for (int i = lower ? j + 1 : 0, end = lower ? x.Length : j; i < end; i++)
+                x[i] = Scalar.MultiplySubtract(column[i], known, x[i]);
+        }
+    }
 
     private static void SolveTransposed(ReadOnlyMatrixSpan<T> a, Op op, bool forward, bool unit, MatrixSpan<T> b)
     {

@@ -86,6 +86,18 @@ internal readonly record struct FiniteQt<T>(
         return Leading(View, rows, columns).Clipped with { Bottom = BottomPatch.Within(rows, columns).Factors };
     }
 
+    /// <summary>Whether the two have the same parts, entry by entry.</summary>
+    public bool HasPartsOf(in FiniteQt<T> other)
+    {
+        return (Rows, Columns, Symbol.Lower) == (other.Rows, other.Columns, other.Symbol.Lower)
+            && AreEqual(Symbol.Entries, other.Symbol.Entries)
+            && AreEqual(Top.U, other.Top.U) && AreEqual(Top.V, other.Top.V)
+            && AreEqual(Bottom.U, other.Bottom.U) && AreEqual(Bottom.V, other.Bottom.V);
+
+        static bool AreEqual(Mat<T> x, Mat<T> y) =>
+            x.Columns == y.Columns && Enumerable.Range(0, x.Columns).All(j => x.Column(j).SequenceEqual(y.Column(j)));
+    }
+
     public FiniteQt<T> Transposed(Workspace into) => new(Columns, Rows, Symbol.Reversed(into), Top.Transposed, Bottom.Transposed);
 
     /// <summary>J A J, with the rows and the columns in reverse order, for a square A or one whose symbol is zero.</summary>
@@ -153,7 +165,16 @@ internal readonly record struct FiniteQt<T>(
     public Mat<T> Dense(Engine engine, Workspace into)
     {
         Mat<T> dense = engine.Limits.DenseBlock<T>(Rows, Columns, into);
-        CopySection(engine, 0, 0, dense);
+        using var scratch = Workspace.Open();
+        Symbol<T> band = Clipped.Symbol.Reversed(scratch);
+        for (int j = 0; j < dense.Columns; j++)
+        {
+            Strip<T> stored = new Strip<T>(band.Entries, j - band.Lower).Within(0, Rows);
+            dense.Column(j).Clear();
+            stored.Entries.Vector.CopyTo(dense.Column(j)[(int)stored.Start..]);
+        }
+        TopPatch.AddTo(engine, 0, 0, dense);
+        BottomPatch.AddTo(engine, 0, 0, dense);
         return dense;
     }
 }

@@ -24,7 +24,7 @@ internal static class FiniteRowSums
                 break;
             if (work > Affordable && bound <= enough)
                 return bound;
-            norm = Math.Max(norm, rows.Largest(engine, first, count));
+            norm = Math.Max(norm, rows.Largest(engine, [.. Enumerable.Range(0, count).Select(k => first + k)]));
             work += (double)count * (a.Top.V.Rows + a.Bottom.V.Rows);
         }
         return norm;
@@ -40,9 +40,9 @@ internal static class FiniteRowSums
         double norm = rows.LargestPlain();
         if (a.Top.Rank + a.Bottom.Rank == 0)
             return norm;
-        ReadOnlySpan<long> likely = [0, a.Rows / 2, a.Rows - 1, Peak(a.TopPatch), Peak(a.BottomPatch)];
-        for (int k = 0; k < likely.Length; k++)
-            norm = likely[..k].Contains(likely[k]) ? norm : Math.Max(norm, rows.Largest(engine, likely[k], 1));
+        long[] likely = [0, a.Rows / 2, a.Rows - 1, Peak(a.TopPatch), Peak(a.BottomPatch)];
+        norm = Math.Max(norm, rows.Largest(engine, [.. likely.Distinct()]));
+
         // The likely rows may all be zero by chance.
         const double Implausible = 1.0 / 1024;
         return norm > Implausible * (a.Top.NormBound + a.Bottom.NormBound) ? norm : a.Norm(engine);
@@ -53,7 +53,7 @@ internal static class FiniteRowSums
 
     private sealed class Rows<T> where T : unmanaged, INumberBase<T>
     {
-        private readonly FiniteQt<T> _a, _transposed;
+        private readonly FiniteQt<T> _a, _transposedBand;
 
         /// <summary>Entry k is the sum of the moduli of the first k coefficients.</summary>
         private readonly Mat<double> _totals;
@@ -61,7 +61,7 @@ internal static class FiniteRowSums
         public Rows(in FiniteQt<T> a, Workspace owner)
         {
             _a = a.Clipped;
-            _transposed = _a.Transposed(owner);
+            _transposedBand = new(a.Columns, a.Rows, _a.Symbol.Reversed(owner));
             ReadOnlySpan<T> coefficients = _a.Symbol.Coefficients;
             _totals = owner.Matrix<double>(coefficients.Length + 1, 1);
             Span<double> totals = _totals.Vector;
@@ -106,20 +106,43 @@ internal static class FiniteRowSums
         }
 
         /// <summary>
-        /// The largest sum among some neighbouring rows. They are formed only in the columns that a corner has.
+        /// The largest sum among some rows. They are formed together, and only in the columns that a corner has.
         /// </summary>
-        public double Largest(Engine engine, long first, int count)
+        public double Largest(Engine engine, long[] rows)
         {
             using var scratch = Workspace.Open();
-            int head = first < _a.Top.U.Rows ? _a.Top.V.Rows : 0;
-            int tail = first + count > _a.BottomPatch.U.Start ? (int)Math.Min(_a.Bottom.V.Rows, _a.Columns - head) : 0;
-            Mat<T> formed = scratch.Matrix<T>(head + tail, count);
-            _transposed.CopySection(engine, 0, first, formed.Top(head));
-            _transposed.CopySection(engine, _a.Columns - tail, first, formed.SliceRows(head, tail));
+            Patch<T> top = Picked(_a.TopPatch, rows, scratch), bottom = Picked(_a.BottomPatch, rows, scratch);
+            int head = top.IsEmpty ? 0 : _a.Top.V.Rows;
+            int tail = bottom.IsEmpty ? 0 : (int)Math.Min(_a.Bottom.V.Rows, _a.Columns - head);
+            Mat<T> formed = scratch.Matrix<T>(head + tail, rows.Length);
+            Form(0, formed.Top(head));
+            Form(_a.Columns - tail, formed.SliceRows(head, tail));
             double largest = 0;
-            for (int i = 0; i < count; i++)
-                largest = Math.Max(largest, formed.Measure(i).Sum + Band(first + i, head, _a.Columns - tail));
+            for (int k = 0; k < rows.Length; k++)
+                largest = Math.Max(largest, formed.Measure(k).Sum + Band(rows[k], head, _a.Columns - tail));
             return largest;
+
+            void Form(long column, Mat<T> part)
+            {
+                for (int k = 0; k < rows.Length && !part.IsEmpty; k++)
+                    _transposedBand.CopySection(engine, column, rows[k], part.SliceColumns(k, 1));
+                top.AddTo(engine, column, 0, part);
+                bottom.AddTo(engine, column, 0, part);
+            }
+        }
+
+        /// <summary>Some rows of a corner, as the first columns of a matrix; empty if they all miss it.</summary>
+        private static Patch<T> Picked(in Patch<T> corner, long[] rows, Workspace into)
+        {
+            Mat<T> picked = default;
+            for (int k = 0; k < rows.Length; k++)
+            {
+                if (corner.U.Within(rows[k], rows[k] + 1) is not { IsEmpty: false } row)
+                    continue;
+                picked = picked.IsEmpty ? into.Zeros<T>(rows.Length, row.Entries.Columns) : picked;
+                row.Entries.Span.CopyTo(picked.SliceRows(k, 1));
+            }
+            return new(corner.V, new(picked, 0));
         }
 
         private static Strip<double> Bounds(in Patch<T> corner, Workspace into)

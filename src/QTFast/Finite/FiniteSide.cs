@@ -17,11 +17,15 @@ internal sealed class FiniteSide<T>(Engine engine, FiniteQt<T> matrix, double no
     /// <summary>The nanoseconds of all the factorisations that a shared side keeps, which bounds their memory too.</summary>
     private const double KeptWork = 2e8;
 
-    private readonly FiniteSystem<T> _system = new(matrix, owner);
     private readonly Dictionary<Complex, FiniteFactorization<T>> _kept = [];
     private readonly Lock _lock = new();
     private Slot _latest = new(owner.Fork()), _older = new(owner.Fork());
     private double? _cost;
+
+    /// <summary>A side with the same matrix, on the same thread, whose latest factorisation may serve this one too.</summary>
+    public FiniteSide<T>? Source { get; init; }
+
+    public FiniteSystem<T> System { get; } = new(matrix, owner);
 
     public int Order => (int)matrix.Rows;
 
@@ -32,7 +36,7 @@ internal sealed class FiniteSide<T>(Engine engine, FiniteQt<T> matrix, double no
     /// <summary>A factorisation rarely serves twice, so its cost counts as part of the solves'.</summary>
     public override double CostPerEntry => Cost / UsualColumns / Order;
 
-    private double Cost => _cost ??= FiniteFactorization<T>.Cost(engine, _system, UsualColumns);
+    private double Cost => _cost ??= FiniteFactorization<T>.Cost(engine, System, UsualColumns);
 
     public override double FactorCost(int rows) => 0;
 
@@ -45,7 +49,7 @@ internal sealed class FiniteSide<T>(Engine engine, FiniteQt<T> matrix, double no
     public override Mat<T> Times(Engine engine, Mat<T> x, Workspace into)
     {
         Mat<T> y = into.Zeros<T>(Order, x.Columns);
-        _system.AddProduct(engine, T.One, x, y);
+        System.AddProduct(engine, T.One, x, y);
         return y;
     }
 
@@ -55,7 +59,7 @@ internal sealed class FiniteSide<T>(Engine engine, FiniteQt<T> matrix, double no
     public override bool IsUsable(Engine engine, Mobius function, double tolerance, double limit)
     {
         using var scratch = Workspace.Open();
-        return _system.Rank > 0 || IsPolynomial(function)
+        return System.Rank > 0 || IsPolynomial(function)
             ? double.IsFinite(Growth(engine, function))
             : Factor(engine, function.Pole, scratch).Failure is null;
     }
@@ -96,6 +100,8 @@ internal sealed class FiniteSide<T>(Engine engine, FiniteQt<T> matrix, double no
             }
         }
 
+        if (Source is not null && Source._latest.Holds(pole))
+            return Source._latest.Factored!;
         if (!_latest.Holds(pole))
             (_latest, _older) = (_older, _latest);
         if (_latest.Holds(pole))
@@ -107,7 +113,7 @@ internal sealed class FiniteSide<T>(Engine engine, FiniteQt<T> matrix, double no
         return factored;
 
         Result<FiniteFactorization<T>> Make(Workspace memory) =>
-            FiniteFactorization<T>.Of(engine, _system, Scalar.From<T>(pole), UsualColumns, memory);
+            FiniteFactorization<T>.Of(engine, System, Scalar.From<T>(pole), UsualColumns, memory);
     }
 
     private readonly record struct Slot(Workspace Memory, Complex Pole = default, FiniteFactorization<T>? Factored = null)

@@ -16,22 +16,6 @@ internal sealed class FiniteSolver<T>(Engine engine, LinearForm<FiniteQt<T>, T> 
     public const int Thin = 32;
 
     /// <summary>
-    /// About the nanoseconds to set a method on low-rank factors up, and for each entry of a factor that it adds to X. From the
-    /// finite cases in perf.
-    /// </summary>
-    private const double Overhead = 300_000, EachEntry = 8;
-
-    /// <summary>
-    /// ADI takes about so many steps for each doubling of the order, since the condition number grows like its square.
-    /// </summary>
-    private const double StepsPerDoubling = 4;
-
-    /// <summary>
-    /// The rank that a band leaves of a Toeplitz part, at the most, and that which a symbol leaves if the matrix cuts it off.
-    /// </summary>
-    private const int HankelRank = 30, CutOffRank = 250;
-
-    /// <summary>
     /// Where the spectra are not known to be apart, an iteration is tried only if it may take this many columns.
     /// </summary>
     private const int FewestColumnsOnTrial = 128;
@@ -39,6 +23,7 @@ internal sealed class FiniteSolver<T>(Engine engine, LinearForm<FiniteQt<T>, T> 
     /// <summary>Low-rank factors are given up at this share of the order, if dense algebra can take over.</summary>
     private const double LowRankShare = 1.0 / 4;
 
+    private readonly Limits _limits = engine.Limits;
     private readonly Lock _lock = new();
     private Result<FiniteMethod<T>>? _iterative, _sparseDense, _dense;
     private Result<Separation>? _curves;
@@ -47,69 +32,70 @@ internal sealed class FiniteSolver<T>(Engine engine, LinearForm<FiniteQt<T>, T> 
 
     private long Smaller => Math.Min(Form.A.Rows, Form.B.Rows);
 
-    private double Steps => StepsPerDoubling * Math.Log2(Larger);
+    private bool IsSmall => Larger <= FiniteQt<T>.SmallOrder;
 
-    private long ToeplitzRank =>
-        Math.Min(Form.A.Extent + Form.B.Extent, HasBand(Form.A) && HasBand(Form.B) ? HankelRank : CutOffRank);
+    /// <summary>Whether the methods that hold whole columns apply.</summary>
+    private bool IsModerate => !IsSmall && Larger <= _limits.MaxSupport;
+
+    private Failure? TooLargeForDense { get; } =
+        engine.Limits.CheckDense<T>(Math.Max(form.A.Rows, form.B.Rows), Math.Max(form.A.Rows, form.B.Rows));
+
+    private bool AllowsDense => TooLargeForDense is null;
+
+    private bool AllowsSparseDense => IsModerate && 2 * Smaller <= Larger && _limits.CheckDense<Complex>(Larger, Smaller) is null;
+
+    private bool AllowsDirect => AllowsDense || AllowsSparseDense;
+
+    private int MostColumns =>
+        (int)Math.Min(_limits.MaxRank, AllowsDirect ? Math.Max(LowRankShare * Smaller, Thin) : int.MaxValue);
+
+    /// <summary>Whether the caller has named a method, which then goes first.</summary>
+    private bool IsNamed => strategy.Method != SolverMethod.Auto || !strategy.Poles.IsAdaptive;
 
     public override Attempt<FiniteQt<T>> Solve(Engine engine, FiniteQt<T> c, double tolerance, IterationLog log, Workspace into)
     {
         if (Form.Norm == 0)
             return Failure.Singular("The equation has no unique solution: its operator is zero.");
-        Limits limits = engine.Limits;
-        bool isSmall = Larger <= FiniteQt<T>.SmallOrder, isStorable = Larger <= limits.MaxSupport;
         c = c.Symbol.Norm == 0 ? c with { Symbol = default } : Splitting<T>.Unwrapped(engine, c, into);
-        if (Smaller <= Thin && !isSmall)
+        if (Smaller <= Thin && !IsSmall)
             c = Splitting<T>.Flattened(engine, c, into);
 
-        Failure? tooLarge = limits.CheckDense<T>(Larger, Larger);
-        bool isDense = tooLarge is null;
-        bool isSparseDense =
-            !isSmall && isStorable && 2 * Smaller <= Larger && limits.CheckDense<Complex>(Larger, Smaller) is null;
-        bool isIterative = !isSmall && isStorable && strategy.Method != SolverMethod.FixedPoint;
-        bool isBanded = !isSmall && HasBand(Form.A) && HasBand(Form.B);
-        bool isDoubling = isBanded && isStorable && Form.Coupling.IsStein;
-        bool hasDirect = isDense || isSparseDense;
-        int mostColumns = (int)Math.Min(limits.MaxRank, hasDirect ? Math.Max(LowRankShare * Smaller, Thin) : int.MaxValue);
-        Strategy capped = strategy with { MostColumns = mostColumns };
-
-        // A method that the caller has named goes first.
-        bool isNamed = strategy.Method != SolverMethod.Auto || !strategy.Poles.IsAdaptive;
-        double rank = c.Top.Rank + c.Bottom.Rank + (c.Symbol.IsEmpty ? 0 : ToeplitzRank), dense = DenseSolver<T>.Cost(Form);
-        double iterative = isIterative ? IterativeCost(engine, rank, into) : 0;
-        if (isIterative && !isNamed && iterative < dense && Curves() is not { AreApart: true, IsProved: true })
-            (isIterative, iterative) = (mostColumns >= FewestColumnsOnTrial || !hasDirect, dense / 2);
-        double rows = Math.Min(Form.A.Extent + Form.B.Extent + c.Extent, Larger);
-        double local = Math.Min(c.Top.Support + c.Bottom.Support + (c.Symbol.IsEmpty ? 0 : Smaller), Smaller);
+        var costs = new EquationCosts<T>(Form, c);
+        double? iteration = IterationCost(engine, costs);
+        bool iterates = iteration is not null, isBanded = !IsSmall && costs.AreBanded;
         return Route.Cheapest<FiniteQt<T>>(
             log,
-            new(isBanded, Preferred(2 * (Overhead + 2 * Steps * rank * EachEntry * rows)), ByViews),
-            new(isIterative, Preferred(iterative), ByIteration),
-            new(isDoubling, DoublingCost(local, c.Symbol.IsEmpty ? rank : local), ByDoubling),
-            new(isSparseDense, isSparseDense ? SparseDense<T>.Cost(engine, Form, into) : 0, BySparseDense),
-            new(isDense, dense, () => By(Once(ref _dense, () => DenseSolver<T>.Create(engine, Form, owner)))),
-            new(!hasDirect && !isBanded && !isIterative, 0, () => tooLarge!));
+            new(isBanded, Preferred(costs.Views), ByViews),
+            new(iterates, Preferred(iteration ?? 0), ByIteration),
+            new(isBanded && IsModerate && Form.Coupling.IsStein, costs.Doubling, ByDoubling),
+            new(AllowsSparseDense, AllowsSparseDense ? SparseDense<T>.Cost(engine, Form, into) : 0, BySparseDense),
+            new(AllowsDense, DenseSolver<T>.Cost(Form), ByDenseAlgebra),
+            new(!AllowsDirect && !isBanded && !iterates, 0, () => TooLargeForDense!));
 
-        double Preferred(double cost) => isNamed ? -1 / cost : cost;
-
-        Separation Curves() => Once<Separation>(ref _curves, () => IterativeSolver<T>.Curves(engine, Form, mostColumns)).Value;
+        double Preferred(double cost) => IsNamed ? -1 / cost : cost;
 
         Attempt<FiniteQt<T>> ByViews()
         {
             Strategy once = strategy with { IsPrepared = false };
-            return By(ViewSolver<T>.Create(engine, Form, c, once, into, hasAlternative: isStorable && (isIterative || isDense)))
-                .Explained(failure => ViewSolver<T>.Restate(engine, Form, failure, isIterative || hasDirect));
+            return By(ViewSolver<T>.Create(engine, Form, c, once, into, hasAlternative: iterates || (IsModerate && AllowsDense)))
+                .Explained(failure => ViewSolver<T>.Restate(engine, Form, failure, iterates || AllowsDirect));
         }
 
-        Attempt<FiniteQt<T>> ByIteration() =>
-            By(Once(ref _iterative, () => IterativeSolver<T>.Create(engine, Form, Curves(), capped, owner)))
-                .Explained(failure => Deferred(failure, hasDirect));
+        Attempt<FiniteQt<T>> ByIteration()
+        {
+            Strategy capped = strategy with { MostColumns = MostColumns };
+            return By(Once(ref _iterative, () => IterativeSolver<T>.Create(engine, Form, Curves(engine), capped, owner)))
+                .Explained(failure => Deferred(failure, AllowsDirect));
+        }
 
-        Attempt<FiniteQt<T>> ByDoubling() => By(new SmithSolver<T>(Form, (int)Math.Clamp(local, mostColumns, limits.MaxRank)));
+        Attempt<FiniteQt<T>> ByDoubling() =>
+            By(new SmithSolver<T>(Form, (int)Math.Clamp(costs.Support, MostColumns, _limits.MaxRank)));
 
         Attempt<FiniteQt<T>> BySparseDense() =>
             By(Once(ref _sparseDense, () => SparseDense<T>.Create(engine, Form, strategy.IsPrepared, owner)))
-                .Explained(failure => Deferred(failure, isDense));
+                .Explained(failure => Deferred(failure, AllowsDense));
+
+        Attempt<FiniteQt<T>> ByDenseAlgebra() => By(Once(ref _dense, () => DenseSolver<T>.Create(engine, Form, owner)));
 
         Attempt<FiniteQt<T>> By(Result<FiniteMethod<T>> method) =>
             method.Failure ?? Diagnosed(engine, method.Value.Solve(engine, c, tolerance, log, into), log);
@@ -121,9 +107,6 @@ internal sealed class FiniteSolver<T>(Engine engine, LinearForm<FiniteQt<T>, T> 
     private static Failure Deferred(Failure failure, bool hasRescue) =>
         hasRescue && failure.IsRefusal ? new(Cause.Breakdown, failure.Message) : failure;
 
-    /// <summary>Whether the matrix is small, or has a band that leaves room to decay.</summary>
-    private static bool HasBand(in FiniteQt<T> a) => a.Rows <= FiniteQt<T>.SmallOrder || !a.IsCutOff;
-
     private static Attempt<FiniteQt<T>> Diagnosed(Engine engine, Attempt<FiniteQt<T>> x, IterationLog log)
     {
         bool cancels = x is { HasValue: true, Failure.Cause: Cause.Stagnation }
@@ -133,23 +116,22 @@ internal sealed class FiniteSolver<T>(Engine engine, LinearForm<FiniteQt<T>, T> 
             : x;
     }
 
-    private double IterativeCost(Engine engine, double rank, Workspace scratch)
-    {
-        return Overhead + Steps * (Step(Form.A) + Step(Form.B));
-
-        double Step(in FiniteQt<T> a) =>
-            FiniteFactorization<T>.Cost(engine, new(a, scratch), rank) + rank * a.Rows * (EachEntry + 2 * Work.Streamed * rank);
-    }
-
     /// <summary>
-    /// Each step compresses factors with the rows that C takes up, and columns that grow with the extents of M and N.
+    /// Null if an iteration is not worth trying. The estimate holds only for spectra that are apart, which is looked into if the
+    /// iteration would otherwise go before dense algebra.
     /// </summary>
-    private double DoublingCost(double rows, double rank)
+    private double? IterationCost(Engine engine, in EquationCosts<T> costs)
     {
-        const double GainedAnyway = 32, GainedPerRow = 2, Compressing = 3;
-        double columns = Math.Min(rows, rank + GainedAnyway + GainedPerRow * (Form.A.Extent + Form.B.Extent));
-        return Math.Log2(Larger) * (Overhead + Compressing * rows * columns * columns);
+        if (!IsModerate || strategy.Method == SolverMethod.FixedPoint)
+            return null;
+        double iteration = costs.Iteration(engine), dense = DenseSolver<T>.Cost(Form);
+        if (IsNamed || iteration >= dense || Curves(engine) is { AreApart: true, IsProved: true })
+            return iteration;
+        return MostColumns >= FewestColumnsOnTrial || !AllowsDirect ? dense / 2 : null;
     }
+
+    private Separation Curves(Engine engine) =>
+        Once<Separation>(ref _curves, () => IterativeSolver<T>.Curves(engine, Form, MostColumns)).Value;
 
     private Result<TValue> Once<TValue>(ref Result<TValue>? kept, Func<Result<TValue>> create)
     {

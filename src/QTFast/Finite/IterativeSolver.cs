@@ -1,5 +1,6 @@
 using QTFast.Equations;
 using QTFast.Equations.Geometry;
+using QTFast.Finite.Systems;
 
 namespace QTFast.Finite;
 
@@ -7,7 +8,8 @@ namespace QTFast.Finite;
 /// Solves a two-sided finite equation as the paper does an infinite one: the symbol by a quotient, here of circulants, and what
 /// that leaves by factored ADI or Galerkin, with shifts for the finite spectra.
 /// </summary>
-internal sealed class IterativeSolver<T>(LinearForm<FiniteQt<T>, T> form, ICorrectionSolver<T> corrections, int mostColumns)
+internal sealed class IterativeSolver<T>(
+    LinearForm<FiniteQt<T>, T> form, ICorrectionSolver<T> corrections, SidePair<T> sides, Separation curves, Strategy strategy)
     : FiniteMethod<T>(form) where T : unmanaged, INumberBase<T>
 {
     /// <summary>
@@ -15,6 +17,12 @@ internal sealed class IterativeSolver<T>(LinearForm<FiniteQt<T>, T> form, ICorre
     /// for each column allowed, X would have too many.
     /// </summary>
     private const long PairsPerColumn = 32;
+
+    /// <summary>A residual of this share of ‖L‖ ‖X‖ is lost beside the one that rounding X leaves.</summary>
+    private const double Unseen = Scalar.Epsilon / 32;
+
+    /// <summary>The factor by which the residual allowed must stand to grow, to repay the step that estimates ‖X‖.</summary>
+    private const double WorthAStep = 8;
 
     /// <summary>Curves that sketch the two spectra. Unless they are proved apart, X is likely to have a high rank.</summary>
     public static Separation Curves(Engine engine, LinearForm<FiniteQt<T>, T> form, int mostColumns)
@@ -27,18 +35,25 @@ internal sealed class IterativeSolver<T>(LinearForm<FiniteQt<T>, T> form, ICorre
     public static Result<FiniteMethod<T>> Create(
         Engine engine, LinearForm<FiniteQt<T>, T> form, Separation curves, Strategy strategy, Workspace owner)
     {
-        SidePair<T> sides =
-            new(form.Coupling, Side(form.A, form.NormA), Side(form.B.Transposed(owner), form.NormB), form.Exponents);
-        Result<ICorrectionSolver<T>> solver =
-            TwoSidedSolver<T>.Create(engine, sides, curves, strategy with { BoundsError = true }, owner);
-        return solver.Failure is null ? new IterativeSolver<T>(form, solver.Value, strategy.MostColumns) : solver.Failure;
+        FiniteQt<T> transposed = form.B.Transposed(owner);
+        FiniteSide<T> left = new(engine, form.A, form.NormA, owner.Fork(), strategy.IsPrepared);
 
-        FiniteSide<T> Side(in FiniteQt<T> a, double norm) => new(engine, a, norm, owner.Fork(), strategy.IsPrepared);
+        // If B = Aᵀ, the shifts of the two sides mirror each other. Two threads would factor for both at once anyway.
+        bool sharesFactors = !strategy.IsPrepared && !engine.Shares(double.MaxValue) && transposed.HasPartsOf(form.A);
+        FiniteSide<T> right = new(engine, transposed, form.NormB, owner.Fork(), strategy.IsPrepared)
+        {
+            Source = sharesFactors ? left : null,
+        };
+        SidePair<T> sides = new(form.Coupling, left, right, form.Exponents);
+        bool mustProve = strategy.ProvesUniqueness && !DiscsAreApart(form, left.System, right.System);
+        strategy = strategy with { BoundsError = true, ProvesUniqueness = mustProve };
+        Result<ICorrectionSolver<T>> solver = TwoSidedSolver<T>.Create(engine, sides, curves, strategy, owner);
+        return solver.Failure is null ? new IterativeSolver<T>(form, solver.Value, sides, curves, strategy) : solver.Failure;
     }
 
     /// <summary>
-    /// The residual is held against C alone. Beside ‖L‖ ‖X‖, which is larger by up to the condition number, it would leave X with
-    /// that many fewer digits than dense algebra gives.
+    /// The residual is held against C alone, until it is far below the rounding errors of X. Beside ‖L‖ ‖X‖, which is larger by
+    /// up to the condition number, it would leave X with that many fewer digits than dense algebra gives.
     /// </summary>
     protected override Attempt<FiniteQt<T>> Compute(
         Engine engine, FiniteQt<T> c, double tolerance, double floor, IterationLog log, Workspace into)
@@ -49,11 +64,54 @@ internal sealed class IterativeSolver<T>(LinearForm<FiniteQt<T>, T> form, ICorre
             return split.Failure;
         (FiniteQt<T> x, FiniteQt<T> rest) = split.Value;
         LowRank<T> joined = rest.Corners(engine.Limits, scratch).Joined(scratch);
-        if (joined.Rank > mostColumns)
+        if (joined.Rank > strategy.MostColumns)
             return new Failure(Cause.Breakdown, Text.Of($"C leaves a correction of rank {joined.Rank}, too high to iterate on."));
-        var target = new Target(tolerance, Form.Norm, Math.Max(floor, c.NormEstimate(engine)), eases: false);
-        return corrections.Solve(engine, joined, target, log, into)
+        double normC = c.NormEstimate(engine), scale = Math.Max(floor, normC);
+
+        // The shifts of a prepared solver are planned in advance, so it has nothing to gain.
+        double weight = Unseen * Form.Norm / tolerance, largest = normC / curves.Gap;
+        if (!strategy.IsPrepared && weight * largest > WorthAStep * scale && curves.AreApart)
+            scale = Math.Max(scale, weight * Math.Min(NormOfSlowPart(engine, joined), largest));
+        return corrections.Solve(engine, joined, new(tolerance, Form.Norm, scale, eases: false), log, into)
             .Select(correction => x with { Symbol = x.Symbol.Copy(into), Top = correction });
+    }
+
+    /// <summary>
+    /// Whether the discs that hold the two spectra are apart. That proves X unique where curves that nearly touch are too costly
+    /// to follow, as those of a drift are.
+    /// </summary>
+    private static bool DiscsAreApart(LinearForm<FiniteQt<T>, T> form, FiniteSystem<T> a, FiniteSystem<T> b)
+    {
+        Coupling f = form.Coupling;
+        Complex s = Scalar.ToComplex(a.Matrix.Symbol[0]), t = Scalar.ToComplex(b.Matrix.Symbol[0]);
+        double radius = Scalar.Abs(f.Product * t + f.Left) * a.Radius + Scalar.Abs(f.Product * s + f.Right) * b.Radius
+            + f.Product * a.Radius * b.Radius;
+        return (Scalar.Abs(f.At(s, t)) - radius) * FiniteFactorization<T>.Singularity > form.Norm;
+    }
+
+    /// <summary>
+    /// The norm of f(s, t) f(A, t)⁻¹ C f(s, B)⁻¹ for the closest points s and t of the curves; zero if that cannot be formed. It
+    /// is one step of ADI, and has the modes that L⁻¹ magnifies most.
+    /// </summary>
+    private double NormOfSlowPart(Engine engine, in LowRank<T> c)
+    {
+        using var scratch = Workspace.Open();
+        Coupling f = Form.Coupling;
+        Complex s = Scalar.ToComplex(Scalar.From<T>(curves.S)), t = Scalar.ToComplex(Scalar.From<T>(curves.T));
+        Mobius left = new(0, 1, f.Product * t + f.Left, f.Right * t + f.Constant);
+        Mobius right = new(0, 1, f.Product * s + f.Right, f.Left * s + f.Constant);
+
+        // Real arithmetic has only their real parts, which must be about as close.
+        if (c.Rank == 0 || Scalar.Abs(f.At(s, curves.T)) + Scalar.Abs(f.At(curves.S, t)) > 3 * curves.Gap)
+            return 0;
+        if (!sides.Left.IsUsable(engine, left, Scalar.Epsilon, double.MaxValue))
+            return 0;
+        if (!sides.Right.IsUsable(engine, right, Scalar.Epsilon, double.MaxValue))
+            return 0;
+        LowRank<T> step = new(sides.Left.Apply(engine, left, c.U, scratch), sides.Right.Apply(engine, right, c.V, scratch));
+        return double.IsFinite(step.NormBound)
+            ? curves.Gap * new FiniteQt<T>(Form.A.Rows, Form.B.Rows, default, step).NormEstimate(engine)
+            : 0;
     }
 
     /// <summary>

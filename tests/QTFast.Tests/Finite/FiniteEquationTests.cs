@@ -48,13 +48,8 @@ public sealed class FiniteEquationTests<T> : FiniteFixture<T> where T : unmanage
     [Test]
     public void AFullSymbolIsSolvedByAdi()
     {
-        // Grünwald's weights for a derivative of order 1.5.
         const int n = 3000;
-        var weights = new T[n + 1];
-        weights[0] = -T.One;
-        for (int k = 1; k <= n; k++)
-            weights[k] = weights[k - 1] * Number(1 - 2.5 / k);
-        FiniteQtMatrix<T> a = FiniteQtMatrix.Toeplitz<T>(n, n, weights.AsSpan(1), [weights[1], weights[0]]), b = Laplacian(n);
+        FiniteQtMatrix<T> a = Grunwald(n), b = Laplacian(n);
         FiniteQtMatrix<T> exact = Sample(n, n, support: n, rank: 1).Correction;
         FiniteSolution<T> solution = Sylvester.Solve(a, b, -(a * exact + exact * b));
         Assert.That(solution.Method, Is.EqualTo("adi"));
@@ -87,6 +82,22 @@ public sealed class FiniteEquationTests<T> : FiniteFixture<T> where T : unmanage
         stream.Position = 0;
         FiniteQtMatrix<T> x = QtFile.LoadFinite<T>(stream, narrow);
         AssertClose(x + x * x, Plain<T>.Of(n, n, (i, j) => Number(i == j ? (n - i) * (n - i + 1) : 0)), Tolerance * n * n);
+    }
+
+    [Test]
+    public void AnIterationThatStopsAtRoundingLosesNoDigits([Values] bool stein)
+    {
+        // X is a parabola times itself, and C is exact in integers. The condition number is 6·10⁶, or twice that.
+        const int n = 4000;
+        T[,] parabola = Plain<T>.Of(n, 1, (i, _) => Number((i + 1.0) * (n - i))).ToArray();
+        double left = stein ? 0.5 : 2, both = stein ? -0.25 : 0;
+        T[,] u = Plain<T>.Of(n, 2, (i, k) => k == 0 ? parabola[i, 0] : T.One).ToArray();
+        T[,] v = Plain<T>.Of(n, 2, (i, k) => Number(-left) * u[i, 1 - k] - Number(k * both)).ToArray();
+        FiniteQtMatrix<T> c = FiniteQtMatrix.FromFactors(n, n, u, v), heat = Band(n, 0.25, 0.5, 0.25);
+        FiniteSolution<T> solution = stein ? Stein.Solve(-heat, heat, c) : Lyapunov.Solve(Laplacian(n), c);
+        FiniteQtMatrix<T> exact = FiniteQtMatrix.FromFactors(n, n, parabola, parabola);
+        Assert.That(solution.Method, Is.EqualTo("adi"));
+        Assert.That((solution.X - exact).InfinityNorm(), Is.LessThan(3e-10 * exact.InfinityNorm()));
     }
 
     [Test]

@@ -22,6 +22,16 @@ public abstract class FiniteFixture<T> where T : unmanaged, INumberBase<T>
 
     protected static FiniteQtMatrix<T> Laplacian(long n) => Band(n, -1, 2, -1);
 
+    /// <summary>Grünwald's weights for a derivative of order 1.5.</summary>
+    protected static FiniteQtMatrix<T> Grunwald(int n)
+    {
+        var weights = new T[n + 1];
+        weights[0] = -T.One;
+        for (int k = 1; k <= n; k++)
+            weights[k] = weights[k - 1] * Number(1 - 2.5 / k);
+        return FiniteQtMatrix.Toeplitz<T>(n, n, weights.AsSpan(1), [weights[1], weights[0]]);
+    }
+
     protected static FiniteQtMatrix<T> Identity(long n) => FiniteQtMatrix.Identity<T>(n);
 
     /// <summary>The matrix with these numbers added to its first and last entries.</summary>

@@ -155,6 +155,24 @@ public sealed class StructuredFunctionTests<T> : FiniteFixture<T> where T : unma
     }
 
     [Test]
+    public void APowerThatUnderflowsIsZero()
+    {
+        // The bound on the norm is too large to show it.
+        FiniteQtMatrix<T> a = Ends(Band(Billion, 1e-3, 2e-3, 1e-3), -2e-3, 0);
+        Assert.That(MatrixFunctions.Power(a, 140).X.InfinityNorm(), Is.Zero);
+        FiniteQtMatrix<T> tiny = MatrixFunctions.Power(a, 128).X, scaled = MatrixFunctions.Power(Number(256) * a, 128).X;
+        AssertClose(tiny[500, 500], Scalar.Scale(scaled[500, 500], Math.ScaleB(1, -1024)), 1e-319);
+    }
+
+    [Test]
+    public void ALogarithmMeetsAToleranceBeyondItsSchurForm()
+    {
+        FiniteQtMatrix<T> a = Band(64, -1.5, 2.2, -0.5).WithContext(QtContext.Default with { Tolerance = 5e-15 });
+        FiniteQtMatrix<T> logarithm = MatrixFunctions.Log(a).X.WithContext(QtContext.Default);
+        AssertClose(MatrixFunctions.Exp(logarithm).X, a, 1e-13);
+    }
+
+    [Test]
     public void AStiffTriangularMatrixKeepsItsSlowMode()
     {
         FiniteQtMatrix<T> x = MatrixFunctions.Exp(Dense(new[,] { { -1e14, 1e14 }, { 0, -1 } })).X;

@@ -60,6 +60,21 @@ public sealed class SystemMethodTests<T> : FiniteFixture<T> where T : unmanaged,
     }
 
     [Test]
+    public void ColumnsThatNeedDifferentPrecisionAreSolvedTogether([Values] bool smoothFirst)
+    {
+        // The inverse magnifies a constant column a hundred times more than a random one.
+        const int n = 20_000;
+        FiniteQtMatrix<T> a = Grunwald(n);
+        T[] smooth = [.. Enumerable.Repeat(T.One, n)], rough = Random.Vector<T>(n);
+        T[][] columns = smoothFirst ? [smooth, rough] : [rough, smooth];
+        T[] both = [.. columns[0], .. columns[1]], identity = [T.One, T.Zero, T.Zero, T.One];
+        FiniteQtMatrix<T> b = new(n, 2, [], [], new(both, n, 2), new(identity, 2, 2));
+        T[][] apart = Array.ConvertAll(columns, column => a.Solve(column));
+        Plain<T> expected = Plain<T>.Of(n, 2, (i, j) => apart[j][i]);
+        AssertClose(a.Solve(b), expected, Tolerance * expected.Norm);
+    }
+
+    [Test]
     public void ASingularFullSymbolIsRefused([Values(20, 700, 6000)] int n)
     {
         // This matrix takes the mean out of a vector, and the right-hand side has none.

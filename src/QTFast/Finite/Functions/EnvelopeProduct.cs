@@ -82,15 +82,22 @@ internal sealed class EnvelopeProduct<T>(Engine engine, bool persymmetric = fals
     }
 
     /// <summary>Fills in what lies below the blocks that were computed.</summary>
-    private static void Reflect(MatrixSpan<T> c, int width)
+    private static void Reflect(Mat<T> c, int width)
     {
+        using var scratch = Workspace.Open();
         int n = c.Rows;
-        for (int i = 0; i < n; i++)
+        Mat<T> mirror = scratch.Matrix<T>(n, width);
+        for (int first = width; first < n; first += width)
         {
-            // Row i is column n − 1 − i upside down.
-            ReadOnlySpan<T> source = c.Column(n - 1 - i);
-            for (int j = (n - i + width - 1) / width * width; j < n; j++)
-                c[i, j] = source[n - 1 - j];
+            // Column j is row n − 1 − j backwards.
+            int count = Math.Min(width, n - first);
+            Matrices<T>.Copy(c.Slice(n - first - count, 0, count, first), Op.Transpose, mirror.Slice(0, 0, first, count));
+            for (int k = 0; k < count; k++)
+            {
+                Span<T> below = c.Column(first + k)[^first..];
+                mirror.Column(count - 1 - k)[..first].CopyTo(below);
+                below.Reverse();
+            }
         }
     }
 }

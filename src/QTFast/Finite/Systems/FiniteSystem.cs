@@ -27,7 +27,9 @@ internal sealed class FiniteSystem<T> where T : unmanaged, INumberBase<T>
         Matrix = a with { Symbol = WithoutZeroEnds(a.Clipped.Symbol) };
         Symbol<T> symbol = Matrix.Symbol;
         Norms norms = Vectors<T>.Measure(symbol.Coefficients);
-        Norm = norms.Sum + TwoNormBound(a.Top) + TwoNormBound(a.Bottom);
+        double corners = TwoNormBound(a.Top) + TwoNormBound(a.Bottom);
+        Norm = norms.Sum + corners;
+        Radius = double.CosPi(1.0 / (Order + 1)) * (norms.Sum - Scalar.Abs(symbol[0])) + corners;
         RowNorm = norms.Euclidean;
         int half = (int)Math.Min(Order / 2, symbol.Degree);
         double far = Vectors<T>.Squares(symbol.Coefficients[..Math.Max(symbol.Lower - half, 0)])
@@ -48,6 +50,12 @@ internal sealed class FiniteSystem<T> where T : unmanaged, INumberBase<T>
 
     /// <summary>An upper bound on the 2-norm.</summary>
     public double Norm { get; }
+
+    /// <summary>
+    /// The radius of a disc round a[0] that holds the numerical range. That of a shift is cos(π / (n + 1)), which keeps the
+    /// Laplacian and every other weakly dominant Toeplitz matrix clear of zero.
+    /// </summary>
+    public double Radius { get; }
 
     /// <summary>The Euclidean norm of the symbol: about what A does to the length of a random vector.</summary>
     public double RowNorm { get; }

@@ -15,7 +15,7 @@ internal readonly record struct ShiftedSystem<T>(FiniteSystem<T> Unshifted, T Sh
     public T Diagonal => Unshifted.Matrix.Symbol[0] - Shift;
 
     /// <summary>By how much the diagonal outweighs the rest. It is a lower bound on the smallest singular value.</summary>
-    public double Dominance => Scalar.Abs(Diagonal) - (Unshifted.Norm - Scalar.Abs(Unshifted.Matrix.Symbol[0]));
+    public double Dominance => Scalar.Abs(Diagonal) - Unshifted.Radius;
 
     public bool HasHermitianToeplitzPart => Scalar.Imaginary(Diagonal) == 0 && Unshifted.HasHermitianBand;
 
