@@ -90,10 +90,7 @@ internal sealed class FactoredIterate<T> : IDisposable where T : unmanaged, INum
             return failure;
         if (!(Size <= InitialSize))
             return new(default, InitialSize, failure);
-        // A smooth X is many times its largest term, and a cut that is placed by that term would keep rounding errors.
-        if (!_target.Eases && _terms is { Rank: > 0 })
-            _target.Observe(2 * _terms.RowSum(_terms.Left.Rows / 2));
-        double budget = ErrorBudget.Equation.Compression * _target.Truncation;
+        double budget = ErrorBudget.Equation.Compression * SolutionBudget();
         LowRank<T> x = _terms is null ? default : Compression<T>.Compress(_engine, _terms, budget, into);
         return new(x, Size, HasConverged ? null : failure);
     }
@@ -105,6 +102,14 @@ internal sealed class FactoredIterate<T> : IDisposable where T : unmanaged, INum
         _compressed.Dispose();
     }
 
+    /// <summary>A smooth X is many times its largest term, and a cut placed by that term would keep rounding errors.</summary>
+    private double SolutionBudget()
+    {
+        if (!_target.Eases && _terms is { Rank: > 0 })
+            _target.Observe(2 * _terms.RowSum(_terms.Left.Rows / 2));
+        return _target.Truncation;
+    }
+
     private bool IsOverdue(Terms<T> terms) =>
         terms.Rank > MostPendingColumns + 2 * terms.Left[0].Columns
         || (_left.Kept.Bytes + _right.Kept.Bytes) / 3 > _engine.Limits.MaxFactorBytes;
@@ -113,7 +118,7 @@ internal sealed class FactoredIterate<T> : IDisposable where T : unmanaged, INum
     {
         using Workspace previous = _compressed;
         _compressed = Workspace.Open();
-        double budget = ErrorBudget.Equation.EachCompression * _target.Truncation;
+        double budget = ErrorBudget.Equation.EachCompression * SolutionBudget();
         _terms = Terms<T>.In(_compressed).Add(T.One, Compression<T>.Compress(_engine, terms, budget, _compressed));
         _left.Kept.Reset();
         _right.Kept.Reset();

@@ -165,7 +165,7 @@ internal sealed class PencilSolver<T> where T : unmanaged, INumberBase<T>
     {
         using var scratch = Workspace.Open();
         Attempt<LowRank<Complex>> attempt = method(Complexified(request.Engine), c.Convert<Complex>(scratch), scratch);
-        double budget = ErrorBudget.Equation.Finishing * request.Target.Solution;
+        double budget = ErrorBudget.Equation.Finishing * request.Target.Truncation;
         return attempt.Select(x => Compression<T>.RealPart(request.Engine, x, budget, into));
     }
 

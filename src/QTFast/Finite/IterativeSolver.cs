@@ -28,8 +28,15 @@ internal sealed class IterativeSolver<T>(
     public static Separation Curves(Engine engine, LinearForm<FiniteQt<T>, T> form, int mostColumns)
     {
         using var scratch = Workspace.Open();
-        Symbol<T> ofA = Smoothed(form.A, scratch), ofB = Smoothed(form.B, scratch);
-        return Separation.Of(engine, form.Coupling, ofA, ofB, form.Norm, PairsPerColumn * mostColumns);
+        double ofA = SpectralSketch<T>.Balancing(form.A), ofB = SpectralSketch<T>.Balancing(form.B);
+        Separation balanced = Between(ofA, ofB);
+        return balanced is { AreApart: true, IsProved: true } || (ofA == 0 && ofB == 0) ? balanced : Between(0, 0);
+
+        Separation Between(double left, double right)
+        {
+            Symbol<T> a = SpectralSketch<T>.Of(form.A, left, scratch), b = SpectralSketch<T>.Of(form.B, right, scratch);
+            return Separation.Of(engine, form.Coupling, a, b, form.Norm, PairsPerColumn * mostColumns);
+        }
     }
 
     public static Result<FiniteMethod<T>> Create(
@@ -112,25 +119,5 @@ internal sealed class IterativeSolver<T>(
         return double.IsFinite(step.NormBound)
             ? curves.Gap * new FiniteQt<T>(Form.A.Rows, Form.B.Rows, default, step).NormEstimate(engine)
             : 0;
-    }
-
-    /// <summary>
-    /// A symbol whose curve stands for the spectrum of the Toeplitz part. Its values are the Rayleigh quotients of waves under a
-    /// sine window (the Fejér–Korovkin means), so it stays clear of a zero of a by as much as the finite matrix does: for the
-    /// Laplacian its ends are the extreme eigenvalues. The window is twice as long as the matrix, which leaves a margin of four
-    /// at such a zero.
-    /// </summary>
-    private static Symbol<T> Smoothed(in FiniteQt<T> a, Workspace into)
-    {
-        Symbol<T> smoothed = a.Clipped.Symbol.Copy(into);
-        Span<T> coefficients = smoothed.Coefficients;
-        double length = 2.0 * a.Rows + 1, cotangent = 1 / double.TanPi(1 / length);
-        for (int i = 0; i < coefficients.Length; i++)
-        {
-            int k = Math.Abs(i - smoothed.Lower);
-            (double sin, double cos) = double.SinCosPi(k / length);
-            coefficients[i] = Scalar.Scale(coefficients[i], ((length - k) * cos + sin * cotangent) / length);
-        }
-        return smoothed;
     }
 }

@@ -100,6 +100,18 @@ public sealed class FiniteEquationTests<T> : FiniteFixture<T> where T : unmanage
         Assert.That((solution.X - exact).InfinityNorm(), Is.LessThan(3e-10 * exact.InfinityNorm()));
     }
 
+    [TestCase(-1.5, 2, -0.5)]
+    [TestCase(0, 1, -1)]
+    public void AStrongDriftTakesFewerStepsThanItHasRows(double below, double centre, double above)
+    {
+        const int n = 1200;
+        FiniteQtMatrix<T> a = Band(n, below, centre, above), exact = Sample(n, n, support: n, rank: 1).Correction;
+        FiniteSolution<T> solution = Lyapunov.Solve(a, -(a * exact + exact * a.Transpose()));
+        Assert.That(solution.Method, Is.EqualTo("adi"));
+        Assert.That(solution.Iterations, Is.LessThan(n / 2));
+        Assert.That((solution.X - exact).FrobeniusNorm(), Is.LessThan(1e-11 * exact.FrobeniusNorm()));
+    }
+
     [Test]
     public void PoissonsEquationOfOrder5000IsSolved()
     {
