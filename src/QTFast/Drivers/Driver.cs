@@ -138,7 +138,7 @@ internal abstract class Driver<TMatrix, T> where TMatrix : struct, IMatrix<TMatr
     /// <summary>The accuracy of X in L(X) + C = 0. L is built and analysed afresh if that is asked for.</summary>
     protected ForwardError<TMatrix, T> AccuracyOf(
         Func<Engine, Workspace, Scaled<LinearForm<TMatrix, T>>> build, HeapMatrix<TMatrix, T> c, HeapMatrix<TMatrix, T> x) =>
-        new(this, build, (engine, form, owner) => Analyse(engine, form, Strategy.Inner, owner), c, x);
+        new(this, build, (engine, form, owner) => Analyse(engine, form, Strategy.Inner with { IsEstimate = true }, owner), c, x);
 
     /// <summary>Aⁿ for n ≥ 2 and its residual, by products truncated at the tolerance of <paramref name="fine"/>.</summary>
     protected virtual Attempt<Scaled<TMatrix>> PositivePower(

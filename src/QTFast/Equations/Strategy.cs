@@ -20,6 +20,9 @@ internal readonly record struct Strategy(SolverMethod Method, Poles Poles, bool 
     /// </summary>
     public bool BoundsError { get; init; }
 
+    /// <summary>Whether only the size of X is wanted, so that it may be cut to a few digits and left unmeasured.</summary>
+    public bool IsEstimate { get; init; }
+
     /// <summary>The rank of X from which an iteration should give up, because another method would then be cheaper.</summary>
     public int MostColumns { get; init; } = int.MaxValue;
 

@@ -29,7 +29,7 @@ internal readonly struct EquationCosts<T>(LinearForm<FiniteQt<T>, T> form, Finit
     public double Support =>
         c.Symbol.IsEmpty ? Math.Min(c.Top.Support + c.Bottom.Support, Math.Min(c.Rows, c.Columns)) : Math.Min(c.Rows, c.Columns);
 
-    public double Views => 2 * (Overhead + 2 * Steps * Rank * EachEntry * Math.Min(Extent + c.Extent, Larger));
+    public double Views => Separating + 2 * (Overhead + 2 * Steps * Rank * EachEntry * Math.Min(Extent + c.Extent, Larger));
 
     /// <summary>
     /// Each step compresses factors with the rows that C takes up, and columns that grow with the extents of M and N.

@@ -84,8 +84,14 @@ internal sealed class FiniteSolver<T>(Engine engine, LinearForm<FiniteQt<T>, T> 
         Attempt<FiniteQt<T>> ByIteration()
         {
             Strategy capped = strategy with { MostColumns = MostColumns };
-            return By(Once(ref _iterative, () => IterativeSolver<T>.Create(engine, Form, Curves(engine), capped, owner)))
-                .Explained(failure => Deferred(failure, AllowsDirect));
+            var method = Once(ref _iterative, () => IterativeSolver<T>.Create(engine, Form, Curves(engine), capped, owner));
+            if (strategy.IsEstimate && method.Failure is null)
+            {
+                Attempt<FiniteQt<T>> rough = method.Value.Approximate(engine, c, tolerance, 0, log, into);
+                if (rough.Failure is null)
+                    return rough;
+            }
+            return By(method).Explained(failure => Deferred(failure, AllowsDirect));
         }
 
         Attempt<FiniteQt<T>> ByDoubling() =>

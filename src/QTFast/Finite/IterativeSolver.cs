@@ -24,6 +24,9 @@ internal sealed class IterativeSolver<T>(
     /// <summary>The factor by which the residual allowed must stand to grow, to repay the step that estimates ‖X‖.</summary>
     private const double WorthAStep = 8;
 
+    /// <summary>The tolerance at which an estimate is cut. Its further digits are rounding errors, of very high rank.</summary>
+    private const double Rough = 1e-3;
+
     /// <summary>Curves that sketch the two spectra. Unless they are proved apart, X is likely to have a high rank.</summary>
     public static Separation Curves(Engine engine, LinearForm<FiniteQt<T>, T> form, int mostColumns)
     {
@@ -79,7 +82,10 @@ internal sealed class IterativeSolver<T>(
         double weight = Unseen * Form.Norm / tolerance, largest = normC / curves.Gap;
         if (!strategy.IsPrepared && weight * largest > WorthAStep * scale && curves.AreApart)
             scale = Math.Max(scale, weight * Math.Min(NormOfSlowPart(engine, joined), largest));
-        return corrections.Solve(engine, joined, new(tolerance, Form.Norm, scale, eases: false), log, into)
+
+        // An estimate has the same residual to reach, since L⁻¹ may magnify any small part of it.
+        double cut = strategy.IsEstimate ? Math.Max(Rough, tolerance) : tolerance;
+        return corrections.Solve(engine, joined, new(cut, Form.Norm, scale * (tolerance / cut), eases: false), log, into)
             .Select(correction => x with { Symbol = x.Symbol.Copy(into), Top = correction });
     }
 

@@ -46,7 +46,8 @@ internal sealed class FiniteFunction<T>(FunctionProblem<T> problem) where T : un
 
         // An f of the caller's may be easier to integrate round the symbol's curve than round the eigenvalues. A root or a
         // logarithm may meet a tolerance there that the rounding errors of a Schur form miss.
-        bool embeds = isBanded || (_f is AnalyticFunction<T> or CutFunction<T> && 4 * problem.Order <= problem.Engine.Limits.MaxRank);
+        bool fitsInCorner = 4 * problem.Order <= problem.Engine.Limits.MaxRank;
+        bool embeds = isBanded || (fitsInCorner && _f is AnalyticFunction<T> or CutFunction<T>);
         bool wraps = isBanded && _f is CutFunction<T> && problem.AllowsFullSymbol;
         return Route.Cheapest<Scaled<FiniteQt<T>>>(
             problem.Log,

@@ -23,7 +23,7 @@ internal sealed class LowRankExponential<T>(FunctionProblem<T> problem, double p
     private readonly Workspace _owner = problem.Owner;
     private readonly FiniteSystem<Complex> _system = new(problem.A.ToComplex(problem.Owner), problem.Owner);
 
-    /// <summary>About the nanoseconds that it takes if the result is smaller than exp σ by this logarithm, for the apex σ.</summary>
+    /// <summary>About the nanoseconds that it takes, if log ‖exp A‖ lies so far under the apex.</summary>
     public static double Cost(FunctionProblem<T> problem, int rank, double decay) =>
         new LowRankExponential<T>(problem, 0).Cost(Math.Max(More(FirstSteps), decay / DecayPerStep), rank + Oversampling);
 
