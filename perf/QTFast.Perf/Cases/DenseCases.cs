@@ -41,7 +41,7 @@ internal static class DenseCases
 
     public static Group Sylvester { get; } = Ladder(
         "dense-sylvester", "A X + X B + C = 0 by the method of Bartels and Stewart.",
-        (d, n) => BartelsStewart(d.Real, n), (d, n) => BartelsStewart(d.Complex, n), largest: 512);
+        (d, n) => SolveSylvester(d.Real, n), (d, n) => SolveSylvester(d.Complex, n), largest: 512);
 
     public static Group Stein { get; } = Ladder(
         "dense-stein", "The discrete Lyapunov equation M X Mᴴ = X + C, from one Schur form.",
@@ -140,7 +140,7 @@ internal static class DenseCases
         return new(() => dense.Schur(a.CopiedTo(s), default, values), () => TraceError(a, values));
     }
 
-    private static Trial BartelsStewart<T>(IDense<T> dense, int n) where T : unmanaged, INumberBase<T>
+    private static Trial SolveSylvester<T>(IDense<T> dense, int n) where T : unmanaged, INumberBase<T>
     {
         Mat<T> a = Shifted<T>(n, seed: 1), b = Shifted<T>(n, seed: 2);
         Mat<T> c = Data.Noise<T>(n, n, seed: 3), x = Data.Zeros<T>(n, n);
@@ -170,7 +170,7 @@ internal static class DenseCases
         Mat<T> c = Data.Noise<T>(n, n, seed: 2), x = Data.Zeros<T>(n, n);
         Complex[] ofM = new Complex[n], ofN = new Complex[n], p = Plain.Probe(n);
         return new(
-            () => DenseStein<T>.Solve(dense, m, minusAdjoint, c.CopiedTo(x), ofM, ofN),
+            () => BartelsStewart<T>.Solve(dense, stein: true, m, minusAdjoint, c.CopiedTo(x), ofM, ofN),
             () => Plain.Distance(m.Times(x.Times(m.Times(p, Op.Adjoint))), x.Times(p).Plus(c.Times(p))));
     }
 

@@ -5,7 +5,12 @@ namespace QTFast.Kernels.Dense;
 /// <summary>The method of Bartels and Stewart: in the Schur bases of its coefficients, an equation is triangular.</summary>
 internal static class BartelsStewart<T> where T : unmanaged, INumberBase<T>
 {
-    /// <summary>Solves A X + X B + C = 0, or A X B + X + C = 0 if <paramref name="stein"/>.</summary>
+    /// <summary>
+    /// Solves A X + X B + C = 0, or A X B + X + C = 0 if <paramref name="stein"/>, X replacing C. Nothing is inverted.
+    /// </summary>
+    /// <returns>
+    /// False if it is singular to rounding, or X would overflow. The eigenvalues are still given, and C is kept.
+    /// </returns>
     public static bool Solve(
         IDense<T> dense, bool stein, ReadOnlyMatrixSpan<T> a, ReadOnlyMatrixSpan<T> b, MatrixSpan<T> c,
         Span<Complex> eigenvaluesOfA, Span<Complex> eigenvaluesOfB)

@@ -21,28 +21,30 @@ internal sealed partial class DenseTests<T>
     }
 
     [Test]
-    public void DenseStein_solves_across_blocks() => CheckStein(Contractions(197).First(), Contractions(101).First());
+    public void Stein_solves_across_blocks() => CheckStein(Contractions(197).First(), Contractions(101).First());
 
     [Test]
-    public void DenseStein_sums_the_series_of_a_shift_exactly()
+    public void Stein_sums_the_series_of_a_shift_exactly()
     {
         // X = Z X Zᵀ + I.
         const int N = 40;
         Mat<T> shift = BuildReal<T>(N, N, (i, j) => i == j + 1 ? 1 : 0), x = Identity<T>(N).Scaled(-1);
         Complex[] ofM = new Complex[N], ofN = new Complex[N];
-        Assert.That(DenseStein<T>.Solve(_dense, shift, shift.With(Op.Transpose).Scaled(-1), x, ofM, ofN), Is.True);
+        Assert.That(
+            BartelsStewart<T>.Solve(_dense, stein: true, shift, shift.With(Op.Transpose).Scaled(-1), x, ofM, ofN), Is.True);
         AssertNear(x, BuildReal<T>(N, N, (i, j) => i == j ? i + 1 : 0), 0, "X");
         Assert.That(ofM.Concat(ofN), Is.All.EqualTo(Complex.Zero));
     }
 
     [Test]
-    public void DenseStein_reports_a_singular_equation_and_leaves_the_constant()
+    public void Stein_reports_a_singular_equation_and_leaves_the_constant()
     {
         Mat<T> rotation = BuildReal<T>(2, 2, (i, j) => i - j), c = _random.Mat<T>(2, 2), x = Clone<T>(c);
         Complex[] ofM = new Complex[2], ofN = new Complex[2];
-        Assert.That(DenseStein<T>.Solve(_dense, rotation, rotation, x, ofM, ofN), Is.False);
+        Assert.That(BartelsStewart<T>.Solve(_dense, stein: true, rotation, rotation, x, ofM, ofN), Is.False);
         Assert.That(ofM.Select(z => z.Imaginary).Order(), Is.EqualTo(new[] { -1.0, 1 }).Within(4 * Eps));
-        Assert.That(DenseStein<T>.Solve(_dense, Identity<T>(2).Scaled(4), Identity<T>(2).Scaled(-0.25), x, ofM, ofN), Is.False);
+        Assert.That(BartelsStewart<T>.Solve(_dense, stein: true, Identity<T>(2).Scaled(4), Identity<T>(2).Scaled(-0.25), x, ofM,
+            ofN), Is.False);
         AssertNear(x, c, 0, "C");
     }
 
@@ -67,7 +69,7 @@ internal sealed partial class DenseTests<T>
             () => dense.HermitianEigen(Clone<T>(Tridiagonal(N, _ => 2, _ => 1)), new double[N]),
             () => dense.TriangularSylvester(form, form, Clone<T>(a)),
             () => DenseSylvester<T>.Solve(dense, form, form, Clone<T>(a), values, values),
-            () => DenseStein<T>.Solve(dense, form, form, Clone<T>(a), values, values),
+            () => BartelsStewart<T>.Solve(dense, stein: true, form, form, Clone<T>(a), values, values),
         ];
         foreach (Action call in calls)
             Assert.That(call, Throws.InstanceOf<OperationCanceledException>());
@@ -93,7 +95,8 @@ internal sealed partial class DenseTests<T>
         IDense<T> dense = _dense.WithCancellation(source.Token);
         Mat<T> general = Contractions(N).First(), hermitian = HermitianPart(general), x = _random.Mat<T>(N, N);
         Complex[] values = new Complex[N];
-        Assert.That(AllocatedWhenWarm(() => DenseStein<T>.Solve(dense, general, hermitian, x, values, values)), Is.Zero);
+        Assert.That(
+            AllocatedWhenWarm(() => BartelsStewart<T>.Solve(dense, stein: true, general, hermitian, x, values, values)), Is.Zero);
     }
 
     /// <summary>The eigenvalues carry the traces of A and A².</summary>
@@ -127,7 +130,7 @@ internal sealed partial class DenseTests<T>
     {
         Mat<T> c = _random.Mat<T>(m.Rows, n.Rows), x = Clone<T>(c);
         Complex[] ofM = new Complex[m.Rows], ofN = new Complex[n.Rows];
-        Assert.That(DenseStein<T>.Solve(_dense, m, n, x, ofM, ofN), Is.True);
+        Assert.That(BartelsStewart<T>.Solve(_dense, stein: true, m, n, x, ofM, ofN), Is.True);
         double rounding = (30 + m.Rows / 2) * Eps * (1 + m.Norm() * n.Norm()) * x.Norm();
         AssertNear(m.Times(x).Times(n).Plus(x), c.Scaled(-1), rounding, "M X N + X = −C");
         AssertSpectrum(m, ofM);
