@@ -75,7 +75,10 @@ public static class FiniteQtMatrix
     /// </exception>
     public static FiniteQtMatrix<T> Leading<T>(QtMatrix<T> a, long rows, long columns) where T : unmanaged, INumberBase<T>
     {
-        Qt<T> whole = NotNull(a).Value;
+        Qt<T> whole = NotNull(a).BlockShape.IsScalar
+            ? a.Value
+            : throw new ArgumentException(
+                $"A finite matrix cannot have {a.BlockShape} blocks; take a dense Section instead.", nameof(a));
         RequireSize(rows);
         RequireSize(columns);
         FiniteQt<T> part = FiniteQt<T>.Leading(whole, rows, columns);

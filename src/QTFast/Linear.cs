@@ -59,7 +59,8 @@ public static class Linear
     /// <summary>The first <paramref name="order"/> rows and columns of A⁻¹, however slowly the rest decays.</summary>
     /// <inheritdoc cref="SolveSection{T}" path="/exception"/>
     public static FiniteSolution<T> InverseSection<T>(QtMatrix<T> a, long order, CancellationToken cancellation = default)
-        where T : unmanaged, INumberBase<T> => SolveSection(a, QtMatrix.Identity<T>(NotNull(a).Context), order, cancellation);
+        where T : unmanaged, INumberBase<T> =>
+        SolveSection(a, QtMatrix.Identity<T>(NotNull(a).Context).Regroup(a.BlockShape.Rows), order, cancellation);
 
     /// <summary>Solves A X = B.</summary>
     /// <inheritdoc cref="Solve{T}(QtMatrix{T}, QtMatrix{T}, CancellationToken)" path="/exception"/>

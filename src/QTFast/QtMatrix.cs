@@ -5,7 +5,7 @@ namespace QTFast;
 /// <summary>
 /// Makes quasi-Toeplitz matrices. Each method takes the context that the matrix will carry; null is the default.
 /// </summary>
-public static class QtMatrix
+public static partial class QtMatrix
 {
     /// <summary>The identity.</summary>
     public static QtMatrix<T> Identity<T>(QtContext? context = null) where T : unmanaged, INumberBase<T> =>
@@ -37,12 +37,7 @@ public static class QtMatrix
         where T : unmanaged, INumberBase<T>
     {
         ArgumentNullException.ThrowIfNull(symbol);
-        Scalar.RequireSupported<T>();
-        using var scratch = Workspace.Open();
-        var engine = new Engine(context ?? QtContext.Default, cancellation);
-        double tolerance = ErrorBudget.Arithmetic / 2 * engine.Context.Tolerance;
-        (Symbol<T> unit, int exponent) = FunctionSymbol<T>.Of(engine, symbol, tolerance, scratch);
-        return new(new(unit), exponent, engine.Context);
+        return FromFunction<T>(BlockShape.Scalar, (z, value) => value[0] = symbol(z), context, cancellation);
     }
 
     /// <summary>The Hankel matrix with entry (i, j) equal to <paramref name="entries"/>[i + j], within the tolerance.</summary>
@@ -79,4 +74,16 @@ public static class QtMatrix
     /// <inheritdoc cref="QtMatrix{T}.WithCorrection(T[,])"/>
     public static QtMatrix<T> FromCorner<T>(T[,] corner, QtContext? context = null) where T : unmanaged, INumberBase<T> =>
         Zero<T>(context).WithCorrection(corner);
+
+    private static QtMatrix<T> FromFunction<T>(
+        BlockShape block, FunctionSymbol<T>.Function symbol, QtContext? context, CancellationToken cancellation)
+        where T : unmanaged, INumberBase<T>
+    {
+        Scalar.RequireSupported<T>();
+        using var scratch = Workspace.Open();
+        var engine = new Engine(context ?? QtContext.Default, cancellation);
+        double tolerance = ErrorBudget.Arithmetic / 2 * engine.Context.Tolerance;
+        (Symbol<T> unit, int exponent) = FunctionSymbol<T>.Of(engine, block, symbol, tolerance, scratch);
+        return new(new(unit), exponent, engine.Context);
+    }
 }

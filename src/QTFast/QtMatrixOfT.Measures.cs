@@ -40,7 +40,9 @@ public sealed partial class QtMatrix<T>
         InfiniteDriver<T>.Instance.Condition(BoundedInTwoNorm, (engine, a) => TwoNorm<T>.Estimate(engine, a), cancellation);
 
     /// <summary>How often a(z) goes anticlockwise round <paramref name="point"/> as z goes round the unit circle.</summary>
-    /// <remarks>Where it is not zero, the point belongs to the spectrum.</remarks>
+    /// <remarks>
+    /// Where it is not zero, the point belongs to the spectrum. For blocks, it is that of det(a(z) − point) round 0.
+    /// </remarks>
     /// <exception cref="ArgumentException">The point is not finite.</exception>
     /// <exception cref="NoUniqueSolutionException">The point lies on the symbol's curve, to within rounding.</exception>
     public int WindingNumber(Complex point = default, CancellationToken cancellation = default)
@@ -49,7 +51,7 @@ public sealed partial class QtMatrix<T>
             throw new ArgumentException("The point must be finite.", nameof(point));
         cancellation.ThrowIfCancellationRequested();
         using var scratch = Workspace.Open();
-        (Qt<T> unit, int exponent) = ToeplitzPart.Normalised(scratch);
+        (Qt<T> unit, int exponent) = InfiniteDriver<T>.Square(ToeplitzPart.Held, "this").Normalised(scratch);
         Complex scaled = PowerOfTwo.Times(point, -exponent);
         if (!(scaled.Magnitude <= 2 * unit.Symbol.Norm))
             return 0;

@@ -1,3 +1,5 @@
+using QTFast.Drivers;
+
 namespace QTFast;
 
 public sealed partial class QtMatrix<T>
@@ -20,11 +22,12 @@ public sealed partial class QtMatrix<T>
     /// <exception cref="InvalidOperationException">The matrix has a limit row, so the solution does not end.</exception>
     /// <inheritdoc cref="Inverse" path="/exception"/>
     public T[] Solve(ReadOnlySpan<T> b, CancellationToken cancellation = default) =>
-        Solve(AsColumn(b), cancellation).FirstColumn();
+        Solve(new QtMatrix<T>(AsColumn(b).Held.InBlocks(BlockShape with { Columns = 1 })), cancellation).FirstColumn();
 
     /// <summary>Factors A = U L + E, with ‖U L + E − A‖ within the tolerance times ‖U‖ ‖L‖.</summary>
     /// <exception cref="NoUniqueSolutionException">
-    /// The symbol has a zero on the unit circle, or winds round the origin.
+    /// The symbol has a zero on the unit circle, or winds round the origin. For blocks, its determinant does, or
+    /// its partial indices are not all zero.
     /// </exception>
     /// <exception cref="NotConvergedException">The tolerance was not reached.</exception>
     /// <exception cref="LimitExceededException">
@@ -35,11 +38,14 @@ public sealed partial class QtMatrix<T>
         using var scratch = Workspace.Open();
         var engine = new Engine(Context, cancellation);
         engine.ThrowIfCancelled();
-        (Qt<T> unit, int exponent) = ToeplitzPart.Normalised(scratch);
+        (Qt<T> unit, int exponent) = InfiniteDriver<T>.Square(ToeplitzPart.Held, "this").Normalised(scratch);
         double aim = ErrorBudget.Arithmetic / 2 * Context.Tolerance;
-        (Symbol<T> u, Symbol<T> l) = UlSymbols<T>.Of(engine, unit.Symbol, aim, scratch);
+        (Symbol<T> u, Symbol<T> l) = BlockShape.IsScalar
+            ? UlSymbols<T>.Of(engine, unit.Symbol, aim, scratch)
+            : BlockUlSymbols<T>.Of(engine, unit.Symbol, aim, scratch);
         return new(
-            new(new Qt<T>(u), exponent, Context), new(new Qt<T>(l), 0, Context), new(Value with { Symbol = default }, Context));
+            new(new Qt<T>(u), exponent, Context), new(
+                new Qt<T>(l), 0, Context), new(Value with { Symbol = Symbol<T>.Zero(BlockShape) }, Context));
     }
 
     private QtMatrix<T> AsColumn(ReadOnlySpan<T> x) => Value.HasLimit

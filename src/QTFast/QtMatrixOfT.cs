@@ -5,6 +5,10 @@ namespace QTFast;
 /// factors U and V and the limit row ℓ have finitely many rows; the transpose is plain, also for complex entries.
 /// It is immutable, safe to share between threads, and needs no disposal. <see cref="QtMatrix"/> has the usual ways to make one.
 /// </summary>
+/// <remarks>
+/// The coefficients a[k] may be blocks: see <see cref="BlockShape"/>. Entries, sections and factors are still indexed by scalar
+/// rows and columns. The members that give scalar coefficients then throw <see cref="InvalidOperationException"/>.
+/// </remarks>
 /// <typeparam name="T"><see cref="double"/> or <see cref="Complex"/>.</typeparam>
 public sealed partial class QtMatrix<T> where T : unmanaged, INumberBase<T>
 {
@@ -34,19 +38,10 @@ public sealed partial class QtMatrix<T> where T : unmanaged, INumberBase<T>
             throw new ArgumentException(
                 "A Toeplitz part needs both its column and its row.", column.IsEmpty ? nameof(column) : nameof(row));
         }
-        if (u.Columns != v.Columns && !(u.IsEmpty && v.IsEmpty))
-        {
-            throw new ArgumentException(
-                Text.Of($"u has {u.Columns} columns and v has {v.Columns}; they must have as many."), nameof(v));
-        }
         context.Limits.RequireSymbolLength((double)column.Length + row.Length - 1);
-        context.Limits.RequireRank(u.Columns);
-        context.Limits.RequireFactor<T>(Math.Max(u.Rows, v.Rows), u.Columns);
         context.Limits.RequireFactor<T>(limit.Length, 1);
         Finiteness.Require(column);
         Finiteness.Require(row);
-        Finiteness.Require(u);
-        Finiteness.Require(v);
         Finiteness.Require(limit);
         if (!row.IsEmpty && column[0] != row[0])
         {
@@ -56,7 +51,7 @@ public sealed partial class QtMatrix<T> where T : unmanaged, INumberBase<T>
 
         Workspace heap = Workspace.Heap;
         Mat<T> limitRow = heap.Copy(limit.ContainsAnyExcept(T.Zero) ? limit : default);
-        Held = new(new(Symbol<T>.FromSides(column, row, heap), new(heap.Copy(u), heap.Copy(v)), limitRow), context);
+        Held = new(new(Symbol<T>.FromSides(column, row, heap), CheckedCopy(u, v, context.Limits), limitRow), context);
     }
 
     internal QtMatrix(HeapMatrix<Qt<T>, T> held) => Held = held;
@@ -71,16 +66,17 @@ public sealed partial class QtMatrix<T> where T : unmanaged, INumberBase<T>
     /// <summary>The settings that operations on this matrix use.</summary>
     public QtContext Context => Held.Context;
 
-    /// <summary>The number of subdiagonals that the Toeplitz part stores.</summary>
+    /// <summary>The number of subdiagonals that the Toeplitz part stores, counted in blocks.</summary>
     public int LowerBandwidth => Value.Symbol.Lower;
 
-    /// <summary>The number of superdiagonals that the Toeplitz part stores.</summary>
+    /// <summary>The number of superdiagonals that the Toeplitz part stores, counted in blocks.</summary>
     public int UpperBandwidth => Value.Symbol.Upper;
 
     /// <summary>
     /// The symbol's coefficients, from a[−<see cref="LowerBandwidth"/>] to a[<see cref="UpperBandwidth"/>]; never empty.
     /// </summary>
-    public ReadOnlySpan<T> Coefficients => (Value.Symbol.IsEmpty ? s_zero : Value.Symbol).Coefficients;
+    public ReadOnlySpan<T> Coefficients =>
+        (RequireScalar(nameof(Coefficient)).Value.Symbol.IsEmpty ? s_zero : Value.Symbol).Coefficients;
 
     /// <summary>The left factor of the correction.</summary>
     public ReadOnlyMatrixSpan<T> U => Value.Correction.U;
@@ -92,13 +88,13 @@ public sealed partial class QtMatrix<T> where T : unmanaged, INumberBase<T>
     public int Rank => Value.Correction.Rank;
 
     /// <summary>The limit of each column far down: the row that every row gets. It is usually empty.</summary>
-    public ReadOnlySpan<T> Limit => Value.Limit.Vector;
+    public ReadOnlySpan<T> Limit => Value.HasLimit ? RequireScalar(nameof(LimitRows)).Value.Limit.Vector : [];
 
     /// <summary>T(a) alone.</summary>
     public QtMatrix<T> ToeplitzPart => new(new Qt<T>(Value.Symbol), Context);
 
     /// <summary>U Vᵀ alone.</summary>
-    public QtMatrix<T> Correction => new(new Qt<T>(default, Value.Correction), Context);
+    public QtMatrix<T> Correction => new(Qt<T>.Zero(BlockShape) with { Correction = Value.Correction }, Context);
 
     internal HeapMatrix<Qt<T>, T> Held { get; }
 
@@ -107,9 +103,10 @@ public sealed partial class QtMatrix<T> where T : unmanaged, INumberBase<T>
     /// <summary>The sizes of the parts, on one line.</summary>
     internal string Summary =>
         Text.Of($"{(Scalar.IsComplex<T>() ? "complex" : "real")} QT matrix, ")
+        + (BlockShape.IsScalar ? "" : Text.Of($"{BlockShape.Rows}x{BlockShape.Columns} blocks, "))
         + Text.Of($"bandwidths {LowerBandwidth} below and {UpperBandwidth} above, ")
         + (Rank == 0 ? "no correction" : Text.Of($"{U.Rows}x{V.Rows} correction of rank {Rank}"))
-        + (Limit.IsEmpty ? "" : Text.Of($", limit row of length {Limit.Length}"));
+        + (Value.HasLimit ? Text.Of($", limit row{(BlockShape.Rows > 1 ? "s" : "")} of length {Value.Limit.Rows}") : "");
 
     /// <summary>The entry in row <paramref name="i"/> and column <paramref name="j"/>.</summary>
     /// <exception cref="ArgumentOutOfRangeException">An index is negative.</exception>
@@ -135,7 +132,7 @@ public sealed partial class QtMatrix<T> where T : unmanaged, INumberBase<T>
     public T[] ToeplitzRow() => [.. Coefficients[LowerBandwidth..]];
 
     /// <summary>The value a(z) of the symbol, for a z other than zero.</summary>
-    public Complex SymbolAt(Complex z) => Value.Symbol.At(z);
+    public Complex SymbolAt(Complex z) => RequireScalar(nameof(BlockSymbolAt)).Value.Symbol.At(z);
 
     /// <summary>
     /// The dense block of so many rows and columns whose first entry is (<paramref name="firstRow"/>,
@@ -175,7 +172,7 @@ public sealed partial class QtMatrix<T> where T : unmanaged, INumberBase<T>
     public QtMatrix<T> WithCorrection(T[,] u, T[,] v)
     {
         using var scratch = Workspace.Open();
-        return new(ToeplitzColumn(), ToeplitzRow(), Arrays.ToBlock(u, scratch), Arrays.ToBlock(v, scratch), Limit, Context);
+        return WithFactors(Arrays.ToBlock(u, scratch), Arrays.ToBlock(v, scratch));
     }
 
     /// <summary>The same Toeplitz part and limit row with a dense corner as the correction.</summary>
@@ -189,7 +186,8 @@ public sealed partial class QtMatrix<T> where T : unmanaged, INumberBase<T>
 
     /// <summary>The same Toeplitz part and correction with another limit row; an empty one removes it.</summary>
     /// <exception cref="ArgumentException">An entry is not finite.</exception>
-    public QtMatrix<T> WithLimit(ReadOnlySpan<T> limit) => new(ToeplitzColumn(), ToeplitzRow(), U, V, limit, Context);
+    public QtMatrix<T> WithLimit(ReadOnlySpan<T> limit) =>
+        new(RequireScalar(nameof(WithLimitRows)).ToeplitzColumn(), ToeplitzRow(), U, V, limit, Context);
 
     /// <summary>The same matrix with complex entries.</summary>
     public QtMatrix<Complex> ToComplex() => this as QtMatrix<Complex> ?? new(Value.ToComplex(Workspace.Heap), Context);
@@ -199,6 +197,23 @@ public sealed partial class QtMatrix<T> where T : unmanaged, INumberBase<T>
     {
         long[] shown = [0, 1, 2, 3, 4];
         return Preview.Of(Summary, shown, shown, (i, j) => Scalar.ToComplex(Value[i, j]), endless: true);
+    }
+
+    internal QtMatrix<T> WithFactors(Mat<T> u, Mat<T> v) =>
+        new(Value with { Correction = CheckedCopy(u, v, Context.Limits) }, Context);
+
+    private static LowRank<T> CheckedCopy(ReadOnlyMatrixSpan<T> u, ReadOnlyMatrixSpan<T> v, Limits limits)
+    {
+        if (u.Columns != v.Columns && !(u.IsEmpty && v.IsEmpty))
+        {
+            throw new ArgumentException(
+                Text.Of($"u has {u.Columns} columns and v has {v.Columns}; they must have as many."), nameof(v));
+        }
+        limits.RequireRank(u.Columns);
+        limits.RequireFactor<T>(Math.Max(u.Rows, v.Rows), u.Columns);
+        Finiteness.Require(u);
+        Finiteness.Require(v);
+        return new(Workspace.Heap.Copy(u), Workspace.Heap.Copy(v));
     }
 
     internal QtMatrix<T> WithCorner(Mat<T> corner)

@@ -105,6 +105,9 @@ internal static unsafe class MatrixExports
         {
             var target = new OutHandle(result);
             StoredMatrix stored = QtFile.Read(Utf8(path), Context(context));
+            if (!stored.BlockShape.IsScalar)
+                throw new ArgumentException(
+                    $"The file has {stored.BlockShape} blocks, but this library takes scalar symbols only.");
             return target.Set(stored.IsComplex ? stored.As<Complex>() : stored.As<double>());
         }
         catch (Exception e) { return Errors.Record(e); }

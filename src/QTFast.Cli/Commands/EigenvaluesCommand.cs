@@ -10,11 +10,15 @@ internal sealed class EigenvaluesCommand : ComputingCommand
 {
     private readonly Option<bool> _embedded = Values.Flag("--embedded", "Search the regions of negative winding number too");
 
+    private readonly Option<string> _near =
+        Values.Option("--near", "Z", "Find only the eigenvalue nearest to this guess, such as 1.5-2j");
+
     public EigenvaluesCommand(Terminal terminal)
         : base("eigenvalues", "Find the isolated eigenvalues of A, and its symbol's curve", [], terminal)
     {
         Add(Values.File("A"));
         Options.Insert(0, _embedded);
+        Options.Insert(1, _near);
     }
 
     protected override Outcome Compute(ParseResult parsed, Job job)
@@ -23,12 +27,29 @@ internal sealed class EigenvaluesCommand : ComputingCommand
             throw new UsageException($"Eigenvalues are written as JSON, so -o cannot be '{job.ResultFile}'.");
         string path = Inputs(parsed)[0];
         bool embedded = parsed.GetValue(_embedded);
+        Complex? guess = parsed.GetValue(_near) is { } text
+            ? PoleList.Pole(text.Replace(" ", "").ToLowerInvariant()) is { } z && Complex.IsFinite(z)
+                ? z
+                : throw Values.Wrong(_near, "a real or complex number", text)
+            : null;
+        if (embedded && guess is not null)
+            throw new UsageException("--embedded and --near cannot be given together.");
         StoredMatrix a = ReadInfinite(path, job);
-        Spectrum spectrum = a.IsComplex ? Find(a.As<Complex>(), embedded, job) : Find(a.As<double>(), embedded, job);
+        string title = $"The spectrum of {Path.GetFileName(path)}";
+        return a.IsComplex ? Find(a.As<Complex>()) : Find(a.As<double>());
+
+        Outcome Find<T>(QtMatrix<T> matrix) where T : unmanaged, INumberBase<T> =>
+            guess is null ? FindAll(title, matrix, embedded, job) : FindNear(title, matrix, guess.Value, job);
+    }
+
+    private static Outcome FindAll<T>(string title, QtMatrix<T> a, bool embedded, Job job) where T : unmanaged, INumberBase<T>
+    {
+        Spectrum spectrum = job.Time(() => Spectrum.Of(a, embedded, job.Cancellation));
+        bool isScalar = a.BlockShape.IsScalar;
         double residual = spectrum.Isolated.Concat(spectrum.Embedded).Select(e => e.Residual).DefaultIfEmpty().Max();
         return new()
         {
-            Evidence = new("argument-principle", residual, []),
+            Evidence = new(isScalar ? "argument-principle" : "inertia", residual, []),
             Save = file => OutputFiles.Save(file, Json.Object(json =>
             {
                 Write(json, "isolated", spectrum.Isolated);
@@ -42,18 +63,38 @@ internal sealed class EigenvaluesCommand : ComputingCommand
                 Print(writer, "isolated eigenvalue", spectrum.Isolated);
                 if (embedded)
                     Print(writer, "embedded eigenvalue", spectrum.Embedded);
-                writer.WriteLine(
-                    Text.Of($"Any other lies within {spectrum.Margin:0.0e0} of the curve, or in a region it winds round."));
+                string place = isScalar ? "the curve, or in a region it winds round" : "a band";
+                writer.WriteLine(Text.Of($"Any other lies within {spectrum.Margin:0.0e0} of {place}."));
             },
-            Picture = () => Picture(Path.GetFileName(path), spectrum, job.Cancellation),
+            Picture = () => Picture(title, isScalar
+                ? new SpectrumPanel("", [[.. spectrum.Curve(), spectrum.Curve()[0]]], spectrum.Isolated)
+                {
+                    Embedded = spectrum.Embedded,
+                    Regions = spectrum.Regions(job.Cancellation),
+                }
+                : SpectrumPanel.Of("", Spectrum.Branches(a, cancellation: job.Cancellation), spectrum.Isolated)),
         };
     }
 
-    private static Figure Picture(string name, Spectrum spectrum, CancellationToken cancellation) =>
-        new($"The spectrum of {name}", new SpectrumPanel(spectrum, spectrum.Regions(cancellation))) { PanelSize = (780, 560) };
+    private static Outcome FindNear<T>(string title, QtMatrix<T> a, Complex guess, Job job) where T : unmanaged, INumberBase<T>
+    {
+        Eigenvalue[] found = job.Time(() => Spectrum.Near(a, guess, job.Cancellation)) is { } eigenvalue ? [eigenvalue] : [];
+        return new()
+        {
+            Evidence = new("nearest", found.Sum(e => e.Residual), []),
+            Save = file => OutputFiles.Save(file, Json.Object(json =>
+            {
+                Write(json, "nearest", found);
+                json.WriteNumbers("curve", Branches().SelectMany(branch => branch[..^1]).ToArray());
+            })),
+            Print = writer => Print(writer, "eigenvalue", found),
+            Picture = () => Picture(title, SpectrumPanel.Of("", Branches(), found)),
+        };
 
-    private static Spectrum Find<T>(QtMatrix<T> a, bool embedded, Job job) where T : unmanaged, INumberBase<T> =>
-        job.Time(() => Spectrum.Of(a, embedded, job.Cancellation));
+        IReadOnlyList<Complex[]> Branches() => Spectrum.Branches(a, cancellation: job.Cancellation);
+    }
+
+    private static Figure Picture(string title, Panel panel) => new(title, panel) { PanelSize = (780, 560) };
 
     /// <summary>Each value comes as often as its multiplicity, as from a dense solver.</summary>
     private static void Write(Utf8JsonWriter json, string name, IReadOnlyList<Eigenvalue> eigenvalues)

@@ -10,13 +10,16 @@ internal abstract class Demo(string name, string description, SolverMethod[] met
 {
     protected override string DefaultPlot => $"{Name}.png";
 
-    public static Command All(Terminal terminal) => new("demo", "Run an experiment from Robol's paper, or a queueing model")
+    public static Command All(Terminal terminal) =>
+        new("demo", "Run an experiment from Robol's paper, or a model of queues or of a chain")
     {
         new HeatDemo(terminal),
         new ConvergenceDemo(terminal),
         new ManufacturedDemo(terminal),
         new SteinDemo(terminal),
         new QueueDemo(terminal),
+        new SpringsDemo(terminal),
+        new DimerDemo(terminal),
     };
 
     /// <summary>The matrix u vᵀ.</summary>

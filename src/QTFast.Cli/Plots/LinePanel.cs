@@ -4,7 +4,7 @@ using ScottPlot.TickGenerators;
 namespace QTFast.Cli.Plots;
 
 /// <summary>
-/// Curves on a logarithmic vertical axis. A value that is not positive and finite has no place on it, and is left out.
+/// Curves. A value that is not finite, or not positive on a logarithmic axis, has no place, and is left out.
 /// </summary>
 internal sealed record LinePanel(string Title, params Series[] Series) : Panel(Title)
 {
@@ -15,6 +15,8 @@ internal sealed record LinePanel(string Title, params Series[] Series) : Panel(T
 
     /// <summary>Whether the horizontal axis is logarithmic too. It is then labelled at the points of the first series.</summary>
     public bool LogX { get; init; }
+
+    public bool LogY { get; init; } = true;
 
     public Alignment Legend { get; init; } = Alignment.UpperRight;
 
@@ -34,6 +36,13 @@ internal sealed record LinePanel(string Title, params Series[] Series) : Panel(T
         if (all.Count == 0)
             return;
 
+        plot.ShowLegend(Legend);
+        if (!LogY)
+        {
+            plot.Axes.Bottom.TickGenerator = Ticks.Plain();
+            plot.Axes.Left.TickGenerator = Ticks.Plain();
+            return;
+        }
         double left = all.Min(point => point.X), right = all.Max(point => point.X);
         int bottom = (int)Math.Floor(all.Min(point => point.Y) - Clearance);
         int top = (int)Math.Ceiling(all.Max(point => point.Y) + Clearance);
@@ -43,7 +52,6 @@ internal sealed record LinePanel(string Title, params Series[] Series) : Panel(T
         plot.Axes.Bottom.TickGenerator = LogX
             ? new NumericManual([.. Series[0].Points.Select(point => Tick.Major(Place(point).X, Text.Of($"{point.X:G4}")))])
             : Ticks.Whole();
-        plot.ShowLegend(Legend);
     }
 
     private static void Style(ScottPlot.Plottables.Scatter curve, Series series)
@@ -80,5 +88,6 @@ internal sealed record LinePanel(string Title, params Series[] Series) : Panel(T
         return ticks;
     }
 
-    private Coordinates Place((double X, double Y) point) => new(LogX ? Math.Log10(point.X) : point.X, Math.Log10(point.Y));
+    private Coordinates Place((double X, double Y) point) =>
+        new(LogX ? Math.Log10(point.X) : point.X, LogY ? Math.Log10(point.Y) : point.Y);
 }

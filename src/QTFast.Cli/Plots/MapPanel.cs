@@ -17,8 +17,13 @@ internal sealed record MapPanel(string Title, long Rows, long Columns, Func<long
     /// </summary>
     private const int Decades = 12;
 
+    private const int MostBlocks = 48;
+
     /// <summary>Whether the colours stand for the logarithms of the moduli.</summary>
     public bool Logarithmic { get; init; }
+
+    /// <summary>Lines are drawn between blocks of this shape, unless they are scalars or too many to tell apart.</summary>
+    public BlockShape Block { get; init; } = new(1, 1);
 
     public override void Draw(Plot plot)
     {
@@ -51,6 +56,12 @@ internal sealed record MapPanel(string Title, long Rows, long Columns, Func<long
         plot.Axes.Left.TickGenerator = Ticks.Whole();
         plot.Axes.SetLimits(-0.5, Columns - 0.5, Rows - 0.5, -0.5);
         plot.HideGrid();
+        if (Block.IsScalar || Math.Max(Rows / Block.Rows, Columns / Block.Columns) > MostBlocks)
+            return;
+        for (int i = Block.Rows; i < Rows; i += Block.Rows)
+            plot.Add.HorizontalLine(i - 0.5, 1, Colors.White);
+        for (int j = Block.Columns; j < Columns; j += Block.Columns)
+            plot.Add.VerticalLine(j - 0.5, 1, Colors.White);
     }
 
     /// <summary>The value that sets a cell's colour; NaN leaves it blank.</summary>

@@ -1,7 +1,8 @@
 namespace QTFast.Cli.Plots;
 
 /// <summary>
-/// The picture of a matrix: its first entries, the decay of all its parts, and how the solver converged, if one did.
+/// The picture of a matrix: its first entries, the decay of all its parts, and how the solver converged if one did, or
+/// else the eigenvalues of a block symbol.
 /// </summary>
 internal static class MatrixFigure
 {
@@ -16,9 +17,12 @@ internal static class MatrixFigure
         reach = size / MostCorners <= reach ? size : reach;
         List<Panel> panels =
         [
-            Map(a.IsComplex ? "Moduli of the first entries" : "The first entries", rows ?? FirstEntries, columns ?? FirstEntries),
+            Map(a.IsComplex ? "Moduli of the first entries" : "The first entries", rows ?? FirstEntries, columns ?? FirstEntries)
+                with { Block = a.Block },
             Map("Moduli, on a logarithmic scale", reach, reach) with { Logarithmic = true },
         ];
+        if (evidence is null && a.Branches is not null)
+            panels.Add(SpectrumPanel.Of("The eigenvalues of the symbol", a.Branches(), []));
         if (evidence is { History.Count: > 1 })
             panels.Add(LinePanel.Convergence("Convergence", Series.Of(evidence.Method, evidence.History)));
         return new(title, [.. panels]) { PanelSize = (500, 420) };

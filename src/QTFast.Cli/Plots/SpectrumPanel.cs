@@ -4,7 +4,8 @@ using ScottPlot;
 namespace QTFast.Cli.Plots;
 
 /// <summary>A spectrum in the complex plane: the symbol's curve, the regions that it winds round, and the eigenvalues.</summary>
-internal sealed record SpectrumPanel(Spectrum Spectrum, IReadOnlyList<WindingRegion> Regions) : Panel("")
+internal sealed record SpectrumPanel(
+    string Title, IReadOnlyList<Complex[]> Branches, IReadOnlyList<Eigenvalue> Isolated) : Panel(Title)
 {
     /// <summary>Half of the frame over the extent of the points, which leaves a margin.</summary>
     private const double HalfFrame = 0.56;
@@ -12,9 +13,33 @@ internal sealed record SpectrumPanel(Spectrum Spectrum, IReadOnlyList<WindingReg
     /// <summary>Relative to the distance from 0. The labels of a narrower frame would all read the same.</summary>
     private const double NarrowestFrame = 1e-7;
 
+    public IReadOnlyList<Eigenvalue> Embedded { get; init; } = [];
+
+    public IReadOnlyList<WindingRegion> Regions { get; init; } = [];
+
+    /// <summary>
+    /// The panel for a block symbol. Real branches lie on each other in the plane, so they are drawn as bands instead.
+    /// </summary>
+    public static Panel Of(string title, IReadOnlyList<Complex[]> branches, IReadOnlyList<Eigenvalue> isolated)
+    {
+        if (branches.SelectMany(branch => branch).Concat(isolated.Select(e => e.Value)).Any(z => z.Imaginary != 0))
+            return new SpectrumPanel(title, branches, isolated);
+        IEnumerable<Series> bands = branches.Select(
+            band => new Series("", [.. band.Select((z, k) => (2.0 * k / (band.Length - 1), z.Real))]));
+        IEnumerable<Series> levels = isolated.Select(
+            (e, k) => new Series(k == 0 ? "isolated eigenvalue" : "", [(0, e.Value.Real), (2, e.Value.Real)], Stroke.Predicted));
+        return new LinePanel(title, [.. bands, .. levels])
+        {
+            LogY = false,
+            XLabel = "wave number / π",
+            YLabel = "eigenvalue",
+            Legend = Alignment.UpperCenter,
+        };
+    }
+
     public override void Draw(Plot plot)
     {
-        Complex[] curve = Spectrum.Curve(), all = [.. curve, .. Spectrum.Isolated.Select(eigenvalue => eigenvalue.Value)];
+        Complex[] all = [.. Branches.SelectMany(branch => branch), .. Isolated.Select(eigenvalue => eigenvalue.Value)];
         int power = Ticks.CommonPower(all.Max(z => Math.Max(Math.Abs(z.Real), Math.Abs(z.Imaginary))));
         double unit = Math.Pow(10, power);
 
@@ -28,13 +53,16 @@ internal sealed record SpectrumPanel(Spectrum Spectrum, IReadOnlyList<WindingReg
             area.LineWidth = 0;
             area.LegendText = $"winding number {Ticks.Label(region.WindingNumber)}";
         }
-        var line = plot.Add.Scatter(curve.Append(curve[0]).Select(Place).ToArray(), Colors.Black);
-        bool isPoint = Array.TrueForAll(curve, z => z == curve[0]);
-        line.LineWidth = 1.6f;
-        line.MarkerSize = isPoint ? 7 : 0;
-        line.LegendText = "the symbol's curve";
-        Mark(Spectrum.Isolated, "isolated eigenvalues", MarkerShape.FilledCircle);
-        Mark(Spectrum.Embedded, "embedded eigenvalues", MarkerShape.FilledDiamond);
+        foreach (Complex[] curve in Branches)
+        {
+            var line = plot.Add.Scatter(Array.ConvertAll(curve, Place), Colors.Black);
+            bool isPoint = Array.TrueForAll(curve, z => z == curve[0]);
+            line.LineWidth = 1.6f;
+            line.MarkerSize = isPoint ? 7 : 0;
+            line.LegendText = curve == Branches[0] ? "the symbol's curve" : "";
+        }
+        Mark(Isolated, "isolated eigenvalues", MarkerShape.FilledCircle);
+        Mark(Embedded, "embedded eigenvalues", MarkerShape.FilledDiamond);
 
         Frame(plot, Array.ConvertAll(all, Place));
         plot.Axes.Bottom.Label.Text = Ticks.InUnits("real part", power);

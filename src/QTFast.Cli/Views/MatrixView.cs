@@ -1,4 +1,6 @@
 using QTFast.Files;
+using QTFast.Spectra;
+using QTFast.Symbols;
 
 namespace QTFast.Cli.Views;
 
@@ -16,6 +18,11 @@ internal sealed record MatrixView
     public long Rows { get; init; } = Infinite;
 
     public long Columns { get; init; } = Infinite;
+
+    public BlockShape Block { get; init; } = new(1, 1);
+
+    /// <summary>The eigenvalue branches of a symbol of square blocks; null for any other.</summary>
+    public Func<IReadOnlyList<Complex[]>>? Branches { get; init; }
 
     /// <summary>How far from the top left corner its band, correction and limit row extend.</summary>
     public required long Reach { get; init; }
@@ -39,8 +46,12 @@ internal sealed record MatrixView
     {
         IsComplex = typeof(T) == typeof(Complex),
         Reach = Math.Max(a.Value.RowReach, a.Value.ColumnReach),
-        Structure = () => $"{Band(a.Coefficients, a.LowerBandwidth)}; {Corner("correction", a.U, a.V)}"
-            + (a.Limit.IsEmpty ? "" : Text.Of($"; limit row of length {a.Limit.Length}")),
+        Structure = () => $"{Band(a.Value.Symbol)}; {Corner("correction", a.U, a.V)}"
+            + (a.Value.HasLimit
+                ? Text.Of($"; limit row{(a.BlockShape.Rows > 1 ? "s" : "")} of length {a.Value.Limit.Rows}")
+                : ""),
+        Block = a.BlockShape,
+        Branches = a.BlockShape is { Rows: > 1 } block && block.Rows == block.Columns ? () => Spectrum.Branches(a) : null,
         Entry = (i, j) => Complex.CreateChecked(a[i, j]),
         Save = path => QtFile.Save(a, path),
     };
@@ -51,7 +62,7 @@ internal sealed record MatrixView
         Rows = a.Rows,
         Columns = a.Columns,
         Reach = Math.Max(Math.Max(a.LowerBandwidth, a.UpperBandwidth + 1), Math.Max(a.U.Rows, a.V.Rows)),
-        Structure = () => $"{Band(a.Coefficients, a.LowerBandwidth)}; "
+        Structure = () => $"{Band(a.Value.Symbol)}; "
             + $"{Corner("top corner", a.U, a.V)}; {Corner("bottom corner", a.W, a.Z)}",
         Entry = (i, j) => Complex.CreateChecked(a[i, j]),
         Save = path => QtFile.Save(a, path),
@@ -61,7 +72,8 @@ internal sealed record MatrixView
     public void Print(TextWriter writer, string name, int rows = Glance, int columns = Glance)
     {
         string size = Rows == Infinite ? "infinite" : Text.Of($"{Rows}×{Columns}");
-        writer.WriteLine($"{name}: {size}, {(IsComplex ? "complex" : "real")}; {Structure()}");
+        writer.WriteLine(
+            $"{name}: {size}, {(IsComplex ? "complex" : "real")}{(Block.IsScalar ? "" : $", {Block} blocks")}; {Structure()}");
         PrintCorner(writer, rows, columns);
     }
 
@@ -71,10 +83,17 @@ internal sealed record MatrixView
         columns = (int)Math.Min(columns, Columns);
         List<string[]> table = [];
         for (int i = 0; i < rows; i++)
+        {
+            if (i > 0 && i % Block.Rows == 0 && !Block.IsScalar)
+                table.Add(Array.ConvertAll(table[0], _ => ""));
             table.Add(Row(i, columns, IsComplex ? "g4" : "g6", columns < Columns ? "…" : null));
+        }
         if (rows < Rows)
             table.Add([.. Enumerable.Range(0, table[0].Length).Select(j => j < columns ? "⋮" : "⋱")]);
-        writer.WriteTable(table);
+        writer.WriteTable(Block.IsScalar ? table : [.. table.Select(Spaced)]);
+
+        // An empty cell sets the blocks apart.
+        string[] Spaced(string[] row) => [.. row.Chunk(Block.Columns).SelectMany(block => block.Prepend("")).Skip(1)];
     }
 
     /// <summary>Prints the top left corner as comma-separated values, with all the digits that identify each.</summary>
@@ -87,10 +106,8 @@ internal sealed record MatrixView
         }
     }
 
-    private static string Band<T>(ReadOnlySpan<T> coefficients, int lower) where T : unmanaged, INumberBase<T> =>
-        coefficients.ContainsAnyExcept(T.Zero)
-            ? Text.Of($"diagonals {-lower} to {coefficients.Length - lower - 1}")
-            : "no Toeplitz part";
+    private static string Band<T>(in Symbol<T> a) where T : unmanaged, INumberBase<T> =>
+        a.Norm == 0 ? "no Toeplitz part" : Text.Of($"{(a.IsScalar ? "" : "block ")}diagonals {-a.Lower} to {a.Upper}");
 
     private static string Corner<T>(string name, ReadOnlyMatrixSpan<T> u, ReadOnlyMatrixSpan<T> v) where T : unmanaged =>
         u.IsEmpty ? $"no {name}" : Text.Of($"{u.Rows}×{v.Rows} {name} of rank {u.Columns}");

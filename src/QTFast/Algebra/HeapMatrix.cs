@@ -14,7 +14,23 @@ internal sealed class HeapMatrix<TMatrix, T>(TMatrix value, QtContext context) w
 
     public QtContext Context => context;
 
-    public string Shape => Text.Of($"{_value.Rows}×{_value.Columns}");
+    public BlockShape Block => _value.Symbol.Block;
+
+    /// <summary>What must agree for the rows of two matrices to match: their number, and that in a block.</summary>
+    public (long, int) Rows => (_value.Rows, Block.Rows);
+
+    public (long, int) Columns => (_value.Columns, Block.Columns);
+
+    public string Shape => ShapeOf(Rows, Columns);
+
+    /// <summary>The size of a finite matrix, or the block shape of an infinite one, as an adjective.</summary>
+    public static string ShapeOf((long Count, int Block) rows, (long Count, int Block) columns) => rows.Count == long.MaxValue
+        ? Text.Of($"{rows.Block}×{columns.Block}-block")
+        : Text.Of($"{rows.Count}×{columns.Count}");
+
+    /// <summary>A result with the block shape that it lacks if it came out as zero or a multiple of the identity.</summary>
+    public HeapMatrix<TMatrix, T> InBlocks(BlockShape block) =>
+        block == Block ? this : new(_value.Map(part => part.InBlocks(block, Workspace.Heap)), context);
 
     /// <summary>Copies a result out of its workspace, at its true size.</summary>
     /// <exception cref="OverflowException">That is too large or too small for doubles to hold.</exception>
@@ -24,7 +40,7 @@ internal sealed class HeapMatrix<TMatrix, T>(TMatrix value, QtContext context) w
         {
             int exponent = x.Unit.Magnitude.Exponent + x.Exponent;
             if (PowerOfTwo.IsOfZero(exponent))
-                return new(x.Unit.Map(_ => default), engine.Context);
+                return new(x.Unit.Map(part => Qt<T>.Zero(part.Block)), engine.Context);
             if (exponent < PowerOfTwo.Least)
                 throw PowerOfTwo.Underflow();
         }
@@ -41,7 +57,7 @@ internal sealed class HeapMatrix<TMatrix, T>(TMatrix value, QtContext context) w
     /// <summary>A + sign B, within the tolerance times ‖A‖ + ‖B‖.</summary>
     public HeapMatrix<TMatrix, T> Add(double sign, HeapMatrix<TMatrix, T> b)
     {
-        if (_value.Rows != b._value.Rows || _value.Columns != b._value.Columns)
+        if (Rows != b.Rows || Columns != b.Columns)
             throw new ArgumentException($"A {Shape} matrix and a {b.Shape} one have no sum.", nameof(b));
         using var scratch = Workspace.Open();
         var engine = new Engine(QtContext.Shared(context, b.Context));
@@ -61,7 +77,7 @@ internal sealed class HeapMatrix<TMatrix, T>(TMatrix value, QtContext context) w
     /// <summary>The same, with the engine's context.</summary>
     public HeapMatrix<TMatrix, T> Multiply(Engine engine, HeapMatrix<TMatrix, T> b)
     {
-        if (_value.Columns != b._value.Rows)
+        if (Columns != b.Rows)
             throw new ArgumentException($"A {Shape} matrix cannot multiply a {b.Shape} one.", nameof(b));
         using var scratch = Workspace.Open();
         Scaled<TMatrix> left = Normalised(scratch), right = b.Normalised(scratch);
@@ -91,9 +107,14 @@ internal sealed class HeapMatrix<TMatrix, T>(TMatrix value, QtContext context) w
     }
 
     /// <summary>A + σ I, with one rounding.</summary>
-    public HeapMatrix<TMatrix, T> PlusIdentity(T sigma) => T.IsFinite(sigma)
-        ? new(_value.Plus(sigma, Workspace.Heap), context)
-        : throw new ArgumentException(Text.Of($"A matrix cannot be shifted by {sigma}."), nameof(sigma));
+    public HeapMatrix<TMatrix, T> PlusIdentity(T sigma)
+    {
+        if (!T.IsFinite(sigma))
+            throw new ArgumentException(Text.Of($"A matrix cannot be shifted by {sigma}."), nameof(sigma));
+        return Block.Rows == Block.Columns
+            ? new(_value.Plus(sigma, Workspace.Heap), context)
+            : throw new InvalidOperationException($"A {Shape} matrix and the identity have no sum.");
+    }
 
     public HeapMatrix<TMatrix, T> Transposed() => new(_value.Transposed(Workspace.Heap), context);
 

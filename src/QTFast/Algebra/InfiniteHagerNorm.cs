@@ -49,7 +49,8 @@ internal sealed class InfiniteHagerNorm<T> : HagerNorm<T> where T : unmanaged, I
             symbol = symbol.Plus(weight, product, scratch);
             limit = MatOps.Combine(T.One, limit, weight, itsLimit, scratch);
         }
-        return symbol.Norm + Vectors<T>.Measure(limit.Vector).Sum;
+        BlockShape block = limit.IsEmpty || !symbol.IsScalar ? symbol.Block : BlockShape.Square(limit.Columns);
+        return new Qt<T>(symbol.InBlocks(block, scratch), default, limit).FarNorm;
     }
 
     /// <summary>The transpose times X, whole; or the rows of the sum times X in which the corner shows.</summary>

@@ -13,7 +13,7 @@ internal readonly record struct Magnitude(int Exponent, bool IsBalanced)
     /// <exception cref="OverflowException">An entry is not finite.</exception>
     public static Magnitude Of<T>(in Qt<T> a) where T : unmanaged, INumberBase<T>
     {
-        int exponent = Math.Max(PowerOfTwo.Of<T>(a.Symbol.Coefficients), PowerOfTwo.Of<T>(a.Limit.Vector));
+        int exponent = Math.Max(PowerOfTwo.Of(a.Symbol.Entries), PowerOfTwo.Of(a.Limit));
         bool balanced = true;
         for (int k = 0; k < a.Correction.Rank; k++)
         {

@@ -1,5 +1,4 @@
 using System.Diagnostics.CodeAnalysis;
-using QTFast.Kernels.Toeplitz;
 
 namespace QTFast.Algebra;
 
@@ -7,18 +6,18 @@ namespace QTFast.Algebra;
 internal readonly struct PlannedQt<T>(Engine engine, in Qt<T> matrix, Workspace owner) where T : unmanaged, INumberBase<T>
 {
     private readonly Qt<T> _matrix = matrix;
-    private readonly Convolution<T> _toeplitz = matrix.Symbol.Plan(engine, owner);
+    private readonly ToeplitzPlan<T> _toeplitz = new(engine, matrix.Symbol, owner);
 
     [UnscopedRef]
     public ref readonly Qt<T> Matrix => ref _matrix;
 
     /// <summary>The rows of A X that can be non-zero, apart from the limit row's share.</summary>
     public int RowsOfProduct(int rows) =>
-        Math.Max(_matrix.Symbol.IsEmpty ? 0 : rows + _matrix.Symbol.Lower, _matrix.Correction.U.Rows);
+        Math.Max(Reach(rows, _matrix.Block, _matrix.Symbol.Lower), _matrix.Correction.U.Rows);
 
     /// <summary>The rows of Aᵀ X that can be non-zero; also those of X on which so many rows of A X depend.</summary>
     public int RowsOfTransposedProduct(int rows) => Math.Max(
-        _matrix.Symbol.IsEmpty ? 0 : rows + _matrix.Symbol.Upper, Math.Max(_matrix.Correction.V.Rows, _matrix.Limit.Rows));
+        Reach(rows, _matrix.Block.Transposed, _matrix.Symbol.Upper), Math.Max(_matrix.Correction.V.Rows, _matrix.Limit.Rows));
 
     /// <summary>A X, for a matrix without a limit row.</summary>
     public Mat<T> Times(Engine engine, Mat<T> x, Workspace into) =>
@@ -32,7 +31,7 @@ internal readonly struct PlannedQt<T>(Engine engine, in Qt<T> matrix, Workspace 
     public Mat<T> Times(Engine engine, Mat<T> x, int rows, bool transpose, Workspace into)
     {
         Mat<T> y = into.Matrix<T>(rows, x.Columns);
-        double ofBand = Math.Min(Work.MultiplyAdd * _matrix.Symbol.Length, Work.Convolution);
+        double ofBand = Math.Min(Work.MultiplyAdd * _matrix.Symbol.Entries.Rows, Work.Convolution);
         double work = (ofBand + Work.Streamed * _matrix.Correction.Rank) * rows * x.Columns;
         if (engine.Shares(work))
             Share(this, engine, work, x, y, transpose);
@@ -54,17 +53,11 @@ internal readonly struct PlannedQt<T>(Engine engine, in Qt<T> matrix, Workspace 
             engine.Dense<T>().Multiply(T.One, v, Op.Transpose, x.SliceRows(0, v.Rows), Op.None, T.Zero, inner);
             engine.Dense<T>().Multiply(alpha, u, Op.None, inner, Op.None, T.One, y.SliceRows(0, u.Rows));
         }
-        ReadOnlySpan<T> limit = _matrix.Limit.Top(transpose ? y.Rows : x.Rows).Vector;
-        for (int j = 0; j < x.Columns && !limit.IsEmpty; j++)
+        Mat<T> limits = _matrix.Limit.Top(transpose ? y.Rows : x.Rows);
+        for (int j = 0; j < x.Columns && !limits.IsEmpty; j++)
         {
-            if (transpose)
-            {
-                Vectors<T>.AddScaled(alpha * MatOps.Total(x.Column(j)), limit, y.Column(j)[..limit.Length]);
-                continue;
-            }
-            T share = alpha * Vectors<T>.Dot(limit, x.Column(j)[..limit.Length]);
-            foreach (ref T entry in y.Column(j))
-                entry += share;
+            for (int first = 0; first < limits.Columns; first++)
+                AddLimit(alpha, limits.Column(first), first, limits.Columns, x.Column(j), y.Column(j), transpose);
         }
     }
 
@@ -74,8 +67,34 @@ internal readonly struct PlannedQt<T>(Engine engine, in Qt<T> matrix, Workspace 
     public Mat<T> LimitAfter(Engine engine, in Symbol<T> p, Mat<T> limit, Workspace into)
     {
         Mat<T> carried = limit.IsEmpty ? default : TransposeTimes(engine, limit, into);
-        return MatOps.Combine(T.One, carried, _matrix.HasLimit ? p.AtOne : T.Zero, _matrix.Limit, into);
+        if (!_matrix.HasLimit || p.IsEmpty)
+            return carried;
+        int order = _matrix.Symbol.Height;
+        Mat<T> sums = (p.IsScalar ? p.InBlocks(BlockShape.Square(order), into) : p).Entries.Folded(order, into);
+        return MatOps.Combine(T.One, carried, T.One, engine.Product(_matrix.Limit, sums, into), into);
     }
+
+    /// <summary>The share of one limit row, which every so many rows get from the first on.</summary>
+    private static void AddLimit(
+        T alpha, ReadOnlySpan<T> limit, int first, int period, ReadOnlySpan<T> x, Span<T> y, bool transpose)
+    {
+        if (transpose)
+        {
+            T total = T.Zero;
+            for (int i = first; i < x.Length; i += period)
+                total += x[i];
+            Vectors<T>.AddScaled(alpha * total, limit, y[..limit.Length]);
+            return;
+        }
+        T share = alpha * Vectors<T>.Dot(limit, x[..limit.Length]);
+        for (int i = first; i < y.Length; i += period)
+            y[i] += share;
+    }
+
+    /// <summary>The rows to which a band with so many block subdiagonals takes so many rows.</summary>
+    private int Reach(int rows, BlockShape block, int subdiagonals) => _matrix.Symbol.IsEmpty
+        ? 0
+        : checked(((rows + block.Columns - 1) / block.Columns + subdiagonals) * block.Rows);
 
     private static void Share(PlannedQt<T> a, Engine engine, double work, Mat<T> x, Mat<T> y, bool transpose) =>
         engine.Split(work, 0, x.Columns, (e, start, count) =>

@@ -3,12 +3,16 @@ using QTFast.Kernels.Sketching;
 namespace QTFast.Algebra;
 
 /// <summary>
-/// The infinite matrix T(a) + U Vᵀ + 1 ℓᵀ, in the form that algorithms compute with. The default value is zero.
+/// The infinite matrix T(a) + U Vᵀ + E Lᵀ, in the form that algorithms compute with. E is a stack of identities as high as a
+/// block, so column α of the limit L is the row that row α of every block gets. Only the symbol counts in blocks; all other
+/// indices are scalar. The default value is zero.
 /// </summary>
 internal readonly record struct Qt<T>(Symbol<T> Symbol, LowRank<T> Correction = default, Mat<T> Limit = default)
     : IMatrix<Qt<T>, T> where T : unmanaged, INumberBase<T>
 {
     public static Qt<T> Identity { get; } = new(Symbol<T>.Constant(T.One, Workspace.Heap));
+
+    public BlockShape Block => Symbol.Block;
 
     public long Rows => long.MaxValue;
 
@@ -21,13 +25,16 @@ internal readonly record struct Qt<T>(Symbol<T> Symbol, LowRank<T> Correction = 
 
     public bool HasLimit => !Limit.IsEmpty;
 
-    /// <summary>The rows after which every row is the one above it, shifted in its Toeplitz part.</summary>
-    public int RowReach => Math.Max(Symbol.Lower, Correction.U.Rows);
+    /// <summary>The rows after which every block row is the one above it, shifted in its Toeplitz part.</summary>
+    public int RowReach => Math.Max(Symbol.Lower * Symbol.Height, Correction.U.Rows);
 
-    /// <summary>The columns that the first row, the correction and the limit row may touch.</summary>
-    public int ColumnReach => Math.Max(Symbol.Upper + 1, Math.Max(Correction.V.Rows, Limit.Rows));
+    /// <summary>The columns that the first block row, the correction and the limit row may touch.</summary>
+    public int ColumnReach => Math.Max((Symbol.Upper + 1) * Symbol.Width, Math.Max(Correction.V.Rows, Limit.Rows));
 
-    public T this[long i, long j] => Symbol[j - i] + Correction[i, j] + (j < Limit.Rows ? Limit[(int)j, 0] : T.Zero);
+    public T this[long i, long j] =>
+        Symbol[i, j] + Correction[i, j] + (HasLimit && j < Limit.Rows ? Limit[(int)j, (int)(i % Limit.Columns)] : T.Zero);
+
+    public static Qt<T> Zero(BlockShape block) => new(Symbol<T>.Zero(block));
 
     public static Qt<T> IdentityOf(long order) => Identity;
 
@@ -46,8 +53,9 @@ internal readonly record struct Qt<T>(Symbol<T> Symbol, LowRank<T> Correction = 
 
     /// <summary>Whether the two are views of the same memory.</summary>
     public bool IsSameAs(in Qt<T> other) =>
-        Symbol.Coefficients == other.Symbol.Coefficients && Symbol.Lower == other.Symbol.Lower
-        && Limit.Vector == other.Limit.Vector
+        Symbol.Entries.Span.Data == other.Symbol.Entries.Span.Data
+        && (Symbol.Lower, Block) == (other.Symbol.Lower, other.Block)
+        && Limit.Span.Data == other.Limit.Span.Data
         && Correction.U.Span.Data == other.Correction.U.Span.Data && Correction.V.Span.Data == other.Correction.V.Span.Data;
 
     public Qt<T> Map(Func<Qt<T>, Qt<T>> operation) => operation(this);
@@ -65,9 +73,9 @@ internal readonly record struct Qt<T>(Symbol<T> Symbol, LowRank<T> Correction = 
     public Qt<T> Normalised(int exponent, Workspace into)
     {
         if (exponent == PowerOfTwo.OfZero)
-            return default;
+            return Zero(Block);
         Qt<T> unit = Copy(into);
-        PowerOfTwo.Shift(unit.Symbol.Coefficients, -exponent);
+        PowerOfTwo.Shift(unit.Symbol.Entries, -exponent);
         PowerOfTwo.Shift(unit.Limit, -exponent);
         for (int k = 0; k < Correction.Rank; k++)
         {
@@ -85,7 +93,7 @@ internal readonly record struct Qt<T>(Symbol<T> Symbol, LowRank<T> Correction = 
         (Mat<T> u, Mat<T> v) =
             engine.Twice(work, static (_, factor) => Workspace.Heap.Copy<T>(factor), Correction.U, Correction.V);
         Qt<T> copy = new(Symbol.Copy(Workspace.Heap), new(u, v), Workspace.Heap.Copy<T>(Limit));
-        PowerOfTwo.Shift(copy.Symbol.Coefficients, exponent);
+        PowerOfTwo.Shift(copy.Symbol.Entries, exponent);
         PowerOfTwo.Shift(copy.Limit, exponent);
         PowerOfTwo.Shift(v, exponent);
         return copy;
@@ -103,7 +111,7 @@ internal readonly record struct Qt<T>(Symbol<T> Symbol, LowRank<T> Correction = 
 
     /// <summary>The conjugate; a real matrix itself.</summary>
     public Qt<T> Conjugated(Workspace into) => new(
-        new(Symbol.Entries.Conjugated(into), Symbol.Lower),
+        Symbol.Conjugated(into),
         new(Correction.U.Conjugated(into), Correction.V.Conjugated(into)),
         Limit.Conjugated(into));
 
@@ -115,7 +123,7 @@ internal readonly record struct Qt<T>(Symbol<T> Symbol, LowRank<T> Correction = 
     {
         using var scratch = Workspace.Open();
         return new(
-            new(Symbol.Entries.Convert<T, double>(into), Symbol.Lower),
+            Symbol.Convert<double>(into),
             Compression<double>.Compress(engine, Correction.RealPart(scratch), budget, into),
             Limit.Convert<T, double>(into));
     }
@@ -135,7 +143,7 @@ internal readonly record struct Qt<T>(Symbol<T> Symbol, LowRank<T> Correction = 
     public Mat<T> RandomVector(Workspace into)
     {
         const int Spare = 4;
-        Mat<T> x = into.Matrix<T>(Math.Max(RowReach, ColumnReach) + Spare, 1);
+        Mat<T> x = into.Matrix<T>(Math.Max(RowReach, ColumnReach) + Spare * Symbol.Height, 1);
         Weights<T>.Fill(x, seed: 4);
         return x;
     }
@@ -143,18 +151,13 @@ internal readonly record struct Qt<T>(Symbol<T> Symbol, LowRank<T> Correction = 
     /// <summary>Writes the block of entries that starts at (<paramref name="row"/>, <paramref name="column"/>).</summary>
     public void CopySection(Engine engine, long row, long column, MatrixSpan<T> section)
     {
-        ReadOnlySpan<T> band = Symbol.Coefficients;
-        for (int j = 0; j < section.Columns; j++)
+        section.Clear();
+        for (int j = 0; HasLimit && j < Math.Min(section.Columns, Limit.Rows - column); j++)
         {
-            Span<T> entries = section.Column(j);
-            T limit = column < Limit.Rows - j ? Limit[(int)column + j, 0] : T.Zero;
-            entries.Fill(limit);
-
-            // Row i has coefficient last − i, as far as the band goes.
-            long last = column - row + j + Symbol.Lower, end = Math.Min(last + 1, entries.Length);
-            for (long i = Math.Max(last + 1 - band.Length, 0); i < end; i++)
-                entries[(int)i] += band[(int)(last - i)];
+            for (int i = 0, first = (int)(row % Limit.Columns); i < section.Rows; i++)
+                section[i, j] = Limit[(int)column + j, (first + i) % Limit.Columns];
         }
+        Symbol.AddSection(row, column, section);
         long rows = Math.Min(Correction.U.Rows - row, section.Rows);
         long columns = Math.Min(Correction.V.Rows - column, section.Columns);
         if (rows > 0 && columns > 0)
@@ -164,24 +167,65 @@ internal readonly record struct Qt<T>(Symbol<T> Symbol, LowRank<T> Correction = 
         }
     }
 
-    /// <summary>A 1 = (a(1) + Σ ℓ) 1 + w. Returns w, which is finitely supported.</summary>
+    /// <summary>The same matrix, in blocks of <paramref name="factor"/> × <paramref name="factor"/> old ones.</summary>
+    public Qt<T> Regrouped(int factor, Workspace into)
+    {
+        Mat<T> limit = into.Matrix<T>(Limit.Rows, HasLimit ? Limit.Columns * factor : 0);
+        for (int j = 0; j < limit.Columns; j++)
+            Limit.Column(j % Limit.Columns).CopyTo(limit.Column(j));
+        return new(Symbol.Regrouped(factor, into), Correction, limit);
+    }
+
+    /// <summary>
+    /// The matrix with a shape that it does not have yet because it was made as a scalar one, such as zero or I.
+    /// </summary>
+    public Qt<T> InBlocks(BlockShape block, Workspace into) =>
+        HasLimit && Block != block ? Regrouped(block.Rows, into) : this with { Symbol = Symbol.InBlocks(block, into) };
+
+    /// <summary>A E = E F + W for stacks E of identities. Returns W, which is finitely supported.</summary>
     public Mat<T> RowSumExcess(Engine engine, Workspace into)
     {
         using var scratch = Workspace.Open();
-        Mat<T> excess = into.Zeros<T>(RowReach, 1), totals = scratch.Matrix<T>(Correction.Rank, 1);
-        Span<T> w = excess.Vector, a = Symbol.Coefficients;
-        T missing = T.Zero;
-        for (int i = Symbol.Lower - 1; i >= 0; i--)
+        (int p, int q) = Block;
+        Mat<T> excess = into.Zeros<T>(RowReach, q);
+        for (int alpha = 0; alpha < p && Symbol.Lower > 0; alpha++)
         {
-            missing -= a[Symbol.Lower - 1 - i];
-            w[i] = missing;
+            ReadOnlySpan<T> band = Symbol.Entries.Column(alpha);
+            for (int beta = 0; beta < q; beta++)
+            {
+                Span<T> w = excess.Column(beta);
+                T missing = T.Zero;
+                for (int k = 0; k < Symbol.Lower; k++)
+                {
+                    missing -= band[k * q + beta];
+                    w[(Symbol.Lower - 1 - k) * p + alpha] = missing;
+                }
+            }
         }
-        for (int k = 0; k < Correction.Rank; k++)
-            totals[k, 0] = MatOps.Total<T>(Correction.V.Column(k));
-        engine.AddProduct(T.One, Correction.U, totals, excess);
+        if (Correction.Rank > 0)
+            engine.AddProduct(T.One, Correction.U, Correction.V.Folded(q, scratch).Transposed(scratch), excess);
         return excess;
     }
 
-    /// <summary>a(1) + Σ ℓ, the sum of a row far from the corner.</summary>
-    public T FarRowSum => Symbol.AtOne + MatOps.Total<T>(Limit.Vector);
+    /// <summary>The transpose of F = a(1) + Lᵀ E, the sum of a block row far from the corner.</summary>
+    public Mat<T> FarRowSums(Workspace into)
+    {
+        Mat<T> sums = into.Zeros<T>(Symbol.Width, Symbol.Height);
+        sums.AddScaled(T.One, Symbol.Entries.Folded(Symbol.Width, into));
+        sums.AddScaled(T.One, Limit.Folded(Symbol.Width, into));
+        return sums;
+    }
+
+    /// <summary>The largest sum of moduli along a row far from the corner.</summary>
+    public double FarNorm
+    {
+        get
+        {
+            double norm = 0;
+            for (int i = 0; i < Symbol.Height; i++)
+                norm =
+                    Math.Max(norm, (Symbol.IsEmpty ? 0 : Symbol.Entries.Measure(i).Sum) + (HasLimit ? Limit.Measure(i).Sum : 0));
+            return norm;
+        }
+    }
 }

@@ -26,9 +26,16 @@ internal sealed class QtAccumulator<T>(Engine engine, double budget, SumForm for
     public override void AddProduct(T alpha, in Qt<T> a, in Qt<T> b)
     {
         engine.ThrowIfCancelled();
+        if (a.Symbol.Width != b.Symbol.Height)
+        {
+            BlockShape inner = BlockShape.Square(Math.Max(a.Symbol.Width, b.Symbol.Height));
+            AddProduct(
+                alpha, a.Symbol.IsScalar ? a.InBlocks(inner, Scratch) : a, b.Symbol.IsScalar ? b.InBlocks(inner, Scratch) : b);
+            return;
+        }
         long entries = a.Correction.V.Rows * (long)a.Correction.Rank + b.Correction.U.Rows * (long)b.Correction.Rank;
         double ofCorrections = Work.Convolution * entries;
-        double ofHankel = HankelWork * Math.Min(a.Symbol.Lower, b.Symbol.Upper);
+        double ofHankel = HankelWork * Math.Min(a.Symbol.Lower, b.Symbol.Upper) * a.Symbol.Width;
         LowRank<T> hankel;
 
         // A second thread pays only if the two halves of the work are of about one size.
@@ -49,17 +56,20 @@ internal sealed class QtAccumulator<T>(Engine engine, double budget, SumForm for
         Mat<T> limit = a.HasLimit || b.HasLimit
             ? new PlannedQt<T>(engine, b, Scratch).LimitAfter(engine, a.Symbol, a.Limit, Scratch)
             : default;
-        AddFarPart(alpha, form == SumForm.CorrectionOnly ? default : a.Symbol.Times(engine, b.Symbol, Scratch), limit);
+        Symbol<T> symbol = form == SumForm.CorrectionOnly
+            ? Symbol<T>.Zero(new(a.Symbol.Height, b.Symbol.Width))
+            : a.Symbol.Times(engine, b.Symbol, Scratch);
+        AddFarPart(alpha, symbol, limit);
     }
 
     public override Qt<T> Finish(Workspace into)
     {
         double share = ErrorBudget.Sum.Symbol * budget / (_limit.IsEmpty ? 1 : 2);
         Symbol<T> symbol = form == SumForm.Defect ? _symbol : _symbol.Trimmed(share);
-        Mat<T> limit = _limit.Top(new TailBound(share, Scalar.Epsilon * _limit.FrobeniusNorm()).Keep<T>(_limit.Vector));
+        Mat<T> limit = _limit.Top(new TailBound(share, Scalar.Epsilon * _limit.FrobeniusNorm()).KeepBlocks(_limit, 1));
         if (form == SumForm.Result)
-            engine.Limits.RequireSymbolLength(symbol.Length);
-        engine.Limits.RequireFactor<T>(limit.Rows, 1);
+            engine.Limits.RequireSymbolLength(symbol.Count);
+        engine.Limits.RequireFactor<T>(limit.Rows, symbol.Height);
         LowRank<T> correction = Compression<T>.Compress(engine, Terms, ErrorBudget.Sum.Compression * budget, into);
         return new(symbol.Copy(into), correction, into.Copy<T>(limit));
     }
@@ -76,14 +86,14 @@ internal sealed class QtAccumulator<T>(Engine engine, double budget, SumForm for
     {
         if (b.Correction.Rank > 0)
         {
-            worker.Limits.RequireFactor<T>(b.Correction.U.Rows + a.Symbol.Lower, b.Correction.Rank);
             var left = new PlannedQt<T>(worker, a with { Limit = default }, Scratch);
+            worker.Limits.RequireFactor<T>(left.RowsOfProduct(b.Correction.U.Rows), b.Correction.Rank);
             Terms.Add(alpha, new(left.Times(worker, b.Correction.U, Scratch), b.Correction.V));
         }
         if (a.Correction.Rank > 0)
         {
-            worker.Limits.RequireFactor<T>(a.Correction.V.Rows + b.Symbol.Upper, a.Correction.Rank);
             var right = new PlannedQt<T>(worker, new(b.Symbol), Scratch);
+            worker.Limits.RequireFactor<T>(right.RowsOfTransposedProduct(a.Correction.V.Rows), a.Correction.Rank);
             Terms.Add(alpha, new(a.Correction.U, right.TransposeTimes(worker, a.Correction.V, Scratch)));
         }
     }
@@ -93,14 +103,16 @@ internal sealed class QtAccumulator<T>(Engine engine, double budget, SumForm for
     {
         if (a.Lower == 0 || b.Upper == 0)
             return default;
-        Mat<T> below = a.Column(into).SliceRows(1, a.Lower), above = b.Row.SliceRows(1, b.Upper);
-        return HankelFactors<T>.Product(worker, below, above, ErrorBudget.Sum.HankelProduct * budget / Scalar.Abs(alpha), into);
+        double share = ErrorBudget.Sum.HankelProduct * budget / Scalar.Abs(alpha);
+        return HankelFactors<T>.Product(worker, a.Below(into), b.Above, share, into);
     }
 
     private void AddFarPart(T alpha, in Symbol<T> symbol, Mat<T> limit)
     {
         if (form != SumForm.CorrectionOnly && !symbol.IsEmpty)
             _symbol = _symbol.Plus(alpha, symbol, Scratch);
+        else if (!symbol.IsScalar)
+            _symbol = _symbol.InBlocks(symbol.Block, Scratch);
         if (!limit.IsEmpty)
             _limit = MatOps.Combine(T.One, _limit, alpha, limit, Scratch);
     }

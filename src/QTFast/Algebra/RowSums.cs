@@ -15,7 +15,7 @@ internal static class RowSums
         // Compressed terms fall in size, so the search for the two largest ends once they have clearly fallen.
         const int AlwaysExamined = 8;
         const double Negligible = 1.0 / 1024;
-        double norm = Far(a);
+        double norm = a.FarNorm;
         if (a.Correction.Rank == 0)
             return norm;
         (int Index, double Size) first = (0, -1), second = (0, -1);
@@ -42,7 +42,7 @@ internal static class RowSums
     {
         using var scratch = Workspace.Open();
         Mat<T> u = a.Correction.U, v = a.Correction.V;
-        double far = Far(a), norm = far;
+        double far = a.FarNorm, norm = far;
         Span<double> negatedBounds = scratch.Vector<double>(u.Rows);
         Span<int> order = scratch.Vector<int>(u.Rows);
         negatedBounds.Fill(-far);
@@ -66,9 +66,6 @@ internal static class RowSums
         return norm;
     }
 
-    private static double Far<T>(in Qt<T> a) where T : unmanaged, INumberBase<T> =>
-        a.Symbol.Norm + Vectors<T>.Measure(a.Limit.Vector).Sum;
-
     /// <summary>The largest sum among the given rows of the correction.</summary>
     private static double Largest<T>(Engine engine, in Qt<T> a, ReadOnlySpan<int> rows) where T : unmanaged, INumberBase<T>
     {
@@ -89,11 +86,14 @@ internal static class RowSums
         for (int n = 0; n < rows.Length; n++)
         {
             Span<T> row = corner.Column(n);
-            int start = Math.Min(Math.Max(rows[n] - a.Symbol.Lower, 0), row.Length);
-            ReadOnlySpan<T> band = a.Symbol.Coefficients[Math.Max(a.Symbol.Lower - rows[n], 0)..];
+            (int block, int within) = Math.DivRem(rows[n], a.Symbol.Height);
+            long first = (long)(block - a.Symbol.Lower) * a.Symbol.Width;
+            int start = (int)Math.Clamp(first, 0, row.Length);
+            ReadOnlySpan<T> band = a.Symbol.IsEmpty ? [] : a.Symbol.Entries.Column(within)[(int)Math.Max(-first, 0)..];
             int inside = Math.Min(band.Length, row.Length - start);
             Vectors<T>.AddScaled(T.One, band[..inside], row.Slice(start, inside));
-            Vectors<T>.AddScaled(T.One, a.Limit.Vector, row[..a.Limit.Rows]);
+            if (a.HasLimit)
+                Vectors<T>.AddScaled(T.One, a.Limit.Column(within), row[..a.Limit.Rows]);
             largest = Math.Max(largest, Vectors<T>.Measure(row).Sum + Vectors<T>.Measure(band[inside..]).Sum);
         }
         return largest;

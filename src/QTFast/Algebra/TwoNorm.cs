@@ -12,45 +12,36 @@ internal static class TwoNorm<T> where T : unmanaged, INumberBase<T>
     /// <summary>It has settled when so many steps add less than this share of the tolerance.</summary>
     private const double CheckEvery = 5, SettledShare = 1.0 / 16;
 
-    /// <summary>The highest peaks of |a| on a grid that are climbed.</summary>
-    private const int MostPeaks = 32;
-
     /// <summary>The estimate for a matrix without a limit row.</summary>
     public static double Estimate(Engine engine, in Qt<T> a) => a.Symbol.IsEmpty
         ? Orthogonal<T>.Norm(engine, a.Correction)
         : Math.Max(Supremum(engine, a.Symbol), a.Correction.Rank == 0 ? 0 : Lanczos(engine, a));
 
-    /// <summary>The largest |a(z)| on the unit circle.</summary>
+    /// <summary>The largest 2-norm of a(z) on the unit circle.</summary>
     private static double Supremum(Engine engine, Symbol<T> a)
     {
-        if (a.Length <= 1)
-            return a.Norm;
-        using var scratch = Workspace.Open();
         // By Bernstein's inequality, with so many points for each degree, the sample nearest to the supremum is within 2% of it.
         const long PointsPerDegree = 16;
-        const double NearPeak = 0.98, FinestStep = 1e-8;
-        CircleGrid<T> grid = CircleGrid<T>.AtLeast(engine, PointsPerDegree * a.Degree).Value;
-        Mat<Complex> values = grid.Sample(a, scratch);
-        double largest = values.Measure(0).Largest;
-        return Enumerable.Range(0, grid.Count)
-            .Where(k => Height(k) >= NearPeak * largest && Height(k) >= Height(k - 1) && Height(k) >= Height(k + 1))
-            .OrderByDescending(Height)
-            .Take(MostPeaks)
-            .Aggregate(largest, (best, k) => Math.Max(best, Climb(k)));
+        const double NearPeak = 0.02;
+        if (a.Length == 1)
+            return At(0, 1);
+        using var scratch = Workspace.Open();
+        CircleGrid<T> grid = CircleGrid<T>.AtLeast(engine, PointsPerDegree * a.Degree, a.Block.Entries).Value;
+        Batch values = grid.SampleBlocks(a, scratch);
+        double[] norms = new double[grid.Size];
+        for (int k = 0; k < grid.Size; k++)
+            norms[k] = k >= grid.Count ? norms[grid.Size - k] : Norm(into => values.At(k, into));
+        return CircleSearch.Maximum(norms, NearPeak * norms.Max(), position => At(position, grid.Size));
 
-        double Height(int k) => Scalar.Abs(grid.Value(values.Vector, (k + grid.Size) % grid.Size));
+        double At(double position, int size) =>
+            Norm(into => a.MatricesAt(Complex.FromPolarCoordinates(1, -Math.Tau * position / size), into).Value);
 
-        // Bisection on the sign of the slope, between the two neighbours.
-        double Climb(double position)
+        double Norm(Func<Workspace, Mat<Complex>> matrix)
         {
             engine.ThrowIfCancelled();
-            Complex value = 0;
-            for (double step = 0.5; step > FinestStep; step /= 2)
-            {
-                (value, Complex slope) = a.WithSlopeAt(Complex.FromPolarCoordinates(1, -Math.Tau * position / grid.Size));
-                position += Math.CopySign(step, (Complex.Conjugate(value) * slope).Imaginary);
-            }
-            return value.Magnitude;
+            using var memory = Workspace.Open();
+            Mat<Complex> value = matrix(memory);
+            return a.IsScalar ? Scalar.Abs(value[0, 0]) : engine.SingularValues(value, memory)[0];
         }
     }
 

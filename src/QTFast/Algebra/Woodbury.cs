@@ -1,32 +1,32 @@
 namespace QTFast.Algebra;
 
 /// <summary>
-/// Solves with A = T + U Vᵀ through A⁻¹ = (I − S K⁻¹ Vᵀ) T⁻¹, where S = T⁻¹ U and K = I + Vᵀ S. A Toeplitz matrix of index zero
-/// is invertible, so T is whenever A is. It is immutable, refers to A, and lasts as long as its owner.
+/// Solves with A = T + U Vᵀ through A⁻¹ = (I − S K⁻¹ Vᵀ) T⁻¹, where S = T⁻¹ U and K = I + Vᵀ S. A scalar Toeplitz matrix of index
+/// zero is invertible, so T is whenever A is. For blocks, a <see cref="Parametrix{T}"/> may stand in for T⁻¹, and adds the
+/// factors of its defect to S and V. It is immutable, refers to A, and lasts as long as its owner.
 /// </summary>
 internal sealed class Woodbury<T> where T : unmanaged, INumberBase<T>
 {
-    private static readonly Failure s_singular = Failure.Singular(
-        "The matrix is not invertible: its correction gives it an isolated eigenvalue at zero, to within rounding.");
-
-    private readonly Qt<T> _a;
     private readonly ToeplitzSolver<T> _toeplitz;
-    private readonly Mat<T> _s, _lu, _inverse;
+    private readonly Mat<T> _s, _v, _lu, _inverse;
     private readonly Mat<int> _pivots;
 
-    private Woodbury(Engine engine, in Qt<T> a, ToeplitzSolver<T> toeplitz, Mat<T> s, Workspace owner)
+    /// <summary>The first columns of S, which come from the correction.</summary>
+    private readonly int _rank;
+
+    private Woodbury(Engine engine, ToeplitzSolver<T> toeplitz, in LowRank<T> update, int rank, Workspace owner)
     {
-        _a = a;
         _toeplitz = toeplitz;
-        int rank = a.Correction.Rank;
-        if (rank == 0)
+        _v = update.V;
+        _rank = rank;
+        if (update.Rank == 0)
             return;
-        _s = owner.Copy<T>(s);
-        _lu = engine.Inner(a.Correction.V, _s, owner);
-        for (int k = 0; k < rank; k++)
+        _s = owner.Copy<T>(update.U);
+        _lu = engine.Inner(_v, _s, owner);
+        for (int k = 0; k < update.Rank; k++)
             _lu[k, k] += T.One;
-        _pivots = owner.Matrix<int>(rank, 1);
-        _inverse = MatOps.Identity<T>(rank, owner);
+        _pivots = owner.Matrix<int>(update.Rank, 1);
+        _inverse = MatOps.Identity<T>(update.Rank, owner);
         Growth = double.PositiveInfinity;
         if (!engine.Dense<T>().Lu(_lu, _pivots.Vector))
             return;
@@ -48,16 +48,39 @@ internal sealed class Woodbury<T> where T : unmanaged, INumberBase<T>
     /// </summary>
     public static Result<Woodbury<T>> Factor(Engine engine, in Qt<T> a, double tolerance, Workspace owner)
     {
-        using var scratch = Workspace.Open();
+        if (!a.Symbol.IsScalar)
+            return BlockFactorization<T>.Of(engine, a, tolerance, owner);
         Result<ToeplitzSolver<T>> toeplitz = ToeplitzSolver<T>.Factor(engine, a.Symbol, tolerance, owner);
-        if (toeplitz.Failure is not null)
-            return toeplitz.Failure;
-        Result<Mat<T>> s = toeplitz.Value.Solve(engine, a.Correction.U, Uniform(tolerance, a.Correction.Rank, scratch), scratch);
+        return toeplitz.Failure ?? Factor(engine, a, toeplitz.Value, default, tolerance, owner);
+    }
+
+    /// <summary>The same, from a solver P of the Toeplitz part for which P T − I is the <paramref name="defect"/>.</summary>
+    public static Result<Woodbury<T>> Factor(
+        Engine engine, in Qt<T> a, ToeplitzSolver<T> toeplitz, in LowRank<T> defect, double tolerance, Workspace owner)
+    {
+        using var scratch = Workspace.Open();
+        Result<Mat<T>> s = toeplitz.Solve(engine, a.Correction.U, Uniform(tolerance, a.Correction.Rank, scratch), scratch);
         if (s.Failure is not null)
             return s.Failure;
-        var factored = new Woodbury<T>(engine, a, toeplitz.Value, s.Value, owner) { Tolerance = tolerance };
-        return 4 * Scalar.Epsilon * factored.Growth < 1 ? factored : s_singular;
+        LowRank<T> update = new(s.Value, a.Correction.V);
+        int rank = update.Rank;
+        if (defect.Rank > 0)
+        {
+            Terms<T> both = Terms<T>.In(scratch).Add(T.One, update).Add(T.One, defect);
+            update = new(both.Left.Joined(scratch), both.Right.Joined(owner));
+        }
+        var factored = new Woodbury<T>(engine, toeplitz, update, rank, owner) { Tolerance = tolerance };
+        return 4 * Scalar.Epsilon * factored.Growth < 1 ? factored : Singular(a);
     }
+
+    /// <summary>The refusal of a matrix whose symbol alone does not rule an inverse out.</summary>
+    public static Failure Singular(in Qt<T> a) => Failure.Singular("The matrix is not invertible: " + a switch
+    {
+        { Symbol.IsScalar: true } => "its correction gives it an isolated eigenvalue at zero, to within rounding.",
+        { Correction.Rank: 0, HasLimit: false } =>
+            "it has the eigenvalue zero, to within rounding: the partial indices of its symbol are not all zero.",
+        _ => "it has the eigenvalue zero, to within rounding, although its symbol is invertible and does not wind.",
+    });
 
     /// <summary>
     /// The same, but it also refuses a matrix that rounding errors in proportion to <paramref name="norm"/> could make singular.
@@ -65,8 +88,10 @@ internal sealed class Woodbury<T> where T : unmanaged, INumberBase<T>
     /// <remarks>Near an eigenvalue ‖A⁻¹‖ is about ‖S K⁻¹ Vᵀ T⁻¹‖, which takes a solve with the transpose to see.</remarks>
     public static Result<Woodbury<T>> FactorWellPosed(Engine engine, in Qt<T> a, double tolerance, double norm, Workspace owner)
     {
-        const double HarmlessGrowth = 100, EnoughForANorm = 1e-6, RoundingErrors = 16;
+        const double HarmlessGrowth = 100, EnoughForANorm = 1e-6, RoundingErrors = 16, ProbeMargin = 4;
         Result<Woodbury<T>> factored = Factor(engine, a, tolerance, owner);
+        if (factored.Failure is null && !a.Symbol.IsScalar)
+            return IsFarFromSingular(ProbeMargin * factored.Value.InverseNorm(engine, a)) ? factored : Singular(a);
         if (factored.Failure is not null || factored.Value.Growth < HarmlessGrowth)
             return factored;
         using var scratch = Workspace.Open();
@@ -75,7 +100,18 @@ internal sealed class Woodbury<T> where T : unmanaged, INumberBase<T>
             return transposed.Failure;
         Mat<T> left = transposed.Value.Solve(engine, a.Correction.V, EnoughForANorm, scratch);
         double inverseNorm = Orthogonal<T>.Norm(engine, new(factored.Value.SolvedFactor(engine, scratch), left));
-        return inverseNorm * norm * RoundingErrors * Math.Max(Scalar.Epsilon, tolerance) < 1 ? factored : s_singular;
+        return IsFarFromSingular(inverseNorm) ? factored : Singular(a);
+
+        bool IsFarFromSingular(double size) => size * norm * RoundingErrors * Math.Max(Scalar.Epsilon, tolerance) < 1;
+    }
+
+    /// <summary>About ‖A⁻¹‖ where that is large for an isolated eigenvalue, from a solve with a random vector.</summary>
+    public double InverseNorm(Engine engine, in Qt<T> a)
+    {
+        const double Coarse = 1e-2;
+        using var scratch = Workspace.Open();
+        Mat<T> probe = a.RandomVector(scratch);
+        return Solve(engine, probe, Coarse, scratch).Measure(0).Largest;
     }
 
     /// <summary>A⁻¹ X, with the tail of each column cut at its own relative tolerance.</summary>
@@ -85,7 +121,7 @@ internal sealed class Woodbury<T> where T : unmanaged, INumberBase<T>
         if (_s.IsEmpty || y.IsEmpty)
             return y;
         using var scratch = Workspace.Open();
-        Mat<T> weights = engine.Inner(_a.Correction.V, y, scratch);
+        Mat<T> weights = engine.Inner(_v, y, scratch);
         engine.Dense<T>().LuSolve(_lu, _pivots.Vector, Op.None, weights);
         y = y.Padded(_s.Rows, into);
         engine.AddProduct(-T.One, _s, weights, y);
@@ -96,7 +132,8 @@ internal sealed class Woodbury<T> where T : unmanaged, INumberBase<T>
         Solve(engine, x, Uniform(tolerance, x.Columns, into), into);
 
     /// <summary>A⁻¹ U = S K⁻¹, which needs no further solve and does not cancel when the correction is large.</summary>
-    public Mat<T> SolvedFactor(Engine engine, Workspace into) => _s.IsEmpty ? default : engine.Product(_s, _inverse, into);
+    public Mat<T> SolvedFactor(Engine engine, Workspace into) =>
+        _rank == 0 ? default : engine.Product(_s, _inverse.SliceColumns(0, _rank), into);
 
     public static ReadOnlySpan<double> Uniform(double tolerance, int count, Workspace into)
     {
@@ -117,7 +154,7 @@ internal sealed class Woodbury<T> where T : unmanaged, INumberBase<T>
             double sum = 0;
             for (int i = 0; i < ofS.Length; i++)
                 sum += ofS[i].Squares * Scalar.AbsSquared(column[i]);
-            squares += sum * _a.Correction.V.Measure(j).Squares;
+            squares += sum * _v.Measure(j).Squares;
         }
         return Math.Sqrt(squares);
     }

@@ -23,6 +23,9 @@ internal sealed record Computed<TMatrix, T>(
     public static Computed<TMatrix, T> Of(Engine engine, Attempt<Scaled<TMatrix>> x, IterationLog log) =>
         Of(engine, x.Select(scaled => HeapMatrix<TMatrix, T>.Of(engine, scaled)), log);
 
+    /// <inheritdoc cref="HeapMatrix{TMatrix, T}.InBlocks"/>
+    public Computed<TMatrix, T> InBlocks(BlockShape block) => this with { X = X.InBlocks(block) };
+
     /// <summary>The method and the residual, on one line.</summary>
     public override string ToString() =>
         Text.Of($"{Method}, {History.Count} iteration{(History.Count == 1 ? "" : "s")}, residual {Residual:0.0e0}");

@@ -16,7 +16,7 @@ internal abstract class Driver<TMatrix, T> where TMatrix : struct, IMatrix<TMatr
         bool stein, HeapMatrix<TMatrix, T> a, HeapMatrix<TMatrix, T> b, HeapMatrix<TMatrix, T> c, SolverOptions? options,
         CancellationToken cancellation)
     {
-        RequireFit(Square(a, stein ? "m" : "a").Value.Rows, Square(b, stein ? "n" : "b").Value.Rows, c);
+        RequireFit(Square(a, stein ? "m" : "a").Rows, Square(b, stein ? "n" : "b").Rows, c);
         using var owner = Workspace.Open();
         options ??= SolverOptions.Default;
         var engine = new Engine(options.Context ?? QtContext.Shared(a.Context, b.Context, c.Context), cancellation);
@@ -49,9 +49,7 @@ internal abstract class Driver<TMatrix, T> where TMatrix : struct, IMatrix<TMatr
     public Computed<TMatrix, T> Divide(
         HeapMatrix<TMatrix, T> a, HeapMatrix<TMatrix, T> b, bool onLeft, CancellationToken cancellation)
     {
-        (long order, string side) = onLeft ? (b.Value.Rows, "left") : (b.Value.Columns, "right");
-        if (Square(a).Value.Rows != order)
-            throw new ArgumentException($"A {a.Shape} matrix cannot divide a {b.Shape} one from the {side}.", nameof(b));
+        RequireDivides(a, b, onLeft);
         var engine = new Engine(QtContext.Shared(a.Context, b.Context), cancellation);
         IterationLog log = engine.NewLog();
         Computed<TMatrix, T> x = Computed<TMatrix, T>.Of(engine, Divide(engine, a, b, onLeft, log), log);
@@ -94,7 +92,8 @@ internal abstract class Driver<TMatrix, T> where TMatrix : struct, IMatrix<TMatr
         var engine = new Engine(Square(a).Context, cancellation);
         engine.ThrowIfCancelled();
         IterationLog log = engine.NewLog(progress);
-        return Computed<TMatrix, T>.Of(engine, Evaluate(new(engine, log), f, a.Normalised(scratch), scratch), log);
+        return Computed<TMatrix, T>.Of(engine, Evaluate(new(engine, log), f, a.Normalised(scratch), scratch), log)
+            .InBlocks(a.Block);
     }
 
     /// <summary>Aⁿ by repeated squaring, measured against Z³ Aᵐ, where Z is the power ⌊n/3⌋ and m is what is left of n.</summary>
@@ -119,6 +118,10 @@ internal abstract class Driver<TMatrix, T> where TMatrix : struct, IMatrix<TMatr
             return x.HasValue ? new(new(x.Value.Value, a.Context), Math.Max(b.Residual, x.Residual)) : x;
         }
     }
+
+    /// <summary>The accuracy of X as a solution of A X = B.</summary>
+    public ForwardError<TMatrix, T> AccuracyOf(HeapMatrix<TMatrix, T> a, HeapMatrix<TMatrix, T> b, HeapMatrix<TMatrix, T> x) =>
+        AccuracyOf((engine, owner) => OneSided(engine, a, onLeft: true, owner), b, x);
 
     /// <summary>The residual of an equation, formed with many more digits than its terms have.</summary>
     public abstract TMatrix ExtendedResidual(Engine engine, SumOfProducts<TMatrix, T> sum, double scale, Workspace into);
@@ -212,15 +215,34 @@ internal abstract class Driver<TMatrix, T> where TMatrix : struct, IMatrix<TMatr
 
     private static HeapMatrix<TMatrix, T> Held(Engine engine, TMatrix unit) => new(unit, engine.Context);
 
-    private static HeapMatrix<TMatrix, T> Identity(HeapMatrix<TMatrix, T> a) => new(TMatrix.IdentityOf(a.Value.Rows), a.Context);
+    private static HeapMatrix<TMatrix, T> Identity(HeapMatrix<TMatrix, T> a) =>
+        new HeapMatrix<TMatrix, T>(TMatrix.IdentityOf(a.Value.Rows), a.Context).InBlocks(Square(a).Block);
 
     public static HeapMatrix<TMatrix, T> Square(
         HeapMatrix<TMatrix, T> a, [CallerArgumentExpression(nameof(a))] string name = "") =>
-        a.Value.Rows == a.Value.Columns ? a : throw new ArgumentException($"The matrix must be square, not {a.Shape}.", name);
+        a.Rows == a.Columns ? a : throw new ArgumentException($"The matrix must be square, not {a.Shape}.", name);
 
-    public static void RequireFit(long m, long n, HeapMatrix<TMatrix, T> c)
+    public static void RequireFit((long, int) rows, (long, int) columns, HeapMatrix<TMatrix, T> c)
     {
-        if (m != c.Value.Rows || n != c.Value.Columns)
-            throw new ArgumentException(Text.Of($"The constant term is {c.Shape}, but the equation needs {m}×{n}."), nameof(c));
+        if (rows != c.Rows || columns != c.Columns)
+        {
+            throw new ArgumentException(
+                $"The constant term is {c.Shape}, but the equation needs {HeapMatrix<TMatrix, T>.ShapeOf(rows, columns)}.",
+                    nameof(c));
+        }
+    }
+
+    public static void RequireDivides(HeapMatrix<TMatrix, T> a, HeapMatrix<TMatrix, T> b, bool onLeft)
+    {
+        ((long, int) order, string side) = onLeft ? (b.Rows, "left") : (b.Columns, "right");
+        if (Square(a).Rows != order)
+            throw new ArgumentException($"A {a.Shape} matrix cannot divide a {b.Shape} one from the {side}.", nameof(b));
+    }
+
+    /// <summary>Refuses matrices that are not square and of one shape.</summary>
+    public static void RequireAlike(HeapMatrix<TMatrix, T>[] blocks)
+    {
+        if (Array.Find(blocks, block => Square(block).Rows != blocks[0].Rows) is { } other)
+            throw new ArgumentException($"A {blocks[0].Shape} matrix and a {other.Shape} one cannot stand in one equation.");
     }
 }

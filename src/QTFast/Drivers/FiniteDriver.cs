@@ -23,11 +23,6 @@ internal sealed class FiniteDriver<T> : Driver<FiniteQt<T>, T> where T : unmanag
         return Determinants<T>.SignAndLog(product, unit.Rows, exponent);
     }
 
-    /// <summary>The accuracy of X as a solution of A X = B.</summary>
-    public ForwardError<FiniteQt<T>, T> AccuracyOf(
-        HeapMatrix<FiniteQt<T>, T> a, HeapMatrix<FiniteQt<T>, T> b, HeapMatrix<FiniteQt<T>, T> x) =>
-        AccuracyOf((engine, owner) => OneSided(engine, a, onLeft: true, owner), b, x);
-
     public override FiniteQt<T> ExtendedResidual(
         Engine engine, SumOfProducts<FiniteQt<T>, T> sum, double scale, Workspace into) =>
         ExtendedSum<T>.Of(engine, sum, scale, into);

@@ -26,7 +26,9 @@ internal sealed class InfiniteDriver<T> : Driver<Qt<T>, T> where T : unmanaged, 
     protected override void RequirePowerInRange(in Qt<T> a, long n)
     {
         const int SurelyOverflows = 1100;
-        if (n * Math.Log2(Math.Max(a.Symbol.At(1).Magnitude, a.Symbol.At(-1).Magnitude)) > SurelyOverflows)
+        using var scratch = Workspace.Open();
+        Symbol<T> mean = a.Symbol.MeanEigenvalue(scratch);
+        if (n * Math.Log2(Math.Max(mean.At(1).Magnitude, mean.At(-1).Magnitude)) > SurelyOverflows)
             throw new OverflowException("The power overflows: its symbol is too large for double precision.");
     }
 }

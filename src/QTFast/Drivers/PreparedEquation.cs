@@ -13,7 +13,7 @@ internal sealed class PreparedEquation<TMatrix, T>(
     public Computed<TMatrix, T> Solve(HeapMatrix<TMatrix, T> c, CancellationToken cancellation)
     {
         if (!Form.Coupling.IsOneSided)
-            Driver<TMatrix, T>.RequireFit(Form.A.Rows, Form.B.Rows, c);
+            Driver<TMatrix, T>.RequireFit((Form.A.Rows, Form.A.Symbol.Height), (Form.B.Rows, Form.B.Symbol.Height), c);
         var engine = new Engine(context, cancellation);
         IterationLog log = engine.NewLog(progress);
         Computed<TMatrix, T> x = Computed<TMatrix, T>.Of(engine, Attempt(engine, c, log), log);
@@ -26,6 +26,6 @@ internal sealed class PreparedEquation<TMatrix, T>(
         engine.ThrowIfCancelled();
         (TMatrix unit, int size) = c.Normalised(scratch);
         return solver.Solve(engine, unit, engine.Context.Tolerance, log, scratch)
-            .Select(x => HeapMatrix<TMatrix, T>.Of(engine, new(x, size - form.Exponent)));
+            .Select(x => HeapMatrix<TMatrix, T>.Of(engine, new(x, size - form.Exponent)).InBlocks(c.Block));
     }
 }

@@ -23,6 +23,7 @@ internal sealed class QuadraticDriver<T> : IDisposable where T : unmanaged, INum
     public QuadraticDriver(HeapMatrix<Qt<T>, T>[] blocks, SolverOptions? options, CancellationToken cancellation)
     {
         options ??= SolverOptions.Default;
+        InfiniteDriver<T>.RequireAlike(blocks);
         _method = QuadraticSolver<T>.MethodOf(options);
         _engine = new(options.Context ?? QtContext.Shared(Array.ConvertAll(blocks, block => block.Context)), cancellation);
         _log = _engine.NewLog(options.Progress);
@@ -59,7 +60,7 @@ internal sealed class QuadraticDriver<T> : IDisposable where T : unmanaged, INum
     public void Dispose() => _memory.Dispose();
 
     private Computed<Qt<T>, T> Conclude(Attempt<Qt<T>> x, int exponent) =>
-        Computed<Qt<T>, T>.Of(_engine, x.Select(unit => new Scaled<Qt<T>>(unit, exponent)), _log);
+        Computed<Qt<T>, T>.Of(_engine, x.Select(unit => new Scaled<Qt<T>>(unit, exponent)), _log).InBlocks(_blocks[0].Unit.Block);
 
     private Attempt<Qt<T>> FindG(QuadraticForm<T> form, double tolerance)
     {

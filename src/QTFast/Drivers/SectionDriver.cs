@@ -13,6 +13,9 @@ internal static class SectionDriver<T> where T : unmanaged, INumberBase<T>
         using var scratch = Workspace.Open();
         var engine = new Engine(QtContext.Shared(a.Context, b.Context), cancellation);
         engine.ThrowIfCancelled();
+        InfiniteDriver<T>.RequireDivides(a, b, onLeft: true);
+        if (!a.Block.IsScalar || !b.Block.IsScalar)
+            return new BlockSectionDriver<T>(engine, a, b, (int)Math.Min(order, int.MaxValue)).Solve();
         Scaled<Qt<T>> left = a.Normalised(Workspace.Heap), right = b.Normalised(Workspace.Heap);
         (Symbol<T> u, Symbol<T> l) = UlSymbols<T>.Of(engine, left.Unit.Symbol, Scalar.Epsilon, scratch);
         Symbol<T> symbol = left.Unit.Symbol;
@@ -35,9 +38,9 @@ internal static class SectionDriver<T> where T : unmanaged, INumberBase<T>
         new(build(engine, Workspace.Heap), engine.Context);
 
     /// <summary>The inverse of the finite matrix is a section of A⁻¹, so A is at least as near to singular.</summary>
-    private static Failure Singular(in Qt<T> a) => Failure.Singular(a.Correction.Rank > 0 || a.HasLimit
-        ? "The matrix is not invertible: its correction gives it an isolated eigenvalue at zero, to within rounding."
-        : "The matrix is not invertible: it is singular to within rounding.");
+    private static Failure Singular(in Qt<T> a) => a.Correction.Rank > 0 || a.HasLimit
+        ? Woodbury<T>.Singular(a)
+        : Failure.Singular("The matrix is not invertible: it is singular to within rounding.");
 
     /// <summary>
     /// The finite system holds the rounding errors of the factors, which its own residual cannot show. So X is held against a

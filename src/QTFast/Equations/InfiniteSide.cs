@@ -25,10 +25,11 @@ internal sealed class InfiniteSide<T>(Engine engine, in Qt<T> matrix, double nor
 
     public ref readonly Qt<T> Matrix => ref _planned.Matrix;
 
-    public override bool IsCurveExact => Matrix.Correction.Rank == 0;
+    public override bool IsCurveExact => Matrix.Correction.Rank == 0 && Matrix.Symbol.IsScalar;
 
     /// <summary>No eigenvector vanishes on the correction and the first rows of the band below it.</summary>
-    public override int ProbeLength => Matrix.Correction.Support + Math.Min(Matrix.Symbol.Degree, MostOfBand) + SpareRows;
+    public override int ProbeLength =>
+        Matrix.Correction.Support + (Math.Min(Matrix.Symbol.Degree, MostOfBand) + SpareRows) * Matrix.Symbol.Height;
 
     public override double CostPerEntry =>
         ToeplitzSolver<T>.CostPerEntry(Matrix.Symbol) + Work.Streamed * Scalar.Parts<T>() * Matrix.Correction.Rank;
@@ -40,7 +41,11 @@ internal sealed class InfiniteSide<T>(Engine engine, in Qt<T> matrix, double nor
         return ToeplitzSolver<T>.FactorCost(Matrix.Symbol, rows) + (rank == 0 ? 0 : SmallLu + CostPerEntry * rows * rank);
     }
 
-    public override double CorrectionNorm(Engine engine) => Orthogonal<T>.Norm(engine, Matrix.Correction);
+    /// <summary>The eigenvalues of blocks say nothing of the field of values, unless these are Hermitian.</summary>
+    public override double CorrectionNorm(Engine engine) =>
+        Matrix.Symbol.IsScalar || Matrix.Symbol.IsHermitian()
+            ? Orthogonal<T>.Norm(engine, Matrix.Correction)
+            : double.PositiveInfinity;
 
     public override Side<Complex> ToComplex(Engine engine, Workspace owner) =>
         new InfiniteSide<Complex>(engine, Matrix.ToComplex(owner), Norm, owner, shared);

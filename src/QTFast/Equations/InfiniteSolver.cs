@@ -3,8 +3,8 @@ using QTFast.Equations.Geometry;
 namespace QTFast.Equations;
 
 /// <summary>
-/// The paper's solver for L(X) + C = 0 in infinite matrices. The symbol of X is a quotient of symbols. What L leaves of T(x) and
-/// C is a low-rank right-hand side, for which the correction is solved.
+/// The paper's solver for L(X) + C = 0 in infinite matrices. The symbol of X solves an equation of its own. What L leaves of T(x)
+/// and C is a low-rank right-hand side, for which the correction is solved.
 /// </summary>
 internal sealed class InfiniteSolver<T> : RefiningSolver<Qt<T>, T> where T : unmanaged, INumberBase<T>
 {
@@ -13,7 +13,7 @@ internal sealed class InfiniteSolver<T> : RefiningSolver<Qt<T>, T> where T : unm
     /// </summary>
     private const double Loosest = 1e-2;
 
-    private readonly Symbol<T> _multiplier;
+    private readonly SymbolEquation<T> _symbols;
 
     /// <summary>Null if L has a limit row, so that every solve is lifted.</summary>
     private readonly ICorrectionSolver<T>? _corrections;
@@ -26,11 +26,16 @@ internal sealed class InfiniteSolver<T> : RefiningSolver<Qt<T>, T> where T : unm
         Engine engine, LinearForm<Qt<T>, T> form, ICorrectionSolver<T>? corrections, Strategy strategy, Workspace owner)
         : base(form)
     {
-        _multiplier = form.Multiplier(engine, owner).Scaled(-T.One, owner);
+        _symbols = new(engine, form, owner);
         _corrections = corrections;
         _strategy = strategy;
         _owner = owner;
     }
+
+    /// <summary>The shape for a C that was made without one.</summary>
+    private BlockShape Block => Form.Coupling.IsOneSided
+        ? BlockShape.Square(Math.Max(Form.A.Block.Rows, Form.B.Block.Rows))
+        : new(Form.A.Block.Rows, Form.B.Block.Columns);
 
     /// <summary>Analyses L, unless that shows it to be singular.</summary>
     public static Result<InfiniteSolver<T>> Create(Engine engine, LinearForm<Qt<T>, T> form, Strategy strategy, Workspace owner)
@@ -64,13 +69,14 @@ internal sealed class InfiniteSolver<T> : RefiningSolver<Qt<T>, T> where T : unm
         Engine engine, Qt<T> c, double tolerance, double floor, IterationLog log, Workspace into)
     {
         tolerance = Math.Clamp(tolerance, floor > 0 ? 0 : Scalar.Epsilon, Loosest);
+        c = c.Symbol.IsScalar ? c.InBlocks(Block, into) : c;
         if (_corrections is null || c.HasLimit)
             return ByLifting(engine, c, tolerance, floor, log, into);
 
         using var scratch = Workspace.Open();
         double symbolFloor = Math.Max(floor, c.Symbol.Norm) / Form.Norm;
         Result<Symbol<T>> quotient =
-            Interpolation<T>.Quotient(engine, c.Symbol, _multiplier, ErrorBudget.Equation.Symbol * tolerance, symbolFloor, into);
+            _symbols.Solve(engine, c.Symbol, ErrorBudget.Equation.Symbol * tolerance, symbolFloor, into);
         if (quotient.Failure is not null)
             return quotient.Failure;
         Symbol<T> x = quotient.Value;

@@ -21,7 +21,7 @@ internal sealed record LinearForm<TMatrix, T>(Coupling Coupling, TMatrix A, TMat
 
     public double Norm => Coupling.Norm(NormA, NormB);
 
-    /// <summary>The symbol by which L multiplies that of X.</summary>
+    /// <summary>The symbol by which L multiplies that of X, if it is one-sided or scalar.</summary>
     public Symbol<T> Multiplier(Engine engine, Workspace into) => Coupling.IsStein
         ? A.Symbol.Times(engine, B.Symbol, into).Scaled(Weight(Coupling.Product), into).Plus(Weight(Coupling.Constant), into)
         : A.Symbol.Scaled(Weight(Coupling.Left), into).Plus(Weight(Coupling.Right), B.Symbol, into);

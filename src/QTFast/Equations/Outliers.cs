@@ -49,6 +49,20 @@ internal sealed class Outliers(Engine engine, SidePair<Complex> sides, bool conj
         return found.Failure is null ? found.Value.Swapped : found;
     }
 
+    /// <summary>
+    /// Holds the closest point of each curve against the other matrix itself. With blocks, eigenvalues can fill a region that no
+    /// curve winds round, and no iteration converges to one of those.
+    /// </summary>
+    public Failure? CheckCurves(SpectralSets sets)
+    {
+        Coupling f = sides.Coupling;
+        if (sides.Right is InfiniteSide<Complex> right && IsSingular(f, sets.S, right.Matrix))
+            return sides.Overlap.Shared(sets.S);
+        return sides.Left is InfiniteSide<Complex> left && IsSingular(f.Swapped, sets.T, left.Matrix)
+            ? sides.Overlap.Shared(-(f.Right * sets.T + f.Constant) / (f.Product * sets.T + f.Left))
+            : null;
+    }
+
     /// <summary>Eigenvalues of a side's matrix that the points E do not account for, each with its relative residual.</summary>
     private List<(Complex Value, double Residual)> Find(
         Side<Complex> side, Mat<Complex> start, Condenser sets, Complex[] poles)
@@ -132,8 +146,8 @@ internal sealed class Outliers(Engine engine, SidePair<Complex> sides, bool conj
     /// <summary>Adds eigenvalues to the left set, each with the samples of the other curve that it calls for.</summary>
     private Result<SpectralSets> Admit(SpectralSets sets, List<(Complex Value, double Residual)> eigenvalues, bool onLeft)
     {
-        // Samples within so many gaps are kept. The eigenvalue has rounding errors of its own, so many times the norm's.
-        const double NearGaps = 4, OwnRounding = 8, NearlyReal = 1e-12;
+        // Samples within so many gaps are kept.
+        const double NearGaps = 4, NearlyReal = 1e-12;
         Coupling f = onLeft ? sides.Coupling : sides.Coupling.Swapped;
         foreach ((Complex found, double residual) in eigenvalues)
         {
@@ -144,9 +158,7 @@ internal sealed class Outliers(Engine engine, SidePair<Complex> sides, bool conj
             {
                 var separation = new Separation(f, Curve.Point(value), Curve.Of(engine, other.Symbol, scratch), sides.Norm);
                 bool isInside = separation.Touches || separation.RightWinds;
-                Qt<Complex> shifted =
-                    other.Scaled(f.Product * value + f.Right, scratch).Plus(f.Left * value + f.Constant, scratch);
-                if (residual < Exact && (isInside || IsSingular(shifted, OwnRounding * sides.Norm, scratch)))
+                if (residual < Exact && (isInside || IsSingular(f, value, other)))
                     return sides.Overlap.Eigenvalue(value, onLeft);
                 if (isInside)
                     continue;
@@ -159,6 +171,14 @@ internal sealed class Outliers(Engine engine, SidePair<Complex> sides, bool conj
         return sets;
     }
 
-    private bool IsSingular(in Qt<Complex> a, double norm, Workspace scratch) =>
-        Woodbury<Complex>.FactorWellPosed(engine, a, Scalar.Epsilon, norm, scratch).Failure is { Cause: Cause.Singular };
+    /// <summary>Whether f(value, M) is singular for the other side's matrix M.</summary>
+    private bool IsSingular(Coupling f, Complex value, in Qt<Complex> other)
+    {
+        // The value has rounding errors of its own, so many times the norm's.
+        const double OwnRounding = 8;
+        using var scratch = Workspace.Open();
+        Qt<Complex> shifted = other.Scaled(f.Product * value + f.Right, scratch).Plus(f.Left * value + f.Constant, scratch);
+        return Woodbury<Complex>.FactorWellPosed(engine, shifted, Scalar.Epsilon, OwnRounding * sides.Norm, scratch).Failure
+            is { Cause: Cause.Singular };
+    }
 }

@@ -20,6 +20,8 @@ internal sealed class Overlap(Coupling coupling, (int A, int B, int Poles) expon
         return Of($"{point} is an isolated eigenvalue of {Name(onLeft)} and lies in the spectrum of {Name(!onLeft)}");
     }
 
+    public Failure Shared(Complex s) => Of($"{Point(s, exponents.A)} lies in both");
+
     public Failure Unlocated() => Of("a solution for a generic right-hand side is as large as rounding allows");
 
     private Failure Of(string cause) => Failure.Singular(

@@ -114,7 +114,9 @@ internal sealed class TwoSidedSolver<T>(SidePair<T> sides, Strategy strategy, Sp
         if (attempt.Value.NormBound * sides.Norm * RoundingErrors * Scalar.Epsilon > probe.NormBound)
             return sides.Overlap.Unlocated();
         _isUnique = attempt.Failure is null;
-        return _isUnique ? null : new(
+        if (_isUnique)
+            return null;
+        return new Outliers(engine, sides.ToComplex(engine, scratch), conjugatePairs: false).CheckCurves(_sets) ?? new(
             Cause.Stagnation,
             "The equation is singular or too ill-conditioned to tell: for a generic right-hand side, no method "
             + Text.Of($"converged beyond a relative residual of {attempt.Residual / target.Scale:0.0e0}."));

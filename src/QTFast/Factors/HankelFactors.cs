@@ -1,11 +1,10 @@
 using QTFast.Kernels.Sketching;
-using QTFast.Kernels.Toeplitz;
 
 namespace QTFast.Factors;
 
 /// <summary>
-/// Low-rank factors of a Hankel matrix H(f)[i, j] = f[i + j], or of a product of two. Short ones are written out. Long ones are
-/// never formed: their range is sampled by FFT products, from a fixed seed, until further samples add nothing.
+/// Low-rank factors of a Hankel matrix H(f) with blocks f[i + j], or of a product of two. Short ones are written out. Long ones
+/// are never formed: their range is sampled by FFT products, from a fixed seed, until further samples add nothing.
 /// </summary>
 internal static class HankelFactors<T> where T : unmanaged, INumberBase<T>
 {
@@ -15,74 +14,103 @@ internal static class HankelFactors<T> where T : unmanaged, INumberBase<T>
     /// <summary>The samples of the first round, and the fewest of any later one.</summary>
     private const int FirstSamples = 16, FewestSamples = 8;
 
+    /// <summary>The singular values of blocks fall in groups, so the first round covers this many.</summary>
+    private const int FirstBlocks = 3;
+
     /// <summary>The samples that must lie in the span of the others: the check on the error.</summary>
     private const int Spare = 4;
 
     /// <summary>H(f), within about <paramref name="budget"/>.</summary>
-    public static LowRank<T> Of(Engine engine, Mat<T> f, double budget, Workspace into)
+    public static LowRank<T> Of(Engine engine, Symbol<T> f, double budget, Workspace into)
     {
         // A cut leaves a step along an antidiagonal, which has full rank: it must be too small for compression to keep.
-        f = f.Top(new TailBound(2 * ErrorBudget.Hankel.EachTail * budget / Math.Max(f.Rows, 1)).Keep<T>(f.Vector));
-        int n = f.Rows;
+        f = Head(f, 2 * ErrorBudget.Hankel.EachTail * budget / Math.Max(f.Entries.Rows, 1));
+        int n = f.Entries.Rows;
         if (n > Explicit)
         {
             using var scratch = Workspace.Open();
             var h = new Hankel(engine, f, scratch);
-            double noise = 2 * Scalar.Epsilon * h.EuclideanNorm * Math.Sqrt(n);
+            double noise = 2 * Scalar.Epsilon * f.EuclideanNorm * Math.Sqrt(f.Length);
             if (Sample(engine, [h], n, budget, noise, into) is { } sampled)
                 return sampled;
         }
-        return new(Columns(engine, f, n, into), MatOps.Identity<T>(n, into));
+        return new(Columns(engine, f, f.Length, into), MatOps.Identity<T>(n, into));
     }
+
+    /// <summary>The same for a scalar sequence.</summary>
+    public static LowRank<T> Of(Engine engine, Mat<T> f, double budget, Workspace into) =>
+        Of(engine, new Symbol<T>(f, 0), budget, into);
 
     /// <summary>H(f) H(g), within about <paramref name="budget"/>.</summary>
     public static LowRank<T> Product(
-        Engine engine, Mat<T> f, Mat<T> g, double budget, Workspace into, int longestExplicit = Explicit)
+        Engine engine, Symbol<T> f, Symbol<T> g, double budget, Workspace into, int longestExplicit = Explicit)
     {
         if (f.IsEmpty || g.IsEmpty)
             return default;
-        double sizeOfF = f.Measure(0).Sum, sizeOfG = g.Measure(0).Sum, tail = ErrorBudget.Hankel.EachTail * budget;
+        double sizeOfF = f.Norm, sizeOfG = g.Norm, tail = ErrorBudget.Hankel.EachTail * budget;
         if (sizeOfF * sizeOfG <= tail)
             return default;
-        f = f.Top(new TailBound(tail / sizeOfG).Keep<T>(f.Vector));
-        g = g.Top(new TailBound(tail / sizeOfF).Keep<T>(g.Vector));
-        int inner = InnerDimension(f.Vector, g.Vector, tail);
-        if (inner > longestExplicit)
+        f = Head(f, tail / sizeOfG);
+        g = Head(g, tail / sizeOfF);
+        int inner = InnerBlocks(f, g, tail);
+        if (inner * f.Width > longestExplicit)
         {
             using var scratch = Workspace.Open();
             Hankel left = new(engine, f, scratch), right = new(engine, g, scratch);
-            double size = left.EuclideanNorm * right.FrobeniusNorm + right.EuclideanNorm * left.FrobeniusNorm;
-            if (Sample(engine, [left, right], inner, budget, 2 * Scalar.Epsilon * size, into) is { } sampled)
+            double size = (f.EuclideanNorm * right.FrobeniusNorm + g.EuclideanNorm * left.FrobeniusNorm) / Math.Sqrt(f.Width);
+            if (Sample(engine, [left, right], inner * f.Width, budget, 2 * Scalar.Epsilon * size, into) is { } sampled)
                 return sampled;
         }
-        return new(Columns(engine, f, inner, into), Columns(engine, g, inner, into));
+        return new(Columns(engine, f, inner, into), Rows(engine, g, inner, into));
     }
 
+    /// <summary>The same for two scalar sequences.</summary>
+    public static LowRank<T> Product(
+        Engine engine, Mat<T> f, Mat<T> g, double budget, Workspace into, int longestExplicit = Explicit) =>
+        Product(engine, new Symbol<T>(f, 0), new Symbol<T>(g, 0), budget, into, longestExplicit);
+
+    /// <summary>The sequence without the tail that the budget allows to go.</summary>
+    private static Symbol<T> Head(in Symbol<T> f, double budget) =>
+        f.With(f.Entries.Top(new TailBound(budget).KeepBlocks(f.Entries, f.Width) * f.Width), 0);
+
     /// <summary>The terms of Σₖ f[i + k] g[k + j] from k on have an ∞-norm under the product of the two tails' sums.</summary>
-    private static int InnerDimension(ReadOnlySpan<T> f, ReadOnlySpan<T> g, double budget)
+    private static int InnerBlocks(in Symbol<T> f, in Symbol<T> g, double budget)
     {
         int inner = Math.Min(f.Length, g.Length), step = 1 + inner / 32;
-        double tailOfF = Vectors<T>.Measure(f[inner..]).Sum, tailOfG = Vectors<T>.Measure(g[inner..]).Sum;
+        double tailOfF = Size(f, inner, f.Length - inner), tailOfG = Size(g, inner, g.Length - inner);
         for (; inner >= step; inner -= step)
         {
-            tailOfF += Vectors<T>.Measure(f.Slice(inner - step, step)).Sum;
-            tailOfG += Vectors<T>.Measure(g.Slice(inner - step, step)).Sum;
+            tailOfF += Size(f, inner - step, step);
+            tailOfG += Size(g, inner - step, step);
             if (tailOfF * tailOfG > budget)
                 break;
         }
         return inner;
+
+        static double Size(in Symbol<T> a, int first, int count) =>
+            a.Entries.SliceRows(first * a.Width, count * a.Width).OneNorm();
     }
 
-    private static Mat<T> Columns(Engine engine, Mat<T> f, int count, Workspace into)
+    /// <summary>The first block columns of H(f). They are the first block rows of the Hankel matrix of the transposes.</summary>
+    private static Mat<T> Columns(Engine engine, in Symbol<T> f, int count, Workspace into)
     {
-        engine.Limits.RequireFactor<T>(f.Rows, count);
-        Mat<T> columns = into.Matrix<T>(f.Rows, count);
-        for (int j = 0; j < count; j++)
+        using var scratch = Workspace.Open();
+        return Rows(engine, f.IsScalar ? f : f.Reversed(scratch).Flipped(scratch), count, into);
+    }
+
+    /// <summary>The first block rows of H(f), as columns.</summary>
+    private static Mat<T> Rows(Engine engine, in Symbol<T> f, int count, Workspace into)
+    {
+        int length = f.Entries.Rows;
+        engine.Limits.RequireFactor<T>(length, (long)count * f.Height);
+        Mat<T> rows = into.Matrix<T>(length, count * f.Height);
+        for (int i = 0; i < rows.Columns; i++)
         {
-            f.Vector[j..].CopyTo(columns.Column(j));
-            columns.Column(j)[(f.Rows - j)..].Clear();
+            int start = i / f.Height * f.Width;
+            f.Entries.Column(i % f.Height)[start..].CopyTo(rows.Column(i));
+            rows.Column(i)[(length - start)..].Clear();
         }
-        return columns;
+        return rows;
     }
 
     /// <summary>
@@ -91,50 +119,67 @@ internal static class HankelFactors<T> where T : unmanaged, INumberBase<T>
     private static LowRank<T>? Sample(Engine engine, Hankel[] factors, int inner, double budget, double noise, Workspace into)
     {
         using var scratch = Workspace.Open();
-        int rows = factors[0].Size, columns = factors[^1].Size;
+        int rows = factors[0].Rows, columns = factors[^1].Columns;
         double cut = Math.Max(Truncation.FrobeniusCut(ErrorBudget.Hankel.Sampling * budget, Math.Max(rows, columns)), noise);
         var samples = new Panels<T>();
-        for (int count = FirstSamples; 2 * (samples.Columns + count) <= inner;)
+        for (int count = Math.Max(FirstSamples, FirstBlocks * factors[0].Order); 2 * (samples.Columns + count) <= inner;)
         {
             engine.ThrowIfCancelled();
             engine.Limits.RequireFactor<T>(Math.Max(rows, columns), samples.Columns + count);
             using var round = Workspace.Open();
             Mat<T> probes = round.Matrix<T>(columns, count);
             Weights<T>.Fill(probes, seed: (ulong)samples.Columns);
-            samples.Add(Apply(engine, factors[^1], factors.Length > 1 ? factors[0] : null, inner, probes, scratch));
+            samples.Add(Apply(engine, factors, transpose: false, inner, probes, scratch));
 
             Mat<T> q = Orthogonal<T>.Range(engine, samples.Joined(round), cut * Math.Sqrt(Spare), round);
             engine.Limits.RequireRank(q.Columns);
-            Hankel? second = factors.Length > 1 ? factors[^1] : null;
             if (q.Columns + Spare <= samples.Columns)
-                return new(into.Copy<T>(q), Apply(engine, factors[0], second, inner, q.Conjugated(round), into));
+                return new(into.Copy<T>(q), Apply(engine, factors, transpose: true, inner, q.Conjugated(round), into));
             count = Math.Max(FewestSamples, samples.Columns / 2);
+            if (factors[0].Order > 1)
+                count = (int)Math.Clamp(PredictedRank(engine, samples.Joined(round), cut) - samples.Columns, count, inner);
         }
         return null;
     }
 
-    /// <summary>second · first · X. A Hankel matrix is symmetric, so the transposed product only swaps the two.</summary>
-    private static Mat<T> Apply(Engine engine, Hankel first, Hankel? second, int inner, Mat<T> x, Workspace into)
+    /// <summary>
+    /// The rank at which the singular values would reach the cut, if they went on falling as those of the samples do.
+    /// </summary>
+    private static double PredictedRank(Engine engine, Mat<T> samples, double cut)
     {
-        Mat<T> y = into.Matrix<T>((second ?? first).Size, x.Columns);
+        using var scratch = Workspace.Open();
+        Mat<T> r = Orthogonal<T>.Triangle(engine, samples, scratch);
+        int last = r.Rows - Spare;
+        double first = Scalar.Abs(r[0, 0]);
+        return double.MaxNumber(
+            last * Math.Log(first / cut) / Math.Log(first / Math.Min(Scalar.Abs(r[last, last]), first)), 0) + Spare;
+    }
+
+    /// <summary>The product of one or two factors, or its transpose, times X.</summary>
+    private static Mat<T> Apply(Engine engine, Hankel[] factors, bool transpose, int inner, Mat<T> x, Workspace into)
+    {
+        (Hankel first, Hankel last) = transpose ? (factors[0], factors[^1]) : (factors[^1], factors[0]);
+        Mat<T> y = into.Matrix<T>(transpose ? last.Columns : last.Rows, x.Columns);
         engine.Split(2 * Work.Convolution * x.Rows * x.Columns, 0, x.Columns, (_, start, count) =>
         {
             using var scratch = Workspace.Open();
-            Mat<T> between = second is null ? y.SliceColumns(start, count) : scratch.Matrix<T>(inner, count);
-            first.Plan.ApplyHankel(T.One, x.SliceColumns(start, count), between);
-            second?.Plan.ApplyHankel(T.One, between, y.SliceColumns(start, count));
+            Mat<T> between = factors.Length == 1 ? y.SliceColumns(start, count) : scratch.Matrix<T>(inner, count);
+            first.Plan.ApplyHankel(T.One, x.SliceColumns(start, count), between, transpose: transpose);
+            if (factors.Length > 1)
+                last.Plan.ApplyHankel(T.One, between, y.SliceColumns(start, count), transpose: transpose);
         });
         return y;
     }
 
-    private sealed class Hankel(Engine engine, Mat<T> f, Workspace owner)
+    private sealed class Hankel(Engine engine, Symbol<T> f, Workspace owner)
     {
-        public Convolution<T> Plan { get; } = new Symbol<T>(f, 0).Plan(engine, owner);
+        public ToeplitzPlan<T> Plan { get; } = new(engine, f, owner);
 
-        public int Size => f.Rows;
+        public int Order => Math.Max(f.Height, f.Width);
 
-        /// <summary>The 2-norm of f, to which the error of an FFT product is proportional.</summary>
-        public double EuclideanNorm => f.Measure(0).Euclidean;
+        public int Rows => f.Length * f.Height;
+
+        public int Columns => f.Entries.Rows;
 
         /// <summary>Within a factor √2: f[k] stands k + 1 times in the matrix.</summary>
         public double FrobeniusNorm
@@ -142,8 +187,11 @@ internal static class HankelFactors<T> where T : unmanaged, INumberBase<T>
             get
             {
                 double squares = 0;
-                for (int k = 0; k < Size; k = 2 * k + 1)
-                    squares += (k + 1) * Vectors<T>.Measure(f.Vector[k..Math.Min(2 * k + 1, Size)]).Squares;
+                for (int k = 0; k < f.Length; k = 2 * k + 1)
+                {
+                    Mat<T> octave = f.Entries.SliceRows(k * f.Width, Math.Min(k + 1, f.Length - k) * f.Width);
+                    squares += (k + 1) * Math.Pow(octave.FrobeniusNorm(), 2);
+                }
                 return Math.Sqrt(squares);
             }
         }

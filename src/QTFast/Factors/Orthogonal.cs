@@ -67,6 +67,23 @@ internal static class Orthogonal<T> where T : unmanaged, INumberBase<T>
         return engine.Product(q, p.SliceColumns(0, rank), into);
     }
 
+    /// <summary>
+    /// A basis in T for the span of independent complex columns. For a real T, the span must hold their conjugates.
+    /// </summary>
+    public static Mat<T> BasisOf(Engine engine, Mat<Complex> x, Workspace into)
+    {
+        if (Scalar.IsComplex<T>())
+            return x.Convert<Complex, T>(into);
+        using var scratch = Workspace.Open();
+        var parts = new Panels<T>();
+        parts.Add(x.Convert<Complex, T>(scratch));
+        parts.Add(x.Scaled(Complex.ImaginaryOne, scratch).Convert<Complex, T>(scratch));
+        int rank = Math.Min(parts.Rows, parts.Columns);
+        Mat<T> u = into.Matrix<T>(parts.Rows, rank);
+        engine.Dense<T>().Svd(parts.Joined(scratch), scratch.Vector<double>(rank), u, scratch.Matrix<T>(parts.Columns, rank));
+        return u.SliceColumns(0, x.Columns);
+    }
+
     /// <summary>The R of the thin QR factorisation.</summary>
     public static Mat<T> Triangle(Engine engine, Mat<T> a, Workspace into)
     {

@@ -55,15 +55,45 @@ internal sealed class Contents(InputFile input)
     /// <summary>The first column and first row of the Toeplitz part.</summary>
     public (StoredArray Column, StoredArray Row) ToeplitzPart()
     {
-        StoredArray column = Vector(Keys.Column), row = Vector(Keys.Row);
         RequireBothOrNeither(Keys.Column, Keys.Row, "a Toeplitz part needs both, and both start with the diagonal");
-        if (!row.IsEmpty && column.First != row.First)
+        StoredArray column = Coefficients(Keys.Column), row = Coefficients(Keys.Row);
+        BlockShape block = column.Blocks == 0 ? BlockShape.Scalar : new(column.Rows, column.Columns);
+        if (block != (row.Blocks == 0 ? BlockShape.Scalar : new(row.Rows, row.Columns)))
         {
             throw input.Error(
-                "row[0]", $"column[0] is {InFull(column.First)} and row[0] is {InFull(row.First)}, but both are the diagonal");
+                Keys.Row, $"\"column\" is {this[Keys.Column].Shape} and \"row\" is {this[Keys.Row].Shape}: their blocks differ");
+        }
+        if (!block.IsScalar && Has(Keys.Size))
+            throw input.Error(Keys.Size, $"a finite matrix cannot have {block} blocks; leave \"size\" out for the infinite one");
+        for (int entry = 0; entry < block.Entries && !row.IsEmpty; entry++)
+        {
+            (int i, int j) = Math.DivRem(entry, block.Columns);
+            string place = block.IsScalar ? "[0]" : Text.Of($"[0][{i}][{j}]");
+            if (column[0, i, j] != row[0, i, j])
+            {
+                string both = $"column{place} is {InFull(column[0, i, j])} and row{place} is {InFull(row[0, i, j])}";
+                throw input.Error($"row{place}", $"{both}, but both are the diagonal");
+            }
         }
         return (column, row);
+
+        StoredArray Coefficients(string key) => this[key] switch
+        {
+            { Blocks: > 0, Rows: 1, Columns: 1 } or { IsEmpty: true } => this[key].AsColumn,
+            { Blocks: > 0 } => this[key],
+            _ => Vector(key),
+        };
     }
+
+    /// <summary>The limit rows, one for each of so many rows of a block.</summary>
+    public StoredArray LimitRows(int rows) => this[Keys.Limit] switch
+    {
+        _ when rows == 1 => Vector(Keys.Limit).AsRow,
+        { IsEmpty: true } => StoredArray.Empty,
+        { IsFlat: false } limit when limit.Rows == rows => limit,
+        var other => throw input.Error(
+            Keys.Limit, Text.Of($"expected {rows} rows, one for each row of a block, but this is {other.Shape}")),
+    };
 
     /// <summary>A flat list, or a matrix of one row or one column.</summary>
     public StoredArray Vector(string key) => Math.Min(this[key].Rows, this[key].Columns) <= 1
@@ -105,7 +135,8 @@ internal sealed class Contents(InputFile input)
 
     public static QtFileException NewerVersion(InputFile input, double version) => input.Error(
         Keys.Version,
-        Text.Of($"this is a version {version} file, and this QTFast reads version {Keys.CurrentVersion}; use a newer QTFast"));
+        Text.Of(
+            $"this is a version {version} file, and this QTFast reads up to version {Keys.CurrentVersion}; use a newer QTFast"));
 
     private (StoredArray Left, StoredArray Right) Factors(string leftKey, string rightKey)
     {
@@ -140,8 +171,8 @@ internal sealed class Contents(InputFile input)
 
     private void RequireVersion(StoredArray array)
     {
-        if (array is not { Length: 1, IsComplex: false } || array.First.Real < Keys.CurrentVersion)
-            throw input.Error(Keys.Version, Text.Of($"expected the number {Keys.CurrentVersion}"));
+        if (array is not { Length: 1, IsComplex: false } || array.First.Real is not (Keys.FirstVersion or >= Keys.BlockVersion))
+            throw input.Error(Keys.Version, Text.Of($"expected the number {Keys.FirstVersion} or {Keys.BlockVersion}"));
         if (array.First.Real > Keys.CurrentVersion)
             throw NewerVersion(input, array.First.Real);
     }

@@ -84,38 +84,77 @@ internal ref struct JsonMatrixReader
         }
         if (re is null || im is null)
             throw Error(start, $"\"{_key}\" has no \"{(re is null ? "re" : "im")}\"; a complex array needs both parts");
-        return (re.Rows, re.Columns) == (im.Rows, im.Columns)
+        return (re.Blocks, re.Rows, re.Columns) == (im.Blocks, im.Rows, im.Columns)
             ? re with { Im = im.Re, IsFlat = re.IsFlat && im.IsFlat }
             : throw Error(start, $"{_key}.re is {re.Shape} and {_key}.im is {im.Shape}, but they must have one shape");
     }
 
-    /// <summary>A number, a list of numbers or a list of rows, which starts at the current token.</summary>
+    /// <summary>A number, a list of numbers, a list of rows or a list of blocks, which starts at the current token.</summary>
     private StoredArray ReadReal(string path)
     {
         _path = path;
         _numbers = [];
         _count = 0;
         _exactSize = _key == Keys.Size ? [] : null;
-        int rows = 0, columns = 1;
+        int blocks = 0, rows = 0, columns = 1;
         if (_json.TokenType != JsonTokenType.StartArray)
             Append(NoIndex, NoIndex);
         else if (Next() != JsonTokenType.StartArray)
             ReadList(NoIndex);
+        else if (Keys.TakesBlocks(_key) && StartsWithList())
+            (blocks, rows, columns) = ReadBlocks(path);
         else
-        {
-            for (; _json.TokenType != JsonTokenType.EndArray; Next())
-                columns = ReadRow(rows++, columns);
-        }
+            (rows, columns) = ReadRows();
         bool isFlat = rows == 0;
         _input.Reserve(_key, _count);
-        return new(_numbers.AsMemory(0, _count), isFlat ? _count : rows, columns, isFlat) { Exact = _exactSize ?? [] };
+        return new(_numbers.AsMemory(0, _count), isFlat ? _count : rows, columns, isFlat)
+        {
+            Blocks = blocks,
+            Exact = _exactSize ?? [],
+        };
+    }
+
+    /// <summary>Whether the list that has just opened starts with another.</summary>
+    private readonly bool StartsWithList() =>
+        _text[JsonText.NextToken(_text, (int)_json.BytesConsumed, afterValue: false)..] is [(byte)'[', ..];
+
+    /// <summary>Reads from the current token to the end of its list.</summary>
+    private (int Count, int Rows, int Columns) ReadBlocks(string path)
+    {
+        (int Rows, int Columns) first = default;
+        int count = 0;
+        for (; _json.TokenType != JsonTokenType.EndArray; Next())
+        {
+            int start = (int)_json.TokenStartIndex;
+            _path = Text.Of($"{path}[{count}]");
+            if (_json.TokenType != JsonTokenType.StartArray)
+                throw Error($"{_path} is {Found()}, but the blocks before it are lists of rows");
+            Next();
+            (int rows, int columns) = ReadRows();
+            first = count++ == 0 ? (rows, columns) : first;
+            if ((rows, columns) != first)
+                throw Error(start, Text.Of($"{_path} is {rows} by {columns}, but {path}[0] is {first.Rows} by {first.Columns}"));
+        }
+        return (count, first.Rows, first.Columns);
+    }
+
+    /// <inheritdoc cref="ReadBlocks"/>
+    private (int Rows, int Columns) ReadRows()
+    {
+        int rows = 0, columns = 0;
+        for (; _json.TokenType != JsonTokenType.EndArray; Next())
+            columns = ReadRow(rows++, columns);
+        return (rows, columns);
     }
 
     private int ReadRow(int row, int columns)
     {
         int start = (int)_json.TokenStartIndex;
         if (_json.TokenType != JsonTokenType.StartArray)
-            throw Error($"{Entry(row, NoIndex)} is {Found()}, but the rows before it are lists");
+        {
+            string rule = row == 0 ? "a block is a list of rows" : "the rows before it are lists";
+            throw Error($"{Entry(row, NoIndex)} is {Found()}, but {rule}");
+        }
         Next();
         int length = ReadList(row);
         return row == 0 || length == columns

@@ -25,39 +25,41 @@ internal sealed class JsonMatrixWriter(Stream stream) : MatrixWriter
         _text.Flush();
     }
 
-    protected override void Write<T>(string key, ReadOnlyMatrixSpan<T> entries, bool isFlat)
+    protected override void Write<T>(string key, ReadOnlyMatrixSpan<T> entries, long[] shape)
     {
         WriteKey(key);
         if (!Scalar.IsComplex<T>())
         {
-            WriteArray(entries, isFlat, Scalar.Real, "\n  ");
+            WriteArray(entries, shape, Scalar.Real, "\n  ");
             return;
         }
         _text.Write("{\n    \"re\": ");
-        WriteArray(entries, isFlat, Scalar.Real, "\n    ");
+        WriteArray(entries, shape, Scalar.Real, "\n    ");
         _text.Write(",\n    \"im\": ");
-        WriteArray(entries, isFlat, Scalar.Imaginary, "\n    ");
+        WriteArray(entries, shape, Scalar.Imaginary, "\n    ");
         _text.Write("\n  }");
     }
 
-    /// <summary>The real or the imaginary parts, as a flat list or a list of rows.</summary>
-    private void WriteArray<T>(ReadOnlyMatrixSpan<T> entries, bool isFlat, Func<T, double> part, string newLine)
+    /// <summary>The real or the imaginary parts: a flat list, or a list with a row or a block on each line.</summary>
+    private void WriteArray<T>(ReadOnlyMatrixSpan<T> entries, long[] shape, Func<T, double> part, string newLine)
         where T : unmanaged
     {
-        string startOfRow = isFlat ? "" : newLine + "  [", endOfRow = isFlat ? "" : "]";
-        for (int i = 0; i < entries.Rows; i++)
+        int depth = shape.Length - 1, height = depth == 2 ? (int)shape[1] : 1, width = entries.Columns / height;
+        string startOfLine = depth == 0 ? "" : newLine + "  " + new string('[', depth), endOfLine = new(']', depth);
+        for (int k = 0; k < entries.Rows; k++)
         {
-            _text.Write(i == 0 ? '[' : ',');
-            _text.Write(startOfRow);
-            for (int j = 0; j < entries.Columns; j++)
+            _text.Write(k == 0 ? '[' : ',');
+            _text.Write(startOfLine);
+            for (int entry = 0; entry < entries.Columns; entry++)
             {
-                if (j > 0)
-                    _text.Write(',');
-                WriteNumber(part(entries[i, j]));
+                (int i, int j) = Math.DivRem(entry, width);
+                if (entry > 0)
+                    _text.Write(j == 0 ? "],[" : ",");
+                WriteNumber(part(entries[k, i + j * height]));
             }
-            _text.Write(endOfRow);
+            _text.Write(endOfLine);
         }
-        _text.Write(isFlat ? "]" : newLine + "]");
+        _text.Write(depth == 0 ? "]" : newLine + "]");
     }
 
     /// <summary>The fewest digits that read back exactly. Python would read -0 as an integer, and lose its sign.</summary>

@@ -3,7 +3,8 @@ namespace QTFast.Files;
 /// <summary>The keys of a matrix file, in either format.</summary>
 internal static class Keys
 {
-    public const int CurrentVersion = 1;
+    /// <summary>A file gets the oldest version that holds its matrix, so that older readers open what they can.</summary>
+    public const int FirstVersion = 1, BlockVersion = 2, CurrentVersion = BlockVersion;
 
     public const string Version = "version", Column = "column", Row = "row", U = "u", V = "v", Correction = "correction";
     public const string Limit = "limit", Size = "size", W = "w", Z = "z", BottomCorrection = "bottom_correction";
@@ -15,6 +16,9 @@ internal static class Keys
     public static string? Find(string name) => All.FirstOrDefault(key =>
         name.Equals(key, StringComparison.OrdinalIgnoreCase)
         || name.Equals(key.Replace("_", ""), StringComparison.OrdinalIgnoreCase));
+
+    /// <summary>Whether the array under a key may be a list of blocks.</summary>
+    public static bool TakesBlocks(string key) => key is Column or Row;
 
     public static string Unknown(string name) => $"unknown key {InputFile.Quote(name)}; the keys are {string.Join(", ", All)}";
 

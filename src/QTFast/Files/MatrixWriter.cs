@@ -4,7 +4,7 @@ namespace QTFast.Files;
 internal abstract class MatrixWriter
 {
     /// <summary>A writer that has written the version.</summary>
-    public static MatrixWriter Start(Stream stream, QtFileFormat format)
+    public static MatrixWriter Start(Stream stream, QtFileFormat format, int version = Keys.FirstVersion)
     {
         ArgumentNullException.ThrowIfNull(stream);
         MatrixWriter writer = format switch
@@ -13,7 +13,7 @@ internal abstract class MatrixWriter
             QtFileFormat.Npz => new NpzWriter(stream),
             _ => throw new ArgumentOutOfRangeException(nameof(format), "The format is Json or Npz."),
         };
-        writer.Integers(Keys.Version, Keys.CurrentVersion);
+        writer.Integers(Keys.Version, version);
         return writer;
     }
 
@@ -27,10 +27,25 @@ internal abstract class MatrixWriter
     public void Matrix<T>(string key, ReadOnlyMatrixSpan<T> entries, bool isFlat = false) where T : unmanaged
     {
         if (!entries.IsEmpty)
-            Write(key, entries, isFlat);
+            Write(key, entries, isFlat ? [entries.Rows] : [entries.Rows, entries.Columns]);
+    }
+
+    /// <summary>The coefficients of a symbol from a[0] on, one way or the other, as a list of blocks.</summary>
+    public void Blocks<T>(string key, in Symbol<T> a, int direction) where T : unmanaged, INumberBase<T>
+    {
+        using var scratch = Workspace.Open();
+        (int p, int q) = a.Block;
+        Mat<T> blocks = scratch.Matrix<T>(1 + (direction < 0 ? a.Lower : a.Upper), p * q);
+        for (int entry = 0; entry < blocks.Columns; entry++)
+        {
+            for (int k = 0; k < blocks.Rows; k++)
+                blocks[k, entry] = a.IsEmpty ? T.Zero : a.TransposedCoefficient(direction * k)[entry / p, entry % p];
+        }
+        Write<T>(key, blocks, [blocks.Rows, p, q]);
     }
 
     public abstract void Finish();
 
-    protected abstract void Write<T>(string key, ReadOnlyMatrixSpan<T> entries, bool isFlat) where T : unmanaged;
+    /// <summary>An array of this shape in Fortran order, with its first index down the rows of the entries.</summary>
+    protected abstract void Write<T>(string key, ReadOnlyMatrixSpan<T> entries, long[] shape) where T : unmanaged;
 }

@@ -21,14 +21,16 @@ internal sealed class NpyReader(ZipArchiveEntry entry, Stream stream, string key
     {
         NpyHeader header = ReadHeader();
         (int partBytes, int parts, Widening widen) = Dtype(header.Type);
-        (long rows, long columns) = header.Shape switch
+        int most = Keys.TakesBlocks(key) ? 3 : 2;
+        (long blocks, long rows, long columns) = header.Shape switch
         {
-            [] => (1, 1),
-            [long length] => (length, 1),
-            [long height, long width] => (height, width),
-            _ => throw Error(Text.Of($"the array has {header.Shape.Length} dimensions, but at most 2 are expected")),
+            [] => (1, 1, 1),
+            [long length] => (1, length, 1),
+            [long height, long width] => (1, height, width),
+            [long length, long height, long width] when most == 3 => (length, height, width),
+            _ => throw Error(Text.Of($"the array has {header.Shape.Length} dimensions, but at most {most} are expected")),
         };
-        double entries = (double)rows * columns;
+        double entries = (double)blocks * rows * columns;
         input.Reserve(key, entries, parts);
         int count = (int)entries, entryBytes = parts * partBytes;
         long needed = (long)count * entryBytes, present = entry.Length - _position;
@@ -57,6 +59,7 @@ internal sealed class NpyReader(ZipArchiveEntry entry, Stream stream, string key
         return new(re, (int)rows, (int)columns, IsFlat: header.Shape.Length < 2)
         {
             Im = im,
+            Blocks = header.Shape.Length == 3 ? (int)blocks : 0,
             ByColumn = header.ByColumn,
             Exact = isLongSize ? [BitConverter.ToInt64(buffer, 0), BitConverter.ToInt64(buffer, sizeof(long))] : [],
         };

@@ -18,10 +18,10 @@ internal sealed class NpzWriter(Stream stream) : MatrixWriter
         array.Write(MemoryMarshal.AsBytes(values.AsSpan()));
     }
 
-    protected override void Write<T>(string key, ReadOnlyMatrixSpan<T> entries, bool isFlat)
+    protected override void Write<T>(string key, ReadOnlyMatrixSpan<T> entries, long[] shape)
     {
         string type = s_order + (Scalar.IsComplex<T>() ? "c16" : "f8");
-        using Stream array = Open(key, new(type, ByColumn: !isFlat, isFlat ? [entries.Rows] : [entries.Rows, entries.Columns]));
+        using Stream array = Open(key, new(type, ByColumn: shape.Length > 1, shape));
         for (int j = 0; j < entries.Columns; j++)
             array.Write(MemoryMarshal.AsBytes(entries.Column(j)));
     }

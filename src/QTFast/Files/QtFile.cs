@@ -71,12 +71,22 @@ public static class QtFile
     public static void Save<T>(QtMatrix<T> matrix, Stream stream, QtFileFormat format) where T : unmanaged, INumberBase<T>
     {
         ArgumentNullException.ThrowIfNull(matrix);
-        var writer = MatrixWriter.Start(stream, format);
-        writer.Vector<T>(Keys.Column, matrix.ToeplitzColumn());
-        writer.Vector<T>(Keys.Row, matrix.ToeplitzRow());
+        using var scratch = Workspace.Open();
+        bool isScalar = matrix.BlockShape.IsScalar;
+        var writer = MatrixWriter.Start(stream, format, isScalar ? Keys.FirstVersion : Keys.BlockVersion);
+        if (isScalar)
+        {
+            writer.Vector<T>(Keys.Column, matrix.ToeplitzColumn());
+            writer.Vector<T>(Keys.Row, matrix.ToeplitzRow());
+        }
+        else
+        {
+            writer.Blocks(Keys.Column, matrix.Value.Symbol, -1);
+            writer.Blocks(Keys.Row, matrix.Value.Symbol, 1);
+        }
         writer.Matrix(Keys.U, matrix.U);
         writer.Matrix(Keys.V, matrix.V);
-        writer.Vector(Keys.Limit, matrix.Limit);
+        writer.Matrix<T>(Keys.Limit, isScalar ? matrix.Value.Limit : matrix.Value.Limit.Transposed(scratch), isFlat: isScalar);
         writer.Finish();
     }
 

@@ -11,6 +11,9 @@ internal sealed record StoredArray(ReadOnlyMemory<double> Re, int Rows, int Colu
     /// <summary>The imaginary parts, or none.</summary>
     public ReadOnlyMemory<double> Im { get; init; }
 
+    /// <summary>The first dimension of a three-dimensional array, a list of blocks with these rows and columns; else 0.</summary>
+    public int Blocks { get; init; }
+
     /// <summary>Whether the entries go column by column, rather than row by row.</summary>
     public bool ByColumn { get; init; }
 
@@ -23,21 +26,53 @@ internal sealed record StoredArray(ReadOnlyMemory<double> Re, int Rows, int Colu
 
     public bool IsComplex => !Im.IsEmpty;
 
-    public Complex First => new(Re.Span[0], IsComplex ? Im.Span[0] : 0);
+    public Complex First => this[0, 0, 0];
 
-    public string Shape => IsFlat ? Text.Of($"a flat list of {Length}") : Text.Of($"{Rows} by {Columns}");
+    /// <summary>Entry (i, j) of block k.</summary>
+    public Complex this[int k, int i, int j]
+    {
+        get
+        {
+            int offset = ByColumn ? k + (i + j * Rows) * Math.Max(Blocks, 1) : (k * Rows + i) * Columns + j;
+            return new(Re.Span[offset], IsComplex ? Im.Span[offset] : 0);
+        }
+    }
+
+    public string Shape => this switch
+    {
+        { IsFlat: true } => Text.Of($"a flat list of {Length}"),
+        { Blocks: > 0 } => Text.Of($"a list of {Blocks} blocks of {Rows} by {Columns}"),
+        _ => Text.Of($"{Rows} by {Columns}"),
+    };
 
     /// <summary>A flat list, read as one row.</summary>
     public StoredArray AsRow => this with { Rows = 1, Columns = Length };
 
     /// <summary>A flat list or a single row, read as one column.</summary>
-    public StoredArray AsColumn => this with { Rows = Length, Columns = 1 };
+    public StoredArray AsColumn => this with { Rows = Length, Columns = 1, Blocks = 0 };
 
     /// <summary>The name of the entry at an offset: <c>u[3][1]</c>.</summary>
     public string Place(string key, int offset)
     {
-        (int i, int j) = ByColumn ? (offset % Rows, offset / Rows) : (offset / Columns, offset % Columns);
-        return IsFlat ? Text.Of($"{key}[{offset}]") : Text.Of($"{key}[{i}][{j}]");
+        if (IsFlat)
+            return Text.Of($"{key}[{offset}]");
+        int count = Math.Max(Blocks, 1), size = Rows * Columns;
+        (int k, int within) = ByColumn ? (offset % count, offset / count) : (offset / size, offset % size);
+        (int i, int j) = ByColumn ? (within % Rows, within / Rows) : (within / Columns, within % Columns);
+        return Blocks > 0 ? Text.Of($"{key}[{k}][{i}][{j}]") : Text.Of($"{key}[{i}][{j}]");
+    }
+
+    /// <summary>A list of blocks under each other, or side by side; a real T keeps the real parts.</summary>
+    public Mat<T> Joined<T>(bool sideBySide, Workspace into) where T : unmanaged
+    {
+        Mat<T> joined = sideBySide ? into.Matrix<T>(Rows, Blocks * Columns) : into.Matrix<T>(Blocks * Rows, Columns);
+        for (int k = 0; k < Blocks; k++)
+        {
+            Mat<T> block = sideBySide ? joined.SliceColumns(k * Columns, Columns) : joined.SliceRows(k * Rows, Rows);
+            for (int entry = 0; entry < Rows * Columns; entry++)
+                block[entry % Rows, entry / Rows] = Scalar.From<T>(this[k, entry % Rows, entry / Rows]);
+        }
+        return joined;
     }
 
     /// <summary>The entries; a real <typeparamref name="T"/> keeps the real parts.</summary>

@@ -14,7 +14,7 @@ public sealed class StoredMatrix
     {
         _contents = contents;
         (_column, _row) = contents.ToeplitzPart();
-        _limit = contents.Vector(Keys.Limit);
+        _limit = contents.LimitRows(BlockShape.Rows);
         _size = contents.Size();
         _top = contents.CornerOf(Keys.U, Keys.V, Keys.Correction, _size);
         _bottom = contents.CornerOf(Keys.W, Keys.Z, Keys.BottomCorrection, _size);
@@ -26,6 +26,9 @@ public sealed class StoredMatrix
 
     /// <summary>Whether the file gives a size, and so needs <see cref="AsFinite{T}"/> rather than <see cref="As{T}"/>.</summary>
     public bool IsFinite => _size is not null;
+
+    /// <summary>The shape of the symbol's coefficients.</summary>
+    public BlockShape BlockShape => _column.Blocks == 0 ? BlockShape.Scalar : new(_column.Rows, _column.Columns);
 
     private InputFile Input => _contents.Input;
 
@@ -44,13 +47,12 @@ public sealed class StoredMatrix
         }
         RequireType<T>();
         using var scratch = Workspace.Open();
-        var matrix = new QtMatrix<T>(
-            _column.ToBlock<T>(scratch).Vector,
-            _row.ToBlock<T>(scratch).Vector,
-            _top.Left.ToBlock<T>(scratch),
-            _top.Right.ToBlock<T>(scratch),
-            _limit.ToBlock<T>(scratch).Vector,
-            Input.Context);
+        QtMatrix<T> matrix = BlockShape.IsScalar
+            ? QtMatrix.Toeplitz<T>(_column.ToBlock<T>(scratch).Vector, _row.ToBlock<T>(scratch).Vector, Input.Context)
+            : QtMatrix.BlockToeplitz<T>(
+                _column.Joined<T>(sideBySide: false, scratch), _row.Joined<T>(sideBySide: true, scratch), Input.Context);
+        matrix = matrix.WithFactors(_top.Left.ToBlock<T>(scratch), _top.Right.ToBlock<T>(scratch))
+            .WithLimitRows(_limit.ToBlock<T>(scratch));
         return _top.Dense.IsEmpty ? matrix : matrix.WithCorner(_top.Dense.ToBlock<T>(scratch));
     });
 
@@ -88,7 +90,7 @@ public sealed class StoredMatrix
     private void RequireLimits<T>()
     {
         Limits limits = Input.Context.Limits;
-        limits.RequireSymbolLength((double)_column.Length + _row.Length - 1);
+        limits.RequireSymbolLength((double)_column.Length + _row.Length - BlockShape.Entries);
         foreach ((StoredArray left, StoredArray right, StoredArray dense) in (Contents.Corner[])[_top, _bottom])
         {
             limits.ForCorner(left.Columns, _size?.Rows ?? 0, _size?.Columns ?? 0).RequireRank(left.Columns);

@@ -141,6 +141,52 @@ internal static class MatOps
         return sum;
     }
 
+    /// <summary>
+    /// The sums of the rows whose numbers agree modulo <paramref name="period"/>: Eᵀ X, for a stack E of identities.
+    /// </summary>
+    public static Mat<T> Folded<T>(this Mat<T> x, int period, Workspace into) where T : unmanaged, INumberBase<T>
+    {
+        Mat<T> sums = into.Zeros<T>(period, x.Columns);
+        for (int j = 0; j < x.Columns; j++)
+        {
+            Span<T> column = x.Column(j), sum = sums.Column(j);
+            if (period == 1)
+                sum[0] = Total<T>(column);
+            for (int i = 0; i < column.Length && period > 1; i++)
+                sum[i % period] += column[i];
+        }
+        return sums;
+    }
+
+    /// <summary>The 1-norm: the largest sum of moduli down a column.</summary>
+    public static double OneNorm<T>(this Mat<T> x) where T : unmanaged, INumberBase<T>
+    {
+        double norm = 0;
+        for (int j = 0; j < x.Columns; j++)
+            norm = Math.Max(norm, x.Measure(j).Sum);
+        return norm;
+    }
+
+    /// <summary>A⁻¹ B for a square A; null if a pivot is zero.</summary>
+    public static Mat<T>? Solve<T>(this Engine engine, Mat<T> a, Mat<T> b, Workspace into) where T : unmanaged, INumberBase<T>
+    {
+        using var scratch = Workspace.Open();
+        Mat<T> lu = scratch.Copy<T>(a), x = into.Copy<T>(b);
+        Span<int> pivots = scratch.Vector<int>(a.Rows);
+        if (!engine.Dense<T>().Lu(lu, pivots))
+            return null;
+        engine.Dense<T>().LuSolve(lu, pivots, Op.None, x);
+        return x;
+    }
+
+    /// <summary>The singular values, from the largest down.</summary>
+    public static Span<double> SingularValues<T>(this Engine engine, Mat<T> a, Workspace into) where T : unmanaged, INumberBase<T>
+    {
+        Span<double> values = into.Vector<double>(Math.Min(a.Rows, a.Columns));
+        engine.Dense<T>().Svd(a, values, into.Matrix<T>(a.Rows, values.Length), into.Matrix<T>(a.Columns, values.Length));
+        return values;
+    }
+
     /// <summary>Where the entry of largest modulus is; 0 for an empty vector.</summary>
     public static int IndexOfLargest<T>(ReadOnlySpan<T> x) where T : unmanaged, INumberBase<T>
     {

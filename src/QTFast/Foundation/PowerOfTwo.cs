@@ -30,7 +30,10 @@ internal static class PowerOfTwo
     /// <exception cref="OverflowException">An entry is not finite.</exception>
     public static int Of<T>(ReadOnlySpan<T> x) where T : unmanaged, INumberBase<T> => Of(Vectors<T>.LargestPart(x));
 
-    /// <inheritdoc cref="Of{T}"/>
+    /// <inheritdoc cref="Of{T}(ReadOnlySpan{T})"/>
+    public static int Of<T>(Mat<T> x) where T : unmanaged, INumberBase<T> => Of(Matrices<T>.LargestPart(x));
+
+    /// <inheritdoc cref="Of{T}(ReadOnlySpan{T})"/>
     public static int Of(double x) => x == 0 ? OfZero : double.IsFinite(x) ? Math.ILogB(x) : throw Overflow();
 
     public static Complex Times(Complex z, int exponent) =>

@@ -1,6 +1,6 @@
 namespace QTFast.Functions;
 
-/// <summary>The symbol f(a(z)) of a matrix function, from its values on the unit circle.</summary>
+/// <summary>The symbol f(a(z)) of a matrix function for a scalar a, from its values on the unit circle.</summary>
 internal static class Composition<T> where T : unmanaged, INumberBase<T>
 {
     /// <summary>The magnification of a's rounding errors, relative to the largest |f|, that is always put up with.</summary>
@@ -29,7 +29,8 @@ internal static class Composition<T> where T : unmanaged, INumberBase<T>
         for (degree = Math.Max(degree, a.Degree); ; degree = 2 * Math.Max(degree, LeastRetry))
         {
             // A grid cannot tell z⁶⁴ from 1, so the interpolant is compared with the function between two of its points.
-            Result<Symbol<T>> interpolant = Interpolation<T>.Of(engine, Sample, degree, a.Degree, tolerance, floor, into);
+            Result<Symbol<T>> interpolant =
+                Interpolation<T>.Of(engine, a.Block, Sample, degree, a.Degree, tolerance, floor, into);
             if (interpolant.Failure is not null)
                 return interpolant;
             Symbol<T> x = interpolant.Value;
@@ -39,9 +40,9 @@ internal static class Composition<T> where T : unmanaged, INumberBase<T>
                 return x;
         }
 
-        double Sample(CircleGrid<T> grid, Span<Complex> values, Workspace scratch)
+        Result<double> Sample(CircleGrid<T> grid, Batch batch, Workspace scratch)
         {
-            Span<Complex> slopes = scratch.Vector<Complex>(grid.Count);
+            Span<Complex> values = batch.Entry(0, 0), slopes = scratch.Vector<Complex>(grid.Count);
             Span<Complex> points = grid.Sample(a, scratch).Vector;
             f(points, values, slopes);
             double steep = Math.Max(Tolerated, tolerance / Scalar.Epsilon) * Vectors<Complex>.LargestPart(values) / size;

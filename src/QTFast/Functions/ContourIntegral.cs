@@ -45,8 +45,8 @@ internal sealed class ContourIntegral<T> where T : unmanaged, INumberBase<T>
         _lifted = _lifted with { Correction = Compression<Complex>.Compress(_engine, _lifted.Correction, 0, owner) };
         _transposed = _lifted.Transposed(owner);
         long samples = Math.Max(FewestSamples, SamplesPerDegree * _a.Symbol.Degree);
-        _curve = _a.Symbol.Length <= 1
-            ? [Scalar.ToComplex(_a.Symbol[0])]
+        _curve = _a.Symbol.Length <= 1 || !_a.Symbol.IsScalar
+            ? Curve.Of(_engine, _a.Symbol, owner).Samples()
             : [.. CircleGrid<Complex>.AtLeast(_engine, samples).Value.Sample(_lifted.Symbol, owner).Vector];
     }
 
@@ -113,15 +113,15 @@ internal sealed class ContourIntegral<T> where T : unmanaged, INumberBase<T>
     {
         const double NegligibleNodes = 1e-6;
         using var scratch = Workspace.Open();
-        Result<Symbol<T>> composed = Composition<T>.Of(_engine, _a.Symbol, Map, ErrorBudget.Quadrature.Symbol * aim, 0, into);
+        Node[] nodes = [.. panels.SelectMany(panel => panel.Nodes())
+            .Select(node => node with { Weight = integrand.Weight(node) * F(node.Point) })];
+        Result<Symbol<T>> composed = SymbolOf(nodes, ErrorBudget.Quadrature.Symbol * aim, into);
         if (composed.Failure is not null)
             return composed.Failure;
         Symbol<T> symbol = composed.Value;
         double allowed = aim * Math.Max(symbol.Norm, floor), budget = ErrorBudget.Quadrature.Resolvents * allowed;
         double negligible = NegligibleNodes * budget / (panels.Count * Panel.Order);
-        Node[] nodes = [.. panels.SelectMany(panel => panel.Nodes())
-            .Select(node => node with { Weight = integrand.Weight(node) * F(node.Point) })
-            .Where(node => node.Weight.Magnitude > negligible * SpectralSets.Distance(_curve, node.Point))];
+        nodes = Array.FindAll(nodes, node => node.Weight.Magnitude > negligible * SpectralSets.Distance(_curve, node.Point));
         var sum = ResolventSum<Complex>.Correction(_engine, _lifted, _curve, symbol.ToComplex(scratch), nodes, budget, scratch);
         if (sum.Failure is not null)
             return sum.Failure;
@@ -129,6 +129,15 @@ internal sealed class ContourIntegral<T> where T : unmanaged, INumberBase<T>
             ? Compression<T>.RealPart(_engine, sum.Value, ErrorBudget.Quadrature.RealPart * allowed, into)
             : sum.Value.Convert<T>(into));
         return _a.HasLimit ? x.Lower(_engine, ErrorBudget.Quadrature.LimitRow * allowed, into) : x;
+    }
+
+    /// <summary>f(a): from the values of f, or for blocks by the rule itself.</summary>
+    private Result<Symbol<T>> SymbolOf(Node[] nodes, double tolerance, Workspace into)
+    {
+        if (_a.Symbol.IsScalar)
+            return Composition<T>.Of(_engine, _a.Symbol, Map, tolerance, 0, into);
+        Result<Symbol<Complex>> sum = RationalSymbol<Complex>.Of(_engine, _lifted.Symbol, nodes, tolerance, into);
+        return sum.Failure is null ? sum.Value.Convert<T>(into) : sum.Failure;
     }
 
     /// <summary>Scales f to its size on the known spectrum, and resolves it on a contour.</summary>

@@ -140,9 +140,12 @@ internal sealed class CutIntegral<T> where T : unmanaged, INumberBase<T>
         // The aim is half the tolerance, and the way back from a lifted matrix takes another half.
         double tolerance = _a.Unit.HasLimit ? aim : 2 * aim;
         defect = double.PositiveInfinity;
-        Result<Symbol<T>> symbol = _f.Symbol(Engine, _lifted.Symbol, ErrorBudget.Quadrature.Symbol * tolerance, _owner);
+        double share = ErrorBudget.Quadrature.Symbol * tolerance, centre = Math.Sqrt(_least * _most);
+        Result<Symbol<T>> symbol = _lifted.Symbol.IsScalar
+            ? _f.Symbol(Engine, _lifted.Symbol, share, _owner)
+            : RationalSymbol<T>.Through(Engine, _lifted.Symbol, nodes, centre, _f.At(centre), share, _owner);
 
-        // Every rule needs the same symbol.
+        // Every rule needs about the same symbol.
         if (symbol.Failure is not null)
             return symbol.Failure with { IsConclusive = true };
         double allowed = tolerance * _f.Size(Engine, _lifted, symbol.Value), budget = ErrorBudget.Quadrature.Resolvents * allowed;
@@ -234,14 +237,18 @@ internal sealed class CutIntegral<T> where T : unmanaged, INumberBase<T>
         ? null
         : _f.Symbol(Engine.WithLongestSymbol(_call.LongestSymbol), _lifted.Symbol, _call.Tolerance, _owner).Failure;
 
-    /// <summary>The correction can move the spectrum outwards by its norm, and towards zero by about ‖A⁻¹ U Vᵀ‖.</summary>
+    /// <summary>
+    /// The correction can move the spectrum outwards by its norm, and towards zero by about ‖A⁻¹ U Vᵀ‖. Blocks can have isolated
+    /// eigenvalues without one, which the norms of the symbol and of the inverse bound.
+    /// </summary>
     private Failure? BoundSpectrum()
     {
         using var scratch = Workspace.Open();
-        double corner = 0, growth = 0;
+        double corner = 0, growth = 0, inverseNorm = 0;
         for (int k = 0; k < _lifted.Correction.Rank; k++)
             corner += _lifted.Correction.U.Measure(k).Euclidean * _lifted.Correction.V.Measure(k).Euclidean;
-        _isClear = corner == 0;
+        bool isScalar = _lifted.Symbol.IsScalar;
+        _isClear = corner == 0 && isScalar;
         if (!_isClear)
         {
             var factored = Woodbury<T>.FactorWellPosed(Engine, _lifted, Scalar.Epsilon, _lifted.NormEstimate(Engine), scratch);
@@ -249,10 +256,11 @@ internal sealed class CutIntegral<T> where T : unmanaged, INumberBase<T>
                 return _f.Refusal("it has an isolated eigenvalue at 0, the end of the branch cut, to within rounding");
             if (factored.Failure is not null)
                 return factored.Failure;
-            growth = factored.Value.Growth;
+            growth = isScalar ? factored.Value.Growth : 0;
+            inverseNorm = isScalar ? 0 : factored.Value.InverseNorm(Engine, _lifted);
         }
-        _least = SpectralSets.Distance(_curve, 0) / (BetweenSamples + growth);
-        _most = BetweenSamples * SpectralSets.Radius(_curve) + corner;
+        _least = Math.Min(SpectralSets.Distance(_curve, 0) / (BetweenSamples + growth), 1 / inverseNorm);
+        _most = (isScalar ? BetweenSamples * SpectralSets.Radius(_curve) : _lifted.Symbol.Norm) + corner;
         return null;
     }
 

@@ -17,7 +17,7 @@ internal static class Horner<T> where T : unmanaged, INumberBase<T>
         for (int j = c.Length - 1; j >= 0; j--)
         {
             engine.ThrowIfCancelled();
-            engine.Limits.RequireSymbolLength((double)a.Symbol.Length + q[j + 1].Length - 1);
+            engine.Limits.RequireSymbolLength((double)a.Symbol.Count + q[j + 1].Count - a.Block.Entries);
             using var product = Workspace.Open();
             double allowed = step / Math.Pow(norm, j), next = q[j + 1].Norm;
             gain[j] = next + norm * gain[j + 1];
@@ -38,7 +38,7 @@ internal static class Horner<T> where T : unmanaged, INumberBase<T>
             (LowRank<T>, LowRank<T>) term = default;
             if (sum.Consolidate())
                 kept = new(kept.Corner.Copy(sum.Memory), kept.Hankel.Copy(sum.Memory));
-            double work = 2 * Work.Convolution * kept.Rank * (symbol.Length + kept.Corner.Support);
+            double work = 2 * Work.Convolution * kept.Rank * (symbol.Entries.Rows + kept.Corner.Support);
             Workspace left = sum.Memory, right = engine.Shares(work) ? left.Fork() : left;
             engine.Both(work, e => defect = last ? default : kept.After(e, planned, left), e => term = kept.At(e, symbol, right));
             sum.Add(T.One, term);

@@ -22,7 +22,7 @@ internal sealed record Polynomial<T>(T[] Coefficients) : MatrixFunction<T> where
         Qt<T> lifted = a.HasLimit ? a.Lift(engine, owner) : a;
 
         // The aim is relative to the result, as far as its symbol shows its size.
-        double bound = c.Measure(0).Sum, size = Math.Max(SizeOnCircle(a, c.Vector), Tiny * bound);
+        double bound = c.Measure(0).Sum, size = Math.Max(SizeOnCircle(engine, a, c.Vector), Tiny * bound);
         return Tightening.Best<Scaled<Qt<T>>>(call.Log, call.Tolerance, aim =>
         {
             using var scratch = Workspace.Open();
@@ -81,16 +81,22 @@ internal sealed record Polynomial<T>(T[] Coefficients) : MatrixFunction<T> where
         return Coefficients.AsSpan(0, counted).LastIndexOfAnyExcept(T.Zero) + 1;
     }
 
-    private static double SizeOnCircle(in Qt<T> a, ReadOnlySpan<T> c)
+    private static double SizeOnCircle(Engine engine, in Qt<T> a, ReadOnlySpan<T> c)
     {
         const int Samples = 6;
+        using var scratch = Workspace.Open();
         double size = 0;
         for (int k = 0; k < Samples; k++)
         {
-            Complex value = 0, z = a.Symbol.At(Complex.FromPolarCoordinates(1, k * Math.Tau / Samples));
+            // Horner's rule on the first column.
+            Mat<Complex> z = a.Symbol.MatricesAt(Complex.FromPolarCoordinates(1, k * Math.Tau / Samples), scratch).Value;
+            Mat<Complex> value = scratch.Zeros<Complex>(z.Rows, 1);
             for (int j = c.Length - 1; j >= 0; j--)
-                value = value * z + Scalar.ToComplex(c[j]);
-            size = Math.Max(size, value.Magnitude);
+            {
+                value = engine.Product(z, value, scratch);
+                value[0, 0] += Scalar.ToComplex(c[j]);
+            }
+            size = Math.Max(size, value.Measure(0).Largest);
         }
         return size;
     }

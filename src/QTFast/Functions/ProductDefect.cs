@@ -1,7 +1,7 @@
 namespace QTFast.Functions;
 
 /// <summary>
-/// What keeps A from multiplying as its symbol does: D(q) = A T(q) − T(a q) = U (T(q)ᵀ V)ᵀ − P (H(q₊) Q)ᵀ, where H(a₋) = P Qᵀ.
+/// What keeps A from multiplying as its symbol does: D(q) = A T(q) − T(a q) = U (T(q)ᵀ V)ᵀ − P (H(q₊)ᵀ Q)ᵀ, where H(a₋) = P Qᵀ.
 /// The left factors do not depend on q, so the correction of a polynomial or rational function of A is a sum of terms g(A) D(q),
 /// in each of which only a thin block is moved.
 /// </summary>
@@ -36,23 +36,23 @@ internal readonly record struct ProductDefect<T>(LowRank<T> Corner, LowRank<T> H
         if (a.Lower == 0 || a.Upper == 0)
             return default;
         using var scratch = Workspace.Open();
-        Mat<T> below = a.Column(scratch).SliceRows(1, a.Lower);
-        double step = Vectors<T>.Measure(a.Coefficients[..Math.Min(4, a.Lower)]).Largest * Math.Pow(a.Lower, 1.5);
-        if (a.Lower <= Short || typical.Upper == 0 || step <= NegligibleStep * budget || step > LargeStep * a.Norm)
+        Symbol<T> below = a.Below(scratch), above = typical.Above;
+        int n = below.Entries.Rows;
+        double step = Matrices<T>.LargestPart(a.Entries.Top(Math.Min(4 * a.Width, n))) * Math.Pow(n, 1.5);
+        if (n <= Short || typical.Upper == 0 || step <= NegligibleStep * budget || step > LargeStep * a.Norm)
             return Compression<T>.Compress(engine, HankelFactors<T>.Of(engine, below, budget, scratch), budget, into);
 
-        Mat<T> above = typical.Row.SliceRows(1, typical.Upper);
         var directions = new Panels<T>();
-        directions.Add(Range(below, step).Conjugated(scratch));
-        directions.Add(Range(above, budget / step * above.Measure(0).Sum).Top(a.Lower));
+        directions.Add(Range(below.Reversed(scratch).Flipped(scratch), step).Conjugated(scratch));
+        directions.Add(Range(above, budget / step * above.Norm).Top(n));
         if (directions.Columns == 0)
             return default;
         Mat<T> basis = Orthogonal<T>.Qr(engine, directions.Joined(scratch), scratch).Q;
-        Mat<T> image = scratch.Matrix<T>(a.Lower, basis.Columns);
-        new Symbol<T>(below, 0).Plan(engine, scratch).ApplyHankel(T.One, basis, image);
+        Mat<T> image = scratch.Matrix<T>(n, basis.Columns);
+        new ToeplitzPlan<T>(engine, below, scratch).ApplyHankel(T.One, basis, image);
         return Compression<T>.Compress(engine, new LowRank<T>(image, basis.Conjugated(scratch)), budget, into);
 
-        Mat<T> Range(Mat<T> f, double allowed) => HankelFactors<T>.Of(engine, f, allowed, scratch).U;
+        Mat<T> Range(Symbol<T> f, double allowed) => HankelFactors<T>.Of(engine, f, allowed, scratch).U;
     }
 
     /// <summary>A view without the columns and rows that <paramref name="budget"/> allows to go.</summary>
@@ -69,14 +69,14 @@ internal readonly record struct ProductDefect<T>(LowRank<T> Corner, LowRank<T> H
         Mat<T> corner = default, hankel = default;
         if (Corner.Rank > 0 && !q.IsEmpty)
         {
-            engine.Limits.RequireFactor<T>(Corner.V.Rows + q.Upper, Corner.Rank);
+            engine.Limits.RequireFactor<T>(Corner.V.Rows + q.Upper * q.Width, Corner.Rank);
             corner = new PlannedQt<T>(engine, new(q), scratch).TransposeTimes(engine, Corner.V, into);
         }
         if (Hankel.Rank > 0 && q.Upper > 0)
         {
-            engine.Limits.RequireFactor<T>(q.Upper, Hankel.Rank);
-            hankel = into.Matrix<T>(q.Upper, Hankel.Rank);
-            new Symbol<T>(q.Row.SliceRows(1, q.Upper), 0).Plan(engine, scratch).ApplyHankel(T.One, Hankel.V, hankel);
+            engine.Limits.RequireFactor<T>(q.Upper * q.Width, Hankel.Rank);
+            hankel = into.Matrix<T>(q.Upper * q.Width, Hankel.Rank);
+            new ToeplitzPlan<T>(engine, q.Above, scratch).ApplyHankel(T.One, Hankel.V, hankel, transpose: true);
         }
         return (new(Corner.U, corner), new(Hankel.U, hankel));
     }

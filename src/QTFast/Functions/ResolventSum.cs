@@ -36,7 +36,7 @@ internal static class ResolventSum<T> where T : unmanaged, INumberBase<T>
         {
             sum.Consolidate();
             int count = Math.Min(Batch, nodes.Count - first);
-            int rows = a.Correction.Support + 4 * a.Symbol.Degree;
+            int rows = a.Correction.Support + 4 * a.Symbol.Degree * a.Symbol.Height;
             double work = count * (ToeplitzSolver<T>.FactorCost(a.Symbol, rows) + 4 * Work.Convolution * rows * defect.Rank);
             for (int j = first; j < first + count; j++)
                 memory[j] = engine.Shares(work) ? sum.Memory.Fork() : sum.Memory;
@@ -57,7 +57,7 @@ internal static class ResolventSum<T> where T : unmanaged, INumberBase<T>
 
     /// <summary>(A − z)⁻¹ D(r), within about <paramref name="budget"/>.</summary>
     private static Result<(LowRank<T>, LowRank<T>)> Term(
-        Engine engine, in Qt<T> a, in ProductDefect<T> defect, Complex z, Complex[] curve, double budget, Workspace into)
+        Engine engine, Qt<T> a, in ProductDefect<T> defect, Complex z, Complex[] curve, double budget, Workspace into)
     {
         engine.ThrowIfCancelled();
         using var scratch = Workspace.Open();
@@ -67,7 +67,7 @@ internal static class ResolventSum<T> where T : unmanaged, INumberBase<T>
         for (; ; size = symbol.Value.Norm)
         {
             tolerance = Math.Clamp(budget / (size * size * defect.NormBound) / 2, Scalar.Epsilon, Tightening.Loosest);
-            symbol = Composition<T>.Of(engine, a.Symbol, Resolvent, tolerance, 0, scratch);
+            symbol = Inverse(tolerance);
             if (symbol.Failure is not null)
                 return symbol.Failure;
             if (symbol.Value.Norm <= Leeway * size)
@@ -75,14 +75,14 @@ internal static class ResolventSum<T> where T : unmanaged, INumberBase<T>
         }
 
         // A short band is factored to a backward error, and at little cost. Near an eigenvalue, all errors are magnified.
-        bool isShort = a.Symbol.Degree <= ToeplitzSolver<T>.ShortBand;
+        bool isShort = a.Symbol.IsScalar ? a.Symbol.Degree <= ToeplitzSolver<T>.ShortBand : BlockBand<T>.IsShort(a.Symbol);
         Result<Woodbury<T>> factored = Woodbury<T>.Factor(engine, shifted, isShort ? Scalar.Epsilon : tolerance, scratch);
         if (factored.Failure is null && factored.Value.Growth > Leeway && tolerance > Scalar.Epsilon)
         {
             double growth = factored.Value.Growth;
             budget /= growth;
             tolerance = Math.Max(tolerance / growth / growth, Scalar.Epsilon);
-            symbol = Composition<T>.Of(engine, a.Symbol, Resolvent, tolerance, 0, scratch);
+            symbol = Inverse(tolerance);
             factored = Woodbury<T>.Factor(engine, shifted, Scalar.Epsilon, scratch);
         }
         if ((symbol.Failure ?? factored.Failure) is { } failure)
@@ -95,6 +95,10 @@ internal static class ResolventSum<T> where T : unmanaged, INumberBase<T>
             hankel.Rank == 0 ? default : new(factored.Value.Solve(engine, hankel.U, tolerance, scratch), hankel.V));
         (LowRank<T> plus, LowRank<T> minus) = solved.Trimmed(budget / 2 / r.Norm).At(engine, r, into);
         return (new LowRank<T>(into.Copy<T>(plus.U), plus.V), new LowRank<T>(into.Copy<T>(minus.U), minus.V));
+
+        Result<Symbol<T>> Inverse(double aim) => a.Symbol.IsScalar
+            ? Composition<T>.Of(engine, a.Symbol, Resolvent, aim, 0, scratch)
+            : BlockQuotient<T>.Of(engine, Qt<T>.Identity.Symbol, shifted.Symbol, aim, 0, scratch);
 
         // The shift is subtracted from the values, since in a[0] it would lose its digits.
         void Resolvent(ReadOnlySpan<Complex> points, Span<Complex> values, Span<Complex> slopes)

@@ -29,6 +29,8 @@ internal static class Rotation<T> where T : unmanaged, INumberBase<T>
     /// <summary>The isolated eigenvalues; null if they are not quickly found, or one on the other side may be missing.</summary>
     public static Complex[]? Isolated(Engine engine, in Qt<T> a, Complex[] curve)
     {
+        if (!a.Symbol.IsScalar)
+            return null;
         if (a.Correction.Rank == 0 && !a.HasLimit)
             return [];
         if (a.Symbol.Length > LongestSymbol)

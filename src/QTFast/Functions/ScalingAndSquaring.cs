@@ -4,7 +4,8 @@ namespace QTFast.Functions;
 
 /// <summary>
 /// exp A = exp(a₀) exp(B) with B = A − a₀, by a Taylor polynomial of B/2ˢ and s squarings. Only the correction is squared: each
-/// stage takes its symbol from the circle, so the symbol's errors do not double.
+/// stage takes its symbol from the circle, so the symbol's errors do not double. A block symbol is squared with the rest, since
+/// that costs less than an exponential at each point.
 /// </summary>
 internal sealed class ScalingAndSquaring<T> where T : unmanaged, INumberBase<T>
 {
@@ -29,10 +30,11 @@ internal sealed class ScalingAndSquaring<T> where T : unmanaged, INumberBase<T>
         const double NegligibleNorm = 1e-100;
         _call = call;
         _engine = call.Engine;
-        Qt<T> b = a.Unit.Plus(-a.Unit.Symbol[0], owner);
-        _shift = PowerOfTwo.Times(Scalar.ToComplex(a.Unit.Symbol[0]), a.Exponent);
+        Qt<T> b = a.Unit.Plus(-a.Unit.Symbol.Centre, owner);
+        _shift = PowerOfTwo.Times(Scalar.ToComplex(a.Unit.Symbol.Centre), a.Exponent);
         _norm = Math.ScaleB(b.NormEstimate(_engine), a.Exponent);
-        if (_shift.Real + _norm > LargestLogarithm && _shift.Real + Math.ScaleB(Peak(b.Symbol), a.Exponent) > LargestLogarithm)
+        if (_shift.Real + _norm > LargestLogarithm
+            && _shift.Real + Math.ScaleB(Peak(b.Symbol.MeanEigenvalue(owner)), a.Exponent) > LargestLogarithm)
             _refusal = new(Cause.OutOfRange, "The exponential overflows: the real part of the symbol exceeds 709.78.");
         else if (_shift.Real + 2 * _norm < -LargestLogarithm)
             _refusal = new(Cause.OutOfRange, "The exponential underflows: its entries are too small for double precision.");
@@ -151,6 +153,10 @@ internal sealed class ScalingAndSquaring<T> where T : unmanaged, INumberBase<T>
         double norm = half.Unit.NormEstimate(_engine);
         int size = 2 * Math.ILogB(norm), exponent = 2 * half.Exponent + size;
         norm = Math.ScaleB(norm * norm, -size);
+        SumOfProducts<Qt<T>, T> product =
+            new SumOfProducts<Qt<T>, T>(_engine).Add(Scalar.From<T>(Math.ScaleB(1, -size)), half.Unit, half.Unit);
+        if (!_b.Symbol.IsScalar)
+            return new Scaled<Qt<T>>(product.Form(tolerance * SymbolFloor * norm, into), exponent);
         T constant = Scalar.From<T>(tau * _shift.Real - exponent * Ln2);
         Symbol<T> argument = _b.Symbol.Scaled(Scalar.From<T>(tau), into).Plus(constant, into);
         Engine bounded = _engine.WithLongestSymbol(_call.LongestSymbol);
@@ -158,9 +164,7 @@ internal sealed class ScalingAndSquaring<T> where T : unmanaged, INumberBase<T>
         Result<Symbol<T>> symbol = Composition<T>.Of(bounded, argument, Exp, share, floor, into, half.Unit.Symbol.Degree);
         if (symbol.Failure is not null)
             return symbol.Failure;
-        Qt<T> square = new SumOfProducts<Qt<T>, T>(_engine)
-            .Add(Scalar.From<T>(Math.ScaleB(1, -size)), half.Unit, half.Unit)
-            .Form(tolerance * Math.Max(symbol.Value.Norm, floor), into, SumForm.CorrectionOnly);
+        Qt<T> square = product.Form(tolerance * Math.Max(symbol.Value.Norm, floor), into, SumForm.CorrectionOnly);
         return new Scaled<Qt<T>>(square with { Symbol = symbol.Value }, exponent);
 
         static void Exp(ReadOnlySpan<Complex> a, Span<Complex> values, Span<Complex> slopes)

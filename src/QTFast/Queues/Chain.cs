@@ -24,7 +24,8 @@ internal sealed record Chain(Qt<double> Down, Qt<double> Local, Qt<double> Up, Q
         }
 
         // Rows of probabilities sum to 1, and taking I from the local blocks makes rates of them.
-        double total = exponent == 0 && Math.Abs(q[0].FarRowSum + q[1].FarRowSum + q[2].FarRowSum - 1) <= negligible ? 1 : 0;
+        double far = Generator.RowSums(engine, [q[0], q[1], q[2]], into).Vector[^1];
+        double total = exponent == 0 && Math.Abs(far - 1) <= negligible ? 1 : 0;
         int up0 = q.Length > 4 ? 4 : 2;
         RequireRowSums([q[0], q[1], q[2]], "down + local + up", "local");
         RequireRowSums([q[3], q[up0]], $"local0 + {names[up0]}", "local0");
@@ -59,9 +60,7 @@ internal sealed record Chain(Qt<double> Down, Qt<double> Local, Qt<double> Up, Q
         }
         if (interior >= -negligible || Local.HasLimit || Down.HasLimit || Up.HasLimit || Local0.HasLimit || Up0.HasLimit)
             return Check(mean, "level");
-        // Far out, an excursion from level 0 lasts 1/|interior| for each step up, and the phase drifts all that time.
-        double atLevelZero = Generator.Drift(Local0.Symbol) + Generator.Drift(Up0.Symbol);
-        return Check(mean, "level") ?? Check(atLevelZero - Up0.FarRowSum * process.PhaseDrift / interior, "phase");
+        return Check(mean, "level") ?? Check(FarPhaseDrift(engine), "phase");
 
         Failure? Check(double drift, string what)
         {
@@ -72,5 +71,47 @@ internal sealed record Chain(Qt<double> Down, Qt<double> Local, Qt<double> Up, Q
 
         static Failure Refusal(string kind, string cause) =>
             Failure.Singular($"The system is {kind}, and has no stationary distribution: {cause}.");
+    }
+
+    /// <summary>
+    /// The drift of the phase far from phase 0, for each unit of time at level 0, if the level keeps coming back there. Level and
+    /// state are then a process with finite blocks, whose law is π₀ at level 0 and π₀ R₀ Rⁿ above it.
+    /// </summary>
+    private double FarPhaseDrift(Engine engine)
+    {
+        using var scratch = Workspace.Open();
+        int p = Local.Block.Rows;
+        Mat<double> down = Far(Down), k = Far(Local), up = Far(Up), censored = Far(Local0), up0 = Far(Up0);
+
+        // G is stochastic. Without 1 e₀ᵀ it has lost the eigenvalue 1, beside which rounding would cost it half its digits.
+        Mat<double> g = scratch.Zeros<double>(p, p), local = scratch.Copy<double>(k);
+        g.Column(0).Fill(1);
+        engine.AddProduct(-1, scratch.Copy<double>(down), g, down);
+        engine.AddProduct(1, up, g, local);
+        if (DeflatingSubspace.Of(engine, Widened(down), Widened(local), Widened(up), scratch)?.Solvent(engine, scratch)
+            is not { } rest)
+            return double.NaN;
+        g.AddScaled(1, rest.Convert<Complex, double>(scratch));
+        engine.AddProduct(1, up, g, k);
+        engine.AddProduct(1, up0, g, censored);
+
+        // Σ R₀ Rⁿ is −Up0 (K + Up)⁻¹.
+        k.AddScaled(1, up);
+        Mat<double> drifts = Drifts(Local0, Up0);
+        if (engine.Solve(k, Drifts(Down, Local, Up), scratch) is not { } above
+            || Generator.InvariantMeasure(engine, censored.Transposed(scratch), scratch) is not { } levelZero)
+        {
+            return double.NaN;
+        }
+        engine.AddProduct(-1, up0, above, drifts);
+        return Vectors<double>.Dot(levelZero.Vector, drifts.Vector);
+
+        Mat<double> Far(in Qt<double> block) => block.FarRowSums(scratch).Transposed(scratch);
+
+        Mat<Complex> Widened(Mat<double> x) => x.Convert<double, Complex>(scratch);
+
+        Mat<double> Drifts(params Qt<double>[] blocks) => blocks
+            .Select(block => Generator.Drifts(block.Symbol, scratch))
+            .Aggregate((sum, next) => MatOps.Combine(1, sum, 1, next, scratch));
     }
 }

@@ -125,7 +125,8 @@ public sealed class RandomWalk
         Qt<double>[,] blocks = { { default, chain.Local0, chain.Up0 }, { chain.Down, chain.Local, chain.Up } };
         foreach (Qt<double> block in blocks)
         {
-            if (block.Symbol.Degree > 1 || block.Correction.U.Rows > 1 || block.Correction.V.Rows > 2 || block.HasLimit)
+            bool isEdgeOnly = block.Correction.U.Rows <= 1 && block.Correction.V.Rows <= 2 && !block.HasLimit;
+            if (!block.Symbol.IsScalar || block.Symbol.Degree > 1 || !isEdgeOnly)
                 return null;
         }
         return new((level, phase, i, j) => Math.Max(blocks[level, 1 + i][phase, phase + j], 0));

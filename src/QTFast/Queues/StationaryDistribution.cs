@@ -18,15 +18,21 @@ public sealed class StationaryDistribution
     /// <summary>If G decays more slowly than this, a walk is solved along its phase where that is better.</summary>
     private const double SlowDecay = 0.01;
 
-    private StationaryDistribution(Solution<double> solution, double[] levels, double[] phases)
+    private StationaryDistribution(Solution<double> solution, int states, double[] levels, double[] phases)
     {
+        States = states;
         Solution = solution;
         Level = new(levels);
-        Phase = new(phases);
+        Phase = new([.. phases.Chunk(states).Select(block => block.Sum())]);
     }
 
-    /// <summary>The probabilities as X[level, phase], the residual of their balance equations, and how G was found.</summary>
+    /// <summary>
+    /// The probabilities as X[level, phase · States + state], the residual of their balance equations, and how G was found.
+    /// </summary>
     public Solution<double> Solution { get; }
+
+    /// <summary>The states that go with each level and phase: the order of the blocks, which is 1 for scalar symbols.</summary>
+    public int States { get; }
 
     /// <summary>The distribution of the level alone: a network's first queue.</summary>
     public Marginal Level { get; }
@@ -34,9 +40,10 @@ public sealed class StationaryDistribution
     /// <summary>The distribution of the phase alone: a network's second queue.</summary>
     public Marginal Phase { get; }
 
-    /// <summary>The probability of a state.</summary>
+    /// <summary>The probability of a level and a phase, in any state.</summary>
     /// <exception cref="ArgumentOutOfRangeException">An index is negative.</exception>
-    public double this[long level, long phase] => Math.Max(Solution.X[level, phase], 0);
+    public double this[long level, long phase] =>
+        Math.Max(Enumerable.Range(0, States).Sum(s => Solution.X[level, long.CreateSaturating((Int128)phase * States + s)]), 0);
 
     /// <summary>The distribution of a random walk or a network.</summary>
     /// <exception cref="ArgumentException">The options do not suit a quadratic equation.</exception>
@@ -77,6 +84,7 @@ public sealed class StationaryDistribution
         ArgumentNullException.ThrowIfNull(up);
         ArgumentNullException.ThrowIfNull(local0);
         QtMatrix<double>[] blocks = up0 is null ? [down, local, up, local0] : [down, local, up, local0, up0];
+        InfiniteDriver<double>.RequireAlike([.. blocks.Select(block => block.Held)]);
         var engine = new Engine(options.Context ?? QtContext.Shared([.. blocks.Select(block => block.Context)]), cancellation);
         IterationLog log = engine.NewLog(options.Progress);
         double tolerance = engine.Context.Tolerance;
@@ -98,7 +106,7 @@ public sealed class StationaryDistribution
             (joint, levels, phases) = (joint.Transposed, phases, levels);
         Scaled<Qt<double>> law = new(new(default, joint), 0);
         Attempt<Scaled<Qt<double>>> x = new(law, MatrixGeometric.Residual(engine, given, joint, tolerance));
-        return new(new(Computed<Qt<double>, double>.Of(engine, x, log)), levels, phases);
+        return new(new(Computed<Qt<double>, double>.Of(engine, x, log)), local.BlockShape.Rows, levels, phases);
 
         Chain ChainOf(QtMatrix<double>[] all) => Chain.From(engine, [.. all.Select(block => block.Normalised(scratch))], scratch);
     }
@@ -107,7 +115,7 @@ public sealed class StationaryDistribution
     public double Tail(long level, long phase)
     {
         (Mat<double> u, Mat<double> v) = (Solution.X.Value.Correction.U, Solution.X.Value.Correction.V);
-        int row = (int)Math.Clamp(level, 0, u.Rows), column = (int)Math.Clamp(phase, 0, v.Rows);
+        int row = (int)Math.Clamp(level, 0, u.Rows), column = (int)Math.Min(Math.Clamp(phase, 0, v.Rows) * States, v.Rows);
         double sum = 0;
         for (int k = 0; k < u.Columns; k++)
             sum += MatOps.Total<double>(u.Column(k)[row..]) * MatOps.Total<double>(v.Column(k)[column..]);

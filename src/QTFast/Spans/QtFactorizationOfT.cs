@@ -1,3 +1,5 @@
+using QTFast.Drivers;
+
 namespace QTFast.Spans;
 
 /// <summary>
@@ -16,18 +18,18 @@ public sealed class QtFactorization<T> where T : unmanaged, INumberBase<T>
     private readonly double _norm, _tolerance;
     private readonly int _exponent;
 
-    /// <summary>1 if A has a limit row: it is then lifted, and the first row of a solution holds the solution's limit.</summary>
+    /// <summary>The rows of a block if A has limit rows: it is then lifted, and a solution starts with its limit.</summary>
     private readonly int _lift;
 
     internal QtFactorization(QtMatrix<T> a, CancellationToken cancellation)
     {
         var engine = new Engine(a.Context, cancellation);
         engine.ThrowIfCancelled();
-        (Qt<T> unit, _exponent) = a.Normalised(Workspace.Heap);
+        (Qt<T> unit, _exponent) = InfiniteDriver<T>.Square(a.Held, nameof(a)).Normalised(Workspace.Heap);
         _engine = SpanArguments.EngineFor(a.Context);
         _norm = unit.NormEstimate(engine);
         _tolerance = a.Context.Tolerance / (unit.HasLimit ? Lifting.ConditionNumber : 1);
-        _lift = unit.HasLimit ? 1 : 0;
+        _lift = unit.HasLimit ? unit.Block.Rows : 0;
         unit = unit.HasLimit ? unit.Lift(engine, Workspace.Heap) : unit;
         _matrix = new(engine, unit, Workspace.Heap);
         _factors = Woodbury<T>.FactorWellPosed(engine, unit, 4 * Scalar.Epsilon, _norm, Workspace.Heap).Value;
@@ -44,7 +46,7 @@ public sealed class QtFactorization<T> where T : unmanaged, INumberBase<T>
     /// <param name="x">Gets the leading rows of the solution. It may have any height, and share memory with B.</param>
     /// <returns>
     /// The number of rows that matter, which may be more or fewer than X has. All later rows are zero or, if A has a limit row,
-    /// equal to the last of these.
+    /// equal to the last of these; with blocks, they repeat the last block.
     /// </returns>
     /// <exception cref="ArgumentException">B and X differ in their number of columns, or an entry of B is not finite.</exception>
     /// <exception cref="NotConvergedException">The tolerance was not reached.</exception>
@@ -65,7 +67,7 @@ public sealed class QtFactorization<T> where T : unmanaged, INumberBase<T>
 
         Mat<T> solution = Refined(unit, scratch).Padded(_lift, scratch);
         for (int j = 0; j < b.Columns; j++)
-            SpanArguments.RequireRepresentable((1 + _lift) * Vectors<T>.LargestPart(solution.Column(j)), exponents[j]);
+            SpanArguments.RequireRepresentable((_lift == 0 ? 1 : 2) * Vectors<T>.LargestPart(solution.Column(j)), exponents[j]);
         int kept = Math.Min(solution.Rows - _lift, x.Rows);
         for (int j = 0; j < b.Columns; j++)
         {
@@ -74,9 +76,9 @@ public sealed class QtFactorization<T> where T : unmanaged, INumberBase<T>
             to[kept..].Clear();
             if (_lift == 0)
                 continue;
-            PowerOfTwo.Shift(from[..1], exponents[j]);
-            foreach (ref T entry in to)
-                entry += from[0];
+            PowerOfTwo.Shift(from[.._lift], exponents[j]);
+            for (int i = 0; i < to.Length; i++)
+                to[i] += from[i % _lift];
         }
         return b.Columns == 0 ? 0 : solution.Rows;
     }

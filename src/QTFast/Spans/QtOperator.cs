@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using QTFast.Kernels.Toeplitz;
 
 namespace QTFast.Spans;
 
@@ -34,15 +33,44 @@ public static class QtOperator
         Engine engine = SpanArguments.EngineFor(context);
         engine.Limits.RequireSymbolLength(entries.Length);
         using var scratch = Workspace.Open();
-        Span<T> unit = scratch.Vector<T>(entries.Length);
-        int exponent = SpanArguments.Normalise(entries, unit);
-        return new HankelPlan<T>(Convolution<T>.PlanOwned(unit, 0, engine.Fourier), entries.Length, exponent);
+        Mat<T> unit = scratch.Matrix<T>(entries.Length, 1);
+        int exponent = SpanArguments.Normalise(entries, unit.Vector);
+        return new HankelPlan<T>(engine, new(unit, 0), exponent);
     }
 
     /// <inheritdoc cref="Hankel{T}"/>
     [OverloadResolutionPriority(1)]
     public static QtOperator<double> Hankel(ReadOnlySpan<double> entries, QtContext? context = null) =>
         Hankel<double>(entries, context);
+
+    /// <summary>
+    /// Plans the block Toeplitz matrix with this first block column and first block row, and zeros beyond them.
+    /// </summary>
+    /// <exception cref="ArgumentException">
+    /// They are not whole blocks, they start differently, or an entry is not finite.
+    /// </exception>
+    /// <exception cref="LimitExceededException">There are more entries than the context allows.</exception>
+    public static QtOperator<T> BlockToeplitz<T>(
+        ReadOnlyMatrixSpan<T> column, ReadOnlyMatrixSpan<T> row, QtContext? context = null)
+        where T : unmanaged, INumberBase<T> => FromMatrix(QtMatrix.BlockToeplitz(column, row, context));
+
+    /// <summary>
+    /// Plans the uncompressed block Hankel matrix whose block (i, j) is block i + j of its first block row, or 0.
+    /// </summary>
+    /// <exception cref="ArgumentException">The row is not whole blocks of so many columns, or an entry is not finite.</exception>
+    /// <exception cref="LimitExceededException">There are more entries than the context allows.</exception>
+    public static QtOperator<T> BlockHankel<T>(ReadOnlyMatrixSpan<T> row, int blockColumns, QtContext? context = null)
+        where T : unmanaged, INumberBase<T>
+    {
+        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(blockColumns);
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(blockColumns, row.Columns);
+        using var scratch = Workspace.Open();
+        Engine engine = SpanArguments.EngineFor(context);
+        Finiteness.Require(row);
+        Symbol<T> blocks = BlockArguments.ToSymbol(row.SliceColumns(0, blockColumns), row, engine.Limits, scratch);
+        (Qt<T> unit, int exponent) = new Qt<T>(blocks).Normalised(scratch);
+        return new HankelPlan<T>(engine, unit.Symbol, exponent);
+    }
 
     private sealed class QuasiToeplitzPlan<T>(Engine engine, Scaled<Qt<T>> a) : QtOperator<T>(a.Exponent)
         where T : unmanaged, INumberBase<T>
@@ -56,12 +84,15 @@ public static class QtOperator
             _plan.Apply(engine, alpha, x, y, add, transpose);
     }
 
-    private sealed class HankelPlan<T>(Convolution<T> plan, int length, int exponent) : QtOperator<T>(exponent)
+    private sealed class HankelPlan<T>(Engine engine, in Symbol<T> entries, int exponent) : QtOperator<T>(exponent)
         where T : unmanaged, INumberBase<T>
     {
-        private protected override int CountRows(int rows, bool transpose) => length;
+        private readonly ToeplitzPlan<T> _plan = new(engine, entries, Workspace.Heap);
+        private readonly int _rows = entries.Length * entries.Height, _columns = entries.Entries.Rows;
+
+        private protected override int CountRows(int rows, bool transpose) => transpose ? _columns : _rows;
 
         private protected override void ApplyUnit(T alpha, ReadOnlyMatrixSpan<T> x, MatrixSpan<T> y, bool add, bool transpose) =>
-            plan.ApplyHankel(alpha, x, y, add);
+            _plan.ApplyHankel(alpha, x, y, add, transpose);
     }
 }

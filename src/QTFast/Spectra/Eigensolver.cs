@@ -133,7 +133,7 @@ internal sealed class Eigensolver(Engine engine, StandardForm a, Workspace owner
         double worst = 0, least = double.MaxValue;
         for (int j = 0; j < y.Columns; j++)
         {
-            var vector = new Eigenvector([.. y.Column(j)], [.. l.Vector], a.Unit.HasLimit);
+            var vector = new Eigenvector([.. y.Column(j)], [.. l.Vector], a.Unit.HasLimit ? 1 : 0);
             Mat<Complex> x = scratch.Matrix<Complex>(Math.Max(rows, _planned.Value.RowsOfTransposedProduct(rows)), 1);
             vector.Normalise(x.Vector, real: a.IsReal && lambda.Imaginary == 0 && y.Columns == 1);
             Mat<Complex> defect = _planned.Value.Times(engine, x, rows, transpose: false, scratch);

@@ -1,3 +1,4 @@
+using QTFast.Drivers;
 using QTFast.Equations.Geometry;
 
 namespace QTFast.Spectra;
@@ -40,7 +41,8 @@ public sealed class Spectrum
     public double Margin { get; }
 
     /// <summary>Finds every isolated eigenvalue of <paramref name="a"/>, with its eigenvectors.</summary>
-    /// <param name="a">The matrix. With a limit row, it acts on the sequences that converge.</param>
+    /// <param name="a">The matrix. With a limit row, it acts on the sequences that converge. With blocks, it must be
+    /// Hermitian.</param>
     /// <param name="embedded">Whether to search the regions of negative winding number too, for <see cref="Embedded"/>.</param>
     /// <param name="cancellation">Stops the search.</param>
     /// <exception cref="NotConvergedException">The eigenvalues cannot be counted, or one misses the tolerance.</exception>
@@ -50,8 +52,17 @@ public sealed class Spectrum
     {
         using var scratch = Workspace.Open();
         var engine = new Engine(NotNull(a).Context, cancellation);
-        var form = StandardForm.Of(engine, a.Normalised(scratch), a.Context.Tolerance);
-        (List<Eigenvalue> eigenvalues, double margin) = new Eigensolver(engine, form, scratch).FindAll(embedded).Value;
+        var form = StandardForm.Of(engine, InfiniteDriver<T>.Square(a.Held, nameof(a)).Normalised(scratch), a.Context.Tolerance);
+        if (!a.BlockShape.IsScalar && !HermitianEigensolver.Suits(engine, form))
+        {
+            throw new ArgumentException(
+                "All isolated eigenvalues of a block matrix are found only if it is Hermitian; "
+                    + "give a guess to search near (Spectrum.Near, or --near).",
+                nameof(a));
+        }
+        (List<Eigenvalue> eigenvalues, double margin) = a.BlockShape.IsScalar
+            ? new Eigensolver(engine, form, scratch).FindAll(embedded).Value
+            : new HermitianEigensolver(engine, form, scratch).FindAll().Value;
         return new(form, a.Context, eigenvalues, margin);
     }
 
@@ -59,7 +70,13 @@ public sealed class Spectrum
     /// The eigenvalue that Newton's method reaches from <paramref name="guess"/>, at the same winding number: from a good guess,
     /// the nearest. If it reaches none, or the winding number is positive, this is the nearest of all isolated eigenvalues.
     /// </summary>
-    /// <returns>Null if that too fails, because there is no isolated eigenvalue.</returns>
+    /// <remarks>
+    /// A block matrix that is not Hermitian is searched by inverse iteration at the guess. That may miss an eigenvalue that is
+    /// far from the guess beside the curve, and its multiplicity counts the eigenvectors.
+    /// </remarks>
+    /// <returns>
+    /// Null if that too fails, because there is no isolated eigenvalue; for such a block matrix, if none is found.
+    /// </returns>
     /// <exception cref="ArgumentException">The guess is not finite.</exception>
     /// <inheritdoc cref="Of" path="/exception"/>
     public static Eigenvalue? Near<T>(QtMatrix<T> a, Complex guess, CancellationToken cancellation = default)
@@ -68,13 +85,36 @@ public sealed class Spectrum
         RequireFinite(guess, nameof(guess));
         using var scratch = Workspace.Open();
         var engine = new Engine(NotNull(a).Context, cancellation);
-        var form = StandardForm.Of(engine, a.Normalised(scratch), a.Context.Tolerance);
+        var form = StandardForm.Of(engine, InfiniteDriver<T>.Square(a.Held, nameof(a)).Normalised(scratch), a.Context.Tolerance);
+        if (!a.BlockShape.IsScalar)
+        {
+            return HermitianEigensolver.Suits(engine, form)
+                ? new HermitianEigensolver(engine, form, scratch)
+                    .FindAll().Value.Eigenvalues.MinBy(e => Scalar.Abs(e.Value - guess))
+                : new InverseIteration(engine, form, scratch).FindFrom(form.ToStandard(guess)).Value;
+        }
         var solver = new Eigensolver(engine, form, scratch);
         return solver.FindFrom(form.ToStandard(guess)).Value
             ?? solver.FindAll(embedded: false).Value.Eigenvalues.MinBy(e => Scalar.Abs(e.Value - guess));
     }
 
-    /// <summary>The points a(exp(2πik/n)) of the curve for k = 0, …, n − 1.</summary>
+    /// <summary>
+    /// The eigenvalues of a(exp(2πik/n)) for k = 0, …, n, as one array for each branch. Each ends where one of them starts. Those
+    /// of a Hermitian symbol are its bands, from the lowest up. A scalar symbol has one branch, its curve.
+    /// </summary>
+    /// <exception cref="ArgumentException">The blocks are not square, or n is not positive.</exception>
+    /// <exception cref="LimitExceededException">The points take more than <see cref="Limits.MaxFactorBytes"/>.</exception>
+    public static IReadOnlyList<Complex[]> Branches<T>(QtMatrix<T> a, int n = 256, CancellationToken cancellation = default)
+        where T : unmanaged, INumberBase<T>
+    {
+        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(n);
+        using var scratch = Workspace.Open();
+        var engine = new Engine(NotNull(a).Context, cancellation);
+        Scaled<Qt<T>> band = InfiniteDriver<T>.Square(a.ToeplitzPart.Held, nameof(a)).Normalised(scratch);
+        return BranchesOf(engine, StandardForm.Of(engine, band, a.Context.Tolerance), n);
+    }
+
+    /// <summary>The points a(exp(2πik/n)) of the curve for k = 0, …, n − 1; for blocks, those of each branch in turn.</summary>
     /// <param name="points">n; by default, enough to draw the curve.</param>
     /// <exception cref="ArgumentOutOfRangeException">The number is not positive.</exception>
     /// <exception cref="LimitExceededException">The points take more than <see cref="Limits.MaxFactorBytes"/>.</exception>
@@ -86,6 +126,8 @@ public sealed class Spectrum
         points ??= (int)BitOperations.RoundUpToPowerOf2((uint)Math.Clamp((long)PointsPerPeriod * a.Degree, MinPoints, MaxPoints));
         int n = Limits.Positive(points.Value, nameof(points));
         LimitChecks.Require(16.0 * n, _context.Limits.MaxFactorBytes, "bytes of points on a curve");
+        if (!a.IsScalar)
+            return [.. BranchesOf(new(_context), _form, n).SelectMany(branch => branch[..n])];
         var values = new Complex[n];
         if (n >= MinTransform && BitOperations.IsPow2(n))
         {
@@ -115,6 +157,8 @@ public sealed class Spectrum
         if (!(Scalar.Abs(z) <= norm + rounding))
             return 0;
         using var scratch = Workspace.Open();
+        if (!_form.Symbol.IsScalar)
+            return Winding.Of(new Engine(_context), _form.Symbol, z);
         var curve = Equations.Geometry.Curve.Of(new Engine(_context), _form.Symbol, scratch);
         double angle = SubtendedAngle(curve, 0, z, rounding);
         return double.IsNaN(angle) ? null : -(int)Math.Round(angle / Math.Tau);
@@ -126,7 +170,16 @@ public sealed class Spectrum
     {
         var engine = new Engine(_context, cancellation);
         var attempts = Continuation.Insets.Select(inset => WindingRegion.Of(_form, new(engine, _form.Symbol, inset)));
-        return _form.Symbol.Length > 1 ? Continuation.FirstCertain(attempts).Value : [];
+        return _form.Symbol is { IsScalar: true, Length: > 1 } ? Continuation.FirstCertain(attempts).Value : [];
+    }
+
+    private static Complex[][] BranchesOf(Engine engine, StandardForm form, int steps)
+    {
+        LimitChecks.Require(16.0 * steps * form.Symbol.Height, engine.Limits.MaxFactorBytes, "bytes of points on a curve");
+        var branches = Equations.Geometry.Branches.Of(engine, form.Symbol, BitOperations.IsPow2(steps) ? steps : 0);
+        Complex[][] points =
+            [.. Enumerable.Range(0, steps + 1).Select(k => branches.At((steps - k) * (double)branches.Size / steps))];
+        return [.. Enumerable.Range(0, branches.Count).Select(j => Array.ConvertAll(points, at => form.ToOriginal(at[j])))];
     }
 
     /// <summary>The angle that an arc, which runs clockwise, subtends at z; NaN if it passes through z.</summary>
@@ -134,7 +187,7 @@ public sealed class Spectrum
     {
         var arc = curve[index];
         if (Scalar.Abs(z - arc.Centre) > arc.Radius + rounding)
-            return ((curve.At(arc.Start + arc.Width) - z) / (curve.At(arc.Start) - z)).Phase;
+            return ((curve.At(0, arc.Start + arc.Width) - z) / (curve.At(0, arc.Start) - z)).Phase;
         if (arc.Radius <= rounding)
             return double.NaN;
         int half = curve.Split(index);

@@ -7,7 +7,7 @@ namespace QTFast.Spectra;
 internal sealed record StandardForm(
     Qt<Complex> Unit, int Exponent, Symbol<Complex> Symbol, LowRank<Complex> Correction, bool IsReal, double Tolerance)
 {
-    public Complex Centre => Unit.Symbol[0];
+    public Complex Centre => Unit.Symbol.Centre;
 
     /// <summary>A radius round the centre that holds the spectrum.</summary>
     public double Radius => Symbol.Norm + Correction.NormBound;
@@ -16,12 +16,13 @@ internal sealed record StandardForm(
     {
         Qt<Complex> unit = a.Unit.ToComplex(Workspace.Heap);
         LowRank<Complex> correction = unit.HasLimit ? unit.Lift(engine, Workspace.Heap).Correction : unit.Correction;
-        Symbol<Complex> symbol = unit.Symbol.Plus(-unit.Symbol[0], Workspace.Heap);
+        Symbol<Complex> symbol = unit.Symbol.Plus(-unit.Symbol.Centre, Workspace.Heap);
         // Parts that are negligible beside the diagonal are dropped, before their squares can underflow.
-        double negligible = Scalar.Epsilon * Scalar.Epsilon * Scalar.Abs(unit.Symbol[0]);
+        double negligible = Scalar.Epsilon * Scalar.Epsilon * Scalar.Abs(unit.Symbol.Centre);
         correction = correction.NormBound > negligible ? correction : default;
         bool constant = symbol.Norm <= negligible + Scalar.Epsilon * correction.NormBound;
-        symbol = constant ? Symbol<Complex>.Constant(0, Workspace.Heap) : WithoutRounding(symbol, tolerance);
+        if (symbol.IsScalar)
+            symbol = constant ? Symbol<Complex>.Constant(0, Workspace.Heap) : WithoutRounding(symbol, tolerance);
         int exponent = a.Exponent == PowerOfTwo.OfZero ? 0 : a.Exponent;
         return new(unit, exponent, symbol, correction, !Scalar.IsComplex<T>(), tolerance);
     }

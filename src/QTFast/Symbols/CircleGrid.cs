@@ -1,4 +1,3 @@
-using System.Runtime.InteropServices;
 
 namespace QTFast.Symbols;
 
@@ -6,25 +5,25 @@ namespace QTFast.Symbols;
 /// The points exp(−2πik/n), clockwise from 1, and the transforms between a symbol's coefficients and its values there. A real
 /// symbol takes conjugate values at conjugate points, so only the first half of its values is stored.
 /// </summary>
-internal readonly struct CircleGrid<T>(Engine engine, int size) where T : unmanaged, INumberBase<T>
+internal readonly struct CircleGrid<T>(Engine engine, int size, int entries = 1) where T : unmanaged, INumberBase<T>
 {
     /// <summary>n, which is even.</summary>
     public int Size => size;
 
     /// <summary>The number of values stored.</summary>
-    public int Count => Scalar.IsComplex<T>() ? size : size / 2 + 1;
+    public int Count => Transforms.Count<T>(size);
 
-    /// <summary>The smallest grid of a power of two points that has at least <paramref name="points"/>.</summary>
-    public static Result<CircleGrid<T>> AtLeast(Engine engine, long points)
+    /// <summary>The smallest grid of a power of two points that has so many, for blocks of so many entries.</summary>
+    public static Result<CircleGrid<T>> AtLeast(Engine engine, long points, int entries = 1)
     {
         const int Smallest = 32, PointsPerCoefficient = 4;
         engine.ThrowIfCancelled();
-        if (engine.Limits.CheckSymbolLength((double)points / PointsPerCoefficient) is { } tooLong)
+        if (engine.Limits.CheckSymbolLength((double)points * entries / PointsPerCoefficient) is { } tooLong)
             return tooLong;
-        return new CircleGrid<T>(engine, (int)BitOperations.RoundUpToPowerOf2((ulong)Math.Max(points, Smallest)));
+        return new CircleGrid<T>(engine, (int)BitOperations.RoundUpToPowerOf2((ulong)Math.Max(points, Smallest)), entries);
     }
 
-    public Result<CircleGrid<T>> Doubled() => AtLeast(engine, 2L * size);
+    public Result<CircleGrid<T>> Doubled() => AtLeast(engine, 2L * size, entries);
 
     public Complex Point(int k)
     {
@@ -36,40 +35,44 @@ internal readonly struct CircleGrid<T>(Engine engine, int size) where T : unmana
     public Complex Value(ReadOnlySpan<Complex> values, int k) =>
         k < Count ? values[k] : Scalar.IsComplex<T>() ? values[0] : Complex.Conjugate(values[size - k]);
 
-    /// <summary>The values of a symbol that is no longer than the grid.</summary>
+    /// <summary>The values of a symbol that is no longer than the grid, with a column for each entry as in a batch.</summary>
     public Mat<Complex> Sample(in Symbol<T> a, Workspace into)
     {
+        if (a.IsEmpty)
+            return into.Zeros<Complex>(Count, a.Block.Entries);
         using var scratch = Workspace.Open();
-        Span<T> wrapped = scratch.Zeros<T>(size, 1).Vector;
-        a.Coefficients[a.Lower..].CopyTo(wrapped);
-        a.Coefficients[..a.Lower].CopyTo(wrapped[^a.Lower..]);
-        Mat<Complex> values = into.Matrix<Complex>(Count, 1);
-        if (Scalar.IsComplex<T>())
+        Span<T> wrapped = scratch.Vector<T>(size);
+        Mat<Complex> values = into.Matrix<Complex>(Count, a.Block.Entries);
+        for (int entry = 0; entry < values.Columns; entry++)
         {
-            MemoryMarshal.Cast<T, Complex>(wrapped).CopyTo(values.Vector);
-            engine.Fourier.Forward(values.Vector);
-        }
-        else
-        {
-            engine.Fourier.Forward(MemoryMarshal.Cast<T, double>(wrapped), values.Vector);
+            (int j, int i) = Math.DivRem(entry, a.Height);
+            Strided.Gather(a.Entries.Column(i), a.Lower * a.Width + j, a.Width, wrapped[..^a.Lower]);
+            Strided.Gather(a.Entries.Column(i), j, a.Width, wrapped[^a.Lower..]);
+            Transforms.Forward<T>(engine.Fourier, wrapped, values.Column(entry));
         }
         return values;
     }
 
+    public Batch SampleBlocks(in Symbol<T> a, Workspace into) => new(Sample(a, into), a.Height);
+
     /// <summary>The symbol from a[−n/2] to a[n/2 − 1] that takes <paramref name="values"/>, which are destroyed.</summary>
-    public Symbol<T> Interpolate(Span<Complex> values, Workspace into)
+    public Symbol<T> Interpolate(Span<Complex> values, Workspace into) => Interpolate(new(values, Count, 1), 1, into);
+
+    /// <summary>The same for blocks of so many rows.</summary>
+    public Symbol<T> Interpolate(MatrixSpan<Complex> values, int height, Workspace into)
     {
         using var scratch = Workspace.Open();
-        Span<T> wrapped = Scalar.IsComplex<T>() ? MemoryMarshal.Cast<Complex, T>(values) : scratch.Vector<T>(size);
-        if (Scalar.IsComplex<T>())
-            engine.Fourier.Backward(values);
-        else
-            engine.Fourier.Backward(values, MemoryMarshal.Cast<T, double>(wrapped));
-        int half = size / 2;
-        Mat<T> centred = into.Matrix<T>(size, 1);
-        Vectors<T>.Scale(Scalar.From<T>(1.0 / size), wrapped[half..], centred.Vector[..half]);
-        Vectors<T>.Scale(Scalar.From<T>(1.0 / size), wrapped[..half], centred.Vector[half..]);
-        return new(centred, half);
+        Span<T> buffer = scratch.Vector<T>(Scalar.IsComplex<T>() ? 0 : size);
+        int half = size / 2, width = values.Columns / height;
+        Mat<T> centred = into.Matrix<T>(size * width, height);
+        for (int entry = 0; entry < values.Columns; entry++)
+        {
+            (int j, int i) = Math.DivRem(entry, height);
+            Span<T> wrapped = Transforms.Backward(engine.Fourier, values.Column(entry), buffer);
+            Strided.Scatter(1.0 / size, wrapped[half..], centred.Column(i), j, width);
+            Strided.Scatter(1.0 / size, wrapped[..half], centred.Column(i), half * width + j, width);
+        }
+        return new(centred, half, width);
     }
 
     /// <summary>
@@ -78,10 +81,16 @@ internal readonly struct CircleGrid<T>(Engine engine, int size) where T : unmana
     /// </summary>
     public Aliasing AliasingOf(in Symbol<T> interpolant, int gap)
     {
-        int width = Math.Clamp((gap + 1) / 2, size / 16, size / 4);
-        Norms low = Vectors<T>.Measure(interpolant.Coefficients[..width]);
-        Norms high = Vectors<T>.Measure(interpolant.Coefficients[^width..]);
-        double level = Math.Sqrt((low.Squares + high.Squares) * size / (2 * width));
-        return new(low.Sum + high.Sum, Math.Max(low.Largest, high.Largest), level);
+        int width = Math.Clamp((gap + 1) / 2, size / 16, size / 4), length = width * interpolant.Width;
+        double sum = 0, largest = 0, squares = 0;
+        for (int row = 0; row < interpolant.Height; row++)
+        {
+            ReadOnlySpan<T> band = interpolant.Entries.Column(row);
+            Norms low = Vectors<T>.Measure(band[..length]), high = Vectors<T>.Measure(band[^length..]);
+            sum = Math.Max(sum, low.Sum + high.Sum);
+            largest = Math.Max(largest, Math.Max(low.Largest, high.Largest));
+            squares = Math.Max(squares, low.Squares + high.Squares);
+        }
+        return new(sum, largest, Math.Sqrt(squares * size / (2 * width)));
     }
 }

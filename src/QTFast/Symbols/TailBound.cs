@@ -38,4 +38,13 @@ internal readonly record struct TailBound(double Sum, double Noise = 0, double L
         }
         return kept;
     }
+
+    /// <summary>How many blocks of so many rows must stay, if each column is such a sequence.</summary>
+    public int KeepBlocks<T>(Mat<T> x, int size, bool reversed = false) where T : unmanaged, INumberBase<T>
+    {
+        int rows = 0;
+        for (int j = 0; j < x.Columns; j++)
+            rows = Keep<T>(x.Column(j), rows, reversed);
+        return (rows + size - 1) / size;
+    }
 }

@@ -11,16 +11,22 @@ internal abstract class ToeplitzSolver<T> where T : unmanaged, INumberBase<T>
     public const int ShortBand = 32;
 
     /// <summary>About how many nanoseconds a solve takes for each entry of a block.</summary>
-    public static double CostPerEntry(in Symbol<T> a) =>
-        Scalar.Parts<T>() * (a.Degree <= ShortBand ? 0.5 + Work.MultiplyAdd * a.Length : 2 * Work.Convolution);
+    public static double CostPerEntry(in Symbol<T> a) => Scalar.Parts<T>() * a switch
+    {
+        { IsScalar: true, Degree: <= ShortBand } => 0.5 + Work.MultiplyAdd * a.Length,
+        { IsScalar: false } when BlockBand<T>.IsShort(a) => 1.5 + 4 * Work.MultiplyAdd * BlockBand<T>.Order(a),
+        _ => 2 * Work.Convolution + Work.Streamed * (a.Height - 1),
+    };
 
     /// <summary>About how many nanoseconds a factorisation takes, where solutions have so many rows.</summary>
-    public static double FactorCost(in Symbol<T> a, int rows) => Scalar.Parts<T>() * (a.Degree switch
+    public static double FactorCost(in Symbol<T> a, int rows) => Scalar.Parts<T>() * a switch
     {
-        <= 1 => 500,
-        <= ShortBand => 3000 + 200 * a.Length,
-        _ => 60.0 * Math.Max(a.Length, Math.Min(rows, 4 * a.Length)),
-    });
+        { IsScalar: true, Degree: <= 1 } => 500,
+        { IsScalar: true, Degree: <= ShortBand } => 3000 + 200 * a.Length,
+        { IsScalar: true } => 60.0 * Math.Max(a.Length, Math.Min(rows, 4 * a.Length)),
+        _ when BlockBand<T>.IsShort(a) => 10_000 + BlockBand<T>.Order(a) * (3000 + 4 * Math.Pow(BlockBand<T>.Order(a), 2)),
+        _ => 600.0 * a.Count,
+    };
 
     /// <summary>About how many entries the factorisation keeps.</summary>
     public abstract long Entries { get; }
@@ -44,7 +50,29 @@ internal abstract class ToeplitzSolver<T> where T : unmanaged, INumberBase<T>
         Result<PolynomialFactors<T>> factors = WienerHopf<T>.Polynomials(engine, a, Math.Max(tolerance, Scalar.Epsilon), scratch);
         if ((factors.Failure ?? Cepstrum<T>.CheckDecay(engine.Limits, factors.Value.Distance)) is { } failure)
             return failure;
-        return new Banded(factors.Value.U, factors.Value.L, (int)factors.Value.DecayLength, owner);
+        return new ScalarBanded(factors.Value.U, factors.Value.L, (int)factors.Value.DecayLength, owner);
+    }
+
+    /// <summary>The solver of a block band from its minimal solvent G, unless its solutions would be too long.</summary>
+    public static Result<ToeplitzSolver<T>> FromSolvent(Engine engine, in Symbol<T> a, Mat<T> g, Workspace owner)
+    {
+        // A solution falls to rounding over about so many decay lengths.
+        const double DecayLengths = 4;
+        using var scratch = Workspace.Open();
+        double decayLength = BlockBand<T>.DecayLength(engine, g);
+        if (engine.Limits.CheckFactor<T>(DecayLengths * Math.Min(decayLength, int.MaxValue), 1) is { } tooSlow)
+            return tooSlow;
+        (_, Mat<T> k, Mat<T> up) = a.Tridiagonal(scratch);
+        engine.AddProduct(T.One, up, g, k);
+        if (engine.Solve(k, MatOps.Identity<T>(k.Rows, scratch), scratch) is not { } inverse
+            || !(inverse.OneNorm() * a.Norm * IterationLog.NearRounding < 1))
+        {
+            return BlockZeros<T>.CheckAt(engine, a, 1)
+                ?? new(Cause.Breakdown, "The upper factor of the symbol is nearly singular.");
+        }
+        Mat<T> back = engine.Product(inverse, up.Scaled(-T.One, scratch), scratch);
+        return new BlockBanded(
+            new(inverse, back, upwards: true, owner), new(default, g, upwards: false, owner), (int)decayLength);
     }
 
     /// <summary>
@@ -70,7 +98,7 @@ internal abstract class ToeplitzSolver<T> where T : unmanaged, INumberBase<T>
     protected abstract Result<Mat<T>> Extend(
         Engine engine, Mat<T> x, ReadOnlySpan<double> tolerances, Span<TailBound> allowed, Workspace into);
 
-    private static void BoundTails(Mat<T> y, ReadOnlySpan<double> tolerances, double noise, Span<TailBound> allowed)
+    protected static void BoundTails(Mat<T> y, ReadOnlySpan<double> tolerances, double noise, Span<TailBound> allowed)
     {
         for (int j = 0; j < y.Columns; j++)
         {
@@ -81,44 +109,42 @@ internal abstract class ToeplitzSolver<T> where T : unmanaged, INumberBase<T>
     }
 
     /// <summary>Two short recurrences. The downward one runs on past the right-hand side until the tail has died away.</summary>
-    private sealed class Banded(Mat<T> u, Mat<T> l, int decayLength, Workspace owner) : ToeplitzSolver<T>
+    /// <param name="step">The recurrences take a multiple of so many rows.</param>
+    /// <param name="stretch">The rows that are added at a time.</param>
+    private abstract class Banded(int step, int stretch) : ToeplitzSolver<T>
     {
-        private readonly Recurrence<T> _upper = Recurrence<T>.Plan(u.Vector, upper: true, owner);
-        private readonly Recurrence<T> _lower = Recurrence<T>.Plan(l.Vector, upper: false, owner);
-
-        /// <summary>The rows that are added at a time, in whole vectors.</summary>
-        private readonly int _stretch = l.Rows == 1 ? 0 : (Math.Max(decayLength, l.Rows - 1) + 31) & ~31;
-
-        public override long Entries { get; } = 64 * (u.Rows + l.Rows - 1);
-
         protected override Result<Mat<T>> Extend(
             Engine engine, Mat<T> x, ReadOnlySpan<double> tolerances, Span<TailBound> allowed, Workspace into)
         {
-            int rows = x.Rows + _stretch;
+            int given = (x.Rows + step - 1) / step * step, rows = given + stretch;
             if (engine.Limits.CheckFactor<T>(rows, x.Columns) is { } tooTall)
                 return tooTall;
-            Mat<T> y = into.Matrix<T>(rows + 3 * _stretch, x.Columns);
+            Mat<T> y = into.Matrix<T>(rows + 3 * stretch, x.Columns);
             x.Span.CopyTo(y.Top(x.Rows));
-            y.Span.SliceRows(x.Rows, _stretch).Clear();
-            _upper.Solve(y.Top(x.Rows));
-            _lower.Solve(y.Top(rows));
+            y.Span.SliceRows(x.Rows, rows - x.Rows).Clear();
+            Sweep(y.Top(rows), given);
             BoundTails(y.Top(rows), tolerances, 0, allowed);
 
-            for (; TailMatters(y.SliceRows(rows - _stretch, _stretch), allowed); rows += _stretch)
+            for (; TailMatters(y.SliceRows(rows - stretch, stretch), allowed); rows += stretch)
             {
-                if (engine.Limits.CheckFactor<T>(rows + _stretch, x.Columns) is { } tooSlow)
+                if (engine.Limits.CheckFactor<T>(rows + stretch, x.Columns) is { } tooSlow)
                     return tooSlow;
-                if (rows + _stretch > y.Rows)
+                if (rows + stretch > y.Rows)
                 {
                     Mat<T> taller = into.Matrix<T>(rows + 2 * (rows - x.Rows), x.Columns);
                     y.Top(rows).Span.CopyTo(taller.Top(rows));
                     y = taller;
                 }
-                y.Span.SliceRows(rows, _stretch).Clear();
-                _lower.Solve(y.Top(rows + _stretch), rows);
+                Continue(y.Top(rows + stretch), rows);
             }
             return y.Top(rows);
         }
+
+        /// <summary>Runs both recurrences over a right-hand side that is zero after the given rows.</summary>
+        protected abstract void Sweep(Mat<T> y, int given);
+
+        /// <summary>Runs the downward one on, from a row at which the right-hand side has ended.</summary>
+        protected abstract void Continue(Mat<T> y, int start);
 
         /// <summary>Whether what follows the last stretch, which is several times smaller than that, may still matter.</summary>
         private static bool TailMatters(Mat<T> last, ReadOnlySpan<TailBound> allowed)
@@ -132,6 +158,42 @@ internal abstract class ToeplitzSolver<T> where T : unmanaged, INumberBase<T>
             }
             return false;
         }
+    }
+
+    private sealed class ScalarBanded(Mat<T> u, Mat<T> l, int decayLength, Workspace owner)
+        : Banded(1, l.Rows == 1 ? 0 : (Math.Max(decayLength, l.Rows - 1) + 31) & ~31)
+    {
+        private readonly Recurrence<T> _upper = Recurrence<T>.Plan(u.Vector, upper: true, owner);
+        private readonly Recurrence<T> _lower = Recurrence<T>.Plan(l.Vector, upper: false, owner);
+
+        public override long Entries { get; } = 64 * (u.Rows + l.Rows - 1);
+
+        protected override void Sweep(Mat<T> y, int given)
+        {
+            _upper.Solve(y.Top(given));
+            _lower.Solve(y);
+        }
+
+        protected override void Continue(Mat<T> y, int start)
+        {
+            y.Span.SliceRows(start, y.Rows - start).Clear();
+            _lower.Solve(y, start);
+        }
+    }
+
+    private sealed class BlockBanded(BlockRecurrence<T> upper, BlockRecurrence<T> lower, int decayLength)
+        : Banded(lower.Step, (decayLength + lower.Step - 1) / lower.Step * lower.Step)
+    {
+        public override long Entries => 4L * lower.Step * lower.Step;
+
+        protected override void Sweep(Mat<T> y, int given)
+        {
+            upper.Solve(y.Top(given));
+            lower.Solve(y.Top(given));
+            lower.Continue(y, given);
+        }
+
+        protected override void Continue(Mat<T> y, int start) => lower.Continue(y, start);
     }
 
     /// <summary>Two products with the reciprocal series, whose spectra are kept.</summary>

@@ -5,7 +5,7 @@ namespace QTFast.Symbols;
 /// </summary>
 internal static class UlSymbols<T> where T : unmanaged, INumberBase<T>
 {
-    private const int MostSteps = 4;
+    public const int MostSteps = 4;
 
     /// <summary>
     /// The factors, with l[0] = 1. Their relative misfit is brought down to <paramref name="aim"/> if that can be done, and must
@@ -13,41 +13,49 @@ internal static class UlSymbols<T> where T : unmanaged, INumberBase<T>
     /// </summary>
     public static (Symbol<T> U, Symbol<T> L) Of(Engine engine, in Symbol<T> a, double aim, Workspace into)
     {
-        double tolerance = engine.Context.Tolerance;
-        Symbol<T> u, l;
         (Symbol<T> overU, Symbol<T> overL) = Reciprocals(engine, a, into);
-        if (overU.IsEmpty)
-        {
-            PolynomialFactors<T> factors = WienerHopf<T>.Polynomials(engine, a, 0, into).Value;
-            u = new(factors.U, 0);
-            l = new Symbol<T>(factors.L, 0).Reversed(into);
-        }
-        else
-        {
-            u = a.Times(engine, overL, into).Band(0, a.Upper);
-            l = a.Times(engine, overU, into).Band(a.Lower, 0);
-        }
+        if (!overU.IsEmpty)
+            return FromReciprocals(engine, a, overU, overL, aim, MostSteps, into);
+        PolynomialFactors<T> factors = WienerHopf<T>.Polynomials(engine, a, 0, into).Value;
+        Symbol<T> u = new(factors.U, 0), l = new Symbol<T>(factors.L, 0).Reversed(into);
+        Require(engine, a.Plus(-T.One, u.Times(engine, l, into), into).Norm / (u.Norm * l.Norm));
+        return (u, l);
+    }
 
+    /// <summary>
+    /// The same from the series u⁻¹ and l⁻¹, with up to so many steps of Newton's method. Without any, as many of their
+    /// coefficients as a has on one side are enough.
+    /// </summary>
+    public static (Symbol<T> U, Symbol<T> L) FromReciprocals(
+        Engine engine, in Symbol<T> a, in Symbol<T> overU, in Symbol<T> overL, double aim, int steps, Workspace into)
+    {
+        Symbol<T> u = a.Times(engine, overL, into).Band(0, a.Upper), l = overU.Times(engine, a, into).Band(a.Lower, 0);
         for (int step = 0; ; step++)
         {
-            l.Coefficients[l.Lower] = T.One;
+            MatOps.Identity<T>(a.Height, into).Span.CopyTo(l.TransposedCoefficient(0));
             Symbol<T> misfit = a.Plus(-T.One, u.Times(engine, l, into), into);
             double residual = misfit.Norm / (u.Norm * l.Norm);
-            bool isLast = step == MostSteps || overU.IsEmpty;
-            if (residual <= (isLast ? tolerance : aim))
-                return (u, l);
-            if (isLast)
+            if (residual <= aim || step == steps)
             {
-                throw new NotConvergedException(
-                    Text.Of($"The UL factors have a relative residual of {residual:0.0e0}, not {tolerance:0.###e0}."),
-                    residual);
+                Require(engine, residual);
+                return (u, l);
             }
 
-            // Newton's step: misfit / a = δu / u + δl / l, and the two terms are the two halves of that series.
-            Symbol<T> ratio = misfit.Times(engine, overU, into).Times(engine, overL, into);
+            // u⁻¹ misfit l⁻¹ = u⁻¹ δu + δl l⁻¹, and the two terms are the two halves of that series.
+            Symbol<T> ratio = overU.Times(engine, misfit, into).Times(engine, overL, into);
             u = u.Plus(T.One, u.Times(engine, ratio.Band(0, a.Upper), into).Band(0, a.Upper), into);
-            ratio.Coefficients[ratio.Lower] = T.Zero;
-            l = l.Plus(T.One, l.Times(engine, ratio.Band(a.Lower, 0), into).Band(a.Lower, 0), into);
+            ratio.TransposedCoefficient(0).Span.Clear();
+            l = l.Plus(T.One, ratio.Band(a.Lower, 0).Times(engine, l, into).Band(a.Lower, 0), into);
+        }
+    }
+
+    private static void Require(Engine engine, double residual)
+    {
+        double tolerance = engine.Context.Tolerance;
+        if (!(residual <= Math.Max(tolerance, Scalar.Epsilon)))
+        {
+            throw new NotConvergedException(
+                Text.Of($"The UL factors have a relative residual of {residual:0.0e0}, not {tolerance:0.###e0}."), residual);
         }
     }
 

@@ -16,6 +16,7 @@ public sealed class LayerTests
     [
         typeof(QtContext), typeof(Limits), typeof(SolverOptions), typeof(SolverMethod), typeof(Poles), typeof(Iteration),
         typeof(QtException), typeof(NoUniqueSolutionException), typeof(NotConvergedException), typeof(LimitExceededException),
+        typeof(BlockShape),
     ];
 
     private static readonly Assembly s_library = typeof(QtMatrix).Assembly;

@@ -3,18 +3,20 @@ using static QTFast.Tests.Files.Examples;
 
 namespace QTFast.Tests.Files;
 
-/// <summary>Committed files. Those of version 1 are never written again: every later release must read them.</summary>
+/// <summary>Committed files. Those of versions 1 and 2 are never written again: every later release must read them.</summary>
 public sealed class FixtureTests
 {
     private const string FromNumPy = "27 29 2; 55 70 0; 84 106 3";
 
-    [TestCase("real", "3.5 -1 0.1; -0.5 2.5 -1; 0 -1 2.5")]
-    [TestCase("complex", "1+1i 1-1i 0; -1+2i 2+5i 3-1i; 0 -1 2+1i")]
-    [TestCase("limit", "1.25 0.5 0; 0.25 1.5 0; 0.25 0.5 1")]
-    [TestCase("finite", "3 -1 0; -1 5 3; 0 5 10")]
-    public void Version_1_is_read_in_both_formats_and_still_written(string name, string corner)
+    [TestCase("v1-real", "3.5 -1 0.1; -0.5 2.5 -1; 0 -1 2.5")]
+    [TestCase("v1-complex", "1+1i 1-1i 0; -1+2i 2+5i 3-1i; 0 -1 2+1i")]
+    [TestCase("v1-limit", "1.25 0.5 0; 0.25 1.5 0; 0.25 0.5 1")]
+    [TestCase("v1-finite", "3 -1 0; -1 5 3; 0 5 10")]
+    [TestCase("v2-real", "2.5 2 9; 5.25 4 11; 5.5 6 1")]
+    [TestCase("v2-complex", "1+1i 2 3-1i; 4 5+2i 6; 0 0 0")]
+    public void Each_version_is_read_in_both_formats_and_still_written(string name, string corner)
     {
-        (string json, string npz) = (Fixture($"v1-{name}.json"), Fixture($"v1-{name}.npz"));
+        (string json, string npz) = (Fixture($"{name}.json"), Fixture($"{name}.npz"));
         Assert.That(QtFile.Read(json).Corner(), Is.EqualTo(corner));
         StoredMatrix stored = QtFile.Read(npz);
         Assert.That(stored.Corner(), Is.EqualTo(corner));
@@ -36,6 +38,8 @@ public sealed class FixtureTests
     [TestCase("numpy-big-endian.npz", FromNumPy)]
     [TestCase("numpy-versions.npz", FromNumPy)]
     [TestCase("numpy-complex.npz", "3+1i 5-1i 0; 3 6+1i 3-1i; 0 0 2+1i")]
+    [TestCase("numpy-blocks.npz", "1 2 9; 3 4 11; 5 6 1")]
+    [TestCase("numpy-blocks-fortran.npz", "1 2 9; 3 4 11; 5 6 1")]
     [TestCase("octave-scalar.json", "4.25 0 0; 0.25 2.5 0; 0.25 0 2.5")]
     [TestCase("octave-columns.json", "4.5 3 0.1; 0 4.5 -1; 0.5 0 2.5")]
     [TestCase("octave-row.json", "11 17 23; 0 0 0; 0 0 0")]

@@ -23,6 +23,8 @@ public sealed class JsonTests
         "0+1i 2 0; -1 0+2i 0; 0 0 0")]
     [TestCase("{'correction': [[1, 2, 3], [4, 5, 6]], 'limit': [0, 10]}", "1 12 3; 4 15 6; 0 10 0")]
     [TestCase("{'correction': 7}", "7 0 0; 0 0 0; 0 0 0")]
+    [TestCase("{'column': [[[1]], [[2]]], 'row': [1, 3]}", "1 3 0; 2 1 3; 0 2 1")]
+    [TestCase("{'column': [[[1, 2]], [[3, 4]]], 'row': [[[1, 2]]], 'limit': [0, 10]}", "1 12 0; 3 14 1; 0 10 3")]
     [TestCase("{'size': [3.0, 3e0], 'correction': 7, 'bottomCorrection': [[1, 2, 3], [4, 5, 6]]}", "7 0 0; 1 2 3; 4 5 6")]
     [TestCase("{'size': [3, 3], 'w': [1, 2], 'z': 3, 'limit': []}", "0 0 0; 0 0 3; 0 0 6")]
     public void Whatever_has_one_meaning_is_read(string json, string corner) =>
@@ -96,7 +98,7 @@ public sealed class JsonTests
     [TestCase("{'u': [1, 2, 3], 'v': [[1, 2]]}", "'u' is a flat list of 3 and 'v' is 1 by 2")]
     [TestCase("{'correction': [1, 2]}", "correction: a flat list may be a row or a column")]
     [TestCase("{'u': 1, 'v': 1, 'correction': 1}", "keep only one form")]
-    [TestCase("{'version': 2}", "version: this is a version 2 file")]
+    [TestCase("{'version': 3}", "version: this is a version 3 file")]
     [TestCase("{'blocks': {'version': 1}, 'u': 'new', 'version': 3}", "version: this is a version 3 file")]
     [TestCase("{'version': 0}", "version: expected the number 1")]
     [TestCase("{'w': 1, 'z': 1}", "w: only a finite matrix has a bottom corner")]

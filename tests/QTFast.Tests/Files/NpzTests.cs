@@ -55,7 +55,7 @@ public sealed class NpzTests
         Assert.That(Refusal(Zip(("u.npy", [.. s_pair[..6], 4, 0]))), Does.Contain(".npy version 4.0"));
         Assert.That(
             Refusal(Zip(("u.npy", [.. s_pair[..6], 2, 0, 255, 255, 255, 255]))), Does.Contain("the header has 4294967295 bytes"));
-        Assert.That(Refusal(Zip(("new.npy", s_pair), ("version.npy", Npy(Header("()"), 2)))), Does.Contain("a version 2 file"));
+        Assert.That(Refusal(Zip(("new.npy", s_pair), ("version.npy", Npy(Header("()"), 3)))), Does.Contain("a version 3 file"));
     }
 
     [TestCase("False", "u[0][2]: found NaN")]

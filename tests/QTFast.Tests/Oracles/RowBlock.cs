@@ -42,23 +42,24 @@ internal sealed class RowBlock<T>(int capacity) where T : unmanaged, INumberBase
         _end = 0;
     }
 
-    /// <summary>Adds X A = X T(a) + (X U) Vᵀ + (X 1) limitᵀ.</summary>
+    /// <summary>Adds X A = X T(a) + (X U) Vᵀ + (X E) Lᵀ, where E is a stack of identities.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void AddProduct(RowBlock<T> x, QtMatrix<T> a)
     {
-        ReadOnlySpan<T> symbol = a.Coefficients;
+        (T[][] bands, T[][] limits) = BandRows<T>.Of(a);
+        (int p, int q) = a.BlockShape;
         int lower = a.LowerBandwidth;
-        Include(Math.Max(x._start - lower, 0), x._end + a.UpperBandwidth);
-        Include(0, Math.Max(a.V.Rows, a.Limit.Length));
+        Include(Math.Max(x._start / p - lower, 0) * q, ((x._end + p - 1) / p + a.UpperBandwidth) * q);
+        Include(0, Math.Max(a.V.Rows, limits[0].Length));
         for (int i = x._start; i < x._end; i++)
         {
-            int cutOff = Math.Max(lower - i, 0);
-            AddScaled(x._columns[i], symbol[cutOff..], i - lower + cutOff);
+            int first = (i / p - lower) * q;
+            AddScaled(x._columns[i], bands[i % p].AsSpan(Math.Max(-first, 0)), Math.Max(first, 0));
         }
         for (int k = 0; k < a.Rank; k++)
             AddScaled(x.Dot(a.U.Column(k)), a.V.Column(k), 0);
-        if (!a.Limit.IsEmpty)
-            AddScaled(x.RowSums(), a.Limit, 0);
+        for (int alpha = 0; alpha < p && limits[0].Length > 0; alpha++)
+            AddScaled(x.RowSums(alpha, p), limits[alpha], 0);
     }
 
     public T FirstRowSum()
@@ -92,11 +93,12 @@ internal sealed class RowBlock<T>(int capacity) where T : unmanaged, INumberBase
         }
     }
 
-    private Column RowSums()
+    /// <summary>Over the columns whose numbers are <paramref name="first"/> modulo the period.</summary>
+    private Column RowSums(int first = 0, int period = 1)
     {
         Column sums = Column.Zero;
-        foreach (Column column in _columns.AsSpan(_start.._end))
-            sums += column;
+        for (int j = _start / period * period + first; j < _end; j += period)
+            sums += _columns[j];
         return sums;
     }
 

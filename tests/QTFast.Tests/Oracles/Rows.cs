@@ -40,19 +40,21 @@ internal static class Rows
 
     public static double Norm<T>(params (double Weight, QtMatrix<T>[] Factors)[] terms) where T : unmanaged, INumberBase<T>
     {
+        // All of these count blocks.
         int lower = terms.Max(term => term.Factors.Sum(a => a.LowerBandwidth));
         int upper = terms.Max(term => term.Factors.Sum(a => a.UpperBandwidth));
         QtMatrix<T>[] all = [.. terms.SelectMany(term => term.Factors)];
-        int cornerHeight = all.Max(a => a.U.Rows), cornerWidth = all.Max(CornerWidth) + upper;
+        int cornerHeight = all.Max(a => Blocks(a.U.Rows, a.BlockShape.Rows)), cornerWidth = all.Max(CornerWidth) + upper;
 
         // From this row on, the band has passed the corners, and all rows have the same sum. A limit row is in every row, so the
         // band must also pass the columns that it spreads to.
-        bool hasLimit = all.Any(a => !a.Limit.IsEmpty);
+        bool hasLimit = all.Any(a => BandRows<T>.Of(a).Limits[0].Length > 0);
         int far = lower + Math.Max(cornerHeight, hasLimit ? cornerWidth : 0);
-        int capacity = Math.Max(far + RowBlock<T>.Height + upper, cornerWidth);
+        int height = all[0].BlockShape.Rows, largest = all.Max(a => Math.Max(a.BlockShape.Rows, a.BlockShape.Columns));
+        int capacity = Math.Max(far + 2 + RowBlock<T>.Height + upper, cornerWidth) * largest;
         RowBlock<T> sum = new(capacity), x = new(capacity), next = new(capacity);
         double norm = 0;
-        foreach ((int done, int block) in Order(far / RowBlock<T>.Height + 1).Index())
+        foreach ((int done, int block) in Order(((far + 1) * height - 1) / RowBlock<T>.Height + 1).Index())
         {
             if (done >= FewestBlocks && sum.Work + x.Work + next.Work > Effort)
                 break;
@@ -76,7 +78,7 @@ internal static class Rows
     /// <summary>The sum of the entries of row <paramref name="i"/>.</summary>
     public static T Sum<T>(QtMatrix<T> a, int i) where T : unmanaged, INumberBase<T>
     {
-        int capacity = i + RowBlock<T>.Height + a.UpperBandwidth + CornerWidth(a);
+        int capacity = (i + RowBlock<T>.Height + a.UpperBandwidth + CornerWidth(a)) * a.BlockShape.Columns;
         RowBlock<T> identity = new(capacity), rows = new(capacity);
         identity.SetIdentity(i, 1);
         rows.AddProduct(identity, a);
@@ -85,7 +87,10 @@ internal static class Rows
 
     private static double Ratio(double residual, double scale) => residual == 0 ? 0 : residual / scale;
 
-    private static int CornerWidth<T>(QtMatrix<T> a) where T : unmanaged, INumberBase<T> => Math.Max(a.V.Rows, a.Limit.Length);
+    private static int CornerWidth<T>(QtMatrix<T> a) where T : unmanaged, INumberBase<T> =>
+        Blocks(Math.Max(a.V.Rows, BandRows<T>.Of(a).Limits[0].Length), a.BlockShape.Columns);
+
+    private static int Blocks(int rows, int size) => (rows + size - 1) / size;
 
     /// <summary>
     /// Every block, in an order that may be cut short: the last, and then by turns the next from the top, where corrections are

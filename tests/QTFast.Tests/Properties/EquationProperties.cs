@@ -6,20 +6,14 @@ namespace QTFast.Tests.Properties;
 /// <summary>
 /// A well-posed equation is solved, not refused; its residual meets the tolerance, and is what the solution says it is.
 /// </summary>
-[TestFixture(typeof(double), "managed")]
-[TestFixture(typeof(Complex), "managed")]
-[TestFixture(typeof(double), "mkl")]
-[TestFixture(typeof(Complex), "mkl")]
-[TestFixture(typeof(double), "openblas")]
-[TestFixture(typeof(Complex), "openblas")]
-public sealed class EquationProperties<T>(string backend) where T : unmanaged, INumberBase<T>
+internal abstract class EquationProperties<T>(string backend) where T : unmanaged, INumberBase<T>
 {
     private const int UsualCases = 12;
 
     [Test]
     public void Sylvester_equations_are_solved() => Check([SolverMethod.Galerkin, SolverMethod.Adi], each =>
     {
-        var source = new WellPosed<T>(new(each.Seed), each.Shape);
+        IWellPosed<T> source = Source(each);
         (QtMatrix<T> a, QtMatrix<T> b) = source.Sylvester();
         (a, b) = (a.Times(each.Scale), b.Times(each.Scale));
         QtMatrix<T> c = source.Constant().Times(each.OtherScale);
@@ -30,7 +24,7 @@ public sealed class EquationProperties<T>(string backend) where T : unmanaged, I
     [Test]
     public void Stein_equations_are_solved() => Check([SolverMethod.Galerkin, SolverMethod.Adi, SolverMethod.FixedPoint], each =>
     {
-        var source = new WellPosed<T>(new(each.Seed), each.Shape);
+        IWellPosed<T> source = Source(each);
         (QtMatrix<T> m, QtMatrix<T> n) = source.Stein(contractive: each.Method == SolverMethod.FixedPoint);
         (m, n) = (m.Times(each.Scale), n.Times(1 / each.Scale));
         QtMatrix<T> c = source.Constant().Times(each.OtherScale);
@@ -41,7 +35,7 @@ public sealed class EquationProperties<T>(string backend) where T : unmanaged, I
     [Test]
     public void Quadratic_equations_are_solved() => Check([SolverMethod.CyclicReduction, SolverMethod.Newton], each =>
     {
-        (QtMatrix<T> down, QtMatrix<T> local, QtMatrix<T> up) = new WellPosed<T>(new(each.Seed), each.Shape).Quadratic();
+        (QtMatrix<T> down, QtMatrix<T> local, QtMatrix<T> up) = Source(each).Quadratic();
         (down, local, up) = (down.Times(each.Scale), local.Times(each.Scale), up.Times(each.Scale));
         Solution<T> solution = Quadratic.Solve(down, local, up, Options(each));
         Judge(each, solution, Rows.Quadratic(down, local, up, solution.X));
@@ -51,13 +45,15 @@ public sealed class EquationProperties<T>(string backend) where T : unmanaged, I
     [Test]
     public void Linear_systems_are_solved() => Cases().Check(UsualCases, backend + typeof(T).Name, each =>
     {
-        var source = new WellPosed<T>(new(each.Seed), each.Shape);
+        IWellPosed<T> source = Source(each);
         QtMatrix<T> a = source.Invertible().Times(each.Scale).WithContext(Options(each).Context!);
         QtMatrix<T> b = source.Constant().Times(each.OtherScale);
         Solution<T> left = Linear.Solve(a, b), right = Linear.SolveRight(a, b);
         Judge(each, left, Rows.Product(a, left.X, b));
         Judge(each, right, Rows.Product(right.X, a, b));
     });
+
+    protected abstract IWellPosed<T> Source(Case each);
 
     private static Gen<Case> Cases(params SolverMethod[] methods)
     {
@@ -83,5 +79,32 @@ public sealed class EquationProperties<T>(string backend) where T : unmanaged, I
     private SolverOptions Options(Case each) =>
         new() { Method = each.Method, Context = Samples.On(backend) with { Tolerance = each.Tolerance } };
 
-    private sealed record Case(Shape Shape, SolverMethod Method, double Tolerance, double Scale, double OtherScale, int Seed);
+    internal sealed record Case(Shape Shape, SolverMethod Method, double Tolerance, double Scale, double OtherScale, int Seed)
+    {
+        public BlockKind Kind => (BlockKind)(Seed % Enum.GetValues<BlockKind>().Length);
+    }
+}
+
+[TestFixture(typeof(double), "managed")]
+[TestFixture(typeof(Complex), "managed")]
+[TestFixture(typeof(double), "mkl")]
+[TestFixture(typeof(Complex), "mkl")]
+[TestFixture(typeof(double), "openblas")]
+[TestFixture(typeof(Complex), "openblas")]
+internal sealed class ScalarEquationProperties<T>(string backend) : EquationProperties<T>(backend)
+    where T : unmanaged, INumberBase<T>
+{
+    protected override IWellPosed<T> Source(Case each) => new WellPosed<T>(new(each.Seed), each.Shape);
+}
+
+[TestFixture(typeof(double), "managed")]
+[TestFixture(typeof(Complex), "managed")]
+[TestFixture(typeof(double), "mkl")]
+[TestFixture(typeof(Complex), "mkl")]
+[TestFixture(typeof(double), "openblas")]
+[TestFixture(typeof(Complex), "openblas")]
+internal sealed class BlockEquationProperties<T>(string backend) : EquationProperties<T>(backend)
+    where T : unmanaged, INumberBase<T>
+{
+    protected override IWellPosed<T> Source(Case each) => new WellPosedBlocks<T>(new(each.Seed), each.Kind, each.Shape);
 }

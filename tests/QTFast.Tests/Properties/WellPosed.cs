@@ -21,7 +21,7 @@ internal enum Shape
 }
 
 /// <summary>Random pairs of matrices whose spectra are apart by construction.</summary>
-internal sealed class WellPosed<T>(Random random, Shape shape) where T : unmanaged, INumberBase<T>
+internal sealed class WellPosed<T>(Random random, Shape shape) : IWellPosed<T> where T : unmanaged, INumberBase<T>
 {
     /// <summary>
     /// A and B, with the spectrum of A apart from that of −B. Both are shifted, so the imaginary axis need not part them.

@@ -4,6 +4,7 @@ namespace QTFast.Equations.Geometry;
 /// Whether the spectra of two Toeplitz matrices are apart, so that f(s, t) is never zero on them. A Toeplitz matrix's spectrum is
 /// its symbol's curve and all that the curve winds round, so the curves must not meet and neither may wind round the other.
 /// Arcs are halved until their discs are well apart, which proves the first, and leaves samples that are dense where it matters.
+/// For blocks, the curves are the eigenvalues of the symbols, and the rest of the spectrum is left to a solve to find.
 /// </summary>
 internal sealed class Separation
 {
@@ -28,7 +29,8 @@ internal sealed class Separation
         _a = a;
         _b = b;
         _touching = Rounding * norm;
-        Visit(0, 0);
+        for (int pair = 0; pair < a.Count * b.Count && !Touches; pair++)
+            Visit(pair / b.Count, pair % b.Count);
         (S, T) = (_closest.A.Middle, _closest.B.Middle);
         if (!Touches && !IsProved)
             Descend();
@@ -56,9 +58,9 @@ internal sealed class Separation
     public bool IsProved => _work < _mostPairs;
 
     /// <summary>Whether the curve of s winds round the point that the curve of t rules out.</summary>
-    public bool LeftWinds => Winding(Left, _f, T) != 0;
+    public bool LeftWinds => Winds(Left, _f, _b, T);
 
-    public bool RightWinds => Winding(Right, _f.Swapped, S) != 0;
+    public bool RightWinds => Winds(Right, _f.Swapped, _a, S);
 
     public bool AreApart => !Touches && !LeftWinds && !RightWinds;
 
@@ -79,14 +81,19 @@ internal sealed class Separation
         foreach (Complex s in points)
         {
             Complex to = f.At(s, t);
-            bool rises = to.Imaginary > 0;
-            bool crossesAxis = rises != (from.Imaginary > 0), turnsLeft = from.Real * to.Imaginary > from.Imaginary * to.Real;
-            if (crossesAxis && rises == turnsLeft)
+            bool rises = to.Imaginary > 0, crossesAxis = rises != (from.Imaginary > 0);
+            double leftTurn = from.Real * to.Imaginary - from.Imaginary * to.Real;
+            if (crossesAxis && (rises ? leftTurn > 0 : leftTurn < 0))
                 winding += rises ? 1 : -1;
             from = to;
         }
         return winding;
     }
+
+    /// <summary>The branches of the other curve may lie in different regions, so each is tried.</summary>
+    private static bool Winds(Complex[] points, Coupling f, Curve other, Complex closest) => other.Count == 1
+        ? Winding(points, f, closest) != 0
+        : Enumerable.Range(0, other.Count).Any(branch => Winding(points, f, other[branch].Middle) != 0);
 
     private void Visit(int i, int j)
     {
@@ -106,6 +113,8 @@ internal sealed class Separation
         // The arc that moves f more is halved, and the nearer half goes first. Between grid points, a sample costs a whole sum.
         const int CoefficientsPerPair = 64;
         bool halvesA = fromA >= fromB;
+        if (!(halvesA ? _a.CanSplit(a) : _b.CanSplit(b)))
+            return;
         (int I, int J) first = halvesA ? (_a.Split(i), j) : (i, _b.Split(j));
         (int I, int J) second = halvesA ? (first.I + 1, j) : (i, first.J + 1);
         _work += (halvesA ? a : b).Width <= 2 ? (halvesA ? _a : _b).Cost / CoefficientsPerPair : 0;
@@ -129,13 +138,13 @@ internal sealed class Separation
         for (int iteration = 0; iteration < MostSteps && !Touches; iteration++)
         {
             Complex value = _f.At(S, T);
-            Complex p = (_f.At(_a.At(x + Step), T) - _f.At(_a.At(x - Step), T)) / (2 * Step);
-            Complex q = (_f.At(S, _b.At(y + Step)) - _f.At(S, _b.At(y - Step))) / (2 * Step);
+            Complex p = (_f.At(A(x + Step), T) - _f.At(A(x - Step), T)) / (2 * Step);
+            Complex q = (_f.At(S, B(y + Step)) - _f.At(S, B(y - Step))) / (2 * Step);
             double pp = Dot(p, p), qq = Dot(q, q), pq = Dot(p, q), ridge = damping * (pp + qq);
             double determinant = (pp + ridge) * (qq + ridge) - pq * pq;
             double dx = ((qq + ridge) * Dot(p, value) - pq * Dot(q, value)) / determinant;
             double dy = ((pp + ridge) * Dot(q, value) - pq * Dot(p, value)) / determinant;
-            Complex s = _a.At(x - dx), t = _b.At(y - dy);
+            Complex s = A(x - dx), t = B(y - dy);
             bool better = Scalar.Abs(_f.At(s, t)) < Gap;
             if (better)
             {
@@ -146,6 +155,8 @@ internal sealed class Separation
             damping = better ? Math.Max(damping / 4, LeastDamping) : damping * 4;
         }
 
+        Complex A(double position) => _a.At(_closest.A.Branch, position);
+        Complex B(double position) => _b.At(_closest.B.Branch, position);
         static double Dot(Complex u, Complex v) => u.Real * v.Real + u.Imaginary * v.Imaginary;
     }
 }

@@ -3,7 +3,7 @@ namespace QTFast.Equations.Geometry;
 /// <summary>How often a symbol's curve goes round a point.</summary>
 internal static class Winding
 {
-    /// <summary>The winding number of a(z) about a point; null if the point is on the curve.</summary>
+    /// <summary>The winding number of det(a(z) − point) about zero; null if the point is on the curve.</summary>
     public static int? Of<T>(Engine engine, in Symbol<T> a, Complex point) where T : unmanaged, INumberBase<T>
     {
         using var scratch = Workspace.Open();

@@ -13,26 +13,54 @@ internal static class Generator
     public const double Negligible = 1e-13;
 
     /// <summary>1 e₀ᵀ.</summary>
-    public static Qt<T> ToFirstState<T>() where T : unmanaged, INumberBase<T> =>
-        new(default, default, Qt<T>.Identity.Symbol.Entries);
+    public static Qt<T> ToFirstState<T>(BlockShape block) where T : unmanaged, INumberBase<T> =>
+        new Qt<T>(default, default, Qt<T>.Identity.Symbol.Entries).InBlocks(block, Workspace.Heap);
 
-    /// <summary>a′(1): the mean step to the right, far from the corner.</summary>
-    public static double Drift(in Symbol<double> a) => a.WithSlopeAt(1).Slope.Real;
+    /// <summary>a′(1) 1: the mean step to the right, in blocks, from each row of a block far from the corner.</summary>
+    public static Mat<double> Drifts(in Symbol<double> a, Workspace into)
+    {
+        Mat<double> drifts = into.Zeros<double>(a.Height, 1);
+        for (int entry = 0; entry < a.Block.Entries; entry++)
+            drifts[entry % a.Height, 0] += a.WithSlopeAt(1, entry % a.Height, entry / a.Height).Slope.Real;
+        return drifts;
+    }
+
+    /// <summary>
+    /// The probabilities π with π Q = 0 for a dense Q, from its transpose; null if it has several closed classes.
+    /// </summary>
+    public static Mat<double>? InvariantMeasure(Engine engine, Mat<double> transposed, Workspace into)
+    {
+        // One equation follows from the others, and makes room for Σ π = 1.
+        using var scratch = Workspace.Open();
+        int n = transposed.Rows;
+        Mat<double> system = transposed.Scaled(1 / Math.Max(transposed.OneNorm(), double.Epsilon / Scalar.Epsilon), scratch);
+        for (int j = 0; j < n; j++)
+            system[0, j] = 1;
+        return engine.Solve(system, MatOps.Identity<double>(n, scratch), into) is { } inverse
+            && inverse.OneNorm() * Negligible < 1
+            ? inverse.SliceColumns(0, 1)
+            : null;
+    }
 
     /// <summary>An entry below <paramref name="floor"/>, off the diagonal if so asked; null if there is none.</summary>
     public static (long Row, long Column)? FindNegative(Engine engine, in Qt<double> a, bool offDiagonal, double floor)
     {
         const int Batch = 64;
         using var scratch = Workspace.Open();
-        long far = (long)a.RowReach + a.ColumnReach;
-        for (int k = -a.Symbol.Lower; k <= a.Symbol.Upper; k++)
+        int p = a.Block.Rows;
+        long far = ((long)a.RowReach + a.ColumnReach + p - 1) / p * p;
+        for (int row = 0; row < p; row++)
         {
-            if (a.Symbol[k] < floor && !(offDiagonal && k == 0))
-                return (far + a.Symbol.Lower, far + a.Symbol.Lower + k);
+            int diagonal = a.Symbol.Lower * p + row;
+            for (int k = 0; k < a.Symbol.Entries.Rows; k++)
+            {
+                if (a.Symbol.Entries[k, row] < floor && !(offDiagonal && k == diagonal))
+                    return (far + diagonal, far + k);
+            }
+            int column = a.HasLimit ? Array.FindIndex(a.Limit.Column(row).ToArray(), entry => entry < floor) : -1;
+            if (column >= 0)
+                return (far + row, column);
         }
-        int column = Array.FindIndex(a.Limit.Vector.ToArray(), entry => entry < floor);
-        if (column >= 0)
-            return (far, column);
 
         Mat<double> corner = scratch.Matrix<double>(Math.Min(Batch, a.Correction.U.Rows), a.Correction.V.Rows);
         for (int first = 0; first < a.Correction.U.Rows; first += Batch)
@@ -52,20 +80,24 @@ internal static class Generator
         return null;
     }
 
-    /// <summary>The sums along the rows of some blocks side by side; the last entry holds for all later rows.</summary>
+    /// <summary>
+    /// The sums along the rows of some matrices side by side. Those of the last block row hold for all later ones.
+    /// </summary>
     public static Mat<double> RowSums(Engine engine, ReadOnlySpan<Qt<double>> blocks, Workspace into)
     {
-        Mat<double> sums = default;
-        double far = 0;
+        int p = blocks[0].Block.Rows, reach = 0;
+        foreach (Qt<double> block in blocks)
+            reach = Math.Max(reach, block.RowReach);
+        Mat<double> sums = into.Zeros<double>((reach + p - 1) / p * p + p, 1);
         foreach (Qt<double> block in blocks)
         {
-            sums = MatOps.Combine(1, sums, 1, block.RowSumExcess(engine, into), into);
-            far += block.FarRowSum;
+            Mat<double> excess = block.RowSumExcess(engine, into), far = block.FarRowSums(into).Folded(1, into);
+            for (int j = 0; j < excess.Columns; j++)
+                sums.AddScaled(1, excess.SliceColumns(j, 1));
+            for (int i = 0; i < sums.Rows; i++)
+                sums[i, 0] += far[0, i % p];
         }
-        Mat<double> all = into.Zeros<double>(sums.Rows + 1, 1);
-        all.Vector.Fill(far);
-        Vectors<double>.AddScaled(1, sums.Vector, all.Vector[..sums.Rows]);
-        return all;
+        return sums;
     }
 
     /// <summary>The probabilities π with π Q = 0, for a positive recurrent chain with one closed class.</summary>
@@ -78,12 +110,13 @@ internal static class Generator
         using var scratch = Workspace.Open();
         Qt<double> m = q.HasLimit ? q : SummedFromTheRight(q, scratch);
         double size = m.NormEstimate(engine);
-        m = SumOfProducts<Qt<double>, double>.Combine(engine, 1 / size, m, -1, ToFirstState<double>(), 0, scratch);
+        m = SumOfProducts<Qt<double>, double>.Combine(engine, 1 / size, m, -1, ToFirstState<double>(q.Block), 0, scratch);
         LinearForm<Qt<double>, double> form = new(engine, Coupling.RightSided, default, m);
         Result<InfiniteSolver<double>> solver = InfiniteSolver<double>.Create(engine, form, Strategy.Checked, scratch);
         Mat<double> one = Qt<double>.Identity.Symbol.Entries;
         Attempt<Qt<double>> x =
-            solver.Failure ?? solver.Value.Solve(engine, new(default, new(one, one)), tolerance, engine.NewLog(), scratch);
+            solver.Failure ?? solver.Value.Solve(
+                engine, new(Symbol<double>.Zero(new(1, q.Block.Columns)), new(one, one)), tolerance, engine.NewLog(), scratch);
         if (!x.HasValue)
             return x.Failure!;
         Mat<double> row = scratch.Matrix<double>(1, x.Value.ColumnReach);
@@ -94,13 +127,14 @@ internal static class Generator
     private static Qt<double> SummedFromTheRight(in Qt<double> q, Workspace into)
     {
         Qt<double> m = q.Copy(into);
-        Span<double> a = m.Symbol.Coefficients;
-        if (!a.IsEmpty)
+        for (int row = 0; row < q.Symbol.Height && !q.Symbol.IsEmpty; row++)
         {
             // Below the diagonal, the sum from the right is minus that from the left, which does not cancel.
-            SumFromTheRight(a[(q.Symbol.Lower + 1)..]);
+            Span<double> a = m.Symbol.Entries.Column(row);
+            int diagonal = q.Symbol.Lower * q.Symbol.Width + row;
+            SumFromTheRight(a[(diagonal + 1)..]);
             double before = 0;
-            for (int k = 0; k <= q.Symbol.Lower; k++)
+            for (int k = 0; k <= diagonal; k++)
                 (a[k], before) = (-before, before + a[k]);
         }
         for (int k = 0; k < m.Correction.Rank; k++)

@@ -5,6 +5,11 @@ namespace QTFast.Equations.Quadratics;
 /// </summary>
 internal sealed class LevelProcess(Engine engine, QuadraticForm<double> blocks, bool isConservative)
 {
+    /// <summary>
+    /// The long-run shares of the states within a block, far from phase 0; null if they fall into several classes.
+    /// </summary>
+    private readonly Mat<double>? _states = StatesOf(engine, blocks);
+
     /// <summary>Whether the rows sum to zero, so that no probability leaks away.</summary>
     public bool IsConservative => isConservative;
 
@@ -12,11 +17,10 @@ internal sealed class LevelProcess(Engine engine, QuadraticForm<double> blocks, 
     public double Negligible => Generator.Negligible * blocks.Scale(1);
 
     /// <summary>The rate at which the level rises, far from phase 0.</summary>
-    public double InteriorDrift => blocks.Up.FarRowSum - blocks.Down.FarRowSum;
+    public double InteriorDrift => Mean((block, into) => block.FarRowSums(into).Folded(1, into).Transposed(into), -1, 0, 1);
 
     /// <summary>The rate at which the phase rises, far from phase 0.</summary>
-    public double PhaseDrift =>
-        Generator.Drift(blocks.Down.Symbol) + Generator.Drift(blocks.Local.Symbol) + Generator.Drift(blocks.Up.Symbol);
+    public double PhaseDrift => Mean((block, into) => Generator.Drifts(block.Symbol, into), 1, 1, 1);
 
     /// <summary>Whether the phase keeps coming back to the corner, so that the level feels the corrections for ever.</summary>
     public bool PhaseReturns => PhaseDrift < -Negligible || blocks.Down.HasLimit || blocks.Local.HasLimit || blocks.Up.HasLimit;
@@ -27,7 +31,7 @@ internal sealed class LevelProcess(Engine engine, QuadraticForm<double> blocks, 
     public static LevelProcess? Recognise<T>(Engine engine, QuadraticForm<T> form, Workspace owner)
         where T : unmanaged, INumberBase<T>
     {
-        T diagonal = form.Local.Symbol[0];
+        T diagonal = form.Local.Symbol.Centre;
         if (T.IsZero(diagonal))
             return null;
         if (Real(form.Down) is not { } down || Real(form.Local) is not { } local || Real(form.Up) is not { } up)
@@ -58,6 +62,9 @@ internal sealed class LevelProcess(Engine engine, QuadraticForm<double> blocks, 
     public Result<double> MeanDrift()
     {
         const double Accuracy = Generator.Negligible / 10;
+        if (_states is null)
+            return Failure.Singular(
+                "The system has no unique stationary distribution: its states fall into several closed classes.");
         if (!PhaseReturns)
             return InteriorDrift;
         using var scratch = Workspace.Open();
@@ -65,9 +72,30 @@ internal sealed class LevelProcess(Engine engine, QuadraticForm<double> blocks, 
         Result<Mat<double>> measure = Generator.InvariantMeasure(engine, phases.Form(0, scratch), Accuracy, scratch);
         if (measure.Failure is not null)
             return measure.Failure;
-        Mat<double> pi = measure.Value;
-        Mat<double> up = blocks.Up.RowSumExcess(engine, scratch), down = blocks.Down.RowSumExcess(engine, scratch);
-        Mat<double> excess = MatOps.Combine(1, up, -1, down, scratch);
-        return InteriorDrift + Vectors<double>.Dot(pi.Top(excess.Rows).Vector, excess.Top(pi.Rows).Vector);
+        ReadOnlySpan<double> pi = measure.Value.Vector;
+        ReadOnlySpan<double> rise = Generator.RowSums(engine, [blocks.Up, blocks.Down.Scaled(-1, scratch)], scratch).Vector;
+        int p = blocks.Local.Block.Rows;
+        double drift = 0;
+        for (int i = 0; i < pi.Length; i++)
+            drift += pi[i] * rise[i < rise.Length ? i : rise.Length - p + i % p];
+        return drift;
+    }
+
+    private static Mat<double>? StatesOf(Engine engine, QuadraticForm<double> blocks)
+    {
+        using var scratch = Workspace.Open();
+        Mat<double> transposed = blocks.Local.FarRowSums(scratch);
+        transposed.AddScaled(1, blocks.Down.FarRowSums(scratch));
+        transposed.AddScaled(1, blocks.Up.FarRowSums(scratch));
+        return Generator.InvariantMeasure(engine, transposed, Workspace.Heap);
+    }
+
+    /// <summary>The mean over the states of a weighted sum over the three blocks; NaN if the states have no single law.</summary>
+    private double Mean(Func<Qt<double>, Workspace, Mat<double>> rates, double down, double local, double up)
+    {
+        using var scratch = Workspace.Open();
+        Mat<double> sum = MatOps.Combine(down, rates(blocks.Down, scratch), up, rates(blocks.Up, scratch), scratch);
+        sum.AddScaled(local, rates(blocks.Local, scratch));
+        return _states is { } shares ? Vectors<double>.Dot(shares.Vector, sum.Vector) : double.NaN;
     }
 }

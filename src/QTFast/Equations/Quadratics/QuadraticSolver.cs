@@ -41,13 +41,13 @@ internal sealed class QuadraticSolver<T> where T : unmanaged, INumberBase<T>
         _form = _working = form;
         _log = log;
         _tolerance = Math.Max(tolerance, Scalar.Epsilon);
-        _root = new(form);
+        _root = SmallRoot<T>.For(form);
         _symbol = _root.Find(engine, ErrorBudget.Newton.Symbol * _tolerance, owner);
 
         // Unless everything is triangular and Toeplitz, the iterates have corrections as long as the symbol.
         int rank = form.Down.Correction.Rank + form.Local.Correction.Rank + form.Up.Correction.Rank;
         if (rank > 0 || Math.Min(_symbol.Lower, _symbol.Upper) > 0)
-            engine.Limits.RequireFactor<T>(_symbol.Degree, WorkingColumns);
+            engine.Limits.RequireFactor<T>(_symbol.Degree * _symbol.Height, WorkingColumns);
 
         LevelProcess? process = LevelProcess.Recognise(engine, form, owner);
         _areRates = process is not null;
@@ -55,7 +55,7 @@ internal sealed class QuadraticSolver<T> where T : unmanaged, INumberBase<T>
         _isShifted = _isStochastic && process!.InteriorDrift > process.Negligible;
         if (!_isShifted)
             return;
-        Qt<T> shift = Generator.ToFirstState<T>();
+        Qt<T> shift = Generator.ToFirstState<T>(_form.Local.Block);
         Qt<T> down = new SumOfProducts<Qt<T>, T>(engine).Add(T.One, form.Down).Add(-T.One, form.Down, shift).Form(0, owner);
         _working = form with { Down = down, Local = form.Factor(engine, shift, 0, owner) };
     }
@@ -76,10 +76,10 @@ internal sealed class QuadraticSolver<T> where T : unmanaged, INumberBase<T>
     public Attempt<Qt<T>> Solve(SolverMethod method, Workspace into)
     {
         bool byNewton = method != SolverMethod.CyclicReduction && _root.BranchPoint is null;
-        double newtonCost = _symbol.Length + NewtonOverhead;
+        double newtonCost = _symbol.Entries.Rows + NewtonOverhead;
         Attempt<Qt<T>> g = Route.Cheapest<Qt<T>>(
             _log,
-            new(method != SolverMethod.Newton || !byNewton, 2.0 * _symbol.Length, () => ByReduction(into)),
+            new(method != SolverMethod.Newton || !byNewton, 2.0 * _symbol.Entries.Rows, () => ByReduction(into)),
             new(byNewton, newtonCost, () => ByNewton(fromSymbol: true, into)),
             new(byNewton, FromZeroSteps * newtonCost, () => ByNewton(fromSymbol: false, into)));
         return _root.BranchPoint is not { } z ? g : g.Explained(failure => failure with
@@ -92,7 +92,7 @@ internal sealed class QuadraticSolver<T> where T : unmanaged, INumberBase<T>
     private Attempt<Qt<T>> ByReduction(Workspace into)
     {
         _log.Method = "cyclic-reduction";
-        int reach = _symbol.Length + _form.Local.ColumnReach + _form.Down.ColumnReach + _form.Up.ColumnReach;
+        int reach = _symbol.Entries.Rows + _form.Local.ColumnReach + _form.Down.ColumnReach + _form.Up.ColumnReach;
         int longest = _root.BranchPoint is null ? MostGrowthOfReach * (reach + LeastReach) : CriticalReach;
         return Finish(CyclicReduction<T>.Solve(_engine, _working, _tolerance, longest, _log, into), into);
     }
@@ -101,7 +101,7 @@ internal sealed class QuadraticSolver<T> where T : unmanaged, INumberBase<T>
     private Attempt<Qt<T>> ByNewton(bool fromSymbol, Workspace into)
     {
         _log.Method = "newton";
-        Qt<T> start = fromSymbol ? Start(into) : default;
+        Qt<T> start = fromSymbol ? Start(into) : Qt<T>.Zero(_form.Local.Block);
         Attempt<Qt<T>> g = Finish(NewNewton().Solve(start, symbolIsFinal: fromSymbol, _tolerance, _log, into), into);
 
         // For rates, the iterates from zero rise to the minimal solution.
@@ -124,8 +124,11 @@ internal sealed class QuadraticSolver<T> where T : unmanaged, INumberBase<T>
         Qt<T> x = new(_symbol);
         if (!_isStochastic)
             return x;
-        Mat<T> one = Qt<T>.Identity.Symbol.Entries, shortfall = x.RowSumExcess(_engine, into).Scaled(-T.One, into);
-        return new(_symbol, new(shortfall, one), _isShifted ? one.Scaled(-_symbol.AtOne, into) : default);
+        Mat<T> minusOnes = into.Matrix<T>(_symbol.Width, 1);
+        minusOnes.Vector.Fill(-T.One);
+        Mat<T> shortfall = _engine.Product(x.RowSumExcess(_engine, into), minusOnes, into);
+        Mat<T> limit = _isShifted ? _engine.Inner(minusOnes, x.FarRowSums(into), into) : default;
+        return new(_symbol, new(shortfall, Qt<T>.Identity.Symbol.Entries), limit);
     }
 
     /// <summary>Undoes the shift and measures. Newton steps take out what truncation has left above the tolerance.</summary>
@@ -153,7 +156,10 @@ internal sealed class QuadraticSolver<T> where T : unmanaged, INumberBase<T>
         {
             Qt<T> g = shifted.Value;
             if (_isShifted)
-                g = g with { Limit = MatOps.Combine(T.One, g.Limit, T.One, Generator.ToFirstState<T>().Limit, into) };
+            {
+                Mat<T> shift = Generator.ToFirstState<T>(_form.Local.Block).Limit;
+                g = g with { Limit = MatOps.Combine(T.One, g.Limit, T.One, shift, into) };
+            }
             return _log.Judge(g, _form.Residual(_engine, g, _tolerance), _tolerance, shifted.Failure);
         }
     }

@@ -1,4 +1,3 @@
-using QTFast.Kernels.Toeplitz;
 
 namespace QTFast.Finite.Residuals;
 
@@ -65,7 +64,7 @@ internal sealed record ExtendedOperator<T>(Engine Engine, (double Weight, Finite
         ExtendedBlock<T> y = ExtendedBlock<T>.Zeros((int)a.Rows, x.High.Columns, into);
         Symbol<T> symbol = a.Clipped.Symbol;
         if (!symbol.IsEmpty)
-            y.AddProduct(symbol.Entries, x, symbol.Length, Toeplitz(symbol.Lower));
+            y.AddProduct(symbol.Entries, x, symbol.Entries.Rows, Toeplitz(symbol));
         foreach (Patch<T> corner in (ReadOnlySpan<Patch<T>>)[a.TopPatch, a.BottomPatch])
         {
             if (corner.IsEmpty)
@@ -79,11 +78,11 @@ internal sealed record ExtendedOperator<T>(Engine Engine, (double Weight, Finite
         return y;
     }
 
-    private ExtendedBlock<T>.Multiplication Toeplitz(int lower) => (band, x, y) =>
+    private ExtendedBlock<T>.Multiplication Toeplitz(Symbol<T> a) => (band, x, y) =>
     {
-        using var convolution = Convolution<T>.Plan(band.Vector, -lower, Engine.Fourier);
+        using var scratch = Workspace.Open();
         var route = band.Rows <= LongestDirect ? Kernels.Toeplitz.Route.Direct : Kernels.Toeplitz.Route.Cheapest;
-        convolution.Apply(T.One, x, y, route: route);
+        new ToeplitzPlan<T>(Engine, a.With(band, a.Lower), scratch).Apply(T.One, x, y, route: route);
     };
 
     private ExtendedBlock<T>.Multiplication Dense(Op op) =>

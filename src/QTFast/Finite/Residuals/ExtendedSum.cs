@@ -24,23 +24,26 @@ internal static class ExtendedSum<T> where T : unmanaged, INumberBase<T>
         using var scratch = Workspace.Open();
         IEnumerable<Qt<T>> factors = sum.Terms.SelectMany(term => term.Factors);
         int degree = sum.Terms.Max(term => term.Factors.Sum(a => a.Symbol.Degree));
-        int reach = 1 + degree + factors.Max(a => Math.Max(a.Correction.Support, a.Limit.Rows));
+        int reach = 2 + degree + factors.Max(a =>
+            Math.Max(
+                (a.Correction.U.Rows - 1) / a.Block.Rows, (Math.Max(a.Correction.V.Rows, a.Limit.Rows) - 1) / a.Block.Columns));
 
-        // In sections of this order, the far end has no effect on the rows and columns that the corner reaches.
+        // In sections of so many blocks, the far end has no effect on the rows and columns that the corner reaches.
         int order = reach + degree + 1;
         ExtendedOperator<T> rest = new(engine, [.. sum.Terms.Select(term =>
             (Scalar.Real(term.Weight), Array.ConvertAll(term.Factors, a => Section(a.Normalised(0, scratch), order, scratch))))]);
         Symbol<T> symbol = SymbolOf(rest, degree, into);
-        rest = rest.Minus(new(order, order, symbol));
+        (int p, int q) = symbol.Block;
+        rest = rest.Minus(Section(new(symbol), order, scratch));
 
         // Past the corner, a row holds nothing else than the limit row.
         Mat<T> limit = default;
         if (factors.Any(a => a.HasLimit))
         {
-            limit = rest.Transposed(scratch).Times(new(MatOps.Identity<T>(1, scratch), reach), 0, reach, into);
-            rest = rest.Minus(Section(new(default, default, limit), order, scratch));
+            limit = rest.Transposed(scratch).Times(new(MatOps.Identity<T>(p, scratch), reach * p), 0, reach * q, into);
+            rest = rest.Minus(Section(new(Symbol<T>.Zero(symbol.Block), default, limit), order, scratch));
         }
-        return new(symbol, Block(rest, new(0, reach), new(0, reach), scale, into), limit);
+        return new(symbol, Block(rest, new(0, reach * p), new(0, reach * q), scale, into), limit);
     }
 
     /// <summary>A sum of finite matrices, of any order.</summary>
@@ -90,18 +93,21 @@ internal static class ExtendedSum<T> where T : unmanaged, INumberBase<T>
     /// <summary>The leading section of an infinite matrix, with its limit row as one more term of the correction.</summary>
     private static FiniteQt<T> Section(in Qt<T> a, int order, Workspace into)
     {
-        Mat<T> ones = into.Matrix<T>(a.HasLimit ? order : 0, 1);
-        ones.Vector.Fill(T.One);
-        return new(order, order, a.Symbol, new Terms<T>(a.Correction).Add(T.One, new(ones, a.Limit)).Joined(into));
+        (int p, int q) = a.Block;
+        Mat<T> ones = into.Zeros<T>(a.HasLimit ? order * p : 0, p);
+        for (int i = 0; i < ones.Rows; i++)
+            ones[i, i % p] = T.One;
+        return new(order * p, order * q, a.Symbol, new Terms<T>(a.Correction).Add(T.One, new(ones, a.Limit)).Joined(into));
     }
 
     /// <summary>The sum of the products of the symbols: the middle column of their Toeplitz matrices.</summary>
     private static Symbol<T> SymbolOf(ExtendedOperator<T> sum, int degree, Workspace into)
     {
         int order = 2 * degree + 1;
-        Mat<T> column = sum.Map(a => new(order, order, a.Symbol)).Times(new(MatOps.Identity<T>(1, into), degree), 0, order, into);
-        column.Vector.Reverse();
-        return new Symbol<T>(column, degree).Trimmed(new TailBound(0));
+        int p = sum.Terms[0].Factors[0].Symbol.Height, q = sum.Terms[0].Factors[^1].Symbol.Width;
+        Mat<T> column = sum.Map(a => Section(new(a.Symbol), order, into))
+            .Times(new(MatOps.Identity<T>(q, into), degree * q), 0, order * p, into);
+        return new Symbol<T>(column, degree, p).Reversed(into).Trimmed(new TailBound(0));
     }
 
     /// <summary>

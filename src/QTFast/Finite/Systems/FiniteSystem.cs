@@ -46,7 +46,7 @@ internal sealed class FiniteSystem<T> where T : unmanaged, INumberBase<T>
     public int Rank => Matrix.Top.Rank + Matrix.Bottom.Rank;
 
     /// <summary>Whether A is a triangular Toeplitz matrix.</summary>
-    public bool IsTriangular => Rank == 0 && (Matrix.Symbol.Lower == 0 || Matrix.Symbol.Upper == 0);
+    public bool IsTriangular => Rank == 0 && Matrix.HasTriangularBand;
 
     /// <summary>An upper bound on the 2-norm.</summary>
     public double Norm { get; }

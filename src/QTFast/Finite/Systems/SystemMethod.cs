@@ -32,7 +32,7 @@ internal sealed record SystemMethod<T>(string Name, bool Applies, double Cost, F
         Limits limits = engine.Limits;
         var cost = new SystemCosts<T>(a, columns);
         int rank = shifted.Unshifted.Rank, wrapped = rank + a.Symbol.Length;
-        bool isStorable = a.Rows <= limits.MaxSupport, isTriangular = a.Symbol.Lower == 0 || a.Symbol.Upper == 0;
+        bool isStorable = a.Rows <= limits.MaxSupport, isTriangular = a.HasTriangularBand;
         bool canUpdate = rank == 0 || (HasRoomFor(rank) && !(a.Symbol.IsEmpty && T.IsZero(shifted.Shift)));
         bool canTransform = isStorable && 2 * a.Rows <= limits.MaxSymbolLength;
 

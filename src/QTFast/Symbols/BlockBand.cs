@@ -1,0 +1,130 @@
+namespace QTFast.Symbols;
+
+/// <summary>
+/// The Wiener–Hopf factors of a short block band, regrouped until it is block tridiagonal: a = (K + Up z)(I − G/z), where G is
+/// the minimal solution of Down + Local G + Up G² = 0, and K = Local + Up G.
+/// </summary>
+internal static class BlockBand<T> where T : unmanaged, INumberBase<T>
+{
+    /// <summary>The highest order of the regrouped blocks. The work is cubic in it.</summary>
+    public const int LargestOrder = 600;
+
+    /// <summary>
+    /// Cyclic reduction needs more steps only if a zero is very near the circle, and then calls for a closer look.
+    /// </summary>
+    private const int MostSteps = 16;
+
+    /// <summary>The order of the regrouped blocks.</summary>
+    public static long Order(in Symbol<T> a) => (long)a.Height * Math.Max(a.Degree, 1);
+
+    /// <summary>Whether this costs less than the series of a⁻¹, however short that is. From block-solve in perf.</summary>
+    public static bool IsShort(in Symbol<T> a) => Order(a) <= 32 || (a.Degree <= 6 && Order(a) <= LargestOrder);
+
+    /// <summary>G, unless the determinant rules an inverse out. It is a breakdown if only the partial indices do.</summary>
+    public static Result<Mat<T>> Solvent(Engine engine, in Symbol<T> a, double tolerance, Workspace into)
+    {
+        using var scratch = Workspace.Open();
+        (Mat<T> down, Mat<T> local, Mat<T> up) = a.Tridiagonal(scratch);
+        if (ByReduction(engine, down, local, up, into) is { } reduced && Misfit(engine, down, local, up, reduced) <= tolerance)
+            return reduced;
+        Result<DeflatingSubspace> decaying = Decaying(engine, a, scratch);
+        if (decaying.Failure is not null)
+            return decaying.Failure;
+        return decaying.Value.Solvent(engine, scratch) is { } g
+            ? g.Convert<Complex, T>(into)
+            : new Failure(Cause.Breakdown, "The symbol has no Wiener–Hopf factors: its partial indices are not all zero.");
+    }
+
+    /// <summary>The decaying solutions of the rows far from the corner, unless the determinant has a zero or winds.</summary>
+    public static Result<DeflatingSubspace> Decaying(Engine engine, in Symbol<T> a, Workspace into)
+    {
+        // Rounding moves a root of multiplicity 4 about this far off the circle.
+        const double Near = 1e-3;
+        using var scratch = Workspace.Open();
+        (Mat<Complex> down, Mat<Complex> local, Mat<Complex> up) = a.ToComplex(scratch).Tridiagonal(scratch);
+        if ((a.Norm == 0 ? null : DeflatingSubspace.Of(engine, down, local, up, into)) is not { } subspace)
+        {
+            return BlockZeros<T>.CheckAt(engine, a, 1)
+                ?? Failure.Singular("The matrix is not invertible: the determinant of its symbol has a zero or winds round 0.");
+        }
+        int group = Math.Max(a.Degree, 1);
+        foreach (Complex root in subspace.Roots.Where(root => Cepstrum<T>.Distance(root) < Near).OrderBy(Cepstrum<T>.Distance))
+        {
+            // A root of the regrouped symbol is a power of one of the symbol's own.
+            for (int k = 0; k < group; k++)
+            {
+                Complex z = Complex.FromPolarCoordinates(1, (root.Phase + Math.Tau * k) / group);
+                if (BlockZeros<T>.CheckAt(engine, a, z) is { } zero)
+                    return zero;
+            }
+        }
+        int winding = subspace.Roots.Count(root => root.Magnitude < 1) - local.Rows;
+        return winding == 0 ? subspace : BlockZeros<T>.Winds(winding);
+    }
+
+    /// <summary>A number of rows over which the powers of G fall several times over; infinite if they do not.</summary>
+    public static double DecayLength(Engine engine, Mat<T> g)
+    {
+        const double Fallen = 1.0 / 16;
+        using var powers = new DoubleBuffer();
+        for (double rows = g.Rows; rows < int.MaxValue; rows *= 2)
+        {
+            if (g.OneNorm() <= Fallen)
+                return rows;
+            g = engine.Product(g, g, powers.Next());
+        }
+        return double.PositiveInfinity;
+    }
+
+    /// <summary>
+    /// Cyclic reduction; null if it breaks down. It ends with a diagonally dominant system, which shows that n roots are inside
+    /// the circle and n outside.
+    /// </summary>
+    private static Mat<T>? ByReduction(Engine engine, Mat<T> down, Mat<T> local, Mat<T> up, Workspace into)
+    {
+        const double Dominant = 0.25;
+        using var scratch = Workspace.Open();
+        IDense<T> dense = engine.Dense<T>();
+        int n = local.Rows;
+        Mat<T> edge = scratch.Copy<T>(local), lu = scratch.Matrix<T>(n, n), products = scratch.Matrix<T>(2 * n, 2 * n);
+        Mat<T> stacked = scratch.Matrix<T>(2 * n, n), solved = scratch.Matrix<T>(n, 2 * n);
+        Span<int> pivots = scratch.Vector<int>(n);
+        local = scratch.Copy<T>(local);
+        Mat<T> below = down, above = up;
+        for (int step = 0; step < MostSteps; step++)
+        {
+            engine.ThrowIfCancelled();
+            below.Span.CopyTo(stacked.Top(n));
+            above.Span.CopyTo(stacked.SliceRows(n, n));
+            below.Span.CopyTo(solved.SliceColumns(0, n));
+            above.Span.CopyTo(solved.SliceColumns(n, n));
+            local.Span.CopyTo(lu);
+            if (!dense.Lu(lu, pivots))
+                return null;
+            dense.LuSolve(lu, pivots, Op.None, solved);
+            dense.Multiply(-T.One, stacked, Op.None, solved, Op.None, T.Zero, products);
+            edge.AddScaled(T.One, products.Slice(n, 0, n, n));
+
+            // What the next step would add is about the square of this one's change.
+            double fromBelow = solved.SliceColumns(0, n).FrobeniusNorm(), fromAbove = solved.SliceColumns(n, n).FrobeniusNorm();
+            if (Math.Max(fromBelow, fromAbove) < Dominant && fromBelow * fromAbove < Math.Sqrt(Scalar.Epsilon))
+                return engine.Solve(edge, down.Scaled(-T.One, scratch), into);
+            local.AddScaled(T.One, products.Slice(n, 0, n, n));
+            local.AddScaled(T.One, products.Slice(0, n, n, n));
+            below = products.Slice(0, 0, n, n);
+            above = products.Slice(n, n, n, n);
+        }
+        return null;
+    }
+
+    /// <summary>The relative residual of G, less what rounding accounts for.</summary>
+    private static double Misfit(Engine engine, Mat<T> down, Mat<T> local, Mat<T> up, Mat<T> g)
+    {
+        const double RoundingErrors = 16;
+        using var scratch = Workspace.Open();
+        Mat<T> k = scratch.Copy<T>(local), residual = scratch.Copy<T>(down);
+        engine.AddProduct(T.One, up, g, k);
+        engine.AddProduct(T.One, k, g, residual);
+        return residual.OneNorm() / (down.OneNorm() + local.OneNorm() + up.OneNorm()) - RoundingErrors * Scalar.Epsilon;
+    }
+}
