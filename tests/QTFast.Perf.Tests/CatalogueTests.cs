@@ -60,5 +60,7 @@ public sealed class CatalogueTests
         or ["product" or "lu", "real-1024" or "complex-1024"]
         or ["toeplitz-fft", "rows-65536"]
         or ["finite", "solve-million" or "solve-pulse" or "poisson-100000" or "fractional-plate-16000"]
+        or ["blocks", "heat" or "multiply" or "inverse"]
+        or ["regrouped", not ("heat-coarse" or "jackson-2")]
         or ["bandwidth", "256-mib"];
 }

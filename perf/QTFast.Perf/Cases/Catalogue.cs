@@ -13,6 +13,7 @@ internal static class Catalogue
         FactorCases.HankelProduct, FactorCases.Recompression,
         SpanCases.All, FiniteCases.All,
         WorkloadCases.OnBackends, WorkloadCases.Threads, WorkloadCases.Scaling,
+        BlockCases.Routes, BlockCases.Solves, BlockCases.Grid, BlockCases.Workloads, BlockCases.Regrouped,
     ];
 
     /// <summary>Each entrant of each case, by its path: <c>group/case/entrant</c>.</summary>

@@ -25,6 +25,9 @@ internal interface IProblem
 
     Trial Prepare(QtContext context);
 
+    /// <summary>The same problem in blocks of so many times the order.</summary>
+    IProblem Regrouped(int factor);
+
     /// <summary>Writes the inputs for the toolbox.</summary>
     void Export(BinaryWriter to);
 
@@ -37,6 +40,12 @@ internal sealed class Problem<T>(Operation operation, params QtMatrix<T>[] input
     private const int TaylorTerms = 20;
 
     public Operation Operation => operation;
+
+    public IReadOnlyList<QtMatrix<T>> Inputs => inputs;
+
+    IProblem IProblem.Regrouped(int factor) => Regrouped(factor);
+
+    public Problem<T> Regrouped(int factor) => new(operation, Array.ConvertAll(inputs, input => input.Regroup(factor)));
 
     public Trial Prepare(QtContext context)
     {
@@ -75,7 +84,7 @@ internal sealed class Problem<T>(Operation operation, params QtMatrix<T>[] input
         }
     }
 
-    private QtMatrix<T> Solve(QtMatrix<T>[] m) => operation switch
+    public QtMatrix<T> Solve(IReadOnlyList<QtMatrix<T>> m) => operation switch
     {
         Operation.Sylvester => Sylvester.Solve(m[0], m[1], m[2]).X,
         Operation.Stein => Stein.Solve(m[0], m[1], m[2]).X,
@@ -86,7 +95,8 @@ internal sealed class Problem<T>(Operation operation, params QtMatrix<T>[] input
         _ => MatrixFunctions.Sqrt(m[0]).X,
     };
 
-    private static long Entries(QtMatrix<T> x) => x.Coefficients.Length + (long)x.Rank * (x.U.Rows + x.V.Rows) + x.Limit.Length;
+    private static long Entries(QtMatrix<T> x) =>
+        x.Value.Symbol.Count + (long)x.Rank * (x.U.Rows + x.V.Rows) + x.LimitRows().Length;
 
     /// <summary>exp(A) p, by Taylor's series in steps of norm 1 or less.</summary>
     private static Complex[] Exp(Func<Complex[], Complex[]> a, double norm, Complex[] p)

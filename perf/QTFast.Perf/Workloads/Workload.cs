@@ -72,7 +72,7 @@ internal sealed record Workload(string Name, Func<IProblem> Make)
     }
 
     /// <summary>The first implicit Euler step of the heat equation on a quarter plane, scaled so that ‖A‖ is near 1.</summary>
-    private static Problem<double> Heat(double dx, double dt = 0.01)
+    public static Problem<double> Heat(double dx, double dt = 0.01)
     {
         int n = (int)Math.Ceiling(6.1 / dx - 1e-9);
         double scale = -dx * dx * dx / (4 * dt);
@@ -121,7 +121,7 @@ internal sealed record Workload(string Name, Func<IProblem> Make)
     }
 
     /// <summary>Random factors whose product has the singular values norm, norm/2, norm/4, …</summary>
-    private static (Mat<double> U, Mat<double> V) Graded(Random random, int rows, int rank, double norm)
+    public static (Mat<double> U, Mat<double> V) Graded(Random random, int rows, int rank, double norm)
     {
         (Mat<double> u, Mat<double> v) = (Data.Orthonormal(random, rows, rank), Data.Orthonormal(random, rows, rank));
         for (int k = 0; k < rank; k++)
