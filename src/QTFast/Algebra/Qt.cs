@@ -115,6 +115,9 @@ internal readonly record struct Qt<T>(Symbol<T> Symbol, LowRank<T> Correction = 
         new(Correction.U.Conjugated(into), Correction.V.Conjugated(into)),
         Limit.Conjugated(into));
 
+    /// <summary>The conjugate transpose.</summary>
+    public Qt<T> Adjoint(Workspace into) => Transposed(into).Conjugated(into);
+
     public Qt<Complex> ToComplex(Workspace into) =>
         new(Symbol.ToComplex(into), Correction.Convert<Complex>(into), Limit.Convert<T, Complex>(into));
 

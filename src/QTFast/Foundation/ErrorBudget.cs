@@ -130,6 +130,15 @@ internal static class ErrorBudget
         public const double Iteration = 1.0 / 4;
     }
 
+    /// <summary>A Riccati equation: 1/12 + 6 × 1/16 = 0.46.</summary>
+    public static class Riccati
+    {
+        public const double Symbol = 1.0 / 12;
+
+        /// <summary>Each of the gain, closed loop, defect, doubling, its remainder and the sum, in the last pass.</summary>
+        public const double Pass = 1.0 / 16;
+    }
+
     /// <summary>A polynomial by Horner's rule: 1/4 + 1/2.</summary>
     public static class Horner
     {

@@ -18,6 +18,13 @@ internal readonly record struct Batch(Mat<Complex> Values, int Rows)
     public static Batch Zeros(int count, int rows, int columns, Workspace into) =>
         new(into.Zeros<Complex>(count, rows * columns), rows);
 
+    public static Batch Identity(int count, int order, Workspace into)
+    {
+        Batch identity = Zeros(count, order, order, into);
+        identity.AddIdentity(1);
+        return identity;
+    }
+
     /// <summary>The values of entry (i, j).</summary>
     public Span<Complex> Entry(int i, int j) => Values.Column(i + j * Rows);
 
@@ -26,6 +33,51 @@ internal readonly record struct Batch(Mat<Complex> Values, int Rows)
     public Batch SlicePoints(int first, int count) => new(Values.SliceRows(first, count), Rows);
 
     public Batch Copy(Workspace into) => new(into.Copy<Complex>(Values), Rows);
+
+    /// <summary>A copy of the points <paramref name="first"/>, first + <paramref name="stride"/>, and so on.</summary>
+    public Batch Every(int stride, int first, Workspace into)
+    {
+        Mat<Complex> chosen = into.Matrix<Complex>((Count - first + stride - 1) / stride, Values.Columns);
+        for (int j = 0; j < Values.Columns; j++)
+            Strided.Gather<Complex>(Values.Column(j), first, stride, chosen.Column(j));
+        return new(chosen, Rows);
+    }
+
+    /// <summary>The matrices [A, B].</summary>
+    public Batch Beside(Batch b, Workspace into)
+    {
+        Batch both = new(into.Matrix<Complex>(Count, Values.Columns + b.Values.Columns), Rows);
+        Values.Span.CopyTo(both.SliceColumns(0, Columns).Values);
+        b.Values.Span.CopyTo(both.SliceColumns(Columns, b.Columns).Values);
+        return both;
+    }
+
+    public Batch Adjoint(Workspace into)
+    {
+        Batch adjoint = new(into.Matrix<Complex>(Count, Values.Columns), Columns);
+        for (int k = 0; k < Values.Columns; k++)
+            Vectors<Complex>.Conjugate(Values.Column(k), adjoint.Entry(k / Rows, k % Rows));
+        return adjoint;
+    }
+
+    /// <summary>α A B at every point.</summary>
+    public Batch Times(Batch b, Workspace into, double alpha = 1)
+    {
+        Batch product = new(into.Matrix<Complex>(Count, Rows * b.Columns), Rows);
+        BatchProduct<Complex>.Run(Rows, alpha, Values, b.Values, product.Values);
+        return product;
+    }
+
+    /// <summary>Multiplies the matrix at each point by a factor of its own.</summary>
+    public void ScalePoints(ReadOnlySpan<double> factors)
+    {
+        for (int j = 0; j < Values.Columns; j++)
+        {
+            Span<Complex> values = Values.Column(j);
+            for (int k = 0; k < values.Length; k++)
+                values[k] *= factors[k];
+        }
+    }
 
     /// <summary>A copy of the matrix at one point.</summary>
     public Mat<Complex> At(int point, Workspace into)

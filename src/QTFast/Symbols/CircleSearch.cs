@@ -21,6 +21,28 @@ internal static class CircleSearch
             .Aggregate(largest, (best, k) => Math.Max(best, Climb(f, k - 1, k + 1)));
     }
 
+    /// <summary>
+    /// Where a function that is not negative is least, within a step of <paramref name="centre"/>. A simple zero is found to
+    /// rounding, by a second search near the end of the first.
+    /// </summary>
+    public static double Minimum(Func<double, double> f, double centre, double step)
+    {
+        const double Falling = 1e-3, Narrowing = 1e-7;
+        double first = f(centre), least = first;
+        Climb(Depth, centre - step, centre + step);
+        if (least < Falling * first)
+            Climb(Depth, centre - Narrowing * step, centre + Narrowing * step);
+        return centre;
+
+        double Depth(double position)
+        {
+            double value = f(position);
+            if (value < least)
+                (centre, least) = (position, value);
+            return -value;
+        }
+    }
+
     /// <summary>Golden section search.</summary>
     private static double Climb(Func<double, double> f, double from, double to)
     {

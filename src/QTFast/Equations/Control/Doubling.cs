@@ -1,0 +1,124 @@
+namespace QTFast.Equations.Control;
+
+/// <summary>
+/// Structure-preserving doubling for E = H + Aᴴ E (I + G E)⁻¹ A, where H has low rank. With W = I + G H, a step takes A to
+/// A W⁻¹ A, G to G + A W⁻¹ G Aᴴ, and H to H + Aᴴ H W⁻¹ A. Then H tends to the stabilising E, and A falls like the closed loop to
+/// the power 2ᵏ. H keeps a low rank, so W is inverted by Woodbury's formula, and no symbol is ever factored.
+/// </summary>
+internal sealed class Doubling<T>(Engine engine, Precision precision, IterationLog log) where T : unmanaged, INumberBase<T>
+{
+    /// <summary>A power of this norm has a spectral radius below 1, with room for the errors of the power and the norm.</summary>
+    private const double Contraction = 0.25;
+
+    /// <summary>The square of a larger A leaves no digit after cancellation.</summary>
+    private const double Divergence = 1e8;
+
+    /// <summary>The steps that were taken.</summary>
+    public int Steps { get; private set; }
+
+    /// <summary>
+    /// The largest G H that was met. If that is small, the A's were the powers of the first, so their fall proves it stable.
+    /// </summary>
+    public double Nonlinearity { get; private set; }
+
+    /// <summary>Whether A grew without bound.</summary>
+    public bool HasDiverged { get; private set; }
+
+    /// <summary>The stabilising solution of Fᴴ E + E F − E G E + D = 0, through a Cayley transform with this shift.</summary>
+    public Result<LowRank<T>> SolveContinuous(Qt<T> f, Qt<T> g, LowRank<T> d, double shift, int mostSteps, Workspace into)
+    {
+        // With Z = (γ − F)⁻¹ and Ĝ = Z G Zᴴ, the matrices are A = I − 2γ W⁻¹ Z, G = 2γ W⁻¹ Ĝ and H = 2γ Zᴴ D W⁻¹ Z for W = I + Ĝ D.
+        using var scratch = Workspace.Open();
+        Qt<T> shifted = Coarse(f, precision.OfLoop * shift).Plus(Scalar.From<T>(-shift), scratch);
+        Result<InfiniteSolver<T>> divider = InfiniteSolver<T>.LeftSided(engine, shifted, scratch);
+        if (divider.Failure is not null)
+            return log.Stop(Cause.Breakdown, "its shift is an eigenvalue of the closed loop");
+        Qt<T> z = divider.Value.Unmeasured(engine, Qt<T>.Identity, precision.OfLoop * shift / divider.Value.Form.Norm, scratch);
+        double normZ = z.NormEstimate(engine), budget = precision.OfGramian * normZ * normZ * g.NormEstimate(engine);
+        Qt<T> coarse = Coarse(z, precision.OfGramian * normZ);
+        g = d.Rank == 0 ? default : Sum().Add(T.One, coarse, g, coarse.Adjoint(scratch)).Form(budget, scratch);
+        if (Couple(z, g, HermitianLowRank<T>.Of(engine, d, scratch), scratch) is not var (p, n, r))
+            return Breakdown();
+
+        T twice = Scalar.From<T>(2 * shift);
+        Qt<T> a = Sum().Add(-twice, z).Add(twice, Term(p, n, r, scratch)).Form(precision.OfLoop, scratch).Plus(T.One, scratch);
+        g = Sum().Add(twice, g).Add(-twice, Term(p, n, p, scratch)).Form(2 * shift * budget, scratch);
+        return SolveDiscrete(a, g, Term(r, n, r, scratch).Scaled(twice, scratch).Correction, mostSteps, into);
+    }
+
+    /// <summary>The stabilising solution of E = H + Aᴴ E (I + G E)⁻¹ A.</summary>
+    public Result<LowRank<T>> SolveDiscrete(Qt<T> a, Qt<T> g, LowRank<T> first, int mostSteps, Workspace into)
+    {
+        using var iterates = new DoubleBuffer();
+        var h = HermitianLowRank<T>.Of(engine, first, iterates.Current);
+        a = Coarse(a, precision.OfLoop);
+        for (Steps = 1; ; Steps++)
+        {
+            Workspace next = iterates.Next();
+            double norm = a.NormEstimate(engine);
+            HasDiverged = !(norm < Divergence);
+            if (HasDiverged || Steps > mostSteps)
+                return log.Stop(Cause.Stagnation, "the powers of the closed loop do not fall");
+            if (log.Exhausted is { } exhausted)
+                return exhausted;
+            if (Couple(a, g, h, next) is not var (p, n, r))
+                return Breakdown();
+
+            LowRank<T> change = Term(r, n, r, next).Correction;
+            double budget = precision.Accuracy * (precision.Size > 0 ? precision.Size : change.NormBound);
+            double remainder = change.NormBound * norm * norm;
+            Terms<T> sum = Terms<T>.In(next).Add(T.One, h.Factors(engine, next)).Add(T.One, change);
+            LowRank<T> e = Compression<T>.Compress(engine, sum, budget, next);
+            log.Record(e.Rank == 0 ? 0 : Math.Min(remainder / Math.Max(precision.Size, e.NormBound), 1));
+            if (norm <= Contraction && remainder <= budget)
+                return e.Copy(into);
+            h = HermitianLowRank<T>.Of(engine, e, next);
+
+            // The next A and G reach the result only through products with that A, so they need fewer digits as it falls.
+            double weight = Math.Min(norm * norm, 1);
+            Mat<T> l = p.IsEmpty ? p : new PlannedQt<T>(engine, a, next).Times(engine, p, next);
+            g = h.Rank == 0 ? default : NextGramian(a, norm, g, Term(l, n, l, next), next);
+            budget = Math.Max(Math.Min(precision.OfLoop / weight, Precision.Loosest * weight), precision.OfLoop);
+            a = Sum().Add(T.One, a, a).Add(-T.One, Term(l, n, r, next)).Form(budget, next);
+        }
+    }
+
+    /// <summary>G + A G Aᴴ, less a low-rank term.</summary>
+    private Qt<T> NextGramian(in Qt<T> a, double norm, in Qt<T> g, in Qt<T> less, Workspace into)
+    {
+        double error = Math.Min(precision.OfGramian / Math.Pow(Math.Min(norm, 1), 4), Precision.Loosest);
+        Qt<T> coarse = Coarse(a, error / Math.Max(norm, 1));
+        return Sum()
+            .Add(T.One, g).Add(T.One, coarse, g, coarse.Adjoint(into)).Add(-T.One, less)
+            .Form(error * g.NormEstimate(engine), into);
+    }
+
+    /// <summary>
+    /// For H = U M Uᴴ: P = G U and the N with H W⁻¹ = U N Uᴴ, so that W⁻¹ = I − P N Uᴴ; and R = Aᴴ U. Null if W is singular.
+    /// </summary>
+    private (Mat<T> P, Mat<T> N, Mat<T> R)? Couple(in Qt<T> a, in Qt<T> g, in HermitianLowRank<T> h, Workspace into)
+    {
+        if (h.Rank == 0)
+            return (default, default, default);
+        Mat<T> p = new PlannedQt<T>(engine, g, into).Times(engine, h.U, into);
+        Mat<T> w = engine.Product(h.Core, engine.Inner(h.U, p, into, Op.Adjoint), into);
+        Nonlinearity = Math.Max(Nonlinearity, w.FrobeniusNorm());
+        for (int k = 0; k < h.Rank; k++)
+            w[k, k] += T.One;
+        if (engine.Solve(w, h.Core, into) is not { } n || !double.IsFinite(n.FrobeniusNorm()))
+            return null;
+        return (p, n, new PlannedQt<T>(engine, a, into).TransposeTimes(engine, h.U.Conjugated(into), into).Conjugated(into));
+    }
+
+    /// <summary>L N Rᴴ.</summary>
+    private Qt<T> Term(Mat<T> l, Mat<T> n, Mat<T> r, Workspace into) =>
+        l.IsEmpty || r.IsEmpty ? default : new(default, new(l, engine.Product(r, Op.None, n, Op.Adjoint, into).Conjugated(into)));
+
+    /// <summary>A view of a compressed matrix, within <paramref name="budget"/>.</summary>
+    private static Qt<T> Coarse(in Qt<T> a, double budget) =>
+        new(a.Symbol.Trimmed(budget / 2), Truncation.Trim(a.Correction, budget / 2, 0));
+
+    private SumOfProducts<Qt<T>, T> Sum() => new(engine);
+
+    private Failure Breakdown() => log.Stop(Cause.Breakdown, "it broke down on a singular step");
+}

@@ -1,0 +1,18 @@
+namespace QTFast.Equations.Control;
+
+/// <summary>The digits that one pass of doubling needs. The smaller the error that it corrects, the fewer they are.</summary>
+/// <param name="Accuracy">The error that it may leave in X, relative to the size.</param>
+/// <param name="Size">About ‖X‖.</param>
+/// <param name="Expected">About the relative error of X before the pass.</param>
+/// <param name="Horizon">About how many times the closed loop must act for its slowest mode to fall by the factor e.</param>
+internal readonly record struct Precision(double Accuracy, double Size, double Expected, double Horizon)
+{
+    /// <summary>The loosest relative error of any matrix, and the share of its spectral gap that a closed loop may lose.</summary>
+    public const double Loosest = 1e-2;
+
+    /// <summary>The error of the closed loop, which reaches X multiplied by the correction.</summary>
+    public double OfLoop => Math.Max(Math.Min(Accuracy / Expected, Loosest / Horizon), Scalar.Epsilon);
+
+    /// <summary>The relative error of G, which reaches X multiplied by the correction twice.</summary>
+    public double OfGramian => Math.Clamp(Accuracy / (Expected * Expected), Scalar.Epsilon, Loosest);
+}

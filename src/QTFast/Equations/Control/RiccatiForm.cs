@@ -1,0 +1,62 @@
+namespace QTFast.Equations.Control;
+
+/// <summary>
+/// The matrices of an algebraic Riccati equation. With the gain K and the closed loop F = A − B K, it is
+/// Aᴴ X + X F + Q − S K = 0 and R K = Bᴴ X + Sᴴ in continuous time, and
+/// Aᴴ X F − X + Q − S K = 0 and R K = Bᴴ X F + Sᴴ in discrete time.
+/// </summary>
+internal sealed record RiccatiForm<T>(bool IsDiscrete, Qt<T> A, Qt<T> B, Qt<T> Q, Qt<T> R, Qt<T> S)
+    where T : unmanaged, INumberBase<T>
+{
+    /// <summary>The highest degree among the symbols.</summary>
+    public int Degree => Symbols.Max(symbol => symbol.Degree);
+
+    /// <summary>Those of A, B, Q, R and S.</summary>
+    public Symbol<T>[] Symbols => [A.Symbol, B.Symbol, Q.Symbol, R.Symbol, S.Symbol];
+
+    /// <summary>The weight of a term with S: 1, or 0 if there is none, which leaves it out of a sum.</summary>
+    public T CrossWeight => S.Symbol.IsEmpty && S.Correction.Rank == 0 ? T.Zero : T.One;
+
+    /// <summary>Where the eigenvalues are that are neither stable nor unstable.</summary>
+    public string StabilityBoundary => IsDiscrete ? "the unit circle" : "the imaginary axis";
+
+    public static Failure NoSolution(string cause) =>
+        Failure.Singular($"The Riccati equation has no stabilising solution: to within rounding, {cause}.");
+
+    /// <summary>F, within <paramref name="budget"/>.</summary>
+    public Qt<T> ClosedLoop(Engine engine, in Qt<T> k, double budget, Workspace into) =>
+        new SumOfProducts<Qt<T>, T>(engine).Add(T.One, A).Add(-T.One, B, k).Form(budget, into);
+
+    /// <summary>
+    /// The larger of the relative residuals of X and of K, for the system with <paramref name="e"/> in front if there is one. The
+    /// first is written as the cost of the feedback K, in which an error in K shows only squared.
+    /// </summary>
+    public double Residual(Engine engine, in Qt<T> x, in Qt<T> k, double tolerance, Qt<T>? e = null)
+    {
+        using var scratch = Workspace.Open();
+        double normA = A.NormEstimate(engine), normX = x.NormEstimate(engine), normK = k.NormEstimate(engine);
+        Qt<T> f = ClosedLoop(engine, k, ErrorBudget.Measurement * tolerance * normA, scratch);
+        Qt<T> fH = f.Adjoint(scratch), kH = k.Adjoint(scratch), bH = B.Adjoint(scratch), sH = S.Adjoint(scratch);
+        Qt<T>[] right = e is null ? [] : [e.Value], left = e is null ? [] : [e.Value.Adjoint(scratch)];
+        double normE = e?.NormEstimate(engine) ?? 1, dynamics = normA + f.NormEstimate(engine);
+
+        SumOfProducts<Qt<T>, T> cost = new SumOfProducts<Qt<T>, T>(engine)
+            .Add(T.One, Q).Add(T.One, kH, R, k).Add(-CrossWeight, S, k).Add(-CrossWeight, kH, sH);
+        SumOfProducts<Qt<T>, T> gain = new SumOfProducts<Qt<T>, T>(engine).Add(T.One, R, k).Add(-CrossWeight, sH);
+        if (IsDiscrete)
+        {
+            cost.Add(T.One, fH, x, f).Add(-T.One, [.. left, x, .. right]);
+            gain.Add(-T.One, bH, x, f);
+        }
+        else
+        {
+            cost.Add(T.One, [fH, x, .. right]).Add(T.One, [.. left, x, f]);
+            gain.Add(-T.One, [bH, x, .. right]);
+        }
+        double ofX = IsDiscrete ? normE * normE + normA * dynamics : normE * dynamics;
+        double ofCost = ofX * normX + Q.NormEstimate(engine) + S.NormEstimate(engine) * normK;
+        double ofGain = R.NormEstimate(engine) * normK + sH.NormEstimate(engine)
+            + bH.NormEstimate(engine) * normX * (IsDiscrete ? dynamics : normE);
+        return Math.Max(cost.RelativeNorm(ofCost, tolerance), gain.RelativeNorm(ofGain, tolerance));
+    }
+}
