@@ -100,7 +100,7 @@ internal sealed class RiccatiDriver<T> : IDisposable where T : unmanaged, INumbe
         RiccatiForm<T> standard =
             form with { A = Product(form.A, inverse), Q = Product(adjoint, form.Q, inverse), S = Product(adjoint, form.S) };
         double tolerance = _engine.Context.Tolerance, condition = e.NormEstimate(_engine) * inverse.NormEstimate(_engine);
-        double inner = Math.Max(tolerance / (condition * condition), Math.Min(tolerance, IterationLog.NearRounding / 4));
+        double inner = Math.Max(tolerance / (condition * condition), Scalar.Epsilon);
         Attempt<(Qt<T> X, Qt<T> Gain)> found = new RiccatiSolver<T>(_engine, standard, inner, _log, _memory).Solve(_memory);
         if (!found.HasValue)
             return found;

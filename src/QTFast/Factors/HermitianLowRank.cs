@@ -17,10 +17,6 @@ internal readonly record struct HermitianLowRank<T>(Mat<T> U, Mat<T> Core) where
         return new(q, MatOps.Combine(half, core, half, core.Transposed(scratch).Conjugated(scratch), into));
     }
 
-    /// <summary>The same matrix as a product of two factors. It shares U.</summary>
-    public LowRank<T> Factors(Engine engine, Workspace into) =>
-        Rank == 0 ? default : new(U, engine.Product(U, Core, into).Conjugated(into));
-
     /// <summary>
     /// Factors from the eigenvectors, with terms that fall in size. Each column of the second is the conjugate of that of the
     /// first times a signed power of two, so that even the rounded entries of their product are Hermitian.

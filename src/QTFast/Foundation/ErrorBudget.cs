@@ -130,13 +130,13 @@ internal static class ErrorBudget
         public const double Iteration = 1.0 / 4;
     }
 
-    /// <summary>A Riccati equation: 1/12 + 6 × 1/16 = 0.46.</summary>
+    /// <summary>A Riccati equation: 1/12 + 6 × 1/8 = 0.83.</summary>
     public static class Riccati
     {
         public const double Symbol = 1.0 / 12;
 
         /// <summary>Each of the gain, closed loop, defect, doubling, its remainder and the sum, in the last pass.</summary>
-        public const double Pass = 1.0 / 16;
+        public const double Pass = 1.0 / 8;
     }
 
     /// <summary>A polynomial by Horner's rule: 1/4 + 1/2.</summary>

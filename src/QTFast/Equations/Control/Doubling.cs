@@ -5,13 +5,17 @@ namespace QTFast.Equations.Control;
 /// A W⁻¹ A, G to G + A W⁻¹ G Aᴴ, and H to H + Aᴴ H W⁻¹ A. Then H tends to the stabilising E, and A falls like the closed loop to
 /// the power 2ᵏ. H keeps a low rank, so W is inverted by Woodbury's formula, and no symbol is ever factored.
 /// </summary>
-internal sealed class Doubling<T>(Engine engine, Precision precision, IterationLog log) where T : unmanaged, INumberBase<T>
+internal sealed class Doubling<T>(Engine engine, Precision precision, int mostSteps, IterationLog log)
+    where T : unmanaged, INumberBase<T>
 {
     /// <summary>A power of this norm has a spectral radius below 1, with room for the errors of the power and the norm.</summary>
     private const double Contraction = 0.25;
 
     /// <summary>The square of a larger A leaves no digit after cancellation.</summary>
     private const double Divergence = 1e8;
+
+    /// <summary>The largest norm among the A's.</summary>
+    private double _growth = 1;
 
     /// <summary>The steps that were taken.</summary>
     public int Steps { get; private set; }
@@ -22,66 +26,74 @@ internal sealed class Doubling<T>(Engine engine, Precision precision, IterationL
     public double Nonlinearity { get; private set; }
 
     /// <summary>Whether A grew without bound.</summary>
-    public bool HasDiverged { get; private set; }
+    public bool HasDiverged => !(_growth < Divergence);
 
-    /// <summary>The stabilising solution of Fᴴ E + E F − E G E + D = 0, through a Cayley transform with this shift.</summary>
-    public Result<LowRank<T>> SolveContinuous(Qt<T> f, Qt<T> g, LowRank<T> d, double shift, int mostSteps, Workspace into)
+    /// <summary>The stabilising solution of Fᴴ E + E F − E G E + D = 0, through a Cayley transform with the shift γ.</summary>
+    /// <remarks>With Z = (γ − F)⁻¹, Ĝ = Z G Zᴴ and W = I + Ĝ D, that gives I − 2γ W⁻¹ Z, 2γ W⁻¹ Ĝ and 2γ Zᴴ D W⁻¹ Z.</remarks>
+    public Result<LowRank<T>> SolveContinuous(Qt<T> f, Qt<T> g, LowRank<T> d, double shift, Workspace into)
     {
-        // With Z = (γ − F)⁻¹ and Ĝ = Z G Zᴴ, the matrices are A = I − 2γ W⁻¹ Z, G = 2γ W⁻¹ Ĝ and H = 2γ Zᴴ D W⁻¹ Z for W = I + Ĝ D.
         using var scratch = Workspace.Open();
         Qt<T> shifted = Coarse(f, precision.OfLoop * shift).Plus(Scalar.From<T>(-shift), scratch);
         Result<InfiniteSolver<T>> divider = InfiniteSolver<T>.LeftSided(engine, shifted, scratch);
         if (divider.Failure is not null)
             return log.Stop(Cause.Breakdown, "its shift is an eigenvalue of the closed loop");
         Qt<T> z = divider.Value.Unmeasured(engine, Qt<T>.Identity, precision.OfLoop * shift / divider.Value.Form.Norm, scratch);
-        double normZ = z.NormEstimate(engine), budget = precision.OfGramian * normZ * normZ * g.NormEstimate(engine);
+        double normZ = z.NormEstimate(engine), normG = normZ * normZ * g.NormEstimate(engine);
         Qt<T> coarse = Coarse(z, precision.OfGramian * normZ);
-        g = d.Rank == 0 ? default : Sum().Add(T.One, coarse, g, coarse.Adjoint(scratch)).Form(budget, scratch);
-        if (Couple(z, g, HermitianLowRank<T>.Of(engine, d, scratch), scratch) is not var (p, n, r))
+        g = NeedsG(d) ? Sum().Add(T.One, coarse, g, coarse.Adjoint(scratch)).Form(precision.OfGramian * normG, scratch) : default;
+        if (Couple(z, g, d, scratch) is not var (p, n, r))
             return Breakdown();
 
         T twice = Scalar.From<T>(2 * shift);
         Qt<T> a = Sum().Add(-twice, z).Add(twice, Term(p, n, r, scratch)).Form(precision.OfLoop, scratch).Plus(T.One, scratch);
-        g = Sum().Add(twice, g).Add(-twice, Term(p, n, p, scratch)).Form(2 * shift * budget, scratch);
-        return SolveDiscrete(a, g, Term(r, n, r, scratch).Scaled(twice, scratch).Correction, mostSteps, into);
+        normG *= 2 * shift;
+        g = Sum().Add(twice, g).Add(-twice, Term(p, n, p, scratch)).Form(precision.OfGramian * normG, scratch);
+        Qt<T> h = Term(r, n, r, scratch).Scaled(twice, scratch).Compressed(engine, precision.Budget, scratch);
+        return Iterate(a, g, normG, h.Correction, into);
     }
 
     /// <summary>The stabilising solution of E = H + Aᴴ E (I + G E)⁻¹ A.</summary>
-    public Result<LowRank<T>> SolveDiscrete(Qt<T> a, Qt<T> g, LowRank<T> first, int mostSteps, Workspace into)
+    public Result<LowRank<T>> SolveDiscrete(Qt<T> a, Qt<T> g, LowRank<T> h, Workspace into) =>
+        Iterate(Coarse(a, precision.OfLoop), NeedsG(h) ? g : default, g.NormEstimate(engine), h, into);
+
+    private Result<LowRank<T>> Iterate(Qt<T> a, Qt<T> g, double firstNormOfG, LowRank<T> h, Workspace into)
     {
         using var iterates = new DoubleBuffer();
-        var h = HermitianLowRank<T>.Of(engine, first, iterates.Current);
-        a = Coarse(a, precision.OfLoop);
         for (Steps = 1; ; Steps++)
         {
             Workspace next = iterates.Next();
             double norm = a.NormEstimate(engine);
-            HasDiverged = !(norm < Divergence);
+            _growth = Math.Max(_growth, norm);
             if (HasDiverged || Steps > mostSteps)
                 return log.Stop(Cause.Stagnation, "the powers of the closed loop do not fall");
             if (log.Exhausted is { } exhausted)
                 return exhausted;
-            if (Couple(a, g, h, next) is not var (p, n, r))
+
+            // Whatever a step computes reaches the result through A on both sides, so it needs fewer digits as A falls.
+            double weight = Math.Clamp(norm * norm, Scalar.Epsilon, 1);
+            if (Couple(a, g, Truncation.Trim(h, precision.Budget / weight, 0), next) is not var (p, n, r))
                 return Breakdown();
-
             LowRank<T> change = Term(r, n, r, next).Correction;
-            double budget = precision.Accuracy * (precision.Size > 0 ? precision.Size : change.NormBound);
+            h = Compression<T>.Compress(engine, Terms<T>.In(next).Add(T.One, h).Add(T.One, change), precision.Budget, next);
             double remainder = change.NormBound * norm * norm;
-            Terms<T> sum = Terms<T>.In(next).Add(T.One, h.Factors(engine, next)).Add(T.One, change);
-            LowRank<T> e = Compression<T>.Compress(engine, sum, budget, next);
-            log.Record(e.Rank == 0 ? 0 : Math.Min(remainder / Math.Max(precision.Size, e.NormBound), 1));
-            if (norm <= Contraction && remainder <= budget)
-                return e.Copy(into);
-            h = HermitianLowRank<T>.Of(engine, e, next);
+            log.Record(h.Rank == 0 ? 0 : Math.Min(remainder / Math.Max(precision.Size, h.NormBound), 1));
+            if (norm <= Contraction && remainder <= Math.Max(precision.Budget, Scalar.Epsilon * h.NormBound))
+                break;
 
-            // The next A and G reach the result only through products with that A, so they need fewer digits as it falls.
-            double weight = Math.Min(norm * norm, 1);
             Mat<T> l = p.IsEmpty ? p : new PlannedQt<T>(engine, a, next).Times(engine, p, next);
-            g = h.Rank == 0 ? default : NextGramian(a, norm, g, Term(l, n, l, next), next);
-            budget = Math.Max(Math.Min(precision.OfLoop / weight, Precision.Loosest * weight), precision.OfLoop);
+            g = NeedsG(h) ? NextGramian(a, norm, g, Term(l, n, l, next), next) : default;
+            double budget = Math.Max(Math.Min(precision.OfLoop / weight, Precision.Loosest * weight), precision.OfLoop);
             a = Sum().Add(T.One, a, a).Add(-T.One, Term(l, n, r, next)).Form(budget, next);
         }
+
+        // A G that was left out would have become a sum of 2ᵏ terms A G Aᴴ.
+        if (precision.IsLinear)
+            Nonlinearity = Math.ScaleB(firstNormOfG * _growth * _growth, Steps) * h.NormBound;
+        return h.Copy(into);
     }
+
+    /// <summary>Without G, this is Smith's method for the equation of a Newton step.</summary>
+    private bool NeedsG(in LowRank<T> h) => h.Rank > 0 && !precision.IsLinear;
 
     /// <summary>G + A G Aᴴ, less a low-rank term.</summary>
     private Qt<T> NextGramian(in Qt<T> a, double norm, in Qt<T> g, in Qt<T> less, Workspace into)
@@ -96,18 +108,20 @@ internal sealed class Doubling<T>(Engine engine, Precision precision, IterationL
     /// <summary>
     /// For H = U M Uᴴ: P = G U and the N with H W⁻¹ = U N Uᴴ, so that W⁻¹ = I − P N Uᴴ; and R = Aᴴ U. Null if W is singular.
     /// </summary>
-    private (Mat<T> P, Mat<T> N, Mat<T> R)? Couple(in Qt<T> a, in Qt<T> g, in HermitianLowRank<T> h, Workspace into)
+    private (Mat<T> P, Mat<T> N, Mat<T> R)? Couple(in Qt<T> a, in Qt<T> g, in LowRank<T> h, Workspace into)
     {
         if (h.Rank == 0)
             return (default, default, default);
-        Mat<T> p = new PlannedQt<T>(engine, g, into).Times(engine, h.U, into);
-        Mat<T> w = engine.Product(h.Core, engine.Inner(h.U, p, into, Op.Adjoint), into);
+        (Mat<T> u, Mat<T> m) = HermitianLowRank<T>.Of(engine, h, into);
+        Mat<T> r = new PlannedQt<T>(engine, a, into).TransposeTimes(engine, u.Conjugated(into), into).Conjugated(into);
+        if (precision.IsLinear)
+            return (default, m, r);
+        Mat<T> p = new PlannedQt<T>(engine, g, into).Times(engine, u, into);
+        Mat<T> w = engine.Product(m, engine.Inner(u, p, into, Op.Adjoint), into);
         Nonlinearity = Math.Max(Nonlinearity, w.FrobeniusNorm());
-        for (int k = 0; k < h.Rank; k++)
+        for (int k = 0; k < w.Rows; k++)
             w[k, k] += T.One;
-        if (engine.Solve(w, h.Core, into) is not { } n || !double.IsFinite(n.FrobeniusNorm()))
-            return null;
-        return (p, n, new PlannedQt<T>(engine, a, into).TransposeTimes(engine, h.U.Conjugated(into), into).Conjugated(into));
+        return engine.Solve(w, m, into) is { } n && double.IsFinite(n.FrobeniusNorm()) ? (p, n, r) : null;
     }
 
     /// <summary>L N Rᴴ.</summary>

@@ -39,28 +39,29 @@ internal sealed class Feedback<T> where T : unmanaged, INumberBase<T>
             : divider.Value;
     }
 
-    /// <summary>K to a relative accuracy, and a function that forms G to another. It fails if W is singular.</summary>
-    public Result<(Qt<T> Gain, Func<double, Qt<T>> Gramian)> Of(in Qt<T> x, double accuracy, Workspace into)
+    /// <summary>K to a relative accuracy, and G to another. It fails if W is singular.</summary>
+    /// <remarks>A K that is asked for without G is the final one, so its solve is refined.</remarks>
+    public Result<(Qt<T> Gain, Qt<T> G)> Of(in Qt<T> x, double accuracy, double? accuracyOfG, Workspace into)
     {
         // The equation is scaled so that a gain of size 1 changes the closed loop noticeably, however large X is.
-        double size = _b.NormEstimate(_engine) * x.NormEstimate(_engine);
+        double budget = accuracy * Math.Min(_b.NormEstimate(_engine) * x.NormEstimate(_engine), 1);
         if (!_form.IsDiscrete)
         {
-            Qt<T> gain = Sum().Add(-T.One, _b, x).Add(-_form.CrossWeight, _s).Form(accuracy * Math.Min(size, 1), into);
-            return new((gain, error => Gramian(_b, error, into)));
+            Qt<T> gain = Sum().Add(-T.One, _b, x).Add(-_form.CrossWeight, _s).Form(budget, into);
+            return (gain, accuracyOfG is null ? default : Gramian(_b, accuracyOfG.Value, into));
         }
 
-        double normB = _form.B.NormEstimate(_engine), normA = _form.A.NormEstimate(_engine);
-        double budget = accuracy * Math.Min(size, 1);
-        Qt<T> bx = SumOfProducts<Qt<T>, T>.Product(_engine, _b, x, budget, into);
-        Qt<T> w = Sum().Add(T.One, _form.R).Add(T.One, bx, _form.B).Form(budget * normB, into);
-        Qt<T> n = Sum().Add(-T.One, bx, _form.A).Add(-_form.CrossWeight, _s).Form(budget * normA, into);
-        Result<InfiniteSolver<T>> divider = InfiniteSolver<T>.LeftSided(_engine, w, into);
+        using var scratch = Workspace.Open();
+        Qt<T> bx = SumOfProducts<Qt<T>, T>.Product(_engine, _b, x, budget, scratch);
+        Qt<T> w = Sum().Add(T.One, _form.R).Add(T.One, bx, _form.B).Form(budget * _form.B.NormEstimate(_engine), scratch);
+        Qt<T> n = Sum().Add(-T.One, bx, _form.A).Add(-_form.CrossWeight, _s).Form(budget * _form.A.NormEstimate(_engine), scratch);
+        Result<InfiniteSolver<T>> divider = InfiniteSolver<T>.LeftSided(_engine, w, scratch);
         if (divider.Failure is { } failure)
-            return failure.Cause == Cause.Singular ? RiccatiForm<T>.NoSolution("R + Bᴴ X B is singular") : failure;
-        return new((
-            divider.Value.Unmeasured(_engine, n, accuracy, into),
-            error => Gramian(divider.Value.Unmeasured(_engine, _b, error, into), error, into)));
+            return failure.Cause == Cause.Singular ? RiccatiForm<T>.NoSolution(RiccatiForm<T>.SingularWeight) : failure;
+        if (accuracyOfG is not { } error)
+            return (divider.Value.Solve(_engine, n, accuracy, _engine.NewLog(), into).Value, default);
+        Qt<T> g = Gramian(divider.Value.Unmeasured(_engine, _b, error, scratch), error, into);
+        return (divider.Value.Unmeasured(_engine, n, accuracy, into), g);
     }
 
     /// <summary>G, from −W⁻¹ Bᴴ.</summary>

@@ -10,9 +10,18 @@ internal readonly record struct Precision(double Accuracy, double Size, double E
     /// <summary>The loosest relative error of any matrix, and the share of its spectral gap that a closed loop may lose.</summary>
     public const double Loosest = 1e-2;
 
+    /// <summary>A correction is a fraction of what is expected, which is a bound. From riccati in perf.</summary>
+    private const double Slack = 4;
+
+    /// <summary>Whether the square of the correction is expected to be negligible, so that G can be left out.</summary>
+    public bool IsLinear { get; init; }
+
+    /// <summary>The error that each step may add to X.</summary>
+    public double Budget => Accuracy * Size;
+
     /// <summary>The error of the closed loop, which reaches X multiplied by the correction.</summary>
-    public double OfLoop => Math.Max(Math.Min(Accuracy / Expected, Loosest / Horizon), Scalar.Epsilon);
+    public double OfLoop => Math.Max(Math.Min(Slack * Accuracy / Expected, Loosest / Horizon), Scalar.Epsilon);
 
     /// <summary>The relative error of G, which reaches X multiplied by the correction twice.</summary>
-    public double OfGramian => Math.Clamp(Accuracy / (Expected * Expected), Scalar.Epsilon, Loosest);
+    public double OfGramian => Math.Clamp(Slack * Slack * Accuracy / (Expected * Expected), Scalar.Epsilon, Loosest);
 }

@@ -8,6 +8,9 @@ namespace QTFast.Equations.Control;
 internal sealed record RiccatiForm<T>(bool IsDiscrete, Qt<T> A, Qt<T> B, Qt<T> Q, Qt<T> R, Qt<T> S)
     where T : unmanaged, INumberBase<T>
 {
+    /// <summary>Why a discrete equation may have no gain.</summary>
+    public const string SingularWeight = "R + Bᴴ X B is singular";
+
     /// <summary>The highest degree among the symbols.</summary>
     public int Degree => Symbols.Max(symbol => symbol.Degree);
 
@@ -27,6 +30,17 @@ internal sealed record RiccatiForm<T>(bool IsDiscrete, Qt<T> A, Qt<T> B, Qt<T> Q
     public Qt<T> ClosedLoop(Engine engine, in Qt<T> k, double budget, Workspace into) =>
         new SumOfProducts<Qt<T>, T>(engine).Add(T.One, A).Add(-T.One, B, k).Form(budget, into);
 
+    /// <summary>The left side of the equation, within <paramref name="budget"/>, for an X whose symbol solves it.</summary>
+    public LowRank<T> Defect(Engine engine, in Qt<T> x, in Qt<T> k, in Qt<T> f, double budget, Workspace into)
+    {
+        // A discrete gain comes from a solve that may be ill-conditioned, so there the form in which its error is squared is used.
+        SumOfProducts<Qt<T>, T> sum = IsDiscrete
+            ? RunningCost(engine, k, into).Add(T.One, f.Adjoint(into), x, f).Add(-T.One, x)
+            : new SumOfProducts<Qt<T>, T>(engine)
+                .Add(T.One, Q).Add(-CrossWeight, S, k).Add(T.One, A.Adjoint(into), x).Add(T.One, x, f);
+        return sum.Form(budget, into, SumForm.CorrectionOnly).Correction;
+    }
+
     /// <summary>
     /// The larger of the relative residuals of X and of K, for the system with <paramref name="e"/> in front if there is one. The
     /// first is written as the cost of the feedback K, in which an error in K shows only squared.
@@ -36,12 +50,11 @@ internal sealed record RiccatiForm<T>(bool IsDiscrete, Qt<T> A, Qt<T> B, Qt<T> Q
         using var scratch = Workspace.Open();
         double normA = A.NormEstimate(engine), normX = x.NormEstimate(engine), normK = k.NormEstimate(engine);
         Qt<T> f = ClosedLoop(engine, k, ErrorBudget.Measurement * tolerance * normA, scratch);
-        Qt<T> fH = f.Adjoint(scratch), kH = k.Adjoint(scratch), bH = B.Adjoint(scratch), sH = S.Adjoint(scratch);
+        Qt<T> fH = f.Adjoint(scratch), bH = B.Adjoint(scratch), sH = S.Adjoint(scratch);
         Qt<T>[] right = e is null ? [] : [e.Value], left = e is null ? [] : [e.Value.Adjoint(scratch)];
         double normE = e?.NormEstimate(engine) ?? 1, dynamics = normA + f.NormEstimate(engine);
 
-        SumOfProducts<Qt<T>, T> cost = new SumOfProducts<Qt<T>, T>(engine)
-            .Add(T.One, Q).Add(T.One, kH, R, k).Add(-CrossWeight, S, k).Add(-CrossWeight, kH, sH);
+        SumOfProducts<Qt<T>, T> cost = RunningCost(engine, k, scratch);
         SumOfProducts<Qt<T>, T> gain = new SumOfProducts<Qt<T>, T>(engine).Add(T.One, R, k).Add(-CrossWeight, sH);
         if (IsDiscrete)
         {
@@ -58,5 +71,13 @@ internal sealed record RiccatiForm<T>(bool IsDiscrete, Qt<T> A, Qt<T> B, Qt<T> Q
         double ofGain = R.NormEstimate(engine) * normK + sH.NormEstimate(engine)
             + bH.NormEstimate(engine) * normX * (IsDiscrete ? dynamics : normE);
         return Math.Max(cost.RelativeNorm(ofCost, tolerance), gain.RelativeNorm(ofGain, tolerance));
+    }
+
+    /// <summary>Q + Kᴴ R K − S K − Kᴴ Sᴴ, the cost of a state under the feedback K.</summary>
+    private SumOfProducts<Qt<T>, T> RunningCost(Engine engine, in Qt<T> k, Workspace into)
+    {
+        Qt<T> kH = k.Adjoint(into);
+        return new SumOfProducts<Qt<T>, T>(engine)
+            .Add(T.One, Q).Add(T.One, kH, R, k).Add(-CrossWeight, S, k).Add(-CrossWeight, kH, S.Adjoint(into));
     }
 }

@@ -19,7 +19,13 @@ internal sealed class RiccatiSolver<T> where T : unmanaged, INumberBase<T>
     /// </summary>
     private const int MostSteps = 25, SpareSteps = 10;
 
+    /// <summary>Doubling goes on for about so many steps after the slowest mode has begun to fall.</summary>
+    private const int StepsPastHorizon = 4;
+
     private const int MostPasses = 10;
+
+    /// <summary>The factor by which one part of the closed loop must exceed another to govern it.</summary>
+    private const double Dominant = 16;
 
     /// <summary>A pass in which G H stayed below this has changed no eigenvalue by much beside its gap.</summary>
     private const double Linear = 1.0 / 32;
@@ -68,45 +74,47 @@ internal sealed class RiccatiSolver<T> where T : unmanaged, INumberBase<T>
     private Attempt<(Qt<T> X, Qt<T> Gain)> Iterate(Qt<T> x, bool isLastResort, Workspace into)
     {
         const double Tightening = 8;
-        double final = isLastResort ? Scalar.Epsilon : ErrorBudget.Riccati.Pass * _aim, horizon = _horizon, expected = 1;
-        double accuracy = isLastResort ? final : Math.Min(Math.Sqrt(final / horizon), Precision.Loosest / horizon);
-        double start = Size(x);
+        double final = isLastResort ? Scalar.Epsilon : ErrorBudget.Riccati.Pass * _aim;
+        double first = isLastResort ? final : Math.Min(Math.Sqrt(final / _horizon), Precision.Loosest / _horizon);
+        Precision precision = new(first, Size(x), Expected: 1, _horizon);
+        double startingSize = precision.Size;
         Attempt<(Qt<T>, Qt<T>)>? best = null;
-        for (int pass = 1; pass <= MostPasses; pass++)
+        for (int count = 1; count <= MostPasses; count++)
         {
-            using var scratch = Workspace.Open();
-            (Doubling<T>? doubling, Result<LowRank<T>> e) = Correction(x, new(accuracy, Size(x), expected, horizon), scratch);
-            if (e.Failure is { } failure)
-                return best?.Explained(_ => failure) ?? Blame(failure, x, doubling is { HasDiverged: true });
-            x = Corrected(x, e.Value, accuracy, into);
+            Pass pass = Correct(x, precision, into);
+            if (pass.Failure is { } failure)
+                return best?.Explained(_ => failure) ?? Blame(failure, pass.HasDiverged);
+            x = pass.X;
 
             // An error δ can pass an eigenvalue on the boundary off as one that is √δ from it.
-            final = Math.Max(Math.Min(final, Math.Pow(4, -doubling!.Steps)), Scalar.Epsilon);
-            horizon = Math.Max(_horizon, Math.ScaleB(1, doubling.Steps - 4));
-            double change = e.Value.Rank == 0 ? 0 : e.Value.NormBound / Size(x);
-            expected = Math.Clamp(pass == 1 && !isLastResort ? accuracy * horizon : change, final, 1);
-            if (accuracy <= final && doubling.Nonlinearity <= Linear)
+            final = Math.Max(Math.Min(final, Math.Pow(4, -pass.Steps)), Scalar.Epsilon);
+            if (precision.Accuracy <= final && pass.ShowsStability)
             {
-                Attempt<(Qt<T>, Qt<T>)> measured = Measure(x, accuracy, into);
-                bool hasStalled = accuracy <= Scalar.Epsilon && best is not null && !(measured.Residual < best.Value.Residual / 2);
+                Attempt<(Qt<T>, Qt<T>)> measured = Measure(x, precision.Accuracy, into);
+                bool hasStalled = precision.Accuracy <= Scalar.Epsilon && measured.Residual >= best?.Residual / 2;
                 best = best?.Residual <= measured.Residual ? best : measured;
                 if (measured.Residual <= _tolerance / 2 || hasStalled || _log.IsExhausted || !measured.HasValue)
                     return best.Value;
                 final = Math.Max(final / Tightening, Scalar.Epsilon);
             }
-            accuracy = final;
+
+            // After the first pass the error is what that was allowed. After any other, the last change bounds it.
+            bool isSecond = count == 1 && !isLastResort;
+            double horizon = Math.Max(_horizon, Math.ScaleB(1, pass.Steps - StepsPastHorizon));
+            double expected = Math.Clamp(isSecond ? first * horizon : pass.Change, final, 1);
+            precision = new(final, Size(x), expected, horizon) { IsLinear = isSecond && expected * horizon < Linear };
         }
-        return best ?? Blame(_log.Stop(Cause.Breakdown, "its passes do not settle on a stable closed loop"), x, diverged: false);
+        return best ?? Blame(_log.Stop(Cause.Breakdown, "its passes do not settle on a stable closed loop"), diverged: false);
 
         // An iterate that is not known to be stabilising is never handed on, however small its residual.
-        Failure Blame(Failure failure, in Qt<T> last, bool diverged)
+        Failure Blame(Failure failure, bool diverged)
         {
             const double Unbounded = 1e10;
             if (failure.Cause is Cause.IterationLimit or Cause.LimitExceeded)
                 return failure;
             if (!isLastResort)
                 return _log.Stop(Cause.Breakdown, "it found no stabilising solution");
-            if (diverged || Size(last) > Unbounded * start)
+            if (diverged || Size(x) > Unbounded * startingSize)
                 return RiccatiForm<T>.NoSolution("A has an unstable isolated eigenvalue whose mode B does not reach");
             return failure.Cause != Cause.Stagnation ? failure : RiccatiForm<T>.NoSolution(
                 $"the closed loop must have an isolated eigenvalue on {_form.StabilityBoundary}, as when Q does not penalise "
@@ -114,50 +122,43 @@ internal sealed class RiccatiSolver<T> where T : unmanaged, INumberBase<T>
         }
     }
 
-    /// <summary>One pass: the solution of the equation for the error of X, and the doubling that found it.</summary>
-    private (Doubling<T>?, Result<LowRank<T>>) Correction(Qt<T> x, Precision precision, Workspace into)
-    {
-        // An error this large in X changes the closed loop by this many times its own size.
-        const double Sensitivity = 16;
-        double error = precision.Accuracy * Math.Min(_rate, 1);
-        x = x with { Symbol = x.Symbol.Trimmed(precision.Accuracy * x.Symbol.Norm / 2) };
-        Result<(Qt<T> Gain, Func<double, Qt<T>> Gramian)> feedback = _feedback.Of(x, precision.Accuracy, into);
-        if (feedback.Failure is not null)
-            return (null, feedback.Failure);
-        Qt<T> k = feedback.Value.Gain, g = feedback.Value.Gramian(precision.OfGramian);
-        Qt<T> f = _form.ClosedLoop(_engine, k, error, into), aH = _form.A.Adjoint(into);
-        double normF = f.NormEstimate(_engine), normG = g.NormEstimate(_engine);
-        precision = precision with { Size = double.MinNumber(precision.Size, Sensitivity * Math.Max(normF, _rate) / normG) };
-
-        SumOfProducts<Qt<T>, T> sum = new SumOfProducts<Qt<T>, T>(_engine).Add(T.One, _form.Q).Add(-_form.CrossWeight, _form.S, k);
-        sum = _form.IsDiscrete ? sum.Add(T.One, aH, x, f).Add(-T.One, x) : sum.Add(T.One, aH, x).Add(T.One, x, f);
-        LowRank<T> defect = sum.Form(error * precision.Size, into, SumForm.CorrectionOnly).Correction;
-        int mostSteps = Math.Max(MostSteps, Math.ILogB(_horizon) + SpareSteps);
-        if (_form.IsDiscrete)
-        {
-            var discrete = new Doubling<T>(_engine, precision, _log);
-            return (discrete, discrete.SolveDiscrete(f, g, defect, mostSteps, into));
-        }
-
-        // A large correction can make an isolated eigenvalue far faster than the symbol's.
-        double fastest = Math.Max(normF, Math.Sqrt(normG * defect.NormBound));
-        double shift = fastest > Sensitivity * f.Symbol.Norm ? CayleyShift.For([.. _modes, -fastest]) : _rate;
-        var continuous = new Doubling<T>(_engine, precision, _log);
-        return (continuous, continuous.SolveContinuous(f, g, defect, shift, mostSteps, into));
-    }
-
-    /// <summary>X + E, exactly Hermitian.</summary>
-    private Qt<T> Corrected(in Qt<T> x, in LowRank<T> e, double accuracy, Workspace into)
+    /// <summary>Forms the equation for the error of X, solves it by doubling, and adds the result.</summary>
+    private Pass Correct(in Qt<T> x, Precision precision, Workspace into)
     {
         using var scratch = Workspace.Open();
-        Terms<T> sum = Terms<T>.In(scratch).Add(T.One, x.Correction).Add(T.One, e);
-        LowRank<T> correction = x.Correction.Rank == 0 ? e : Compression<T>.Compress(_engine, sum, accuracy * Size(x), scratch);
-        return new(_symbol, HermitianLowRank<T>.Of(_engine, correction, scratch).Diagonalised(_engine, into));
+        Qt<T> near = x with { Symbol = x.Symbol.Trimmed(precision.Accuracy * x.Symbol.Norm / 2) };
+        Result<(Qt<T>, Qt<T>)> feedback = _feedback.Of(near, precision.Accuracy, precision.OfGramian, scratch);
+        if (feedback.Failure is not null)
+            return new() { Failure = feedback.Failure };
+        (Qt<T> k, Qt<T> g) = feedback.Value;
+        double pace = Math.Min(_rate, 1);
+        Qt<T> f = _form.ClosedLoop(_engine, k, precision.Accuracy * pace, scratch);
+
+        // However large X is, its errors must be small beside what changes the closed loop.
+        double normF = f.NormEstimate(_engine), normG = g.NormEstimate(_engine);
+        precision = precision with { Size = Math.Min(precision.Size, Dominant * Math.Max(normF, _rate) / normG) };
+        LowRank<T> defect = _form.Defect(_engine, near, k, f, pace * precision.Budget, scratch);
+
+        // A large correction can make an isolated eigenvalue far faster than those of the symbol.
+        double fastest = Math.Max(normF, Math.Sqrt(normG * defect.NormBound));
+        var doubling = new Doubling<T>(_engine, precision, Math.Max(MostSteps, Math.ILogB(_horizon) + SpareSteps), _log);
+        Result<LowRank<T>> e = _form.IsDiscrete
+            ? doubling.SolveDiscrete(f, g, defect, scratch)
+            : doubling.SolveContinuous(
+                f, g, defect, fastest > Dominant * f.Symbol.Norm ? CayleyShift.For([.. _modes, -fastest]) : _rate, scratch);
+        if (e.Failure is not null)
+            return new() { Failure = e.Failure, HasDiverged = doubling.HasDiverged };
+
+        Terms<T> terms = Terms<T>.In(scratch).Add(T.One, x.Correction).Add(T.One, e.Value);
+        LowRank<T> sum = x.Correction.Rank == 0 ? e.Value : Compression<T>.Compress(_engine, terms, precision.Budget, scratch);
+        Qt<T> corrected = new(_symbol, HermitianLowRank<T>.Of(_engine, sum, scratch).Diagonalised(_engine, into));
+        double change = e.Value.Rank == 0 ? 0 : double.MinNumber(e.Value.NormBound / Size(corrected), 1);
+        return new(corrected, change, doubling.Steps, ShowsStability: doubling.Nonlinearity <= Linear);
     }
 
     private Attempt<(Qt<T>, Qt<T>)> Measure(in Qt<T> x, double accuracy, Workspace into)
     {
-        Result<(Qt<T> Gain, Func<double, Qt<T>> Gramian)> feedback = _feedback.Of(x, accuracy, into);
+        Result<(Qt<T> Gain, Qt<T>)> feedback = _feedback.Of(x, accuracy, accuracyOfG: null, into);
         if (feedback.Failure is not null)
             return feedback.Failure;
         Qt<T> k = feedback.Value.Gain;
@@ -181,5 +182,13 @@ internal sealed class RiccatiSolver<T> where T : unmanaged, INumberBase<T>
 
         // The equation is scaled so that an X of size 1 changes the closed loop noticeably.
         return new(u, u.Conjugated(scratch).Scaled(Scalar.From<T>(CayleyShift.Offset * Math.Max(_symbol.Norm, 1)), into));
+    }
+
+    /// <summary>What a pass came to: the new iterate and its relative change, or the reason why there is none.</summary>
+    private readonly record struct Pass(Qt<T> X, double Change, int Steps, bool ShowsStability)
+    {
+        public Failure? Failure { get; init; }
+
+        public bool HasDiverged { get; init; }
     }
 }

@@ -104,8 +104,5 @@ internal sealed class RiccatiSymbol<T>(Engine engine, RiccatiForm<T> form, Symbo
         }
     }
 
-    private Failure Unstabilisable(double angle) => pencil.CheckAt(angle) ?? RiccatiForm<T>.NoSolution(
-        $"at z = {Text.Of(SymbolPencil<T>.Point(angle))} the equation of the symbols has none, " + (form.B.Symbol.Norm == 0
-            ? "because the symbol of A is unstable there, which a control at the boundary alone cannot change"
-            : "as when the symbol of A has an unstable mode that the symbol of B does not reach"));
+    private Failure Unstabilisable(double angle) => pencil.CheckAt(angle) ?? pencil.Unreached(angle);
 }

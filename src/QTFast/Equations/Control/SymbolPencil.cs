@@ -13,6 +13,9 @@ internal sealed class SymbolPencil<T> where T : unmanaged, INumberBase<T>
     /// <summary>A gap that vanishes between two points is at least three times as wide at the next; a smooth one is not.</summary>
     private const double Unresolved = 2;
 
+    /// <summary>Rounding errors open no such gap, even at an eigenvalue of multiplicity 12.</summary>
+    private const double Wide = 0.1;
+
     /// <summary>A shift on the boundary that round data do not single out: its height, or its angle.</summary>
     private const double Shift = 0.8317;
 
@@ -35,7 +38,8 @@ internal sealed class SymbolPencil<T> where T : unmanaged, INumberBase<T>
         double coupling = b * Math.Sqrt(Ratio(q, r));
         _unit = form.IsDiscrete ? 1 : form.A.Symbol.Norm + coupling;
         coupling = Ratio(coupling, _unit);
-        _weights = [Ratio(1, _unit), Ratio(Math.Sqrt(coupling), b), Ratio(coupling, q), Ratio(1, r), Math.Sqrt(Ratio(coupling, q * r))];
+        double ofS = Math.Sqrt(Ratio(coupling, q * r));
+        _weights = [Ratio(1, _unit), Ratio(Math.Sqrt(coupling), b), Ratio(coupling, q), Ratio(1, r), ofS];
 
         static double Ratio(double x, double y) => y == 0 ? 0 : x / y;
     }
@@ -63,18 +67,19 @@ internal sealed class SymbolPencil<T> where T : unmanaged, INumberBase<T>
         }
 
         IEnumerable<int> dips = Enumerable.Range(0, count)
-            .Where(k => gaps[k] <= Math.Min(GapAt(k - 1), GapAt(k + 1)))
+            .Where(k => gaps[k] <= Math.Min(GapAt(k - 1), GapAt(k + 1)) && (gaps[k] < Wide || !IsResolved(k)))
             .OrderBy(k => gaps[k])
             .Take(MostDips);
         foreach (int k in dips)
         {
-            bool isResolved = Math.Max(GapAt(k - 1), GapAt(k + 1)) <= Unresolved * gaps[k];
-            double angle = isResolved ? k * step : CircleSearch.Minimum(t => ModesAt(t).Min(Gap), k * step, step);
+            double angle = IsResolved(k) ? k * step : CircleSearch.Minimum(t => ModesAt(t).Min(Gap), k * step, step);
             if (CheckAt(angle) is { } failure)
                 return failure;
-            modes.AddRange(isResolved ? [] : ModesAt(angle));
+            modes.AddRange(IsResolved(k) ? [] : ModesAt(angle));
         }
         return modes.ConvertAll(mode => _unit * mode).ToArray();
+
+        bool IsResolved(int k) => Math.Max(GapAt(k - 1), GapAt(k + 1)) <= Unresolved * gaps[k];
 
         // A real symbol has the same gap at conjugate points.
         double GapAt(int k)
@@ -98,13 +103,21 @@ internal sealed class SymbolPencil<T> where T : unmanaged, INumberBase<T>
         Span<double> values = _engine.SingularValues(Shifted(m, l, point, scratch), scratch);
         if (values[^1] > RoundingErrors * Scalar.Epsilon * Math.Max(values[0], 1))
             return null;
-        string otherwise = _form.IsDiscrete && BlockZeros<T>.CheckAt(_engine, _form.R.Symbol, Point(angle)) is not null
-            ? ", or R + Bᴴ X B is singular"
-            : "";
+        string where = $"at z = {Text.Of(Point(angle))}";
+        bool isWeightSingular = _form.IsDiscrete && BlockZeros<T>.CheckAt(_engine, _form.R.Symbol, Point(angle)) is not null;
+        if (_form.B.Symbol.Norm == 0)
+            return isWeightSingular ? RiccatiForm<T>.NoSolution($"{RiccatiForm<T>.SingularWeight} {where}") : Unreached(angle);
         return RiccatiForm<T>.NoSolution(
-            $"at z = {Text.Of(Point(angle))} the closed loop's symbol must have an eigenvalue on {_form.StabilityBoundary}, as "
-            + $"when the symbol of Q does not penalise such a mode of A, or that of B does not reach it{otherwise}");
+            $"{where} the closed loop's symbol must have an eigenvalue on {_form.StabilityBoundary}, as when the symbol of Q "
+            + "does not penalise such a mode of A, or that of B does not reach it"
+            + (isWeightSingular ? $"; or {RiccatiForm<T>.SingularWeight}" : ""));
     }
+
+    /// <summary>The refusal for a point at which the equation of the symbols has no finite stabilising solution.</summary>
+    public Failure Unreached(double angle) => RiccatiForm<T>.NoSolution(_form.B.Symbol.Norm == 0
+        ? $"the symbol of A is not stable at z = {Text.Of(Point(angle))}, and a control at the boundary alone cannot change that"
+        : $"the equation of the symbols has none at z = {Text.Of(Point(angle))}, as when the symbol of A has an unstable mode "
+            + "that the symbol of B does not reach");
 
     public static Complex Point(double angle) => Complex.FromPolarCoordinates(1, angle);
 
