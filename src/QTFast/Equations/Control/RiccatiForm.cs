@@ -49,7 +49,7 @@ internal sealed record RiccatiForm<T>(bool IsDiscrete, Qt<T> A, Qt<T> B, Qt<T> Q
     {
         using var scratch = Workspace.Open();
         double normA = A.NormEstimate(engine), normX = x.NormEstimate(engine), normK = k.NormEstimate(engine);
-        Qt<T> f = ClosedLoop(engine, k, ErrorBudget.Measurement * tolerance * normA, scratch);
+        Qt<T> f = ClosedLoop(engine, k, Math.Min(ErrorBudget.Measurement * tolerance, 4 * Scalar.Epsilon) * normA, scratch);
         Qt<T> fH = f.Adjoint(scratch), bH = B.Adjoint(scratch), sH = S.Adjoint(scratch);
         Qt<T>[] right = e is null ? [] : [e.Value], left = e is null ? [] : [e.Value.Adjoint(scratch)];
         double normE = e?.NormEstimate(engine) ?? 1, dynamics = normA + f.NormEstimate(engine);
