@@ -29,7 +29,8 @@ public static class Riccati
 
     /// <summary>The same, where some of the matrices are real and some complex.</summary>
     public static RiccatiSolution<Complex> SolveContinuous(
-        ComplexOperand a, ComplexOperand b, ComplexOperand q, ComplexOperand r, ComplexOperand? e = null, ComplexOperand? s = null,
+        ComplexOperand a, ComplexOperand b, ComplexOperand q, ComplexOperand r,
+        ComplexOperand? e = null, ComplexOperand? s = null,
         SolverOptions? options = null, CancellationToken cancellation = default) => SolveContinuous(
         NotNull(a).Matrix, NotNull(b).Matrix, NotNull(q).Matrix, NotNull(r).Matrix, e?.Matrix, s?.Matrix, options, cancellation);
 
@@ -45,7 +46,8 @@ public static class Riccati
 
     /// <summary>The same, where some of the matrices are real and some complex.</summary>
     public static RiccatiSolution<Complex> SolveDiscrete(
-        ComplexOperand a, ComplexOperand b, ComplexOperand q, ComplexOperand r, ComplexOperand? e = null, ComplexOperand? s = null,
+        ComplexOperand a, ComplexOperand b, ComplexOperand q, ComplexOperand r,
+        ComplexOperand? e = null, ComplexOperand? s = null,
         SolverOptions? options = null, CancellationToken cancellation = default) => SolveDiscrete(
         NotNull(a).Matrix, NotNull(b).Matrix, NotNull(q).Matrix, NotNull(r).Matrix, e?.Matrix, s?.Matrix, options, cancellation);
 
@@ -55,7 +57,8 @@ public static class Riccati
         where T : unmanaged, INumberBase<T>
     {
         using RiccatiDriver<T> driver = new(
-            isDiscrete, NotNull(a).Held, NotNull(b).Held, NotNull(q).Held, NotNull(r).Held, e?.Held, s?.Held, options, cancellation);
+            isDiscrete, NotNull(a).Held, NotNull(b).Held, NotNull(q).Held, NotNull(r).Held, e?.Held, s?.Held,
+            options, cancellation);
         (Computed<Qt<T>, T> x, HeapMatrix<Qt<T>, T> gain) = driver.Solve();
         return new(x, gain);
     }

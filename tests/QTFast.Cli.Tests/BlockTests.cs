@@ -80,7 +80,7 @@ internal sealed class BlockTests : ToolFixture
             Run("multiply h.json a.json") is { Code: 2 } ending ? ending.Cause : "", Does.Contain("2×2").And.Contain("1×1"));
 
     [Test]
-    public void The_demos_agree_with_their_formulas([Values("springs", "dimer")] string demo)
+    public void The_demos_agree_with_their_formulas([Values("springs", "dimer", "platoon")] string demo)
     {
         Assert.That(Report($"demo {demo} --plot demo.png").GetProperty("error").GetDouble(), Is.LessThan(1e-9));
         Assert.That(TitleInk(Picture("demo.png")), Is.Positive);

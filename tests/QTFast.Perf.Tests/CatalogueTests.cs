@@ -61,6 +61,7 @@ public sealed class CatalogueTests
         or ["toeplitz-fft", "rows-65536"]
         or ["finite", "solve-million" or "solve-pulse" or "poisson-100000" or "fractional-plate-16000"]
         or ["blocks", "heat" or "multiply" or "inverse"]
+        or ["riccati", not ("springs" or "stepped-springs")]
         or ["regrouped", not ("heat-coarse" or "jackson-2")]
         or ["bandwidth", "256-mib"];
 }

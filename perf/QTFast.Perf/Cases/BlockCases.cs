@@ -14,13 +14,18 @@ internal static class BlockCases
 
     public static string[] Dense { get; } = Array.ConvertAll(Contenders.Native, name => $"dense-{name}");
 
+    public static Column[] BesideDense { get; } =
+    [
+        new("rank", row => $"{row["auto"]?.Result.Rank}"),
+        new("order of the section", row => $"{Dense.Max(name => row[name]?.Result.Rank)}"),
+        Column.Speedup("auto", Dense),
+    ];
+
     public static Group Workloads { get; } = new(
         "blocks",
         "Whole problems with block symbols, beside dense LAPACK on the smallest section that gives their corner as accurately.",
-        [.. BlockWorkload.All.Select(WithDense)],
-        new("rank", row => $"{row["auto"]?.Result.Rank}"),
-        new("order of the section", row => $"{Dense.Max(name => row[name]?.Result.Rank)}"),
-        Column.Speedup("auto", Dense));
+        [.. BlockWorkload.All.Select(w => WithDense(w.Name, context => w.Make().Prepare(context), () => new(w.Make())))],
+        BesideDense);
 
     public static Group Regrouped { get; } = new(
         "regrouped",
@@ -47,13 +52,14 @@ internal static class BlockCases
         [.. ((int[])[2, 4, 6, 8, 10]).Select(OnGrid)],
         Column.Speedup("lanes", "schur"));
 
-    private static Case WithDense(BlockWorkload workload)
+    /// <summary>A problem on each back end, and its sections on each native one.</summary>
+    public static Case WithDense(string name, Func<QtContext, Trial> prepare, Func<Truncated> truncate)
     {
-        Lazy<Truncated> truncated = new(() => new(workload.Make()));
+        Lazy<Truncated> truncated = new(truncate);
         return new(
-            workload.Name,
+            name,
             [
-                .. Contenders.Each(Contenders.Library, context => workload.Make().Prepare(context)),
+                .. Contenders.Each(Contenders.Library, prepare),
                 .. Contenders.Each(Contenders.Native, context => truncated.Value.Prepare(context), "dense-"),
             ]);
     }

@@ -14,6 +14,7 @@ internal static class Catalogue
         SpanCases.All, FiniteCases.All,
         WorkloadCases.OnBackends, WorkloadCases.Threads, WorkloadCases.Scaling,
         BlockCases.Routes, BlockCases.Solves, BlockCases.Grid, BlockCases.Workloads, BlockCases.Regrouped,
+        RiccatiCases.Workloads,
     ];
 
     /// <summary>Each entrant of each case, by its path: <c>group/case/entrant</c>.</summary>

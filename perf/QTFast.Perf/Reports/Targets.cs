@@ -28,6 +28,8 @@ internal static class Targets
                 AtLeast("the least favourable workload", "cqt-toolbox", 10, Least(workloads, run.OverPeer)),
                 AtLeast("block workloads", "dense LAPACK on a section", 100,
                     Mean(run.Rows(BlockCases.Workloads), row => row.Speedup("auto", BlockCases.Dense))),
+                AtLeast("Riccati equations", "the dense Schur method on a section", 100,
+                    Mean(run.Rows(RiccatiCases.Workloads), row => row.Speedup("auto", BlockCases.Dense))),
                 AtMost("time of a scalar workload in 2×2 blocks", "the same in scalars", 4,
                     Most(run.Rows(BlockCases.Regrouped), row => row.Speedup(BlockCases.Scalars, BlockCases.Pairs))),
                 AtMost("time of managed alone", "the best back end for each workload", 1.3,

@@ -7,9 +7,19 @@ namespace QTFast.Perf.Workloads;
 /// A problem as it is solved without infinite matrices: by dense algebra on leading sections. Their order is the smallest, in
 /// steps of a twentieth, at which the entries under the infinite answer's correction come out as accurately.
 /// </summary>
-internal sealed class Truncated(Problem<double> problem)
+internal sealed class Truncated(
+    IReadOnlyList<QtMatrix<double>> inputs, QtMatrix<double> answer, Func<Engine, Mat<double>[], Workspace, Mat<double>> method)
 {
-    private readonly QtMatrix<double> _answer = problem.Solve(problem.Inputs);
+    public Truncated(Problem<double> problem)
+        : this(problem.Inputs, problem.Solve(problem.Inputs), (engine, m, into) => Solve(engine, problem.Operation, m, into))
+    {
+    }
+
+    /// <summary>The entries that are compared.</summary>
+    public (int Rows, int Columns) Corner { get; init; } = (answer.U.Rows, answer.V.Rows);
+
+    /// <summary>Where the search starts, as a multiple of the corner's order.</summary>
+    public double FirstOrder { get; init; } = 1;
 
     private int Order { get; set; }
 
@@ -24,13 +34,14 @@ internal sealed class Truncated(Problem<double> problem)
     private int SmallestOrder(Engine engine)
     {
         const double Growth = 1.05, Converging = 1e-9;
-        int p = _answer.BlockShape.Rows, order = Math.Min(_answer.U.Rows, _answer.V.Rows) / p * p, previous = 0;
+        const int MostCorners = 3;
+        int p = answer.BlockShape.Rows, order = (int)(FirstOrder * Math.Min(Corner.Rows, Corner.Columns)) / p * p, previous = 0;
         for (double before = double.PositiveInfinity; ; order = ((int)(Growth * order) / p + 1) * p)
         {
             Trial trial = OnSections(engine, order);
             trial.Run();
             double error = trial.Error();
-            if (error <= Reports.Targets.LargestError)
+            if (error <= Reports.Targets.LargestError || order > MostCorners * Math.Max(Corner.Rows, Corner.Columns))
                 return order;
 
             // The dense method's own rounding can be above the mark.
@@ -43,9 +54,15 @@ internal sealed class Truncated(Problem<double> problem)
 
     private Trial OnSections(Engine engine, int order)
     {
-        Mat<double>[] m = [.. problem.Inputs.Select(input => Section(input, order, order))];
+        Mat<double>[] m = [.. inputs.Select(input => Section(input, order, order))];
         Mat<double> x = Data.Zeros<double>(order, order);
-        return new(() => Solve(engine, m, x), () => Error(x), () => new(order, 0));
+        return new(Run, () => Error(x), () => new(order, 0));
+
+        void Run()
+        {
+            using var scratch = Workspace.Open();
+            method(engine, m, scratch).CopiedTo(x);
+        }
     }
 
     private static Mat<double> Section(QtMatrix<double> a, int rows, int columns)
@@ -57,26 +74,20 @@ internal sealed class Truncated(Problem<double> problem)
 
     private double Error(Mat<double> x)
     {
-        Mat<double> error = Section(_answer, _answer.U.Rows, _answer.V.Rows);
+        Mat<double> error = Section(answer, Corner.Rows, Corner.Columns);
         error.AddScaled(-1, x.Slice(0, 0, Math.Min(x.Rows, error.Rows), Math.Min(x.Columns, error.Columns)));
-        return error.InfinityNorm() / _answer.InfinityNorm();
+        return error.InfinityNorm() / answer.InfinityNorm();
     }
 
-    private void Solve(Engine engine, Mat<double>[] m, Mat<double> x)
+    private static Mat<double> Solve(Engine engine, Operation operation, Mat<double>[] m, Workspace into) => operation switch
     {
-        using var scratch = Workspace.Open();
-        int n = x.Rows;
-        Mat<double> result = problem.Operation switch
-        {
-            Operation.Sylvester or Operation.Stein => BySchurForms(engine, problem.Operation == Operation.Stein, m, scratch),
-            Operation.Quadratic => ByCyclicReduction(engine, m, scratch),
-            Operation.Multiply => engine.Product(m[0], m[1], scratch),
-            Operation.Inverse => engine.Solve(m[0], MatOps.Identity<double>(n, scratch), scratch)!.Value,
-            Operation.Exp => Exp(engine, m[0], scratch),
-            _ => Sqrt(engine, m[0], scratch),
-        };
-        result.CopiedTo(x);
-    }
+        Operation.Sylvester or Operation.Stein => BySchurForms(engine, operation == Operation.Stein, m, into),
+        Operation.Quadratic => ByCyclicReduction(engine, m, into),
+        Operation.Multiply => engine.Product(m[0], m[1], into),
+        Operation.Inverse => engine.Solve(m[0], MatOps.Identity<double>(m[0].Rows, into), into)!.Value,
+        Operation.Exp => Exp(engine, m[0], into),
+        _ => Sqrt(engine, m[0], into),
+    };
 
     private static Mat<double> BySchurForms(Engine engine, bool stein, Mat<double>[] m, Workspace into)
     {

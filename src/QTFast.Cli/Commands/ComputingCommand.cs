@@ -56,7 +56,12 @@ internal abstract class ComputingCommand : Command
     /// <summary>Loads the input, and computes within <see cref="Job.Time"/>.</summary>
     protected abstract Outcome Compute(ParseResult parsed, Job job);
 
-    protected string[] Inputs(ParseResult parsed) => [.. Arguments.Select(argument => parsed.Path((Argument<string>)argument))];
+    /// <summary>The files that are read.</summary>
+    protected virtual string[] Inputs(ParseResult parsed) =>
+        [.. Arguments.Select(argument => parsed.Path((Argument<string>)argument))];
+
+    /// <summary>The file that a gain is to be written to, if any.</summary>
+    protected virtual string? GainFile(ParseResult parsed) => null;
 
     /// <summary>Reads a file for a command that has no form for finite matrices.</summary>
     protected StoredMatrix ReadInfinite(string path, Job job) => QtFile.Read(path, job.Context) is { IsFinite: false } matrix
@@ -92,7 +97,8 @@ internal abstract class ComputingCommand : Command
         };
         int repeats = parsed.Count(_repeat, MostRepeats) ?? 1;
         string? result = parsed.Path(_output);
-        var files = new OutputFiles(result, parsed.Path(_report), parsed.Path(_plot) ?? (result is null ? DefaultPlot : null));
+        string? plot = parsed.Path(_plot) ?? (result is null ? DefaultPlot : null);
+        var files = new OutputFiles(result, parsed.Path(_report), plot, GainFile(parsed));
         files.Check(Inputs(parsed));
         return new(Name, context, repeats, files, terminal) { Options = options };
     }

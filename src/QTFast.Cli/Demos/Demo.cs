@@ -11,7 +11,7 @@ internal abstract class Demo(string name, string description, SolverMethod[] met
     protected override string DefaultPlot => $"{Name}.png";
 
     public static Command All(Terminal terminal) =>
-        new("demo", "Run an experiment from Robol's paper, or a model of queues or of a chain")
+        new("demo", "Run an experiment from Robol's paper, or a model of queues, a chain or a platoon")
     {
         new HeatDemo(terminal),
         new ConvergenceDemo(terminal),
@@ -20,6 +20,7 @@ internal abstract class Demo(string name, string description, SolverMethod[] met
         new QueueDemo(terminal),
         new SpringsDemo(terminal),
         new DimerDemo(terminal),
+        new PlatoonDemo(terminal),
     };
 
     /// <summary>The matrix u vᵀ.</summary>

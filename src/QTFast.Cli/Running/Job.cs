@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using QTFast.Files;
 
 namespace QTFast.Cli.Running;
 
@@ -49,8 +50,11 @@ internal sealed class Job(string command, QtContext context, int repeats, Output
     {
         byte[]? report = files.Report is null ? null : Report(outcome);
         byte[]? plot = files.Plot is null ? null : outcome.Picture().ToPng();
+        using var gain = new MemoryStream();
+        if (files.Gain is not null)
+            outcome.WriteGain?.Invoke(gain, QtFile.FormatOf(files.Gain));
         Cancellation.ThrowIfCancellationRequested();
-        files.Write(outcome.Save, report, plot);
+        files.Write(outcome.Save, report, plot, gain.ToArray());
         if (files.Result is null || outcome.AlwaysPrints)
             Print(outcome);
         if (outcome.Digits?.Estimate is { } error)

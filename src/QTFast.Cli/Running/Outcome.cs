@@ -1,4 +1,5 @@
 using System.Text.Json;
+using QTFast.Files;
 
 namespace QTFast.Cli.Running;
 
@@ -11,6 +12,9 @@ internal sealed record Outcome
 
     /// <summary>Writes the result to the file that <c>-o</c> names.</summary>
     public required Action<string> Save { get; init; }
+
+    /// <summary>Writes the feedback gain, if the result has one.</summary>
+    public Action<Stream, QtFileFormat>? WriteGain { get; init; }
 
     /// <summary>Describes the result to a person.</summary>
     public required Action<TextWriter> Print { get; init; }

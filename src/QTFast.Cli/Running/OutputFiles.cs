@@ -2,11 +2,11 @@ using QTFast.Files;
 
 namespace QTFast.Cli.Running;
 
-/// <summary>The files that a command is to write: <c>-o</c>, <c>--report</c> and <c>--plot</c>.</summary>
-internal sealed record OutputFiles(string? Result, string? Report, string? Plot)
+/// <summary>The files that a command is to write: <c>-o</c>, <c>--report</c>, <c>--plot</c> and <c>--gain</c>.</summary>
+internal sealed record OutputFiles(string? Result, string? Report, string? Plot, string? Gain = null)
 {
     /// <summary>Finds out, before any work is done and without changing a file, whether each can be written.</summary>
-    /// <param name="inputs">The files that are read. The result may replace one; a report or a picture may not.</param>
+    /// <param name="inputs">The files that are read. The result may replace one; no other output may.</param>
     public void Check(IEnumerable<string> inputs)
     {
         if (Plot is not null && !Plot.EndsWith(".png", StringComparison.OrdinalIgnoreCase))
@@ -18,6 +18,7 @@ internal sealed record OutputFiles(string? Result, string? Report, string? Plot)
             taken.TryAdd(Path.GetFullPath(input), "an input");
         Claim("--report", Report);
         Claim("--plot", Plot);
+        Claim("--gain", Gain);
 
         void Claim(string option, string? path)
         {
@@ -30,12 +31,12 @@ internal sealed record OutputFiles(string? Result, string? Report, string? Plot)
     }
 
     /// <summary>The writes are nested, so that every file is complete under a temporary name before any takes its own.</summary>
-    public void Write(Action<string>? saveResult, byte[]? report, byte[]? plot) =>
-        WriteAround(Plot, plot, () => WriteAround(Report, report, () =>
+    public void Write(Action<string>? saveResult, byte[]? report, byte[]? plot, byte[]? gain = null) =>
+        WriteAround(Plot, plot, () => WriteAround(Report, report, () => WriteAround(Gain, gain, () =>
         {
             if (Result is not null)
                 saveResult?.Invoke(Result);
-        }));
+        })));
 
     public static void Save(string path, byte[] content) => AtomicFile.Write(path, stream => stream.Write(content));
 

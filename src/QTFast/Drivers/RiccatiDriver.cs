@@ -168,7 +168,7 @@ internal sealed class RiccatiDriver<T> : IDisposable where T : unmanaged, INumbe
         if (m.Block != block)
             throw new ArgumentException($"{letter} has {m.Block} blocks, but the equation needs {block}.", name);
         return m.Value.HasLimit
-            ? throw new ArgumentException($"{letter} has a limit row, so it lacks the adjoint that a Riccati equation needs.", name)
+            ? throw new ArgumentException($"{letter} has a limit row, which a Riccati equation cannot take.", name)
             : m.Value;
     }
 }

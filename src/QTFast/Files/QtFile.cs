@@ -121,6 +121,6 @@ public static class QtFile
         return new StoredMatrix(contents);
     });
 
-    private static QtFileFormat FormatOf(string path) =>
+    internal static QtFileFormat FormatOf(string path) =>
         path.EndsWith(".npz", StringComparison.OrdinalIgnoreCase) ? QtFileFormat.Npz : QtFileFormat.Json;
 }

@@ -54,7 +54,8 @@ internal sealed class Feedback<T> where T : unmanaged, INumberBase<T>
         using var scratch = Workspace.Open();
         Qt<T> bx = SumOfProducts<Qt<T>, T>.Product(_engine, _b, x, budget, scratch);
         Qt<T> w = Sum().Add(T.One, _form.R).Add(T.One, bx, _form.B).Form(budget * _form.B.NormEstimate(_engine), scratch);
-        Qt<T> n = Sum().Add(-T.One, bx, _form.A).Add(-_form.CrossWeight, _s).Form(budget * _form.A.NormEstimate(_engine), scratch);
+        budget *= _form.A.NormEstimate(_engine);
+        Qt<T> n = Sum().Add(-T.One, bx, _form.A).Add(-_form.CrossWeight, _s).Form(budget, scratch);
         Result<InfiniteSolver<T>> divider = InfiniteSolver<T>.LeftSided(_engine, w, scratch);
         if (divider.Failure is { } failure)
             return failure.Cause == Cause.Singular ? RiccatiForm<T>.NoSolution(RiccatiForm<T>.SingularWeight) : failure;

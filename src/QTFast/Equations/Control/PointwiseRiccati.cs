@@ -78,7 +78,7 @@ internal sealed class PointwiseRiccati(Engine engine, bool isDiscrete, Batch a, 
         return (f, b.Times(bH, into), defect);
     }
 
-    /// <summary>The discrete equation with the same solution. Time is scaled at each point, so that the shift 1 suits it.</summary>
+    /// <summary>The discrete equation with the same solution. Time is scaled at each point to suit the shift 1.</summary>
     private static (Batch A, Batch G, Batch H) Cayley(Batch f, Batch g, Batch defect, Workspace into)
     {
         Span<double> scales = f.Norms(into), ofG = g.Norms(into), ofDefect = defect.Norms(into);
@@ -100,7 +100,7 @@ internal sealed class PointwiseRiccati(Engine engine, bool isDiscrete, Batch a, 
         return (a, g with { Values = g.Values.Scaled(2, into) }, zH.Times(defect.Times(z, into), into, 2));
     }
 
-    /// <summary>Takes H to the solution of X = H + Aᴴ X (I + G X)⁻¹ A. Returns a point at which A does not vanish, or null.</summary>
+    /// <summary>Takes H to the solution of X = H + Aᴴ X (I + G X)⁻¹ A. Returns a point where A persists, or null.</summary>
     private int? Double(Batch a, Batch g, Batch h)
     {
         using var iterates = new DoubleBuffer();

@@ -7,7 +7,7 @@ namespace QTFast.Equations.Control;
 /// <param name="Horizon">About how many times the closed loop must act for its slowest mode to fall by the factor e.</param>
 internal readonly record struct Precision(double Accuracy, double Size, double Expected, double Horizon)
 {
-    /// <summary>The loosest relative error of any matrix, and the share of its spectral gap that a closed loop may lose.</summary>
+    /// <summary>The loosest relative error of any matrix, and the share of its gap that a closed loop may lose.</summary>
     public const double Loosest = 1e-2;
 
     /// <summary>A correction is a fraction of what is expected, which is a bound. From riccati in perf.</summary>

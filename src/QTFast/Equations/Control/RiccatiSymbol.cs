@@ -10,7 +10,7 @@ internal sealed class RiccatiSymbol<T>(Engine engine, RiccatiForm<T> form, Symbo
     /// <summary>The entries of each matrix that are solved for at a time, so that all stay in the cache.</summary>
     private const int EntriesAtATime = 512;
 
-    /// <summary>From so many points on, a grid that is still too coarse prompts a search for the point that is to blame.</summary>
+    /// <summary>From so many points on, a grid that is still too coarse prompts a search for the point to blame.</summary>
     private const int Suspicious = 1 << 14;
 
     /// <summary>The solutions on the last grid, which are every other one on the next.</summary>

@@ -10,7 +10,7 @@ internal sealed class SymbolPencil<T> where T : unmanaged, INumberBase<T>
     /// <summary>The most dips of the gap that are searched, from the deepest on.</summary>
     private const int MostDips = 8;
 
-    /// <summary>A gap that vanishes between two points is at least three times as wide at the next; a smooth one is not.</summary>
+    /// <summary>A gap that vanishes between two points triples from one point to the next; a smooth one does not.</summary>
     private const double Unresolved = 2;
 
     /// <summary>Rounding errors open no such gap, even at an eigenvalue of multiplicity 12.</summary>
