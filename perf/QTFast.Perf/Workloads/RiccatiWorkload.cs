@@ -5,9 +5,6 @@ namespace QTFast.Perf.Workloads;
 /// <summary>A Riccati equation with R = I, whose A, B and Q have square blocks. They are made afresh each time.</summary>
 internal sealed record RiccatiWorkload(string Name, bool IsDiscrete, Func<QtMatrix<double>[]> Make)
 {
-    /// <summary>A section has a correction at its far end too, so it needs about twice the rows of the answer's.</summary>
-    private const double FirstOrder = 1.6;
-
     public static IReadOnlyList<RiccatiWorkload> All { get; } =
     [
         new("rod", false, () => [Rod(step: 0.2, growth: 1), Identity, Identity]),
@@ -35,7 +32,7 @@ internal sealed record RiccatiWorkload(string Name, bool IsDiscrete, Func<QtMatr
     {
         QtMatrix<double>[] m = Make();
         QtMatrix<double> answer = Solve(m).X, finer = Solve(m, new() { Context = new() { Tolerance = 1e-14 } }).X;
-        return new(m, finer, BySchurVectors) { Corner = (answer.U.Rows, answer.V.Rows), FirstOrder = FirstOrder };
+        return new(m, finer, BySchurVectors) { Corner = (answer.U.Rows, answer.V.Rows) };
     }
 
     private RiccatiSolution<double> Solve(QtMatrix<double>[] m, SolverOptions? options = null)

@@ -18,9 +18,6 @@ internal sealed class Truncated(
     /// <summary>The entries that are compared.</summary>
     public (int Rows, int Columns) Corner { get; init; } = (answer.U.Rows, answer.V.Rows);
 
-    /// <summary>Where the search starts, as a multiple of the corner's order.</summary>
-    public double FirstOrder { get; init; } = 1;
-
     private int Order { get; set; }
 
     public Trial Prepare(QtContext context)
@@ -35,7 +32,7 @@ internal sealed class Truncated(
     {
         const double Growth = 1.05, Converging = 1e-9;
         const int MostCorners = 3;
-        int p = answer.BlockShape.Rows, order = (int)(FirstOrder * Math.Min(Corner.Rows, Corner.Columns)) / p * p, previous = 0;
+        int p = answer.BlockShape.Rows, order = Math.Min(Corner.Rows, Corner.Columns) / p * p, previous = 0;
         for (double before = double.PositiveInfinity; ; order = ((int)(Growth * order) / p + 1) * p)
         {
             Trial trial = OnSections(engine, order);

@@ -54,8 +54,8 @@ internal sealed class InfiniteSolver<T> : RefiningSolver<Qt<T>, T> where T : unm
     }
 
     /// <summary>An inner solver of A X + C = 0, for several C.</summary>
-    public static Result<InfiniteSolver<T>> LeftSided(Engine engine, in Qt<T> a, Workspace owner) =>
-        Create(engine, new(engine, Coupling.LeftSided, a, default), Strategy.Inner, owner);
+    public static Result<InfiniteSolver<T>> LeftSided(Engine engine, in Qt<T> a, Workspace owner, double factorError = 0) =>
+        Create(engine, new(engine, Coupling.LeftSided, a, default), Strategy.Inner with { FactorError = factorError }, owner);
 
     /// <summary>An inner solver of X B + C = 0, for several C.</summary>
     public static Result<InfiniteSolver<T>> RightSided(Engine engine, in Qt<T> b, Workspace owner) =>

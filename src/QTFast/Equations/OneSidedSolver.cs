@@ -13,7 +13,7 @@ internal sealed class OneSidedSolver<T>(Woodbury<T> factored, bool onLeft) : ICo
         Qt<T> a = onLeft ? form.A : form.B.Transposed(owner);
         Result<Woodbury<T>> factored = strategy.ProvesUniqueness
             ? Woodbury<T>.FactorWellPosed(engine, a, Accuracy, form.Norm, owner)
-            : Woodbury<T>.Factor(engine, a, Accuracy, owner);
+            : Woodbury<T>.Factor(engine, a, Math.Max(Accuracy, strategy.FactorError), owner);
         if (factored.Failure is null)
             return new(new OneSidedSolver<T>(factored.Value, onLeft));
 

@@ -26,6 +26,9 @@ internal readonly record struct Strategy(SolverMethod Method, Poles Poles, bool 
     /// <summary>The rank of X from which an iteration should give up, because another method would then be cheaper.</summary>
     public int MostColumns { get; init; } = int.MaxValue;
 
+    /// <summary>The relative error that the factors of a one-sided equation may have, if that is more than rounding.</summary>
+    public double FactorError { get; init; }
+
     public static Strategy Checked => Inner with { ProvesUniqueness = true };
 
     public static Strategy Inner => new(SolverMethod.Auto, Poles.Adaptive, ProvesUniqueness: false);

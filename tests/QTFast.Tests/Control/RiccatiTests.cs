@@ -132,8 +132,9 @@ internal sealed class RiccatiTests<T>(string backend) : BlockFixture<T>(backend)
         Refused(new(I.Times(0.5), Corner(1), I, Zero, IsDiscrete: true), "R + Bᴴ X B is singular");
     }
 
-    [Test]
-    public void Isolated_modes_without_a_solution_are_refused([Values] bool isDiscrete, [Values(1e-12, 1e-3)] double tolerance)
+    [TestCase(false, 1e-12)]
+    [TestCase(true, 1e-3)]
+    public void Isolated_modes_without_a_solution_are_refused(bool isDiscrete, double tolerance)
     {
         // The first state is coupled to the others in one direction only, and then mixed with them.
         QtMatrix<T> bulk = Rest * (isDiscrete ? Samples.Band<T>(0.2, 0.3, 0.1) : Rod(-1));

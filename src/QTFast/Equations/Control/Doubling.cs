@@ -34,10 +34,12 @@ internal sealed class Doubling<T>(Engine engine, Precision precision, int mostSt
     {
         using var scratch = Workspace.Open();
         Qt<T> shifted = Coarse(f, precision.OfLoop * shift).Plus(Scalar.From<T>(-shift), scratch);
-        Result<InfiniteSolver<T>> divider = InfiniteSolver<T>.LeftSided(engine, shifted, scratch);
+        double error = precision.OfLoop * shift / shifted.NormEstimate(engine);
+        Result<InfiniteSolver<T>> divider =
+            InfiniteSolver<T>.LeftSided(engine, shifted, scratch, ErrorBudget.Equation.EachShiftedSolve * error);
         if (divider.Failure is not null)
             return log.Stop(Cause.Breakdown, "its shift is an eigenvalue of the closed loop");
-        Qt<T> z = divider.Value.Unmeasured(engine, Qt<T>.Identity, precision.OfLoop * shift / divider.Value.Form.Norm, scratch);
+        Qt<T> z = divider.Value.Unmeasured(engine, Qt<T>.Identity, error, scratch);
         double normZ = z.NormEstimate(engine), normG = normZ * normZ * g.NormEstimate(engine);
         Qt<T> coarse = Coarse(z, precision.OfGramian * normZ);
         g = NeedsG(d) ? Sum().Add(T.One, coarse, g, coarse.Adjoint(scratch)).Form(precision.OfGramian * normG, scratch) : default;

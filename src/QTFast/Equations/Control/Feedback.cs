@@ -56,7 +56,8 @@ internal sealed class Feedback<T> where T : unmanaged, INumberBase<T>
         Qt<T> w = Sum().Add(T.One, _form.R).Add(T.One, bx, _form.B).Form(budget * _form.B.NormEstimate(_engine), scratch);
         budget *= _form.A.NormEstimate(_engine);
         Qt<T> n = Sum().Add(-T.One, bx, _form.A).Add(-_form.CrossWeight, _s).Form(budget, scratch);
-        Result<InfiniteSolver<T>> divider = InfiniteSolver<T>.LeftSided(_engine, w, scratch);
+        Result<InfiniteSolver<T>> divider =
+            InfiniteSolver<T>.LeftSided(_engine, w, scratch, ErrorBudget.Equation.EachShiftedSolve * accuracy);
         if (divider.Failure is { } failure)
             return failure.Cause == Cause.Singular ? RiccatiForm<T>.NoSolution(RiccatiForm<T>.SingularWeight) : failure;
         if (accuracyOfG is not { } error)

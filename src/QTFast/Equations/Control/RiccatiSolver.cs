@@ -118,7 +118,7 @@ internal sealed class RiccatiSolver<T> where T : unmanaged, INumberBase<T>
                 return RiccatiForm<T>.NoSolution("A has an unstable isolated eigenvalue whose mode B does not reach");
             return failure.Cause != Cause.Stagnation ? failure : RiccatiForm<T>.NoSolution(
                 $"the closed loop must have an isolated eigenvalue on {_form.StabilityBoundary}, as when Q does not penalise "
-                + "such a mode of A, or B does not reach it");
+                + "such a mode of A, B does not reach it, or the cost is indefinite");
         }
     }
 

@@ -109,7 +109,7 @@ internal sealed class SymbolPencil<T> where T : unmanaged, INumberBase<T>
             return isWeightSingular ? RiccatiForm<T>.NoSolution($"{RiccatiForm<T>.SingularWeight} {where}") : Unreached(angle);
         return RiccatiForm<T>.NoSolution(
             $"{where} the closed loop's symbol must have an eigenvalue on {_form.StabilityBoundary}, as when the symbol of Q "
-            + "does not penalise such a mode of A, or that of B does not reach it"
+            + "does not penalise such a mode of A, that of B does not reach it, or the cost is indefinite"
             + (isWeightSingular ? $"; or {RiccatiForm<T>.SingularWeight}" : ""));
     }
 
