@@ -40,6 +40,7 @@ internal static class Tool
         foreach (Operation operation in Operation.All)
             root.Add(new MatrixCommand(operation, terminal));
         root.Add(new RiccatiCommand(terminal));
+        root.Add(new QueueCommand(terminal));
         root.Add(new StationaryCommand(terminal));
         root.Add(new EigenvaluesCommand(terminal));
         root.Add(new ShowCommand(terminal));

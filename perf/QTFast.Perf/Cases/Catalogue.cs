@@ -15,6 +15,7 @@ internal static class Catalogue
         WorkloadCases.OnBackends, WorkloadCases.Threads, WorkloadCases.Scaling,
         BlockCases.Routes, BlockCases.Solves, BlockCases.Grid, BlockCases.Workloads, BlockCases.Regrouped,
         RiccatiCases.Workloads,
+        QueueCases.All,
     ];
 
     /// <summary>Each entrant of each case, by its path: <c>group/case/entrant</c>.</summary>

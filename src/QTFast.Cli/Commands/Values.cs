@@ -33,6 +33,16 @@ internal static class Values
             : throw Wrong(option, Text.Of($"a whole number from 1 to {most}"), text);
     }
 
+    /// <summary>A whole number that is not negative; null if the option is absent.</summary>
+    public static long? Length(this ParseResult parsed, Option<string> option)
+    {
+        if (parsed.GetValue(option) is not { } text)
+            return null;
+        return long.TryParse(text, NumberStyles.Integer, CultureInfo.InvariantCulture, out long n) && n >= 0
+            ? n
+            : throw Wrong(option, "a whole number from 0 up", text);
+    }
+
     /// <summary>A number strictly between 0 and <paramref name="bound"/>; null if the option is absent.</summary>
     public static double? Positive(this ParseResult parsed, Option<string> option, double bound = double.PositiveInfinity)
     {

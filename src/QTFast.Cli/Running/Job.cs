@@ -59,7 +59,7 @@ internal sealed class Job(string command, QtContext context, int repeats, Output
             Print(outcome);
         if (outcome.Digits?.Estimate is { } error)
             terminal.Out.WriteLine(Text.Of($"estimated relative error {error:0.0e0}"));
-        if (outcome.Digits?.Warning(context.Tolerance) is { } warning)
+        foreach (string warning in outcome.Warnings.Append(outcome.Digits?.Warning(context.Tolerance)).OfType<string>())
         {
             terminal.Out.Flush();
             terminal.PrintError(warning);

@@ -27,6 +27,9 @@ internal sealed record Outcome
     /// <summary>How many digits can be trusted, if the result solves a linear system or equation.</summary>
     public DigitsCheck? Digits { get; init; }
 
+    /// <summary>What the user must be told on standard error, although the command succeeds.</summary>
+    public IEnumerable<string> Warnings { get; init; } = [];
+
     /// <summary>Adds the command's own properties to the report.</summary>
     public Action<Utf8JsonWriter>? Facts { get; init; }
 }

@@ -25,6 +25,9 @@ internal abstract class HagerNorm<T>(Engine engine) where T : unmanaged, INumber
     /// <summary>The rows that may differ from all later ones.</summary>
     protected int Rows { get; init; } = 1;
 
+    /// <summary>The rows at the top that are always summed.</summary>
+    protected int FirstRows { get; init; } = 1;
+
     /// <summary>The columns that those rows touch.</summary>
     protected int Columns { get; init; } = 1;
 
@@ -42,9 +45,11 @@ internal abstract class HagerNorm<T>(Engine engine) where T : unmanaged, INumber
         double norm = Far();
         for (int step = 0; step < MostSteps; step++)
         {
-            // The first step looks at row 0 too.
+            // The first step looks at the first rows too.
             Mat<T> images = Apply(probes, transpose: false, scratch);
-            int[] rows = new int[images.Columns + (step == 0 ? 1 : 0)];
+            int[] rows = new int[images.Columns + (step == 0 ? FirstRows : 0)];
+            for (int j = images.Columns; j < rows.Length; j++)
+                rows[j] = j - images.Columns;
             for (int j = 0; j < images.Columns; j++)
                 rows[j] = MatOps.IndexOfLargest<T>(images.Column(j));
             probes = RowsAt(rows, scratch, out double found);

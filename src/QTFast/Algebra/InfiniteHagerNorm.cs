@@ -20,6 +20,7 @@ internal sealed class InfiniteHagerNorm<T> : HagerNorm<T> where T : unmanaged, I
             }
             Rows = Math.Max(Rows, rows);
             Columns = Math.Max(Columns, columns);
+            FirstRows = Math.Max(FirstRows, Math.Min(Rows, matrices[0].Block.Rows));
         }
 
         // A matrix that stands in several terms is planned once.

@@ -18,7 +18,7 @@ internal sealed class OneSidedSolver<T>(Woodbury<T> factored, bool onLeft) : ICo
             return new(new OneSidedSolver<T>(factored.Value, onLeft));
 
         // If the symbol is to blame, the message is about the caller's own; that of the transpose winds the other way.
-        return (onLeft ? null : ToeplitzSolver<T>.Factor(engine, form.B.Symbol, Accuracy, owner).Failure) ?? factored.Failure;
+        return (onLeft ? null : Woodbury<T>.Factor(engine, form.B, Accuracy, owner).Failure) ?? factored.Failure;
     }
 
     public Attempt<LowRank<T>> Solve(Engine engine, LowRank<T> c, Target target, IterationLog log, Workspace into)

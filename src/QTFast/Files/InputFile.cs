@@ -1,6 +1,3 @@
-using System.Globalization;
-using System.Text;
-
 namespace QTFast.Files;
 
 /// <summary>One file as it is read: its name for messages, and what is left of its limits.</summary>
@@ -17,10 +14,10 @@ internal sealed class InputFile(string name, QtContext context)
     public QtContext Context => context;
 
     /// <summary>A fault of the file as a whole.</summary>
-    public QtFileException Error(string cause, Exception? inner = null) => new($"{Printable(name)}: {cause}.", inner);
+    public QtFileException Error(string cause, Exception? inner = null) => new($"{Text.Printable(name)}: {cause}.", inner);
 
     public QtFileException Error(string place, string cause, Exception? inner = null) =>
-        new($"{Printable(name)}, {place}: {cause}.", inner);
+        new($"{Text.Printable(name)}, {place}: {cause}.", inner);
 
     /// <summary>Runs <paramref name="read"/>, and names the file in the failures that come from outside the readers.</summary>
     public TResult WithNameInErrors<TResult>(Func<TResult> read)
@@ -31,13 +28,18 @@ internal sealed class InputFile(string name, QtContext context)
         }
         catch (LimitExceededException exception)
         {
-            throw new LimitExceededException($"{Printable(name)}: {exception.Message}");
+            throw new LimitExceededException($"{Text.Printable(name)}: {exception.Message}");
         }
         catch (OverflowException exception)
         {
             throw Error("the numbers are finite, but the matrix that they add up to overflows a double", exception);
         }
     }
+
+    /// <summary>Opens the file of this name, which should be <paramref name="what"/>.</summary>
+    public FileStream Open(string what) => Directory.Exists(name)
+        ? throw Error($"this is a directory, not {what}")
+        : new(name, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
 
     /// <summary>Everything from the stream's position to its end. Its length is a hint: pipes and devices have none.</summary>
     public ArraySegment<byte> ReadAll(Stream stream)
@@ -73,7 +75,7 @@ internal sealed class InputFile(string name, QtContext context)
 
     /// <summary>Text from a file, cut short and safe to print.</summary>
     public static string Quote(string text) =>
-        $"\"{Printable(text.Length > QuotedLength ? text[..QuotedLength] + "..." : text)}\"";
+        $"\"{Text.Printable(text.Length > QuotedLength ? text[..QuotedLength] + "..." : text)}\"";
 
     private (long Entries, string Limit) Capacity(string key) => key switch
     {
@@ -81,17 +83,4 @@ internal sealed class InputFile(string name, QtContext context)
         Keys.Limit => (context.Limits.MaxSupport, nameof(Limits.MaxSupport)),
         _ => (Math.Min(context.Limits.MaxFactorBytes / sizeof(double), Array.MaxLength / 2), nameof(Limits.MaxFactorBytes)),
     };
-
-    /// <summary>Spells out what a terminal would obey or hide: control codes, direction marks and odd spaces.</summary>
-    private static string Printable(string text)
-    {
-        var printable = new StringBuilder();
-        foreach (Rune rune in text.EnumerateRunes())
-        {
-            bool hidden = Rune.IsControl(rune) || Rune.GetUnicodeCategory(rune) == UnicodeCategory.Format
-                || (Rune.IsWhiteSpace(rune) && rune.Value != ' ');
-            printable.Append(hidden ? Text.Of($"\\u{rune.Value:X4}") : rune.ToString());
-        }
-        return printable.ToString();
-    }
 }

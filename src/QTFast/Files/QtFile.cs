@@ -17,10 +17,7 @@ public static class QtFile
     {
         ArgumentException.ThrowIfNullOrEmpty(path);
         var input = new InputFile(path, context ?? QtContext.Default);
-        if (Directory.Exists(path))
-            throw input.Error("this is a directory, not a matrix file");
-        using var stream = new FileStream(
-            path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
+        using FileStream stream = input.Open("a matrix file");
         return Parse(stream, input);
     }
 

@@ -28,6 +28,9 @@ internal static class ErrorBudget
     /// <summary>G and a stationary law. G's error is multiplied by the time that the chain takes to forget its start.</summary>
     public const double Stationary = 1.0 / 16;
 
+    /// <summary>The residual up to which the last terms of a stationary law are dropped.</summary>
+    public const double DroppedTerms = 1.0 / 4;
+
     /// <summary>
     /// A sum of products of infinite matrices: 1/4 + 1/4 + 1/2 = 1. A limit row takes half of the symbol's share.
     /// </summary>
@@ -178,13 +181,12 @@ internal static class ErrorBudget
         public const double Splitting = 1.0 / 8;
     }
 
-    /// <summary>The steps from G to a stationary law, within <see cref="Stationary"/>: 2 × 1/8 + 3 × 1/16 = 0.44.</summary>
+    /// <summary>The steps from G to a stationary law, within <see cref="Stationary"/>: 1/8 + 1/4 + 1/16 + 1/2 = 0.94.</summary>
     public static class MatrixGeometric
     {
-        public const double CensoredChain = 1.0 / 8;
-        public const double Factor = 1.0 / 8;
-        public const double OmittedLevels = 1.0 / 16;
+        public const double EachSum = 1.0 / 8;
+        public const double Rate = 1.0 / 4;
         public const double EachLevelTail = 1.0 / 16;
-        public const double EachCompression = 1.0 / 16;
+        public const double Interior = 1.0 / 2;
     }
 }

@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Text;
 
 namespace QTFast.Foundation;
 
@@ -16,5 +17,18 @@ internal static class Text
         return Math.Abs(z.Real) <= Lost * Math.Abs(z.Imaginary)
             ? Of($"{z.Imaginary:G6}i")
             : Of($"{z.Real:G6}{(z.Imaginary < 0 ? '-' : '+')}{Math.Abs(z.Imaginary):G6}i");
+    }
+
+    /// <summary>Spells out what a terminal would obey or hide: control codes, direction marks and odd spaces.</summary>
+    public static string Printable(string text)
+    {
+        var printable = new StringBuilder();
+        foreach (Rune rune in text.EnumerateRunes())
+        {
+            bool hidden = Rune.IsControl(rune) || Rune.GetUnicodeCategory(rune) == UnicodeCategory.Format
+                || (Rune.IsWhiteSpace(rune) && rune.Value != ' ');
+            printable.Append(hidden ? Of($"\\u{rune.Value:X4}") : rune.ToString());
+        }
+        return printable.ToString();
     }
 }

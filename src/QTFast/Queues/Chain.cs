@@ -2,10 +2,36 @@ using QTFast.Equations.Quadratics;
 
 namespace QTFast.Queues;
 
-/// <summary>The generator of a Markov chain on the quarter plane: its blocks above level 0, and the two at it.</summary>
-internal sealed record Chain(Qt<double> Down, Qt<double> Local, Qt<double> Up, Qt<double> Local0, Qt<double> Up0)
+/// <summary>
+/// The generator of a Markov chain on the quarter plane, whose level moves by at most 1. Each of the first levels has blocks of
+/// its own, and the last row of blocks holds for all later ones.
+/// </summary>
+internal sealed record Chain(BlockRow[] Levels)
 {
-    /// <summary>Blocks of rates or probabilities, in the record's order, as a generator. Without a fifth, Up0 is Up.</summary>
+    /// <summary>What a message calls the level and the phase.</summary>
+    public (string Level, string Phase) Names { get; init; } = ("its level", "its phase");
+
+    public BlockRow Interior => Levels[^1];
+
+    /// <summary>The number of levels before the interior.</summary>
+    public int Boundary => Levels.Length - 1;
+
+    /// <summary>The order of the blocks.</summary>
+    public int States => Interior.Local.Block.Rows;
+
+    /// <summary>The phases that a step or a correction can span.</summary>
+    public int PhaseReach => Blocks.Max(a => Math.Max(a.RowReach, a.ColumnReach) + States - 1) / States;
+
+    /// <summary>The most that a step far from phase 0 changes the phase by, and at least 1.</summary>
+    public int Jump => Math.Max(Blocks.Max(a => a.Symbol.Degree), 1);
+
+    public bool HasLimit => Blocks.Any(a => a.HasLimit);
+
+    private IEnumerable<Qt<double>> Blocks => Levels.SelectMany(row => (Qt<double>[])[row.Down, row.Local, row.Up]);
+
+    /// <summary>
+    /// Blocks of rates or probabilities as a generator: down, local and up, then local and perhaps up at level 0.
+    /// </summary>
     /// <exception cref="ArgumentException">They are neither.</exception>
     public static Chain From(Engine engine, Scaled<Qt<double>>[] blocks, Workspace into)
     {
@@ -29,7 +55,7 @@ internal sealed record Chain(Qt<double> Down, Qt<double> Local, Qt<double> Up, Q
         int up0 = q.Length > 4 ? 4 : 2;
         RequireRowSums([q[0], q[1], q[2]], "down + local + up", "local");
         RequireRowSums([q[3], q[up0]], $"local0 + {names[up0]}", "local0");
-        return new(q[0], q[1].Plus(-total, into), q[2], q[3].Plus(-total, into), q[up0]);
+        return new([new(Qt<double>.Zero(q[0].Block), q[3].Plus(-total, into), q[up0]), new(q[0], q[1].Plus(-total, into), q[2])]);
 
         void RequireRowSums(ReadOnlySpan<Qt<double>> side, string what, string name)
         {
@@ -47,71 +73,50 @@ internal sealed record Chain(Qt<double> Down, Qt<double> Local, Qt<double> Up, Q
         }
     }
 
-    /// <summary>The reason why the chain is not positive recurrent, if the drifts of its level and phase show one.</summary>
-    public Failure? CheckStability(Engine engine)
+    public string NameOf(Axis axis) => axis == Axis.Level ? Names.Level : Names.Phase;
+
+    public Chain Map(Func<Qt<double>, Qt<double>> operation) =>
+        this with { Levels = Array.ConvertAll(Levels, row => row.Map(operation)) };
+
+    /// <summary>
+    /// The tilted generator far out along one axis, where the steps no longer depend on that coordinate. It acts on the other
+    /// coordinate and the state.
+    /// </summary>
+    public Qt<double> FarAlong(Engine engine, Axis axis, Tilt tilt, Workspace into)
     {
-        var process = new LevelProcess(engine, new(engine, Down, Local, Up), isConservative: true);
-        double mean = process.MeanDrift().Value, interior = process.InteriorDrift, negligible = process.Negligible;
-        if (!process.PhaseReturns && Math.Abs(interior) <= negligible)
+        if (axis == Axis.Level)
         {
-            return Math.Abs(process.PhaseDrift) > negligible ? Check(process.PhaseDrift, "phase") : Failure.Singular(
-                "The system is critical: away from the edges neither the level nor the phase drifts. "
-                + "It is null-recurrent or unstable, or at best has a stationary distribution without geometric tails.");
-        }
-        if (interior >= -negligible || Local.HasLimit || Down.HasLimit || Up.HasLimit || Local0.HasLimit || Up0.HasLimit)
-            return Check(mean, "level");
-        return Check(mean, "level") ?? Check(FarPhaseDrift(engine), "phase");
-
-        Failure? Check(double drift, string what)
-        {
-            if (drift > negligible)
-                return Refusal("unstable", $"its {what} grows without bound");
-            return drift >= -negligible ? Refusal("null-recurrent", $"its {what} has no drift back to 0") : null;
+            var sum = new SumOfProducts<Qt<double>, double>(engine);
+            foreach (int step in BlockRow.Steps)
+                sum.Add(Math.Exp(step * tilt.Level), Tilt.Similar(engine, Interior[step], tilt.Phase, into));
+            return sum.Form(0, into);
         }
 
-        static Failure Refusal(string kind, string cause) =>
-            Failure.Singular($"The system is {kind}, and has no stationary distribution: {cause}.");
+        // Column i of the corner is what row i has beyond the band, which starts one block before it.
+        int p = States;
+        Mat<double> band = FarPhaseRow(Interior, tilt, into), corner = into.Zeros<double>((Boundary + 2) * p, Boundary * p);
+        for (int level = 0; level < Boundary; level++)
+        {
+            Mat<double> row = corner.Slice(level * p, level * p, 3 * p, p);
+            row.AddScaled(1, FarPhaseRow(Levels[level], tilt, into));
+            row.AddScaled(-1, band);
+        }
+        return new(new(band, 1, p), new(MatOps.Identity<double>(Boundary * p, into), corner.SliceRows(p, corner.Rows - p)));
     }
 
     /// <summary>
-    /// The drift of the phase far from phase 0, for each unit of time at level 0, if the level keeps coming back there. Level and
-    /// state are then a process with finite blocks, whose law is π₀ at level 0 and π₀ R₀ Rⁿ above it.
+    /// The transposes of the tilted rates between the states far from phase 0: down a level, within it, and up.
     /// </summary>
-    private double FarPhaseDrift(Engine engine)
+    public Mat<double> FarPhaseRow(in BlockRow row, Tilt tilt, Workspace into)
     {
-        using var scratch = Workspace.Open();
-        int p = Local.Block.Rows;
-        Mat<double> down = Far(Down), k = Far(Local), up = Far(Up), censored = Far(Local0), up0 = Far(Up0);
-
-        // G is stochastic. Without 1 e₀ᵀ it has lost the eigenvalue 1, beside which rounding would cost it half its digits.
-        Mat<double> g = scratch.Zeros<double>(p, p), local = scratch.Copy<double>(k);
-        g.Column(0).Fill(1);
-        engine.AddProduct(-1, scratch.Copy<double>(down), g, down);
-        engine.AddProduct(1, up, g, local);
-        if (DeflatingSubspace.Of(engine, Widened(down), Widened(local), Widened(up), scratch)?.Solvent(engine, scratch)
-            is not { } rest)
-            return double.NaN;
-        g.AddScaled(1, rest.Convert<Complex, double>(scratch));
-        engine.AddProduct(1, up, g, k);
-        engine.AddProduct(1, up0, g, censored);
-
-        // Σ R₀ Rⁿ is −Up0 (K + Up)⁻¹.
-        k.AddScaled(1, up);
-        Mat<double> drifts = Drifts(Local0, Up0);
-        if (engine.Solve(k, Drifts(Down, Local, Up), scratch) is not { } above
-            || Generator.InvariantMeasure(engine, censored.Transposed(scratch), scratch) is not { } levelZero)
+        Mat<double> rates = into.Zeros<double>(3 * States, States);
+        foreach (int step in BlockRow.Steps)
         {
-            return double.NaN;
+            Symbol<double> a = row[step].Symbol;
+            Mat<double> block = rates.SliceRows((step + 1) * States, States);
+            for (int k = -a.Lower; k < a.Length - a.Lower; k++)
+                block.AddScaled(Math.Exp(step * tilt.Level + k * tilt.Phase), a.TransposedCoefficient(k));
         }
-        engine.AddProduct(-1, up0, above, drifts);
-        return Vectors<double>.Dot(levelZero.Vector, drifts.Vector);
-
-        Mat<double> Far(in Qt<double> block) => block.FarRowSums(scratch).Transposed(scratch);
-
-        Mat<Complex> Widened(Mat<double> x) => x.Convert<double, Complex>(scratch);
-
-        Mat<double> Drifts(params Qt<double>[] blocks) => blocks
-            .Select(block => Generator.Drifts(block.Symbol, scratch))
-            .Aggregate((sum, next) => MatOps.Combine(1, sum, 1, next, scratch));
+        return rates;
     }
 }

@@ -42,15 +42,6 @@ public sealed class RandomWalk
         }
     }
 
-    private RandomWalk(Func<int, int, int, int, double> rate)
-    {
-        for (int level = 0; level < 2; level++)
-        {
-            for (int phase = 0; phase < 2; phase++)
-                _steps[level, phase] = Table((i, j) => level + i < 0 || phase + j < 0 ? 0 : rate(level, phase, i, j));
-        }
-    }
-
     /// <summary>The block of the generator for a step down a level, from above level 0.</summary>
     public QtMatrix<double> Down => Block(1, -1);
 
@@ -65,29 +56,6 @@ public sealed class RandomWalk
 
     /// <summary>The block for a step up from level 0.</summary>
     public QtMatrix<double> Up0 => Block(0, 1);
-
-    /// <summary>The same walk with level and phase exchanged.</summary>
-    internal RandomWalk Transposed => new((level, phase, i, j) => _steps[phase, level][1 + j, 1 + i]);
-
-    /// <summary>
-    /// About the rate at which the coefficients of G decay, up to 1. It is the least |t| for which the equation of the symbols,
-    /// at z = exp t, has lost its two real roots.
-    /// </summary>
-    internal double DecayOfG
-    {
-        get
-        {
-            const double Least = 1e-9, Growth = 1.25; // It is only compared with another, so a coarse search will do.
-            double[,] steps = _steps[1, 1];
-            double total = steps.Cast<double>().Sum(), t = Least;
-            while (t < 1 && HasRoots(Math.Exp(t)) && HasRoots(Math.Exp(-t)))
-                t *= Growth;
-            return t;
-
-            bool HasRoots(double z) => 1 - Symbol(1, z) >= 2 * Math.Sqrt(Symbol(0, z) * Symbol(2, z));
-            double Symbol(int row, double z) => (steps[row, 0] / z + steps[row, 1] + steps[row, 2] * z) / total;
-        }
-    }
 
     /// <summary>
     /// Two queues with Poisson arrivals and exponential servers that pass customers to each other. The first is the level.
@@ -117,19 +85,6 @@ public sealed class RandomWalk
             if (!(pair.First >= 0 && pair.First <= max && pair.Second >= 0 && pair.Second <= max))
                 throw new ArgumentException(Text.Of($"{name} is ({pair.First}, {pair.Second}), but each must be {range}."), name);
         }
-    }
-
-    /// <summary>The walk that a chain is, if its phase too steps only to neighbours, and differs only at 0; else null.</summary>
-    internal static RandomWalk? From(Chain chain)
-    {
-        Qt<double>[,] blocks = { { default, chain.Local0, chain.Up0 }, { chain.Down, chain.Local, chain.Up } };
-        foreach (Qt<double> block in blocks)
-        {
-            bool isEdgeOnly = block.Correction.U.Rows <= 1 && block.Correction.V.Rows <= 2 && !block.HasLimit;
-            if (!block.Symbol.IsScalar || block.Symbol.Degree > 1 || !isEdgeOnly)
-                return null;
-        }
-        return new((level, phase, i, j) => Math.Max(blocks[level, 1 + i][phase, phase + j], 0));
     }
 
     private static double[,] Table(Func<int, int, double> rate)

@@ -1,29 +1,21 @@
 using QTFast.Drivers;
-using QTFast.Equations.Quadratics;
 
 namespace QTFast.Queues;
 
 /// <summary>
 /// The long-run probabilities of a Markov chain on the quarter plane, such as the lengths of two unbounded queues. Its state is
-/// (level, phase), and the level moves by at most 1 at a time. Errors are absolute: a probability far below the tolerance is 0.
+/// (level, phase), and the level moves by at most 1 at a time. Errors are absolute, except in <see cref="Marginal.RareTail"/>.
 /// </summary>
 public sealed class StationaryDistribution
 {
-    /// <summary>Bounds on the tolerance for G: a rough G leaks probability, and rounding puts a finer one out of reach.</summary>
-    private const double Loosest = 1e-6, Tightest = 2e-15;
-
-    /// <summary>A G with this residual is worth going on with, since the distribution is measured in the end.</summary>
-    private const double UsableResidual = 1e-10;
-
-    /// <summary>If G decays more slowly than this, a walk is solved along its phase where that is better.</summary>
-    private const double SlowDecay = 0.01;
-
-    private StationaryDistribution(Solution<double> solution, int states, double[] levels, double[] phases)
+    private StationaryDistribution(Engine engine, Chain chain, Equilibrium law)
     {
-        States = states;
-        Solution = solution;
-        Level = new(levels);
-        Phase = new([.. phases.Chunk(states).Select(block => block.Sum())]);
+        States = chain.States;
+        Solution = new(law.Joint);
+        Level = Along(QueueLength.Of(Axis.Level, States));
+        Phase = Along(QueueLength.Of(Axis.Phase, States));
+
+        Marginal Along(QueueLength length) => law.MarginalOf(engine, length, chain, length);
     }
 
     /// <summary>
@@ -78,7 +70,6 @@ public sealed class StationaryDistribution
     {
         using var scratch = Workspace.Open();
         options ??= SolverOptions.Default;
-        SolverMethod method = QuadraticSolver<double>.MethodOf(options);
         ArgumentNullException.ThrowIfNull(down);
         ArgumentNullException.ThrowIfNull(local);
         ArgumentNullException.ThrowIfNull(up);
@@ -86,29 +77,9 @@ public sealed class StationaryDistribution
         QtMatrix<double>[] blocks = up0 is null ? [down, local, up, local0] : [down, local, up, local0, up0];
         InfiniteDriver<double>.RequireAlike([.. blocks.Select(block => block.Held)]);
         var engine = new Engine(options.Context ?? QtContext.Shared([.. blocks.Select(block => block.Context)]), cancellation);
-        IterationLog log = engine.NewLog(options.Progress);
-        double tolerance = engine.Context.Tolerance;
-        double inner = Math.Max(ErrorBudget.Stationary * Math.Min(tolerance, Loosest), Tightest);
-
-        Chain given = ChainOf(blocks);
-        given.CheckStability(engine)?.Throw();
-        RandomWalk? walk = RandomWalk.From(given), other = walk?.Transposed;
-        bool transpose = walk?.DecayOfG < Math.Min(SlowDecay, other?.DecayOfG ?? 0);
-        Chain chain = transpose ? ChainOf([other!.Down, other.Local, other.Up, other.Local0, other.Up0]) : given;
-
-        var solver = new QuadraticSolver<double>(engine, new(engine, chain.Down, chain.Local, chain.Up), inner, log, scratch);
-        Attempt<Qt<double>> found = solver.Solve(method, scratch);
-        Qt<double> g = found.Value;
-        if (found.Residual > Math.Max(tolerance, UsableResidual))
-            throw new NotConvergedException($"The distribution needs G. {found.Failure?.Message}", found.Residual);
-        (LowRank<double> joint, double[] levels, double[] phases) = MatrixGeometric.Law(engine, chain, g, inner, scratch);
-        if (transpose)
-            (joint, levels, phases) = (joint.Transposed, phases, levels);
-        Scaled<Qt<double>> law = new(new(default, joint), 0);
-        Attempt<Scaled<Qt<double>>> x = new(law, MatrixGeometric.Residual(engine, given, joint, tolerance));
-        return new(new(Computed<Qt<double>, double>.Of(engine, x, log)), local.BlockShape.Rows, levels, phases);
-
-        Chain ChainOf(QtMatrix<double>[] all) => Chain.From(engine, [.. all.Select(block => block.Normalised(scratch))], scratch);
+        Chain chain = Chain.From(engine, [.. blocks.Select(block => block.Normalised(scratch))], scratch)
+            .Map(block => block.Copy(Workspace.Heap));
+        return new(engine, chain, Equilibrium.Of(engine, chain, options, isStable: false, scratch));
     }
 
     /// <summary>The probability that the level and the phase are both at least these.</summary>

@@ -12,7 +12,7 @@ internal static class BlockBand<T> where T : unmanaged, INumberBase<T>
     /// <summary>
     /// Cyclic reduction needs more steps only if a zero is very near the circle, and then calls for a closer look.
     /// </summary>
-    private const int MostSteps = 16;
+    private const int MostSteps = 24;
 
     /// <summary>The order of the regrouped blocks.</summary>
     public static long Order(in Symbol<T> a) => (long)a.Height * Math.Max(a.Degree, 1);

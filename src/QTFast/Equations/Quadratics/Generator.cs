@@ -109,8 +109,19 @@ internal static class Generator
     {
         using var scratch = Workspace.Open();
         Qt<double> m = q.HasLimit ? q : SummedFromTheRight(q, scratch);
-        double size = m.NormEstimate(engine);
-        m = SumOfProducts<Qt<double>, double>.Combine(engine, 1 / size, m, -1, ToFirstState<double>(q.Block), 0, scratch);
+        return NullVector(engine, m, ToFirstState<double>(q.Block), tolerance, into);
+    }
+
+    /// <summary>
+    /// The π with π Q = 0 and π h = 1, from π (Q − h e₀ᵀ) = −e₀ᵀ, where <paramref name="toFirstState"/> is h e₀ᵀ. It is singular
+    /// unless 0 is a simple eigenvalue.
+    /// </summary>
+    public static Result<Mat<double>> NullVector(
+        Engine engine, in Qt<double> q, in Qt<double> toFirstState, double tolerance, Workspace into)
+    {
+        using var scratch = Workspace.Open();
+        Qt<double> m =
+            SumOfProducts<Qt<double>, double>.Combine(engine, 1 / q.NormEstimate(engine), q, -1, toFirstState, 0, scratch);
         LinearForm<Qt<double>, double> form = new(engine, Coupling.RightSided, default, m);
         Result<InfiniteSolver<double>> solver = InfiniteSolver<double>.Create(engine, form, Strategy.Checked, scratch);
         Mat<double> one = Qt<double>.Identity.Symbol.Entries;

@@ -1,0 +1,143 @@
+namespace QTFast.Queues;
+
+/// <summary>
+/// Galerkin's method for a tilted chain whose law decays slowly in the phase. Each level's probabilities are then near a short
+/// sum of exponentials, with rates that are evenly spread in their logarithms. On a basis of those the blocks are small and
+/// dense, and their order grows only with the logarithm of the law's length.
+/// </summary>
+/// <remarks><c>slowest</c> is a lower bound on the rate at which the tilted law decays in the phase.</remarks>
+internal sealed class PhaseProjection(Engine engine, Chain chain, Tilt tilt, double slowest, int reach, double tolerance)
+{
+    /// <summary>
+    /// The basis grows by sweeps over the rates, from the slowest to this one, whose neighbours are so far apart.
+    /// </summary>
+    private const double Fastest = 3, Spacing = 1.5;
+
+    /// <summary>If the sweeps prove too few, there are so many times as many as their gain so far predicts.</summary>
+    private const double Margin = 1.15;
+
+    /// <summary>The share of the law in the last sweep that is rounding error.</summary>
+    private const double Noise = 2e-13;
+
+    /// <summary>The powers of R have vanished after so many squarings, if they ever do.</summary>
+    private const int MostSquarings = 40;
+
+    /// <summary>About the nanoseconds of the first try. From the queues in perf.</summary>
+    public double Cost => CostOf(FirstSweeps);
+
+    /// <summary>Each gains about a digit, and less the longer it is.</summary>
+    private int FirstSweeps => 11 + SweepLength;
+
+    private int SweepLength => (int)Math.Ceiling(Math.Max(Math.Log(Fastest / slowest), 0) / Spacing) + chain.Jump;
+
+    /// <summary>
+    /// The weighted law, up to a factor. It gives up before a try that would take more nanoseconds than its patience.
+    /// </summary>
+    public Attempt<LowRank<double>> Solve(double patience, IterationLog log, Workspace into)
+    {
+        log.Method = "galerkin";
+        double aim = Math.Max(tolerance, Noise);
+        for (int sweeps = FirstSweeps; CostOf(sweeps) <= patience && !log.IsExhausted;)
+        {
+            using var scratch = Workspace.Open();
+            var basis = new RationalBasis(engine, Poles(sweeps), chain.States, scratch);
+            if (InBasis(basis, scratch) is not { Rank: > 0 } law)
+                break;
+            Mat<double> sizes = Orthogonal<double>.Triangle(engine, law.U, scratch);
+            Mat<double> weighted = engine.Product(law.V.Padded(basis.Order, scratch), Op.None, sizes, Op.Transpose, scratch);
+            int last = SweepLength * chain.States;
+            double change = weighted.SliceRows(basis.Order - last, last).FrobeniusNorm() / weighted.FrobeniusNorm();
+            log.Record(change);
+            if (change <= aim)
+                return new(new(into.Copy<double>(law.U), basis.Times(law.V, into)), tolerance);
+            sweeps = (int)Math.Ceiling(sweeps * Math.Clamp(Margin * Math.Log(aim) / Math.Log(change), Margin, 2));
+        }
+        return log.Exhausted ?? log.Stop(Cause.Breakdown, "the law is not a short sum of exponentials in the phase");
+    }
+
+    private double CostOf(int sweeps)
+    {
+        const double Solving = 7, EachLevel = 6;
+        double order = (1.0 + reach + sweeps * SweepLength) * chain.States;
+        return order <= engine.Limits.MaxRank / 2
+            ? Math.Pow(order, 3) * (Solving + EachLevel * chain.Boundary)
+            : double.PositiveInfinity;
+    }
+
+    /// <summary>
+    /// Unit vectors for the corrections; the exponential that the ones have become, so that no probability is lost; and the
+    /// sweeps. Each is moved by the golden ratio to fall between the others, and ends with unit vectors for what oscillates.
+    /// </summary>
+    private double[] Poles(int sweeps)
+    {
+        double golden = (Math.Sqrt(5) - 1) / 2;
+        IEnumerable<double> swept =
+            from sweep in Enumerable.Range(0, sweeps)
+            from k in Enumerable.Range(0, SweepLength)
+            select k < SweepLength - chain.Jump ? Math.Exp(-slowest * Math.Exp(Spacing * (k + sweep * golden % 1))) : 0;
+        return [.. new double[reach], Math.Exp(-tilt.Phase), .. swept];
+    }
+
+    /// <summary>The law with its phases in the coordinates of the basis; null if the projected chain has none.</summary>
+    private LowRank<double>? InBasis(RationalBasis basis, Workspace into)
+    {
+        using var scratch = Workspace.Open();
+        int n = basis.Order;
+        Mat<double> identity = MatOps.Identity<double>(n, scratch), band = scratch.Matrix<double>(3 * n, n);
+        Chain projected = chain.Map(block => new(default, new(basis.Projected(block, scratch), identity)));
+        foreach (int step in BlockRow.Steps)
+        {
+            Mat<double> block = band.SliceRows((step + 1) * n, n);
+            Matrices<double>.Copy(projected.Interior[step].Correction.U, Op.Transpose, block);
+            Matrices<double>.Scale(Math.Exp(step * tilt.Level), block);
+        }
+        Result<Mat<double>> g = BlockBand<double>.Solvent(engine, new(band, 1, n), Noise, scratch);
+        if (g.Failure is not null)
+            return null;
+
+        // Past the basis, the local blocks go on as −I, which keeps them invertible.
+        projected = new([.. projected.Levels.Select(row => row with { Local = Continued(row.Local.Correction.U) })]);
+        Mat<double> ones = basis.Coordinates(Tilt.SummedOnes(engine, tilt.Phase, chain.States, scratch), scratch);
+        var boundary = new BoundaryLevels(engine, projected, ones, Scalar.Epsilon, scratch);
+        Result<(Mat<double>[] Levels, Qt<double> Rate)> found =
+            boundary.Solve(new(default, new(g.Value.Scaled(Math.Exp(tilt.Level), scratch), identity)));
+        if (found.Failure is not null)
+            return null;
+        Mat<double> rate = scratch.Matrix<double>(n, n);
+        found.Value.Rate.CopySection(engine, 0, 0, rate);
+        Matrices<double>.Scale(Math.Exp(tilt.Level), rate);
+        return Interior(found.Value.Levels[^1].Padded(n, scratch), rate, scratch) is { } interior
+            ? BoundaryLevels.Joined(found.Value.Levels, interior, tilt.Level, into)
+            : null;
+
+        Qt<double> Continued(Mat<double> block) =>
+            new(Symbol<double>.Constant(-1, scratch), new(MatOps.Combine(1, block, 1, identity, scratch), identity));
+    }
+
+    /// <summary>
+    /// The rows π Rⁿ. Their span is found by doubling, as in Smith's method, from a factor of their Gram matrix.
+    /// </summary>
+    private LowRank<double>? Interior(Mat<double> first, Mat<double> rate, Workspace into)
+    {
+        using var memory = new DoubleBuffer();
+        Mat<double> factor = first, power = rate;
+        for (int squarings = 0; squarings < MostSquarings; squarings++)
+        {
+            engine.ThrowIfCancelled();
+            Workspace next = memory.Next();
+            var rows = new Panels<double>();
+            rows.Add(factor);
+            rows.Add(engine.Inner(power, factor, next));
+            Mat<double> both = rows.Joined(next);
+            Mat<double> span = Orthogonal<double>.Range(engine, both, Scalar.Epsilon * both.FrobeniusNorm(), next);
+            if (power.FrobeniusNorm() < Math.Sqrt(Scalar.Epsilon))
+                return new(new Orbit(engine, first.Transposed(next), rate, next).Times(span, into), into.Copy<double>(span));
+            Mat<double> triangle = Orthogonal<double>.Triangle(engine, engine.Inner(both, span, next), next);
+            factor = engine.Product(span, Op.None, triangle, Op.Transpose, next);
+            power = engine.Product(power, power, next);
+            if (!(power.FrobeniusNorm() < 1 / Scalar.Epsilon))
+                break;
+        }
+        return null;
+    }
+}

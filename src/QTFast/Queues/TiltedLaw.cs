@@ -1,0 +1,24 @@
+namespace QTFast.Queues;
+
+/// <summary>The probabilities [level, phase · States + state] of a chain, each times the weight of a tilt.</summary>
+internal readonly record struct TiltedLaw(LowRank<double> Factors, Tilt Tilt, int States)
+{
+    /// <summary>The multiple of some factors whose probabilities add up to 1.</summary>
+    public static TiltedLaw Normalised(in LowRank<double> x, Tilt tilt, int states, Workspace into)
+    {
+        using var scratch = Workspace.Open();
+        double total = Total(new TiltedLaw(x, tilt, states).Under(default, scratch));
+        return new(new(into.Copy<double>(x.U), x.V.Scaled(1 / total, into)), tilt, states);
+    }
+
+    /// <summary>The sum of the weighted probabilities. Errors are relative to this.</summary>
+    public double Size => Total(Factors);
+
+    /// <summary>The same law under a smaller tilt.</summary>
+    public LowRank<double> Under(Tilt smaller, Workspace into) => new(
+        Tilt.Weighted(Factors.U, smaller.Level - Tilt.Level, 1, into),
+        Tilt.Weighted(Factors.V, smaller.Phase - Tilt.Phase, States, into));
+
+    private static double Total(LowRank<double> x) =>
+        Enumerable.Range(0, x.Rank).Sum(k => MatOps.Total<double>(x.U.Column(k)) * MatOps.Total<double>(x.V.Column(k)));
+}
