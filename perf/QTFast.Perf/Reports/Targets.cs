@@ -51,13 +51,16 @@ internal static class Targets
                     Most(run.Rows(SpanCases.All), row => SpanCases.MostAllocated(row)), Show.Bytes),
                 AtMost("allocated by a warm solve", "the size of its result", 3, Most(workloads, Overhead)),
                 AtMost("error, on every back end of the library", "", LargestError,
-                    Most([.. run.Taken.Values], WorstError), Show.Error),
+                    Most([.. run.Taken.Values.Except(run.Rows(QueueCases.All))], WorstError), Show.Error),
             ]);
     }
 
+    /// <summary>
+    /// Of the library's own entrants. The queues are left out, since theirs is the error of a mean and no residual.
+    /// </summary>
     private static double? WorstError(Row row) => row.Failures.Count > 0
         ? double.PositiveInfinity
-        : row.Timings.Where(timing => timing.Key != "fftsharp")
+        : row.Timings.Where(timing => timing.Key != "fftsharp" && !timing.Key.StartsWith("dense-", StringComparison.Ordinal))
             .Max(timing => double.IsNaN(timing.Value.Error) ? double.PositiveInfinity : (double?)timing.Value.Error);
 
     private static Figure? Mean(Row[] rows, Func<Row, double?> measure) => Figures(rows, measure) is { Length: > 0 } all

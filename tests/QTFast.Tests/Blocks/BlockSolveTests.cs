@@ -46,7 +46,8 @@ internal sealed class BlockSolveTests<T>(string backend) : BlockFixture<T>(backe
         AssertRefused<NoUniqueSolutionException>(() => Pair(Samples.Band<T>(-1, 2, -1)).Inverse(), "zero on the unit circle");
         AssertRefused<NoUniqueSolutionException>(() => Pair(Samples.Band<T>(1, 0.3, 1)).Inverse(), "zero on the unit circle");
         AssertRefused<NoUniqueSolutionException>(() => Pair(Samples.Band<T>(0, 1, 2)).Inverse(), "winding number 1");
-        AssertRefused<NoUniqueSolutionException>(() => Pair(Samples.Band<T>(0, 1, 2)).SolveRight(good.Regroup(2)), "winding number 1");
+        AssertRefused<NoUniqueSolutionException>(
+            () => Pair(Samples.Band<T>(0, 1, 2)).SolveRight(good.Regroup(2)), "winding number 1");
         AssertRefused<NoUniqueSolutionException>(() => Pair(QtMatrix.Zero<T>()).Inverse(), "zero on the unit circle");
         AssertRefused<NoUniqueSolutionException>(
             () => Pair(Samples.Constant<T>(1) + Samples.Entry<T>(1, 1, -1)).Inverse(), "eigenvalue zero");
