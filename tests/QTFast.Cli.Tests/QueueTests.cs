@@ -67,7 +67,6 @@ internal sealed class QueueTests : ToolFixture
     [TestCase("queue m.json --tail -1", 2, "--tail")]
     [TestCase("queue wrong.json", 2, "wrong.json, queues[1].service")]
     [TestCase("queue slow.json", 3, "the queue \"second\" grows without bound")]
-    [TestCase("queue m.json --overflow 1e-280", 4, "too small to be resolved")]
     public void A_failure_names_its_cause(string line, int code, string cause)
     {
         Write("m.json", Tandem);
@@ -75,5 +74,16 @@ internal sealed class QueueTests : ToolFixture
         Write("slow.json", Tandem.Replace("4}", "0.5}"));
         Ending ending = Run(line);
         Assert.That((ending.Code, ending.Cause.Contains(cause)), Is.EqualTo((code, true)), ending.Error);
+    }
+
+    [Test]
+    public void A_buffer_that_is_out_of_reach_leaves_the_other_answers()
+    {
+        Write("m.json", Tandem);
+        Ending ending = Run("queue m.json --overflow 1e-280 -o out.json");
+        Assert.That((ending.Code, ending.Error.Contains("too rare to size the buffer")), Is.EqualTo((0, true)), ending.Error);
+        JsonElement first = Json("out.json").GetProperty("queues")[0];
+        Assert.That(first.GetProperty("buffer").ValueKind, Is.EqualTo(JsonValueKind.Null));
+        Assert.That(first.GetProperty("meanLength").GetDouble(), Is.EqualTo(1).Within(1e-10));
     }
 }

@@ -58,7 +58,7 @@ internal abstract class ToolFixture
         ExitCode code = Tool.Run(args, new(output, error) { Cancellation = cancellation });
         return new((int)code, output.ToString().ReplaceLineEndings("\n"), error.ToString().ReplaceLineEndings("\n"));
 
-        string Locate(string word) => Path.GetExtension(word) is ".json" or ".npz" or ".png" ? At(word) : word;
+        string Locate(string word) => Path.GetExtension(word) is ".json" or ".npz" or ".png" or ".csv" ? At(word) : word;
     }
 
     /// <summary>Runs a command that must succeed and say nothing on standard error, and returns what it printed.</summary>

@@ -15,13 +15,25 @@ internal sealed class QueueView(QueueSolution solution, QueueQuestions questions
     private readonly Answers[] _queues = Array.ConvertAll([solution.First, solution.Second, solution.Total], queue => new Answers(
         queue,
         Array.ConvertAll(questions.Percentiles, percent => queue.Length.Percentile(percent, cancellation)),
-        queue.Length.Buffer(questions.Overflow, cancellation),
+        queue.Length.TryBuffer(questions.Overflow, cancellation),
         questions.Tail is { } length ? queue.Length.RareTail(length, cancellation) : null));
 
     public QueueSolution Solution => solution;
 
-    public IEnumerable<string> Warnings => _queues.SelectMany(
-        queue => queue.Tail?.Warnings(Text.Of($"P(length ≥ {questions.Tail}) of {Format.Printable(queue.Measures.Name)}")) ?? []);
+    public IEnumerable<string> Warnings
+    {
+        get
+        {
+            foreach (Answers queue in _queues)
+            {
+                string name = Format.Printable(queue.Measures.Name);
+                if (queue.Buffer is null)
+                    yield return Text.Of($"Warning: {questions.Overflow:g3} is too rare to size the buffer of {name}.");
+                foreach (string warning in queue.Tail?.Warnings(Text.Of($"P(length ≥ {questions.Tail}) of {name}")) ?? [])
+                    yield return warning;
+            }
+        }
+    }
 
     /// <summary>The figures that are plain numbers: each with its key, its label and how to get it.</summary>
     private static (string Key, string Label, Func<Answers, double> Value)[] Means { get; } =
@@ -40,7 +52,9 @@ internal sealed class QueueView(QueueSolution solution, QueueQuestions questions
             Row(mean.Label, queue => double.IsNaN(mean.Value(queue)) ? "–" : Text.Of($"{mean.Value(queue):g7}"))));
         rows.AddRange(questions.Percentiles.Select((percent, k) =>
             Row(Text.Of($"percentile {percent}"), queue => Text.Of($"{queue.Percentiles[k]}"))));
-        rows.Add(Row(Text.Of($"buffer for overflow ≤ {questions.Overflow:0.###e0}"), queue => Text.Of($"{queue.Buffer}")));
+        rows.Add(Row(
+            Text.Of($"buffer for overflow ≤ {questions.Overflow:0.###e0}"),
+            queue => queue.Buffer is { } buffer ? Text.Of($"{buffer}") : "?"));
         if (questions.Tail is { } length)
             rows.Add(Row(Text.Of($"P(length ≥ {length})"), queue => queue.Tail!.Value.Cell()));
         int width = rows.Max(row => row[0].Length);
@@ -66,7 +80,7 @@ internal sealed class QueueView(QueueSolution solution, QueueQuestions questions
             foreach ((double percent, long length) in questions.Percentiles.Zip(queue.Percentiles))
                 json.WriteNumber(Text.Of($"{percent}"), length);
             json.WriteEndObject();
-            json.WriteNumber("buffer", queue.Buffer);
+            json.WriteFinite("buffer", queue.Buffer ?? double.NaN);
             if (queue.Tail is { } tail)
                 json.WriteTail("tail", tail);
             if (withLaws)
@@ -91,7 +105,8 @@ internal sealed class QueueView(QueueSolution solution, QueueQuestions questions
 
         IEnumerable<double> Figures(Answers queue) =>
         [
-            .. Means.Select(mean => mean.Value(queue)), .. queue.Percentiles.Select(length => (double)length), queue.Buffer,
+            .. Means.Select(mean => mean.Value(queue)), .. queue.Percentiles.Select(length => (double)length),
+            queue.Buffer ?? double.NaN,
             .. queue.Tail is { } tail ? [tail.IsUpperBound ? double.NaN : tail.Value] : Array.Empty<double>(),
         ];
 
@@ -109,7 +124,7 @@ internal sealed class QueueView(QueueSolution solution, QueueQuestions questions
     {
         double[][] tails = Array.ConvertAll(_queues, Tails);
         Series[] curves = [.. _queues.Select((queue, k) => Series.Of(Label(queue), tails[k].Skip(1), first: 0))];
-        (double, double)[] limit = [(0, questions.Overflow), (_queues.Max(queue => queue.Buffer), questions.Overflow)];
+        (double, double)[] limit = [(0, questions.Overflow), (_queues.Max(queue => queue.Buffer ?? 1), questions.Overflow)];
         return new(
             $"The queues of {file}",
             new MapPanel("The joint law", tails[0].Length, tails[1].Length, (i, j) => solution[(int)i, (int)j])
@@ -137,5 +152,5 @@ internal sealed class QueueView(QueueSolution solution, QueueQuestions questions
         return tails[..(Array.FindLastIndex(tails, tail => tail >= Smallest) + 1)];
     }
 
-    private sealed record Answers(QueueMeasures Measures, long[] Percentiles, long Buffer, TailProbability? Tail);
+    private sealed record Answers(QueueMeasures Measures, long[] Percentiles, long? Buffer, TailProbability? Tail);
 }

@@ -47,6 +47,8 @@ internal sealed class RiccatiDriver<T> : IDisposable where T : unmanaged, INumbe
     public (Computed<Qt<T>, T> X, HeapMatrix<Qt<T>, T> Gain) Solve()
     {
         _engine.ThrowIfCancelled();
+        if (!_form.IsDiscrete && PowerOfTwo.IsOfZero(Size(_form.R)))
+            throw new ArgumentException("R must be invertible, but it is zero.", "r");
         RiccatiForm<T> form = _form with { Q = Hermitian(_form.Q, "Q"), R = Hermitian(_form.R, "R") };
         Attempt<(Scaled<Qt<T>> X, Scaled<Qt<T>> Gain)> found = InUnits(form, _e, _engine.Context.Tolerance, isBalanced: false);
         return (

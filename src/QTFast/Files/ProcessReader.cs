@@ -46,6 +46,8 @@ internal static class ProcessReader
             double[] rates = Array.ConvertAll(list.Items(1, Most), item => item.Positive());
             double[] chances =
                 value.Only("rates", "probabilities").Required("probabilities").Distribution(rates.Length, rates.Length);
+            rates = [.. rates.Where((_, k) => chances[k] > 0)];
+            chances = Array.FindAll(chances, chance => chance > 0);
             return new(chances, new double[rates.Length, rates.Length], rates, chances.Zip(rates, (p, rate) => p / rate).Sum());
         }
         if (value["initial"] is not null || value["generator"] is not null)

@@ -91,7 +91,27 @@ internal sealed class BoundaryLevels(Engine engine, Chain chain, Mat<double> one
         using var scratch = Workspace.Open();
         Qt<double> k = Sum(local).Add(1, returns).Form(Budget, scratch);
         Result<InfiniteSolver<double>> solver = InfiniteSolver<double>.RightSided(engine, k, scratch);
-        return solver.Failure is null ? solver.Value.Unmeasured(engine, entering, Share.Rate * tolerance, owner) : solver.Failure;
+        if (solver.Failure is not null)
+            return solver.Failure;
+        return IsEverLeft(solver.Value)
+            ? solver.Value.Unmeasured(engine, entering, Share.Rate * tolerance, owner)
+            : Generator.ClosedClasses;
+    }
+
+    /// <summary>
+    /// Whether a censored level is left in a mean time that its errors cannot account for. If not, its generator is singular,
+    /// although it may be entered too seldom for the rate matrix to show that.
+    /// </summary>
+    private bool IsEverLeft(InfiniteSolver<double> level)
+    {
+        const double Coarse = 1e-6, Noticeable = 0.01;
+        using var scratch = Workspace.Open();
+        Mat<double> start = scratch.Matrix<double>(chain.States * chain.PhaseReach, 1);
+        start.Vector.Fill(1.0 / start.Rows);
+        Qt<double> row = new(Symbol<double>.Zero(new(1, chain.States)), new(Qt<double>.Identity.Symbol.Entries, start));
+        LowRank<double> times = level.Unmeasured(engine, row, Coarse, scratch).Correction;
+        Mat<double> time = engine.Product(times.U, engine.Inner(times.V, ones, scratch), scratch);
+        return time.IsEmpty || Math.Abs(time[0, 0]) * Budget < Noticeable * Share.EachSum;
     }
 
     /// <summary>The product of the blocks for leaving a level and for coming back.</summary>
@@ -100,9 +120,7 @@ internal sealed class BoundaryLevels(Engine engine, Chain chain, Mat<double> one
 
     private double Budget { get; } = Share.EachSum * tolerance * chain.Interior.Local.NormEstimate(engine);
 
-    private static Failure Explained(Failure failure) => failure.Cause == Cause.Singular
-        ? Failure.Singular("The system has no unique stationary distribution: its states fall into several closed classes.")
-        : failure;
+    private static Failure Explained(Failure failure) => failure.Cause == Cause.Singular ? Generator.ClosedClasses : failure;
 
     private SumOfProducts<Qt<double>, double> Sum(in Qt<double> first) =>
         new SumOfProducts<Qt<double>, double>(engine).Add(1, first);

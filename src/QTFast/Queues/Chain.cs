@@ -75,6 +75,23 @@ internal sealed record Chain(BlockRow[] Levels)
 
     public string NameOf(Axis axis) => axis == Axis.Level ? Names.Level : Names.Phase;
 
+    /// <summary>The sum of the rates at which a coordinate changes, far from both edges.</summary>
+    public double Pace(Axis axis)
+    {
+        double sum = 0;
+        foreach (int step in BlockRow.Steps)
+        {
+            Symbol<double> a = Interior[step].Symbol;
+            for (int k = -a.Lower; k < a.Length - a.Lower; k++)
+            {
+                Mat<double> rates = a.TransposedCoefficient(k);
+                for (int j = 0; j < rates.Columns && (axis == Axis.Level ? step : k) != 0; j++)
+                    sum += rates.Measure(j).Sum;
+            }
+        }
+        return sum;
+    }
+
     public Chain Map(Func<Qt<double>, Qt<double>> operation) =>
         this with { Levels = Array.ConvertAll(Levels, row => row.Map(operation)) };
 
@@ -88,7 +105,7 @@ internal sealed record Chain(BlockRow[] Levels)
         {
             var sum = new SumOfProducts<Qt<double>, double>(engine);
             foreach (int step in BlockRow.Steps)
-                sum.Add(Math.Exp(step * tilt.Level), Tilt.Similar(engine, Interior[step], tilt.Phase, into));
+                sum.Add(Math.Exp(step * tilt.Level), tilt.Similar(engine, Interior[step], into));
             return sum.Form(0, into);
         }
 

@@ -20,6 +20,9 @@ internal sealed record Equilibrium(Computed<Qt<double>, double> Joint, TiltedLaw
     /// <summary>The probability of the lengths that a marginal leaves out. They would not change its variance.</summary>
     private const double Negligible = 1e-18;
 
+    /// <summary>The least share of all rates that one coordinate may have. Rounding errors grow as its reciprocal.</summary>
+    private const double Slowest = 1e-10;
+
     /// <summary>
     /// It lasts as long as its owner, but for <see cref="Joint"/>. <c>isStable</c> says that the chain is known to be.
     /// </summary>
@@ -27,6 +30,7 @@ internal sealed record Equilibrium(Computed<Qt<double>, double> Joint, TiltedLaw
     {
         using var scratch = Workspace.Open();
         SolverMethod method = QuadraticSolver<double>.MethodOf(options);
+        RequireResolvable(chain);
         isStable = isStable || Stability.Check(engine, chain).Value;
 
         // Half way to the edge, the weighted law and the symbols decay about equally fast in every direction.
@@ -49,8 +53,22 @@ internal sealed record Equilibrium(Computed<Qt<double>, double> Joint, TiltedLaw
     /// </summary>
     public Marginal MarginalOf(Engine engine, QueueLength length, Chain chain, QueueLength there)
     {
-        double[] probabilities = length.Probabilities(engine, Tilted);
-        var tails = new TailEstimate(probabilities, length.Rate(Tilted.Tilt), Tilted.Size, Tolerance);
-        return new(probabilities, tails.Quantile(Negligible), new(chain, there, engine.Context, tails));
+        var tails = new TailEstimate(engine, length, Tilted, Tolerance);
+        double[] phases = QueueLength.Of(Axis.Phase, Tilted.States).Probabilities(engine, Tilted);
+        var rare = new RareTails(chain, there, engine.Context, tails, Array.IndexOf(phases, phases.Max()));
+        return new(length.Probabilities(engine, Tilted), tails.Quantile(Negligible), rare);
+    }
+
+    /// <exception cref="NotConvergedException">One coordinate is so slow that it is lost in rounding.</exception>
+    private static void RequireResolvable(Chain chain)
+    {
+        double level = chain.Pace(Axis.Level), phase = chain.Pace(Axis.Phase), all = chain.Interior.Local.Symbol.Norm;
+        double share = Math.Min(level, phase) / all;
+        if (share is > 0 and < Slowest)
+        {
+            string slow = chain.NameOf(level < phase ? Axis.Level : Axis.Phase);
+            throw new NotConvergedException(
+                Text.Of($"The time scales are too far apart for double precision: {slow} moves at {share:0.0e0} of all rates."));
+        }
     }
 }

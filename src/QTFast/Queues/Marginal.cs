@@ -54,6 +54,9 @@ public sealed class Marginal
             ?? throw new NotConvergedException(Text.Of($"A tail probability of {overflow:g3} is too small to be resolved."));
     }
 
+    /// <summary>The same, or null where it cannot be resolved.</summary>
+    internal long? TryBuffer(double overflow, CancellationToken cancellation) => _tails.Quantile(overflow, cancellation);
+
     /// <summary>The least length that is not exceeded for at least this percentage of the time.</summary>
     /// <exception cref="ArgumentOutOfRangeException">The percentage is not between 0 and 100.</exception>
     /// <inheritdoc cref="Buffer"/>

@@ -27,7 +27,7 @@ internal sealed class MatrixGeometric(Engine engine, Chain chain, Tilt tilt, dou
         Engine engine, Chain plain, Tilt tilt, Tilt edge, SolverMethod method, double tolerance, IterationLog log, Workspace into)
     {
         using var scratch = Workspace.Open();
-        Chain chain = plain.Map(block => Tilt.Similar(engine, block, tilt.Phase, scratch));
+        Chain chain = plain.Map(block => tilt.Similar(engine, block, scratch));
 
         // Errors are relative to all the rates, but must be small beside those of the level, which may be far slower.
         (Qt<double> down, Qt<double> local, Qt<double> up) = chain.Interior;
@@ -50,7 +50,7 @@ internal sealed class MatrixGeometric(Engine engine, Chain chain, Tilt tilt, dou
         Attempt<Qt<double>> g = FindG(method, scratch);
         if (Shortfall(g, "G") is { } withoutG)
             return withoutG;
-        Mat<double> ones = Tilt.SummedOnes(engine, tilt.Phase, chain.States, scratch);
+        Mat<double> ones = tilt.SummedOnes(engine, chain.States, scratch);
         Result<(Mat<double>[] Levels, Qt<double> Rate)> found =
             new BoundaryLevels(engine, chain, ones, tolerance, scratch).Solve(g.Value);
         if (found.Failure is not null)

@@ -97,7 +97,7 @@ internal sealed class PhaseProjection(Engine engine, Chain chain, Tilt tilt, dou
 
         // Past the basis, the local blocks go on as −I, which keeps them invertible.
         projected = new([.. projected.Levels.Select(row => row with { Local = Continued(row.Local.Correction.U) })]);
-        Mat<double> ones = basis.Coordinates(Tilt.SummedOnes(engine, tilt.Phase, chain.States, scratch), scratch);
+        Mat<double> ones = basis.Coordinates(tilt.SummedOnes(engine, chain.States, scratch), scratch);
         var boundary = new BoundaryLevels(engine, projected, ones, Scalar.Epsilon, scratch);
         Result<(Mat<double>[] Levels, Qt<double> Rate)> found =
             boundary.Solve(new(default, new(g.Value.Scaled(Math.Exp(tilt.Level), scratch), identity)));

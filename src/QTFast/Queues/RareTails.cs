@@ -4,13 +4,10 @@ namespace QTFast.Queues;
 /// Tail probabilities with small relative errors. The chain is solved again under tilts that come ever nearer to the rate at
 /// which the tail decays, and a figure is accepted once two solves agree on it. Solves are made when they are needed, and kept.
 /// </summary>
-internal sealed class RareTails(Chain chain, QueueLength length, QtContext context, TailEstimate first)
+internal sealed class RareTails(Chain chain, QueueLength length, QtContext context, TailEstimate first, int likeliestPhase)
 {
     /// <summary>The relative difference within which two solves agree. It leaves six correct digits.</summary>
     private const double Agreement = 3e-7;
-
-    /// <summary>The share of a probability that the bound on its error may be, for a quantile to be read off one solve.</summary>
-    private const double Rough = 1e-3;
 
     /// <summary>The tolerance of the solves, whatever that of the context is.</summary>
     private const double Tolerance = 4e-15;
@@ -54,7 +51,7 @@ internal sealed class RareTails(Chain chain, QueueLength length, QtContext conte
             do
             {
                 long n = _solves[^1].Quantile(overflow);
-                if (_solves[^1].Error(n + 1) <= Rough * overflow || Agreed(n + 1) is not null)
+                if (_solves[^1].Resolves(overflow) || Agreed(n + 1) is not null)
                     return n;
             }
             while (TrySolve(0, cancellation));
@@ -89,10 +86,12 @@ internal sealed class RareTails(Chain chain, QueueLength length, QtContext conte
             return false;
 
         using var scratch = Workspace.Open();
+        tilt = tilt with { Start = Math.Clamp(likeliestPhase, 0, Math.Max(chain.PhaseReach - chain.Jump, 0)) };
         Result<TiltedLaw> law =
             MatrixGeometric.Solve(engine, chain, tilt, edge, SolverMethod.Auto, Tolerance, engine.NewLog(), scratch);
-        if (law.Failure is null)
-            _solves.Add(new(length.Probabilities(engine, law.Value), length.Rate(law.Value.Tilt), law.Value.Size, Tolerance));
+        TailEstimate? tails = law.Failure is null ? new(engine, length, law.Value, Tolerance, _solves[0]) : null;
+        if (tails is not null && tails.IsConsistentWith(_solves[0]))
+            _solves.Add(tails);
         _tried++;
         return true;
     }

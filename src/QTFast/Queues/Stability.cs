@@ -21,13 +21,16 @@ internal static class Stability
                 $"The system is critical: away from the edges neither {chain.Names.Level} nor {chain.Names.Phase} drifts. "
                 + "It is null-recurrent or unstable, or at best has a stationary distribution without geometric tails.");
         }
-        Result<bool> level = Verdict(process.MeanDrift().Value, Axis.Level);
+        Result<double> drift = process.MeanDrift();
+        if (drift.Failure is { Cause: Cause.Singular })
+            return false;
+        Result<bool> level = Verdict(drift.Value, Axis.Level);
         return level.Failure is not null || interior >= -negligible || chain.HasLimit
             ? level
             : Verdict(FarPhaseDrift(engine, chain), Axis.Phase);
 
-        Result<bool> Verdict(double drift, Axis axis) =>
-            Refusal(drift, negligible, chain.NameOf(axis)) is { } failure ? failure : !double.IsNaN(drift);
+        Result<bool> Verdict(double rate, Axis axis) =>
+            Refusal(rate, negligible, chain.NameOf(axis)) is { } failure ? failure : !double.IsNaN(rate);
     }
 
     /// <summary>

@@ -3,34 +3,61 @@ namespace QTFast.Queues;
 /// <summary>The tail probabilities of a length, as one solve gives them. It weighed length n by exp(Rate · n).</summary>
 internal sealed class TailEstimate
 {
+    /// <summary>The share of a probability that the bound on its error may be, for it to be taken as known.</summary>
+    private const double Rough = 1e-3;
+
     /// <summary>An allowance for the condition number, in a bound that no second solve has confirmed.</summary>
     private const double Magnification = 1e6;
 
-    private readonly double[] _tails;
-    private readonly double _noise;
+    /// <summary>A tail that is exactly some probability, as 1/2 is at the median, may be off by its rounding errors.</summary>
+    private const double Tie = 1 + 1e-9;
 
-    public TailEstimate(ReadOnlySpan<double> probabilities, double rate, double weightedSize, double tolerance)
+    private readonly double[] _tails;
+    private readonly double _rate, _noise, _scaleError;
+
+    /// <summary>
+    /// The tails of a law that is known up to a factor. Where the weights are large, the shortest lengths are lost in the noise
+    /// and their sum is no guide. The factor is then fitted to <paramref name="lighter"/>, where both are at their best.
+    /// </summary>
+    public TailEstimate(Engine engine, QueueLength length, in TiltedLaw law, double tolerance, TailEstimate? lighter = null)
     {
-        Rate = rate;
-        _noise = Magnification * tolerance * weightedSize;
-        _tails = [.. probabilities];
+        _rate = length.Rate(law.Tilt);
+        _noise = Magnification * tolerance * Math.Abs(law.Size);
+        _tails = length.Probabilities(engine, law);
         for (int n = _tails.Length - 2; n >= 0; n--)
             _tails[n] += _tails[n + 1];
-    }
 
-    public double Rate { get; }
+        (double error, double factor) = (Noise(0) / Math.Abs(_tails[0]), 1 / _tails[0]);
+        for (int n = 1; lighter is not null && n < _tails.Length && lighter.Error(n) < Rough * lighter[n]; n++)
+        {
+            double both = lighter.Error(n) / lighter[n] + Noise(n) / Math.Abs(_tails[n]);
+            if (both < error)
+                (error, factor) = (both, lighter[n] / _tails[n]);
+        }
+        Vectors<double>.Scale(factor, _tails, _tails);
+        _noise *= Math.Abs(factor);
+        _scaleError = error;
+    }
 
     /// <summary>The probability of at least this length, which is not negative.</summary>
     public double this[long n] => n < _tails.Length ? Math.Clamp(_tails[n], 0, 1) : 0;
 
     /// <summary>A generous bound on the error of that.</summary>
-    public double Error(long n) => _noise * Math.Exp(-Rate * n);
+    public double Error(long n) => Noise(n) + _scaleError * this[n];
+
+    /// <summary>Whether its errors are small enough to be bounded, and it meets another estimate within both bounds.</summary>
+    public bool IsConsistentWith(TailEstimate other) => _scaleError < 1
+        && Enumerable.Range(0, other._tails.Length).All(n => Math.Abs(this[n] - other[n]) <= Error(n) + other.Error(n));
 
     /// <summary>The least length that is exceeded with at most this probability.</summary>
-    public long Quantile(double overflow)
+    public long Quantile(double overflow) => Math.Max(Array.FindLastIndex(_tails, tail => tail > Tie * overflow), 0);
+
+    /// <summary>Whether its errors are too small to have moved that quantile, or small beside the probability itself.</summary>
+    public bool Resolves(double overflow)
     {
-        // A tail that is exactly the probability, as 1/2 is at the median, may be off by its rounding errors.
-        const double Tie = 1 + 1e-9;
-        return Math.Max(Array.FindLastIndex(_tails, tail => tail > Tie * overflow), 0);
+        long n = Quantile(overflow);
+        return Error(n + 1) <= Rough * overflow || (this[n + 1] + Error(n + 1) <= overflow && this[n] - Error(n) > overflow);
     }
+
+    private double Noise(long n) => _noise * Math.Exp(-_rate * n);
 }

@@ -9,19 +9,25 @@ internal readonly record struct Tilt(double Level, double Phase)
     /// <summary>The logarithm of a weight that is lost to rounding.</summary>
     public const double Vanished = 36;
 
+    /// <summary>
+    /// The phase at which a solve lets the weights start to grow. Weights that grow where the probabilities do too, as they do
+    /// up to the busy number of many servers, would make the matrices far from normal.
+    /// </summary>
+    public int Start { get; init; }
+
     public double this[Axis axis] => axis == Axis.Level ? Level : Phase;
 
     public Tilt With(Axis axis, double value) => axis == Axis.Level ? this with { Level = value } : this with { Phase = value };
 
     public Tilt Times(double factor) => new(factor * Level, factor * Phase);
 
-    /// <summary>X with its i-th block of so many rows times exp(rate · i).</summary>
-    public static Mat<double> Weighted(Mat<double> x, double rate, int order, Workspace into)
+    /// <summary>X with its i-th block of so many rows times exp(rate · max(i − start, 0)).</summary>
+    public static Mat<double> Weighted(Mat<double> x, double rate, int order, Workspace into, int start = 0)
     {
         using var scratch = Workspace.Open();
         Span<double> weights = scratch.Vector<double>(x.Rows);
         for (int i = 0; i < x.Rows; i++)
-            weights[i] = i % order == 0 ? Math.Exp(rate * (i / order)) : weights[i - 1];
+            weights[i] = i % order == 0 ? Math.Exp(rate * Math.Max(i / order - start, 0)) : weights[i - 1];
         Mat<double> weighted = into.Copy<double>(x);
         for (int k = 0; k < x.Columns; k++)
         {
@@ -32,37 +38,58 @@ internal readonly record struct Tilt(double Level, double Phase)
         return weighted;
     }
 
-    /// <summary>What a stack of identities becomes under a positive tilt: a block that decays.</summary>
-    public static Mat<double> Ones(Engine engine, double rate, int order, Workspace into)
+    /// <summary>What the vector of ones becomes under a positive tilt of the phase.</summary>
+    public Mat<double> SummedOnes(Engine engine, int order, Workspace into)
     {
         using var scratch = Workspace.Open();
-        double rows = Math.Ceiling(Vanished / rate) * order;
-        engine.Limits.RequireFactor<double>(rows, order);
-        Mat<double> ones = scratch.Zeros<double>((int)rows, order);
-        for (int i = 0; i < ones.Rows; i++)
-            ones[i, i % order] = 1;
-        return Weighted(ones, -rate, order, into);
-    }
-
-    /// <summary>What the vector of ones becomes.</summary>
-    public static Mat<double> SummedOnes(Engine engine, double rate, int order, Workspace into)
-    {
-        using var scratch = Workspace.Open();
-        return Ones(engine, rate, order, scratch).Transposed(scratch).Folded(1, scratch).Transposed(into);
+        return Ones(engine, order, scratch).Transposed(scratch).Folded(1, scratch).Transposed(into);
     }
 
     /// <summary>
-    /// D⁻¹ A D, where D has exp(rate · j) in block j. Limit rows, which need a positive rate, join the correction.
+    /// D⁻¹ A D, where D has the weights of the phases. Limit rows, which need a positive tilt, join the correction.
     /// </summary>
-    public static Qt<double> Similar(Engine engine, in Qt<double> a, double rate, Workspace into)
+    public Qt<double> Similar(Engine engine, in Qt<double> a, Workspace into)
     {
         int p = a.Block.Rows;
         Mat<double> band = into.Copy<double>(a.Symbol.Entries);
         for (int k = 0; k < a.Symbol.Length; k++)
-            Matrices<double>.Scale(Math.Exp(rate * (k - a.Symbol.Lower)), band.SliceRows(k * p, p));
-        var terms = new Terms<double>(new(Weighted(a.Correction.U, -rate, p, into), Weighted(a.Correction.V, rate, p, into)));
+            Matrices<double>.Scale(Math.Exp(Phase * (k - a.Symbol.Lower)), band.SliceRows(k * p, p));
+        Symbol<double> symbol = a.Symbol.With(band, a.Symbol.Lower);
+        var terms = new Terms<double>(
+            new(Weighted(a.Correction.U, -Phase, p, into, Start), Weighted(a.Correction.V, Phase, p, into, Start)));
         if (a.HasLimit)
-            terms.Add(1, new(Ones(engine, rate, p, into), Weighted(a.Limit, rate, p, into)));
-        return new(a.Symbol.With(band, a.Symbol.Lower), terms.Joined(into));
+            terms.Add(1, new(Ones(engine, p, into), Weighted(a.Limit, Phase, p, into, Start)));
+        if (Start > 0 && a.Symbol.Degree > 0)
+            terms.Add(1, BeforeStart(engine, a.Symbol, into));
+        return new(symbol, terms.Joined(into));
+    }
+
+    /// <summary>What a stack of identities becomes: a block that decays.</summary>
+    private Mat<double> Ones(Engine engine, int order, Workspace into)
+    {
+        using var scratch = Workspace.Open();
+        double rows = (Start + Math.Ceiling(Vanished / Phase)) * order;
+        engine.Limits.RequireFactor<double>(rows, order);
+        Mat<double> ones = scratch.Zeros<double>((int)rows, order);
+        for (int i = 0; i < ones.Rows; i++)
+            ones[i, i % order] = 1;
+        return Weighted(ones, -Phase, order, into, Start);
+    }
+
+    /// <summary>D⁻¹ T(a) D less its Toeplitz part.</summary>
+    private LowRank<double> BeforeStart(Engine engine, in Symbol<double> a, Workspace into)
+    {
+        int p = a.Height, order = (Start + a.Degree) * p;
+        Mat<double> corner = into.Matrix<double>(order, order);
+        new Qt<double>(a).CopySection(engine, 0, 0, corner);
+        for (int j = 0; j < order; j++)
+        {
+            for (int i = 0; i < order; i++)
+            {
+                int rise = Math.Max(j / p, Start) - Math.Max(i / p, Start);
+                corner[i, j] *= Math.Exp(Phase * rise) - Math.Exp(Phase * (j / p - i / p));
+            }
+        }
+        return new(corner, MatOps.Identity<double>(order, into));
     }
 }

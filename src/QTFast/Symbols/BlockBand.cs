@@ -42,11 +42,12 @@ internal static class BlockBand<T> where T : unmanaged, INumberBase<T>
         const double Near = 1e-3;
         using var scratch = Workspace.Open();
         (Mat<Complex> down, Mat<Complex> local, Mat<Complex> up) = a.ToComplex(scratch).Tridiagonal(scratch);
-        if ((a.Norm == 0 ? null : DeflatingSubspace.Of(engine, down, local, up, into)) is not { } subspace)
-        {
-            return BlockZeros<T>.CheckAt(engine, a, 1)
-                ?? Failure.Singular("The matrix is not invertible: the determinant of its symbol has a zero or winds round 0.");
-        }
+
+        // A determinant that vanishes everywhere would get roots from its rounding errors.
+        if (BlockZeros<T>.CheckAt(engine, a, 1) is { } singular)
+            return singular;
+        if (DeflatingSubspace.Of(engine, down, local, up, into) is not { } subspace)
+            return Failure.Singular("The matrix is not invertible: the determinant of its symbol has a zero or winds round 0.");
         int group = Math.Max(a.Degree, 1);
         foreach (Complex root in subspace.Roots.Where(root => Cepstrum<T>.Distance(root) < Near).OrderBy(Cepstrum<T>.Distance))
         {
@@ -99,7 +100,7 @@ internal static class BlockBand<T> where T : unmanaged, INumberBase<T>
             below.Span.CopyTo(solved.SliceColumns(0, n));
             above.Span.CopyTo(solved.SliceColumns(n, n));
             local.Span.CopyTo(lu);
-            if (!dense.Lu(lu, pivots))
+            if (!dense.Lu(lu, pivots) || IsNearlySingular(lu))
                 return null;
             dense.LuSolve(lu, pivots, Op.None, solved);
             dense.Multiply(-T.One, stacked, Op.None, solved, Op.None, T.Zero, products);
@@ -115,6 +116,18 @@ internal static class BlockBand<T> where T : unmanaged, INumberBase<T>
             above = products.Slice(n, n, n, n);
         }
         return null;
+    }
+
+    private static bool IsNearlySingular(Mat<T> lu)
+    {
+        const double RoundingErrors = 64;
+        double least = double.PositiveInfinity, most = 0;
+        for (int k = 0; k < lu.Rows; k++)
+        {
+            least = Math.Min(least, Scalar.Abs(lu[k, k]));
+            most = Math.Max(most, Scalar.Abs(lu[k, k]));
+        }
+        return least < RoundingErrors * Scalar.Epsilon * most;
     }
 
     /// <summary>The relative residual of G, less what rounding accounts for.</summary>

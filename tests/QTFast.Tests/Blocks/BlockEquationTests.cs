@@ -76,6 +76,10 @@ internal sealed class BlockEquationTests<T>(string backend) : BlockFixture<T>(ba
         () => Quadratic.Solve(On(Identity(2)),
             Tridiagonal<T>(new double[2, 2], new[,] { { 1.0, 0 }, { 0, 3 } }, new[,] { { 0, 0.1 }, { 0, 0 } }), Identity(2)),
         "same modulus");
+
+    [Test]
+    public void Multiple_roots_of_one_modulus_are_refused() => AssertRefused<NoUniqueSolutionException>(
+        () => Quadratic.Solve(On(Identity(2)), QtMatrix.Zero<T>().Regroup(2), Identity(2)), "same modulus");
 }
 
 internal sealed class BlockQueueTests

@@ -107,4 +107,28 @@ public sealed class ModelFaultTests
         Assert.That((law.Solution.Backend, Math.Round(law.Total.Length.Mean, 9)), Is.EqualTo((backend, 9.854843078)));
         Assert.Throws<OperationCanceledException>(() => law.First.Length.RareTail(200, new(canceled: true)));
     }
+
+    [TestCase("{'by': [2, 0], 'rate': 1}, {'by': [-2, 0], 'rate': 2}")]
+    [TestCase("""
+        {'by': [1, 0], 'rate': 1, 'first': {'max': 3}}, {'by': [-1, 0], 'rate': 2, 'first': {'max': 4}},
+        {'by': [1, 0], 'rate': 1, 'first': {'min': 5}}, {'by': [-1, 0], 'rate': 2, 'first': {'min': 6}}
+        """)]
+    public void Lengths_that_never_meet_are_closed_classes(string steps) => Assert.That(
+        () => Solve(Walk($"{{'by': [0, 1], 'rate': 1}}, {{'by': [0, -1], 'rate': 2}}, {steps}")),
+        Throws.TypeOf<NoUniqueSolutionException>().With.Message.Contain("closed classes"));
+
+    [Test]
+    public void Even_steps_are_solved_if_the_edge_mixes_them()
+    {
+        QueueSolution law = Solve(Walk("""
+            {'by': [1, 0], 'rate': 1}, {'by': [-1, 0], 'rate': 2}, {'by': [0, 2], 'rate': 1}, {'by': [0, -2], 'rate': 2},
+            {'by': [0, -1], 'rate': 1, 'second': 1}, {'by': [0, 1], 'rate': 1, 'second': 0}
+            """));
+        Assert.That((law.First.Length.Mean, law.Second.Length.Mean), Is.EqualTo((1, 2.5)).Within(1e-9));
+    }
+
+    [Test]
+    public void Time_scales_too_far_apart_are_refused() => Assert.That(
+        () => Solve(Of("network", "'arrivals': 1e-12, 'service': 2e-12", Plain)),
+        Throws.TypeOf<NotConvergedException>().With.Message.Contain("time scales"));
 }

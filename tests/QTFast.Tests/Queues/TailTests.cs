@@ -22,6 +22,27 @@ public sealed class TailTests
         }
     }
 
+    /// <summary>Weights that grew all the way across so wide a boundary would leave no digit.</summary>
+    [Test]
+    public void Tails_of_many_servers_are_those_of_Erlang_C()
+    {
+        Marginal length =
+            Solve(Of("network", "'arrivals': 1, 'service': 2", "'arrivals': 70, 'service': 1, 'servers': 100")).Second.Length;
+        double[] weights = [1, .. new double[400]];
+        for (int n = 1; n < weights.Length; n++)
+            weights[n] = weights[n - 1] * 70 / Math.Min(n, 100);
+        AssertSixDigits(length.RareTail(112), weights[112..].Sum() / weights.Sum());
+        Assert.That(length.Buffer(1e-6), Is.EqualTo(117));
+    }
+
+    [Test]
+    public void A_finite_capacity_is_the_buffer_for_any_rare_overflow()
+    {
+        QueueSolution law = Solve(Walk(
+            "{'by': [1, 0], 'rate': 1}, {'by': [-1, 1], 'rate': 2, 'second': {'max': 9}}, {'by': [0, -1], 'rate': 1.2}"));
+        Assert.That(law.Second.Length.Buffer(1e-6), Is.EqualTo(10));
+    }
+
     /// <summary>The first tail is set by a branch point, and carries a power of the length.</summary>
     [Test]
     public void Tails_without_a_product_form_match_a_truncated_chain()

@@ -98,14 +98,22 @@ internal sealed class BlockSmallRoot<T>(QuadraticForm<T> form) : SmallRoot<T>(fo
             is not { } subspace)
             return NoSmallerRoot(z, degenerate: true);
         Complex smaller = subspace.Roots[roots.Rows - 1], larger = subspace.Roots[roots.Rows];
-        bool isDouble = Complex.IsFinite(larger) && Scalar.Abs(larger - smaller) < 8 * Tie * larger.Magnitude;
-        if (!isDouble && smaller.Magnitude >= (1 - Tie) * larger.Magnitude)
-            return NoSmallerRoot(z, degenerate: larger == 0);
+        bool isDouble = Coincide(smaller, larger);
+        foreach (Complex small in subspace.Roots[..roots.Rows])
+        {
+            foreach (Complex large in subspace.Roots[roots.Rows..])
+            {
+                if (small.Magnitude >= (1 - Tie) * large.Magnitude && !Coincide(small, large))
+                    return NoSmallerRoot(z, degenerate: larger == 0);
+            }
+        }
         Gap = Math.Min(Gap, 1 - smaller.Magnitude / larger.Magnitude);
         BranchPoint = isDouble && Degree > 0 ? z : null;
         if (subspace.Solvent(engine, scratch) is not { } g)
             return NoSmallerRoot(z, degenerate: true);
         roots.Set(k, g);
         return null;
+
+        static bool Coincide(Complex x, Complex y) => Complex.IsFinite(y) && Scalar.Abs(y - x) < 8 * Tie * y.Magnitude;
     }
 }

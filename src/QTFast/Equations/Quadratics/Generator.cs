@@ -12,6 +12,9 @@ internal static class Generator
     /// </summary>
     public const double Negligible = 1e-13;
 
+    public static Failure ClosedClasses { get; } =
+        Failure.Singular("The system has no unique stationary distribution: its states fall into several closed classes.");
+
     /// <summary>1 e₀ᵀ.</summary>
     public static Qt<T> ToFirstState<T>(BlockShape block) where T : unmanaged, INumberBase<T> =>
         new Qt<T>(default, default, Qt<T>.Identity.Symbol.Entries).InBlocks(block, Workspace.Heap);

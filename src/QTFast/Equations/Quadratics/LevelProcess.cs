@@ -63,8 +63,7 @@ internal sealed class LevelProcess(Engine engine, QuadraticForm<double> blocks, 
     {
         const double Accuracy = Generator.Negligible / 10;
         if (_states is null)
-            return Failure.Singular(
-                "The system has no unique stationary distribution: its states fall into several closed classes.");
+            return Generator.ClosedClasses;
         if (!PhaseReturns)
             return InteriorDrift;
         using var scratch = Workspace.Open();
