@@ -12,11 +12,10 @@ internal static unsafe class Arguments
     }
 
     /// <summary>Writes an optional result: a caller who does not want it passes NULL.</summary>
-    public static Status SetIfWanted<T>(T* target, T value) where T : unmanaged
+    public static void SetIfWanted<T>(T* target, T value) where T : unmanaged
     {
         if (target is not null)
             *target = value;
-        return Status.Ok;
     }
 
     public static string Utf8(byte* text, [CallerArgumentExpression(nameof(text))] string name = "") =>
@@ -29,47 +28,46 @@ internal static unsafe class Arguments
     public static bool IsReal(EntryType type) => Defined(type) == EntryType.Real;
 
     public static Span<T> Vector<T>(double* data, long length, [CallerArgumentExpression(nameof(data))] string name = "")
-        where T : unmanaged => Matrix<T>(data, length, 1, length, name).Column(0);
+        where T : unmanaged => Block<T>(data, length, 1, length, name).Column(0);
 
-    public static MatrixSpan<T> Matrix<T>(
+    public static MatrixSpan<T> Block<T>(
         double* data, long rows, long columns, long ld, [CallerArgumentExpression(nameof(data))] string name = "")
-        where T : unmanaged
-    {
-        if (rows is < 0 or > int.MaxValue || columns is < 0 or > int.MaxValue)
-            throw new ArgumentException($"'{name}' is {rows} by {columns}, but sizes must be from 0 to 2^31 - 1.");
-        if (rows == 0 || columns == 0)
-            return new([], (int)rows, (int)columns);
-        if (ld < rows)
-            throw new ArgumentException($"'{name}' has {rows} rows, but a leading dimension of {ld}.");
-        double extent = (columns - 1.0) * ld + rows;
-        if (extent * sizeof(T) / sizeof(double) > int.MaxValue)
-            throw new ArgumentException($"'{name}' spans 2^31 doubles or more.");
-        if (data is null || (nint)data % sizeof(double) != 0)
-            throw new ArgumentException($"'{name}' is {(data is null ? "NULL" : "not aligned for doubles")}.");
-        return new(new Span<T>(data, (int)extent), (int)rows, (int)columns, (int)(columns == 1 ? rows : ld));
-    }
+        where T : unmanaged => new CArray(data, rows, columns, ld, name).As<T>();
+
+    /// <summary>A count or an index that the library holds in 32 bits.</summary>
+    public static int Small(long value, [CallerArgumentExpression(nameof(value))] string name = "") =>
+        value is >= 0 and <= int.MaxValue
+            ? (int)value
+            : throw new ArgumentException($"'{name}' is {value}, but must be from 0 to 2^31 - 1.");
 
     public static QtContext Context(nint context) => (QtContext)Handles.Get(HandleKind.Context, context);
 
-    /// <summary>The matrix of a handle, widened if <typeparamref name="T"/> is complex.</summary>
-    public static QtMatrix<T> Operand<T>(nint handle, [CallerArgumentExpression(nameof(handle))] string name = "")
-        where T : unmanaged, INumberBase<T>
+    /// <summary>The matrix of a handle.</summary>
+    public static Matrix Operand(nint handle, [CallerArgumentExpression(nameof(handle))] string name = "") =>
+        (Matrix)Handles.Get(HandleKind.Matrix, handle, name);
+
+    /// <summary>The same, widened if it goes with complex arrays.</summary>
+    public static Matrix Operand(nint handle, EntryType type, [CallerArgumentExpression(nameof(handle))] string name = "")
     {
-        object matrix = Handles.Get(HandleKind.Matrix, handle, name);
-        if (matrix is QtMatrix<double> real && typeof(T) == typeof(Complex))
-            matrix = real.ToComplex();
-        return matrix as QtMatrix<T>
-            ?? throw new ArgumentException($"The matrix '{name}' is complex, but what it is used with is real.");
+        Matrix matrix = Operand(handle, name);
+        if (!IsReal(type))
+            return matrix.Widened;
+        return matrix.IsReal
+            ? matrix
+            : throw new ArgumentException($"The matrix '{name}' is complex, but what it is used with is real.");
     }
 
-    /// <summary>The matrix of a handle, which must be real.</summary>
-    public static QtMatrix<double> Real(nint handle, [CallerArgumentExpression(nameof(handle))] string name = "") =>
-        Operand<double>(handle, name);
+    /// <summary>The same, widened if <typeparamref name="T"/> is complex. It must be infinite.</summary>
+    public static QtMatrix<T> InfiniteOperand<T>(nint handle, [CallerArgumentExpression(nameof(handle))] string name = "")
+        where T : unmanaged, INumberBase<T> => (Operand(handle, TypeOf<T>(), name) as InfiniteMatrix<T>)?.Front
+        ?? throw new ArgumentException($"The matrix '{name}' is finite, but this function takes only infinite ones.");
 
-    /// <summary>The matrix of a handle, converted to complex if it is real.</summary>
-    public static QtMatrix<Complex> Widened(nint handle, [CallerArgumentExpression(nameof(handle))] string name = "") =>
-        Operand<Complex>(handle, name);
+    public static FiniteQtMatrix<T> FiniteOperand<T>(nint handle, [CallerArgumentExpression(nameof(handle))] string name = "")
+        where T : unmanaged, INumberBase<T> => (Operand(handle, TypeOf<T>(), name) as FiniteMatrix<T>)?.Front
+        ?? throw new ArgumentException($"The matrix '{name}' is infinite, but this function takes only finite ones.");
+
+    public static EntryType TypeOf<T>() => typeof(T) == typeof(double) ? EntryType.Real : EntryType.Complex;
 
     public static bool IsReal(nint handle, [CallerArgumentExpression(nameof(handle))] string name = "") =>
-        Handles.Get(HandleKind.Matrix, handle, name) is QtMatrix<double>;
+        Operand(handle, name).IsReal;
 }

@@ -3,7 +3,7 @@ using QTFast.Backends;
 
 namespace QTFast.CApi;
 
-/// <summary>Turns exceptions into status codes and texts. Every export is one try block that ends here.</summary>
+/// <summary>Turns exceptions into status codes and texts.</summary>
 internal static unsafe class Errors
 {
     /// <summary>Pinned and zero-terminated; empty if there was no memory for it.</summary>
@@ -46,7 +46,7 @@ internal static unsafe class Errors
     private static Status StatusOf(Exception failure) => failure switch
     {
         InvalidHandleException => Status.InvalidHandle,
-        ArgumentException => Status.InvalidArgument,
+        ArgumentException or InvalidOperationException => Status.InvalidArgument,
         NoUniqueSolutionException => Status.NoUniqueSolution,
         NotConvergedException => Status.NotConverged,
         LimitExceededException => Status.LimitExceeded,

@@ -8,4 +8,6 @@ internal enum HandleKind
     Solver,
     Operator,
     Factorization,
+    Spectrum,
+    Queues,
 }

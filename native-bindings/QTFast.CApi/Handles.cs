@@ -35,6 +35,9 @@ internal static class Handles
             : throw new InvalidHandleException($"The handle '{name}' is a {TypeName(entry.Kind)}, not a {TypeName(kind)}.");
     }
 
+    /// <summary>The object of a handle; null if it has none.</summary>
+    public static object? Find(nint handle) => s_live.GetValueOrDefault(handle).Value;
+
     /// <summary>Of threads that free one handle at once, exactly one succeeds.</summary>
     public static Status Free(HandleKind kind, nint handle, [CallerArgumentExpression(nameof(handle))] string name = "")
     {

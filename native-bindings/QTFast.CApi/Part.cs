@@ -8,4 +8,6 @@ internal enum Part
     U,
     V,
     Limit,
+    W,
+    Z,
 }

@@ -14,7 +14,7 @@ internal static class Program
     public static int Run(string[] args)
     {
         if (OperatingSystem.IsWindows())
-            Console.OutputEncoding = Encoding.UTF8;
+            UseUtf8UntilExit();
         var cancellation = new CancellationTokenSource();
         using IDisposable interrupt = On(PosixSignal.SIGINT, Cancel), terminate = On(PosixSignal.SIGTERM, Cancel);
         Relaunch.WhenParentCancels(Cancel);
@@ -45,6 +45,14 @@ internal static class Program
         // Each of these gives null if it cannot run the command.
         int? exitCode = Relaunch.IsWanted(args) ? Relaunch.Run(args) : Precompiled.Run(args);
         return exitCode ?? Run(args);
+    }
+
+    /// <summary>The code page belongs to the console, and outlasts the process.</summary>
+    private static void UseUtf8UntilExit()
+    {
+        Encoding original = Console.OutputEncoding;
+        Console.OutputEncoding = Encoding.UTF8;
+        AppDomain.CurrentDomain.ProcessExit += (_, _) => Console.OutputEncoding = original;
     }
 
     private static StreamWriter Writer(Stream stream) => new(stream, new UTF8Encoding(false), bufferSize: 1 << 14);

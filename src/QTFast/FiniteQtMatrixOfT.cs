@@ -186,8 +186,7 @@ public sealed partial class FiniteQtMatrix<T> where T : unmanaged, INumberBase<T
     public FiniteQtMatrix<T> WithTop(T[,] u, T[,] v)
     {
         using var scratch = Workspace.Open();
-        Mat<T> left = Arrays.ToBlock(u, scratch), right = Arrays.ToBlock(v, scratch);
-        return new(Rows, Columns, ToeplitzColumn(), ToeplitzRow(), left, right, W, Z, Context);
+        return WithFactors(Arrays.ToBlock(u, scratch), Arrays.ToBlock(v, scratch), W, Z);
     }
 
     /// <summary>The same matrix with <paramref name="w"/> <paramref name="z"/>ᵀ as its bottom corner, uncompressed.</summary>
@@ -195,8 +194,7 @@ public sealed partial class FiniteQtMatrix<T> where T : unmanaged, INumberBase<T
     public FiniteQtMatrix<T> WithBottom(T[,] w, T[,] z)
     {
         using var scratch = Workspace.Open();
-        Mat<T> left = Arrays.ToBlock(w, scratch), right = Arrays.ToBlock(z, scratch);
-        return new(Rows, Columns, ToeplitzColumn(), ToeplitzRow(), U, V, left, right, Context);
+        return WithFactors(U, V, Arrays.ToBlock(w, scratch), Arrays.ToBlock(z, scratch));
     }
 
     /// <summary>The same matrix with a dense block as its top corner.</summary>
@@ -231,6 +229,10 @@ public sealed partial class FiniteQtMatrix<T> where T : unmanaged, INumberBase<T
             ? [0, 1, 2, 3, Preview.Gap, size - 4, size - 3, size - 2, size - 1]
             : [.. Enumerable.Range(0, (int)size)];
     }
+
+    internal FiniteQtMatrix<T> WithFactors(
+        ReadOnlyMatrixSpan<T> u, ReadOnlyMatrixSpan<T> v, ReadOnlyMatrixSpan<T> w, ReadOnlyMatrixSpan<T> z) =>
+        new(Rows, Columns, ToeplitzColumn(), ToeplitzRow(), u, v, w, z, Context);
 
     internal FiniteQtMatrix<T> WithCorner(Mat<T> corner, bool bottom)
     {

@@ -138,7 +138,7 @@ public static class MatrixFunctions
         new(FiniteDriver<T>.Instance.Function(
             new AnalyticFunction<T>(NotNull(f), contour?.Path), NotNull(a).Held, progress, cancellation));
 
-    private static Polynomial<T> PolynomialOf<T>(ReadOnlySpan<T> coefficients) where T : unmanaged, INumberBase<T>
+    internal static Polynomial<T> PolynomialOf<T>(ReadOnlySpan<T> coefficients) where T : unmanaged, INumberBase<T>
     {
         Finiteness.Require(coefficients);
         return new([.. coefficients]);

@@ -199,7 +199,7 @@ public sealed partial class QtMatrix<T> where T : unmanaged, INumberBase<T>
         return Preview.Of(Summary, shown, shown, (i, j) => Scalar.ToComplex(Value[i, j]), endless: true);
     }
 
-    internal QtMatrix<T> WithFactors(Mat<T> u, Mat<T> v) =>
+    internal QtMatrix<T> WithFactors(ReadOnlyMatrixSpan<T> u, ReadOnlyMatrixSpan<T> v) =>
         new(Value with { Correction = CheckedCopy(u, v, Context.Limits) }, Context);
 
     private static LowRank<T> CheckedCopy(ReadOnlyMatrixSpan<T> u, ReadOnlyMatrixSpan<T> v, Limits limits)

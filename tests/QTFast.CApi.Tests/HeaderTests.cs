@@ -26,6 +26,13 @@ internal sealed class HeaderTests
         [typeof(Shape)] = "qtfast_shape",
         [typeof(Options)] = "qtfast_options",
         [typeof(Report)] = "qtfast_report",
+        [typeof(Norm)] = "qtfast_norm",
+        [typeof(Length)] = "qtfast_length",
+        [typeof(Settings2)] = "qtfast_settings2",
+        [typeof(Options2)] = "qtfast_options2",
+        [typeof(Description)] = "qtfast_description",
+        [typeof(EigenvalueInfo)] = "qtfast_eigenvalue",
+        [typeof(Measures)] = "qtfast_measures",
         [typeof(nint)] = "handle",
         [typeof(int)] = "int32_t",
         [typeof(long)] = "int64_t",
@@ -53,6 +60,11 @@ internal sealed class HeaderTests
     [TestCase(typeof(Shape))]
     [TestCase(typeof(Options))]
     [TestCase(typeof(Report))]
+    [TestCase(typeof(Settings2))]
+    [TestCase(typeof(Options2))]
+    [TestCase(typeof(Description))]
+    [TestCase(typeof(EigenvalueInfo))]
+    [TestCase(typeof(Measures))]
     public void Structs_agree_field_by_field(Type type)
     {
         string body = Regex.Match(s_header, $@"struct {s_names[type]} {{(.*?);\s*}}", RegexOptions.Singleline).Groups[1].Value;
@@ -70,6 +82,8 @@ internal sealed class HeaderTests
     [TestCase(typeof(Transposition), "")]
     [TestCase(typeof(CompressionMethod), "COMPRESS_")]
     [TestCase(typeof(SolverMethod), "METHOD_")]
+    [TestCase(typeof(Norm), "NORM_")]
+    [TestCase(typeof(Length), "LENGTH_")]
     public void Constants_agree(Type type, string prefix)
     {
         string body = Regex.Match(s_header, $@"int32_t {s_names[type]};\s*enum {{([^}}]*)}}").Groups[1].Value;
@@ -79,12 +93,12 @@ internal sealed class HeaderTests
     }
 
     private static string Declare(Type type, string name) =>
-        type.IsFunctionPointer ? $"qtfast_progress {name}"
+        type.IsFunctionPointer ? $"qtfast_{(type.GetFunctionPointerParameterTypes().Length == 3 ? "progress" : "function")} {name}"
         : type.IsPointer ? Declare(type.GetElementType()!, $"*{name}")
         : $"{s_names[type]} {name}";
 
     /// <summary>A list of declarations, without what the two languages spell differently.</summary>
     private static string Signature(IEnumerable<string> declarations) => string.Join(", ", declarations
-        .Select(text => Regex.Replace(text, @"\bqtfast_(context|matrix|solver|operator|factorization)\b", "handle"))
+        .Select(text => Regex.Replace(text, @"\bqtfast_(context|matrix|solver|operator|factorization|spectrum|queues)\b", "handle"))
         .Select(text => Regex.Replace(text, @"\bconst |_", "").Trim().ToLowerInvariant()));
 }

@@ -1,9 +1,10 @@
-/* Tests the published library: every function, the error paths, and races on handles. Its argument is a scratch folder. */
+/* Tests the published library: its functions, the error paths, and races on handles. Its argument is a scratch folder. */
 #define _POSIX_C_SOURCE 200809L
 
 #include <complex.h>
 #include <math.h>
 #include <pthread.h>
+#include <stddef.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -338,6 +339,54 @@ static void handles_survive_races(void)
     EXPECT(total == ROUNDS);
 }
 
+/* The Python package's tests cover the numerical results of the finite, block, spectral and queueing functions. */
+static void sized_structs_can_grow(void)
+{
+    struct { qtfast_settings2 known; int64_t later; } settings = {{sizeof settings, {.tolerance = 1e-6}, NULL}, 0};
+    qtfast_context loose;
+    OK(qtfast_context_create2(&settings.known, &loose));
+    settings.later = 1;
+    qtfast_context refused;
+    FAILS(QTFAST_INVALID_ARGUMENT, "newer QTFast", qtfast_context_create2(&settings.known, &refused));
+    settings.known.size = 0;
+    FAILS(QTFAST_INVALID_ARGUMENT, "sizeof", qtfast_context_create2(&settings.known, &refused));
+
+    qtfast_matrix a = band(-1, 2.01, -1);
+    qtfast_options2 options = {{.method = QTFAST_METHOD_ADI | QTFAST_OPTIONS2}, sizeof options, loose, NULL, 0};
+    qtfast_matrix x = MADE(qtfast_sylvester(a, a, a, &options.base, OUT, NULL));
+    settings.known.size = sizeof settings;
+    OK(qtfast_matrix_settings(x, &settings.known));
+    EXPECT(settings.known.base.tolerance == 1e-6 && settings.later == 0);
+    OK(qtfast_context_free(loose));
+
+    qtfast_description older = {.size = offsetof(qtfast_description, columns), .columns = -1};
+    OK(qtfast_matrix_describe(MADE(qtfast_matrix_leading(a, 7, 9, OUT)), &older));
+    EXPECT(older.rows == 7 && older.columns == -1);
+}
+
+static void finite_matrices_go_through_the_same_functions(void)
+{
+    qtfast_matrix infinite = band(-1, 2, -1), a = MADE(qtfast_matrix_leading(infinite, 3, 3, OUT));
+    qtfast_matrix x = MADE(qtfast_inverse(a, OUT, NULL));
+    NEAR(entry(x, 1, 1), 1);
+    double error, sign[2], log_modulus, b[] = {1, 0, 1};
+    OK(qtfast_estimate_error(x, &error));
+    EXPECT(error < 1e-14);
+    FAILS(QTFAST_INVALID_ARGUMENT, "not the solution", qtfast_estimate_error(a, &error));
+    FAILS(QTFAST_INVALID_ARGUMENT, "finite", qtfast_add(a, infinite, OUT));
+    FAILS(QTFAST_INVALID_ARGUMENT, "only infinite", qtfast_quadratic(a, a, a, NULL, OUT, NULL));
+
+    qtfast_factorization factors;
+    int64_t rows;
+    OK(qtfast_factorization_create(a, &factors));
+    OK(qtfast_factorization_solve(factors, QTFAST_REAL, 1, b, 3, 3, b, 3, 3, &rows));
+    OK(qtfast_factorization_log_determinant(factors, sign, &log_modulus));
+    OK(qtfast_factorization_free(factors));
+    EXPECT(rows == 3);
+    NEAR(b[1], 1);
+    NEAR(sign[0] * exp(log_modulus), 4);
+}
+
 int main(int argc, char **argv)
 {
     if (argc != 2 || qtfast_check_cpu() != QTFAST_OK)
@@ -351,6 +400,8 @@ int main(int argc, char **argv)
     a_native_back_end_serves();
     bad_arguments_are_refused();
     kernels_work_in_place();
+    sized_structs_can_grow();
+    finite_matrices_go_through_the_same_functions();
     handles_survive_races();
 
     EXPECT(qtfast_live_handles() == made_count + 1);

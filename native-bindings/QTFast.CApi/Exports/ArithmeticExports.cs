@@ -1,5 +1,4 @@
 using QTFast.Spans;
-using static QTFast.CApi.Arguments;
 
 namespace QTFast.CApi.Exports;
 
@@ -7,61 +6,45 @@ namespace QTFast.CApi.Exports;
 internal static unsafe class ArithmeticExports
 {
     [UnmanagedCallersOnly(EntryPoint = "qtfast_add")]
-    public static Status Add(nint a, nint b, nint* result)
-    {
-        try { return new OutHandle(result).Set(IsReal(a) && IsReal(b) ? Real(a) + Real(b) : Widened(a) + Widened(b)); }
-        catch (Exception e) { return Errors.Record(e); }
-    }
+    public static Status Add(nint a, nint b, nint* result) =>
+        Call.Make(result, () => Operand(a).Beside(Operand(b)).Add(1, Operand(b)));
 
     [UnmanagedCallersOnly(EntryPoint = "qtfast_subtract")]
-    public static Status Subtract(nint a, nint b, nint* result)
-    {
-        try { return new OutHandle(result).Set(IsReal(a) && IsReal(b) ? Real(a) - Real(b) : Widened(a) - Widened(b)); }
-        catch (Exception e) { return Errors.Record(e); }
-    }
+    public static Status Subtract(nint a, nint b, nint* result) =>
+        Call.Make(result, () => Operand(a).Beside(Operand(b)).Add(-1, Operand(b)));
 
     [UnmanagedCallersOnly(EntryPoint = "qtfast_multiply")]
-    public static Status Multiply(nint a, nint b, nint* result)
-    {
-        try { return new OutHandle(result).Set(IsReal(a) && IsReal(b) ? Real(a) * Real(b) : Widened(a) * Widened(b)); }
-        catch (Exception e) { return Errors.Record(e); }
-    }
+    public static Status Multiply(nint a, nint b, nint* result) =>
+        Call.Make(result, cancellation => Operand(a).Beside(Operand(b)).Multiply(Operand(b), cancellation));
 
     [UnmanagedCallersOnly(EntryPoint = "qtfast_scale")]
-    public static Status Scale(nint a, double re, double im, nint* result)
-    {
-        try { return new OutHandle(result).Set(IsReal(a) && im == 0 ? re * Real(a) : new Complex(re, im) * Widened(a)); }
-        catch (Exception e) { return Errors.Record(e); }
-    }
+    public static Status Scale(nint a, double re, double im, nint* result) =>
+        Call.Make(result, () => Operand(a).Beside(new Complex(re, im)).Scale(new(re, im), divide: false));
+
+    [UnmanagedCallersOnly(EntryPoint = "qtfast_divide")]
+    public static Status Divide(nint a, double re, double im, nint* result) =>
+        Call.Make(result, () => Operand(a).Beside(new Complex(re, im)).Scale(new(re, im), divide: true));
+
+    [UnmanagedCallersOnly(EntryPoint = "qtfast_add_identity")]
+    public static Status AddIdentity(nint a, double re, double im, nint* result) =>
+        Call.Make(result, () => Operand(a).Beside(new Complex(re, im)).PlusIdentity(new(re, im)));
 
     [UnmanagedCallersOnly(EntryPoint = "qtfast_transpose")]
-    public static Status Transpose(nint a, Transposition transposition, nint* result)
-    {
-        try
+    public static Status Transpose(nint a, Transposition transposition, nint* result) =>
+        Call.Make(result, () => Defined(transposition) switch
         {
-            return new OutHandle(result).Set(
-                IsReal(a) ? Transposed(Real(a), transposition) : Transposed(Widened(a), transposition));
-        }
-        catch (Exception e) { return Errors.Record(e); }
-    }
+            Transposition.None => Operand(a),
+            Transposition.Transpose => Operand(a).Transposed(),
+            _ => Operand(a).Transposed().Conjugated(),
+        });
+
+    [UnmanagedCallersOnly(EntryPoint = "qtfast_conjugate")]
+    public static Status Conjugate(nint a, nint* result) => Call.Make(result, () => Operand(a).Conjugated());
+
+    [UnmanagedCallersOnly(EntryPoint = "qtfast_real_part")]
+    public static Status RealPart(nint a, nint* result) => Call.Make(result, () => Operand(a).RealPart());
 
     [UnmanagedCallersOnly(EntryPoint = "qtfast_compress")]
-    public static Status Compress(nint a, CompressionMethod method, nint* result)
-    {
-        try
-        {
-            return new OutHandle(result).Set(
-                IsReal(a) ? Real(a).Compress(Defined(method)) : Widened(a).Compress(Defined(method)));
-        }
-        catch (Exception e) { return Errors.Record(e); }
-    }
-
-    private static QtMatrix<T> Transposed<T>(QtMatrix<T> a, Transposition transposition) where T : unmanaged, INumberBase<T>
-    {
-        if (Defined(transposition) == Transposition.None)
-            return a;
-        if (!a.Limit.IsEmpty)
-            throw new ArgumentException("A matrix with a limit row has no transpose.");
-        return transposition == Transposition.Transpose ? a.Transpose() : a.ConjugateTranspose();
-    }
+    public static Status Compress(nint a, CompressionMethod method, nint* result) =>
+        Call.Make(result, () => Operand(a).Compress(Defined(method)));
 }

@@ -19,15 +19,16 @@ internal static unsafe class LibraryExports
     [UnmanagedCallersOnly(EntryPoint = "qtfast_live_handles")]
     public static long LiveHandles() => Handles.Count;
 
+    [UnmanagedCallersOnly(EntryPoint = "qtfast_cancel_on_signal")]
+    public static Status CancelOnSignal(int signal) => Call.Run(() => Interruption.OnSignal(signal));
+
     [UnmanagedCallersOnly(EntryPoint = "qtfast_context_create")]
-    public static Status CreateContext(Settings* settings, nint* result)
-    {
-        try
-        {
-            return new OutHandle(result, HandleKind.Context).Set(settings is null ? QtContext.Default : settings->ToContext());
-        }
-        catch (Exception e) { return Errors.Record(e); }
-    }
+    public static Status CreateContext(Settings* settings, nint* result) => Call.Make(
+        result, HandleKind.Context, () => settings is null ? QtContext.Default : new Settings2 { Base = *settings }.ToContext());
+
+    [UnmanagedCallersOnly(EntryPoint = "qtfast_context_create2")]
+    public static Status CreateContext(Settings2* settings, nint* result) =>
+        Call.Make(result, HandleKind.Context, () => Sized.Read<Settings2>(settings).ToContext());
 
     [UnmanagedCallersOnly(EntryPoint = "qtfast_context_free")]
     public static Status FreeContext(nint context) => Handles.Free(HandleKind.Context, context);

@@ -44,7 +44,7 @@ internal abstract class LibraryKind
         {
             string failure = "not set";
             SharedLibrary? library = file is null ? null : SharedLibrary.Load(file, out failure);
-            if (library is not null && Share(library, out failure) is { } backend)
+            if (library is not null && Share(Respelled(library), out failure) is { } backend)
                 return new(backend, failures);
             failures.Add(file is null ? $"{source}: {failure}" : $"{source}: {file}: {failure}");
         }
@@ -61,6 +61,9 @@ internal abstract class LibraryKind
     /// Makes a back end of a library that has the <see cref="Signature"/>. Null, with the reason, if it is unfit.
     /// </summary>
     public abstract NativeBackend? Bind(SharedLibrary library, out string refusal);
+
+    /// <summary>The library with its exports under their usual names, if it is a build that renames them.</summary>
+    public virtual SharedLibrary Respelled(SharedLibrary library) => library;
 
     /// <summary>The places between <see cref="PathVariable"/> and the loader's path.</summary>
     protected virtual IEnumerable<Place> OwnPlaces(Func<string, string?> environment, OSPlatform system) => [];

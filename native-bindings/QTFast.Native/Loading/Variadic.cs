@@ -26,17 +26,20 @@ internal static unsafe class Variadic
             first, second, third, function);
 
     /// <summary>Copies machine code to a read-only page that lasts as long as the process. Zero if the system refuses.</summary>
+    /// <remarks>The page is a mapping of its own, since SELinux never lets the heap be executed.</remarks>
     public static nint Executable(ReadOnlySpan<byte> code)
     {
-        const int ReadAndExecute = 5;
-        if (!NativeLibrary.TryGetExport(NativeLibrary.GetMainProgramHandle(), "mprotect", out nint protect))
+        const int Read = 1, Write = 2, Execute = 4, Private = 2, Failed = -1;
+        int anonymous = OperatingSystem.IsLinux() ? 0x20 : 0x1000;
+        nint process = NativeLibrary.GetMainProgramHandle(), size = Environment.SystemPageSize;
+        if (!NativeLibrary.TryGetExport(process, "mmap", out nint map)
+            || !NativeLibrary.TryGetExport(process, "mprotect", out nint protect))
             return 0;
-        int size = Environment.SystemPageSize;
-        void* page = NativeMemory.AlignedAlloc((nuint)size, (nuint)size);
-        code.CopyTo(new(page, size));
-        if (((delegate* unmanaged[Cdecl]<void*, nint, int, int>)protect)(page, size, ReadAndExecute) == 0)
-            return (nint)page;
-        NativeMemory.AlignedFree(page);
-        return 0;
+        nint page = ((delegate* unmanaged[Cdecl]<nint, nint, int, int, int, long, nint>)map)(
+            0, size, Read | Write, Private | anonymous, -1, 0);
+        if (page == Failed)
+            return 0;
+        code.CopyTo(new((void*)page, (int)size));
+        return ((delegate* unmanaged[Cdecl]<nint, nint, int, int>)protect)(page, size, Read | Execute) == 0 ? page : 0;
     }
 }

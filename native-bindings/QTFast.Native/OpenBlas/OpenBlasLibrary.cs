@@ -35,6 +35,17 @@ internal sealed unsafe class OpenBlasLibrary : LibraryKind
         : system == OSPlatform.OSX ? ["libopenblas.0.dylib", "libopenblas.dylib"]
         : ["libopenblas.so.0", "libopenblas.so"];
 
+    /// <summary>The builds in SciPy's and NumPy's wheels have a prefix, and those with 64-bit integers a suffix.</summary>
+    public override SharedLibrary Respelled(SharedLibrary library)
+    {
+        (string Prefix, string Suffix)[] spellings = [("", ""), ("scipy_", ""), ("scipy_", "64_"), ("", "64_")];
+        (string prefix, string suffix) =
+            spellings.FirstOrDefault(s => library.Find(s.Prefix + Signature + s.Suffix) != 0, spellings[0]);
+        return new(library.Name, symbol => library.Find(IsOfOpenMp(symbol) ? symbol : prefix + symbol + suffix));
+
+        static bool IsOfOpenMp(string symbol) => symbol.StartsWith("omp_", StringComparison.Ordinal);
+    }
+
     public override NativeBackend? Bind(SharedLibrary library, out string refusal)
     {
         string configuration = Marshal.PtrToStringUTF8(((delegate* unmanaged[Cdecl]<nint>)library.Find(Signature))()) ?? Title;

@@ -64,7 +64,7 @@ internal abstract class ComputingCommand : Command
     protected virtual string? GainFile(ParseResult parsed) => null;
 
     /// <summary>Reads a file for a command that has no form for finite matrices.</summary>
-    protected StoredMatrix ReadInfinite(string path, Job job) => QtFile.Read(path, job.Context) is { IsFinite: false } matrix
+    protected StoredMatrix ReadInfinite(string path, Job job) => job.Read(path) is { IsFinite: false } matrix
         ? matrix
         : throw new UsageException($"'{path}' holds a finite matrix, but {Name} takes only infinite ones.");
 

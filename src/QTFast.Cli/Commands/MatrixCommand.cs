@@ -30,7 +30,7 @@ internal sealed class MatrixCommand : ComputingCommand
         int? section = _operation.HasSections ? parsed.Count(_section) : null;
         string[] paths = Inputs(parsed);
         StoredMatrix[] inputs =
-            Array.ConvertAll(paths, path => _operation.TakesFinite ? QtFile.Read(path, job.Context) : ReadInfinite(path, job));
+            Array.ConvertAll(paths, path => _operation.TakesFinite ? job.Read(path) : ReadInfinite(path, job));
         (int finite, int infinite) =
             (Array.FindIndex(inputs, input => input.IsFinite), Array.FindIndex(inputs, input => !input.IsFinite));
         if (finite >= 0 && infinite >= 0)

@@ -1,5 +1,4 @@
 using System.CommandLine;
-using QTFast.Files;
 
 namespace QTFast.Cli.Commands;
 
@@ -35,7 +34,7 @@ internal sealed class ShowCommand : Command
         var files = new OutputFiles(Result: null, Report: null, Plot: parsed.Path(_plot));
         files.Check([path]);
 
-        MatrixView a = MatrixView.Of(QtFile.Read(path, QtContext.Default));
+        MatrixView a = MatrixView.Of(terminal.Read(path, QtContext.Default));
         int height = (int)Math.Min(rows ?? MatrixView.Glance, a.Rows);
         int width = (int)Math.Min(columns ?? MatrixView.Glance, a.Columns);
         LimitChecks.Require(width, MostInLine, "entries in a line", "--columns");

@@ -22,6 +22,8 @@ internal sealed class Job(string command, QtContext context, int repeats, Output
     /// <summary>The method and poles that were asked for, with the context and the progress line.</summary>
     public SolverOptions Options { get => field with { Context = context, Progress = _progress }; init; } = new();
 
+    public StoredMatrix Read(string path) => terminal.Read(path, context);
+
     /// <summary>Names the part of the work that begins, for the progress line.</summary>
     public void Begin(string part, int number, int count) => _progress?.Stage = Text.Of($"{part} {number} of {count}: ");
 

@@ -22,7 +22,7 @@ internal sealed record OutputFiles(string? Result, string? Report, string? Plot,
 
         void Claim(string option, string? path)
         {
-            if (path is null or "/dev/null")
+            if (path is null || path.Equals(OperatingSystem.IsWindows() ? "NUL" : "/dev/null", StringComparison.OrdinalIgnoreCase))
                 return;
             string target = AtomicFile.RequireWritable(path);
             if (!taken.TryAdd(target, option))

@@ -1,3 +1,5 @@
+using QTFast.Files;
+
 namespace QTFast.Cli.Running;
 
 /// <summary>Where a command writes, and how it is told to stop.</summary>
@@ -7,6 +9,15 @@ internal sealed record Terminal(TextWriter Out, TextWriter Error)
     public bool IsInteractive { get; init; }
 
     public CancellationToken Cancellation { get; init; }
+
+    /// <summary>Reads a matrix file, and warns of what is doubtful in it.</summary>
+    public StoredMatrix Read(string path, QtContext context)
+    {
+        StoredMatrix matrix = QtFile.Read(path, context);
+        if (matrix.Warning is { } doubt)
+            PrintError($"Warning: {doubt}");
+        return matrix;
+    }
 
     /// <summary>Prints a warning, or the cause of a failure. If even that fails, only the exit code reports it.</summary>
     public void PrintError(string cause)

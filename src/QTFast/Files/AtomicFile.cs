@@ -16,9 +16,10 @@ internal static class AtomicFile
         UnixFileMode? mode = null;
 
         // Opening it also refuses a file that is read-only, which a rename would not.
-        using (var old = File.Exists(target) ? File.Open(target, FileMode.Open, FileAccess.Write, FileShare.ReadWrite) : null)
+        bool exists = IsWindowsDevice(target) || File.Exists(target);
+        using (var old = exists ? File.Open(target, FileMode.Open, FileAccess.Write, FileShare.ReadWrite) : null)
         {
-            if (old is not null && (IsDescriptor(target) || !IsRegular(old)))
+            if (old is not null && (IsDescriptor(target) || IsWindowsDevice(target) || !IsRegular(old)))
             {
                 if (old.CanSeek)
                     old.Seek(0, SeekOrigin.End);
@@ -37,6 +38,8 @@ internal static class AtomicFile
     /// </summary>
     public static string RequireWritable(string path)
     {
+        if (IsWindowsDevice(TargetOf(path)))
+            return TargetOf(path);
         var target = new FileInfo(TargetOf(path));
         if (IsDescriptor(target.FullName) || target is { Exists: true, Length: 0 })
             return target.FullName;
@@ -53,7 +56,7 @@ internal static class AtomicFile
         ArgumentException.ThrowIfNullOrEmpty(path);
         return Directory.Exists(path) || Path.EndsInDirectorySeparator(path)
             ? throw new IOException($"Cannot write {path}: it is a directory.")
-            : Resolve(path);
+            : IsWindowsDevice(Path.GetFullPath(path)) ? Path.GetFullPath(path) : Resolve(path);
     }
 
     private static string TemporaryBeside(string target) =>
@@ -77,7 +80,7 @@ internal static class AtomicFile
 
             // On Windows, only Replace carries the access control list over.
             if (OperatingSystem.IsWindows() && File.Exists(target))
-                File.Replace(temporary, target, null);
+                ReplaceOnWindows(temporary, target);
             else
                 File.Move(temporary, target, overwrite: true);
         }
@@ -86,6 +89,22 @@ internal static class AtomicFile
             File.Delete(temporary);
             throw;
         }
+    }
+
+    /// <summary>Without a backup, Windows may fail after it has removed the old file. With one, that can be put back.</summary>
+    private static void ReplaceOnWindows(string temporary, string target)
+    {
+        string backup = TemporaryBeside(target);
+        try
+        {
+            File.Replace(temporary, target, backup);
+        }
+        catch (Exception) when (!File.Exists(target) && File.Exists(backup))
+        {
+            File.Move(backup, target);
+            throw;
+        }
+        File.Delete(backup);
     }
 
     /// <summary>Creates the temporary file. A failure names <paramref name="path"/>, which the caller knows.</summary>
@@ -126,6 +145,10 @@ internal static class AtomicFile
 
     /// <summary>Whether this is where <c>/dev/stdout</c> and its like lead. Their owner keeps the file open.</summary>
     private static bool IsDescriptor(string path) => path.Split('/') is ["", "dev", "fd", _] or ["", "proc", .., "fd", _];
+
+    /// <summary>Whether this is the full path of <c>NUL</c>, <c>CON</c>, a named pipe or their like.</summary>
+    private static bool IsWindowsDevice(string path) =>
+        OperatingSystem.IsWindows() && path.Split('\\') is ["", "", ".", _] or ["", "", ".", "pipe", ..];
 
     /// <summary>
     /// Follows links one name at a time, as the system does. <see cref="File.ResolveLinkTarget"/> takes ".." in a link by its

@@ -30,6 +30,12 @@ public sealed class StoredMatrix
     /// <summary>The shape of the symbol's coefficients.</summary>
     public BlockShape BlockShape => _column.Blocks == 0 ? BlockShape.Scalar : new(_column.Rows, _column.Columns);
 
+    /// <summary>
+    /// What is doubtful about a file that could be read all the same; null if nothing is. A writer that lists a matrix by columns,
+    /// as Julia's do, gives factors that seem to have more columns than rows.
+    /// </summary>
+    public string? Warning => _contents.Has(Keys.Version) ? null : Doubt(_top, Keys.U, Keys.V) ?? Doubt(_bottom, Keys.W, Keys.Z);
+
     private InputFile Input => _contents.Input;
 
     /// <summary>The infinite matrix, carrying the context that it was read with. Real data widens to complex.</summary>
@@ -78,6 +84,13 @@ public sealed class StoredMatrix
             matrix = matrix.WithCorner(_top.Dense.ToBlock<T>(scratch), bottom: false);
         return _bottom.Dense.IsEmpty ? matrix : matrix.WithCorner(_bottom.Dense.ToBlock<T>(scratch), bottom: true);
     });
+
+    private string? Doubt(Contents.Corner corner, string left, string right) =>
+        corner.Left.Columns > Math.Max(corner.Left.Rows, corner.Right.Rows)
+            ? Input.Error(left, Text.Of($"\"{left}\" and \"{right}\" have more columns than rows, and are read as a ")
+                + Text.Of($"{corner.Left.Rows}×{corner.Right.Rows} corner. If they are lists of columns, transpose them; ")
+                + "if not, add the key \"version\"").Message
+            : null;
 
     private void RequireType<T>()
     {

@@ -25,14 +25,20 @@ public sealed class FiniteQtFactorization<T> where T : unmanaged, INumberBase<T>
     private readonly FiniteFactorization<T> _factors;
 
     internal FiniteQtFactorization(FiniteQtMatrix<T> a, CancellationToken cancellation)
+        : this(a, ManyColumns, Workspace.Heap, cancellation)
+    {
+    }
+
+    /// <summary>Factors for so many right-hand sides. They last as long as their owner.</summary>
+    internal FiniteQtFactorization(FiniteQtMatrix<T> a, int columns, Workspace owner, CancellationToken cancellation)
     {
         using var scratch = Workspace.Open();
         var engine = new Engine(FiniteDriver<T>.Square(a.Held).Context, cancellation);
         engine.ThrowIfCancelled();
-        (FiniteQt<T> unit, _exponent) = a.Held.Normalised(Workspace.Heap);
-        var form = new LinearForm<FiniteQt<T>, T>(engine, Coupling.LeftSided, unit.Scaled(-T.One, Workspace.Heap), default);
-        var solver = new SystemSolver<T>(engine, form, Workspace.Heap);
-        _factors = solver.Factor(engine, ManyColumns).Value;
+        (FiniteQt<T> unit, _exponent) = a.Held.Normalised(owner);
+        var form = new LinearForm<FiniteQt<T>, T>(engine, Coupling.LeftSided, unit.Scaled(-T.One, owner), default);
+        var solver = new SystemSolver<T>(engine, form, owner);
+        _factors = solver.Factor(engine, columns).Value;
         _equation = new(FiniteDriver<T>.Instance, new(form, _exponent), solver, a.Context, null);
         _engine = SpanArguments.EngineFor(a.Context);
         _norm = form.Norm;
@@ -63,7 +69,12 @@ public sealed class FiniteQtFactorization<T> where T : unmanaged, INumberBase<T>
     /// </exception>
     /// <exception cref="NotConvergedException">The tolerance was not reached.</exception>
     /// <exception cref="OverflowException">The solution is too large or too small for double precision.</exception>
-    public double Solve(ReadOnlyMatrixSpan<T> b, MatrixSpan<T> x, Transposition transposition = Transposition.None)
+    public double Solve(ReadOnlyMatrixSpan<T> b, MatrixSpan<T> x, Transposition transposition = Transposition.None) =>
+        Solve(b, x, transposition, CancellationToken.None).Residual;
+
+    /// <summary>The same, and the largest ‖op(A)‖ ‖x‖ / ‖b‖, which bounds the condition number from below.</summary>
+    internal (double Residual, double ConditionBound) Solve(
+        ReadOnlyMatrixSpan<T> b, MatrixSpan<T> x, Transposition transposition, CancellationToken cancellation)
     {
         if (transposition is not (Transposition.None or Transposition.Transpose or Transposition.ConjugateTranspose))
             throw new ArgumentOutOfRangeException(nameof(transposition));
@@ -79,11 +90,14 @@ public sealed class FiniteQtFactorization<T> where T : unmanaged, INumberBase<T>
 
         bool conjugates = transposition == Transposition.ConjugateTranspose, transposes = transposition != Transposition.None;
         unit = (conjugates ? unit.Conjugated(scratch) : unit).Scaled(-T.One, scratch);
-        Mat<T> solution = ExtraPrecision<T>.Solve(_engine, _factors, unit, transposes, _engine.Context.Tolerance, scratch).Value;
-        double residual = 0;
+        Engine engine = cancellation.CanBeCanceled ? new(_engine.Context, cancellation) : _engine;
+        Mat<T> solution = ExtraPrecision<T>.Solve(engine, _factors, unit, transposes, engine.Context.Tolerance, scratch).Value;
+        double residual = 0, growth = 0;
         for (int j = 0; j < b.Columns; j++)
         {
-            SpanArguments.RequireRepresentable(Vectors<T>.LargestPart(solution.Column(j)), exponents[j]);
+            double size = Vectors<T>.LargestPart(solution.Column(j));
+            SpanArguments.RequireRepresentable(size, exponents[j]);
+            growth = double.MaxNumber(growth, size / Vectors<T>.LargestPart(unit.Column(j)));
             residual = Math.Max(residual, Residual(unit.SliceColumns(j, 1), solution.SliceColumns(j, 1), transposes));
         }
         if (!(residual <= _engine.Context.Tolerance))
@@ -91,7 +105,7 @@ public sealed class FiniteQtFactorization<T> where T : unmanaged, INumberBase<T>
         solution = conjugates ? solution.Conjugated(scratch) : solution;
         for (int j = 0; j < b.Columns; j++)
             SpanArguments.CopyShifted(solution.Column(j), exponents[j], x.Column(j));
-        return residual;
+        return (residual, Math.Max(growth * (transposes ? _normOfTranspose : _norm), 1));
     }
 
     /// <summary>As <see cref="FiniteQtMatrix{T}.LogDeterminant"/>, and from these factors where they give it.</summary>

@@ -1,4 +1,6 @@
 using System.Runtime.CompilerServices;
+using QTFast.Finite;
+using QTFast.Kernels.Toeplitz;
 
 namespace QTFast.Spans;
 
@@ -11,6 +13,10 @@ public static class QtOperator
         ArgumentNullException.ThrowIfNull(a);
         return new QuasiToeplitzPlan<T>(SpanArguments.EngineFor(a.Context), a.Normalised(Workspace.Heap));
     }
+
+    /// <summary>Plans a finite matrix. X must have a row for each column of op(A), and Y one for each of its rows.</summary>
+    public static QtOperator<T> FromMatrix<T>(FiniteQtMatrix<T> a) where T : unmanaged, INumberBase<T> =>
+        new FinitePlan<T>(SpanArguments.EngineFor(NotNull(a).Context), a.Held.Normalised(Workspace.Heap));
 
     /// <summary>Plans the Toeplitz matrix with this first column and first row, and zeros beyond them.</summary>
     /// <exception cref="ArgumentException">The two differ in their first entry, or an entry is not finite.</exception>
@@ -82,6 +88,28 @@ public static class QtOperator
 
         private protected override void ApplyUnit(T alpha, ReadOnlyMatrixSpan<T> x, MatrixSpan<T> y, bool add, bool transpose) =>
             _plan.Apply(engine, alpha, x, y, add, transpose);
+    }
+
+    private sealed class FinitePlan<T>(Engine engine, Scaled<FiniteQt<T>> a) : QtOperator<T>(a.Exponent)
+        where T : unmanaged, INumberBase<T>
+    {
+        private readonly Convolution<T> _band = a.Unit.Symbol.Plan(engine, Workspace.Heap);
+
+        private protected override int CountRows(int rows, bool transpose) =>
+            int.CreateSaturating(transpose ? a.Unit.Columns : a.Unit.Rows);
+
+        private protected override void ApplyUnit(T alpha, ReadOnlyMatrixSpan<T> x, MatrixSpan<T> y, bool add, bool transpose)
+        {
+            _band.Apply(alpha, x, y, add, transpose);
+            a.Unit.AddCornersTimes(engine, alpha, x, y, transpose);
+        }
+
+        private protected override void RequireFit(int xRows, int yRows, bool transpose)
+        {
+            (long rows, long columns) = transpose ? (a.Unit.Columns, a.Unit.Rows) : (a.Unit.Rows, a.Unit.Columns);
+            if (xRows != columns || yRows != rows)
+                throw new ArgumentException(Text.Of($"A {rows}×{columns} matrix cannot take {xRows} rows to {yRows}."));
+        }
     }
 
     private sealed class HankelPlan<T>(Engine engine, in Symbol<T> entries, int exponent) : QtOperator<T>(exponent)

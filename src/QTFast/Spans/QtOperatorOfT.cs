@@ -45,6 +45,7 @@ public abstract class QtOperator<T> where T : unmanaged, INumberBase<T>
     {
         bool transpose = Transposes(transposition), add = !T.IsZero(beta);
         bool conjugate = Scalar.IsComplex<T>() && transposition == Transposition.ConjugateTranspose;
+        RequireFit(x.Rows, y.Rows, transpose);
         SpanArguments.RequireSameWidth<T>(x, y);
         SpanArguments.RequireApart<T>(x, y);
         if (!T.IsFinite(alpha) || !T.IsFinite(beta))
@@ -64,6 +65,11 @@ public abstract class QtOperator<T> where T : unmanaged, INumberBase<T>
     }
 
     private protected abstract int CountRows(int rows, bool transpose);
+
+    /// <summary>Blocks of any height fit an infinite matrix.</summary>
+    private protected virtual void RequireFit(int xRows, int yRows, bool transpose)
+    {
+    }
 
     /// <summary>Y (+)= α S X, for the leading section S of A or Aᵀ without its power of two.</summary>
     private protected abstract void ApplyUnit(T alpha, ReadOnlyMatrixSpan<T> x, MatrixSpan<T> y, bool add, bool transpose);

@@ -108,6 +108,20 @@ public sealed unsafe class LoadingTests
         Assert.That(refusal, Does.Contain("no LAPACK"));
     }
 
+    [TestCase("")]
+    [TestCase("64_")]
+    public void The_OpenBLAS_of_a_Python_wheel_is_recognised(string suffix)
+    {
+        SharedLibrary original = Doctored.Original("openblas");
+        var renamed = new SharedLibrary("wheel", symbol =>
+            symbol.StartsWith("scipy_", StringComparison.Ordinal) && symbol.EndsWith(suffix, StringComparison.Ordinal)
+                ? original.Find(symbol["scipy_".Length..^suffix.Length])
+                : 0);
+        SharedLibrary found = OpenBlasLibrary.Instance.Respelled(renamed);
+        Assert.That(found.Find("openblas_get_config"), Is.EqualTo(original.Find("openblas_get_config")));
+        Assert.That(found.FindFortran("dgemm"), Is.EqualTo(original.FindFortran("dgemm")));
+    }
+
     [Test]
     public void The_front_of_Mkl_is_called_only_if_it_can_load_the_rest()
     {
@@ -118,6 +132,9 @@ public sealed unsafe class LoadingTests
         Assert.That(MklRuntime.Prepare(front), Does.Contain("mkl_core"));
 
         Touch("libmkl_core.so.2");
+        Assert.That(MklRuntime.Prepare(front), Does.Contain("kernels for this processor"));
+
+        Touch("libmkl_def.so.2");
         s_threadingLayer = -1;
         Assert.That(MklRuntime.Prepare(front), Is.Null);
         Assert.That(s_threadingLayer, Is.EqualTo(1), "sequential, for want of an OpenMP runtime");

@@ -1,0 +1,53 @@
+"""The exceptions and warnings. Wrong input is a plain ValueError or TypeError."""
+from __future__ import annotations
+
+import sys
+import warnings
+
+import numpy as np
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from ._solution import Solution
+
+
+class QtError(Exception):
+    """The base of QTFast's own exceptions."""
+
+
+class NoUniqueSolutionError(QtError, np.linalg.LinAlgError):
+    """The problem is singular to within rounding, or a system is unstable."""
+
+
+class NotConvergedError(QtError, np.linalg.LinAlgError):
+    """The tolerance was not reached. For an equation, `best` is the Solution that came nearest, if there was one."""
+
+    best: Solution | None = None
+
+
+class LimitExceededError(QtError):
+    """The result would pass one of the limits of the Context."""
+
+
+class FileError(QtError, OSError, ValueError):
+    """A file cannot be read or written, or what it holds is wrong."""
+
+
+class BackendUnavailableError(QtError, RuntimeError):
+    """MKL or OpenBLAS was asked for, and is missing or unfit."""
+
+
+class ForkError(QtError, RuntimeError):
+    """This process is a fork of one that had already used QTFast."""
+
+
+class LostDigitsWarning(RuntimeWarning):
+    """The problem is so ill conditioned that its solution may have fewer than six correct digits."""
+
+
+def warn(message: str, category: type[Warning]) -> None:
+    """Blames the first caller outside this package."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back is not None and frame.f_globals.get("__package__") == __package__:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)

@@ -1,0 +1,169 @@
+"""Linear systems, factorisations and norms, under the names of `numpy.linalg`."""
+from __future__ import annotations
+
+import math
+from ctypes import byref, c_double
+from typing import TYPE_CHECKING, Any, overload
+
+import numpy as np
+
+from . import _structs
+from ._arguments import address, as_array, choice, integer, shape_of, type_of
+from ._creation import identity, toeplitz
+from ._library import Handle, call, lazy, real, whole
+from ._matrix import Matrix, finite, handle
+from ._parts import MatrixHandle
+from ._solution import check_digits, solved
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+    from ._arguments import Array
+
+_NORMS = {math.inf: _structs.NORM_INFINITY, 1: _structs.NORM_ONE, 2: _structs.NORM_TWO, "fro": _structs.NORM_FROBENIUS}
+
+
+@overload
+def solve(a: Matrix, b: Matrix, *, section: int | None = None) -> Matrix: ...  # type: ignore[misc]
+
+
+@overload
+def solve(a: Matrix, b: ArrayLike) -> Array: ...
+
+
+def solve(a: Matrix, b: Matrix | ArrayLike, *, section: int | None = None) -> Matrix | Array:
+    """Solves A X = B, for a matrix or an array B.
+
+    Beside an infinite matrix, an array has zeros after its last row, and the result ends where the rest is negligible.
+    With `section`, the result is the finite matrix of so many leading rows and columns; the rest may be too long to store.
+    """
+    matrix = handle(a, "a")
+    if section is not None:
+        return solved(finite, "solve_section", matrix, handle(b, "b"), integer(section, "section"),  # type: ignore[arg-type]
+                      is_linear=True).x
+    if isinstance(b, Matrix):
+        return solved(type(a), "solve", matrix, b._handle, is_linear=True).x
+    given = as_array(b, "b", a._is_complex)
+    return solve_dense(matrix, given) if a._about.rows else _solve_each(a, given)
+
+
+def solve_right(a: Matrix, b: Matrix) -> Matrix:
+    """Solves X A = B."""
+    return solved(type(a), "solve_right", handle(a, "a"), handle(b, "b"), is_linear=True).x
+
+
+def inv(a: Matrix, *, section: int | None = None) -> Matrix:
+    """The inverse; or a `section` of it, as in `solve`."""
+    matrix = handle(a, "a")
+    if section is not None:
+        return solve(a, identity().regroup(a.block_shape[0]), section=section)
+    return solved(type(a), "inverse", matrix, is_linear=True).x
+
+
+def slogdet(a: Matrix) -> tuple[Any, float]:
+    """The sign of the determinant of a finite matrix, and the logarithm of its modulus."""
+    return _determinant("log_determinant", handle(a, "a"), a._is_complex)
+
+
+def norm(a: Matrix, ord: float | str) -> float:
+    """The norm `numpy.inf`, 1 or 2, or for a finite matrix "fro". The 2-norm is an estimate, to about three digits."""
+    return real("matrix_norm_in", handle(a, "a"), _norm(ord))
+
+
+def cond(a: Matrix, p: float = 2) -> float:
+    """The condition number in the norm `numpy.inf`, 1 or 2. It is infinite if the matrix is singular."""
+    return real("matrix_condition", handle(a, "a"), _norm(p))
+
+
+def wiener_hopf(a: Matrix) -> tuple[Matrix, Matrix]:
+    """The upper and the lower triangular Toeplitz matrices whose product is the Toeplitz part of an infinite matrix."""
+    upper, lower = MatrixHandle(), MatrixHandle()
+    call("wiener_hopf", handle(a, "a"), byref(upper), byref(lower))
+    return Matrix(upper), Matrix(lower)
+
+
+class _FactorizationHandle(Handle):
+    free = "factorization_free"
+
+
+class Factorization:
+    """A matrix that has been factored once, for any number of right-hand sides and threads."""
+
+    def __init__(self, a: Matrix) -> None:
+        self._a = a
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Factorization, (self._a,)
+
+    def solve(self, b: ArrayLike, trans: str = "N", *, rows: int | None = None) -> Array:
+        """Solves A X = B for an array. For a finite A, `trans` may be "T" or "H".
+
+        For an infinite A, the result ends where the rest is negligible, or with a limit row constant. Finding that place takes
+        a solve of its own, which is saved if you say how many `rows` you want.
+        """
+        given = as_array(b, "b", self._a._is_complex)
+        height, columns = shape_of(given, "b")
+        factors = (self if self._a._for(given) is self._a else self._complex)._handle
+        transposition = choice(trans, "N T H".split(), "trans")
+        if self._a._about.rows or transposition != _structs.NO_TRANSPOSE:
+            return _solve_finite(self._a._handle, given, "factorization_solve_finite", factors, transposition)[:rows]
+        start = factors, type_of(given), columns, address(given), height, height
+        rows = whole("factorization_solve", *start, None, 0, 0) if rows is None else rows
+        x = np.empty((rows, *given.shape[1:]), given.dtype, "F")
+        call("factorization_solve", *start, address(x), len(x), len(x), None)
+        return x
+
+    def slogdet(self) -> tuple[Any, float]:
+        return _determinant("factorization_log_determinant", self._handle, self._a._is_complex)
+
+    @lazy
+    def _handle(self) -> Handle:
+        return _FactorizationHandle.of("factorization_create", handle(self._a, "a"))
+
+    @lazy
+    def _complex(self) -> Factorization:
+        return Factorization(self._a._widened)
+
+
+def factor(a: Matrix) -> Factorization:
+    """Factors a square matrix for many solves."""
+    factors = Factorization(a)
+    factors._handle  # A singular matrix is refused now, and not at the first solve.
+    return factors
+
+
+def solve_dense(a: Handle, b: Array) -> Array:
+    return _solve_finite(a, b, "solve_dense", a)
+
+
+def _solve_finite(a: Handle, b: Array, function: str, *first: object) -> Array:
+    rows, columns = shape_of(b, "b")
+    x, residual, condition = np.empty(b.shape, b.dtype, "F"), c_double(), c_double()
+    call(function, *first, type_of(b), rows, columns, address(b), rows, address(x), rows, byref(residual), byref(condition))
+    check_digits(a, condition.value, residual.value)
+    return x
+
+
+def _solve_each(a: Matrix, b: Array) -> Array:
+    """Column by column, so that a small one has as many digits as a large one."""
+    if a._about.limit_length:
+        raise ValueError("With a limit row the solution does not end. Pass the array as a matrix, with qtfast.corner.")
+    block = np.zeros((1, a.block_shape[0], 1))
+    zero = toeplitz(block, block)
+    solutions = [solve(a, zero.with_correction(column, [1])) for column in b.reshape(shape_of(b, "b")).T]
+    x = np.zeros((max((each._about.u_rows for each in solutions), default=0), len(solutions)), b.dtype)
+    for j, each in enumerate(solutions):
+        x[:, j] = each[:len(x), 0]
+    return x if b.ndim == 2 else x[:, 0]
+
+
+def _determinant(function: str, source: Handle, is_complex: bool) -> tuple[Any, float]:
+    sign = np.empty(1, complex)
+    log = real(function, source, address(sign))
+    return sign[0] if is_complex else sign[0].real, log
+
+
+def _norm(order: float | str) -> int:
+    if order not in _NORMS:
+        raise ValueError(f"The norm must be inf, 1, 2 or 'fro', not {order!r}.")
+    return _NORMS[order]
