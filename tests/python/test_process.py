@@ -152,8 +152,10 @@ def test_a_million_calls_leak_nothing(live_handles):
 
     def make_calls(count):
         a = qt.toeplitz([2.0, 1.0])
-        for _ in range(count // 4):
-            (-(a * 3).T)[0, 0]
+        for _ in range(count // 50):
+            qt.toeplitz((-a)[0, :2]).plus_identity(1)
+            for _ in range(46):
+                a.T
 
     make_calls(150_000)
     handles, memory = live_handles(), resident_bytes()

@@ -86,7 +86,7 @@ public sealed class StoredMatrix
     });
 
     private string? Doubt(Contents.Corner corner, string left, string right) =>
-        corner.Left.Columns > Math.Max(corner.Left.Rows, corner.Right.Rows)
+        !corner.Left.IsEmpty && corner.Left.Columns > Math.Max(corner.Left.Rows, corner.Right.Rows)
             ? Input.Error(left, Text.Of($"\"{left}\" and \"{right}\" have more columns than rows, and are read as a ")
                 + Text.Of($"{corner.Left.Rows}×{corner.Right.Rows} corner. If they are lists of columns, transpose them; ")
                 + "if not, add the key \"version\"").Message
