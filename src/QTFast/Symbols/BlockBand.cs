@@ -85,49 +85,13 @@ internal static class BlockBand<T> where T : unmanaged, INumberBase<T>
     {
         const double Dominant = 0.25;
         using var scratch = Workspace.Open();
-        IDense<T> dense = engine.Dense<T>();
-        int n = local.Rows;
-        Mat<T> edge = scratch.Copy<T>(local), lu = scratch.Matrix<T>(n, n), products = scratch.Matrix<T>(2 * n, 2 * n);
-        Mat<T> stacked = scratch.Matrix<T>(2 * n, n), solved = scratch.Matrix<T>(n, 2 * n);
-        Span<int> pivots = scratch.Vector<int>(n);
-        local = scratch.Copy<T>(local);
-        Mat<T> below = down, above = up;
-        for (int step = 0; step < MostSteps; step++)
+        var reduction = new DenseReduction<T>(engine, down, local, up, scratch);
+        for (int step = 0; step < MostSteps && reduction.Step() is var (below, above); step++)
         {
-            engine.ThrowIfCancelled();
-            below.Span.CopyTo(stacked.Top(n));
-            above.Span.CopyTo(stacked.SliceRows(n, n));
-            below.Span.CopyTo(solved.SliceColumns(0, n));
-            above.Span.CopyTo(solved.SliceColumns(n, n));
-            local.Span.CopyTo(lu);
-            if (!dense.Lu(lu, pivots) || IsNearlySingular(lu))
-                return null;
-            dense.LuSolve(lu, pivots, Op.None, solved);
-            dense.Multiply(-T.One, stacked, Op.None, solved, Op.None, T.Zero, products);
-            edge.AddScaled(T.One, products.Slice(n, 0, n, n));
-
-            // What the next step would add is about the square of this one's change.
-            double fromBelow = solved.SliceColumns(0, n).FrobeniusNorm(), fromAbove = solved.SliceColumns(n, n).FrobeniusNorm();
-            if (Math.Max(fromBelow, fromAbove) < Dominant && fromBelow * fromAbove < Math.Sqrt(Scalar.Epsilon))
-                return engine.Solve(edge, down.Scaled(-T.One, scratch), into);
-            local.AddScaled(T.One, products.Slice(n, 0, n, n));
-            local.AddScaled(T.One, products.Slice(0, n, n, n));
-            below = products.Slice(0, 0, n, n);
-            above = products.Slice(n, n, n, n);
+            if (Math.Max(below, above) < Dominant && below * above < Math.Sqrt(Scalar.Epsilon))
+                return reduction.Solvent(into);
         }
         return null;
-    }
-
-    private static bool IsNearlySingular(Mat<T> lu)
-    {
-        const double RoundingErrors = 64;
-        double least = double.PositiveInfinity, most = 0;
-        for (int k = 0; k < lu.Rows; k++)
-        {
-            least = Math.Min(least, Scalar.Abs(lu[k, k]));
-            most = Math.Max(most, Scalar.Abs(lu[k, k]));
-        }
-        return least < RoundingErrors * Scalar.Epsilon * most;
     }
 
     /// <summary>The relative residual of G, less what rounding accounts for.</summary>

@@ -12,20 +12,7 @@ internal static class RootFactors<T> where T : unmanaged, INumberBase<T>
     /// <summary>The factors, or the reason why T(a) is not invertible.</summary>
     public static Result<PolynomialFactors<T>> Of(Engine engine, in Symbol<T> a, Workspace into)
     {
-        // An outermost coefficient this small stands for a zero at 0 or ∞, whose powers would be out of range.
-        const double Negligible = Scalar.Epsilon * Scalar.Epsilon;
-        const int MostSweeps = 500; // A few are usual, but convergence to a multiple root is only linear.
-        using var scratch = Workspace.Open();
-        Complex[] c = [.. a.ToComplex(scratch).Coefficients];
-        double[] moduli = Array.ConvertAll(c, Scalar.Abs);
-        double least = Negligible * a.Norm;
-        int first = Array.FindIndex(moduli, size => size > least), last = Array.FindLastIndex(moduli, size => size > least);
-
-        engine.ThrowIfCancelled();
-        var roots = new Complex[last - first];
-        Aberth aberth = new(new(c.AsSpan(first..(last + 1))), moduli.AsSpan(first..(last + 1)));
-        aberth.Start(roots);
-        if (double.IsNaN(aberth.Iterate(roots, 0, scratch.Vector<Complex>(roots.Length), MostSweeps)))
+        if (Zeros(engine, a) is not var (roots, first))
             return new Failure(Cause.Breakdown, "The zeros of the symbol could not be found.");
 
         double distance = double.PositiveInfinity;
@@ -40,10 +27,29 @@ internal static class RootFactors<T> where T : unmanaged, INumberBase<T>
         if (winding != 0)
             return Cepstrum<T>.Winds(winding);
 
-        Complex start = outside.Aggregate(c[last], (product, z) => -product * z);
+        Complex start = outside.Aggregate(Scalar.ToComplex(a.Coefficients[first + roots.Length]), (product, z) => -product * z);
         Mat<T> u = Expand(engine, Array.ConvertAll(outside, Complex.Reciprocal), start, a.Upper, into);
         Mat<T> l = Expand(engine, inside, 1, a.Lower, into);
         return new PolynomialFactors<T>(u, l, DecayLength(inside.Select(Complex.Abs).DefaultIfEmpty().Max()), distance);
+    }
+
+    /// <summary>The zeros of a symbol other than 0 and ∞, and the index of its first coefficient that counts; null if not found.</summary>
+    public static (Complex[] Roots, int First)? Zeros(Engine engine, in Symbol<T> a)
+    {
+        // An outermost coefficient this small stands for a zero at 0 or ∞, whose powers would be out of range.
+        const double Negligible = Scalar.Epsilon * Scalar.Epsilon;
+        const int MostSweeps = 500; // A few are usual, but convergence to a multiple root is only linear.
+        using var scratch = Workspace.Open();
+        Complex[] c = [.. a.ToComplex(scratch).Coefficients];
+        double[] moduli = Array.ConvertAll(c, Scalar.Abs);
+        double least = Negligible * a.Norm;
+        int first = Array.FindIndex(moduli, size => size > least), last = Array.FindLastIndex(moduli, size => size > least);
+
+        engine.ThrowIfCancelled();
+        var roots = new Complex[last - first];
+        Aberth aberth = new(new(c.AsSpan(first..(last + 1))), moduli.AsSpan(first..(last + 1)));
+        aberth.Start(roots);
+        return double.IsNaN(aberth.Iterate(roots, 0, scratch.Vector<Complex>(roots.Length), MostSweeps)) ? null : (roots, first);
     }
 
     /// <summary>

@@ -32,7 +32,9 @@ internal sealed class QuadraticSolver<T> where T : unmanaged, INumberBase<T>
     private readonly Symbol<T> _symbol;
     private readonly IterationLog _log;
     private readonly double _tolerance;
-    private readonly bool _areRates, _isStochastic, _isShifted;
+    private readonly LevelProcess? _process;
+    private readonly bool _isShifted;
+    private bool? _isStochastic;
 
     /// <exception cref="NoUniqueSolutionException">The symbols single out no solution.</exception>
     public QuadraticSolver(Engine engine, QuadraticForm<T> form, double tolerance, IterationLog log, Workspace owner)
@@ -49,16 +51,17 @@ internal sealed class QuadraticSolver<T> where T : unmanaged, INumberBase<T>
         if (rank > 0 || Math.Min(_symbol.Lower, _symbol.Upper) > 0)
             engine.Limits.RequireFactor<T>(_symbol.Degree * _symbol.Height, WorkingColumns);
 
-        LevelProcess? process = LevelProcess.Recognise(engine, form, owner);
-        _areRates = process is not null;
-        _isStochastic = process is { IsConservative: true } && process.IsKnownRecurrent();
-        _isShifted = _isStochastic && process!.InteriorDrift > process.Negligible;
+        _process = LevelProcess.Recognise(engine, form, owner);
+        _isShifted = _process is not null && _process.InteriorDrift > _process.Negligible && IsStochastic;
         if (!_isShifted)
             return;
         Qt<T> shift = Generator.ToFirstState<T>(_form.Local.Block);
         Qt<T> down = new SumOfProducts<Qt<T>, T>(engine).Add(T.One, form.Down).Add(-T.One, form.Down, shift).Form(0, owner);
         _working = form with { Down = down, Local = form.Factor(engine, shift, 0, owner) };
     }
+
+    /// <summary>Finding out takes a solve, which most methods can do without.</summary>
+    private bool IsStochastic => _isStochastic ??= _process is { IsConservative: true } && _process.IsKnownRecurrent();
 
     /// <exception cref="ArgumentException">The options do not suit a quadratic equation.</exception>
     public static SolverMethod MethodOf(SolverOptions options)
@@ -77,8 +80,12 @@ internal sealed class QuadraticSolver<T> where T : unmanaged, INumberBase<T>
     {
         bool byNewton = method != SolverMethod.CyclicReduction && _root.BranchPoint is null;
         double newtonCost = _symbol.Entries.Rows + NewtonOverhead;
+        ProjectedReduction? projection = method == SolverMethod.Auto && _root.Gap > 0 && _symbol is Symbol<double> real
+            ? ProjectedReduction.For(_engine, (QuadraticForm<double>)(object)_working, real, _tolerance)
+            : null;
         Attempt<Qt<T>> g = Route.Cheapest<Qt<T>>(
             _log,
+            new(projection is not null, 0, () => ByProjection(projection!, into)),
             new(method != SolverMethod.Newton || !byNewton, 2.0 * _symbol.Entries.Rows, () => ByReduction(into)),
             new(byNewton, newtonCost, () => ByNewton(fromSymbol: true, into)),
             new(byNewton, FromZeroSteps * newtonCost, () => ByNewton(fromSymbol: false, into)));
@@ -87,6 +94,24 @@ internal sealed class QuadraticSolver<T> where T : unmanaged, INumberBase<T>
             Message = $"{failure.Message} The equation of the symbols has a double root at z = {Text.Of(z)}, "
                 + "as that of a null-recurrent queue has, so the solution's coefficients do not decay geometrically.",
         });
+    }
+
+    /// <summary>Each attempt has a larger basis, and is made only if it costs less than the other methods.</summary>
+    private Attempt<Qt<T>> ByProjection(ProjectedReduction projection, Workspace into)
+    {
+        const int MostAttempts = 3;
+        _log.Method = "cyclic-reduction";
+        Attempt<Qt<T>> g = default;
+        for (int attempt = 0; attempt < MostAttempts; attempt++)
+        {
+            Attempt<Qt<T>> y = projection.Solve(attempt, _log, into).Select(real => (Qt<T>)(object)real);
+            if (!y.HasValue)
+                return attempt == 0 ? y : g;
+            g = Measure(y, into);
+            if (g.Failure is null or { IsConclusive: true } || _log.IsExhausted)
+                break;
+        }
+        return g;
     }
 
     private Attempt<Qt<T>> ByReduction(Workspace into)
@@ -105,7 +130,7 @@ internal sealed class QuadraticSolver<T> where T : unmanaged, INumberBase<T>
         Attempt<Qt<T>> g = Finish(NewNewton().Solve(start, symbolIsFinal: fromSymbol, _tolerance, _log, into), into);
 
         // For rates, the iterates from zero rise to the minimal solution.
-        bool isInDoubt = g.Residual < NearSolution && (fromSymbol || !_areRates || _isShifted);
+        bool isInDoubt = g.Residual < NearSolution && (fromSymbol || _process is null || _isShifted);
         return isInDoubt && !IsLeast(g.Value, g.Residual)
             ? _log.Stop(Cause.Breakdown, "it found a solution, but could not show that this has the least spectral radius")
             : g;
@@ -122,7 +147,7 @@ internal sealed class QuadraticSolver<T> where T : unmanaged, INumberBase<T>
     private Qt<T> Start(Workspace into)
     {
         Qt<T> x = new(_symbol);
-        if (!_isStochastic)
+        if (!IsStochastic)
             return x;
         Mat<T> minusOnes = into.Matrix<T>(_symbol.Width, 1);
         minusOnes.Vector.Fill(-T.One);
@@ -131,7 +156,7 @@ internal sealed class QuadraticSolver<T> where T : unmanaged, INumberBase<T>
         return new(_symbol, new(shortfall, Qt<T>.Identity.Symbol.Entries), limit);
     }
 
-    /// <summary>Undoes the shift and measures. Newton steps take out what truncation has left above the tolerance.</summary>
+    /// <summary>Measures. Newton steps take out what truncation has left above the tolerance.</summary>
     private Attempt<Qt<T>> Finish(Attempt<Qt<T>> y, Workspace into)
     {
         const int MostRounds = 2, Tightening = 4;
@@ -141,27 +166,28 @@ internal sealed class QuadraticSolver<T> where T : unmanaged, INumberBase<T>
                 ? _log.Stop(Cause.Breakdown, $"it broke down on a singular step ({failure.Message.TrimEnd('.')})")
                 : failure);
         }
-        Attempt<Qt<T>> best = Measure(y);
+        Attempt<Qt<T>> best = Measure(y, into);
         for (int round = 1; round <= MostRounds && y.Failure is null && IsWorthRefining(best.Residual); round++)
         {
             y = NewNewton().Solve(y.Value, symbolIsFinal: false, _tolerance / Math.Pow(Tightening, round), _log, into);
-            Attempt<Qt<T>> refined = y.HasValue ? Measure(y) : y;
+            Attempt<Qt<T>> refined = y.HasValue ? Measure(y, into) : y;
             best = refined.Residual < best.Residual ? refined : best;
         }
         return best;
 
         bool IsWorthRefining(double residual) => residual > _tolerance / 2 && residual < NearSolution && !_log.IsExhausted;
+    }
 
-        Attempt<Qt<T>> Measure(in Attempt<Qt<T>> shifted)
+    /// <summary>Undoes the shift, and measures.</summary>
+    private Attempt<Qt<T>> Measure(in Attempt<Qt<T>> shifted, Workspace into)
+    {
+        Qt<T> g = shifted.Value;
+        if (_isShifted)
         {
-            Qt<T> g = shifted.Value;
-            if (_isShifted)
-            {
-                Mat<T> shift = Generator.ToFirstState<T>(_form.Local.Block).Limit;
-                g = g with { Limit = MatOps.Combine(T.One, g.Limit, T.One, shift, into) };
-            }
-            return _log.Judge(g, _form.Residual(_engine, g, _tolerance), _tolerance, shifted.Failure);
+            Mat<T> shift = Generator.ToFirstState<T>(_form.Local.Block).Limit;
+            g = g with { Limit = MatOps.Combine(T.One, g.Limit, T.One, shift, into) };
         }
+        return _log.Judge(g, _form.Residual(_engine, g, _tolerance), _tolerance, shifted.Failure);
     }
 
     /// <summary>
@@ -176,7 +202,7 @@ internal sealed class QuadraticSolver<T> where T : unmanaged, INumberBase<T>
 
         // A stochastic G has norm 1, up to the error that its residual leaves.
         const double Slack = 1e-7, Condition = 1e4;
-        if (_isStochastic)
+        if (IsStochastic)
             return g.Norm(_engine) <= 1 + Slack + Condition * residual;
 
         using var powers = new DoubleBuffer();

@@ -1,16 +1,24 @@
-namespace QTFast.Queues;
+namespace QTFast.Factors;
 
 /// <summary>
-/// The rows x, x S, x S², …, which decay. The first are formed by doubling, and a power of S leaps to the next as many.
+/// The rows x, x S, x S², …, which decay. A stretch of them is stored, and a power of S leaps to the next.
 /// </summary>
 internal sealed class Orbit
 {
-    private const int Stretch = 256;
+    public const int Stretch = 128;
 
     private readonly Engine _engine;
     private readonly Mat<double> _head, _leap;
 
-    /// <summary>It lasts as long as its owner.</summary>
+    /// <summary>From the first stretch, and S to the power of its length.</summary>
+    public Orbit(Engine engine, Mat<double> head, Mat<double> leap)
+    {
+        _engine = engine;
+        _head = head;
+        _leap = leap;
+    }
+
+    /// <summary>From x and S, by doubling. It lasts as long as its owner.</summary>
     public Orbit(Engine engine, Mat<double> row, Mat<double> step, Workspace owner)
     {
         using var powers = new DoubleBuffer();
@@ -25,22 +33,24 @@ internal sealed class Orbit
     }
 
     /// <summary>Its product with Y, as far as that is not lost to rounding.</summary>
-    public Mat<double> Times(Mat<double> y, Workspace into)
+    public Mat<double> Times(Mat<double> y, Workspace into) => Times(y, Scalar.Epsilon * y.FrobeniusNorm(), into);
+
+    /// <summary>Its product with Y, until the Frobenius norm of what is left of Y is negligible.</summary>
+    public Mat<double> Times(Mat<double> y, double negligible, Workspace into)
     {
         using var scratch = Workspace.Open();
         List<Mat<double>> stretches = [];
-        double negligible = Scalar.Epsilon * y.FrobeniusNorm();
         while (y.FrobeniusNorm() > negligible)
         {
             _engine.Limits.RequireFactor<double>((stretches.Count + 1.0) * Stretch, y.Columns);
             stretches.Add(y);
             y = _engine.Product(_leap, y, scratch);
         }
-        Mat<double> rows = into.Zeros<double>(stretches.Count * Stretch, y.Columns);
+        Mat<double> rows = into.Matrix<double>(stretches.Count * Stretch, y.Columns);
         for (int k = 0; k < stretches.Count; k++)
         {
             _engine.ThrowIfCancelled();
-            _engine.AddProduct(1, _head, stretches[k], rows.SliceRows(k * Stretch, Stretch));
+            _engine.Dense<double>().Multiply(1, _head, Op.None, stretches[k], Op.None, 0, rows.SliceRows(k * Stretch, Stretch));
         }
         return rows;
     }
