@@ -31,8 +31,26 @@ internal sealed class RationalBasis
     /// <summary>V Y.</summary>
     public Mat<double> Times(Mat<double> y, Workspace into) => ByStates(y.Padded(Order, into), _rows.Times, into);
 
-    /// <summary>V Y for one state, without a tail whose Frobenius norm is negligible.</summary>
-    public Mat<double> Times(Mat<double> y, double negligible, Workspace into) => _rows.Times(y, negligible, into);
+    /// <summary>V Y Vᵀ for one state, within a budget, but without terms of a Frobenius norm under the cut.</summary>
+    public LowRank<double> Expanded(Mat<double> y, double cut, double budget, Workspace into)
+    {
+        using var scratch = Workspace.Open();
+        int n = y.Rows;
+        Mat<double> q = scratch.Matrix<double>(n, n), r = scratch.Matrix<double>(n, n);
+        q = q.SliceColumns(0, PivotedQr<double>.Factor(scratch.Copy<double>(y), cut, n, q, r, scratch.Vector<int>(n)));
+        if (q.IsEmpty)
+            return default;
+
+        // Each factor is expanded at the size of its terms, so that it ends where they no longer matter.
+        Mat<double> v = _engine.Inner(y, q, scratch);
+        ReadOnlySpan<Norms> sizes = v.MeasureColumns(scratch).Vector;
+        for (int k = 0; k < q.Columns; k++)
+            Vectors<double>.Scale(sizes[k].Euclidean, q.Column(k), q.Column(k));
+        LowRank<double> x = new(_rows.Times(q, cut, into), _rows.Times(v, cut, into));
+        for (int k = 0; k < x.Rank; k++)
+            Vectors<double>.Scale(1 / sizes[k].Euclidean, x.U.Column(k), x.U.Column(k));
+        return Truncation.Trim(x, budget, 0);
+    }
 
     /// <summary>Vᵀ X.</summary>
     public Mat<double> Coordinates(Mat<double> x, Workspace into) => ByStates(x, _rows.TransposeTimes, into);

@@ -11,15 +11,20 @@ internal static class Adi<T> where T : unmanaged, INumberBase<T>
         while ((!x.HasConverged || (shifts.OwesSteps && x.Residual.Rank > 0)) && failure is null)
         {
             using var scratch = Workspace.Open();
-            if (shifts.Next(x, scratch) is not var ((alpha, beta), tolerances))
+            if (shifts.Next(x, scratch) is not var (shift, tolerances))
                 return x.Finish(request.Log.Stop(Cause.Breakdown, "one of its shifts lies in the spectrum to be avoided"), into);
 
             // Z = (L − β)⁻¹ W and Y = (R − α)⁻¹ T. Then X gains (α − β) Z Yᵀ, and the residual is (W − (α − β) Z)(T + (α − β)
             // Y)ᵀ.
+            (Complex alpha, Complex beta) = shift;
             T step = Scalar.From<T>(alpha - beta);
             double work = pencil.StepCost(x.Residual.Support, x.Residual.Rank);
-            x.Step(work, step, HalfStep(pencil.Left, beta, -step, tolerances), HalfStep(pencil.Right, alpha, step, tolerances));
-            failure = monitor.Judge(x);
+            Pencil<Complex>? complex = shift.IsReal ? null : shifts.OfPairs;
+            if (complex is null)
+                x.Step(work, step, HalfStep(pencil.Left, beta, -step, tolerances), HalfStep(pencil.Right, alpha, step, tolerances));
+            else
+                ConjugatePair<T>.Step(x, 2 * work, complex, shift, tolerances);
+            failure = monitor.Judge(x, steps: complex is null ? 1 : 2);
         }
         return x.Finish(failure, into);
     }

@@ -40,12 +40,12 @@ internal sealed class AdiMonitor<T> where T : unmanaged, INumberBase<T>
     /// <summary>The factor by which a window must reduce the residual. ADI is given up sooner if Galerkin is waiting.</summary>
     private double RequiredFall => _request.Strategy.Method == SolverMethod.Auto ? 0.1 : 0.9;
 
-    /// <summary>Counts a step, and returns the reason to stop; null to go on.</summary>
-    public Failure? Judge(FactoredIterate<T> x)
+    /// <summary>Counts some steps, and returns the reason to stop; null to go on.</summary>
+    public Failure? Judge(FactoredIterate<T> x, int steps)
     {
         IterationLog log = _request.Log;
         log.Record(x.Size / _request.Target.Scale);
-        _steps++;
+        _steps += steps;
         bool diverges = !(x.Size < Divergence * x.InitialSize);
         if (x.HasConverged || (!diverges && _steps % _window != 0))
             return log.Exhausted;

@@ -25,6 +25,9 @@ internal sealed class AdiShifts<T>(Request request, Pencil<T> pencil, Condenser 
     private readonly Shift[] _cycle = [.. plan.Cycle];
     private int _dealt;
 
+    /// <summary>The same real equation with complex sides, if the cycle has conjugate pairs. Only the first of each is dealt.</summary>
+    public Pencil<Complex>? OfPairs { get; init; }
+
     /// <summary>
     /// Whether to go on although the residual is small. That may hide an error along the eigenvectors nearest to the gap, which
     /// only the last shifts of the cycle reduce.
@@ -39,8 +42,10 @@ internal sealed class AdiShifts<T>(Request request, Pencil<T> pencil, Condenser 
         if (_dealt == 0)
             request.Engine.Expect(_cycle.Length, pencil.StepCost(x.Residual.Support, x.Residual.Rank));
         bool isNew = _dealt < _cycle.Length;
-        ref Shift shift = ref _cycle[_dealt++ % _cycle.Length];
+        ref Shift shift = ref _cycle[_dealt % _cycle.Length];
         (Complex alpha, Complex beta) = shift;
+        Pencil<Complex>? complex = shift.IsReal ? null : OfPairs;
+        _dealt += complex is null ? 1 : 2;
         double fromE = SpectralSets.Distance(sets.E, beta), fromF = SpectralSets.Distance(sets.F, alpha);
 
         // A term of the residual adds about this multiple of itself to X, and needs no more digits than reach the result.
@@ -59,8 +64,12 @@ internal sealed class AdiShifts<T>(Request request, Pencil<T> pencil, Condenser 
         Complex? left = null, right = null;
         request.Engine.Both(
             pencil.Left.FactorCost(x.Residual.U.Rows) + pencil.Right.FactorCost(x.Residual.V.Rows),
-            engine => left = Usable(engine, pencil.Left, beta, -direction * fromE, tightest),
-            engine => right = Usable(engine, pencil.Right, alpha, direction * fromF, tightest));
+            engine => left = complex is null
+                ? Usable(engine, pencil.Left, beta, -direction * fromE, tightest)
+                : Usable(engine, complex.Left, beta, -direction * fromE, tightest),
+            engine => right = complex is null
+                ? Usable(engine, pencil.Right, alpha, direction * fromF, tightest)
+                : Usable(engine, complex.Right, alpha, direction * fromF, tightest));
         if (left is null || right is null)
             return null;
         shift = new(right.Value, left.Value);
@@ -68,7 +77,8 @@ internal sealed class AdiShifts<T>(Request request, Pencil<T> pencil, Condenser 
     }
 
     /// <summary>The shift, or one beside it if it has hit an eigenvalue; null if that cannot be solved with either.</summary>
-    private Complex? Usable(Engine engine, Side<T> side, Complex shift, Complex away, double tolerance)
+    private Complex? Usable<TScalar>(Engine engine, Side<TScalar> side, Complex shift, Complex away, double tolerance)
+        where TScalar : unmanaged, INumberBase<TScalar>
     {
         if (side.IsUsable(engine, side.Map.Resolvent(shift), tolerance, growthLimit))
             return shift;

@@ -64,7 +64,7 @@ internal sealed class FactoredIterate<T> : IDisposable where T : unmanaged, INum
         LowRank<T> term = new(_left.Term, _right.Term), residual = new(_left.Residual, _right.Residual);
         if (_terms is not null && term.Rank > 0)
         {
-            _target.Observe(Scalar.Abs(weight) * _left.Leading.Largest * _right.Leading.Sum);
+            _target.Observe(Scalar.Abs(weight) * SizeOf(term));
             _terms.Add(weight, term);
         }
         SetResidual(residual, _left.Sizes.Vector, _right.Sizes.Vector);
@@ -101,6 +101,11 @@ internal sealed class FactoredIterate<T> : IDisposable where T : unmanaged, INum
         _right.Dispose();
         _compressed.Dispose();
     }
+
+    /// <summary>About the norm of a new term. The two halves of a double step may cancel, so a row of that is summed.</summary>
+    private double SizeOf(in LowRank<T> term) => term.Rank > Residual.Rank
+        ? new Terms<T>(term).RowSum(MatOps.IndexOfLargest<T>(term.U.Column(0)))
+        : _left.Leading.Largest * _right.Leading.Sum;
 
     /// <summary>A smooth X is many times its largest term, and a cut placed by that term would keep rounding errors.</summary>
     private double SolutionBudget()

@@ -5,7 +5,8 @@ namespace QTFast.Equations;
 
 /// <summary>
 /// Chooses and runs the method for the correction of a two-sided equation. ADI is the fastest when the spectra are known, and
-/// Galerkin needs no knowledge of them. A real equation that needs complex shifts is solved in complex arithmetic.
+/// Galerkin needs no knowledge of them. ADI takes the complex shifts of a real equation in conjugate pairs.
+/// Where that cannot be done, the equation is solved in complex arithmetic.
 /// </summary>
 internal sealed class PencilSolver<T> where T : unmanaged, INumberBase<T>
 {
@@ -102,7 +103,8 @@ internal sealed class PencilSolver<T> where T : unmanaged, INumberBase<T>
         using var scratch = Workspace.Open();
         bool searches = poles.IsAdaptive && restarts < MostRestarts && !(_sides.Left.IsCurveExact && _sides.Right.IsCurveExact);
         double growthLimit = poles.IsAdaptive ? UnexpectedGrowth / request.Sets.Gap : double.MaxValue;
-        var shifts = new AdiShifts<T>(request, Pencil, sets, plan, growthLimit);
+        Pencil<Complex>? ofPairs = Scalar.IsComplex<T>() || plan.IsReal ? null : Complexified(request.Engine).Pencil;
+        var shifts = new AdiShifts<T>(request, Pencil, sets, plan, growthLimit) { OfPairs = ofPairs };
         var monitor =
             new AdiMonitor<T>(request, plan) { Investigate = searches ? residual => Search(request, residual, plan) : null };
         LowRank<T> transformed = Pencil.RightHandSide(request.Engine, c, scratch);
@@ -116,7 +118,7 @@ internal sealed class PencilSolver<T> where T : unmanaged, INumberBase<T>
         if (c.Rank == 0)
             return new(default, 0);
         Condenser sets = Pencil.Image(request.Sets);
-        if (!Scalar.IsComplex<T>() && (poles.IsAdaptive ? PlanFor(request, poles, sets) is null : !IsReal(poles)))
+        if (!Scalar.IsComplex<T>() && (poles.IsAdaptive ? PlanFor(request, poles, sets) is not { IsReal: true } : !IsReal(poles)))
             return InComplex(request, c, (solver, complex, scratch) => solver.ByGalerkin(request, poles, complex, scratch), into);
 
         using var scratch = Workspace.Open();
@@ -141,7 +143,7 @@ internal sealed class PencilSolver<T> where T : unmanaged, INumberBase<T>
         ShiftPlan plan = poles.IsAdaptive
             ? ShiftPlan.For(sets, request.Effort, real)
             : ShiftPlan.Given(poles.Scaled(_sides.Exponents.Poles), sets);
-        return real && !plan.IsReal ? null : plan;
+        return real && !plan.IsPaired ? null : plan;
     }
 
     private bool IsReal(Poles poles) => poles.IsReal && Pencil.Point.Imaginary == 0;

@@ -122,13 +122,13 @@ internal static class ErrorBudget
         public const double Division = 1.0 / 4;
     }
 
-    /// <summary>Cyclic reduction on a projection: 1/12 + 1/32 + 1/16 + 1/4 + 1/16 = 0.49.</summary>
+    /// <summary>Cyclic reduction on a projection: 1/12 + 1/8 + 1/16 + 1/4 + 1/16 = 0.58.</summary>
     public static class Projection
     {
         public const double Symbol = Newton.Symbol;
 
-        /// <summary>What the basis misses of an exponential, in the 2-norm.</summary>
-        public const double Basis = 1.0 / 32;
+        /// <summary>What the basis misses of an exponential.</summary>
+        public const double Basis = 1.0 / 8;
         public const double Iteration = 1.0 / 16;
         public const double Truncation = 1.0 / 4;
         public const double LimitRow = 1.0 / 16;

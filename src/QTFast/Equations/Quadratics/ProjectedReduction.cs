@@ -34,8 +34,8 @@ internal sealed class ProjectedReduction(
         using var scratch = Workspace.Open();
         Symbol<double> discriminant = form.Local.Symbol.Times(engine, form.Local.Symbol, scratch)
             .Plus(-4, form.Down.Symbol.Times(engine, form.Up.Symbol, scratch), scratch);
-        return g.Degree > 0 && discriminant.Norm > 0 && RootFactors<double>.Zeros(engine, discriminant) is var (roots, _)
-            ? new(engine, form, g, Array.ConvertAll(roots, z => z.Magnitude < 1 ? z : 1 / z), tolerance)
+        return g.Degree > 0 && BasisPoles.Reflected(engine, discriminant) is { } ratios
+            ? new(engine, form, g, ratios, tolerance)
             : null;
     }
 
@@ -52,35 +52,18 @@ internal sealed class ProjectedReduction(
             Local = form.Local.Lift(engine, scratch),
             Up = form.Up.Lift(engine, scratch),
         };
-        if (Poles(plain, attempt) is not { } poles)
+        int reach = ((Qt<double>[])[plain.Down, plain.Local, plain.Up]).Max(block => block.Correction.Support);
+        double widening = Math.Pow(Widening, attempt), most = Math.Cbrt((Overhead + EachRow * (g.Length + reach)) / EachCube);
+        double miss = Truncation.FrobeniusCut(ErrorBudget.Projection.Basis * tolerance / widening, g.Degree);
+        if (BasisPoles.For(ratios, reach, miss, most, widening) is not { } poles)
             return log.Stop(Cause.Breakdown, "no small basis of real exponentials suits it");
         var basis = new RationalBasis(engine, poles, 1, scratch);
         if (Correction(plain, basis, log, scratch) is not { } y)
             return log.Stop(Cause.Breakdown, "its projection has no minimal solution");
         double budget = ErrorBudget.Projection.Truncation * tolerance * g.Norm;
-        Qt<double> x = new(g, Expanded(y, basis, budget, into));
+        double cut = Math.Max(Truncation.FrobeniusCut(budget, g.Degree), Scalar.Epsilon * Math.Sqrt(basis.Order) * g.Norm);
+        Qt<double> x = new(g, basis.Expanded(y, cut, budget, into));
         return new(isLifted ? x.Lower(engine, ErrorBudget.Projection.LimitRow * tolerance * g.Norm, into) : x, tolerance);
-    }
-
-    /// <summary>
-    /// Zeros for the corners, and Zolotarev's points for the ratios. A basis misses the exponential rⁿ by its Blaschke product at
-    /// r, and (1 − r)/(1 + r) turns that into the rational function of ADI.
-    /// </summary>
-    private double[]? Poles(QuadraticForm<double> plain, int attempt)
-    {
-        int reach = Math.Max(plain.Down.Correction.Support, Math.Max(plain.Local.Correction.Support, plain.Up.Correction.Support));
-        Complex[] images = [1, .. ratios.Select(r => (1 - r) / (1 + r))];
-        double widening = Math.Pow(Widening, attempt), miss = ErrorBudget.Projection.Basis * tolerance / widening;
-        double near = images.Min(z => z.Real) / widening, far = images.Max(z => z.Magnitude) * Math.Sqrt(widening);
-        images = [near, far, .. images];
-        Condenser sets = new(images, Array.ConvertAll(images, z => -z), near, -near);
-        ShiftPlan plan = ShiftPlan.For(sets, new(miss * miss, FactorCost: 0), real: true);
-        double count = Math.Ceiling(plan.Steps(miss * miss));
-        return plan.IsReal && EachCube * Math.Pow(reach + count, 3) <= Overhead + EachRow * (g.Length + reach)
-            ? [.. new double[reach], .. Enumerable.Range(0, (int)count).Select(k => Pole(plan.Cycle[k % plan.Cycle.Length]))]
-            : null;
-
-        static double Pole(Shift shift) => (1 - shift.Alpha.Real) / (1 + shift.Alpha.Real);
     }
 
     /// <summary>
@@ -120,27 +103,5 @@ internal sealed class ProjectedReduction(
             balance = Math.ScaleB(1, Math.ILogB(above / below));
         }
         return null;
-    }
-
-    /// <summary>V Y Vᵀ, at the rank and the length that it needs.</summary>
-    private LowRank<double> Expanded(Mat<double> y, RationalBasis basis, double budget, Workspace into)
-    {
-        using var scratch = Workspace.Open();
-        int n = y.Rows;
-        double cut = Math.Max(Truncation.FrobeniusCut(budget, g.Degree), Scalar.Epsilon * Math.Sqrt(n) * g.Norm);
-        Mat<double> q = scratch.Matrix<double>(n, n), r = scratch.Matrix<double>(n, n);
-        q = q.SliceColumns(0, PivotedQr<double>.Factor(scratch.Copy<double>(y), cut, n, q, r, scratch.Vector<int>(n)));
-        if (q.IsEmpty)
-            return default;
-
-        // Each factor is expanded at the size of its terms, so that it ends where they no longer matter.
-        Mat<double> v = engine.Inner(y, q, scratch);
-        ReadOnlySpan<Norms> sizes = v.MeasureColumns(scratch).Vector;
-        for (int k = 0; k < q.Columns; k++)
-            Vectors<double>.Scale(sizes[k].Euclidean, q.Column(k), q.Column(k));
-        LowRank<double> x = new(basis.Times(q, cut, into), basis.Times(v, cut, into));
-        for (int k = 0; k < x.Rank; k++)
-            Vectors<double>.Scale(1 / sizes[k].Euclidean, x.U.Column(k), x.U.Column(k));
-        return Truncation.Trim(x, budget, 0);
     }
 }

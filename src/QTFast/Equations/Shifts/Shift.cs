@@ -4,4 +4,6 @@ namespace QTFast.Equations.Shifts;
 internal readonly record struct Shift(Complex Alpha, Complex Beta)
 {
     public bool IsReal => Alpha.Imaginary == 0 && Beta.Imaginary == 0;
+
+    public Shift Conjugate => new(Complex.Conjugate(Alpha), Complex.Conjugate(Beta));
 }

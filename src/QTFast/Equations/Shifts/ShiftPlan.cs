@@ -5,8 +5,8 @@ internal sealed record ShiftPlan(Shift[] Cycle, double Contraction)
 {
     private const int LongestCycle = 512;
 
-    /// <summary>What complex shifts cost a real equation: the arithmetic, and twice the columns to compress.</summary>
-    private const double ComplexPenalty = 3;
+    /// <summary>What a conjugate pair of shifts costs a real equation, beside two real ones.</summary>
+    private const double ComplexPenalty = 1.5;
 
     /// <summary>Leja points are not tried if Zolotarev's shifts come within this factor of what they do on intervals.</summary>
     private const double NearlyIdeal = 1.25;
@@ -15,6 +15,20 @@ internal sealed record ShiftPlan(Shift[] Cycle, double Contraction)
     private const double NearlyReal = 1e-6;
 
     public bool IsReal => Array.TrueForAll(Cycle, shift => shift.IsReal);
+
+    /// <summary>Whether each complex shift is followed by its conjugate, so that a real equation stays real.</summary>
+    public bool IsPaired
+    {
+        get
+        {
+            for (int k = 0; k < Cycle.Length; k++)
+            {
+                if (!Cycle[k].IsReal && (k + 1 == Cycle.Length || Cycle[k] != Cycle[++k].Conjugate))
+                    return false;
+            }
+            return true;
+        }
+    }
 
     /// <summary>
     /// The cheapest plan. A long cycle takes the fewest steps, and a short one the fewest factorisations. Zolotarev's shifts are
@@ -86,10 +100,10 @@ internal sealed record ShiftPlan(Shift[] Cycle, double Contraction)
         while (shifts.Count < longest && shifts.Count * (1 + effort.FactorCost) < best.Cost)
         {
             if (real)
-                next = new(Snap(next.Alpha), Snap(next.Beta));
-            shifts.Add(next);
-            onE.Multiply(next.Alpha, next.Beta);
-            onF.Multiply(next.Beta, next.Alpha);
+                next = new(Upper(next.Alpha), Upper(next.Beta));
+            Add(next);
+            if (real && !next.IsReal)
+                Add(next.Conjugate);
             double log = onE.LogHeight + onF.LogHeight;
             double cost = Cost(shifts.Count, log, effort);
             if (cost <= best.Cost)
@@ -98,6 +112,15 @@ internal sealed record ShiftPlan(Shift[] Cycle, double Contraction)
         }
         return new([.. shifts[..best.Length]], Math.Exp(best.LogContraction));
 
-        Complex Snap(Complex z) => Math.Abs(z.Imaginary) <= NearlyReal * Scalar.Abs(sets.NearE - sets.NearF) ? z.Real : z;
+        void Add(Shift shift)
+        {
+            shifts.Add(shift);
+            onE.Multiply(shift.Alpha, shift.Beta);
+            onF.Multiply(shift.Beta, shift.Alpha);
+        }
+
+        // Two pairs are the same either way round, but their step cancels least if α and β are near each other.
+        Complex Upper(Complex z) =>
+            new(z.Real, Math.Abs(z.Imaginary) <= NearlyReal * Scalar.Abs(sets.NearE - sets.NearF) ? 0 : Math.Abs(z.Imaginary));
     }
 }
