@@ -25,7 +25,9 @@ internal sealed class AdiShifts<T>(Request request, Pencil<T> pencil, Condenser 
     private readonly Shift[] _cycle = [.. plan.Cycle];
     private int _dealt;
 
-    /// <summary>The same real equation with complex sides, if the cycle has conjugate pairs. Only the first of each is dealt.</summary>
+    /// <summary>
+    /// The same real equation with complex sides, if the cycle has conjugate pairs. Only the first of each is dealt.
+    /// </summary>
     public Pencil<Complex>? OfPairs { get; init; }
 
     /// <summary>

@@ -31,8 +31,8 @@ public sealed class StoredMatrix
     public BlockShape BlockShape => _column.Blocks == 0 ? BlockShape.Scalar : new(_column.Rows, _column.Columns);
 
     /// <summary>
-    /// What is doubtful about a file that could be read all the same; null if nothing is. A writer that lists a matrix by columns,
-    /// as Julia's do, gives factors that seem to have more columns than rows.
+    /// What is doubtful about a file that could be read all the same; null if nothing is. A writer that lists a matrix by
+    /// columns, as Julia's do, gives factors that seem to have more columns than rows.
     /// </summary>
     public string? Warning => _contents.Has(Keys.Version) ? null : Doubt(_top, Keys.U, Keys.V) ?? Doubt(_bottom, Keys.W, Keys.Z);
 

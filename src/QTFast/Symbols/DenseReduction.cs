@@ -24,10 +24,12 @@ internal sealed class DenseReduction<T> where T : unmanaged, INumberBase<T>
     }
 
     /// <summary>
-    /// Eliminates every other unknown, and returns the Frobenius norms of the two off-diagonal blocks over the diagonal one before
-    /// it did; null if that is singular. What the next step would add to G is about the square of their product.
+    /// Eliminates every other unknown, and returns the Frobenius norms of the two off-diagonal blocks over the diagonal one
+    /// before it did; null if that is singular. What the next step would add to G is about the square of their product.
     /// </summary>
-    /// <remarks>The unknown is first scaled by <paramref name="balance"/>, which keeps the blocks in range and leaves G alone.</remarks>
+    /// <remarks>
+    /// The unknown is first scaled by <paramref name="balance"/>, which keeps the blocks in range and leaves G alone.
+    /// </remarks>
     public (double Below, double Above)? Step(double balance = 1)
     {
         _engine.ThrowIfCancelled();

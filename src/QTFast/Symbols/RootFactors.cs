@@ -33,7 +33,9 @@ internal static class RootFactors<T> where T : unmanaged, INumberBase<T>
         return new PolynomialFactors<T>(u, l, DecayLength(inside.Select(Complex.Abs).DefaultIfEmpty().Max()), distance);
     }
 
-    /// <summary>The zeros of a symbol other than 0 and ∞, and the index of its first coefficient that counts; null if not found.</summary>
+    /// <summary>
+    /// The zeros of a symbol other than 0 and ∞, and the index of its first coefficient that counts; null if not found.
+    /// </summary>
     public static (Complex[] Roots, int First)? Zeros(Engine engine, in Symbol<T> a)
     {
         // An outermost coefficient this small stands for a zero at 0 or ∞, whose powers would be out of range.

@@ -40,7 +40,8 @@ internal sealed class ProjectedReduction(
     }
 
     /// <summary>
-    /// G, unmeasured. Isolated eigenvalues add exponentials of their own, so a later <paramref name="attempt"/> has a larger basis.
+    /// G, unmeasured. Isolated eigenvalues add exponentials of their own, so a later <paramref name="attempt"/> has a larger
+    /// basis.
     /// </summary>
     public Attempt<Qt<double>> Solve(int attempt, IterationLog log, Workspace into)
     {
@@ -67,8 +68,8 @@ internal sealed class ProjectedReduction(
     }
 
     /// <summary>
-    /// The Y of G = T(g) + V Y Vᵀ. With K = Local + Up T(g) and R = Down + K T(g), it solves K̂ Y + Û Y T̂ + Û Y² + R̂ = 0, where a
-    /// hat is a projection. That is a quadratic equation for T̂ + Y.
+    /// The Y of G = T(g) + V Y Vᵀ. With K = Local + Up T(g) and R = Down + K T(g), it solves K̂ Y + Û Y T̂ + Û Y² + R̂ = 0, where
+    /// a hat is a projection. That is a quadratic equation for T̂ + Y.
     /// </summary>
     private Mat<double>? Correction(QuadraticForm<double> plain, RationalBasis basis, IterationLog log, Workspace into)
     {

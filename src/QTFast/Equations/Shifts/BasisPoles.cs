@@ -1,8 +1,8 @@
 namespace QTFast.Equations.Shifts;
 
 /// <summary>
-/// The poles of a <see cref="RationalBasis"/> for mixtures of exponentials rⁿ. The basis misses each by its Blaschke product at r,
-/// and the map (1 − r)/(1 + r) turns that into the rational function of ADI. So the best poles are Zolotarev's.
+/// The poles of a <see cref="RationalBasis"/> for mixtures of exponentials rⁿ. The basis misses each by its Blaschke product at
+/// r, and the map (1 − r)/(1 + r) turns that into the rational function of ADI. So the best poles are Zolotarev's.
 /// </summary>
 internal static class BasisPoles
 {
@@ -29,7 +29,9 @@ internal static class BasisPoles
         static double Pole(Shift shift) => (1 - shift.Alpha.Real) / (1 + shift.Alpha.Real);
     }
 
-    /// <summary>The zeros of a symbol that lie in the unit disc, and the reciprocals of the others; null if none is found.</summary>
+    /// <summary>
+    /// The zeros of a symbol that lie in the unit disc, and the reciprocals of the others; null if none is found.
+    /// </summary>
     public static Complex[]? Reflected<T>(Engine engine, in Symbol<T> a) where T : unmanaged, INumberBase<T> =>
         a.Norm > 0 && RootFactors<T>.Zeros(engine, a) is var (roots, _)
             ? Array.ConvertAll(roots, z => z.Magnitude < 1 ? z : 1 / z)
