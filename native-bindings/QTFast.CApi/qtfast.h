@@ -408,7 +408,7 @@ qtfast_status qtfast_power(qtfast_matrix a, int32_t n, qtfast_matrix *x, qtfast_
 qtfast_status qtfast_polynomial(qtfast_matrix a, qtfast_type type, const double *coefficients, int64_t count, qtfast_matrix *x,
                                 qtfast_report *report);
 
-/* f(A), for an f that is analytic on a disc round the spectrum. If A is real, f must take conjugates to conjugates. */
+/* f(A), for an f that is analytic on a convex set round the spectrum. If A is real, f must take conjugates to conjugates. */
 qtfast_status qtfast_analytic_function(qtfast_matrix a, qtfast_function f, void *user, qtfast_matrix *x, qtfast_report *report);
 
 /* ---- Spectra of infinite matrices ---- */

@@ -93,12 +93,14 @@ internal sealed class HeaderTests
     }
 
     private static string Declare(Type type, string name) =>
-        type.IsFunctionPointer ? $"qtfast_{(type.GetFunctionPointerParameterTypes().Length == 3 ? "progress" : "function")} {name}"
+        type.IsFunctionPointer
+            ? $"qtfast_{(type.GetFunctionPointerParameterTypes().Length == 3 ? "progress" : "function")} {name}"
         : type.IsPointer ? Declare(type.GetElementType()!, $"*{name}")
         : $"{s_names[type]} {name}";
 
     /// <summary>A list of declarations, without what the two languages spell differently.</summary>
     private static string Signature(IEnumerable<string> declarations) => string.Join(", ", declarations
-        .Select(text => Regex.Replace(text, @"\bqtfast_(context|matrix|solver|operator|factorization|spectrum|queues)\b", "handle"))
+        .Select(text =>
+            Regex.Replace(text, @"\bqtfast_(context|matrix|solver|operator|factorization|spectrum|queues)\b", "handle"))
         .Select(text => Regex.Replace(text, @"\bconst |_", "").Trim().ToLowerInvariant()));
 }

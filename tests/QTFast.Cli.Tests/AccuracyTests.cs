@@ -42,6 +42,15 @@ internal sealed class AccuracyTests : ToolFixture
     public void Misuse_is_refused(string line, int code) => Assert.That(Run(line).Code, Is.EqualTo(code));
 
     [Test]
+    public void A_doubtful_file_is_read_with_a_warning_that_names_it()
+    {
+        Write("julia.json", """{"u": [[1, 2, 3], [4, 5, 6]], "v": [[1, 2, 3], [4, 5, 6]]}""");
+        Ending ending = Run("multiply one.json julia.json -o x.json");
+        Assert.That(ending.Code, Is.Zero);
+        Assert.That(ending.Error, Does.StartWith("Warning: ").And.Contain("julia.json").And.Contain("lists of columns"));
+    }
+
+    [Test]
     public void A_large_condition_number_brings_one_warning_which_an_estimate_can_lift()
     {
         Write("growing.json", """{"size": [65, 65], "column": [1, -1.5], "row": [1]}""");

@@ -59,19 +59,23 @@ def test_the_structs_are_those_of_the_header():
 
 
 @pytest.mark.skipif(platform.machine() != "x86_64" or not shutil.which("qemu-x86_64"), reason="needs qemu-user on x86-64")
-@pytest.mark.parametrize("cpu, bits", [("Nehalem", 128), ("Haswell,-movbe", 128), ("Haswell", 256)])
-def test_it_picks_the_widest_build_that_the_processor_runs(cpu, bits):
+@pytest.mark.parametrize("cpu, level", [("Nehalem", 2), ("Haswell,-movbe", 2), ("Haswell", 3)])
+def test_it_picks_the_widest_build_that_the_processor_runs(cpu, level):
     # NumPy takes long to import under emulation, and the loader does not need it.
     source = f"""
 import sys, types
 sys.modules["qtfast"] = package = types.ModuleType("qtfast")
-package.__path__, package._errors = {qt.__path__!r}, __import__("unittest.mock").mock.Mock()
+package.__path__, package._errors = {qt.__path__!r}, __import__("unittest.mock").mock.Mock(BackendUnavailableError=OSError)
 from qtfast._library import vector_bits
 print(vector_bits())
 """
     done = subprocess.run(["qemu-x86_64", "-cpu", cpu, sys.executable, "-c", source], capture_output=True, text=True,
                           env={**os.environ, "DOTNET_GCHeapHardLimit": "10000000"})
-    assert done.stdout == f"{bits}\n", done.stderr
+    runnable = [k for k in range(2, level + 1) if os.path.isdir(f"{qt.__path__[0]}/lib/x86-64-v{k}")]
+    if runnable:
+        assert done.stdout == f"{32 << max(runnable)}\n", done.stderr
+    else:
+        assert "can run none of the builds" in done.stderr
 
 
 @pytest.mark.filterwarnings("ignore::qtfast.LostDigitsWarning")

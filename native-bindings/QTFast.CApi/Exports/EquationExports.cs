@@ -33,14 +33,16 @@ internal static unsafe class EquationExports
         nint a, nint b, nint q, nint r, nint e, nint s, Options* options, nint* x, nint* gain, Report* report) =>
         SolveRiccati(isDiscrete: true, a, b, q, r, e, s, options, x, gain, report);
 
-    private static Status SolveLinear(bool stein, Func<(Matrix, Matrix?, Matrix)> operands, Options* options, nint* x, Report* report) =>
+    private static Status SolveLinear(
+        bool stein, Func<(Matrix, Matrix?, Matrix)> operands, Options* options, nint* x, Report* report) =>
         Call.Solve(x, report, Options.KeepsBest(options), cancellation =>
         {
             (Matrix a, Matrix? b, Matrix c) = operands();
             return a.Beside(b ?? a).Beside(c).SolveEquation(stein, b, c, Options.Read(options), cancellation);
         });
 
-    private static Status SolveQuadratic(bool isRate, nint down, nint local, nint up, Options* options, nint* x, Report* report) =>
+    private static Status SolveQuadratic(
+        bool isRate, nint down, nint local, nint up, Options* options, nint* x, Report* report) =>
         Call.Solve(x, report, Options.KeepsBest(options), cancellation =>
         {
             return IsReal(down) && IsReal(local) && IsReal(up) ? Run<double>() : Run<Complex>();

@@ -20,8 +20,9 @@ internal static unsafe class FunctionExports
         Call.Solve(x, report, keepBest: false, cancellation => Operand(a).Power(n, cancellation));
 
     [UnmanagedCallersOnly(EntryPoint = "qtfast_polynomial")]
-    public static Status Polynomial(nint a, EntryType type, double* coefficients, long count, nint* x, Report* report) => Call.Solve(
-        x, report, keepBest: false, cancellation => Operand(a, type).Polynomial(new(coefficients, count, 1, count), cancellation));
+    public static Status Polynomial(nint a, EntryType type, double* coefficients, long count, nint* x, Report* report) =>
+        Call.Solve(x, report, keepBest: false, cancellation =>
+            Operand(a, type).Polynomial(new(coefficients, count, 1, count), cancellation));
 
     [UnmanagedCallersOnly(EntryPoint = "qtfast_analytic_function")]
     public static Status Analytic(

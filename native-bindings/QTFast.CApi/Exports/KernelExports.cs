@@ -75,16 +75,18 @@ internal static unsafe class KernelExports
         SetIfWanted(conditionBound, found.Bound);
 
         (double, double) Run<T>() where T : unmanaged, INumberBase<T> =>
-            FiniteFactors<T>(a).Solve(Block<T>(b, rows, columns, ldb), Block<T>(x, rows, columns, ldx), transposition, cancellation);
+            FiniteFactors<T>(a).Solve(
+                Block<T>(b, rows, columns, ldb), Block<T>(x, rows, columns, ldx), transposition, cancellation);
     });
 
     [UnmanagedCallersOnly(EntryPoint = "qtfast_factorization_log_determinant")]
-    public static Status LogDeterminant(nint a, double* sign, double* log) => Call.Run(cancellation => LinearExports.WriteDeterminant(
-        Handles.Find(a) is FiniteQtFactorization<double> real
-            ? real.LogDeterminant(cancellation)
-            : FiniteFactors<Complex>(a).LogDeterminant(cancellation),
-        sign,
-        log));
+    public static Status LogDeterminant(nint a, double* sign, double* log) => Call.Run(cancellation =>
+        LinearExports.WriteDeterminant(
+            Handles.Find(a) is FiniteQtFactorization<double> real
+                ? real.LogDeterminant(cancellation)
+                : FiniteFactors<Complex>(a).LogDeterminant(cancellation),
+            sign,
+            log));
 
     [UnmanagedCallersOnly(EntryPoint = "qtfast_factorization_free")]
     public static Status FreeFactorization(nint a) => Handles.Free(HandleKind.Factorization, a);
@@ -100,7 +102,8 @@ internal static unsafe class KernelExports
         *vRows = shape.VRows;
 
         FactorShape Run<T>() where T : unmanaged, INumberBase<T> => Recompression.Compress(
-            Block<T>(u, Deref(uRows), Deref(rank), ldu), Block<T>(v, Deref(vRows), *rank, ldv), Defined(method), Context(context));
+            Block<T>(u, Deref(uRows), Deref(rank), ldu), Block<T>(v, Deref(vRows), *rank, ldv),
+            Defined(method), Context(context));
     });
 
     [UnmanagedCallersOnly(EntryPoint = "qtfast_dense_sylvester")]

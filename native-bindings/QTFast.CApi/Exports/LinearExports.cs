@@ -10,8 +10,9 @@ internal static unsafe class LinearExports
         x, report, keepBest: false, cancellation => Operand(a).Beside(Operand(b)).Divide(Operand(b), onLeft: true, cancellation));
 
     [UnmanagedCallersOnly(EntryPoint = "qtfast_solve_right")]
-    public static Status SolveRight(nint a, nint b, nint* x, Report* report) => Call.Solve(
-        x, report, keepBest: false, cancellation => Operand(a).Beside(Operand(b)).Divide(Operand(b), onLeft: false, cancellation));
+    public static Status SolveRight(nint a, nint b, nint* x, Report* report) =>
+        Call.Solve(x, report, keepBest: false, cancellation =>
+            Operand(a).Beside(Operand(b)).Divide(Operand(b), onLeft: false, cancellation));
 
     [UnmanagedCallersOnly(EntryPoint = "qtfast_inverse")]
     public static Status Inverse(nint a, nint* x, Report* report) =>
@@ -50,7 +51,9 @@ internal static unsafe class LinearExports
 
     [UnmanagedCallersOnly(EntryPoint = "qtfast_log_determinant")]
     public static Status LogDeterminant(nint a, double* sign, double* log) => Call.Run(cancellation => WriteDeterminant(
-        IsReal(a) ? FiniteOperand<double>(a).LogDeterminant(cancellation) : FiniteOperand<Complex>(a).LogDeterminant(cancellation),
+        IsReal(a)
+            ? FiniteOperand<double>(a).LogDeterminant(cancellation)
+            : FiniteOperand<Complex>(a).LogDeterminant(cancellation),
         sign,
         log));
 

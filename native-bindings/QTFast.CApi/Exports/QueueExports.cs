@@ -22,7 +22,8 @@ internal static unsafe class QueueExports
         {
             var law = StationaryDistribution.Of(
                 InfiniteOperand<double>(down), InfiniteOperand<double>(local), InfiniteOperand<double>(up),
-                InfiniteOperand<double>(local0), up0 == 0 ? null : InfiniteOperand<double>(up0), Options.Read(options), cancellation);
+                InfiniteOperand<double>(local0), up0 == 0 ? null : InfiniteOperand<double>(up0),
+                Options.Read(options), cancellation);
             if (x is not null)
                 *x = Handles.Add(HandleKind.Matrix, Matrix.Of(law.Solution.X));
             Queue[] queues = [new(Errors.Pinned("level"), law.Level, null), new(Errors.Pinned("phase"), law.Phase, null)];
@@ -68,7 +69,8 @@ internal static unsafe class QueueExports
     });
 
     [UnmanagedCallersOnly(EntryPoint = "qtfast_queues_tail")]
-    public static Status Tail(nint queues, Length which, long length, double* probability, int* isUpperBound) => Call.Run(cancellation =>
+    public static Status Tail(
+        nint queues, Length which, long length, double* probability, int* isUpperBound) => Call.Run(cancellation =>
     {
         Deref(isUpperBound);
         TailProbability tail = At(queues, which).Length.RareTail(length, cancellation);
@@ -101,8 +103,8 @@ internal static unsafe class QueueExports
     private static Law Of(QueueModel model, Options* options, CancellationToken cancellation)
     {
         QueueSolution law = model.Solve(Options.Read(options), cancellation);
-        Queue[] queues =
-            Array.ConvertAll([law.First, law.Second, law.Total], queue => new Queue(Errors.Pinned(queue.Name), queue.Length, queue));
+        Queue[] queues = Array.ConvertAll(
+            [law.First, law.Second, law.Total], queue => new Queue(Errors.Pinned(queue.Name), queue.Length, queue));
         return new(queues, (i, j) => law[i, j], law.Solution);
     }
 

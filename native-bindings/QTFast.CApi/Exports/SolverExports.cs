@@ -29,7 +29,8 @@ internal static unsafe class SolverExports
         Call.Make(result, HandleKind.Solver, cancellation =>
         {
             (Matrix a, Matrix? b) = operands();
-            return new Prepared(Options.KeepsBest(options), a.Beside(b ?? a).Prepare(stein, b, Options.Read(options), cancellation));
+            return new Prepared(
+                Options.KeepsBest(options), a.Beside(b ?? a).Prepare(stein, b, Options.Read(options), cancellation));
         });
 
     private sealed record Prepared(bool KeepBest, Func<Matrix, CancellationToken, Solved> Solve);

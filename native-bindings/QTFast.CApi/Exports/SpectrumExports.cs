@@ -15,7 +15,8 @@ internal static unsafe class SpectrumExports
     });
 
     [UnmanagedCallersOnly(EntryPoint = "qtfast_spectrum_near")]
-    public static Status Near(nint a, double re, double im, nint* result) => Call.Make(result, HandleKind.Spectrum, cancellation =>
+    public static Status Near(
+        nint a, double re, double im, nint* result) => Call.Make(result, HandleKind.Spectrum, cancellation =>
     {
         Eigenvalue? nearest = IsReal(a)
             ? Spectrum.Near(InfiniteOperand<double>(a), new(re, im), cancellation)
@@ -36,7 +37,8 @@ internal static unsafe class SpectrumExports
     {
         Eigenvalue e = At(spectrum, index);
         Sized.Write(
-            eigenvalue, new(0, e.Value.Real, e.Value.Imaginary, e.Residual, e.Multiplicity, e.GeometricMultiplicity, e.WindingNumber));
+            eigenvalue,
+            new(0, e.Value.Real, e.Value.Imaginary, e.Residual, e.Multiplicity, e.GeometricMultiplicity, e.WindingNumber));
     });
 
     [UnmanagedCallersOnly(EntryPoint = "qtfast_spectrum_vector")]
@@ -58,14 +60,17 @@ internal static unsafe class SpectrumExports
     });
 
     [UnmanagedCallersOnly(EntryPoint = "qtfast_winding_number")]
-    public static Status WindingNumber(nint a, double re, double im, long* number) => Call.Run(cancellation => Deref(number) = IsReal(a)
+    public static Status WindingNumber(
+        nint a, double re, double im, long* number) => Call.Run(cancellation => Deref(number) = IsReal(a)
         ? InfiniteOperand<double>(a).WindingNumber(new(re, im), cancellation)
         : InfiniteOperand<Complex>(a).WindingNumber(new(re, im), cancellation));
 
     private static Eigenvalue At(nint spectrum, long index)
     {
         Eigenvalue[] all = ((Found)Handles.Get(HandleKind.Spectrum, spectrum)).Eigenvalues;
-        return Small(index) < all.Length ? all[index] : throw new ArgumentException($"'index' is {index}, but there are {all.Length}.");
+        return Small(index) < all.Length
+            ? all[index]
+            : throw new ArgumentException($"'index' is {index}, but there are {all.Length}.");
     }
 
     private sealed record Found(Eigenvalue[] Eigenvalues, double Margin);

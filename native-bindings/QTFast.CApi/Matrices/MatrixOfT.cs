@@ -48,7 +48,8 @@ internal abstract class Matrix<TMatrix, T>(HeapMatrix<TMatrix, T> held, Driver<T
 
     public override Solved Inverse(CancellationToken cancellation) => Solved.Of(driver.Inverse(held, cancellation));
 
-    public override Solved SolveEquation(bool stein, Matrix? b, Matrix c, SolverOptions? options, CancellationToken cancellation) =>
+    public override Solved SolveEquation(
+        bool stein, Matrix? b, Matrix c, SolverOptions? options, CancellationToken cancellation) =>
         Solved.Of(driver.SolveEquation(stein, held, OrAdjoint(b), Alike(c), options, cancellation));
 
     public override Func<Matrix, CancellationToken, Solved> Prepare(

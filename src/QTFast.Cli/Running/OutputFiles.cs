@@ -22,7 +22,8 @@ internal sealed record OutputFiles(string? Result, string? Report, string? Plot,
 
         void Claim(string option, string? path)
         {
-            if (path is null || path.Equals(OperatingSystem.IsWindows() ? "NUL" : "/dev/null", StringComparison.OrdinalIgnoreCase))
+            string nullDevice = OperatingSystem.IsWindows() ? "NUL" : "/dev/null";
+            if (path is null || path.Equals(nullDevice, StringComparison.OrdinalIgnoreCase))
                 return;
             string target = AtomicFile.RequireWritable(path);
             if (!taken.TryAdd(target, option))

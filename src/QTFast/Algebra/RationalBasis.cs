@@ -55,7 +55,7 @@ internal sealed class RationalBasis
     /// <summary>Vᵀ X.</summary>
     public Mat<double> Coordinates(Mat<double> x, Workspace into) => ByStates(x, _rows.TransposeTimes, into);
 
-    /// <summary>Vᵀ A V, for an A without limit rows.</summary>
+    /// <summary>Vᵀ A V, for an A with a short band and no limit rows. Heavy traffic needs every digit of each entry.</summary>
     public Mat<double> Projected(in Qt<double> a, Workspace into)
     {
         using var scratch = Workspace.Open();
@@ -67,10 +67,29 @@ internal sealed class RationalBasis
         }
         if (a.Symbol.IsEmpty)
             return projected;
-        Mat<double> column = a.Symbol.Column(scratch);
-        column.Top(_states).Span.Clear();
-        AddTriangle(Coordinates(column, scratch), projected, transposed: false);
-        AddTriangle(Coordinates(a.Symbol.Row, scratch), projected, transposed: true);
+        Mat<double> step = Step(scratch), power = MatOps.Identity<double>(step.Rows, scratch);
+        for (int k = 0; k <= a.Symbol.Degree; k++)
+        {
+            power = k switch { 0 => power, 1 => step, _ => _engine.Product(power, step, scratch) };
+            if (k <= a.Symbol.Upper)
+                AddKronecker(power, a.Symbol.TransposedCoefficient(k), projected);
+            if (k > 0 && k <= a.Symbol.Lower)
+                AddKronecker(power.Transposed(scratch), a.Symbol.TransposedCoefficient(-k), projected);
+        }
+        return projected;
+    }
+
+    /// <summary>Vᵀ T(a) V, for one state and a symbol of any length whose two sides are in the span.</summary>
+    public Mat<double> ProjectedToeplitz(in Symbol<double> a, Workspace into)
+    {
+        using var scratch = Workspace.Open();
+        Mat<double> projected = into.Zeros<double>(Order, Order);
+        if (a.IsEmpty)
+            return projected;
+        Mat<double> column = a.Column(scratch);
+        column[0, 0] = 0;
+        projected.AddScaled(1, Filtered(Coordinates(column, scratch).Vector, _poles, scratch));
+        projected.AddScaled(1, Filtered(Coordinates(a.Row, scratch).Vector, _poles, scratch).Transposed(scratch));
         return projected;
     }
 
@@ -87,27 +106,40 @@ internal sealed class RationalBasis
         return projected;
     }
 
-    /// <summary>Adds Vᵀ L V or its transpose, for the lower triangular Toeplitz L whose first block column is V W.</summary>
-    private void AddTriangle(Mat<double> w, Mat<double> sum, bool transposed)
+    /// <summary>Adds A ⊗ Bᵀ.</summary>
+    private static void AddKronecker(Mat<double> a, Mat<double> b, Mat<double> sum)
     {
-        using var scratch = Workspace.Open();
-        Span<double> entries = scratch.Vector<double>(_poles.Length);
-        MatrixSpan<double> target = sum;
-        for (int index = 0; index < _states * _states; index++)
+        for (int j = 0; j < sum.Columns; j++)
         {
-            (int row, int column) = Math.DivRem(index, _states);
-            for (int l = 0; l < entries.Length; l++)
-                entries[l] = w[l * _states + row, column];
-            if (!entries.ContainsAnyExcept(0))
-                continue;
-            Mat<double> triangle = Filtered(entries, _poles, scratch);
-            for (int l = 0; l < entries.Length; l++)
+            Span<double> column = sum.Column(j), outer = a.Column(j / b.Rows);
+            for (int state = 0; state < b.Columns; state++)
             {
-                ReadOnlySpan<double> below = triangle.Column(l);
-                for (int m = l, i = l * _states + row, j = l * _states + column; m < below.Length; m++, i += _states)
-                    target[transposed ? j : i, transposed ? i : j] += below[m];
+                double entry = b[j % b.Rows, state];
+                for (int i = 0; i < outer.Length; i++)
+                    column[i * b.Columns + state] += outer[i] * entry;
             }
         }
+    }
+
+    private static double Cosine(double sine) => Math.Sqrt((1 - sine) * (1 + sine));
+
+    /// <summary>Ŝ.</summary>
+    private Mat<double> Step(Workspace into)
+    {
+        Mat<double> step = into.Zeros<double>(_poles.Length, _poles.Length);
+        double[] cosines = Array.ConvertAll(_poles, Cosine);
+        for (int k = 0; k < _poles.Length; k++)
+        {
+            Span<double> column = step.Column(k);
+            double entry = cosines[k];
+            column[k] = _poles[k];
+            for (int l = k - 1; l >= 0; l--)
+            {
+                column[l] = cosines[l] * entry;
+                entry *= -_poles[l];
+            }
+        }
+        return step;
     }
 
     /// <summary>
@@ -127,17 +159,14 @@ internal sealed class RationalBasis
             Span<double> y = filtered.Column(l);
             for (int m = 0; m < y.Length; m++)
             {
-                // y = c x + p y M, entry by entry; x then becomes c y M − p x.
-                double q = others[m], d = cosines[m], gain = 1 / (1 - p * q);
-                double direct = c * gain * passed[m], feedback = p * d * gain;
-                y[m] = direct + feedback * carried;
-                passed[m] = c * (q * y[m] + d * carried) - p * passed[m];
-                carried = d * direct + (d * feedback - q) * carried;
+                // y = c x + p y M, entry by entry; x then becomes c y M − p x. Slow poles make 1 − p q cancel.
+                double q = others[m], d = cosines[m], gain = 1 / Math.FusedMultiplyAdd(-p, q, 1);
+                double cosine = (q - p) * gain, sine = c * d * gain;
+                y[m] = gain * (c * passed[m] + p * d * carried);
+                (passed[m], carried) = (cosine * passed[m] + sine * carried, sine * passed[m] - cosine * carried);
             }
         }
         return filtered;
-
-        static double Cosine(double sine) => Math.Sqrt((1 - sine) * (1 + sine));
     }
 
     /// <summary>Applies an operation to the rows of each state by themselves.</summary>

@@ -14,14 +14,14 @@ internal static class Adi<T> where T : unmanaged, INumberBase<T>
             if (shifts.Next(x, scratch) is not var (shift, tolerances))
                 return x.Finish(request.Log.Stop(Cause.Breakdown, "one of its shifts lies in the spectrum to be avoided"), into);
 
-            // Z = (L − β)⁻¹ W and Y = (R − α)⁻¹ T. Then X gains (α − β) Z Yᵀ, and the residual is (W − (α − β) Z)(T + (α − β)
-            // Y)ᵀ.
+            // Z = (L − β)⁻¹ W and Y = (R − α)⁻¹ T. Then X gains (α − β) Z Yᵀ, and the residual
+            // is (W − (α − β) Z)(T + (α − β) Y)ᵀ.
             (Complex alpha, Complex beta) = shift;
             T step = Scalar.From<T>(alpha - beta);
             double work = pencil.StepCost(x.Residual.Support, x.Residual.Rank);
             Pencil<Complex>? complex = shift.IsReal ? null : shifts.OfPairs;
             if (complex is null)
-                x.Step(work, step, HalfStep(pencil.Left, beta, -step, tolerances), HalfStep(pencil.Right, alpha, step, tolerances));
+                x.Step(work, step, Half(pencil.Left, beta, -step, tolerances), Half(pencil.Right, alpha, step, tolerances));
             else
                 ConjugatePair<T>.Step(x, 2 * work, complex, shift, tolerances);
             failure = monitor.Judge(x, steps: complex is null ? 1 : 2);
@@ -29,7 +29,7 @@ internal static class Adi<T> where T : unmanaged, INumberBase<T>
         return x.Finish(failure, into);
     }
 
-    private static FactoredIterate<T>.HalfStep HalfStep(Side<T> side, Complex shift, T weight, Mat<double> tolerances) =>
+    private static FactoredIterate<T>.HalfStep Half(Side<T> side, Complex shift, T weight, Mat<double> tolerances) =>
         (engine, w, kept, next) =>
         {
             Mat<T> z = side.Apply(engine, side.Map.Resolvent(shift), w, tolerances.Vector, kept);

@@ -26,6 +26,37 @@ public sealed class QuadraticTests
     }
 
     [Test]
+    public void The_projection_agrees_with_the_iteration_in_QT_matrices(
+        [Range(1, 10)] int model, [ValueSource(typeof(TestBackends), nameof(TestBackends.Names))] string backend)
+    {
+        var network = Network.Model(model);
+        QtMatrix<double> g = Quadratic.Solve(network.Down, network.Local, network.Up, new() { Context = On(backend) }).X;
+        QtMatrix<double> plain =
+            Quadratic.Solve(network.Down, network.Local, network.Up, new() { Method = SolverMethod.CyclicReduction }).X;
+        Assert.That(Rows.Quadratic(network.Down, network.Local, network.Up, g), Is.LessThanOrEqualTo(1e-12));
+        Assert.That(Rows.Distance(g, plain), Is.LessThan(1e-9));
+    }
+
+    /// <summary>B A − (A + B) X + X² = 0 has the solution X = A, which is the least if B is much larger.</summary>
+    [Test]
+    public void Short_bands_with_any_corner_give_the_known_factor([Range(0, 11)] int seed)
+    {
+        var random = new Random(seed);
+        QtMatrix<double> a = random.Qt<double>(1 + seed % 3, 2, 1 + seed, 4, 2), b = random.Qt<double>(1, 1, 3, 3, 1).Plus(9);
+        QtMatrix<double> one = QtMatrix.Identity<double>();
+        Assert.That(Rows.Distance(Quadratic.Solve(b * a, -(a + b), one).X, a), Is.LessThan(1e-10));
+    }
+
+    [Test]
+    public void A_slowly_decaying_G_is_stochastic()
+    {
+        var network = new Network(1, 2, 4, 8, 0.6, 0.3);
+        QtMatrix<double> g = Quadratic.Solve(network.Down, network.Local, network.Up).X;
+        foreach (int row in (int[])[0, 1, 7, 60, 500, 5000, 50000])
+            Assert.That(Rows.Sum(g, row), Is.EqualTo(1).Within(1e-8));
+    }
+
+    [Test]
     public void R_carries_the_product_form_up_a_level(
         [Range(1, 10)] int model, [ValueSource(nameof(s_methods))] SolverMethod method)
     {

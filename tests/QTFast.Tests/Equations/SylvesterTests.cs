@@ -51,6 +51,19 @@ public sealed class SylvesterTests
         Assert.That(solution.Residual, Is.LessThanOrEqualTo(context.Tolerance));
     }
 
+    /// <summary>The spectra run side by side, so the shifts are complex. Real data takes them in conjugate pairs.</summary>
+    [Test]
+    public void Conjugate_shifts_agree_with_complex_arithmetic(
+        [Values(2, 5)] double skew, [ValueSource(typeof(TestBackends), nameof(TestBackends.Names))] string backend)
+    {
+        QtMatrix<double> a = Band<double>(-skew, 1, skew), b = Band<double>(0.5 * skew, 1.2, -0.6 * skew);
+        var options = new SolverOptions { Method = SolverMethod.Adi, Context = On(backend) };
+        QtMatrix<double> x = Sylvester.Solve(a, b, s_c, options).X;
+        QtMatrix<Complex> complex = Sylvester.Solve(a.ToComplex(), b.ToComplex(), s_c.ToComplex(), options).X;
+        Assert.That(Rows.Sylvester(a, b, s_c, x), Is.LessThanOrEqualTo(1e-12));
+        Assert.That(Rows.Distance(x.ToComplex(), complex), Is.LessThan(1e-9));
+    }
+
     [Test]
     public void Reports_what_it_reached_when_rounding_is_in_the_way([ValueSource(nameof(s_methods))] SolverMethod method)
     {

@@ -31,7 +31,7 @@ public sealed class LimitTests
     public void The_default_limits_refuse_what_would_not_fit()
     {
         QtMatrix<double> nearlySingular = Band<double>(-1, 2 + 1e-13, -1), shift = Band<double>(1, 0, 0).Gapped(100_000);
-        var nearlyCritical = new Network(1, 1, 1.0003, 1.0003, 0, 0);
+        var nearlyCritical = new Network(1, 1, 1.00003, 1.00003, 0, 0);
         Action[] cases =
         [
             () => nearlySingular.Inverse(),

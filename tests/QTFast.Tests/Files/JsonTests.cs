@@ -30,6 +30,13 @@ public sealed class JsonTests
     public void Whatever_has_one_meaning_is_read(string json, string corner) =>
         Assert.That(Read(Json(json)).Corner(), Is.EqualTo(corner));
 
+    [TestCase("{'u': [[1, 2, 3], [4, 5, 6]], 'v': [[1, 2, 3], [4, 5, 6]]}", true)]
+    [TestCase("{'size': [9, 9], 'w': [[1, 2, 3], [4, 5, 6]], 'z': [[1, 2, 3], [4, 5, 6]]}", true)]
+    [TestCase("{'version': 1, 'u': [[1, 2, 3], [4, 5, 6]], 'v': [[1, 2, 3], [4, 5, 6]]}", false)]
+    [TestCase("{'u': [[1, 4], [2, 5], [3, 6]], 'v': [[1, 4], [2, 5], [3, 6]]}", false)]
+    public void Factors_that_seem_to_be_lists_of_columns_bring_a_warning(string json, bool warns) =>
+        Assert.That(Read(Json(json)).Warning, warns ? Does.Contain("transpose them") : Is.Null);
+
     [Test]
     public void Every_Unicode_encoding_is_read(
         [Values("utf-8", "utf-16", "utf-16BE", "utf-32", "utf-32BE")] string name, [Values("", "\uFEFF")] string mark)

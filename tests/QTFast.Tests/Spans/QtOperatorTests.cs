@@ -39,6 +39,26 @@ internal sealed class QtOperatorTests<T>(string backend) : SpanFixture<T>(backen
         AssertAgrees(QtOperator.Toeplitz<T>([], [], Context), dense.Scaled(0));
     }
 
+    [TestCase(40, 40, 3)]
+    [TestCase(170, 150, 140)]
+    [TestCase(9, 30, 5)]
+    public void A_finite_matrix_agrees_with_its_entries_and_takes_only_its_own_shape(int m, int n, int band)
+    {
+        T[] column = Random.Vector<T>(band), row = [column[0], .. Random.Vector<T>(band)];
+        FiniteQtMatrix<T> a = new FiniteQtMatrix<T>(
+            m, n, column, row, Random.Mat<T>(4, 2), Random.Mat<T>(5, 2), Random.Mat<T>(7, 1), Random.Mat<T>(3, 1))
+            .WithContext(Context);
+        QtOperator<T> plan = QtOperator.FromMatrix(a);
+        foreach (Op op in Ops)
+        {
+            Mat<T> dense = Build(m, n, (i, j) => a[i, j]).With(op), x = Random.Mat<T>(dense.Columns, 3);
+            Mat<T> y = Unset<T>(dense.Rows, 3);
+            plan.Apply(x, y, (Transposition)op);
+            AssertNear(y, dense.Times(x), 8 * Eps * dense.Norm() * x.Norm(), "op(A) X");
+            Assert.That(() => plan.Apply(x, Unset<T>(dense.Rows + 1, 3), (Transposition)op), Throws.ArgumentException);
+        }
+    }
+
     [Test]
     public void A_product_has_as_many_rows_as_it_says()
     {

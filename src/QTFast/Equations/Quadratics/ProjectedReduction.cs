@@ -75,8 +75,9 @@ internal sealed class ProjectedReduction(
     {
         using var scratch = Workspace.Open();
         Qt<double> k = plain.Factor(engine, new(g), 0, scratch);
-        Mat<double> toeplitz = basis.Projected(new(g), scratch), up = basis.Projected(plain.Up, scratch);
-        Mat<double> ofSymbol = basis.Projected(new(k.Symbol), scratch), local = basis.Projected(new(default, k.Correction), scratch);
+        Mat<double> toeplitz = basis.ProjectedToeplitz(g, scratch), up = basis.Projected(plain.Up, scratch);
+        Mat<double> ofSymbol = basis.ProjectedToeplitz(k.Symbol, scratch);
+        Mat<double> local = basis.Projected(new(default, k.Correction), scratch);
         local.AddScaled(1, ofSymbol);
         engine.AddProduct(-1, up, toeplitz, local);
 

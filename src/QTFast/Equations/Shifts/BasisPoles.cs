@@ -19,8 +19,8 @@ internal static class BasisPoles
         if (!(near > 0 && reach < most))
             return null;
         images = [near, far, .. images];
-        ShiftPlan plan =
-            ShiftPlan.For(new(images, Array.ConvertAll(images, z => -z), near, -near), new(miss * miss, FactorCost: 0), real: true);
+        ShiftPlan plan = ShiftPlan.For(
+            new(images, Array.ConvertAll(images, z => -z), near, -near), new(miss * miss, FactorCost: 0), real: true);
         double count = Math.Ceiling(plan.Steps(miss * miss));
         return plan.IsReal && reach + count <= most
             ? [.. new double[reach], .. Enumerable.Range(0, (int)count).Select(k => Pole(plan.Cycle[k % plan.Cycle.Length]))]
