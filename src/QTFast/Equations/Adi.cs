@@ -4,9 +4,8 @@ namespace QTFast.Equations;
 internal static class Adi<T> where T : unmanaged, INumberBase<T>
 {
     public static Attempt<LowRank<T>> Solve(
-        Request request, Pencil<T> pencil, in LowRank<T> c, AdiShifts<T> shifts, AdiMonitor<T> monitor, Workspace into)
+        Request request, Pencil<T> pencil, FactoredIterate<T> x, AdiShifts<T> shifts, AdiMonitor<T> monitor, Workspace into)
     {
-        using var x = new FactoredIterate<T>(request.Engine, c, request.Target, pencil.Gain, request.KeepsSolution);
         Failure? failure = request.Log.Exhausted;
         while ((!x.HasConverged || (shifts.OwesSteps && x.Residual.Rank > 0)) && failure is null)
         {
@@ -15,12 +14,14 @@ internal static class Adi<T> where T : unmanaged, INumberBase<T>
                 return x.Finish(request.Log.Stop(Cause.Breakdown, "one of its shifts lies in the spectrum to be avoided"), into);
 
             // Z = (L − β)⁻¹ W and Y = (R − α)⁻¹ T. Then X gains (α − β) Z Yᵀ, and the residual
-            // is (W − (α − β) Z)(T + (α − β) Y)ᵀ.
+            // is (W − (α − β) Z)(T + (α − β) Y)ᵀ. If R = −L, α = −β and T = W, then Y = −Z.
             (Complex alpha, Complex beta) = shift;
             T step = Scalar.From<T>(alpha - beta);
             double work = pencil.StepCost(x.Residual.Support, x.Residual.Rank);
             Pencil<Complex>? complex = shift.IsReal ? null : shifts.OfPairs;
-            if (complex is null)
+            if (x.IsSymmetric)
+                x.Step(work, -step, Half(pencil.Left, beta, -step, tolerances), null);
+            else if (complex is null)
                 x.Step(work, step, Half(pencil.Left, beta, -step, tolerances), Half(pencil.Right, alpha, step, tolerances));
             else
                 ConjugatePair<T>.Step(x, 2 * work, complex, shift, tolerances);

@@ -52,7 +52,8 @@ internal sealed class AdiShifts<T>(Request request, Pencil<T> pencil, Condenser 
 
         // A term of the residual adds about this multiple of itself to X, and needs no more digits than reach the result.
         double gain = Scalar.Abs(alpha - beta) / (fromE * fromF);
-        double allowed = ErrorBudget.Equation.EachShiftedSolve * request.Target.Solution, tightest = 1;
+        double allowed = ErrorBudget.Equation.EachShiftedSolve * request.Target.Fineness * request.Target.Solution;
+        double tightest = 1;
         Mat<double> tolerances = into.Matrix<double>(x.Residual.Rank, 1);
         for (int k = 0; k < tolerances.Rows; k++)
         {
@@ -64,6 +65,11 @@ internal sealed class AdiShifts<T>(Request request, Pencil<T> pencil, Condenser 
 
         Complex direction = alpha == beta ? 0 : (alpha - beta) / Scalar.Abs(alpha - beta);
         Complex? left = null, right = null;
+        if (x.IsSymmetric)
+        {
+            left = Usable(request.Engine, pencil.Left, beta, -direction * fromE, tightest);
+            return left is { } both ? (shift = new(-both, both), tolerances) : null;
+        }
         request.Engine.Both(
             pencil.Left.FactorCost(x.Residual.U.Rows) + pencil.Right.FactorCost(x.Residual.V.Rows),
             engine => left = complex is null
@@ -82,6 +88,7 @@ internal sealed class AdiShifts<T>(Request request, Pencil<T> pencil, Condenser 
     private Complex? Usable<TScalar>(Engine engine, Side<TScalar> side, Complex shift, Complex away, double tolerance)
         where TScalar : unmanaged, INumberBase<TScalar>
     {
+        shift = side.Representable(shift);
         if (side.IsUsable(engine, side.Map.Resolvent(shift), tolerance, growthLimit))
             return shift;
         shift += Sidestep * away;

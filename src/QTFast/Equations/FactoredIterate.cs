@@ -3,7 +3,7 @@ namespace QTFast.Equations;
 /// <summary>
 /// The state of an iteration in residual form: a solution that is a growing sum of thin terms, and its residual W Tᵀ. The
 /// residual is recompressed as it shrinks, so late steps move few columns. The solution is compressed once, unless it outgrows
-/// its limit.
+/// its limit. A symmetric iteration has T = W, and a sign for each column.
 /// </summary>
 internal sealed class FactoredIterate<T> : IDisposable where T : unmanaged, INumberBase<T>
 {
@@ -18,15 +18,18 @@ internal sealed class FactoredIterate<T> : IDisposable where T : unmanaged, INum
     private readonly Half _left = new(), _right = new();
     private Workspace _compressed = Workspace.Open();
     private Terms<T>? _terms;
+    private Mat<T> _signs;
     private double _sizeWhenCompressed;
     private int _stepsSinceCompressed;
 
     /// <summary>
     /// Starts from X = 0. A residual grows by up to <paramref name="gain"/> on its way to the target's equation.
     /// </summary>
-    public FactoredIterate(Engine engine, in LowRank<T> c, Target target, double gain, bool keepsSolution)
+    public FactoredIterate(Engine engine, in LowRank<T> c, Target target, double gain, bool keepsSolution, Mat<T> signs = default)
     {
         _engine = engine;
+        _signs = signs;
+        IsSymmetric = !signs.IsEmpty;
         _target = target;
         _gain = gain;
         _terms = keepsSolution ? Terms<T>.In(_compressed) : null;
@@ -51,32 +54,36 @@ internal sealed class FactoredIterate<T> : IDisposable where T : unmanaged, INum
 
     public bool HasConverged => Size <= _target.Iteration;
 
-    private double TruncationBudget => ErrorBudget.Equation.EachResidualTruncation * _target.Residual / _gain;
+    public bool IsSymmetric { get; }
 
-    /// <summary>Adds <paramref name="weight"/> times the product of the two halves' terms to the solution.</summary>
-    public void Step(double work, T weight, HalfStep left, HalfStep right)
+    private Half Right => IsSymmetric ? _left : _right;
+
+    private double TruncationBudget => ErrorBudget.Equation.EachResidualTruncation * _target.Fineness * _target.Residual / _gain;
+
+    /// <summary>
+    /// Adds <paramref name="weight"/> times the product of the two halves' terms to the solution. A symmetric iteration has no
+    /// <paramref name="right"/> half of its own.
+    /// </summary>
+    public void Step(double work, T weight, HalfStep left, HalfStep? right)
     {
         _engine.ThrowIfCancelled();
-        _engine.Both(
-            work,
-            e => _left.Take(e, left, Residual.U, _terms is not null),
-            e => _right.Take(e, right, Residual.V, _terms is not null));
-        LowRank<T> term = new(_left.Term, _right.Term), residual = new(_left.Residual, _right.Residual);
+        bool keep = _terms is not null;
+        if (right is null)
+            _left.Take(_engine, left, Residual.U, keep);
+        else
+            _engine.Both(work, e => _left.Take(e, left, Residual.U, keep), e => _right.Take(e, right, Residual.V, keep));
+        LowRank<T> term = new(_left.Term, Right.Term), residual = new(_left.Residual, Right.Residual);
         if (_terms is not null && term.Rank > 0)
         {
             _target.Observe(Scalar.Abs(weight) * SizeOf(term));
-            _terms.Add(weight, term);
+            _ = IsSymmetric ? _terms.AddSymmetric(weight, new(term.U, _signs)) : _terms.Add(weight, term);
         }
-        SetResidual(residual, _left.Sizes.Vector, _right.Sizes.Vector);
+        SetResidual(residual, _left.Sizes.Vector, Right.Sizes.Vector);
         double fall = work >= CostlyStep ? SmallFall : LargeFall;
         bool hasShrunk = Residual.Rank > 1 && Size * fall < _sizeWhenCompressed;
         _stepsSinceCompressed++;
         if (!HasConverged && double.IsFinite(Size) && (hasShrunk || _stepsSinceCompressed >= MostStepsUncompressed))
-        {
-            SetResidual(Compression<T>.Compress(_engine, Residual, TruncationBudget, _left.Current));
-            _sizeWhenCompressed = Size;
-            _stepsSinceCompressed = 0;
-        }
+            CompressResidual();
         if (_terms is { Rank: > 0 } && IsOverdue(_terms))
             Consolidate(_terms);
     }
@@ -105,7 +112,7 @@ internal sealed class FactoredIterate<T> : IDisposable where T : unmanaged, INum
     /// <summary>About the norm of a new term. The two halves of a double step may cancel, so a row of that is summed.</summary>
     private double SizeOf(in LowRank<T> term) => term.Rank > Residual.Rank
         ? new Terms<T>(term).RowSum(MatOps.IndexOfLargest<T>(term.U.Column(0)))
-        : _left.Leading.Largest * _right.Leading.Sum;
+        : _left.Leading.Largest * Right.Leading.Sum;
 
     /// <summary>A smooth X is many times its largest term, and a cut placed by that term would keep rounding errors.</summary>
     private double SolutionBudget()
@@ -119,12 +126,32 @@ internal sealed class FactoredIterate<T> : IDisposable where T : unmanaged, INum
         terms.Rank > MostPendingColumns + 2 * terms.Left[0].Columns
         || (_left.Kept.Bytes + _right.Kept.Bytes) / 3 > _engine.Limits.MaxFactorBytes;
 
+    private void CompressResidual()
+    {
+        if (IsSymmetric)
+        {
+            using var scratch = Workspace.Open();
+            Terms<T> terms = Terms<T>.In(scratch).AddSymmetric(T.One, new(Residual.U, _signs));
+            (Mat<T> w, Mat<T> signs) = Compression<T>.Symmetric(_engine, terms, TruncationBudget, _left.Current);
+            _signs = Workspace.Heap.Copy<T>(signs);
+            SetResidual(new(w, w));
+        }
+        else
+        {
+            SetResidual(Compression<T>.Compress(_engine, Residual, TruncationBudget, _left.Current));
+        }
+        _sizeWhenCompressed = Size;
+        _stepsSinceCompressed = 0;
+    }
+
     private void Consolidate(Terms<T> terms)
     {
         using Workspace previous = _compressed;
         _compressed = Workspace.Open();
         double budget = ErrorBudget.Equation.EachCompression * SolutionBudget();
-        _terms = Terms<T>.In(_compressed).Add(T.One, Compression<T>.Compress(_engine, terms, budget, _compressed));
+        _terms = IsSymmetric
+            ? Terms<T>.In(_compressed).AddSymmetric(T.One, Compression<T>.Symmetric(_engine, terms, budget, _compressed))
+            : Terms<T>.In(_compressed).Add(T.One, Compression<T>.Compress(_engine, terms, budget, _compressed));
         _left.Kept.Reset();
         _right.Kept.Reset();
     }

@@ -52,6 +52,12 @@ internal sealed class InfiniteSide<T>(Engine engine, in Qt<T> matrix, double nor
 
     public override Mat<T> Times(Engine engine, Mat<T> x, Workspace into) => _planned.Times(engine, x, into);
 
+    public override Complex Representable(Complex shift)
+    {
+        Complex diagonal = Map.C == 0 ? Map.At(Scalar.ToComplex(Matrix.Symbol.Centre)) : 0;
+        return diagonal - (diagonal - shift);
+    }
+
     protected override double GrowthAt(Engine engine, Complex pole, double tolerance)
     {
         using var scratch = Workspace.Open();

@@ -107,9 +107,20 @@ internal sealed class PencilSolver<T> where T : unmanaged, INumberBase<T>
         var shifts = new AdiShifts<T>(request, Pencil, sets, plan, growthLimit) { OfPairs = ofPairs };
         var monitor =
             new AdiMonitor<T>(request, plan) { Investigate = searches ? residual => Search(request, residual, plan) : null };
-        LowRank<T> transformed = Pencil.RightHandSide(request.Engine, c, scratch);
-        Attempt<LowRank<T>> attempt = Adi<T>.Solve(request, Pencil, transformed, shifts, monitor, into);
+        using FactoredIterate<T> x = Start(request, c, plan, scratch);
+        Attempt<LowRank<T>> attempt = Adi<T>.Solve(request, Pencil, x, shifts, monitor, into);
         return attempt.Failure is { Cause: Cause.Restart } ? ByAdi(request, c, into, restarts + 1) : attempt;
+    }
+
+    /// <summary>ADI's first iterate. It has one factor if the operator, the shifts and the constant term are symmetric.</summary>
+    private FactoredIterate<T> Start(Request request, in LowRank<T> c, ShiftPlan plan, Workspace owner)
+    {
+        (Engine engine, Target target) = (request.Engine, request.Target);
+        double asymmetry = 2 * ErrorBudget.Equation.RightHandSide * target.Residual;
+        if (!_sides.IsSymmetric || !plan.IsSymmetric || !Compression<T>.AreClose(engine, c, c.Transposed, asymmetry))
+            return new(engine, Pencil.RightHandSide(engine, c, owner), target, Pencil.Gain, request.KeepsSolution);
+        (Mat<T> w, Mat<T> signs) = HermitianLowRank<T>.Of(engine, c, owner).Diagonalised(engine, owner);
+        return new(engine, new(w, w), target, Pencil.Gain, request.KeepsSolution, signs);
     }
 
     private Attempt<LowRank<T>> ByGalerkin(Request request, Poles poles, LowRank<T> c, Workspace into)

@@ -41,6 +41,12 @@ internal abstract class Side<T>(double norm) where T : unmanaged, INumberBase<T>
     /// <summary>S X.</summary>
     public abstract Mat<T> Times(Engine engine, Mat<T> x, Workspace into);
 
+    /// <summary>
+    /// The nearest shift that is subtracted from the diagonal of μ(S) without rounding. Otherwise a small one loses most of its
+    /// digits there, and each step of ADI solves a slightly different equation.
+    /// </summary>
+    public virtual Complex Representable(Complex shift) => shift;
+
     /// <summary>How much the solve inside a Möbius map of S amplifies errors; infinite if it cannot be made.</summary>
     public double Growth(Engine engine, Mobius function, double tolerance = Scalar.Epsilon) =>
         IsPolynomial(function) ? 1 : GrowthAt(engine, function.Pole, tolerance);

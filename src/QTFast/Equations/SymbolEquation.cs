@@ -16,6 +16,9 @@ internal sealed class SymbolEquation<T>(
     /// </summary>
     private const int MostInLanes = 64;
 
+    /// <summary>A wider divisor takes longer to factor than to sample. From the workloads in perf.</summary>
+    private const int ShortDivisor = 2;
+
     /// <summary>The entries of the systems that are written out at a time, which fit the second-level cache.</summary>
     private const int EntriesAtATime = 1 << 15;
 
@@ -34,6 +37,8 @@ internal sealed class SymbolEquation<T>(
     {
         if (_multiplier is not { } d)
             return c.IsEmpty ? c : TwoSided(engine, c, tolerance, floor, into);
+        if (c is { IsScalar: true, IsEmpty: false } && d is { IsScalar: true, Degree: > 0 and <= ShortDivisor })
+            return ToeplitzSolver<T>.Quotient(engine, c, d, tolerance, floor, into);
         if (c.IsScalar || form.Coupling != Coupling.RightSided)
             return Interpolation<T>.Quotient(engine, c, d, tolerance, floor, into);
         using var scratch = Workspace.Open();

@@ -22,6 +22,12 @@ internal sealed class TwoSidedSolver<T>(SidePair<T> sides, Strategy strategy, Sp
     /// <summary>What a factorisation costs a prepared solver, in steps: little, since it serves many solves.</summary>
     private const double PreparedFactorCost = 0.1;
 
+    /// <summary>
+    /// What an iteration cuts from a residual comes back in X divided by the gap, as extra terms that compression must keep. Under
+    /// this gap, finer cuts cost less than those terms. From long-gap in perf.
+    /// </summary>
+    private const double NarrowGap = 1e-6;
+
     private SpectralSets _sets = sets;
     private bool _isUnique;
 
@@ -29,8 +35,12 @@ internal sealed class TwoSidedSolver<T>(SidePair<T> sides, Strategy strategy, Sp
     public static Result<ICorrectionSolver<T>> Create(
         Engine engine, LinearForm<Qt<T>, T> form, Strategy strategy, Workspace owner)
     {
-        SidePair<T> sides =
-            new(form.Coupling, Side(form.A, form.NormA), Side(form.B.Transposed(owner), form.NormB), form.Exponents);
+        Qt<T> left = form.A, right = form.B.Transposed(owner);
+        SidePair<T> sides = new(form.Coupling, Side(left, form.NormA), Side(right, form.NormB), form.Exponents)
+        {
+            AreEqual = left.Block == right.Block && left.Symbol.Plus(-T.One, right.Symbol, owner).Norm == 0
+                && Compression<T>.AreClose(engine, left.Correction, right.Correction, 0),
+        };
         var curves = Separation.Of(engine, form.Coupling, form.A.Symbol, form.B.Symbol, form.Norm);
         if (curves.Touches)
             return sides.Overlap.Curves(curves.S);
@@ -58,6 +68,7 @@ internal sealed class TwoSidedSolver<T>(SidePair<T> sides, Strategy strategy, Sp
 
     public Attempt<LowRank<T>> Solve(Engine engine, LowRank<T> c, Target target, IterationLog log, Workspace into)
     {
+        target.Fineness = _sets.Gap < NarrowGap && !strategy.BoundsError ? _sets.Gap : 1;
         double size = c.NormBound, reduction = size > 0 ? PlannedShare * target.Residual / size : ProbeReduction;
         Effort effort = strategy.IsPrepared ? PreparedEffort(engine) : methods.Pencil.EffortFor(c, reduction);
         return CheckUnique(engine, effort) ?? methods.Solve(new(engine, strategy, effort, target, log) { Sets = _sets }, c, into);

@@ -8,7 +8,7 @@ namespace QTFast.Factors;
 /// of a QR factorisation. Pivoted QR of the small core, (F Gᵀ)[:, J] = P R, reveals the rank, and then
 /// X ≈ (U G[J, :]ᵀ R⁻¹)(Pᴴ F Vᵀ). No tall orthogonal factor is formed. Column k of the new U is wrong by ε/R[k, k], but it meets
 /// a column of V of size R[k, k], so the product is right to rounding. A sketch is checked against rows that were held out of it,
-/// and the triangles take over if it fails.
+/// and the triangles take over if it fails. A real symmetric sum is projected from both sides, and needs only the first factor.
 /// </remarks>
 internal static class Compression<T> where T : unmanaged, INumberBase<T>
 {
@@ -31,15 +31,13 @@ internal static class Compression<T> where T : unmanaged, INumberBase<T>
     /// </summary>
     public static LowRank<T> Compress(Engine engine, Terms<T> terms, double budget, Workspace into)
     {
-        if (terms.Rank == 0)
-            return default;
+        if (terms.IsSymmetric)
+            return Symmetric(engine, terms, budget, into).Factors(into);
         using var scratch = Workspace.Open();
-        double cut = Truncation.FrobeniusCut(budget, terms.Support);
-        Mix mix = BySketch(engine, terms, cut, scratch) ?? ByTriangles(engine, terms, cut, scratch);
+        Mix mix = Choose(engine, terms, budget, scratch);
         int rank = mix.Left.Columns;
         if (rank == 0)
             return default;
-        engine.Limits.RequireFactor<T>(terms.Support, rank);
 
         Mat<T> u = into.Matrix<T>(terms.Left.Rows, rank), v = into.Matrix<T>(terms.Right.Rows, rank);
         (Mat<Norms> ofU, Mat<Norms> ofV) = engine.Twice(
@@ -58,6 +56,27 @@ internal static class Compression<T> where T : unmanaged, INumberBase<T>
         return Compress(engine, Terms<T>.In(scratch).Add(T.One, factors), budget, into);
     }
 
+    /// <summary>The same for a symmetric sum, as one factor.</summary>
+    public static SignedFactor<T> Symmetric(Engine engine, Terms<T> terms, double budget, Workspace into)
+    {
+        using var scratch = Workspace.Open();
+        Mix mix = Choose(engine, terms, budget, scratch);
+        if (mix.Left.Columns == 0)
+            return default;
+        Mat<T> w = terms.Left.Times(engine, mix.Left, Op.None, into.Matrix<T>(terms.Support, mix.Left.Columns));
+        ReadOnlySpan<Norms> sizes = w.MeasureColumns(scratch).Vector;
+        w = Truncation.Trim(new LowRank<T>(w, w), sizes, sizes, budget, mix.Noise).U;
+        engine.Limits.RequireRank(w.Columns);
+        return new(w, into.Copy<T>(mix.Signs));
+    }
+
+    /// <summary>Whether two matrices differ by no more than compression would drop.</summary>
+    public static bool AreClose(Engine engine, in LowRank<T> x, in LowRank<T> y, double budget)
+    {
+        using var scratch = Workspace.Open();
+        return Choose(engine, Terms<T>.In(scratch).Add(T.One, x).Add(-T.One, y), budget, scratch).Left.Columns == 0;
+    }
+
     /// <summary>The real part of U Vᵀ, in factors of a real type.</summary>
     public static LowRank<T> RealPart<TFrom>(Engine engine, in LowRank<TFrom> x, double budget, Workspace into)
         where TFrom : unmanaged, INumberBase<TFrom>
@@ -68,12 +87,22 @@ internal static class Compression<T> where T : unmanaged, INumberBase<T>
 
     /// <summary>
     /// The result is (U Left)(V Rightᵀ)ᵀ; Noise is the rounding error of the sum in the Frobenius norm. If its terms went on
-    /// falling as they have, the cut would be reached at Shortfall times this rank.
+    /// falling as they have, the cut would be reached at Shortfall times this rank. If there are Signs, Rightᵀ is Left times them.
     /// </summary>
-    private readonly record struct Mix(Mat<T> Left, Mat<T> Right, double Noise, double Shortfall);
+    private readonly record struct Mix(Mat<T> Left, Mat<T> Right, double Noise, double Shortfall, Mat<T> Signs = default);
 
     /// <summary>A short stand-in for a factor, which stretches lengths by Gain, and an independent one that does not.</summary>
     private readonly record struct StandIn(Mat<T> Rows, double Gain, Mat<T> HeldOut, bool IsExact);
+
+    private static Mix Choose(Engine engine, Terms<T> terms, double budget, Workspace scratch)
+    {
+        if (terms.Rank == 0)
+            return default;
+        double cut = Truncation.FrobeniusCut(budget, terms.Support);
+        Mix mix = BySketch(engine, terms, cut, scratch) ?? ByTriangles(engine, terms, cut, scratch);
+        engine.Limits.RequireFactor<T>(terms.Support, mix.Left.Columns);
+        return mix;
+    }
 
     private static Mix? BySketch(Engine engine, Terms<T> terms, double cut, Workspace scratch)
     {
@@ -89,11 +118,18 @@ internal static class Compression<T> where T : unmanaged, INumberBase<T>
             engine.ThrowIfCancelled();
             int bands = (int)Math.Ceiling(Oversampling * guess / Height);
             double work = Work.Streamed * terms.Entries * bands;
-            (f, g) = engine.Twice(
-                work,
-                static (_, side) => Sketch(side.Factor, side.Smaller, side.Bands, side.Into),
-                (Factor: terms.Left, Smaller: f, Bands: bands, Into: scratch),
-                (Factor: terms.Right, Smaller: g, Bands: bands, Into: engine.Shares(work) ? scratch.Fork() : scratch));
+            if (terms.IsSymmetric)
+            {
+                f = g = Sketch(terms.Left, f, bands, scratch);
+            }
+            else
+            {
+                (f, g) = engine.Twice(
+                    work,
+                    static (_, side) => Sketch(side.Factor, side.Smaller, side.Bands, side.Into),
+                    (Factor: terms.Left, Smaller: f, Bands: bands, Into: scratch),
+                    (Factor: terms.Right, Smaller: g, Bands: bands, Into: engine.Shares(work) ? scratch.Fork() : scratch));
+            }
 
             bool exact = f.IsExact && g.IsExact;
             guess = exact ? most : Math.Min(most, (int)(bands * Height / Oversampling));
@@ -108,7 +144,7 @@ internal static class Compression<T> where T : unmanaged, INumberBase<T>
 
     private static Mix ByTriangles(Engine engine, Terms<T> terms, double cut, Workspace scratch)
     {
-        StandIn f = Triangle(terms.Left), g = Triangle(terms.Right);
+        StandIn f = Triangle(terms.Left), g = terms.IsSymmetric ? f : Triangle(terms.Right);
         return Reveal(engine, terms, f, g, cut, Math.Min(f.Rows.Rows, g.Rows.Rows), scratch);
 
         StandIn Triangle(Panels<T> factor)
@@ -172,7 +208,15 @@ internal static class Compression<T> where T : unmanaged, INumberBase<T>
         engine.Dense<T>().Multiply(Scalar.From<T>(1 / f.Gain), p, Op.Adjoint, f.Rows, Op.None, T.Zero, right);
         terms.Weigh(right);
         double first = rank == 0 ? 0 : Scalar.Abs(r[0, 0]), last = rank == 0 ? 0 : Scalar.Abs(r[rank - 1, rank - 1]);
-        return new(left, right, noise, Math.Log(first / (Math.Max(cut, noise) * gain)) / Math.Log(first / last));
+        double shortfall = Math.Log(first / (Math.Max(cut, noise) * gain)) / Math.Log(first / last);
+        if (!terms.IsSymmetric || rank == 0)
+            return new(left, right, noise, shortfall);
+
+        // Both factors are now in the span of the first, in whose coordinates the sum is Pᵀ F Gᵀ P.
+        Mat<T> projected = engine.Product(right, engine.Inner(f.Rows, p, scratch), scratch);
+        SignedFactor<T> small = SignedFactor<T>.Of(engine, projected.Scaled(Scalar.From<T>(1 / f.Gain), scratch), into);
+        LowRank<T> mix = (small with { W = engine.Product(left, small.W, into) }).Factors(into);
+        return new(mix.U, mix.V.Transposed(into), noise, shortfall, small.Signs);
     }
 
     /// <summary>An estimate of the error in the Frobenius norm, from sketches that had no part in the result.</summary>

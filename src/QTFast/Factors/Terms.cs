@@ -6,6 +6,7 @@ internal sealed class Terms<T> : IDisposable where T : unmanaged, INumberBase<T>
     [ThreadStatic]
     private static Stack<Terms<T>>? t_spare;
 
+    /// <summary>One for each column.</summary>
     private readonly List<T> _weights = [];
 
     public Terms(in LowRank<T> only = default) => Add(T.One, only);
@@ -20,6 +21,9 @@ internal sealed class Terms<T> : IDisposable where T : unmanaged, INumberBase<T>
 
     public long Entries => Left.Entries + Right.Entries;
 
+    /// <summary>Whether the two factors are the same, since every term was a <see cref="SignedFactor{T}"/>.</summary>
+    public bool IsSymmetric { get; private set; } = true;
+
     /// <summary>An empty sum that lasts as long as <paramref name="owner"/>. Once warm, it allocates nothing.</summary>
     public static Terms<T> In(Workspace owner) => owner.Adopt(t_spare is { Count: > 0 } spare ? spare.Pop() : new());
 
@@ -27,14 +31,29 @@ internal sealed class Terms<T> : IDisposable where T : unmanaged, INumberBase<T>
     {
         if (term.Rank == 0 || T.IsZero(weight))
             return this;
-        _weights.Add(weight);
+        for (int k = 0; k < term.Rank; k++)
+            _weights.Add(weight);
         Left.Add(term.U);
         Right.Add(term.V);
+        IsSymmetric = false;
+        return this;
+    }
+
+    /// <summary>The term must be real.</summary>
+    public Terms<T> AddSymmetric(T weight, in SignedFactor<T> term)
+    {
+        if (term.W.IsEmpty)
+            return this;
+        for (int k = 0; k < term.W.Columns; k++)
+            _weights.Add(weight * term.Signs[k, 0]);
+        Left.Add(term.W);
+        Right.Add(term.W);
         return this;
     }
 
     void IDisposable.Dispose()
     {
+        IsSymmetric = true;
         _weights.Clear();
         Left.Clear();
         Right.Clear();
@@ -44,10 +63,10 @@ internal sealed class Terms<T> : IDisposable where T : unmanaged, INumberBase<T>
     /// <summary>Multiplies each column of a block as wide as the factors by the weight of its term.</summary>
     public void Weigh(Mat<T> x)
     {
-        for (int index = 0, column = 0; index < _weights.Count; column += Left[index++].Columns)
+        for (int k = 0; k < _weights.Count; k++)
         {
-            for (int j = 0; j < Left[index].Columns && _weights[index] != T.One; j++)
-                Vectors<T>.Scale(_weights[index], x.Column(column + j), x.Column(column + j));
+            if (_weights[k] != T.One)
+                Vectors<T>.Scale(_weights[k], x.Column(k), x.Column(k));
         }
     }
 
@@ -56,11 +75,11 @@ internal sealed class Terms<T> : IDisposable where T : unmanaged, INumberBase<T>
     {
         using var scratch = Workspace.Open();
         Mat<T> sum = scratch.Zeros<T>(Right.Rows, 1);
-        for (int index = 0; index < _weights.Count; index++)
+        for (int index = 0, column = 0; column < Rank; column += Left[index++].Columns)
         {
             (Mat<T> u, Mat<T> v) = (Left[index], Right[index]);
             for (int k = 0; k < u.Columns && row < u.Rows; k++)
-                Vectors<T>.AddScaled(_weights[index] * u[row, k], v.Column(k), sum.Vector[..v.Rows]);
+                Vectors<T>.AddScaled(_weights[column + k] * u[row, k], v.Column(k), sum.Vector[..v.Rows]);
         }
         return sum.Measure(0).Sum;
     }

@@ -49,12 +49,13 @@ internal sealed class IterativeSolver<T>(
         FiniteSide<T> left = new(engine, form.A, form.NormA, owner.Fork(), strategy.IsPrepared);
 
         // If B = Aᵀ, the shifts of the two sides mirror each other. Two threads would factor for both at once anyway.
-        bool sharesFactors = !strategy.IsPrepared && !engine.Shares(double.MaxValue) && transposed.HasPartsOf(form.A);
+        bool areEqual = transposed.HasPartsOf(form.A);
+        bool sharesFactors = areEqual && !strategy.IsPrepared && !engine.Shares(double.MaxValue);
         FiniteSide<T> right = new(engine, transposed, form.NormB, owner.Fork(), strategy.IsPrepared)
         {
             Source = sharesFactors ? left : null,
         };
-        SidePair<T> sides = new(form.Coupling, left, right, form.Exponents);
+        SidePair<T> sides = new(form.Coupling, left, right, form.Exponents) { AreEqual = areEqual };
         bool mustProve = strategy.ProvesUniqueness && !DiscsAreApart(form, left.System, right.System);
         strategy = strategy with { BoundsError = true, ProvesUniqueness = mustProve };
         Result<ICorrectionSolver<T>> solver = TwoSidedSolver<T>.Create(engine, sides, curves, strategy, owner);

@@ -60,7 +60,9 @@ internal static class RootFactors<T> where T : unmanaged, INumberBase<T>
     public static Result<PolynomialFactors<T>> Tridiagonal(in Symbol<T> a, Workspace into)
     {
         Complex below = Scalar.ToComplex(a[-1]), centre = Scalar.ToComplex(a[0]), above = Scalar.ToComplex(a[1]);
-        Complex root = Complex.Sqrt(centre * centre - 4 * below * above);
+
+        // As a product, the discriminant keeps its digits at the edge of a symmetric band, where the zeros meet.
+        Complex edge = 2 * Complex.Sqrt(below * above), root = Complex.Sqrt((centre - edge) * (centre + edge));
         Complex d = (centre + ((Complex.Conjugate(centre) * root).Real < 0 ? -root : root)) / 2;
         Failure? failure = d == 0 && below == above ? Cepstrum<T>.CheckNonzero(a, 1, 0) : null;
         if (d != 0 && above != 0)

@@ -76,6 +76,31 @@ internal abstract class ToeplitzSolver<T> where T : unmanaged, INumberBase<T>
     }
 
     /// <summary>
+    /// c / d for a short scalar d that does not wind, within <paramref name="tolerance"/> of its norm plus
+    /// <paramref name="floor"/>. It takes a recurrence in each direction. Their errors are those of a slightly different d, so
+    /// the tails stay smooth where an FFT would leave noise, which costs rank.
+    /// </summary>
+    public static Result<Symbol<T>> Quotient(
+        Engine engine, in Symbol<T> c, in Symbol<T> d, double tolerance, double floor, Workspace into)
+    {
+        using var scratch = Workspace.Open();
+        Result<PolynomialFactors<T>> factors = WienerHopf<T>.Polynomials(engine, d, Scalar.Epsilon, scratch);
+        if ((factors.Failure ?? Cepstrum<T>.CheckDecay(engine.Limits, factors.Value.Distance)) is { } failure)
+            return failure;
+        Symbol<T> x = c;
+        foreach (Mat<T> factor in (ReadOnlySpan<Mat<T>>)[factors.Value.U, factors.Value.L])
+        {
+            var forward = new ScalarBanded(scratch.Copy<T>([T.One]), factor, (int)factors.Value.DecayLength, scratch);
+            Result<Mat<T>> y = forward.Solve(engine, x.Entries, [Scalar.Epsilon], scratch);
+            if (y.Failure is not null)
+                return y.Failure;
+            x = x.With(y.Value.Padded(x.Length, scratch), x.Lower).Flipped(scratch);
+        }
+        x = x.Trimmed(new TailBound(tolerance * (x.Norm + floor) / 2, 0));
+        return engine.Limits.CheckSymbolLength(x.Count) is { } tooLong ? tooLong : x.Copy(into);
+    }
+
+    /// <summary>
     /// T(a)⁻¹ X, down to the row from which each column's tail is within its own tolerance, in the 1- and ∞-norms.
     /// </summary>
     public Result<Mat<T>> Solve(Engine engine, Mat<T> x, ReadOnlySpan<double> tolerances, Workspace into)

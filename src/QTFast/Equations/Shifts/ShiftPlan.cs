@@ -16,6 +16,10 @@ internal sealed record ShiftPlan(Shift[] Cycle, double Contraction)
 
     public bool IsReal => Array.TrueForAll(Cycle, shift => shift.IsReal);
 
+    /// <summary>Whether the shifts are real, and so near to α = −β that they may be made so.</summary>
+    public bool IsSymmetric =>
+        IsReal && Array.TrueForAll(Cycle, shift => Math.Abs(shift.Alpha.Real / shift.Beta.Real + 1) < NearlyReal);
+
     /// <summary>Whether each complex shift is followed by its conjugate, so that a real equation stays real.</summary>
     public bool IsPaired
     {
