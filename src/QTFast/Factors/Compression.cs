@@ -20,6 +20,9 @@ internal static class Compression<T> where T : unmanaged, INumberBase<T>
     /// <summary>The rank that the first sketch allows for. Most results are under it.</summary>
     private const int FirstGuess = 26;
 
+    /// <summary>A long sum seldom has more columns than so many times its rank.</summary>
+    private const int MostRedundancy = 6;
+
     /// <summary>
     /// The entries that fit the second-level cache. Past this, a second pass costs more than a larger first sketch.
     /// </summary>
@@ -86,10 +89,10 @@ internal static class Compression<T> where T : unmanaged, INumberBase<T>
     }
 
     /// <summary>
-    /// The result is (U Left)(V Rightᵀ)ᵀ; Noise is the rounding error of the sum in the Frobenius norm. If its terms went on
-    /// falling as they have, the cut would be reached at Shortfall times this rank. If there are Signs, Rightᵀ is Left times them.
+    /// The result is (U Left)(V Rightᵀ)ᵀ; Noise is the rounding error of the sum in the Frobenius norm. If there are Signs,
+    /// Rightᵀ is Left times them.
     /// </summary>
-    private readonly record struct Mix(Mat<T> Left, Mat<T> Right, double Noise, double Shortfall, Mat<T> Signs = default);
+    private readonly record struct Mix(Mat<T> Left, Mat<T> Right, double Noise, Mat<T> Signs = default);
 
     /// <summary>A short stand-in for a factor, which stretches lengths by Gain, and an independent one that does not.</summary>
     private readonly record struct StandIn(Mat<T> Rows, double Gain, Mat<T> HeldOut, bool IsExact);
@@ -113,7 +116,8 @@ internal static class Compression<T> where T : unmanaged, INumberBase<T>
         const double Cuts = 3, Noises = 8;
         int most = Math.Min(terms.Rank, Math.Min(terms.Left.Rows, terms.Right.Rows));
         StandIn f = default, g = default;
-        for (int guess = Math.Min(most, terms.Entries > Cached ? 2 * FirstGuess : FirstGuess); ;)
+        int first = Math.Max(terms.Entries > Cached ? 2 * FirstGuess : FirstGuess, terms.Rank / MostRedundancy);
+        for (int guess = Math.Min(most, first); ;)
         {
             engine.ThrowIfCancelled();
             int bands = (int)Math.Ceiling(Oversampling * guess / Height);
@@ -133,11 +137,10 @@ internal static class Compression<T> where T : unmanaged, INumberBase<T>
 
             bool exact = f.IsExact && g.IsExact;
             guess = exact ? most : Math.Min(most, (int)(bands * Height / Oversampling));
-            Mix mix = Reveal(engine, terms, f, g, exact ? cut : cut / 2, guess, scratch);
-            if (mix.Left.Columns < guess || guess == most)
+            if (Reveal(engine, terms, f, g, exact ? cut : cut / 2, guess, most, scratch, out double shortfall) is { } mix)
                 return exact || HeldOutError(engine, terms, f, g, mix, scratch) <= Cuts * cut + Noises * mix.Noise ? mix : null;
             engine.Limits.RequireRank(guess / 2);
-            double growth = Math.Max(double.MinNumber(Margin * mix.Shortfall, MostGrowth), LeastGrowth);
+            double growth = Math.Max(double.MinNumber(Margin * shortfall, MostGrowth), LeastGrowth);
             guess = (int)Math.Min(most, guess * growth);
         }
     }
@@ -145,7 +148,8 @@ internal static class Compression<T> where T : unmanaged, INumberBase<T>
     private static Mix ByTriangles(Engine engine, Terms<T> terms, double cut, Workspace scratch)
     {
         StandIn f = Triangle(terms.Left), g = terms.IsSymmetric ? f : Triangle(terms.Right);
-        return Reveal(engine, terms, f, g, cut, Math.Min(f.Rows.Rows, g.Rows.Rows), scratch);
+        int most = Math.Min(f.Rows.Rows, g.Rows.Rows);
+        return Reveal(engine, terms, f, g, cut, most, most, scratch, out _)!.Value;
 
         StandIn Triangle(Panels<T> factor)
         {
@@ -178,7 +182,13 @@ internal static class Compression<T> where T : unmanaged, INumberBase<T>
         return new(all.SliceRows(Height, bands * Height), Math.Sqrt(bands), all.Top(Height), IsExact: false);
     }
 
-    private static Mix Reveal(Engine engine, Terms<T> terms, in StandIn f, in StandIn g, double cut, int maxRank, Workspace into)
+    /// <summary>
+    /// Null if the rank reaches a <paramref name="guess"/> that is under the most possible. If the terms went on falling as they
+    /// have, the cut would then be reached at <paramref name="shortfall"/> times that.
+    /// </summary>
+    private static Mix? Reveal(
+        Engine engine, Terms<T> terms, in StandIn f, in StandIn g, double cut, int guess, int most, Workspace into,
+        out double shortfall)
     {
         using var scratch = Workspace.Open();
         Mat<T> weighted = scratch.Copy<T>(g.Rows);
@@ -191,9 +201,13 @@ internal static class Compression<T> where T : unmanaged, INumberBase<T>
         double noise = 2 * Scalar.Epsilon * Math.Sqrt(squares) / gain;
 
         Mat<T> core = engine.Product(f.Rows, Op.None, weighted, Op.Transpose, scratch);
-        Mat<T> p = scratch.Matrix<T>(core.Rows, maxRank), r = scratch.Matrix<T>(maxRank, core.Columns);
+        Mat<T> p = scratch.Matrix<T>(core.Rows, guess), r = scratch.Matrix<T>(guess, core.Columns);
         Span<int> pivots = scratch.Vector<int>(core.Columns);
-        int rank = PivotedQr<T>.Factor(core, Math.Max(cut, noise) * gain, maxRank, p, r, pivots);
+        int rank = PivotedQr<T>.Factor(core, Math.Max(cut, noise) * gain, guess, p, r, pivots);
+        double first = rank == 0 ? 0 : Scalar.Abs(r[0, 0]), last = rank == 0 ? 0 : Scalar.Abs(r[rank - 1, rank - 1]);
+        shortfall = Math.Log(first / (Math.Max(cut, noise) * gain)) / Math.Log(first / last);
+        if (rank == guess && guess < most)
+            return null;
 
         Mat<T> left = into.Matrix<T>(terms.Rank, rank), right = into.Matrix<T>(rank, terms.Rank);
         MatrixSpan<T> rows = weighted;
@@ -207,16 +221,14 @@ internal static class Compression<T> where T : unmanaged, INumberBase<T>
         p = p.SliceColumns(0, rank);
         engine.Dense<T>().Multiply(Scalar.From<T>(1 / f.Gain), p, Op.Adjoint, f.Rows, Op.None, T.Zero, right);
         terms.Weigh(right);
-        double first = rank == 0 ? 0 : Scalar.Abs(r[0, 0]), last = rank == 0 ? 0 : Scalar.Abs(r[rank - 1, rank - 1]);
-        double shortfall = Math.Log(first / (Math.Max(cut, noise) * gain)) / Math.Log(first / last);
         if (!terms.IsSymmetric || rank == 0)
-            return new(left, right, noise, shortfall);
+            return new(left, right, noise);
 
         // Both factors are now in the span of the first, in whose coordinates the sum is Pᵀ F Gᵀ P.
         Mat<T> projected = engine.Product(right, engine.Inner(f.Rows, p, scratch), scratch);
         SignedFactor<T> small = SignedFactor<T>.Of(engine, projected.Scaled(Scalar.From<T>(1 / f.Gain), scratch), into);
         LowRank<T> mix = (small with { W = engine.Product(left, small.W, into) }).Factors(into);
-        return new(mix.U, mix.V.Transposed(into), noise, shortfall, small.Signs);
+        return new(mix.U, mix.V.Transposed(into), noise, small.Signs);
     }
 
     /// <summary>An estimate of the error in the Frobenius norm, from sketches that had no part in the result.</summary>
