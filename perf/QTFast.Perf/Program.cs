@@ -1,4 +1,5 @@
 using System.Text;
+using System.Text.Json;
 using QTFast.Perf;
 
 Console.OutputEncoding = new UTF8Encoding(encoderShouldEmitUTF8Identifier: false);
@@ -8,6 +9,9 @@ switch (args)
         return Benchmarks.Switch(rest);
     case [Child.Command, _, ..]:
         Child.Answer(args[1..]);
+        return 0;
+    case [FirstAnswer.Command, string kind]:
+        Console.WriteLine(JsonSerializer.Serialize(FirstAnswer.Measure(kind)));
         return 0;
     default:
         return Suite.Run(args, Console.Out, Console.Error);

@@ -1,6 +1,5 @@
 using System.Runtime.InteropServices;
 using System.Text;
-using QTFast.Cli.Startup;
 
 namespace QTFast.Cli;
 
@@ -10,9 +9,10 @@ internal static class Program
     /// <summary>How long a cancelled command has to end by itself. One that waits on a pipe never would.</summary>
     private const int GraceMilliseconds = 3000;
 
-    /// <summary>Runs the command in this process, and with this copy of the assembly.</summary>
-    public static int Run(string[] args)
+    private static int Main(string[] args)
     {
+        if (Relaunch.IsWanted(args) && Relaunch.Run(args) is { } exitCode)
+            return exitCode;
         if (OperatingSystem.IsWindows())
             UseUtf8UntilExit();
         var cancellation = new CancellationTokenSource();
@@ -39,13 +39,6 @@ internal static class Program
         context.Cancel = true;
         action();
     });
-
-    private static int Main(string[] args)
-    {
-        // Each of these gives null if it cannot run the command.
-        int? exitCode = Relaunch.IsWanted(args) ? Relaunch.Run(args) : Precompiled.Run(args);
-        return exitCode ?? Run(args);
-    }
 
     /// <summary>The code page belongs to the console, and outlasts the process.</summary>
     private static void UseUtf8UntilExit()

@@ -63,6 +63,7 @@ public sealed class CatalogueTests
         or ["blocks", "heat" or "multiply" or "inverse"]
         or ["riccati", not ("springs" or "stepped-springs")]
         or ["regrouped", not ("heat-coarse" or "jackson-2")]
+        or ["long", not "jackson-4000"]
         or ["queues", not "jackson-0.5"]
         or ["bandwidth", "256-mib"];
 }

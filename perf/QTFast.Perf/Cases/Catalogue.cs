@@ -12,7 +12,7 @@ internal static class Catalogue
         DenseCases.Eigenvalues, DenseCases.Hermitian, DenseCases.Sylvester, DenseCases.Stein,
         FactorCases.HankelProduct, FactorCases.Recompression,
         SpanCases.All, FiniteCases.All,
-        WorkloadCases.OnBackends, WorkloadCases.Threads, WorkloadCases.Scaling,
+        WorkloadCases.OnBackends, WorkloadCases.Long, WorkloadCases.Threads, WorkloadCases.Scaling,
         BlockCases.Routes, BlockCases.Solves, BlockCases.Grid, BlockCases.Workloads, BlockCases.Regrouped,
         RiccatiCases.Workloads,
         QueueCases.All,

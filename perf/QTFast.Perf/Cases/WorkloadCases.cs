@@ -15,6 +15,12 @@ internal static class WorkloadCases
         new("allocated", row => Show.Bytes(row["auto"]?.Allocated)),
         new("over the result", row => Show.Ratio(Overhead(row))));
 
+    public static Group Long { get; } = new(
+        "long",
+        "Whole problems for which a user waits, on one thread.",
+        [.. Workload.Long.Select(w => new Case(w.Name, [On("auto", w.Make)]))],
+        new Column("rank", row => $"{row["auto"]?.Result.Rank}"));
+
     public static Group Threads { get; } = new(
         "threads",
         "The workloads on one thread and on two.",

@@ -17,13 +17,13 @@ internal static class Child
 
     /// <summary>The vector width and the timings of some entrants, with one of the runtime's switches off.</summary>
     public static Narrowed Time(string? switchedOff, bool quick, IEnumerable<string> paths) =>
-        Ask<Narrowed>(switchedOff, [quick ? "time-quickly" : "time", .. paths]);
+        Run<Narrowed>([Command, quick ? "time-quickly" : "time", .. paths], switchedOff, "0");
 
     /// <summary>The resident bytes that a first run adds to a process, once small problems have compiled the code.</summary>
-    public static long Footprint(string path) => Ask<long>(null, ["footprint", path]);
+    public static long Footprint(string path) => Run<long>([Command, "footprint", path]);
 
     /// <summary>The seconds that it takes to find and load a back end's library.</summary>
-    public static double Loading(string backend) => Ask<double>(null, ["load", backend]);
+    public static double Loading(string backend) => Run<double>([Command, "load", backend]);
 
     /// <summary>The child's side.</summary>
     public static void Answer(string[] request) => Console.WriteLine(JsonSerializer.Serialize<object>(
@@ -74,21 +74,22 @@ internal static class Child
         return rented;
     }
 
-    private static TAnswer Ask<TAnswer>(string? switchedOff, string[] request)
+    /// <summary>Starts the suite with these arguments, and perhaps with an environment variable set.</summary>
+    public static TAnswer Run<TAnswer>(string[] request, string? variable = null, string? value = null)
     {
         string host = Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet";
-        var start = new ProcessStartInfo(host, [typeof(Child).Assembly.Location, Command, .. request])
+        var start = new ProcessStartInfo(host, [typeof(Child).Assembly.Location, .. request])
         {
             RedirectStandardOutput = true,
         };
-        if (switchedOff is not null)
-            start.Environment[switchedOff] = "0";
+        if (variable is not null)
+            start.Environment[variable] = value;
         using Process child = Process.Start(start)!;
         string answer = child.StandardOutput.ReadToEnd();
         child.WaitForExit();
         return child.ExitCode == 0
             ? JsonSerializer.Deserialize<TAnswer>(answer, s_json)!
-            : throw new IOException($"A child process ({request[0]}) ended with code {child.ExitCode}.");
+            : throw new IOException($"A child process ({request[1]}) ended with code {child.ExitCode}.");
     }
 }
 

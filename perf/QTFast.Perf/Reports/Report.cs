@@ -8,6 +8,7 @@ internal static class Report
         Catalogue.Groups.Select(table => KeyValuePair.Create(table.Name, (Measurements run) => Timings(run, table))))
     {
         ["memory"] = Memory,
+        [FirstAnswer.Command] = FirstAnswer.Tabulate,
         ["vector-widths"] = VectorWidths.Tabulate,
         ["crossovers"] = Crossovers.Tabulate,
         ["toolbox"] = Toolbox,

@@ -23,9 +23,9 @@ internal static class Targets
             "With default options, and on one thread unless a row says otherwise. Means are geometric.",
             ["what", "against", "target", "measured", "on", "verdict"],
             [
-                AtLeast("all workloads that it answers", "cqt-toolbox", 100, Mean(workloads, run.OverPeer)),
-                AtLeast("heat, drift and sylvester workloads", "cqt-toolbox", 400, Mean(sylvesters, run.OverPeer)),
-                AtLeast("the least favourable workload", "cqt-toolbox", 10, Least(workloads, run.OverPeer)),
+                AtLeast("all workloads that it answers", "cqt-toolbox", 700, Mean(workloads, run.OverPeer)),
+                AtLeast("heat, drift and sylvester workloads", "cqt-toolbox", 1500, Mean(sylvesters, run.OverPeer)),
+                AtLeast("the least favourable workload", "cqt-toolbox", 200, Least(workloads, run.OverPeer)),
                 AtLeast("block workloads", "dense LAPACK on a section", 100,
                     Mean(run.Rows(BlockCases.Workloads), row => row.Speedup("auto", BlockCases.Dense))),
                 AtLeast("Riccati equations", "the dense Schur method on a section", 100,

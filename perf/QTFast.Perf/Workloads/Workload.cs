@@ -32,6 +32,15 @@ internal sealed record Workload(string Name, Func<IProblem> Make)
         new("sqrt", () => Smooth<double>(Operation.Sqrt, band: 100, rows: 1024, rank: 3)),
     ];
 
+    /// <summary>Problems whose solutions decay so slowly, or have such a rank, that a user waits for them.</summary>
+    public static IReadOnlyList<Workload> Long { get; } =
+    [
+        new("jackson-4000", () => Jackson([1, 2, 4, 8, 0.6, 0.3])),
+        new("jackson-60000", () => Jackson([1, 4, 6, 13, 0.8, 0.4])),
+        new("long-gap", () => OfIdentity(QtMatrix.Toeplitz([2 + 1e-8, -1], [2 + 1e-8, -1]))),
+        new("long-skew", () => OfIdentity(QtMatrix.Toeplitz([1, -50], [1, 50]))),
+    ];
+
     /// <summary>The three that have most to share between threads.</summary>
     public static string[] Largest => ["heat-fine", "sylvester-tall", "multiply-wide"];
 
@@ -87,6 +96,8 @@ internal sealed record Workload(string Name, Func<IProblem> Make)
         QtMatrix<double> a = QtMatrix.Toeplitz(stencil, stencil);
         return new(Operation.Sylvester, a, a, new(ridge, ridge, corner.V, corner.U));
     }
+
+    private static Problem<double> OfIdentity(QtMatrix<double> a) => new(Operation.Sylvester, a, a, QtMatrix.Identity<double>());
 
     /// <summary>Convection and diffusion, with a Neumann edge on one side. A and B differ, and neither is normal.</summary>
     private static Problem<double> Drift(double shift)

@@ -1,4 +1,5 @@
-using System.Reflection;
+using System.Reflection.Metadata;
+using System.Reflection.PortableExecutable;
 using ScottPlot;
 using SkiaSharp;
 
@@ -35,8 +36,7 @@ internal sealed class InterFont : IFontResolver
     /// </summary>
     private static SKTypeface Load(string file)
     {
-        var holder = Assembly.LoadFile(Path.Join(AppContext.BaseDirectory, "fonts", "Avalonia.Fonts.Inter.dll"));
-        using var reader = new BinaryReader(holder.GetManifestResourceStream("!AvaloniaResources")!);
+        using var reader = new BinaryReader(Resource());
         int indexSize = reader.ReadInt32();
         reader.ReadInt32(); // The version.
         int count = reader.ReadInt32();
@@ -52,5 +52,14 @@ internal sealed class InterFont : IFontResolver
             return SKTypeface.FromData(data);
         }
         throw new InvalidDataException($"The font {file} is missing.");
+    }
+
+    /// <summary>The assembly's one resource. It is read as a file, since a native executable cannot load assemblies.</summary>
+    private static MemoryStream Resource()
+    {
+        using var image = new PEReader(File.OpenRead(Path.Join(AppContext.BaseDirectory, "fonts", "Avalonia.Fonts.Inter.dll")));
+        int address = image.PEHeaders.CorHeader!.ResourcesDirectory.RelativeVirtualAddress;
+        BlobReader resources = image.GetSectionData(address).GetReader();
+        return new(resources.ReadBytes(resources.ReadInt32()));
     }
 }

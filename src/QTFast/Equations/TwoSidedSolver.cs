@@ -23,8 +23,8 @@ internal sealed class TwoSidedSolver<T>(SidePair<T> sides, Strategy strategy, Sp
     private const double PreparedFactorCost = 0.1;
 
     /// <summary>
-    /// What an iteration cuts from a residual comes back in X divided by the gap, as extra terms that compression must keep. Under
-    /// this gap, finer cuts cost less than those terms. From long-gap in perf.
+    /// What an iteration cuts from a residual comes back in X divided by the gap, as extra terms that compression must keep.
+    /// Under this gap, finer cuts cost less than those terms. From long-gap in perf.
     /// </summary>
     private const double NarrowGap = 1e-6;
 

@@ -51,6 +51,39 @@ public sealed class SylvesterTests
         Assert.That(solution.Residual, Is.LessThanOrEqualTo(context.Tolerance));
     }
 
+    /// <summary>
+    /// An indefinite C, and an A that is not symmetric. The second C is just too far from symmetric to pass for it.
+    /// </summary>
+    [Test]
+    public void A_symmetric_Lyapunov_equation_is_solved_with_one_factor(
+        [Values(0, 1e-10)] double skew, [ValueSource(typeof(TestBackends), nameof(TestBackends.Names))] string backend)
+    {
+        QtMatrix<double> a = Band<double>(-1, 2.01, -1) + Entry<double>(0, 1, 0.1);
+        QtMatrix<double> half = new Random(3).Qt<double>(9, 9, 200, 90, 4);
+        QtMatrix<double> c = half + half.Transpose() + Entry<double>(0, 5, skew);
+        QtMatrix<double> x = Lyapunov.Solve(a, c, new() { Context = On(backend) }).X;
+        Assert.That(Rows.Sylvester(a, a.Transpose(), c, x), Is.LessThanOrEqualTo(1e-12));
+        if (skew == 0)
+            Assert.That(Enumerable.Range(0, 60).Select(i => x.Correction[i, 3] - x.Correction[3, i]), Has.All.Zero);
+    }
+
+    /// <summary>
+    /// X = −A⁻¹/2, whose correction has rank 1. Its entries lose far fewer digits than the condition number allows.
+    /// </summary>
+    [Test]
+    public void A_narrow_gap_costs_little_rank_and_few_digits()
+    {
+        const double Diagonal = 2 + 1e-6;
+        double root = Math.Sqrt((Diagonal - 2) * (Diagonal + 2)), ratio = (Diagonal - root) / 2;
+        QtMatrix<double> a = Band<double>(-1, Diagonal, -1), x = Sylvester.Solve(a, a, QtMatrix.Identity<double>()).X;
+        Assert.That(x.Rank, Is.LessThan(12));
+        foreach ((int i, int j) in ((int, int)[])[(0, 0), (500, 700), (3000, 2000)])
+        {
+            double exact = (Math.Pow(ratio, i + j + 2) - Math.Pow(ratio, Math.Abs(i - j))) / (2 * root);
+            Assert.That(x[i, j], Is.EqualTo(exact).Within(1e-11 / root));
+        }
+    }
+
     /// <summary>The spectra run side by side, so the shifts are complex. Real data takes them in conjugate pairs.</summary>
     [Test]
     public void Conjugate_shifts_agree_with_complex_arithmetic(

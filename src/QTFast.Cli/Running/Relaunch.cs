@@ -1,9 +1,10 @@
 using System.ComponentModel;
 using System.Diagnostics;
 using System.IO.Pipes;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
-namespace QTFast.Cli.Startup;
+namespace QTFast.Cli.Running;
 
 /// <summary>
 /// Runs a command with <c>--repeat</c> in a second process, whose code is all optimised on its first call. The tool normally uses
@@ -20,12 +21,12 @@ internal static class Relaunch
     private const string PipeVariable = "QTFAST_PARENT_PIPE";
 
     /// <summary>Whether the user, or the parent process, has said how to compile.</summary>
-    public static bool TieringWasChosen => Environment.GetEnvironmentVariable(TieringVariable) is not null;
+    private static bool TieringWasChosen => Environment.GetEnvironmentVariable(TieringVariable) is not null;
 
     /// <summary>Looks for --repeat without parsing in full, since a wrong answer changes only the speed.</summary>
     public static bool IsWanted(string[] args)
     {
-        for (int k = 0; k < args.Length; k++)
+        for (int k = 0; k < args.Length && RuntimeFeature.IsDynamicCodeCompiled; k++)
         {
             if (args[k].StartsWith("--repeat", StringComparison.Ordinal))
                 return !TieringWasChosen && args[k..] is not (["--repeat", "1", ..] or ["--repeat=1", ..]);
