@@ -60,7 +60,7 @@ public static class Warmup
             new Thread(TouchKernels) { IsBackground = true, Name = "QTFast compilation" }.UnsafeStart();
     }
 
-    /// <summary>Compression, an eigensystem, a banded solve and a residual, on blocks just tall enough to be sketched.</summary>
+    /// <summary>Both kinds of compression, a banded solve and a residual, on blocks just tall enough to be sketched.</summary>
     private static void TouchKernels()
     {
         const double Tolerance = 1e-12;
@@ -70,7 +70,7 @@ public static class Warmup
         Weights<double>.Fill(x, seed: 1);
         Qt<double> band = new(Symbol<double>.FromSides([2.5, -1], [2.5, -1], scratch)), a = band with { Correction = new(x, x) };
         Compression<double>.Compress(engine, a.Correction, 0, scratch);
-        HermitianLowRank<double>.Of(engine, a.Correction, scratch).Diagonalised(engine, scratch);
+        Compression<double>.Compress(engine, a.Correction.SymmetricPart(scratch), 0, scratch);
         Woodbury<double>.Factor(engine, band, Tolerance, scratch).Value.Solve(engine, x, Tolerance, scratch);
         new SumOfProducts<Qt<double>, double>(engine).Add(1, band, a).RelativeNorm(1, 1);
     }

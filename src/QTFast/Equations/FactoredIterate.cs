@@ -75,8 +75,9 @@ internal sealed class FactoredIterate<T> : IDisposable where T : unmanaged, INum
         LowRank<T> term = new(_left.Term, Right.Term), residual = new(_left.Residual, Right.Residual);
         if (_terms is not null && term.Rank > 0)
         {
-            _target.Observe(Scalar.Abs(weight) * SizeOf(term));
-            _ = IsSymmetric ? _terms.AddSymmetric(weight, new(term.U, _signs)) : _terms.Add(weight, term);
+            using var scratch = Workspace.Open();
+            Observe(Scalar.Abs(weight), Add(Terms<T>.In(scratch), T.One, term));
+            Add(_terms, weight, term);
         }
         SetResidual(residual, _left.Sizes.Vector, Right.Sizes.Vector);
         double fall = work >= CostlyStep ? SmallFall : LargeFall;
@@ -109,10 +110,17 @@ internal sealed class FactoredIterate<T> : IDisposable where T : unmanaged, INum
         _compressed.Dispose();
     }
 
-    /// <summary>About the norm of a new term. The two halves of a double step may cancel, so a row of that is summed.</summary>
-    private double SizeOf(in LowRank<T> term) => term.Rank > Residual.Rank
-        ? new Terms<T>(term).RowSum(MatOps.IndexOfLargest<T>(term.U.Column(0)))
-        : _left.Leading.Largest * Right.Leading.Sum;
+    /// <summary>
+    /// Tells the target about how large a new term is. Its columns may cancel if they have signs or come from a double step; a
+    /// row is then summed, unless the term is too small to matter.
+    /// </summary>
+    private void Observe(double weight, Terms<T> term)
+    {
+        double size = weight * _left.Leading.Largest * Right.Leading.Sum;
+        if (term.Rank > Residual.Rank || (IsSymmetric && size > _target.LargestPart))
+            size = weight * term.RowSum(MatOps.IndexOfLargest<T>(term.Left[0].Column(0)));
+        _target.Observe(size);
+    }
 
     /// <summary>A smooth X is many times its largest term, and a cut placed by that term would keep rounding errors.</summary>
     private double SolutionBudget()
@@ -121,6 +129,9 @@ internal sealed class FactoredIterate<T> : IDisposable where T : unmanaged, INum
             _target.Observe(2 * _terms.RowSum(_terms.Left.Rows / 2));
         return _target.Truncation;
     }
+
+    private Terms<T> Add(Terms<T> terms, T weight, in LowRank<T> term) =>
+        IsSymmetric ? terms.AddSymmetric(weight, new(term.U, _signs)) : terms.Add(weight, term);
 
     private bool IsOverdue(Terms<T> terms) =>
         terms.Rank > MostPendingColumns + 2 * terms.Left[0].Columns
@@ -131,7 +142,7 @@ internal sealed class FactoredIterate<T> : IDisposable where T : unmanaged, INum
         if (IsSymmetric)
         {
             using var scratch = Workspace.Open();
-            Terms<T> terms = Terms<T>.In(scratch).AddSymmetric(T.One, new(Residual.U, _signs));
+            Terms<T> terms = Add(Terms<T>.In(scratch), T.One, Residual);
             (Mat<T> w, Mat<T> signs) = Compression<T>.Symmetric(_engine, terms, TruncationBudget, _left.Current);
             _signs = Workspace.Heap.Copy<T>(signs);
             SetResidual(new(w, w));

@@ -116,10 +116,11 @@ internal sealed class PencilSolver<T> where T : unmanaged, INumberBase<T>
     private FactoredIterate<T> Start(Request request, in LowRank<T> c, ShiftPlan plan, Workspace owner)
     {
         (Engine engine, Target target) = (request.Engine, request.Target);
-        double asymmetry = 2 * ErrorBudget.Equation.RightHandSide * target.Residual;
-        if (!_sides.IsSymmetric || !plan.IsSymmetric || !Compression<T>.AreClose(engine, c, c.Transposed, asymmetry))
+        double budget = ErrorBudget.Equation.RightHandSide * target.Residual;
+        double fine = ErrorBudget.Equation.EachResidualTruncation * target.Residual;
+        if (!_sides.IsSymmetric || !plan.IsSymmetric || !Compression<T>.AreClose(engine, c, c.Transposed, budget))
             return new(engine, Pencil.RightHandSide(engine, c, owner), target, Pencil.Gain, request.KeepsSolution);
-        (Mat<T> w, Mat<T> signs) = HermitianLowRank<T>.Of(engine, c, owner).Diagonalised(engine, owner);
+        (Mat<T> w, Mat<T> signs) = Compression<T>.Symmetric(engine, c.SymmetricPart(owner), fine, owner);
         return new(engine, new(w, w), target, Pencil.Gain, request.KeepsSolution, signs);
     }
 

@@ -6,8 +6,6 @@ namespace QTFast.Equations;
 /// </summary>
 internal sealed class Target(double tolerance, double operatorNorm, double scale, bool eases = true)
 {
-    private double _largestPart;
-
     public double Tolerance => tolerance;
 
     /// <summary>Whether the residual may grow with X. If not, only the final truncation does.</summary>
@@ -15,6 +13,9 @@ internal sealed class Target(double tolerance, double operatorNorm, double scale
 
     /// <summary>What a residual is relative to.</summary>
     public double Scale { get; private set; } = scale;
+
+    /// <summary>About the norm of the largest part of X so far.</summary>
+    public double LargestPart { get; private set; }
 
     /// <summary>The residual allowed, of which each source of error takes a share.</summary>
     public double Residual => tolerance * Scale;
@@ -31,13 +32,13 @@ internal sealed class Target(double tolerance, double operatorNorm, double scale
     /// <summary>
     /// The change in X that the tolerance allows at the end. It follows the size of X even if the scale does not.
     /// </summary>
-    public double Truncation => Math.Max(Solution, tolerance * _largestPart / 2);
+    public double Truncation => Math.Max(Solution, tolerance * LargestPart / 2);
 
     /// <summary>Takes note that X has a part of about this norm.</summary>
     public void Observe(double part)
     {
-        _largestPart = double.IsFinite(part) ? Math.Max(_largestPart, part) : _largestPart;
+        LargestPart = double.IsFinite(part) ? Math.Max(LargestPart, part) : LargestPart;
         if (eases)
-            Scale = Math.Max(Scale, operatorNorm * _largestPart / 2);
+            Scale = Math.Max(Scale, operatorNorm * LargestPart / 2);
     }
 }

@@ -65,6 +65,24 @@ internal readonly struct LowRank<T> where T : unmanaged, INumberBase<T>
         return terms;
     }
 
+    /// <summary>
+    /// (U Vᵀ + V Uᵀ)/2 for real factors, as (U + V)(U + V)ᵀ/4 − (U − V)(U − V)ᵀ/4 with columns of equal lengths.
+    /// </summary>
+    public Terms<T> SymmetricPart(Workspace into)
+    {
+        Mat<T> w = into.Zeros<T>(Support, 2 * Rank), signs = into.Matrix<T>(2 * Rank, 1);
+        for (int k = 0; k < 2 * Rank; k++)
+        {
+            double ratio = Math.Sqrt(V.Measure(k / 2).Euclidean / U.Measure(k / 2).Euclidean);
+            signs[k, 0] = k % 2 == 0 ? T.One : -T.One;
+            if (!double.IsNormal(ratio))
+                continue;
+            w.SliceColumns(k, 1).AddScaled(Scalar.From<T>(ratio / 2), U.SliceColumns(k / 2, 1));
+            w.SliceColumns(k, 1).AddScaled(signs[k, 0] * Scalar.From<T>(0.5 / ratio), V.SliceColumns(k / 2, 1));
+        }
+        return Terms<T>.In(into).AddSymmetric(T.One, new(w, signs));
+    }
+
     /// <summary>A random matrix of rank 1, which is the same on every run.</summary>
     public static LowRank<T> Random(int rows, int columns, Workspace into)
     {
