@@ -3,13 +3,14 @@ import subprocess
 import sys
 import timeit
 from collections.abc import Callable
-from ctypes import byref, c_void_p
+from ctypes import byref, c_double, c_void_p
 
 import numpy as np
 
 import qtfast as qt
 from qtfast._context_handles import handle_of
 from qtfast._library import functions
+from qtfast._structs import Report
 
 CALL_TARGET_US, START_TARGET_MS = 20, 30
 
@@ -23,11 +24,18 @@ print(time.perf_counter() - start)
 """
 
 
-def in_c(name: str, *arguments: object, after: tuple[None, ...] = ()) -> Callable[[], object]:
+def in_c(name: str, *arguments: object) -> Callable[[], object]:
     """A call that makes a matrix, with its arguments ready, and the call that frees it. ctypes adds about 1 µs to these."""
     function, free, result = functions[name], functions["matrix_free"], c_void_p()
-    ready = *arguments, byref(result), *after
+    ready = *arguments, byref(result)
     return lambda: function(*ready) or free(result)
+
+
+def solve_in_c(name: str, *arguments: object) -> Callable[[], object]:
+    """The same for a solve, with the report and the bound on its condition number that Python always asks for."""
+    function, bound, free, result = functions[name], functions["condition_bound"], functions["matrix_free"], c_void_p()
+    ready, condition = (*arguments, byref(result), byref(Report())), byref(c_double())
+    return lambda: function(*ready) or bound(result, condition) or free(result)
 
 
 def least_times(*calls: Callable[[], object]) -> list[float]:
@@ -48,8 +56,8 @@ def main() -> None:
         "a[:8, :8]": (lambda: a[:8, :8], lambda: section(a._handle, 0, 0, 0, 8, 8, py, 8)),
         "finite @ x": (lambda: finite @ x, lambda: apply(finite._operator, 0, 0, 1, None, px, 64, 64, None, py, 64, 64)),
         "solve(finite, x)": (lambda: qt.solve(finite, x), lambda: dense(finite._handle, 0, 64, 1, px, 64, py, 64, None, None)),
-        "inv": (lambda: qt.inv(a), in_c("inverse", a._handle, after=(None,))),
-        "sylvester": (lambda: qt.sylvester(a, a, one), in_c("sylvester", a._handle, a._handle, one._handle, None, after=(None,))),
+        "inv": (lambda: qt.inv(a), solve_in_c("inverse", a._handle)),
+        "sylvester": (lambda: qt.sylvester(a, a, one), solve_in_c("sylvester", a._handle, a._handle, one._handle, None)),
     }
     print(f"{qt.vector_bits()}-bit vectors; the least time in µs, against a target of {CALL_TARGET_US} more")
     print(f"{'':20}{'Python':>9}{'C':>9}{'more':>9}")

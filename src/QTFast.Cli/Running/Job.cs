@@ -6,6 +6,12 @@ namespace QTFast.Cli.Running;
 /// <summary>One run of a computing command: its settings, its clock, and the delivery of its outcome.</summary>
 internal sealed class Job(string command, QtContext context, int repeats, OutputFiles files, Terminal terminal)
 {
+    /// <summary>
+    /// After a repeat that allocates more bytes, its memory is freed for the next, whose time would otherwise include the page
+    /// faults of fresh memory. After a smaller one, a collection would cost more in cold caches.
+    /// </summary>
+    private const long WorthCollecting = 1 << 17;
+
     /// <summary>How often the progress line is redrawn, and how long the work must last for it to appear.</summary>
     private static readonly TimeSpan s_redraw = TimeSpan.FromMilliseconds(100);
 
@@ -35,15 +41,17 @@ internal sealed class Job(string command, QtContext context, int repeats, Output
         while (true)
         {
             Cancellation.ThrowIfCancellationRequested();
-            long start = Stopwatch.GetTimestamp();
+            long allocated = GC.GetTotalAllocatedBytes(), start = Stopwatch.GetTimestamp();
             TResult result = compute();
             _seconds.Add((double)(Stopwatch.GetTimestamp() - start) / Stopwatch.Frequency);
             if (_seconds.Count >= repeats)
                 return result;
 
-            // Frees memory for the next repeat to reuse. Otherwise its time would include the page faults of fresh memory.
-            GC.Collect();
-            GC.WaitForPendingFinalizers();
+            if (_seconds.Count == 1 || GC.GetTotalAllocatedBytes() - allocated > WorthCollecting)
+            {
+                GC.Collect();
+                GC.WaitForPendingFinalizers();
+            }
         }
     }
 
