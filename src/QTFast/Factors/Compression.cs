@@ -77,7 +77,13 @@ internal static class Compression<T> where T : unmanaged, INumberBase<T>
     public static bool AreClose(Engine engine, in LowRank<T> x, in LowRank<T> y, double budget)
     {
         using var scratch = Workspace.Open();
-        return Choose(engine, Terms<T>.In(scratch).Add(T.One, x).Add(-T.One, y), budget, scratch).Left.Columns == 0;
+        Terms<T> terms = Terms<T>.In(scratch).Add(T.One, x).Add(-T.One, y);
+        if (terms.Rank == 0)
+            return true;
+
+        // A guess of rank 1 is too small, unless nothing is above the cut.
+        StandIn f = Sketch(terms.Left, default, 1, scratch), g = Sketch(terms.Right, default, 1, scratch);
+        return Reveal(engine, terms, f, g, Truncation.FrobeniusCut(budget, terms.Support), 1, 2, scratch, out _) is not null;
     }
 
     /// <summary>The real part of U Vᵀ, in factors of a real type.</summary>
