@@ -155,7 +155,10 @@ internal sealed class PencilSolver<T> where T : unmanaged, INumberBase<T>
         ShiftPlan plan = poles.IsAdaptive
             ? ShiftPlan.For(sets, request.Effort, real)
             : ShiftPlan.Given(poles.Scaled(_sides.Exponents.Poles), sets);
-        return real && !plan.IsPaired ? null : plan;
+
+        // Pairs reach the same residual as complex arithmetic, but can leave a slightly larger forward error.
+        bool staysReal = request.Strategy.BoundsError ? plan.IsReal : plan.IsPaired;
+        return real && !staysReal ? null : plan;
     }
 
     private bool IsReal(Poles poles) => poles.IsReal && Pencil.Point.Imaginary == 0;
