@@ -22,8 +22,9 @@ internal sealed record OutputFiles(string? Result, string? Report, string? Plot,
 
         void Claim(string option, string? path)
         {
-            string nullDevice = OperatingSystem.IsWindows() ? "NUL" : "/dev/null";
-            if (path is null || path.Equals(nullDevice, StringComparison.OrdinalIgnoreCase))
+            if (path is null)
+                return;
+            if (OperatingSystem.IsWindows() ? path.Equals("NUL", StringComparison.OrdinalIgnoreCase) : path == "/dev/null")
                 return;
             string target = AtomicFile.RequireWritable(path);
             if (!taken.TryAdd(target, option))
