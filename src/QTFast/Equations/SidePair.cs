@@ -8,15 +8,15 @@ namespace QTFast.Equations;
 internal sealed record SidePair<T>(Coupling Coupling, Side<T> Left, Side<T> Right, (int A, int B, int Poles) Exponents)
     where T : unmanaged, INumberBase<T>
 {
-    /// <summary>Whether A is known to be Bᵀ.</summary>
-    public bool AreEqual { get; init; }
-
     /// <summary>Whether this is a real Lyapunov operator, which takes symmetric matrices to symmetric ones.</summary>
-    public bool IsSymmetric => AreEqual && !Scalar.IsComplex<T>() && !Coupling.IsStein && Coupling == Coupling.Swapped;
+    public bool IsSymmetric { get; init; }
 
     public double Norm => Coupling.Norm(Left.Norm, Right.Norm);
 
     public Overlap Overlap => new(Coupling, Exponents);
+
+    /// <summary>Whether A = Bᵀ would make the operator symmetric. Only then is it worth comparing them.</summary>
+    public static bool MayBeSymmetric(Coupling f) => !Scalar.IsComplex<T>() && !f.IsStein && f == f.Swapped;
 
     public SidePair<Complex> ToComplex(Engine engine, Workspace owner) =>
         new(Coupling, Left.ToComplex(engine, owner.Fork()), Right.ToComplex(engine, owner.Fork()), Exponents);

@@ -38,7 +38,8 @@ internal sealed class TwoSidedSolver<T>(SidePair<T> sides, Strategy strategy, Sp
         Qt<T> left = form.A, right = form.B.Transposed(owner);
         SidePair<T> sides = new(form.Coupling, Side(left, form.NormA), Side(right, form.NormB), form.Exponents)
         {
-            AreEqual = left.Block == right.Block && left.Symbol.Plus(-T.One, right.Symbol, owner).Norm == 0
+            IsSymmetric = SidePair<T>.MayBeSymmetric(form.Coupling)
+                && left.Block == right.Block && left.Symbol.Plus(-T.One, right.Symbol, owner).Norm == 0
                 && Compression<T>.AreClose(engine, left.Correction, right.Correction, 0),
         };
         var curves = Separation.Of(engine, form.Coupling, form.A.Symbol, form.B.Symbol, form.Norm);

@@ -55,7 +55,10 @@ internal sealed class IterativeSolver<T>(
         {
             Source = sharesFactors ? left : null,
         };
-        SidePair<T> sides = new(form.Coupling, left, right, form.Exponents) { AreEqual = areEqual };
+        SidePair<T> sides = new(form.Coupling, left, right, form.Exponents)
+        {
+            IsSymmetric = areEqual && SidePair<T>.MayBeSymmetric(form.Coupling),
+        };
         bool mustProve = strategy.ProvesUniqueness && !DiscsAreApart(form, left.System, right.System);
         strategy = strategy with { BoundsError = true, ProvesUniqueness = mustProve };
         Result<ICorrectionSolver<T>> solver = TwoSidedSolver<T>.Create(engine, sides, curves, strategy, owner);

@@ -12,7 +12,7 @@ internal static class BasisPoles
     /// <param name="miss">The share of an exponential that the basis may miss.</param>
     /// <param name="most">The largest order.</param>
     /// <param name="widening">It also covers exponentials that decay so many times more slowly.</param>
-    public static double[]? For(IEnumerable<Complex> ratios, int reach, double miss, double most, double widening = 1)
+    public static double[]? For(IEnumerable<Complex> ratios, int reach, double miss, double most, double widening)
     {
         Complex[] images = [1, .. ratios.Select(r => (1 - r) / (1 + r))];
         double near = images.Min(z => z.Real) / widening, far = images.Max(z => z.Magnitude) * Math.Sqrt(widening);
@@ -32,8 +32,8 @@ internal static class BasisPoles
     /// <summary>
     /// The zeros of a symbol that lie in the unit disc, and the reciprocals of the others; null if none is found.
     /// </summary>
-    public static Complex[]? Reflected<T>(Engine engine, in Symbol<T> a) where T : unmanaged, INumberBase<T> =>
-        a.Norm > 0 && RootFactors<T>.Zeros(engine, a) is var (roots, _)
+    public static Complex[]? Reflected(Engine engine, in Symbol<double> a) =>
+        a.Norm > 0 && RootFactors<double>.Zeros(engine, a) is var (roots, _)
             ? Array.ConvertAll(roots, z => z.Magnitude < 1 ? z : 1 / z)
             : null;
 }
