@@ -25,6 +25,9 @@ internal sealed class FiniteSide<T>(Engine engine, FiniteQt<T> matrix, double no
     /// <summary>A side with the same matrix, on the same thread, whose latest factorisation may serve this one too.</summary>
     public FiniteSide<T>? Source { get; init; }
 
+    /// <summary>Whether solves keep the digits that LU with pivoting would, however ill-conditioned S − s is.</summary>
+    public bool IsPrecise { get; init; }
+
     public FiniteSystem<T> System { get; } = new(matrix, owner);
 
     public int Order => (int)matrix.Rows;
@@ -44,7 +47,7 @@ internal sealed class FiniteSide<T>(Engine engine, FiniteQt<T> matrix, double no
         Orthogonal<T>.Norm(engine, matrix.Top) + Orthogonal<T>.Norm(engine, matrix.Bottom);
 
     public override Side<Complex> ToComplex(Engine engine, Workspace owner) =>
-        new FiniteSide<Complex>(engine, matrix.ToComplex(owner), Norm, owner, shared);
+        new FiniteSide<Complex>(engine, matrix.ToComplex(owner), Norm, owner, shared) { IsPrecise = IsPrecise };
 
     public override Mat<T> Times(Engine engine, Mat<T> x, Workspace into)
     {
@@ -81,7 +84,10 @@ internal sealed class FiniteSide<T>(Engine engine, FiniteQt<T> matrix, double no
         double tightest = 1;
         foreach (double tolerance in tolerances)
             tightest = Math.Min(tightest, tolerance);
-        return Factor(engine, pole, scratch).Value.Solve(engine, x, into, enough: tightest).Value;
+        FiniteFactorization<T> factors = Factor(engine, pole, scratch).Value;
+        return IsPrecise
+            ? ExtraPrecision<T>.Solve(engine, factors, x, transposed: false, engine.Context.Tolerance, into).Value
+            : factors.Solve(engine, x, into, enough: tightest).Value;
     }
 
     private Result<FiniteFactorization<T>> Factor(Engine engine, Complex pole, Workspace scratch)

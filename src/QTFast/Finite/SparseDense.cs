@@ -24,7 +24,7 @@ internal static class SparseDense<T> where T : unmanaged, INumberBase<T>
         bool transposes = form.A.Rows < form.B.Rows;
         (FiniteQt<T> matrix, double norm) = transposes ? (form.B.Transposed(owner), form.NormB) : (form.A, form.NormA);
         FiniteQt<T> small = transposes ? form.A.Transposed(owner) : form.B;
-        var large = new FiniteSide<T>(engine, matrix, norm, owner, shared);
+        var large = new FiniteSide<T>(engine, matrix, norm, owner, shared) { IsPrecise = true };
         (Mat<T> triangle, Mat<T> basis) = Schur(engine, small, owner);
         if (Matrices<T>.IsZeroBelow(triangle, subdiagonals: 0))
             return new SparseDenseSolver<T, T>(form, large, triangle, basis);
