@@ -20,11 +20,17 @@ internal readonly record struct Strategy(SolverMethod Method, Poles Poles, bool 
     /// </summary>
     public bool BoundsError { get; init; }
 
+    /// <summary>The share of the tolerance that a relative residual may then have. A narrow gap makes it small.</summary>
+    public double ResidualShare { get; init; } = 1;
+
     /// <summary>Whether only the size of X is wanted, so that it may be cut to a few digits and left unmeasured.</summary>
     public bool IsEstimate { get; init; }
 
     /// <summary>The rank of X from which an iteration should give up, because another method would then be cheaper.</summary>
     public int MostColumns { get; init; } = int.MaxValue;
+
+    /// <summary>Whether a direct method is waiting, so that an iteration need not settle for fewer digits.</summary>
+    public bool HasRescue { get; init; }
 
     /// <summary>The relative error that the factors of a one-sided equation may have, if that is more than rounding.</summary>
     public double FactorError { get; init; }

@@ -64,7 +64,7 @@ internal sealed class TwoSidedSolver<T>(SidePair<T> sides, Strategy strategy, Sp
             return methods.Failure;
         var solver = new TwoSidedSolver<T>(sides, strategy, sets, methods.Value);
         solver._isUnique = !strategy.ProvesUniqueness || (curves.IsProved && solver.FieldsOfValuesAreApart(engine));
-        return new(solver, strategy.IsPrepared ? solver.CheckUnique(engine, PreparedEffort(engine)) : null);
+        return new(solver, strategy.IsPrepared ? solver.CheckUnique(engine, solver.PreparedEffort(engine)) : null);
     }
 
     public Attempt<LowRank<T>> Solve(Engine engine, LowRank<T> c, Target target, IterationLog log, Workspace into)
@@ -75,7 +75,8 @@ internal sealed class TwoSidedSolver<T>(SidePair<T> sides, Strategy strategy, Sp
         return CheckUnique(engine, effort) ?? methods.Solve(new(engine, strategy, effort, target, log) { Sets = _sets }, c, into);
     }
 
-    private static Effort PreparedEffort(Engine engine) => new(PlannedShare * engine.Context.Tolerance, PreparedFactorCost);
+    private Effort PreparedEffort(Engine engine) =>
+        new(PlannedShare * strategy.ResidualShare * engine.Context.Tolerance, PreparedFactorCost);
 
     /// <summary>Whether the fields of values, which the corrections widen by their norms, are still well apart.</summary>
     private bool FieldsOfValuesAreApart(Engine engine)

@@ -9,6 +9,9 @@ internal readonly struct EquationCosts<T>(LinearForm<FiniteQt<T>, T> form, Finit
     /// <summary>Setting a method up, and each entry of a factor that it adds to X.</summary>
     private const double Overhead = 300_000, EachEntry = 8;
 
+    /// <summary>Compressing factors, for each row and each square of their columns.</summary>
+    private const double Compressing = 3;
+
     /// <summary>Holding two curves against each other, if they are close.</summary>
     private const double Separating = 600_000;
 
@@ -38,11 +41,14 @@ internal readonly struct EquationCosts<T>(LinearForm<FiniteQt<T>, T> form, Finit
     {
         get
         {
-            const double GainedAnyway = 32, GainedPerRow = 2, Compressing = 3;
-            double columns = c.Symbol.IsEmpty ? Math.Min(Support, Rank + GainedAnyway + GainedPerRow * Extent) : Support;
-            return Math.Log2(Larger) * (Overhead + Compressing * Support * columns * columns);
+            const double GainedAnyway = 32, GainedPerRow = 2;
+            return c.Symbol.IsEmpty
+                ? DoublingWith(Math.Min(Support, Rank + GainedAnyway + GainedPerRow * Extent))
+                : DoublingToFullRank;
         }
     }
+
+    public double DoublingToFullRank => DoublingWith(Support);
 
     private long Larger => Math.Max(c.Rows, c.Columns);
 
@@ -57,6 +63,8 @@ internal readonly struct EquationCosts<T>(LinearForm<FiniteQt<T>, T> form, Finit
     public double Iteration(Engine engine) => Overhead + Separating + Steps * (Step(engine, form.A) + Step(engine, form.B));
 
     private static bool HasBand(in FiniteQt<T> a) => a.Rows <= FiniteQt<T>.SmallOrder || !a.IsCutOff;
+
+    private double DoublingWith(double columns) => Math.Log2(Larger) * (Overhead + Compressing * Support * columns * columns);
 
     private double Step(Engine engine, in FiniteQt<T> a)
     {

@@ -13,6 +13,9 @@ internal abstract class FiniteMethod<T>(LinearForm<FiniteQt<T>, T> form) : Refin
     /// </summary>
     private const double Rounding = 4 * Scalar.Epsilon;
 
+    /// <summary>The largest X whose sums of squares are safely in range.</summary>
+    private const double Largest = 1e120;
+
     /// <summary>
     /// Whether the method vouches for an X of any size. Otherwise a huge one shows that the equation is singular.
     /// </summary>
@@ -50,8 +53,9 @@ internal abstract class FiniteMethod<T>(LinearForm<FiniteQt<T>, T> form) : Refin
     /// <summary>A dense X as a Toeplitz part and corners, or as it is if its rank is too high to gain by that.</summary>
     protected Attempt<FiniteQt<T>> Stored(Engine engine, Mat<T> x, double tolerance, double floor, Workspace into)
     {
-        double budget = ErrorBudget.Equation.Compression * tolerance * Math.Max(x.InfinityNorm(), floor / Form.Norm);
-        if (!double.IsFinite(budget * budget))
+        double norm = x.InfinityNorm();
+        double budget = ErrorBudget.Equation.Compression * tolerance * Math.Max(norm, floor / Form.Norm);
+        if (!(norm < Largest))
             return ProvesUniqueness ? Failure.Overflow : Singular;
         bool splits = Splitting<T>.LeavesLowRank(engine, x, budget);
         return new(splits ? Splitting<T>.Of(engine, x, budget, into) : Splitting<T>.Whole(x, into), tolerance);

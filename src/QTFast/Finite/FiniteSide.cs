@@ -25,8 +25,8 @@ internal sealed class FiniteSide<T>(Engine engine, FiniteQt<T> matrix, double no
     /// <summary>A side with the same matrix, on the same thread, whose latest factorisation may serve this one too.</summary>
     public FiniteSide<T>? Source { get; init; }
 
-    /// <summary>Whether solves keep the digits that LU with pivoting would, however ill-conditioned S − s is.</summary>
-    public bool IsPrecise { get; init; }
+    /// <summary>The error that a solve may have beyond that of LU with pivoting; null if only its residual matters.</summary>
+    public double? ForwardError { get; init; }
 
     public FiniteSystem<T> System { get; } = new(matrix, owner);
 
@@ -47,7 +47,7 @@ internal sealed class FiniteSide<T>(Engine engine, FiniteQt<T> matrix, double no
         Orthogonal<T>.Norm(engine, matrix.Top) + Orthogonal<T>.Norm(engine, matrix.Bottom);
 
     public override Side<Complex> ToComplex(Engine engine, Workspace owner) =>
-        new FiniteSide<Complex>(engine, matrix.ToComplex(owner), Norm, owner, shared) { IsPrecise = IsPrecise };
+        new FiniteSide<Complex>(engine, matrix.ToComplex(owner), Norm, owner, shared) { ForwardError = ForwardError };
 
     public override Mat<T> Times(Engine engine, Mat<T> x, Workspace into)
     {
@@ -85,8 +85,8 @@ internal sealed class FiniteSide<T>(Engine engine, FiniteQt<T> matrix, double no
         foreach (double tolerance in tolerances)
             tightest = Math.Min(tightest, tolerance);
         FiniteFactorization<T> factors = Factor(engine, pole, scratch).Value;
-        return IsPrecise
-            ? ExtraPrecision<T>.Solve(engine, factors, x, transposed: false, engine.Context.Tolerance, into).Value
+        return ForwardError is { } error
+            ? ExtraPrecision<T>.Solve(engine, factors, x, transposed: false, error, into).Value
             : factors.Solve(engine, x, into, enough: tightest).Value;
     }
 

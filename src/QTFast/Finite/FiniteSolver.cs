@@ -23,6 +23,9 @@ internal sealed class FiniteSolver<T>(Engine engine, LinearForm<FiniteQt<T>, T> 
     /// <summary>Low-rank factors are given up at this share of the order, if dense algebra can take over.</summary>
     private const double LowRankShare = 1.0 / 4;
 
+    /// <summary>The power of two that brings any X that is too large to square into range.</summary>
+    private static readonly double s_huge = Math.ScaleB(1, 640);
+
     private readonly Limits _limits = engine.Limits;
     private readonly Lock _lock = new();
     private Result<FiniteMethod<T>>? _iterative, _sparseDense, _dense;
@@ -63,19 +66,23 @@ internal sealed class FiniteSolver<T>(Engine engine, LinearForm<FiniteQt<T>, T> 
         var costs = new EquationCosts<T>(Form, c);
         double? iteration = IterationCost(engine, costs);
         bool iterates = iteration is not null, isBanded = !IsSmall && costs.AreBanded;
+        double sparseDense = AllowsSparseDense ? SparseDense<T>.Cost(engine, Form, into) : double.PositiveInfinity;
+        double dense = AllowsDense ? DenseSolver<T>.Cost(Form) : double.PositiveInfinity, direct = Math.Min(sparseDense, dense);
         return Route.Cheapest<FiniteQt<T>>(
             log,
             new(isBanded, Preferred(costs.Views), ByViews),
             new(iterates, Preferred(iteration ?? 0), ByIteration),
             new(isBanded && IsModerate && Form.Coupling.IsStein, costs.Doubling, ByDoubling),
-            new(AllowsSparseDense, AllowsSparseDense ? SparseDense<T>.Cost(engine, Form, into) : 0, BySparseDense),
-            new(AllowsDense, DenseSolver<T>.Cost(Form), ByDenseAlgebra),
+            new(AllowsSparseDense, sparseDense, BySparseDense),
+            new(AllowsDense, dense, ByDenseAlgebra),
             new(!AllowsDirect && !isBanded && !iterates, 0, () => TooLargeForDense!));
 
         double Preferred(double cost) => IsNamed ? -1 / cost : cost;
 
         Attempt<FiniteQt<T>> ByViews()
         {
+            if (Smaller <= FiniteQt<T>.SmallOrder && !IsNamed && !AreViewsWorthTrying(engine, direct))
+                return new Failure(Cause.Breakdown, "The corners of the solution may meet.");
             Strategy once = strategy with { IsPrepared = false };
             return By(ViewSolver<T>.Create(engine, Form, c, once, into, hasAlternative: iterates || (IsModerate && AllowsDense)))
                 .Explained(failure => ViewSolver<T>.Restate(engine, Form, failure, iterates || AllowsDirect));
@@ -83,7 +90,7 @@ internal sealed class FiniteSolver<T>(Engine engine, LinearForm<FiniteQt<T>, T> 
 
         Attempt<FiniteQt<T>> ByIteration()
         {
-            Strategy capped = strategy with { MostColumns = MostColumns };
+            Strategy capped = strategy with { MostColumns = MostColumns, HasRescue = AllowsDirect && !IsNamed };
             var method = Once(ref _iterative, () => IterativeSolver<T>.Create(engine, Form, Curves(engine), capped, owner));
             if (strategy.IsEstimate && method.Failure is null)
             {
@@ -94,14 +101,25 @@ internal sealed class FiniteSolver<T>(Engine engine, LinearForm<FiniteQt<T>, T> 
             return By(method).Explained(failure => Deferred(failure, AllowsDirect));
         }
 
-        Attempt<FiniteQt<T>> ByDoubling() =>
-            By(new SmithSolver<T>(Form, (int)Math.Clamp(costs.Support, MostColumns, _limits.MaxRank)));
+        // A rough C can fill X to full rank, which is awaited only if that still costs less than a direct method.
+        Attempt<FiniteQt<T>> ByDoubling() => By(new SmithSolver<T>(
+            Form, (int)Math.Clamp(costs.DoublingToFullRank < direct ? costs.Support : 0, MostColumns, _limits.MaxRank)));
 
         Attempt<FiniteQt<T>> BySparseDense() =>
             By(Once(ref _sparseDense, () => SparseDense<T>.Create(engine, Form, strategy.IsPrepared, owner)))
                 .Explained(failure => Deferred(failure, AllowsDense));
 
-        Attempt<FiniteQt<T>> ByDenseAlgebra() => By(Once(ref _dense, () => DenseSolver<T>.Create(engine, Form, owner)));
+        // An X whose squares overflow is found at a smaller scale.
+        Attempt<FiniteQt<T>> ByDenseAlgebra()
+        {
+            Result<FiniteMethod<T>> method = Once(ref _dense, () => DenseSolver<T>.Create(engine, form, owner));
+            Attempt<FiniteQt<T>> x = By(method);
+            return x.Failure is { Cause: Cause.OutOfRange }
+                ? method.Value.Solve(engine, Scaled(c, 1 / s_huge), tolerance, log, into).Select(y => Scaled(y, s_huge))
+                : x;
+
+            FiniteQt<T> Scaled(FiniteQt<T> a, double factor) => a.Map(part => part.Scaled(Scalar.From<T>(factor), into));
+        }
 
         Attempt<FiniteQt<T>> By(Result<FiniteMethod<T>> method) =>
             method.Failure ?? Diagnosed(engine, method.Value.Solve(engine, c, tolerance, log, into), log);
@@ -134,6 +152,17 @@ internal sealed class FiniteSolver<T>(Engine engine, LinearForm<FiniteQt<T>, T> 
         if (IsNamed || iteration >= dense || Curves(engine) is { AreApart: true, IsProved: true })
             return iteration;
         return MostColumns >= FewestColumnsOnTrial || !AllowsDirect ? dense / 2 : null;
+    }
+
+    /// <summary>
+    /// Beside a small matrix, views cannot foresee that the corners of X meet, and are slow to fail. That risk is taken only
+    /// if a <paramref name="direct"/> method would be slow too. It is smaller where the spectra are far apart.
+    /// </summary>
+    private bool AreViewsWorthTrying(Engine engine, double direct)
+    {
+        const double Failing = 2e8, RiskWhenApart = 0.1, WideGap = 1.0 / 32;
+        return direct > Failing
+            || (direct > RiskWhenApart * Failing && Curves(engine).AreApart && Curves(engine).Gap > WideGap * Form.Norm);
     }
 
     private Separation Curves(Engine engine) =>

@@ -21,6 +21,12 @@ internal sealed class IterativeSolver<T>(
     /// <summary>A residual of this share of ‖L‖ ‖X‖ is lost beside the one that rounding X leaves.</summary>
     private const double Unseen = Scalar.Epsilon / 32;
 
+    /// <summary>An iteration stops at least this far under the residual that it is allowed.</summary>
+    private const double Slack = 8;
+
+    /// <summary>A Toeplitz part that is so many times larger than the gap lets X be is cancelled by the correction.</summary>
+    private const double Cancelling = 16;
+
     /// <summary>The factor by which the residual allowed must stand to grow, to repay the step that estimates ‖X‖.</summary>
     private const double WorthAStep = 8;
 
@@ -60,14 +66,15 @@ internal sealed class IterativeSolver<T>(
             IsSymmetric = areEqual && SidePair<T>.MayBeSymmetric(form.Coupling),
         };
         bool mustProve = strategy.ProvesUniqueness && !DiscsAreApart(form, left.System, right.System);
-        strategy = strategy with { BoundsError = true, ProvesUniqueness = mustProve };
+        double share = Math.Min(Math.Max(Slack * curves.Gap / form.Norm, Unseen / engine.Context.Tolerance), 1);
+        strategy = strategy with { BoundsError = true, ResidualShare = share, ProvesUniqueness = mustProve };
         Result<ICorrectionSolver<T>> solver = TwoSidedSolver<T>.Create(engine, sides, curves, strategy, owner);
         return solver.Failure is null ? new IterativeSolver<T>(form, solver.Value, sides, curves, strategy) : solver.Failure;
     }
 
     /// <summary>
-    /// The residual is held against C alone, until it is far below the rounding errors of X. Beside ‖L‖ ‖X‖, which is larger by
-    /// up to the condition number, it would leave X with that many fewer digits than dense algebra gives.
+    /// The residual is held against the gap times ‖X‖, until it is far below the rounding errors of X. Beside ‖L‖ ‖X‖, which is
+    /// larger by the condition number, it would leave X with that many fewer digits than dense algebra gives.
     /// </summary>
     protected override Attempt<FiniteQt<T>> Compute(
         Engine engine, FiniteQt<T> c, double tolerance, double floor, IterationLog log, Workspace into)
@@ -77,20 +84,26 @@ internal sealed class IterativeSolver<T>(
         if (split.Failure is not null)
             return split.Failure;
         (FiniteQt<T> x, FiniteQt<T> rest) = split.Value;
+        double normC = c.NormEstimate(engine), largest = normC / curves.Gap;
+        bool isCancelled = x.Symbol.Norm > Cancelling * largest;
+        if (strategy.HasRescue && isCancelled && Cancelling * Scalar.Epsilon * x.Symbol.Norm * Form.Norm > tolerance * normC)
+            return new Failure(Cause.Breakdown, "The Toeplitz part and the correction would cancel, which costs digits.");
         LowRank<T> joined = rest.Corners(engine.Limits, scratch).Joined(scratch);
         if (joined.Rank > strategy.MostColumns)
             return new Failure(Cause.Breakdown, Text.Of($"C leaves a correction of rank {joined.Rank}, too high to iterate on."));
-        double normC = c.NormEstimate(engine), scale = Math.Max(floor, normC);
 
         // The shifts of a prepared solver are planned in advance, so it has nothing to gain.
-        double weight = Unseen * Form.Norm / tolerance, largest = normC / curves.Gap;
-        if (!strategy.IsPrepared && weight * largest > WorthAStep * scale && curves.AreApart)
-            scale = Math.Max(scale, weight * Math.Min(NormOfSlowPart(engine, joined), largest));
+        double normX = normC / Form.Norm;
+        if (!strategy.IsPrepared && Scale(largest) > WorthAStep * Scale(normX) && curves.AreApart)
+            normX = Math.Max(normX, Math.Min(NormOfSlowPart(engine, joined), largest));
 
         // An estimate has the same residual to reach, since L⁻¹ may magnify any small part of it.
         double cut = strategy.IsEstimate ? Math.Max(Rough, tolerance) : tolerance;
-        return corrections.Solve(engine, joined, new(cut, Form.Norm, scale * (tolerance / cut), eases: false), log, into)
+        return corrections.Solve(engine, joined, new(cut, Form.Norm, Scale(normX) * (tolerance / cut), eases: false), log, into)
             .Select(correction => x with { Symbol = x.Symbol.Copy(into), Top = correction });
+
+        double Scale(double norm) => Math.Max(
+            Math.Max(floor, Unseen / tolerance * Form.Norm * norm), Math.Min(Slack * curves.Gap * norm, normC));
     }
 
     /// <summary>

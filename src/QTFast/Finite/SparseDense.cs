@@ -23,20 +23,37 @@ internal static class SparseDense<T> where T : unmanaged, INumberBase<T>
     {
         bool transposes = form.A.Rows < form.B.Rows;
         (FiniteQt<T> matrix, double norm) = transposes ? (form.B.Transposed(owner), form.NormB) : (form.A, form.NormA);
-        FiniteQt<T> small = transposes ? form.A.Transposed(owner) : form.B;
-        var large = new FiniteSide<T>(engine, matrix, norm, owner, shared) { IsPrecise = true };
-        (Mat<T> triangle, Mat<T> basis) = Schur(engine, small, owner);
+        var large = new FiniteSide<T>(engine, matrix, norm, owner, shared) { ForwardError = engine.Context.Tolerance };
+        Mat<T> triangle = (transposes ? form.A : form.B).Dense(engine, owner), basis = Schur(engine, triangle, owner);
+        if (transposes)
+        {
+            // Aᵀ = Q̄ Tᵀ Qᵀ, and Tᵀ is upper triangular once the order of the basis is reversed.
+            triangle = ColumnsReversed(ColumnsReversed(triangle, owner).Transposed(owner), owner);
+            basis = ColumnsReversed(basis.Conjugated(owner), owner);
+        }
         if (Matrices<T>.IsZeroBelow(triangle, subdiagonals: 0))
             return new SparseDenseSolver<T, T>(form, large, triangle, basis);
-        (Mat<Complex> complexTriangle, Mat<Complex> complexBasis) = Schur(engine, small.ToComplex(owner), owner);
-        return new SparseDenseSolver<T, Complex>(form, large.ToComplex(engine, owner), complexTriangle, complexBasis);
+
+        // Only the 2×2 blocks of a real Schur form are left to split.
+        Mat<Complex> split = triangle.Convert<T, Complex>(owner);
+        Mat<Complex> rotated = engine.Product(basis.Convert<T, Complex>(owner), Schur(engine, split, owner), owner);
+        return new SparseDenseSolver<T, Complex>(form, large.ToComplex(engine, owner), split, rotated);
     }
 
-    private static (Mat<TField> Triangle, Mat<TField> Basis) Schur<TField>(Engine engine, in FiniteQt<TField> a, Workspace into)
+    /// <summary>Overwrites A with its Schur form, and returns the basis.</summary>
+    private static Mat<TField> Schur<TField>(Engine engine, Mat<TField> a, Workspace into)
         where TField : unmanaged, INumberBase<TField>
     {
-        Mat<TField> triangle = a.Dense(engine, into), basis = into.Matrix<TField>(triangle.Rows, triangle.Rows);
-        engine.Dense<TField>().Schur(triangle, basis, new Complex[triangle.Rows]);
-        return (triangle, basis);
+        Mat<TField> basis = into.Matrix<TField>(a.Rows, a.Rows);
+        engine.Dense<TField>().Schur(a, basis, new Complex[a.Rows]);
+        return basis;
+    }
+
+    private static Mat<T> ColumnsReversed(Mat<T> a, Workspace into)
+    {
+        Mat<T> reversed = into.Matrix<T>(a.Rows, a.Columns);
+        for (int j = 0; j < a.Columns; j++)
+            a.Column(j).CopyTo(reversed.Column(a.Columns - 1 - j));
+        return reversed;
     }
 }

@@ -2,6 +2,8 @@ using QTFast.Kernels;
 using QTFast.Kernels.Backends;
 using QTFast.Kernels.Dense;
 using QTFast.Tests.Finite;
+using static QTFast.Tests.Properties.CoefficientKind;
+using static QTFast.Tests.Properties.ConstantKind;
 
 namespace QTFast.Tests.Properties;
 
@@ -18,12 +20,49 @@ public sealed class FiniteEquationProperties<T> where T : unmanaged, INumberBase
     private const double Useless = 1e-4;
 
     [Test]
-    public void SolutionsAreAsAccurateAsDenseAlgebra() => RandomEquation.Any.Check(40, "equations", equation => Check(
-        equation, (a, b, c) => equation.IsStein ? Stein.Solve(a, b, c) : Sylvester.Solve(a, b, c)));
+    public void SolutionsAreAsAccurateAsDenseAlgebra() => RandomEquation.Any.Check(40, "equations", CheckDirect);
 
     [Test]
-    public void PreparedSolversAreAsAccurateAsDenseAlgebra() => RandomEquation.Any.Check(15, "prepared", equation => Check(
-        equation, (a, b, c) => (equation.IsStein ? Stein.Prepare(a, b) : Sylvester.Prepare(a, b)).Solve(c)));
+    public void PreparedSolversAreAsAccurateAsDenseAlgebra() => RandomEquation.Any.Check(15, "prepared", CheckPrepared);
+
+    [Test]
+    public void AnIllConditionedShiftKeepsItsDigits() =>
+        CheckBoth(new(EquationKind.Sylvester, Fractional, Any, Rough, 257, 2, 763145));
+
+    [Test]
+    public void ASmallSolutionOfAnIllConditionedEquationKeepsItsDigits()
+    {
+        CheckBoth(new(EquationKind.Sylvester, Drift, Laplacian, Corners, 257, 257, 149883));
+        CheckBoth(new(EquationKind.StateCovariance, Drift, Any, Smooth, 200, 200, 612462));
+    }
+
+    [Test]
+    public void AToeplitzPartThatWouldCancelCostsNoDigits() =>
+        CheckBoth(new(EquationKind.Lyapunov, Drift, Any, Identity, 258, 1, 999276));
+
+    [Test]
+    public void TinyEntriesOfAGradedMatrixCount() =>
+        CheckBoth(new(EquationKind.Lyapunov, Any, Any, Rough, 258, 160, 172017));
+
+    [Test]
+    public void ASolutionTooLargeToSquareIsFound() =>
+        CheckBoth(new(EquationKind.Sylvester, Any, Delay, Identity, 66, 258, 266192));
+
+    [Test]
+    public void CornersThatMeetBesideASmallMatrixAreSolved() =>
+        CheckBoth(new(EquationKind.Stein, Laplacian, Delay, Identity, 64, 257, 368209));
+
+    private static void CheckBoth(RandomEquation equation)
+    {
+        CheckDirect(equation);
+        CheckPrepared(equation);
+    }
+
+    private static void CheckDirect(RandomEquation equation) =>
+        Check(equation, (a, b, c) => equation.IsStein ? Stein.Solve(a, b, c) : Sylvester.Solve(a, b, c));
+
+    private static void CheckPrepared(RandomEquation equation) =>
+        Check(equation, (a, b, c) => (equation.IsStein ? Stein.Prepare(a, b) : Sylvester.Prepare(a, b)).Solve(c));
 
     private static void Check(
         RandomEquation equation, Func<FiniteQtMatrix<T>, FiniteQtMatrix<T>, FiniteQtMatrix<T>, FiniteSolution<T>> solve)
