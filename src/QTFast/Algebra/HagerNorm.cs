@@ -34,9 +34,10 @@ internal abstract class HagerNorm<T>(Engine engine) where T : unmanaged, INumber
     /// <summary>
     /// The norm, as the sum of the worst row found. Probes point to likely rows, and Hager's method climbs from these to a local
     /// maximum, unless they are far below <paramref name="bound"/>. A result up to half the bound can be taken to meet it. Above
-    /// that, every row is summed; if there are too many for that, the result is doubled instead.
+    /// that, every row is summed; if there are too many for that, or the result is only <paramref name="provisional"/>, it is
+    /// doubled instead.
     /// </summary>
-    public double Estimate(double bound)
+    public double Estimate(double bound, bool provisional)
     {
         using var scratch = Workspace.Open();
         Mat<T> probes = scratch.Matrix<T>(Columns, 3);
@@ -63,7 +64,7 @@ internal abstract class HagerNorm<T>(Engine engine) where T : unmanaged, INumber
         }
         if (norm <= bound / 2 || norm > bound)
             return norm;
-        return (long)Rows * Columns <= Affordable ? Math.Max(norm, EveryRow()) : 2 * norm;
+        return !provisional && (long)Rows * Columns <= Affordable ? Math.Max(norm, EveryRow()) : 2 * norm;
     }
 
     /// <summary>The sum along any later row.</summary>

@@ -22,7 +22,7 @@ internal interface IMatrix<TMatrix, T> where TMatrix : struct, IMatrix<TMatrix, 
     static abstract Accumulator<TMatrix, T> NewSum(Engine engine, long rows, long columns, double budget, SumForm form);
 
     /// <summary>The ∞-norm of a sum, accurately enough to hold it against <paramref name="bound"/>.</summary>
-    static abstract double NormOf(Engine engine, SumOfProducts<TMatrix, T> sum, double bound);
+    static abstract double NormOf(Engine engine, SumOfProducts<TMatrix, T> sum, double bound, bool provisional);
 
     /// <summary>The ∞-norm, to rounding.</summary>
     double Norm(Engine engine);

@@ -41,10 +41,10 @@ internal readonly record struct Qt<T>(Symbol<T> Symbol, LowRank<T> Correction = 
     public static Accumulator<Qt<T>, T> NewSum(Engine engine, long rows, long columns, double budget, SumForm form) =>
         new QtAccumulator<T>(engine, budget, form);
 
-    public static double NormOf(Engine engine, SumOfProducts<Qt<T>, T> sum, double bound)
+    public static double NormOf(Engine engine, SumOfProducts<Qt<T>, T> sum, double bound, bool provisional)
     {
         using var scratch = Workspace.Open();
-        return new InfiniteHagerNorm<T>(engine, sum, scratch).Estimate(bound);
+        return new InfiniteHagerNorm<T>(engine, sum, scratch).Estimate(bound, provisional);
     }
 
     public double Norm(Engine engine) => RowSums.Norm(engine, this);

@@ -31,7 +31,7 @@ internal sealed class RationalBasis
     /// <summary>V Y.</summary>
     public Mat<double> Times(Mat<double> y, Workspace into) => ByStates(y.Padded(Order, into), _rows.Times, into);
 
-    /// <summary>V Y Vᵀ for one state, within a budget, but without terms of a Frobenius norm under the cut.</summary>
+    /// <summary>V Y Vᵀ within a budget, but without terms of a Frobenius norm under the cut.</summary>
     public LowRank<double> Expanded(Mat<double> y, double cut, double budget, Workspace into)
     {
         using var scratch = Workspace.Open();
@@ -46,10 +46,12 @@ internal sealed class RationalBasis
         ReadOnlySpan<Norms> sizes = v.MeasureColumns(scratch).Vector;
         for (int k = 0; k < q.Columns; k++)
             Vectors<double>.Scale(sizes[k].Euclidean, q.Column(k), q.Column(k));
-        LowRank<double> x = new(_rows.Times(q, cut, into), _rows.Times(v, cut, into));
+        LowRank<double> x = new(ByStates(q, Rows, into), ByStates(v, Rows, into));
         for (int k = 0; k < x.Rank; k++)
             Vectors<double>.Scale(1 / sizes[k].Euclidean, x.U.Column(k), x.U.Column(k));
         return Truncation.Trim(x, budget, 0);
+
+        Mat<double> Rows(Mat<double> coordinates, Workspace memory) => _rows.Times(coordinates, cut, memory);
     }
 
     /// <summary>Vᵀ X.</summary>
@@ -79,31 +81,43 @@ internal sealed class RationalBasis
         return projected;
     }
 
-    /// <summary>Vᵀ T(a) V, for one state and a symbol of any length whose two sides are in the span.</summary>
+    /// <summary>Vᵀ T(a) V, for a symbol of any length whose two sides are in the span.</summary>
     public Mat<double> ProjectedToeplitz(in Symbol<double> a, Workspace into)
     {
-        using var scratch = Workspace.Open();
-        Mat<double> projected = into.Zeros<double>(Order, Order);
         if (a.IsEmpty)
-            return projected;
+            return into.Zeros<double>(Order, Order);
+        using var scratch = Workspace.Open();
         Mat<double> column = a.Column(scratch);
-        column[0, 0] = 0;
-        projected.AddScaled(1, Filtered(Coordinates(column, scratch).Vector, _poles, scratch));
-        projected.AddScaled(1, Filtered(Coordinates(a.Row, scratch).Vector, _poles, scratch).Transposed(scratch));
+        column.Top(_states).Span.Clear();
+        Mat<double> projected = ByEntries(a.Row, Triangle, scratch).Transposed(into);
+        projected.AddScaled(1, ByEntries(column, Triangle, scratch));
         return projected;
+
+        Mat<double> Triangle(Mat<double> coordinates, Workspace memory) => Filtered(coordinates.Vector, _poles, memory);
     }
 
-    /// <summary>Vᵀ H(f) V, for one state and a sequence f in the span.</summary>
-    public Mat<double> ProjectedHankel(Mat<double> f, Workspace into)
+    /// <summary>Vᵀ H(f) V, for a sequence f in the span.</summary>
+    public Mat<double> ProjectedHankel(in Symbol<double> f, Workspace into)
     {
-        // Column l is φₗ(Ŝ) Vᵀ f. Turned upside down, Ŝᵀ is the Ŝ of the poles in the opposite order.
         using var scratch = Workspace.Open();
-        Span<double> reversed = Coordinates(f, scratch).Vector;
-        reversed.Reverse();
-        Mat<double> projected = Filtered(reversed, [.. Enumerable.Reverse(_poles)], into);
-        for (int l = 0; l < projected.Columns; l++)
-            projected.Column(l).Reverse();
-        return projected;
+        return ByEntries(f.Entries, Hankel, scratch).Transposed(into);
+
+        // Column l is φₗ(Ŝ) Vᵀ f. Turned upside down, Ŝᵀ is the Ŝ of the poles in the opposite order.
+        Mat<double> Hankel(Mat<double> coordinates, Workspace memory)
+        {
+            coordinates.Vector.Reverse();
+            Mat<double> projected = Filtered(coordinates.Vector, [.. Enumerable.Reverse(_poles)], memory);
+            for (int l = 0; l < projected.Columns; l++)
+                projected.Column(l).Reverse();
+            return projected;
+        }
+    }
+
+    /// <summary>Whether the span misses at most so much of X, in the Frobenius norm.</summary>
+    public bool Spans(Mat<double> x, double allowed)
+    {
+        using var scratch = Workspace.Open();
+        return MatOps.Combine(1, x, -1, Times(Coordinates(x, scratch), scratch), scratch).FrobeniusNorm() <= allowed;
     }
 
     /// <summary>Adds A ⊗ Bᵀ.</summary>
@@ -175,19 +189,35 @@ internal sealed class RationalBasis
         if (_states == 1)
             return operation(x, into);
         using var scratch = Workspace.Open();
-        Mat<double> apart = scratch.Zeros<double>((x.Rows - 1) / _states + 1, x.Columns * _states);
-        for (int k = 0; k < x.Columns; k++)
-        {
-            for (int i = 0; i < x.Rows; i++)
-                apart[i / _states, k * _states + i % _states] = x[i, k];
-        }
+        Mat<double> apart = scratch.Matrix<double>((x.Rows - 1) / _states + 1, x.Columns * _states);
+        x = x.Padded(apart.Rows * _states, scratch);
+        for (int k = 0; k < apart.Columns; k++)
+            Strided.Gather(x.Column(k / _states), k % _states, _states, apart.Column(k));
         apart = operation(apart, scratch);
-        Mat<double> y = into.Matrix<double>(apart.Rows * _states, x.Columns);
-        for (int k = 0; k < y.Columns; k++)
-        {
-            for (int i = 0; i < y.Rows; i++)
-                y[i, k] = apart[i / _states, k * _states + i % _states];
-        }
+        Mat<double> y = into.Zeros<double>(apart.Rows * _states, x.Columns);
+        for (int k = 0; k < apart.Columns; k++)
+            Strided.Scatter(1, apart.Column(k), y.Column(k / _states), k % _states, _states);
         return y;
+    }
+
+    /// <summary>
+    /// The block matrix whose component (α, β) is made from the coordinates of entry (α, β) in a column of square blocks.
+    /// </summary>
+    private Mat<double> ByEntries(Mat<double> blocks, Func<Mat<double>, Workspace, Mat<double>> make, Workspace into)
+    {
+        using var scratch = Workspace.Open();
+        Mat<double> coordinates = Coordinates(blocks, scratch), entry = scratch.Matrix<double>(_poles.Length, 1);
+        if (_states == 1)
+            return make(coordinates, into);
+        Mat<double> whole = into.Zeros<double>(Order, Order);
+        for (int index = 0; index < _states * _states; index++)
+        {
+            (int alpha, int beta) = Math.DivRem(index, _states);
+            Strided.Gather(coordinates.Column(beta), alpha, _states, entry.Vector);
+            Mat<double> component = make(entry, scratch);
+            for (int l = 0; l < component.Columns; l++)
+                Strided.Scatter(1, component.Column(l), whole.Column(l * _states + beta), alpha, _states);
+        }
+        return whole;
     }
 }

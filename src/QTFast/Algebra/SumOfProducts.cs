@@ -60,6 +60,10 @@ internal sealed class SumOfProducts<TMatrix, T>(Engine engine) where TMatrix : s
     /// <summary>
     /// The ∞-norm over <paramref name="scale"/>, accurately enough to hold it against <paramref name="tolerance"/>.
     /// </summary>
-    public double RelativeNorm(double scale, double tolerance) =>
-        scale == 0 ? 0 : TMatrix.NormOf(engine, this, tolerance * scale) / scale;
+    /// <remarks>
+    /// A <paramref name="provisional"/> one is doubled if it is too close to call. Improving the result that is being measured
+    /// costs less than settling that.
+    /// </remarks>
+    public double RelativeNorm(double scale, double tolerance, bool provisional = false) =>
+        scale == 0 ? 0 : TMatrix.NormOf(engine, this, tolerance * scale, provisional) / scale;
 }

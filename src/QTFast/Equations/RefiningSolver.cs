@@ -44,14 +44,16 @@ internal abstract class RefiningSolver<TMatrix, T>(LinearForm<TMatrix, T> form) 
             if (!hasHalved && (round > 1 || latest.Failure is not null))
                 break;
         }
+        if (best.Residual > tolerance && best.Residual <= 2 * tolerance)
+            best = Measure(best.X, provisional: false);
         return log.Judge(best.X, best.Residual, tolerance, latest.Failure);
 
         bool IsWorthRefining(double residual) => residual > tolerance / 2 && residual < Useless && !log.IsExhausted;
 
-        Measured Measure(TMatrix x)
+        Measured Measure(TMatrix x, bool provisional = true)
         {
             double scale = Form.Norm * x.NormEstimate(engine) + normC;
-            return new(x, Form.Residual(engine, x, c).RelativeNorm(scale, tolerance), scale);
+            return new(x, Form.Residual(engine, x, c).RelativeNorm(scale, tolerance, provisional), scale);
         }
     }
 

@@ -31,12 +31,12 @@ internal sealed class FiniteHagerNorm<T> : HagerNorm<T> where T : unmanaged, INu
         return factors.Max(a => Math.Max(a.Rows, a.Columns)) <= Overhead + CompressionWork * factors.Max(a => a.Extent);
     }
 
-    public double Norm(double bound)
+    public double Norm(double bound, bool provisional)
     {
         using var scratch = Workspace.Open();
         if (Columns <= FewColumns)
             return Apply(MatOps.Identity<T>(Columns, scratch), transpose: false, scratch).InfinityNorm();
-        return Rows <= FewColumns ? EveryRow() : Estimate(bound);
+        return Rows <= FewColumns ? EveryRow() : Estimate(bound, provisional);
     }
 
     protected override Mat<T> Apply(Mat<T> x, bool transpose, Workspace into)

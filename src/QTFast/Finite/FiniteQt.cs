@@ -60,11 +60,11 @@ internal readonly record struct FiniteQt<T>(
     /// <summary>
     /// A sum that is too large for vectors is formed to many more digits than the bound, and that error is added.
     /// </summary>
-    public static double NormOf(Engine engine, SumOfProducts<FiniteQt<T>, T> sum, double bound)
+    public static double NormOf(Engine engine, SumOfProducts<FiniteQt<T>, T> sum, double bound, bool provisional)
     {
         using var scratch = Workspace.Open();
         if (FiniteHagerNorm<T>.Suits(sum))
-            return new FiniteHagerNorm<T>(engine, sum, scratch).Norm(bound);
+            return new FiniteHagerNorm<T>(engine, sum, scratch).Norm(bound, provisional);
         double budget = ErrorBudget.Measurement * bound;
         return FiniteRowSums.Norm(engine, sum.Form(budget, scratch, SumForm.Defect).Clipped, enough: bound / 2 - budget) + budget;
     }

@@ -1,6 +1,7 @@
 using QTFast.Algebra;
 using QTFast.Kernels.Backends;
 using QTFast.Kernels.Tests.Dense;
+using QTFast.Symbols;
 using QTFast.Tests.Oracles;
 using static QTFast.Kernels.Tests.Dense.Naive;
 
@@ -33,16 +34,25 @@ public sealed class RationalBasisTests
     }
 
     [Test]
-    public void The_projections_of_long_sequences_agree_with_sections()
+    public void The_projections_of_long_sequences_agree_with_sections([Values(1, 3)] int p)
     {
-        (RationalBasis basis, Mat<double> v) = Make(states: 1);
-        Mat<double> f = Build(2 * Rows, 1, (i, _) => Math.Pow(0.9, i) - 2 * Math.Pow(0.3, i));
-        double[] row = [.. Enumerable.Range(0, Rows).Select(i => -Math.Pow(-0.5, i))];
-        QtMatrix<double> a = QtMatrix.Toeplitz(f.Vector, row, new() { Tolerance = 1e-16 });
-        AssertSame(basis.ProjectedHankel(f, Workspace.Heap), Projected((i, j) => f[i + j, 0]));
-        AssertSame(basis.ProjectedToeplitz(a.Value.Symbol, Workspace.Heap), Projected((i, j) => a[i, j]));
+        (RationalBasis basis, Mat<double> v) = Make(states: p);
+        var random = new Random(p);
+        double[,] slow = random.Dense<double>(p, p), fast = random.Dense<double>(p, p), odd = random.Dense<double>(p, p);
+        QtMatrix<double> a = QtMatrix.BlockToeplitz<double>(
+            Blocks((k, i, j) => k == 0 ? slow[i, j] + fast[i, j] : Math.Pow(-0.5, k) * odd[i, j]),
+            Blocks((k, i, j) => Math.Pow(0.9, k) * slow[i, j] + Math.Pow(0.3, k) * fast[i, j]),
+            new() { Tolerance = 1e-16 });
+        Symbol<double> symbol = a.Value.Symbol;
+        AssertSame(basis.ProjectedHankel(symbol.Above, Workspace.Heap), Projected((i, j) => a[i % p, (i / p + 1) * p + j]));
+        AssertSame(basis.ProjectedToeplitz(symbol, Workspace.Heap), Projected((i, j) => a[i, j]));
+        Assert.That(basis.Spans(symbol.Row, 1e-13 * symbol.Norm), Is.True);
+        Assert.That(basis.Spans(Build(Rows, 1, (i, _) => Math.Pow(-0.8, i / p)), 1e-3), Is.False);
 
-        Mat<double> Projected(Func<int, int, double> entry) => v.With(Op.Transpose).Times(Build(Rows, Rows, entry).Times(v));
+        double[][,] Blocks(Func<int, int, int, double> entry) =>
+            [.. Enumerable.Range(0, Rows).Select(k => BlockSamples.Build(p, p, (i, j) => entry(k, i, j)))];
+
+        Mat<double> Projected(Func<int, int, double> entry) => v.With(Op.Transpose).Times(Build(v.Rows, v.Rows, entry).Times(v));
     }
 
     private static (RationalBasis Basis, Mat<double> Columns) Make(int states)

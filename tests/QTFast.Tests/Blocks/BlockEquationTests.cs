@@ -1,3 +1,4 @@
+using QTFast.Kernels;
 using QTFast.Queues;
 using QTFast.Tests.Oracles;
 using static QTFast.Tests.Oracles.BlockSamples;
@@ -59,7 +60,8 @@ internal sealed class BlockEquationTests<T>(string backend) : BlockFixture<T>(ba
 
     [Test]
     public void A_regrouped_network_has_the_same_G(
-        [Values(SolverMethod.CyclicReduction, SolverMethod.Newton)] SolverMethod method, [Values] bool hasLimitRow)
+        [Values(SolverMethod.Auto, SolverMethod.CyclicReduction, SolverMethod.Newton)] SolverMethod method,
+        [Values] bool hasLimitRow)
     {
         RandomWalk walk = hasLimitRow
             ? RandomWalk.JacksonNetwork((0, 1), (1.5, 2), (0, 1))
@@ -69,6 +71,30 @@ internal sealed class BlockEquationTests<T>(string backend) : BlockFixture<T>(ba
         QtMatrix<T> g = Quadratic.Solve(m[0].Regroup(2), m[1].Regroup(2), m[2].Regroup(2), new() { Method = method }).X;
         Assert.That(Rows.Distance(g, Quadratic.Solve(m[0], m[1], m[2]).X.Regroup(2)), Is.LessThan(1e-10));
         Assert.That(g.LimitRows().Length > 0, Is.EqualTo(hasLimitRow));
+    }
+
+    /// <summary>A walk whose blocks do not commute. Steps along the diagonals put branch cuts on the negative axis too.</summary>
+    [Test]
+    public void The_projection_agrees_with_cyclic_reduction([Values(2, 3)] int p, [Values] bool hasDiagonalSteps)
+    {
+        var random = new Random(p);
+        double[,][,] rates = Build(3, 3, (level, phase) => Build(p, p, (_, _) =>
+            (hasDiagonalSteps || level == 1 || phase == 1 ? random.NextDouble() : 0) / (level == 2 || phase == 2 ? 3 : 1)));
+        double[,] reflected = new double[p, p];
+        for (int i = 0; i < p; i++)
+        {
+            rates[1, 1][i, i] -= rates.Cast<double[,]>().Sum(RowSum);
+            reflected[i, i] = RowSum(rates[0, 0]) + RowSum(rates[1, 0]) + RowSum(rates[2, 0]);
+
+            double RowSum(double[,] block) => Enumerable.Range(0, p).Sum(j => block[i, j]);
+        }
+        QtMatrix<T> down = Level(0), up = Level(2);
+        QtMatrix<T> local = Level(1).WithCorrection(Build(p, p, (i, j) => Scalar.From<T>(reflected[i, j])));
+        QtMatrix<T> g = Quadratic.Solve(down, local, up).X;
+        QtMatrix<T> reduced = Quadratic.Solve(down, local, up, new() { Method = SolverMethod.CyclicReduction }).X;
+        Assert.That(Rows.Distance(g, reduced), Is.LessThan(1e-10));
+
+        QtMatrix<T> Level(int level) => On(Tridiagonal<T>(rates[level, 0], rates[level, 1], rates[level, 2]));
     }
 
     [Test]

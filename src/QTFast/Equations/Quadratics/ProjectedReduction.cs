@@ -7,7 +7,10 @@ namespace QTFast.Equations.Quadratics;
 /// and columns of G − T(g) are mixtures of exponentials whose ratios lie on its branch cuts. A few dozen such exponentials span
 /// them, however slowly they decay, and in that basis the equation is a small dense one of the same form.
 /// </summary>
-/// <remarks><c>ratios</c> are the branch points of g that lie in the unit disc, and the reciprocals of the others.</remarks>
+/// <remarks>
+/// <c>ratios</c> are the branch points of g that lie in the unit disc, and the reciprocals of the others. For blocks only the
+/// slowest is known, from the length of g, so a basis is first tried on g itself.
+/// </remarks>
 internal sealed class ProjectedReduction(
     Engine engine, QuadraticForm<double> form, Symbol<double> g, Complex[] ratios, double tolerance)
 {
@@ -23,27 +26,33 @@ internal sealed class ProjectedReduction(
     /// <summary>A spectral gap as small as the rounding error closes in fewer steps.</summary>
     private const int MostSteps = 64;
 
-    /// <summary>Each attempt covers exponentials that are so many times slower, and misses them by as many times less.</summary>
+    /// <summary>Each basis covers exponentials that are so many times slower, and misses them by as many times less.</summary>
     private const double Widening = 8;
 
-    /// <summary>The method for these blocks; null unless their symbols are scalar and short.</summary>
+    private const int MostBases = 3;
+
+    /// <summary>A basis that misses so many tolerances of g seldom gives a G within the tolerance.</summary>
+    private const double Hopeless = 10;
+
+    private int _bases;
+
+    /// <summary>The method for these blocks; null unless their symbols are short.</summary>
     public static ProjectedReduction? For(Engine engine, QuadraticForm<double> form, Symbol<double> g, double tolerance)
     {
-        if (!Array.TrueForAll([form.Down, form.Local, form.Up], a => a.Symbol is { IsScalar: true, Degree: <= WidestBand }))
+        if (g.Degree == 0 || !Array.TrueForAll([form.Down, form.Local, form.Up], a => a.Symbol.Degree <= WidestBand))
             return null;
+        if (!g.IsScalar)
+            return new(engine, form, g, [Math.Pow(tolerance, 1.0 / g.Degree)], tolerance);
         using var scratch = Workspace.Open();
         Symbol<double> discriminant = form.Local.Symbol.Times(engine, form.Local.Symbol, scratch)
             .Plus(-4, form.Down.Symbol.Times(engine, form.Up.Symbol, scratch), scratch);
-        return g.Degree > 0 && BasisPoles.Reflected(engine, discriminant) is { } ratios
-            ? new(engine, form, g, ratios, tolerance)
-            : null;
+        return BasisPoles.Reflected(engine, discriminant) is { } ratios ? new(engine, form, g, ratios, tolerance) : null;
     }
 
     /// <summary>
-    /// G, unmeasured. Isolated eigenvalues add exponentials of their own, so a later <paramref name="attempt"/> has a larger
-    /// basis.
+    /// G, unmeasured. Isolated eigenvalues add exponentials of their own, so each call takes a larger basis than the last.
     /// </summary>
-    public Attempt<Qt<double>> Solve(int attempt, IterationLog log, Workspace into)
+    public Attempt<Qt<double>> Solve(IterationLog log, Workspace into)
     {
         using var scratch = Workspace.Open();
         bool isLifted = form.Down.HasLimit || form.Local.HasLimit || form.Up.HasLimit;
@@ -54,17 +63,32 @@ internal sealed class ProjectedReduction(
             Up = form.Up.Lift(engine, scratch),
         };
         int reach = ((Qt<double>[])[plain.Down, plain.Local, plain.Up]).Max(block => block.Correction.Support);
-        double widening = Math.Pow(Widening, attempt), most = Math.Cbrt((Overhead + EachRow * (g.Length + reach)) / EachCube);
-        double miss = Truncation.FrobeniusCut(ErrorBudget.Projection.Basis * tolerance / widening, g.Degree);
-        if (BasisPoles.For(ratios, reach, miss, most, widening) is not { } poles)
+        if (NextBasis(reach, scratch) is not { } basis)
             return log.Stop(Cause.Breakdown, "no small basis of real exponentials suits it");
-        var basis = new RationalBasis(engine, poles, 1, scratch);
         if (Correction(plain, basis, log, scratch) is not { } y)
             return log.Stop(Cause.Breakdown, "its projection has no minimal solution");
         double budget = ErrorBudget.Projection.Truncation * tolerance * g.Norm;
         double cut = Math.Max(Truncation.FrobeniusCut(budget, g.Degree), Scalar.Epsilon * Math.Sqrt(basis.Order) * g.Norm);
         Qt<double> x = new(g, basis.Expanded(y, cut, budget, into));
         return new(isLifted ? x.Lower(engine, ErrorBudget.Projection.LimitRow * tolerance * g.Norm, into) : x, tolerance);
+    }
+
+    /// <summary>A basis that also holds so many first rows; null if it would cost more than the other methods.</summary>
+    private RationalBasis? NextBasis(int reach, Workspace owner)
+    {
+        int states = g.Height;
+        double most = Math.Cbrt((Overhead + EachRow * (g.Count + reach)) / EachCube), allowed = Hopeless * tolerance * g.Norm;
+        while (_bases < MostBases)
+        {
+            double widening = Math.Pow(Widening, _bases++);
+            double miss = Truncation.FrobeniusCut(ErrorBudget.Projection.Basis * tolerance / widening, g.Degree);
+            if (BasisPoles.For(ratios, (reach + states - 1) / states, miss, most / states, widening) is not { } poles)
+                break;
+            var basis = new RationalBasis(engine, poles, states, owner);
+            if (g.IsScalar || (basis.Spans(g.Row, allowed) && basis.Spans(g.Column(owner), allowed)))
+                return basis;
+        }
+        return null;
     }
 
     /// <summary>
@@ -86,8 +110,8 @@ internal sealed class ProjectedReduction(
         engine.AddProduct(-1, ofSymbol, toeplitz, down);
         if (k.Symbol.Lower > 0 && g.Upper > 0)
         {
-            Mat<double> below = basis.ProjectedHankel(k.Symbol.Below(scratch).Entries, scratch);
-            engine.AddProduct(-1, below, basis.ProjectedHankel(g.Above.Entries, scratch), down);
+            Mat<double> below = basis.ProjectedHankel(k.Symbol.Below(scratch), scratch);
+            engine.AddProduct(-1, below, basis.ProjectedHankel(g.Above, scratch), down);
         }
 
         var reduction = new DenseReduction<double>(engine, down, local, up, scratch);

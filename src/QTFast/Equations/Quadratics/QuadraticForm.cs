@@ -19,9 +19,10 @@ internal sealed record QuadraticForm<T>(Qt<T> Down, Qt<T> Local, Qt<T> Up, doubl
         new SumOfProducts<Qt<T>, T>(engine).Add(T.One, Local).Add(T.One, Up, x).Form(budget, into);
 
     /// <summary>The relative residual of X, measured against <paramref name="tolerance"/>.</summary>
-    public double Residual(Engine engine, in Qt<T> x, double tolerance) => new SumOfProducts<Qt<T>, T>(engine)
-        .Add(T.One, Down).Add(T.One, Local, x).Add(T.One, Up, x, x)
-        .RelativeNorm(Scale(x.NormEstimate(engine)), tolerance);
+    public double Residual(Engine engine, in Qt<T> x, double tolerance, bool provisional = false) =>
+        new SumOfProducts<Qt<T>, T>(engine)
+            .Add(T.One, Down).Add(T.One, Local, x).Add(T.One, Up, x, x)
+            .RelativeNorm(Scale(x.NormEstimate(engine)), tolerance, provisional);
 
     /// <summary>The relative residual of R in the dual equation Up + R Local + R² Down = 0.</summary>
     public double DualResidual(Engine engine, in Qt<T> r, double tolerance)

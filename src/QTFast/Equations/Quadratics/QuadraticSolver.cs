@@ -96,22 +96,22 @@ internal sealed class QuadraticSolver<T> where T : unmanaged, INumberBase<T>
         });
     }
 
-    /// <summary>Each attempt has a larger basis, and is made only if it costs less than the other methods.</summary>
+    /// <summary>Tries larger and larger bases. What the last one leaves is for Newton's method.</summary>
     private Attempt<Qt<T>> ByProjection(ProjectedReduction projection, Workspace into)
     {
-        const int MostAttempts = 3;
         _log.Method = "cyclic-reduction";
-        Attempt<Qt<T>> g = default;
-        for (int attempt = 0; attempt < MostAttempts; attempt++)
+        for (Attempt<Qt<T>>? last = null; ;)
         {
-            Attempt<Qt<T>> y = projection.Solve(attempt, _log, into).Select(real => (Qt<T>)(object)real);
+            Attempt<Qt<T>> y = projection.Solve(_log, into).Select(real => (Qt<T>)(object)real);
             if (!y.HasValue)
-                return attempt == 0 ? y : g;
-            g = Measure(y, into);
-            if (g.Failure is null or { IsConclusive: true } || _log.IsExhausted)
-                break;
+                return last is { } best ? Finish(best, into) : y;
+            Attempt<Qt<T>> g = Measure(y, into);
+            if (g.Failure is null)
+                return g;
+            if (g.Failure.IsConclusive || _log.IsExhausted)
+                return Settled(g);
+            last = y;
         }
-        return g;
     }
 
     private Attempt<Qt<T>> ByReduction(Workspace into)
@@ -173,12 +173,12 @@ internal sealed class QuadraticSolver<T> where T : unmanaged, INumberBase<T>
             Attempt<Qt<T>> refined = y.HasValue ? Measure(y, into) : y;
             best = refined.Residual < best.Residual ? refined : best;
         }
-        return best;
+        return Settled(best);
 
         bool IsWorthRefining(double residual) => residual > _tolerance / 2 && residual < NearSolution && !_log.IsExhausted;
     }
 
-    /// <summary>Undoes the shift, and measures.</summary>
+    /// <summary>Undoes the shift, and measures provisionally.</summary>
     private Attempt<Qt<T>> Measure(in Attempt<Qt<T>> shifted, Workspace into)
     {
         Qt<T> g = shifted.Value;
@@ -187,8 +187,13 @@ internal sealed class QuadraticSolver<T> where T : unmanaged, INumberBase<T>
             Mat<T> shift = Generator.ToFirstState<T>(_form.Local.Block).Limit;
             g = g with { Limit = MatOps.Combine(T.One, g.Limit, T.One, shift, into) };
         }
-        return _log.Judge(g, _form.Residual(_engine, g, _tolerance), _tolerance, shifted.Failure);
+        return _log.Judge(g, _form.Residual(_engine, g, _tolerance, provisional: true), _tolerance, shifted.Failure);
     }
+
+    /// <summary>Measures again, if the provisional residual of the last G may have been doubled.</summary>
+    private Attempt<Qt<T>> Settled(in Attempt<Qt<T>> g) => g.Residual > _tolerance && g.Residual <= 2 * _tolerance
+        ? _log.Judge(g.Value, _form.Residual(_engine, g.Value, _tolerance), _tolerance, g.Failure)
+        : g;
 
     /// <summary>
     /// Whether the roots of Down + λ Local + λ² Up that G has taken are the smaller ones. A recurrent process's are those in the
