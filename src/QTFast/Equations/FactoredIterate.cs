@@ -10,7 +10,10 @@ internal sealed class FactoredIterate<T> : IDisposable where T : unmanaged, INum
     /// <summary>The work of a step, in nanoseconds, from which it pays to recompress the residual after a small fall.</summary>
     private const double CostlyStep = 60_000, SmallFall = 10, LargeFall = 1000;
 
-    private const int MostPendingColumns = 768, MostStepsUncompressed = 12;
+    private const int MostPendingColumns = 768;
+
+    /// <summary>The steps after which the residual is recompressed anyway: the fewest while that pays, and else the most.</summary>
+    private const int FewestStepsUncompressed = 3, MostStepsUncompressed = 12;
 
     private readonly Engine _engine;
     private readonly Target _target;
@@ -20,7 +23,7 @@ internal sealed class FactoredIterate<T> : IDisposable where T : unmanaged, INum
     private Terms<T>? _terms;
     private Mat<T> _signs;
     private double _sizeWhenCompressed;
-    private int _stepsSinceCompressed;
+    private int _stepsSinceCompressed, _stepsUncompressed = FewestStepsUncompressed;
 
     /// <summary>
     /// Starts from X = 0. A residual grows by up to <paramref name="gain"/> on its way to the target's equation.
@@ -83,7 +86,7 @@ internal sealed class FactoredIterate<T> : IDisposable where T : unmanaged, INum
         double fall = work >= CostlyStep ? SmallFall : LargeFall;
         bool hasShrunk = Residual.Rank > 1 && Size * fall < _sizeWhenCompressed;
         _stepsSinceCompressed++;
-        if (!HasConverged && double.IsFinite(Size) && (hasShrunk || _stepsSinceCompressed >= MostStepsUncompressed))
+        if (!HasConverged && double.IsFinite(Size) && (hasShrunk || _stepsSinceCompressed >= _stepsUncompressed))
             CompressResidual();
         if (_terms is { Rank: > 0 } && IsOverdue(_terms))
             Consolidate(_terms);
@@ -139,6 +142,7 @@ internal sealed class FactoredIterate<T> : IDisposable where T : unmanaged, INum
 
     private void CompressResidual()
     {
+        int rank = Residual.Rank;
         if (IsSymmetric)
         {
             using var scratch = Workspace.Open();
@@ -153,6 +157,7 @@ internal sealed class FactoredIterate<T> : IDisposable where T : unmanaged, INum
         }
         _sizeWhenCompressed = Size;
         _stepsSinceCompressed = 0;
+        _stepsUncompressed = Residual.Rank < rank ? FewestStepsUncompressed : MostStepsUncompressed;
     }
 
     private void Consolidate(Terms<T> terms)

@@ -100,6 +100,9 @@ internal sealed class PencilSolver<T> where T : unmanaged, INumberBase<T>
         if (most < int.MaxValue && poles.IsAdaptive && !(plan.Steps(request.Effort.Reduction) <= (double)StepsPerColumn * most))
             return new(default, c.NormBound, request.Log.Stop(Cause.Stagnation, "the spectra are too close for its shifts"));
 
+        if (plan.IsInward && ShedsRankOutwards(c, request.Sets.Gap))
+            plan = plan with { Cycle = [.. Enumerable.Reverse(plan.Cycle)] };
+
         using var scratch = Workspace.Open();
         bool searches = poles.IsAdaptive && restarts < MostRestarts && !(_sides.Left.IsCurveExact && _sides.Right.IsCurveExact);
         double growthLimit = poles.IsAdaptive ? UnexpectedGrowth / request.Sets.Gap : double.MaxValue;
@@ -110,6 +113,16 @@ internal sealed class PencilSolver<T> where T : unmanaged, INumberBase<T>
         using FactoredIterate<T> x = Start(request, c, plan, scratch);
         Attempt<LowRank<T>> attempt = Adi<T>.Solve(request, Pencil, x, shifts, monitor, into);
         return attempt.Failure is { Cause: Cause.Restart } ? ByAdi(request, c, into, restarts + 1) : attempt;
+    }
+
+    /// <summary>
+    /// Whether to start at the gap. Those shifts take the smooth columns out of a residual, and the rest of the cycle then moves
+    /// only a few. They also give it long tails at once, which is a loss unless it is about as long as the solution already.
+    /// </summary>
+    private static bool ShedsRankOutwards(in LowRank<T> c, double gap)
+    {
+        const int FewestColumns = 4, DecayLengths = 4;
+        return c.Rank >= FewestColumns && c.Support * Math.Sqrt(gap) >= DecayLengths;
     }
 
     /// <summary>ADI's first iterate. It has one factor if the operator, the shifts and the constant term are symmetric.</summary>

@@ -14,6 +14,9 @@ internal sealed record ShiftPlan(Shift[] Cycle, double Contraction)
     /// <summary>An imaginary part below this share of the gap is rounding error in a sample of a real curve.</summary>
     private const double NearlyReal = 1e-6;
 
+    /// <summary>Whether the cycle runs from the far ends of the sets towards the gap.</summary>
+    public bool IsInward { get; private init; }
+
     public bool IsReal => Array.TrueForAll(Cycle, shift => shift.IsReal);
 
     /// <summary>Whether the shifts are real, and so near to α = −β that they may be made so.</summary>
@@ -89,7 +92,7 @@ internal sealed record ShiftPlan(Shift[] Cycle, double Contraction)
         ShiftPlan Of(double length)
         {
             Shift[] cycle = intervals.Shifts((int)Math.Clamp(Math.Ceiling(length), 1, LongestCycle));
-            return new(cycle, sets.Contraction(cycle));
+            return new(cycle, sets.Contraction(cycle)) { IsInward = true };
         }
     }
 
