@@ -12,7 +12,7 @@ internal sealed class FactoredIterate<T> : IDisposable where T : unmanaged, INum
 
     private const int MostPendingColumns = 768;
 
-    /// <summary>The steps after which the residual is recompressed anyway: the fewest while that pays, and else the most.</summary>
+    /// <summary>The steps after which the residual is recompressed anyway: the fewest while that lowers its rank.</summary>
     private const int FewestStepsUncompressed = 3, MostStepsUncompressed = 12;
 
     private readonly Engine _engine;
@@ -78,8 +78,7 @@ internal sealed class FactoredIterate<T> : IDisposable where T : unmanaged, INum
         LowRank<T> term = new(_left.Term, Right.Term), residual = new(_left.Residual, Right.Residual);
         if (_terms is not null && term.Rank > 0)
         {
-            using var scratch = Workspace.Open();
-            Observe(Scalar.Abs(weight), Add(Terms<T>.In(scratch), T.One, term));
+            Observe(Scalar.Abs(weight), term);
             Add(_terms, weight, term);
         }
         SetResidual(residual, _left.Sizes.Vector, Right.Sizes.Vector);
@@ -117,11 +116,14 @@ internal sealed class FactoredIterate<T> : IDisposable where T : unmanaged, INum
     /// Tells the target about how large a new term is. Its columns may cancel if they have signs or come from a double step; a
     /// row is then summed, unless the term is too small to matter.
     /// </summary>
-    private void Observe(double weight, Terms<T> term)
+    private void Observe(double weight, in LowRank<T> term)
     {
         double size = weight * _left.Leading.Largest * Right.Leading.Sum;
         if (term.Rank > Residual.Rank || (IsSymmetric && size > _target.LargestPart))
-            size = weight * term.RowSum(MatOps.IndexOfLargest<T>(term.Left[0].Column(0)));
+        {
+            using var scratch = Workspace.Open();
+            size = weight * Add(Terms<T>.In(scratch), T.One, term).RowSum(MatOps.IndexOfLargest<T>(term.U.Column(0)));
+        }
         _target.Observe(size);
     }
 

@@ -100,7 +100,7 @@ internal sealed class PencilSolver<T> where T : unmanaged, INumberBase<T>
         if (most < int.MaxValue && poles.IsAdaptive && !(plan.Steps(request.Effort.Reduction) <= (double)StepsPerColumn * most))
             return new(default, c.NormBound, request.Log.Stop(Cause.Stagnation, "the spectra are too close for its shifts"));
 
-        if (plan.IsInward && ShedsRankOutwards(c, request.Sets.Gap))
+        if (plan.IsInward && ShedsRankOutwards(request, c))
             plan = plan with { Cycle = [.. Enumerable.Reverse(plan.Cycle)] };
 
         using var scratch = Workspace.Open();
@@ -118,11 +118,13 @@ internal sealed class PencilSolver<T> where T : unmanaged, INumberBase<T>
     /// <summary>
     /// Whether to start at the gap. Those shifts take the smooth columns out of a residual, and the rest of the cycle then moves
     /// only a few. They also give it long tails at once, which is a loss unless it is about as long as the solution already.
+    /// And they magnify its rounding errors, which a tolerance near those would keep as rank.
     /// </summary>
-    private static bool ShedsRankOutwards(in LowRank<T> c, double gap)
+    private static bool ShedsRankOutwards(Request request, in LowRank<T> c)
     {
-        const int FewestColumns = 4, DecayLengths = 4;
-        return c.Rank >= FewestColumns && c.Support * Math.Sqrt(gap) >= DecayLengths;
+        const int FewestColumns = 4, DecayLengths = 4, RoundingErrors = 512;
+        return c.Rank >= FewestColumns && c.Support * Math.Sqrt(request.Sets.Gap) >= DecayLengths
+            && request.Target.Tolerance >= RoundingErrors * Scalar.Epsilon;
     }
 
     /// <summary>ADI's first iterate. It has one factor if the operator, the shifts and the constant term are symmetric.</summary>

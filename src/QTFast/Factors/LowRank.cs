@@ -71,14 +71,16 @@ internal readonly struct LowRank<T> where T : unmanaged, INumberBase<T>
     public Terms<T> SymmetricPart(Workspace into)
     {
         Mat<T> w = into.Zeros<T>(Support, 2 * Rank), signs = into.Matrix<T>(2 * Rank, 1);
-        for (int k = 0; k < 2 * Rank; k++)
+        for (int k = 0; k < Rank; k++)
         {
-            double ratio = Math.Sqrt(V.Measure(k / 2).Euclidean / U.Measure(k / 2).Euclidean);
-            signs[k, 0] = k % 2 == 0 ? T.One : -T.One;
-            if (!double.IsNormal(ratio))
-                continue;
-            w.SliceColumns(k, 1).AddScaled(Scalar.From<T>(ratio / 2), U.SliceColumns(k / 2, 1));
-            w.SliceColumns(k, 1).AddScaled(signs[k, 0] * Scalar.From<T>(0.5 / ratio), V.SliceColumns(k / 2, 1));
+            double ratio = Math.Sqrt(V.Measure(k).Euclidean / U.Measure(k).Euclidean);
+            signs[2 * k, 0] = T.One;
+            signs[2 * k + 1, 0] = -T.One;
+            for (int j = 2 * k; j < 2 * k + 2 && double.IsNormal(ratio); j++)
+            {
+                w.SliceColumns(j, 1).AddScaled(Scalar.From<T>(ratio / 2), U.SliceColumns(k, 1));
+                w.SliceColumns(j, 1).AddScaled(signs[j, 0] * Scalar.From<T>(0.5 / ratio), V.SliceColumns(k, 1));
+            }
         }
         return Terms<T>.In(into).AddSymmetric(T.One, new(w, signs));
     }
