@@ -10,6 +10,9 @@ internal sealed class GalerkinMonitor<T>(Engine engine, Target target, Iteration
     /// <summary>Such a stall is given the time of so many halvings, and the steps of so many at least.</summary>
     private const int HalvingsToWait = 3, StepsToWait = 6;
 
+    /// <summary>Unlike ADI's, the residual stalls near this share of the first. Only a tolerance asks for less.</summary>
+    private const double Attainable = 128 * Scalar.Epsilon;
+
     private readonly Workspace _kept = Workspace.Open();
     private double _initial, _whenHalved;
     private int _steps, _stepsWhenHalved;
@@ -28,7 +31,8 @@ internal sealed class GalerkinMonitor<T>(Engine engine, Target target, Iteration
     /// <summary>The residual of <see cref="Best"/>.</summary>
     public double Least { get; private set; }
 
-    public bool HasConverged => Least <= target.Iteration;
+    public bool HasConverged =>
+        Least <= Math.Max(target.Iteration, Math.Min(Attainable, target.Tolerance / 16) * _initial);
 
     public void Start(double residual) => Least = _initial = _whenHalved = residual;
 

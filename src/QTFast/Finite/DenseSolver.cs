@@ -68,12 +68,13 @@ internal sealed class DenseSolver<T>(LinearForm<FiniteQt<T>, T> form, SchurFacto
         using var scratch = Workspace.Open();
         log.Method = "dense";
         Mat<T> constant = c.Dense(engine, scratch), x = scratch.Copy<T>(constant);
+        bool isExact = left.IsExact && right.IsExact;
         if (!Solve(engine, x))
-            return Singular;
+            return isExact ? Failure.Overflow : Singular;
 
         // Far from normal matrices can have a huge X that is well determined. One step of refinement tells, by its size.
         double norm = x.InfinityNorm();
-        if (!(left.IsExact && right.IsExact) && IsHuge(norm, Math.Max(constant.InfinityNorm(), floor)))
+        if (!isExact && IsHuge(norm, Math.Max(constant.InfinityNorm(), floor)))
         {
             AddOperator(engine, x, constant);
             if (!(Solve(engine, constant) && constant.InfinityNorm() <= Noise * norm))

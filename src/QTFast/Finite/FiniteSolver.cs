@@ -114,9 +114,10 @@ internal sealed class FiniteSolver<T>(Engine engine, LinearForm<FiniteQt<T>, T> 
         {
             Result<FiniteMethod<T>> method = Once(ref _dense, () => DenseSolver<T>.Create(engine, form, owner));
             Attempt<FiniteQt<T>> x = By(method);
-            return x.Failure is { Cause: Cause.OutOfRange }
-                ? method.Value.Solve(engine, Scaled(c, 1 / s_huge), tolerance, log, into).Select(y => Scaled(y, s_huge))
-                : x;
+            if (x.Failure is not { Cause: Cause.OutOfRange })
+                return x;
+            Attempt<FiniteQt<T>> y = method.Value.Solve(engine, Scaled(c, 1 / s_huge), tolerance, log, into);
+            return y.HasValue && double.IsFinite(s_huge * y.Value.NormEstimate(engine)) ? y.Select(z => Scaled(z, s_huge)) : x;
 
             FiniteQt<T> Scaled(FiniteQt<T> a, double factor) => a.Map(part => part.Scaled(Scalar.From<T>(factor), into));
         }

@@ -1,4 +1,5 @@
 using QTFast.Files;
+using QTFast.Kernels;
 
 namespace QTFast.Tests.Finite;
 
@@ -44,6 +45,17 @@ public sealed class FiniteEquationTests<T> : FiniteFixture<T> where T : unmanage
 
     [Test]
     public void SpectraThatInterlaceAreSolved() => AssertSylvester(Band(70, 1, 0, 1), Band(72, 1, 0, 1), Sample(70, 72));
+
+    /// <summary>X is minus the inverse of I − 100 S, for the shift S.</summary>
+    [Test]
+    public void ASolutionIsFoundUntilItOverflows()
+    {
+        Assert.That(Scalar.Abs(Solve(150)[149, 0]), Is.EqualTo(1e298).Within(1e-10).Percent);
+        Assert.Throws<OverflowException>(() => Solve(156));
+        Assert.Throws<OverflowException>(() => Solve(300));
+
+        FiniteQtMatrix<T> Solve(int n) => Sylvester.Solve(Band(n, -100, 0.5, 0), Band(n, 0, 0.5, 0), Band(n, 0, 1, 0)).X;
+    }
 
     [Test]
     public void AFullSymbolIsSolvedByAdi()
