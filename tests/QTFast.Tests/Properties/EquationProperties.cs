@@ -33,14 +33,7 @@ internal abstract class EquationProperties<T>(string backend) where T : unmanage
     });
 
     [Test]
-    public void Quadratic_equations_are_solved() => Check([SolverMethod.CyclicReduction, SolverMethod.Newton], each =>
-    {
-        (QtMatrix<T> down, QtMatrix<T> local, QtMatrix<T> up) = Source(each).Quadratic();
-        (down, local, up) = (down.Times(each.Scale), local.Times(each.Scale), up.Times(each.Scale));
-        Solution<T> solution = Quadratic.Solve(down, local, up, Options(each));
-        Judge(each, solution, Rows.Quadratic(down, local, up, solution.X));
-        Seeded.AtMost(Rows.Norm(solution.X), 1, "the norm of the least solution");
-    });
+    public void Quadratic_equations_are_solved() => Check([SolverMethod.CyclicReduction, SolverMethod.Newton], SolveQuadratic);
 
     [Test]
     public void Linear_systems_are_solved() => Cases().Check(UsualCases, backend + typeof(T).Name, each =>
@@ -54,6 +47,15 @@ internal abstract class EquationProperties<T>(string backend) where T : unmanage
     });
 
     protected abstract IWellPosed<T> Source(Case each);
+
+    protected void SolveQuadratic(Case each)
+    {
+        (QtMatrix<T> down, QtMatrix<T> local, QtMatrix<T> up) = Source(each).Quadratic();
+        (down, local, up) = (down.Times(each.Scale), local.Times(each.Scale), up.Times(each.Scale));
+        Solution<T> solution = Quadratic.Solve(down, local, up, Options(each));
+        Judge(each, solution, Rows.Quadratic(down, local, up, solution.X));
+        Seeded.AtMost(Rows.Norm(solution.X), 1, "the norm of the least solution");
+    }
 
     private static Gen<Case> Cases(params SolverMethod[] methods)
     {
@@ -107,4 +109,8 @@ internal sealed class BlockEquationProperties<T>(string backend) : EquationPrope
     where T : unmanaged, INumberBase<T>
 {
     protected override IWellPosed<T> Source(Case each) => new WellPosedBlocks<T>(new(each.Seed), each.Kind, each.Shape);
+
+    [Test]
+    public void Partial_indices_do_not_lead_to_another_solution() =>
+        SolveQuadratic(new(Shape.NearOutlier, SolverMethod.Auto, 1e-4, 1e-140, 1, 1687403933));
 }

@@ -80,7 +80,10 @@ internal sealed class QuadraticSolver<T> where T : unmanaged, INumberBase<T>
     {
         bool byNewton = method != SolverMethod.CyclicReduction && _root.BranchPoint is null;
         double newtonCost = _symbol.Entries.Rows + NewtonOverhead;
-        ProjectedReduction? projection = method == SolverMethod.Auto && _root.Gap > 0 && _symbol is Symbol<double> real
+
+        // With partial indices other than zero, a projection has spurious roots, and may take them. Rates have no such indices.
+        bool projects = method == SolverMethod.Auto && _root.Gap > 0 && (_symbol.IsScalar || _process is not null);
+        ProjectedReduction? projection = projects && _symbol is Symbol<double> real
             ? ProjectedReduction.For(_engine, (QuadraticForm<double>)(object)_working, real, _tolerance)
             : null;
         Attempt<Qt<T>> g = Route.Cheapest<Qt<T>>(
