@@ -81,6 +81,22 @@ internal sealed class FailureTests : ToolFixture
         Assert.That(ending.Cause, Does.Contain(cause));
     }
 
+    [TestCase("alias.json --report real/m.json")]
+    [TestCase("lk/../m.json --report real/m.json")]
+    [TestCase("real/m.json --report lk/../m.json")]
+    [Platform(Exclude = "Win")]
+    public void An_input_is_known_through_links(string files)
+    {
+        Directory.CreateDirectory(At("real/sub"));
+        Directory.CreateSymbolicLink(At("lk"), "real/sub");
+        File.CreateSymbolicLink(At("alias.json"), "real/m.json");
+        File.Copy(At("one.json"), At("real/m.json"));
+        Ending ending = Run($"inverse {files}");
+        Assert.That(ending.Code, Is.EqualTo(2));
+        Assert.That(ending.Cause, Does.Contain("an input"));
+        Assert.That(File.ReadAllText(At("real/m.json")), Is.EqualTo(File.ReadAllText(At("one.json"))));
+    }
+
     [TestCase("-o /dev/full --report report.json --plot x.png")]
     [TestCase("-o x.json --report /dev/full --plot x.png")]
     [Platform("Linux")]

@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using QTFast.Native.Files;
 
 namespace QTFast.Native.Loading;
 
@@ -69,10 +70,10 @@ internal abstract class LibraryKind
     protected virtual IEnumerable<Place> OwnPlaces(Func<string, string?> environment, OSPlatform system) => [];
 
     protected IEnumerable<Place> Folder(string source, string folder, OSPlatform system) =>
-        FileNames(system).Select(name => new Place(source, Path.GetFullPath(Path.Combine(folder, name))));
+        FileNames(system).Select(name => new Place(source, SystemPath.Absolute(Path.Combine(folder, name))));
 
     private IEnumerable<Place> FileOrFolder(string source, string path, OSPlatform system) =>
-        Directory.Exists(path) ? Folder(source, path, system) : [new(source, Path.GetFullPath(path))];
+        SystemPath.IsDirectory(path) ? Folder(source, path, system) : [new(source, SystemPath.Absolute(path))];
 
     /// <summary>
     /// One back end for each loaded library, by whichever name it is reached, since it guards that library's state.

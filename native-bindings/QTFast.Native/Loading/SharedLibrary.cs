@@ -1,6 +1,7 @@
 using System.Buffers.Binary;
 using System.Diagnostics;
 using System.Runtime.InteropServices;
+using QTFast.Native.Files;
 
 namespace QTFast.Native.Loading;
 
@@ -27,12 +28,13 @@ internal sealed class SharedLibrary(string name, Func<string, nint> find)
         }
         try
         {
-            if (!File.Exists(name))
+            string file = SystemPath.ForOpening(name);
+            if (!File.Exists(file))
                 failure = "no such file";
-            else if (IsTruncatedElf(name))
+            else if (IsTruncatedElf(file))
                 failure = "the file is cut short";
             else
-                return Over(name, NativeLibrary.Load(name));
+                return Over(file, NativeLibrary.Load(file));
         }
         catch (Exception e)
             when (e is DllNotFoundException or BadImageFormatException or IOException or UnauthorizedAccessException)

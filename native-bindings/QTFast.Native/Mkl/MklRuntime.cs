@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics.X86;
+using QTFast.Native.Files;
 using QTFast.Native.Loading;
 
 namespace QTFast.Native.Mkl;
@@ -21,9 +22,7 @@ internal static unsafe class MklRuntime
         if (setLayer is null)
             return null;
         string file = library.FileOf(SetLayer);
-        string? folder = Path.IsPathRooted(file)
-            ? Path.GetDirectoryName(File.ResolveLinkTarget(file, returnFinalTarget: true)?.FullName ?? file)
-            : null;
+        string? folder = Path.IsPathRooted(file) ? Path.GetDirectoryName(SystemPath.Resolve(file)) : null;
         if (folder is not null && Directory.GetFiles(folder, "*mkl_core*").Length == 0)
             return "the rest of MKL (mkl_core) is not beside it";
         string[] kernels = Kernels();

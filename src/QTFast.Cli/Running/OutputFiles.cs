@@ -1,4 +1,5 @@
 using QTFast.Files;
+using QTFast.Native.Files;
 
 namespace QTFast.Cli.Running;
 
@@ -15,7 +16,7 @@ internal sealed record OutputFiles(string? Result, string? Report, string? Plot,
             new Dictionary<string, string>(OperatingSystem.IsLinux() ? StringComparer.Ordinal : StringComparer.OrdinalIgnoreCase);
         Claim("-o", Result);
         foreach (string input in inputs)
-            taken.TryAdd(Path.GetFullPath(input), "an input");
+            taken.TryAdd(SystemPath.Resolve(input), "an input");
         Claim("--report", Report);
         Claim("--plot", Plot);
         Claim("--gain", Gain);

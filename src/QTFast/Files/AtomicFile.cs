@@ -1,11 +1,10 @@
+using QTFast.Native.Files;
+
 namespace QTFast.Files;
 
 /// <summary>Replaces a file in one step, so that a reader or a crash finds the old contents or the new, never a part.</summary>
 internal static class AtomicFile
 {
-    /// <summary>As many links as Linux follows.</summary>
-    private const int MostLinks = 40;
-
     /// <summary>
     /// Writes beside the target, flushes to disk and renames. An existing file keeps its permissions, and a symbolic link keeps
     /// pointing to it. A pipe, a device or an open descriptor cannot be replaced, and is written straight through.
@@ -16,10 +15,10 @@ internal static class AtomicFile
         UnixFileMode? mode = null;
 
         // Opening it also refuses a file that is read-only, which a rename would not.
-        bool exists = IsWindowsDevice(target) || File.Exists(target);
+        bool exists = SystemPath.IsWindowsDevice(target) || File.Exists(target);
         using (var old = exists ? File.Open(target, FileMode.Open, FileAccess.Write, FileShare.ReadWrite) : null)
         {
-            if (old is not null && (IsDescriptor(target) || IsWindowsDevice(target) || !IsRegular(old)))
+            if (old is not null && (SystemPath.IsDescriptor(target) || SystemPath.IsWindowsDevice(target) || !IsRegular(old)))
             {
                 if (old.CanSeek)
                     old.Seek(0, SeekOrigin.End);
@@ -38,10 +37,11 @@ internal static class AtomicFile
     /// </summary>
     public static string RequireWritable(string path)
     {
-        if (IsWindowsDevice(TargetOf(path)))
-            return TargetOf(path);
-        var target = new FileInfo(TargetOf(path));
-        if (IsDescriptor(target.FullName) || target is { Exists: true, Length: 0 })
+        string resolved = TargetOf(path);
+        if (SystemPath.IsWindowsDevice(resolved))
+            return resolved;
+        var target = new FileInfo(resolved);
+        if (SystemPath.IsDescriptor(target.FullName) || target is { Exists: true, Length: 0 })
             return target.FullName;
         if (target.Exists)
             File.OpenHandle(target.FullName, FileMode.Open, FileAccess.Write, FileShare.ReadWrite).Dispose();
@@ -54,9 +54,9 @@ internal static class AtomicFile
     private static string TargetOf(string path)
     {
         ArgumentException.ThrowIfNullOrEmpty(path);
-        return Directory.Exists(path) || Path.EndsInDirectorySeparator(path)
+        return SystemPath.IsDirectory(path) || Path.EndsInDirectorySeparator(path)
             ? throw new IOException($"Cannot write {path}: it is a directory.")
-            : IsWindowsDevice(Path.GetFullPath(path)) ? Path.GetFullPath(path) : Resolve(path);
+            : SystemPath.Resolve(path);
     }
 
     private static string TemporaryBeside(string target) =>
@@ -140,44 +140,6 @@ internal static class AtomicFile
         catch (Exception exception) when (exception is IOException or NotSupportedException or UnauthorizedAccessException)
         {
             return false;
-        }
-    }
-
-    /// <summary>Whether this is where <c>/dev/stdout</c> and its like lead. Their owner keeps the file open.</summary>
-    private static bool IsDescriptor(string path) => path.Split('/') is ["", "dev", "fd", _] or ["", "proc", .., "fd", _];
-
-    /// <summary>Whether this is the full path of <c>NUL</c>, <c>CON</c>, a named pipe or their like.</summary>
-    private static bool IsWindowsDevice(string path) =>
-        OperatingSystem.IsWindows() && path.Split('\\') is ["", "", ".", _] or ["", "", ".", "pipe", ..];
-
-    /// <summary>
-    /// Follows links one name at a time, as the system does. <see cref="File.ResolveLinkTarget"/> takes ".." in a link by its
-    /// spelling, which is wrong inside a directory that is itself reached through a link.
-    /// </summary>
-    private static string Resolve(string path)
-    {
-        var names = new Stack<string>();
-        string resolved = Enter("", Path.GetFullPath(path));
-        for (int links = 0; names.TryPop(out string? name);)
-        {
-            string next = Path.GetFullPath(Path.Join(resolved, name));
-            if ((names.Count == 0 && IsDescriptor(next)) || new FileInfo(next).LinkTarget is not { } link)
-                resolved = next;
-            else if (++links <= MostLinks)
-                resolved = Enter(resolved, link);
-            else
-                throw new IOException($"Cannot write {path}: its symbolic links form a loop.");
-        }
-        return resolved;
-
-        // Stacks the names along a path, and returns the directory that they start from.
-        string Enter(string directory, string route)
-        {
-            string root = Path.GetPathRoot(route) ?? "";
-            string[] steps = route[root.Length..].Split(Path.DirectorySeparatorChar, '/');
-            foreach (string step in Enumerable.Reverse(steps).Where(step => step.Length > 0))
-                names.Push(step);
-            return root.Length == 0 ? directory : root;
         }
     }
 }

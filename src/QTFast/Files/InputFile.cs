@@ -1,3 +1,5 @@
+using QTFast.Native.Files;
+
 namespace QTFast.Files;
 
 /// <summary>One file as it is read: its name for messages, and what is left of its limits.</summary>
@@ -37,9 +39,9 @@ internal sealed class InputFile(string name, QtContext context)
     }
 
     /// <summary>Opens the file of this name, which should be <paramref name="what"/>.</summary>
-    public FileStream Open(string what) => Directory.Exists(name)
+    public FileStream Open(string what) => SystemPath.IsDirectory(name)
         ? throw Error($"this is a directory, not {what}")
-        : new(name, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
+        : new(SystemPath.ForOpening(name), FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
 
     /// <summary>Everything from the stream's position to its end. Its length is a hint: pipes and devices have none.</summary>
     public ArraySegment<byte> ReadAll(Stream stream)

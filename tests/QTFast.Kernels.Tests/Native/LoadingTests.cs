@@ -48,6 +48,19 @@ public sealed unsafe class LoadingTests
         Assert.That(search.Failures[^1], Does.EndWith("libmkl_rt.so.3: no such file"));
     }
 
+    [Test, Platform("Linux")]
+    public void Dots_in_the_path_of_a_library_are_taken_after_links([Values("", "libopenblas.so")] string name)
+    {
+        var openBlas = (NativeBackend)TestBackends.Get("openblas");
+        _folder.CreateSubdirectory("real/sub");
+        Directory.CreateSymbolicLink(Path.Join(_folder.FullName, "lk"), "real/sub");
+        File.CreateSymbolicLink(Path.Join(_folder.FullName, "real/libopenblas.so"), openBlas.File);
+        Assert.That(OpenBlasLibrary.Instance.Search(Path.Join(_folder.FullName, "lk/..", name)).Backend, Is.SameAs(openBlas));
+        Assert.That(
+            Refusal(OpenBlasLibrary.Instance, Path.Join(_folder.FullName, "missing/../real", name)),
+            Does.Contain("there is no directory"));
+    }
+
     [Test]
     public void Each_library_says_what_it_is()
     {
