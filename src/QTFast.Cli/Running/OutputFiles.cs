@@ -33,7 +33,7 @@ internal sealed record OutputFiles(string? Result, string? Report, string? Plot,
         }
     }
 
-    /// <summary>The writes are nested, so that every file is complete under a temporary name before any takes its own.</summary>
+    /// <summary>The writes are nested, so that every file is on disk under a temporary name before any takes its own.</summary>
     public void Write(Action<string>? saveResult, byte[]? report, byte[]? plot, byte[]? gain = null) =>
         WriteAround(Plot, plot, () => WriteAround(Report, report, () => WriteAround(Gain, gain, () =>
         {
@@ -47,15 +47,8 @@ internal sealed record OutputFiles(string? Result, string? Report, string? Plot,
     private static void WriteAround(string? path, byte[]? content, Action rest)
     {
         if (path is null)
-        {
             rest();
-            return;
-        }
-        AtomicFile.Write(path, stream =>
-        {
-            stream.Write(content);
-            stream.Flush();
-            rest();
-        });
+        else
+            AtomicFile.Write(path, stream => stream.Write(content), beforeRename: rest);
     }
 }

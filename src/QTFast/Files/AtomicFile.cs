@@ -9,7 +9,11 @@ internal static class AtomicFile
     /// Writes beside the target, flushes to disk and renames. An existing file keeps its permissions, and a symbolic link keeps
     /// pointing to it. A pipe, a device or an open descriptor cannot be replaced, and is written straight through.
     /// </summary>
-    public static void Write(string path, Action<Stream> write)
+    /// <param name="path">The file.</param>
+    /// <param name="write">Writes the contents.</param>
+    /// <param name="beforeRename">Runs once the contents are on disk. If it throws, the old file stays.</param>
+    /// <param name="sync">What flushes to disk; the system if null.</param>
+    public static void Write(string path, Action<Stream> write, Action? beforeRename = null, FileSync? sync = null)
     {
         string target = TargetOf(path);
         UnixFileMode? mode = null;
@@ -23,12 +27,14 @@ internal static class AtomicFile
                 if (old.CanSeek)
                     old.Seek(0, SeekOrigin.End);
                 write(old);
+                old.Flush();
+                beforeRename?.Invoke();
                 return;
             }
             if (old is not null && !OperatingSystem.IsWindows())
                 mode = File.GetUnixFileMode(old.SafeFileHandle);
         }
-        Replace(path, target, mode, write);
+        Replace(path, target, mode, write, beforeRename, sync ?? FileSync.OfSystem);
     }
 
     /// <summary>
@@ -62,7 +68,8 @@ internal static class AtomicFile
     private static string TemporaryBeside(string target) =>
         Path.Join(Path.GetDirectoryName(target), $".qtfast-{Guid.NewGuid():N}.tmp");
 
-    private static void Replace(string path, string target, UnixFileMode? mode, Action<Stream> write)
+    private static void Replace(
+        string path, string target, UnixFileMode? mode, Action<Stream> write, Action? beforeRename, FileSync sync)
     {
         string temporary = TemporaryBeside(target);
         FileStream stream = Create(path, temporary, mode);
@@ -71,12 +78,14 @@ internal static class AtomicFile
             using (stream)
             {
                 write(stream);
-                stream.Flush(flushToDisk: true);
+                if (sync.FlushToDisk(stream) is { } cause)
+                    throw new IOException($"Cannot write {path}: it could not be flushed to disk ({cause}).");
 
                 // The umask may have removed some permissions when the file was created.
                 if (mode is { } kept && !OperatingSystem.IsWindows() && File.GetUnixFileMode(stream.SafeFileHandle) != kept)
                     File.SetUnixFileMode(stream.SafeFileHandle, kept);
             }
+            beforeRename?.Invoke();
 
             // On Windows, only Replace carries the access control list over.
             if (OperatingSystem.IsWindows() && File.Exists(target))

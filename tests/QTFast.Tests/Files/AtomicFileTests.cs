@@ -1,11 +1,20 @@
 using System.Diagnostics;
+using System.Runtime.InteropServices;
 using System.Runtime.Versioning;
 using QTFast.Files;
+using QTFast.Native.Files;
 
 namespace QTFast.Tests.Files;
 
 public sealed class AtomicFileTests
 {
+    private const int Interrupted = 4;
+    private const int InputOutputError = 5;
+    private const int InvalidArgument = 22;
+    private const int NoSpace = 28;
+    private const int ReadOnlyFileSystem = 30;
+    private const int NotSupportedOnLinux = 95;
+
     private DirectoryInfo _folder = null!;
 
     [SetUp]
@@ -51,6 +60,59 @@ public sealed class AtomicFileTests
             stream.Write(new byte[100_000]);
             throw new OperationCanceledException();
         }));
+        Assert.That(File.ReadAllText(At("a")), Is.EqualTo("old"));
+        Assert.That(Names(), Is.EqualTo(new[] { "a" }));
+    }
+
+    [TestCase("a", InputOutputError, 0, InputOutputError)]
+    [TestCase("b", NoSpace, 0, NoSpace)]
+    [TestCase("a", ReadOnlyFileSystem, 0, ReadOnlyFileSystem)]
+    [TestCase("a", InvalidArgument, NoSpace, NoSpace)]
+    [Platform(Exclude = "Win")]
+    public void A_failed_sync_or_close_is_named_and_changes_nothing(string name, int ofSync, int ofClose, int cause)
+    {
+        File.WriteAllText(At("a"), "old");
+        var failing = new FileSync(_ => ofSync, _ => ofClose);
+        Assert.That(
+            () => AtomicFile.Write(At(name), stream => stream.Write("new"u8), beforeRename: () => Write("other"), failing),
+            Throws.TypeOf<IOException>().With.Message.Contain(At(name))
+                .And.Message.Contain(Marshal.GetPInvokeErrorMessage(cause)));
+        Assert.That(File.ReadAllText(At("a")), Is.EqualTo("old"));
+        Assert.That(Names(), Is.EqualTo(new[] { "a" }));
+    }
+
+    [TestCase(InvalidArgument)]
+    [TestCase(NotSupportedOnLinux)]
+    [TestCase(Interrupted, Interrupted, 0)]
+    [Platform("Linux")]
+    public void A_sync_that_is_unsupported_or_interrupted_still_saves(params int[] errors)
+    {
+        var left = new Queue<int>(errors);
+        AtomicFile.Write(At("a"), stream => stream.Write("new"u8), sync: new(Sync, _ => 0));
+        Assert.That(File.ReadAllText(At("a")), Is.EqualTo("new"));
+        Assert.That(left, Is.Empty);
+
+        int Sync(int descriptor)
+        {
+            Assert.That(File.ReadAllText($"/dev/fd/{descriptor}"), Is.EqualTo("new"));
+            return left.Dequeue();
+        }
+    }
+
+    /// <summary>Linux answers EINVAL for /dev/null, and so this reaches the real fsync, errno and close.</summary>
+    [Test, Platform("Linux")]
+    public void The_system_may_have_no_sync_for_a_file()
+    {
+        using var device = new FileStream("/dev/null", FileMode.Open, FileAccess.Write, FileShare.ReadWrite);
+        Assert.That(FileSync.OfSystem.FlushToDisk(device), Is.Null);
+    }
+
+    [Test]
+    public void A_failure_before_the_rename_leaves_the_old_file()
+    {
+        File.WriteAllText(At("a"), "old");
+        Assert.Throws<DirectoryNotFoundException>(
+            () => AtomicFile.Write(At("a"), stream => stream.Write("new"u8), beforeRename: () => Write("none/b")));
         Assert.That(File.ReadAllText(At("a")), Is.EqualTo("old"));
         Assert.That(Names(), Is.EqualTo(new[] { "a" }));
     }
