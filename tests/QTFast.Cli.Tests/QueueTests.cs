@@ -22,6 +22,19 @@ internal sealed class QueueTests : ToolFixture
         Assert.That(report.GetProperty("residual").GetDouble(), Is.LessThan(1e-12));
     }
 
+    /// <summary>Every later release must read these files as they are. They have the keys that the examples lack.</summary>
+    [TestCase("network", "meanLength", 2.0 / 3)]
+    [TestCase("priority", "meanLength", 0.278125)]
+    [TestCase("walk", "meanLength", 4.0 / 3)]
+    [TestCase("shortest-queue", "throughput", 1)]
+    public void Models_of_version_1_are_read(string name, string key, double expected)
+    {
+        File.Copy(Path.Join(AppContext.BaseDirectory, "Fixtures", $"v1-model-{name}.json"), At("model.json"));
+        JsonElement report = Report("queue model.json");
+        JsonElement queue = key == "throughput" ? report.GetProperty("total") : report.GetProperty("queues")[0];
+        Assert.That(queue.GetProperty(key).GetDouble(), Is.EqualTo(expected).Within(1e-9));
+    }
+
     [Test]
     public void The_answers_are_printed_written_and_drawn()
     {
