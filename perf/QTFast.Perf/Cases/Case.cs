@@ -4,9 +4,16 @@ namespace QTFast.Perf.Cases;
 /// <param name="Run">What is timed. It may be called any number of times.</param>
 /// <param name="Error">The relative error of the last run, by a measure that shares no algorithm with the library.</param>
 /// <param name="Result">The size of the last run's result, if that is a quasi-Toeplitz matrix.</param>
-internal sealed record Trial(Action Run, Func<double> Error, Func<ResultSize>? Result = null);
+internal sealed record Trial(Action Run, Func<double> Error, Func<ResultSize>? Result = null)
+{
+    /// <summary>If another process computes, this has it time a turn of so many seconds, and gives its least time.</summary>
+    public Func<double, double>? RemoteTurn { get; init; }
+}
 
-internal readonly record struct ResultSize(int Rank, long Bytes);
+/// <summary>Another process did not do what a trial asked of it.</summary>
+internal sealed class RefusedException(string message) : Exception(message);
+
+internal readonly record struct ResultSize(int Rank, long Bytes = 0, int Rows = 0);
 
 /// <summary>One way to do a case: a back end, a route or a thread count. Its data is made only when it is prepared.</summary>
 internal sealed record Entrant(string Name, Func<Trial> Prepare);

@@ -15,6 +15,8 @@ internal static class Child
     private static readonly JsonSerializerOptions s_json =
         new() { NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals };
 
+    public static string Host => Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet";
+
     /// <summary>The vector width and the timings of some entrants, with one of the runtime's switches off.</summary>
     public static Narrowed Time(string? switchedOff, bool quick, IEnumerable<string> paths) =>
         Run<Narrowed>([Command, quick ? "time-quickly" : "time", .. paths], switchedOff, "0");
@@ -77,8 +79,7 @@ internal static class Child
     /// <summary>Starts the suite with these arguments, and perhaps with an environment variable set.</summary>
     public static TAnswer Run<TAnswer>(string[] request, string? variable = null, string? value = null)
     {
-        string host = Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet";
-        var start = new ProcessStartInfo(host, [typeof(Child).Assembly.Location, .. request])
+        var start = new ProcessStartInfo(Host, [typeof(Child).Assembly.Location, .. request])
         {
             RedirectStandardOutput = true,
         };

@@ -2,22 +2,6 @@ using QTFast.Perf.Peer;
 
 namespace QTFast.Perf.Workloads;
 
-internal enum Operation
-{
-    /// <summary>A X + X B + C = 0.</summary>
-    Sylvester,
-
-    /// <summary>A X B + X + C = 0.</summary>
-    Stein,
-
-    /// <summary>A + B X + C X² = 0.</summary>
-    Quadratic,
-    Multiply,
-    Inverse,
-    Exp,
-    Sqrt,
-}
-
 /// <summary>An operation and its inputs, of either scalar type.</summary>
 internal interface IProblem
 {
@@ -61,6 +45,8 @@ internal sealed class Problem<T>(Operation operation, params QtMatrix<T>[] input
     /// <summary>The residual of the equation that defines the answer, over the size of that equation's terms.</summary>
     public double Error(QtMatrix<T> answer)
     {
+        if (operation == Operation.Lyapunov)
+            return new Problem<T>(Operation.Sylvester, inputs[0], inputs[0].ConjugateTranspose(), inputs[1]).Error(answer);
         var probes = new Probes(inputs.Append(answer).Max(Section<T>.Reach));
         (Func<Complex[], Complex[]> Times, double Norm)[] parts = [.. inputs.Append(answer).Select(Measured)];
         var ((a, normA), (b, normB), (x, normX)) = (parts[0], parts[1], parts[^1]);
@@ -74,6 +60,7 @@ internal sealed class Problem<T>(Operation operation, params QtMatrix<T>[] input
             Operation.Multiply => probes.Gain(p => a(b(p)).Plus(x(p), -1)) / (normA * normB),
             Operation.Inverse => probes.Gain(p => a(x(p)).Plus(p, -1)) / (normA * normX),
             Operation.Exp => probes.Gain(p => Exp(a, normA, p).Plus(x(p), -1)) / normX,
+            Operation.Log => probes.Gain(p => Exp(x, normX, p).Plus(a(p), -1)) / (normA * Math.Max(normX, 1)),
             _ => probes.Gain(p => x(x(p)).Plus(a(p), -1)) / (normX * normX),
         };
 
@@ -84,16 +71,7 @@ internal sealed class Problem<T>(Operation operation, params QtMatrix<T>[] input
         }
     }
 
-    public QtMatrix<T> Solve(IReadOnlyList<QtMatrix<T>> m) => operation switch
-    {
-        Operation.Sylvester => Sylvester.Solve(m[0], m[1], m[2]).X,
-        Operation.Stein => Stein.Solve(m[0], m[1], m[2]).X,
-        Operation.Quadratic => Quadratic.Solve(m[0], m[1], m[2]).X,
-        Operation.Multiply => m[0] * m[1],
-        Operation.Inverse => m[0].Inverse(),
-        Operation.Exp => MatrixFunctions.Exp(m[0]).X,
-        _ => MatrixFunctions.Sqrt(m[0]).X,
-    };
+    public QtMatrix<T> Solve(IReadOnlyList<QtMatrix<T>> m) => operation.Apply(m);
 
     private static long Entries(QtMatrix<T> x) =>
         x.Value.Symbol.Count + (long)x.Rank * (x.U.Rows + x.V.Rows) + x.LimitRows().Length;

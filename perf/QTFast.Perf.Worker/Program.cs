@@ -1,0 +1,3 @@
+using QTFast.Perf.Worker;
+
+new Server().Serve(Console.In, Console.Out);
