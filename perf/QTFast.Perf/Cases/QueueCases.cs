@@ -19,28 +19,16 @@ internal static class QueueCases
             Jackson(0.9, truncates: true),
             Jackson(0.99, truncates: false),
             Jackson(0.999, truncates: false),
-            Of("fork-join", """{"model": "fork-join", "arrivals": 0.9, "queues": [{"service": 1}, {"service": 1}]}""",
-                0.9 * 11.1 / 0.8),
-            Of(
-                "priority",
-                """
-                {"model": "priority", "preemptive": false,
-                 "queues": [{"arrivals": 0.6, "service": 1}, {"arrivals": 0.15, "service": {"mean": 2, "stages": 2}}]}
-                """,
-                0.6 * (1.05 / 0.4 + 1) + 0.15 * (1.05 / 0.4 / 0.1 + 2)),
+            Of("fork-join", QueueWorkload.ForkJoin(0.9)),
+            Of("priority", QueueWorkload.Priority(0.9)),
         ],
         new("states of the truncated chain", row => $"{row[Sparse]?.Result.Rank}"),
         Column.Speedup("auto", Sparse));
 
-    /// <summary>Two equal queues, each of which passes on half of its customers.</summary>
-    private static Case Jackson(double load, bool truncates)
-    {
-        string queue = Text.Of($$"""{"arrivals": {{load / 2}}, "service": 1, "routing": 0.5}""");
-        return Of(Text.Of($"jackson-{load}"), $$"""{"model": "network", "queues": [{{queue}}, {{queue}}]}""",
-            2 * load / (1 - load), truncates);
-    }
+    private static Case Jackson(double load, bool truncates) =>
+        Of(Text.Of($"jackson-{load}"), QueueWorkload.Jackson(load), truncates);
 
-    private static Case Of(string name, string json, double mean, bool truncates = true)
+    private static Case Of(string name, QueueWorkload workload, bool truncates = true)
     {
         Entrant[] entrants =
             [By("auto", SolverMethod.Auto), By("cyclic-reduction", SolverMethod.CyclicReduction), new(Sparse, Truncated)];
@@ -48,7 +36,7 @@ internal static class QueueCases
 
         Entrant By(string entrant, SolverMethod method) => new(entrant, () =>
         {
-            QueueModel model = QueueModel.Parse(json);
+            QueueModel model = QueueModel.Parse(workload.Json);
             return TrialOf(() => model.Solve(new() { Method = method }).Total.Length.Mean);
         });
 
@@ -56,8 +44,8 @@ internal static class QueueCases
         Trial Truncated()
         {
             const double First = 1e-12, Last = 1e-16;
-            QueueSolution law = QueueModel.Parse(json).Solve();
-            Model model = ModelReader.Read(Encoding.UTF8.GetBytes(json), new(name, QtContext.Default));
+            QueueSolution law = QueueModel.Parse(workload.Json).Solve();
+            Model model = ModelReader.Read(Encoding.UTF8.GetBytes(workload.Json), new(name, QtContext.Default));
             for (double outside = First; ; outside /= 10)
             {
                 var chain =
@@ -72,7 +60,7 @@ internal static class QueueCases
         Trial TrialOf(Func<double> solve)
         {
             double found = 0;
-            return new(() => found = solve(), () => Math.Abs(found / mean - 1));
+            return new(() => found = solve(), () => workload.Error(found));
         }
     }
 }

@@ -30,7 +30,7 @@ internal sealed record BlockWorkload(string Name, Func<Problem<double>> Make)
             .PlusIdentity(diagonal).WithCorrection(Arrays.From(u), Arrays.From(v));
     }
 
-    private static Problem<double> Coupled(Operation operation, int order, int band, double diagonal)
+    public static Problem<double> Coupled(Operation operation, int order, int band, double diagonal)
     {
         var random = new Random(order);
         int count = operation switch { Operation.Sylvester or Operation.Stein => 3, Operation.Multiply => 2, _ => 1 };
@@ -40,7 +40,7 @@ internal sealed record BlockWorkload(string Name, Func<Problem<double>> Make)
     /// <summary>
     /// The covariance of a chain of masses with a free end, under white noise. A block is (position, velocity).
     /// </summary>
-    private static Problem<double> Springs(double tie, double damping)
+    public static Problem<double> Springs(double tie, double damping)
     {
         double[,] here = { { 0, 1 }, { -2 - tie, -damping } }, beside = { { 0, 0 }, { 1, 0 } }, noise = Diagonal(0, 1);
         QtMatrix<double> a = QtMatrix.BlockToeplitz([here, beside], [here, beside]).WithCorrection(beside);
@@ -48,7 +48,7 @@ internal sealed record BlockWorkload(string Name, Func<Problem<double>> Make)
     }
 
     /// <summary>Two queues in a row, with these service rates, whose arrivals switch between the rates 1.5 and 0.3.</summary>
-    private static Problem<double> Tandem(double first, double second)
+    public static Problem<double> Tandem(double first, double second)
     {
         double[,] none = Diagonal(0, 0), arrivals = Diagonal(1.5, 0.3), served = Diagonal(second, second);
         double[,] stay = { { -1.7 - first - second, 0.2 }, { 0.1, -0.4 - first - second } };

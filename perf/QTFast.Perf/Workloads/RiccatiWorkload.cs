@@ -7,11 +7,11 @@ internal sealed record RiccatiWorkload(string Name, bool IsDiscrete, Func<QtMatr
 {
     public static IReadOnlyList<RiccatiWorkload> All { get; } =
     [
-        new("rod", false, () => [Rod(step: 0.2, growth: 1), Identity, Identity]),
+        OfRod("rod", step: 0.2),
         new("boundary", false, () => [Rod(step: 0.1, growth: -1) + Corner(120), Corner(10), Identity]),
-        new("springs", false, () => [Springs(tie: 0.1), Forces, Identity.Regroup(2)]),
+        OfSprings("springs", tie: 0.1),
         new("platoon", false, () => Platoon(positionWeight: 0.04)),
-        new("stepped-rod", true, () => [Stepped(Rod(step: 0.2, growth: 1), 0.01), 0.01 * Identity, Identity]),
+        OfSteppedRod("stepped-rod", step: 0.2, time: 0.01),
         new("stepped-springs", true, () => [Stepped(Springs(tie: 0.1), 0.2), 0.2 * Forces, Identity.Regroup(2)]),
     ];
 
@@ -20,11 +20,20 @@ internal sealed record RiccatiWorkload(string Name, bool IsDiscrete, Func<QtMatr
     /// <summary>A force on each mass. A block is (position, velocity).</summary>
     private static QtMatrix<double> Forces => Blocks(new double[,] { { 0, 0 }, { 0, 1 } }, new double[2, 2]);
 
+    public static RiccatiWorkload OfRod(string name, double step) =>
+        new(name, false, () => [Rod(step, growth: 1), Identity, Identity]);
+
+    public static RiccatiWorkload OfSteppedRod(string name, double step, double time) =>
+        new(name, true, () => [Stepped(Rod(step, growth: 1), time), time * Identity, Identity]);
+
+    public static RiccatiWorkload OfSprings(string name, double tie) =>
+        new(name, false, () => [Springs(tie), Forces, Identity.Regroup(2)]);
+
     public Trial Prepare(QtContext context)
     {
         QtMatrix<double>[] m = Array.ConvertAll(Make(), input => input.WithContext(context));
         RiccatiSolution<double>? last = null;
-        return new(() => last = Solve(m), () => Error(m, last!), () => new(last!.X.Rank, 0));
+        return new(() => last = Solve(m), () => Error(m, last!.X, last.Gain), () => new(last!.X.Rank, 0));
     }
 
     /// <summary>The same problem for the Schur method. The answer that it is held against has more digits than usual.</summary>
@@ -35,18 +44,13 @@ internal sealed record RiccatiWorkload(string Name, bool IsDiscrete, Func<QtMatr
         return new(m, finer, BySchurVectors) { Corner = (answer.U.Rows, answer.V.Rows) };
     }
 
-    private RiccatiSolution<double> Solve(QtMatrix<double>[] m, SolverOptions? options = null)
-    {
-        QtMatrix<double> r = QtMatrix.Identity<double>(m[0].Context).Regroup(m[0].BlockShape.Rows);
-        return IsDiscrete
-            ? Riccati.SolveDiscrete(m[0], m[1], m[2], r, options: options)
-            : Riccati.SolveContinuous(m[0], m[1], m[2], r, options: options);
-    }
+    private RiccatiSolution<double> Solve(QtMatrix<double>[] m, SolverOptions? options = null) =>
+        Operations.SolveRiccati(IsDiscrete, m, options);
 
     /// <summary>The larger of the relative residuals of X and of the gain K. Every B here is symmetric.</summary>
-    private double Error(QtMatrix<double>[] m, RiccatiSolution<double> solution)
+    public double Error(QtMatrix<double>[] m, QtMatrix<double> answer, QtMatrix<double> gain)
     {
-        QtMatrix<double>[] all = [.. m, m[0].Transpose(), solution.X, solution.Gain];
+        QtMatrix<double>[] all = [.. m, m[0].Transpose(), answer, gain];
         var probes = new Probes(all.Max(Section<double>.Reach));
         Func<Complex[], Complex[]>[] times = Array.ConvertAll(all, Times);
         var (a, b, q, transposed, x, k) = (times[0], times[1], times[2], times[3], times[4], times[5]);

@@ -97,21 +97,21 @@ internal sealed record Workload(string Name, Func<IProblem> Make)
         return new(Operation.Sylvester, a, a, new(ridge, ridge, corner.V, corner.U));
     }
 
-    private static Problem<double> OfIdentity(QtMatrix<double> a) => new(Operation.Sylvester, a, a, QtMatrix.Identity<double>());
+    public static Problem<double> OfIdentity(QtMatrix<double> a) => new(Operation.Sylvester, a, a, QtMatrix.Identity<double>());
 
     /// <summary>Convection and diffusion, with a Neumann edge on one side. A and B differ, and neither is normal.</summary>
-    private static Problem<double> Drift(double shift)
+    public static Problem<double> Drift(double shift, double strength = 0.02)
     {
-        double centre = 0.5 + shift, scale = shift / 8;
+        double centre = 0.5 + shift, scale = shift / 8, upwind = -0.25 - strength;
         (Mat<double> u, Mat<double> v) = Graded(new(1), 40, 3, scale);
         return new(
             Operation.Sylvester,
-            QtMatrix.Toeplitz([centre, -0.27], [centre, -0.23]).WithCorrection(new[,] { { -0.27 } }),
-            QtMatrix.Toeplitz([centre, -0.24], [centre, -0.26]),
+            QtMatrix.Toeplitz([centre, upwind], [centre, -0.25 + strength]).WithCorrection(new[,] { { upwind } }),
+            QtMatrix.Toeplitz([centre, -0.25 + strength / 2], [centre, -0.25 - strength / 2]),
             new(Sample(60, k => scale * Bell(6.0 * k / 59)), Sample(60, k => scale * Math.Pow(Bell(6.0 * k / 59), 2)), u, v));
     }
 
-    private static Problem<double> Stein(int band, double radius)
+    public static Problem<double> Stein(int band, double radius)
     {
         var random = new Random(band + 50);
         double[] scales = [-radius, radius, 1];
@@ -119,7 +119,7 @@ internal sealed record Workload(string Name, Func<IProblem> Make)
     }
 
     /// <summary>The blocks of the generator, with the first queue as the level, over the total rate.</summary>
-    private static Problem<double> Jackson(double[] rates)
+    public static Problem<double> Jackson(double[] rates)
     {
         double total = rates[..4].Sum(), p = rates[4], q = rates[5];
         (double in1, double in2, double out1, double out2) =
