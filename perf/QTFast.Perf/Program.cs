@@ -1,6 +1,7 @@
 using System.Text;
 using System.Text.Json;
 using QTFast.Perf;
+using QTFast.Perf.Comparing;
 
 Console.OutputEncoding = new UTF8Encoding(encoderShouldEmitUTF8Identifier: false);
 switch (args)
@@ -13,6 +14,8 @@ switch (args)
     case [FirstAnswer.Command, string kind]:
         Console.WriteLine(JsonSerializer.Serialize(FirstAnswer.Measure(kind)));
         return 0;
+    case [..] when ComparisonCommand.IsAskedFor(args):
+        return ComparisonCommand.Run(args, Console.Out, Console.Error);
     default:
         return Suite.Run(args, Console.Out, Console.Error);
 }

@@ -1,5 +1,4 @@
 using System.CommandLine;
-using System.ComponentModel;
 using QTFast.Perf.Peer;
 using QTFast.Perf.Reports;
 
@@ -45,24 +44,14 @@ internal static class Suite
 
     public static int Run(string[] arguments, TextWriter output, TextWriter error)
     {
-        var root = new RootCommand("Compares QTFast's back ends. For BenchmarkDotNet: bench --filter '*fft/real*'")
+        var root = new RootCommand(
+            "Compares QTFast's back ends. For earlier commits: --against --help. "
+            + "For BenchmarkDotNet: bench --filter '*fft/real*'")
         {
             s_only, s_filter, s_quick, s_output, s_toolbox, s_limit,
         };
         root.SetAction(parsed => Print(parsed, output, error));
-        try
-        {
-            ParseResult parsed = root.Parse(arguments);
-            return parsed.Errors is [var first, ..]
-                ? throw new UsageException(first.Message)
-                : parsed.Invoke(new() { Output = output, Error = error, EnableDefaultExceptionHandler = false });
-        }
-        catch (Exception exception)
-            when (exception is UsageException or IOException or UnauthorizedAccessException or Win32Exception)
-        {
-            error.WriteLine(exception.Message);
-            return 2;
-        }
+        return Usage.Invoke(root, arguments, output, error);
     }
 
     private static int Print(ParseResult parsed, TextWriter output, TextWriter error)
@@ -102,6 +91,4 @@ internal static class Suite
         _ = Toolbox.OctaveVersion();
         return new(Path.GetFullPath(folder), limit, Repeating: parsed.GetValue(s_quick) ? 0.5 : 3);
     }
-
-    private sealed class UsageException(string message) : Exception(message);
 }
