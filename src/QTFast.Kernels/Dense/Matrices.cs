@@ -23,6 +23,14 @@ internal static unsafe class Matrices<T> where T : unmanaged, INumberBase<T>
         }
     }
 
+    /// <summary>B = A, with zeros in the rows that A lacks. On short columns it is faster than a call for each.</summary>
+    public static void CopyPadded(ReadOnlyMatrixSpan<T> a, MatrixSpan<T> b)
+    {
+        Layout.RequireShape(b.Rows, b.Columns, Math.Max(a.Rows, b.Rows), a.Columns, nameof(b));
+        var kernel = new Padding(a, b);
+        Dispatch.Run(ref kernel);
+    }
+
     public static void FillDiagonal(MatrixSpan<T> a, T value)
     {
         for (int j = 0; j < Math.Min(a.Rows, a.Columns); j++)
@@ -112,6 +120,34 @@ internal static unsafe class Matrices<T> where T : unmanaged, INumberBase<T>
         var kernel = new Loading(a, factor, padded, squares[..a.Columns]);
         Dispatch.Run(ref kernel);
         return kernel.Total;
+    }
+
+    private readonly ref struct Padding(ReadOnlyMatrixSpan<T> a, MatrixSpan<T> b) : IKernel
+    {
+        private readonly ReadOnlyMatrixSpan<T> _a = a;
+        private readonly MatrixSpan<T> _b = b;
+
+        [MethodImpl(AggressiveOptimization)]
+        public void Run<V>() where V : struct, IVector<V>
+        {
+            nint rows = (nint)_a.Rows * Scalar.Parts<T>(), end = (nint)_b.Rows * Scalar.Parts<T>();
+            fixed (T* source = _a, target = _b)
+            {
+                for (nint j = 0; j < _a.Columns; j++)
+                {
+                    double* from = (double*)(source + j * _a.Stride), to = (double*)(target + j * _b.Stride);
+                    nint i = 0;
+                    for (; i <= rows - V.Count; i += V.Count)
+                        V.Load(from + i).Store(to + i);
+                    if (i < end)
+                        V.Load(from + i, (int)(rows - i)).Store(to + i, (int)Math.Min(end - i, V.Count));
+                    for (i += V.Count; i <= end - V.Count; i += V.Count)
+                        V.Zero.Store(to + i);
+                    if (i < end)
+                        V.Zero.Store(to + i, (int)(end - i));
+                }
+            }
+        }
     }
 
     private ref struct Loading(ReadOnlyMatrixSpan<T> a, double factor, MatrixSpan<T> padded, Span<double> squares) : IKernel

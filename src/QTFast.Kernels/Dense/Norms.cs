@@ -4,4 +4,7 @@ namespace QTFast.Kernels.Dense;
 internal readonly record struct Norms(double Sum, double Largest, double Squares)
 {
     public double Euclidean => Math.Sqrt(Squares);
+
+    /// <summary>The norms of this vector and another, end to end.</summary>
+    public Norms And(in Norms other) => new(Sum + other.Sum, Math.Max(Largest, other.Largest), Squares + other.Squares);
 }

@@ -15,7 +15,16 @@ internal static unsafe class PivotedQr<T> where T : unmanaged, INumberBase<T>
     /// <exception cref="ArithmeticException">An entry is not finite.</exception>
     public static int Factor(MatrixSpan<T> a, double threshold, int maxRank, MatrixSpan<T> q, MatrixSpan<T> r, Span<int> pivots)
     {
-        int m = a.Rows, n = a.Columns;
+        using Workspace workspace = Workspace.Open();
+        Span<double> thresholds = workspace.Vector<double>(maxRank);
+        thresholds.Fill(threshold);
+        return Factor(a, thresholds, q, r, pivots);
+    }
+
+    /// <summary>The same with a threshold for each k. Their number is the largest rank.</summary>
+    public static int Factor(MatrixSpan<T> a, ReadOnlySpan<double> thresholds, MatrixSpan<T> q, MatrixSpan<T> r, Span<int> pivots)
+    {
+        int m = a.Rows, n = a.Columns, maxRank = thresholds.Length;
         ArgumentOutOfRangeException.ThrowIfGreaterThan(maxRank, Math.Min(m, n));
         Layout.RequireShape(q.Rows, q.Columns, m, maxRank, nameof(q));
         Layout.RequireShape(r.Rows, r.Columns, maxRank, n, nameof(r));
@@ -36,14 +45,14 @@ internal static unsafe class PivotedQr<T> where T : unmanaged, INumberBase<T>
                 throw new ArithmeticException("A matrix has an entry that is not finite.");
         }
         r.Clear();
-        int rank = Reduce(v, threshold * factor, 1 / factor, r, pivots, squares);
+        int rank = Reduce(v, thresholds, 1 / factor, r, pivots, squares);
         Reflectors<T>.Expand(v, default, q.SliceColumns(0, rank), workspace);
         return rank;
     }
 
     [MethodImpl(AggressiveOptimization)]
     private static int Reduce(
-        MatrixSpan<T> a, double threshold, double scale, MatrixSpan<T> r, Span<int> pivots, Span<double> norms)
+        MatrixSpan<T> a, ReadOnlySpan<double> thresholds, double scale, MatrixSpan<T> r, Span<int> pivots, Span<double> norms)
     {
         int m = a.Rows, n = a.Columns, k = 0;
         nint lda = a.Stride, ldr = r.Stride;
@@ -53,7 +62,7 @@ internal static unsafe class PivotedQr<T> where T : unmanaged, INumberBase<T>
             for (; k < r.Rows; k++)
             {
                 Norms rest = Vectors<double>.Measure(new(squares + k, n - k));
-                if (Math.Sqrt(rest.Sum) <= threshold || rest.Largest < Reflectors<T>.Negligible)
+                if (Math.Sqrt(rest.Sum) <= thresholds[k] / scale || rest.Largest < Reflectors<T>.Negligible)
                     break;
                 int pivot = k;
                 while (pivot < n - 1 && squares[pivot] != rest.Largest)

@@ -14,6 +14,9 @@ internal static unsafe class Product<T> where T : unmanaged, INumberBase<T>
     /// </summary>
     private const int LongSize = 96, ShortSize = 24;
 
+    /// <summary>The doubles of an A that stays in the second-level cache as it is, and so gains nothing from packing.</summary>
+    private const int Cached = 1 << 16;
+
     /// <summary>The most multiplications between two looks at the cancellation token: some milliseconds.</summary>
     private const double Uninterrupted = 1 << 25;
 
@@ -42,7 +45,7 @@ internal static unsafe class Product<T> where T : unmanaged, INumberBase<T>
         {
             double factor = Scalar.Real(alpha);
             var right = new Operand<T>(pb, b.Stride, opB);
-            if (IsWorthPacking(m, n, k))
+            if (IsWorthPacking(m, n, k) && (opA != Op.None || (double)m * k * Scalar.Parts<T>() > Cached))
                 PackedProduct<T>.Multiply(m, n, k, alpha, new(pa, a.Stride, opA), right, add, pc, c.Stride, cancellation);
             else if ((double)m * n * k > Uninterrupted)
                 MultiplyInHalves(alpha, a, opA, b, opB, add, c, cancellation);

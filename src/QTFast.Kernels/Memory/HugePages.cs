@@ -8,19 +8,21 @@ namespace QTFast.Kernels.Memory;
 /// </summary>
 internal static unsafe class HugePages
 {
+    /// <summary>The doubles in a huge page, and those from which an array is padded to whole ones.</summary>
+    public const int Page = PageBytes / sizeof(double), Padded = 3 * Page / 4;
+
     private const int PageBytes = 2 << 20, MadviseHugePage = 14;
 
-    private static bool IsWanted =>
+    public static bool IsWanted =>
         OperatingSystem.IsLinux() && !(AppContext.TryGetSwitch("QTFast.NoHugePages", out bool off) && off);
 
     /// <summary>
-    /// An uninitialised array, and where the doubles start in it. The largest are padded out to whole huge pages.
+    /// An uninitialised array, and where the doubles start in it. One that nearly fills a huge page is padded to whole ones.
     /// </summary>
     public static (double[] Array, int Offset) Allocate(int doubles)
     {
-        const int Page = PageBytes / sizeof(double);
-        if (doubles < 4 * Page || doubles > Array.MaxLength - 2 * Page || !IsWanted)
-            return (Advised(GC.AllocateUninitializedArray<double>(doubles)), 0);
+        if (doubles < Padded || doubles > Array.MaxLength - 2 * Page || !IsWanted)
+            return (GC.AllocateUninitializedArray<double>(doubles), 0);
         double[] array = Advised(GC.AllocateUninitializedArray<double>((doubles + 2 * Page - 1) / Page * Page));
         return (array, (int)(-(nint)Unsafe.AsPointer(ref array[0]) & (PageBytes - 1)) / sizeof(double));
     }
@@ -30,7 +32,7 @@ internal static unsafe class HugePages
     /// </summary>
     public static double[] Advised(double[] array)
     {
-        if (array.Length >= 2 * PageBytes / sizeof(double))
+        if (array.Length >= 2 * Page)
             Advise(array);
         return array;
     }

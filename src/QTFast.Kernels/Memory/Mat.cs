@@ -33,8 +33,8 @@ internal readonly struct Mat<T> where T : unmanaged
 
     public bool IsEmpty => Rows == 0 || Columns == 0;
 
-    /// <summary>The share of its array that the block takes up.</summary>
-    public double Occupancy => IsEmpty ? 0 : (double)Rows * Columns * Unsafe.SizeOf<T>() / sizeof(double) / _array!.Length;
+    /// <summary>Where the first entry is stored.</summary>
+    public (double[]? Array, int Offset) Start => (_array, _offset);
 
     public MatrixSpan<T> Span
     {

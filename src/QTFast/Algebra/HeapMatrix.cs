@@ -32,9 +32,9 @@ internal sealed class HeapMatrix<TMatrix, T>(TMatrix value, QtContext context) w
     public HeapMatrix<TMatrix, T> InBlocks(BlockShape block) =>
         block == Block ? this : new(_value.Map(part => part.InBlocks(block, Workspace.Heap)), context);
 
-    /// <summary>Copies a result out of its workspace, at its true size.</summary>
+    /// <summary>Takes a result out of its workspace, the <paramref name="source"/>, at its true size.</summary>
     /// <exception cref="OverflowException">That is too large or too small for doubles to hold.</exception>
-    public static HeapMatrix<TMatrix, T> Of(Engine engine, Scaled<TMatrix> x)
+    public static HeapMatrix<TMatrix, T> Of(Engine engine, Scaled<TMatrix> x, Workspace? source = null)
     {
         if (x.Exponent != 0)
         {
@@ -44,14 +44,19 @@ internal sealed class HeapMatrix<TMatrix, T>(TMatrix value, QtContext context) w
             if (exponent < PowerOfTwo.Least)
                 throw PowerOfTwo.Underflow();
         }
-        return new(x.Unit.Map(part => part.OnHeap(engine, x.Exponent)), engine.Context);
+        return new(x.Unit.Map(part => part.OnHeap(engine, x.Exponent, source)), engine.Context);
     }
 
-    /// <summary>The matrix at a moderate size.</summary>
-    public Scaled<TMatrix> Normalised(Workspace into)
+    public bool IsModerate => _magnitude.IsModerate;
+
+    /// <summary>The matrix at a moderate size: itself, if it has one.</summary>
+    public Scaled<TMatrix> Normalised(Workspace into) => IsModerate ? new(_value, 0) : Rescaled(into);
+
+    /// <summary>A copy whose largest part is near 1.</summary>
+    public Scaled<TMatrix> Rescaled(Workspace into)
     {
         int exponent = _magnitude.Exponent;
-        return _magnitude.IsModerate ? new(_value, 0) : new(_value.Map(part => part.Normalised(exponent, into)), exponent);
+        return new(_value.Map(part => part.Normalised(exponent, into)), exponent);
     }
 
     /// <summary>A + sign B, within the tolerance times ‖A‖ + ‖B‖.</summary>
@@ -65,9 +70,10 @@ internal sealed class HeapMatrix<TMatrix, T>(TMatrix value, QtContext context) w
         int exponent = Math.Max(left.Exponent, right.Exponent);
         double alpha = left.WeightAgainst(exponent), beta = right.WeightAgainst(exponent);
         double budget = alpha * Budget(engine, left.Unit) + beta * Budget(engine, right.Unit);
+        using var result = Workspace.OpenForResult();
         TMatrix sum = SumOfProducts<TMatrix, T>.Combine(
-            engine, Scalar.From<T>(alpha), left.Unit, Scalar.From<T>(sign * beta), right.Unit, budget, scratch);
-        return Of(engine, new(sum, exponent));
+            engine, Scalar.From<T>(alpha), left.Unit, Scalar.From<T>(sign * beta), right.Unit, budget, result);
+        return Of(engine, new(sum, exponent), result);
     }
 
     /// <summary>A B, within the tolerance times ‖A‖ ‖B‖.</summary>
@@ -82,14 +88,9 @@ internal sealed class HeapMatrix<TMatrix, T>(TMatrix value, QtContext context) w
         using var scratch = Workspace.Open();
         Scaled<TMatrix> left = Normalised(scratch), right = b.Normalised(scratch);
         double budget = Budget(engine, left.Unit) * right.Unit.NormEstimate(engine);
-        int exponent = left.Exponent + right.Exponent;
-
-        // Copying a large product would take a fifth of its time, so it is formed where it stays.
-        TMatrix product = SumOfProducts<TMatrix, T>.Product(
-            engine, left.Unit, right.Unit, budget, exponent == 0 ? Workspace.Heap : scratch);
-        return exponent == 0
-            ? new(product.Map(part => part.IsCompact ? part : part.OnHeap(engine, 0)), engine.Context)
-            : Of(engine, new(product, exponent));
+        using var result = Workspace.OpenForResult();
+        TMatrix product = SumOfProducts<TMatrix, T>.Product(engine, left.Unit, right.Unit, budget, result);
+        return Of(engine, new(product, left.Exponent + right.Exponent), result);
     }
 
     /// <summary>α A, or A / α.</summary>

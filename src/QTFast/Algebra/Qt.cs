@@ -20,9 +20,6 @@ internal readonly record struct Qt<T>(Symbol<T> Symbol, LowRank<T> Correction = 
 
     public Magnitude Magnitude => Magnitude.Of(this);
 
-    /// <summary>Whether the factors fill at least half of the arrays that they keep alive.</summary>
-    public bool IsCompact => Math.Min(Correction.U.Occupancy, Correction.V.Occupancy) >= 0.5;
-
     public bool HasLimit => !Limit.IsEmpty;
 
     /// <summary>The rows after which every block row is the one above it, shifted in its Toeplitz part.</summary>
@@ -86,12 +83,17 @@ internal readonly record struct Qt<T>(Symbol<T> Symbol, LowRank<T> Correction = 
         return unit;
     }
 
-    /// <summary>A copy times 2^<paramref name="exponent"/> that outlives the call.</summary>
-    public Qt<T> OnHeap(Engine engine, int exponent)
+    /// <summary>
+    /// The matrix times 2^<paramref name="exponent"/>, in memory that outlives the call. Only the factors that its
+    /// <paramref name="source"/> releases are not copied.
+    /// </summary>
+    public Qt<T> OnHeap(Engine engine, int exponent, Workspace? source = null)
     {
-        double work = Work.Copy * (Correction.U.Rows + Correction.V.Rows) * Correction.Rank;
-        (Mat<T> u, Mat<T> v) =
-            engine.Twice(work, static (_, factor) => Workspace.Heap.Copy<T>(factor), Correction.U, Correction.V);
+        bool keepsU = source?.Releases(Correction.U) == true, keepsV = exponent == 0 && source?.Releases(Correction.V) == true;
+        double work = keepsU || keepsV ? 0 : Work.Copy * (Correction.U.Rows + Correction.V.Rows) * Correction.Rank;
+        (Mat<T> u, Mat<T> v) = engine.Twice(
+            work, static (_, side) => side.Keeps ? side.Factor : Workspace.Results.Copy<T>(side.Factor),
+            (Factor: Correction.U, Keeps: keepsU), (Factor: Correction.V, Keeps: keepsV));
         Qt<T> copy = new(Symbol.Copy(Workspace.Heap), new(u, v), Workspace.Heap.Copy<T>(Limit));
         PowerOfTwo.Shift(copy.Symbol.Entries, exponent);
         PowerOfTwo.Shift(copy.Limit, exponent);

@@ -88,11 +88,11 @@ internal abstract class Driver<TMatrix, T> where TMatrix : struct, IMatrix<TMatr
     public Computed<TMatrix, T> Function(
         MatrixFunction<T> f, HeapMatrix<TMatrix, T> a, IProgress<Iteration>? progress, CancellationToken cancellation)
     {
-        using var scratch = Workspace.Open();
+        using var scratch = Workspace.OpenForResult();
         var engine = new Engine(Square(a).Context, cancellation);
         engine.ThrowIfCancelled();
         IterationLog log = engine.NewLog(progress);
-        return Computed<TMatrix, T>.Of(engine, Evaluate(new(engine, log), f, a.Normalised(scratch), scratch), log)
+        return Computed<TMatrix, T>.Of(engine, Evaluate(new(engine, log), f, a.Normalised(scratch), scratch), log, scratch)
             .InBlocks(a.Block);
     }
 
@@ -178,7 +178,10 @@ internal abstract class Driver<TMatrix, T> where TMatrix : struct, IMatrix<TMatr
     private static Scaled<LinearForm<TMatrix, T>> TwoSided(
         Engine engine, bool stein, HeapMatrix<TMatrix, T> a, HeapMatrix<TMatrix, T> b, Workspace owner)
     {
-        Scaled<TMatrix> left = a.Normalised(owner), right = b.Normalised(owner);
+        // Both are scaled or neither, so that a matrix and its transpose are still seen to be that.
+        bool areModerate = a.IsModerate && b.IsModerate;
+        Scaled<TMatrix> left = areModerate ? a.Normalised(owner) : a.Rescaled(owner);
+        Scaled<TMatrix> right = areModerate ? b.Normalised(owner) : b.Rescaled(owner);
         int exponent = stein ? Math.Max(left.Exponent + right.Exponent, 0) : Math.Max(left.Exponent, right.Exponent);
         Coupling coupling = stein
             ? Coupling.Stein(PowerOfTwo.Weight(left.Exponent + right.Exponent - exponent), PowerOfTwo.Weight(-exponent))

@@ -22,10 +22,10 @@ internal sealed class PreparedEquation<TMatrix, T>(
 
     public Attempt<HeapMatrix<TMatrix, T>> Attempt(Engine engine, HeapMatrix<TMatrix, T> c, IterationLog log)
     {
-        using var scratch = Workspace.Open();
+        using var scratch = Workspace.OpenForResult();
         engine.ThrowIfCancelled();
         (TMatrix unit, int size) = c.Normalised(scratch);
         return solver.Solve(engine, unit, engine.Context.Tolerance, log, scratch)
-            .Select(x => HeapMatrix<TMatrix, T>.Of(engine, new(x, size - form.Exponent)).InBlocks(c.Block));
+            .Select(x => HeapMatrix<TMatrix, T>.Of(engine, new(x, size - form.Exponent), scratch).InBlocks(c.Block));
     }
 }

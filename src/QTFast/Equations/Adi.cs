@@ -19,12 +19,12 @@ internal static class Adi<T> where T : unmanaged, INumberBase<T>
             T step = Scalar.From<T>(alpha - beta);
             double work = pencil.StepCost(x.Residual.Support, x.Residual.Rank);
             Pencil<Complex>? complex = shift.IsReal ? null : shifts.OfPairs;
-            if (x.IsSymmetric)
-                x.Step(work, -step, Half(pencil.Left, beta, -step, tolerances), null);
-            else if (complex is null)
-                x.Step(work, step, Half(pencil.Left, beta, -step, tolerances), Half(pencil.Right, alpha, step, tolerances));
-            else
+            if (complex is not null)
                 ConjugatePair<T>.Step(x, 2 * work, complex, shift, tolerances);
+            else if (x.IsSymmetric)
+                x.Step(work, -step, Half(pencil.Left, beta, -step, tolerances), null);
+            else
+                x.Step(work, step, Half(pencil.Left, beta, -step, tolerances), Half(pencil.Right, alpha, step, tolerances));
             failure = monitor.Judge(x, steps: complex is null ? 1 : 2);
         }
         return x.Finish(failure, into);

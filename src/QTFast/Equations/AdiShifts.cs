@@ -67,21 +67,26 @@ internal sealed class AdiShifts<T>(Request request, Pencil<T> pencil, Condenser 
         Complex? left = null, right = null;
         if (x.IsSymmetric)
         {
-            left = Usable(request.Engine, pencil.Left, beta, -direction * fromE, tightest);
-            return left is { } both ? (shift = new(-both, both), tolerances) : null;
+            FactorLeft(request.Engine);
+            right = left is { } usable ? -Complex.Conjugate(usable) : null;
         }
-        request.Engine.Both(
-            pencil.Left.FactorCost(x.Residual.U.Rows) + pencil.Right.FactorCost(x.Residual.V.Rows),
-            engine => left = complex is null
-                ? Usable(engine, pencil.Left, beta, -direction * fromE, tightest)
-                : Usable(engine, complex.Left, beta, -direction * fromE, tightest),
-            engine => right = complex is null
-                ? Usable(engine, pencil.Right, alpha, direction * fromF, tightest)
-                : Usable(engine, complex.Right, alpha, direction * fromF, tightest));
+        else
+        {
+            double work = pencil.Left.FactorCost(x.Residual.U.Rows) + pencil.Right.FactorCost(x.Residual.V.Rows);
+            request.Engine.Both(work, FactorLeft, FactorRight);
+        }
         if (left is null || right is null)
             return null;
         shift = new(right.Value, left.Value);
         return (shift, tolerances);
+
+        void FactorLeft(Engine engine) => left = complex is null
+            ? Usable(engine, pencil.Left, beta, -direction * fromE, tightest)
+            : Usable(engine, complex.Left, beta, -direction * fromE, tightest);
+
+        void FactorRight(Engine engine) => right = complex is null
+            ? Usable(engine, pencil.Right, alpha, direction * fromF, tightest)
+            : Usable(engine, complex.Right, alpha, direction * fromF, tightest);
     }
 
     /// <summary>The shift, or one beside it if it has hit an eigenvalue; null if that cannot be solved with either.</summary>

@@ -9,6 +9,7 @@ namespace QTFast.Equations;
 /// <remarks>
 /// The first step finds (L − β)⁻¹ W = P + i Im β Q, where Q = (L − β̄)⁻¹ (L − β)⁻¹ W. By the resolvent identity, the second then
 /// finds a combination of P and Q too. With U and V likewise on the right, X gains [P Q] M [U V]ᵀ for a real M of order 2.
+/// A symmetric iteration has α = −β̄, U = −P and V = Q, and X gains 4 Re β Z Zᵀ with Z = [P + Re β Q, |β| Q].
 /// </remarks>
 internal static class ConjugatePair<T> where T : unmanaged, INumberBase<T>
 {
@@ -19,6 +20,12 @@ internal static class ConjugatePair<T> where T : unmanaged, INumberBase<T>
     {
         (Complex alpha, Complex beta) = shift;
         Complex s = alpha - beta;
+        if (x.IsSymmetric)
+        {
+            double[,] root = { { 1, beta.Real }, { 0, Scalar.Abs(beta) } };
+            x.Step(work, Scalar.From<T>(4 * beta.Real), HalfStep(pencil.Left, beta, -s, root, tolerances), null);
+            return;
+        }
         double square = Scalar.AbsSquared(s);
         double[,] m =
         {

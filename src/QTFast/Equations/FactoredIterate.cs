@@ -61,7 +61,7 @@ internal sealed class FactoredIterate<T> : IDisposable where T : unmanaged, INum
 
     private Half Right => IsSymmetric ? _left : _right;
 
-    private double TruncationBudget => ErrorBudget.Equation.EachResidualTruncation * _target.Fineness * _target.Residual / _gain;
+    private double TruncationBudget => ErrorBudget.Equation.EachResidualTruncation * _target.Residual / _gain;
 
     /// <summary>
     /// Adds <paramref name="weight"/> times the product of the two halves' terms to the solution. A symmetric iteration has no
@@ -113,13 +113,15 @@ internal sealed class FactoredIterate<T> : IDisposable where T : unmanaged, INum
     }
 
     /// <summary>
-    /// Tells the target about how large a new term is. Its columns may cancel if they have signs or come from a double step; a
-    /// row is then summed, unless the term is too small to matter.
+    /// Tells the target about a new term whose first column is much the largest so far. The other columns may cancel that one,
+    /// by a large factor where the gap is narrow, so a row of the whole term is summed.
     /// </summary>
     private void Observe(double weight, in LowRank<T> term)
     {
         double size = weight * _left.Leading.Largest * Right.Leading.Sum;
-        if (term.Rank > Residual.Rank || (IsSymmetric && size > _target.LargestPart))
+        if (size <= 2 * _target.LargestPart)
+            return;
+        if (term.Rank > 1)
         {
             using var scratch = Workspace.Open();
             size = weight * Add(Terms<T>.In(scratch), T.One, term).RowSum(MatOps.IndexOfLargest<T>(term.U.Column(0)));
@@ -135,8 +137,15 @@ internal sealed class FactoredIterate<T> : IDisposable where T : unmanaged, INum
         return _target.Truncation;
     }
 
-    private Terms<T> Add(Terms<T> terms, T weight, in LowRank<T> term) =>
-        IsSymmetric ? terms.AddSymmetric(weight, new(term.U, _signs)) : terms.Add(weight, term);
+    /// <summary>The term of a double step has the signs twice.</summary>
+    private Terms<T> Add(Terms<T> terms, T weight, in LowRank<T> term)
+    {
+        if (!IsSymmetric)
+            return terms.Add(weight, term);
+        for (int first = 0; first < term.Rank; first += Residual.Rank)
+            terms.AddSymmetric(weight, new(term.U.SliceColumns(first, Residual.Rank), _signs));
+        return terms;
+    }
 
     private bool IsOverdue(Terms<T> terms) =>
         terms.Rank > MostPendingColumns + 2 * terms.Left[0].Columns
@@ -144,18 +153,18 @@ internal sealed class FactoredIterate<T> : IDisposable where T : unmanaged, INum
 
     private void CompressResidual()
     {
+        using var scratch = Workspace.Open();
         int rank = Residual.Rank;
+        Terms<T> terms = Add(Terms<T>.In(scratch), T.One, Residual);
         if (IsSymmetric)
         {
-            using var scratch = Workspace.Open();
-            Terms<T> terms = Add(Terms<T>.In(scratch), T.One, Residual);
-            (Mat<T> w, Mat<T> signs) = Compression<T>.Symmetric(_engine, terms, TruncationBudget, _left.Current);
+            (Mat<T> w, Mat<T> signs) = Compression<T>.Symmetric(_engine, terms, TruncationBudget, _left.Current, _target.Fineness);
             _signs = Workspace.Heap.Copy<T>(signs);
             SetResidual(new(w, w));
         }
         else
         {
-            SetResidual(Compression<T>.Compress(_engine, Residual, TruncationBudget, _left.Current));
+            SetResidual(Compression<T>.Compress(_engine, terms, TruncationBudget, _left.Current, _target.Fineness));
         }
         _sizeWhenCompressed = Size;
         _stepsSinceCompressed = 0;
@@ -183,7 +192,7 @@ internal sealed class FactoredIterate<T> : IDisposable where T : unmanaged, INum
         double squares = 0;
         for (int k = 0; k < residual.Rank; k++)
             squares += u[k].Squares * v[k].Squares;
-        Residual = Truncation.Trim(residual, u, v, TruncationBudget, 2 * Scalar.Epsilon * Math.Sqrt(squares));
+        Residual = Truncation.Trim(residual, u, v, TruncationBudget, 2 * Scalar.Epsilon * Math.Sqrt(squares), _target.Fineness);
         TermSizes = _left.Current.Matrix<double>(Residual.Rank, 1);
         Size = double.IsFinite(squares) ? 0 : double.PositiveInfinity;
         for (int k = 0; k < Residual.Rank && double.IsFinite(Size); k++)

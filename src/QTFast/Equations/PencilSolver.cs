@@ -101,7 +101,7 @@ internal sealed class PencilSolver<T> where T : unmanaged, INumberBase<T>
             return new(default, c.NormBound, request.Log.Stop(Cause.Stagnation, "the spectra are too close for its shifts"));
 
         if (plan.IsInward && ShedsRankOutwards(request, c))
-            plan = plan with { Cycle = [.. Enumerable.Reverse(plan.Cycle)] };
+            plan = plan.OutwardsWithin(OutwardRange(request));
 
         using var scratch = Workspace.Open();
         bool searches = poles.IsAdaptive && restarts < MostRestarts && !(_sides.Left.IsCurveExact && _sides.Right.IsCurveExact);
@@ -116,16 +116,27 @@ internal sealed class PencilSolver<T> where T : unmanaged, INumberBase<T>
     }
 
     /// <summary>
-    /// Whether to start at the gap. Those shifts take the smooth columns out of a residual, and the rest of the cycle then moves
-    /// only a few. They also give it long tails at once, which is a loss unless it is about as long as the solution already.
-    /// And they magnify its rounding errors, which a tolerance near those would keep as rank.
+    /// Whether to start at the gap. Those shifts take the wide and smooth terms out of a residual, and the rest of the cycle then
+    /// moves only a few columns. They also give every column a long tail at once, which is a loss if few terms are wide.
     /// </summary>
     private static bool ShedsRankOutwards(Request request, in LowRank<T> c)
     {
-        const int FewestColumns = 4, DecayLengths = 4, RoundingErrors = 512;
-        return c.Rank >= FewestColumns && c.Support * Math.Sqrt(request.Sets.Gap) >= DecayLengths
-            && request.Target.Tolerance >= RoundingErrors * Scalar.Epsilon;
+        const int FewestTerms = 4;
+        const double TailShare = 1.0 / 4;
+        int decayLength = (int)Math.Min(1 / Math.Sqrt(request.Sets.Gap), int.MaxValue), wide = 0;
+        for (int k = 0; k < c.Rank && wide < FewestTerms; k++)
+            wide += IsWide(c.U.Column(k)) && IsWide(c.V.Column(k)) ? 1 : 0;
+        return wide == FewestTerms;
+
+        bool IsWide(ReadOnlySpan<T> x) =>
+            x.Length > decayLength && Vectors<T>.Squares(x[decayLength..]) > TailShare * Vectors<T>.Squares(x);
     }
+
+    /// <summary>
+    /// The range of shifts that may run outwards. One at the gap magnifies a smooth column more than a rough one, by the power
+    /// 3/4 of that range. The columns of a term then cancel by as much, and their rounding errors must stay under the tolerance.
+    /// </summary>
+    private static double OutwardRange(Request request) => Math.Pow(request.Target.Tolerance / Scalar.Epsilon, 4.0 / 3);
 
     /// <summary>ADI's first iterate. It has one factor if the operator, the shifts and the constant term are symmetric.</summary>
     private FactoredIterate<T> Start(Request request, in LowRank<T> c, ShiftPlan plan, Workspace owner)
@@ -168,7 +179,7 @@ internal sealed class PencilSolver<T> where T : unmanaged, INumberBase<T>
         if (real && !IsReal(poles))
             return null;
         ShiftPlan plan = poles.IsAdaptive
-            ? ShiftPlan.For(sets, request.Effort, real)
+            ? ShiftPlan.For(sets, request.Effort, real, _sides.IsSymmetric)
             : ShiftPlan.Given(poles.Scaled(_sides.Exponents.Poles), sets);
 
         // Pairs reach the same residual as complex arithmetic, but can leave a slightly larger forward error.

@@ -23,7 +23,7 @@ internal sealed class Target(double tolerance, double operatorNorm, double scale
     /// <summary>The residual at which an iteration has converged.</summary>
     public double Iteration => ErrorBudget.Equation.Iteration * Residual;
 
-    /// <summary>The share of their budgets that the cuts within an iteration may use.</summary>
+    /// <summary>The share of their budgets that an iteration may use when it cuts the tails of columns.</summary>
     public double Fineness { get; set; } = 1;
 
     /// <summary>The change in X that would use up the whole residual.</summary>

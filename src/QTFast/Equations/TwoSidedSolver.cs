@@ -23,10 +23,10 @@ internal sealed class TwoSidedSolver<T>(SidePair<T> sides, Strategy strategy, Sp
     private const double PreparedFactorCost = 0.1;
 
     /// <summary>
-    /// What an iteration cuts from a residual comes back in X divided by the gap, as extra terms that compression must keep.
-    /// Under this gap, finer cuts cost less than those terms. From long-gap in perf.
+    /// The tails that an iteration cuts come back in X divided by the gap, as extra terms that compression must keep. Under this
+    /// gap they are cut finer in proportion, which costs less than those terms. From the gap family in perf.
     /// </summary>
-    private const double NarrowGap = 1e-6;
+    private const double NarrowGap = 1e-2;
 
     private SpectralSets _sets = sets;
     private bool _isUnique;
@@ -69,7 +69,7 @@ internal sealed class TwoSidedSolver<T>(SidePair<T> sides, Strategy strategy, Sp
 
     public Attempt<LowRank<T>> Solve(Engine engine, LowRank<T> c, Target target, IterationLog log, Workspace into)
     {
-        target.Fineness = _sets.Gap < NarrowGap && !strategy.BoundsError ? _sets.Gap : 1;
+        target.Fineness = strategy.BoundsError ? 1 : Math.Min(_sets.Gap / NarrowGap, 1);
         double size = c.NormBound, reduction = size > 0 ? PlannedShare * target.Residual / size : ProbeReduction;
         Effort effort = strategy.IsPrepared ? PreparedEffort(engine) : methods.Pencil.EffortFor(c, reduction);
         return CheckUnique(engine, effort) ?? methods.Solve(new(engine, strategy, effort, target, log) { Sets = _sets }, c, into);
@@ -114,6 +114,9 @@ internal sealed class TwoSidedSolver<T>(SidePair<T> sides, Strategy strategy, Sp
             return null;
         using var scratch = Workspace.Open();
         LowRank<T> probe = LowRank<T>.Random(sides.Left.ProbeLength, sides.Right.ProbeLength, scratch);
+
+        // A symmetric probe takes half the work. It still excites every pair of eigenvalues.
+        probe = sides.IsSymmetric ? new(probe.U, probe.U) : probe;
         var target = new Target(ProbeReduction, sides.Norm, probe.NormBound, eases: false);
         var log = new IterationLog(Math.Max(engine.Limits.MaxIterations, FewestIterations));
         effort = effort with { Reduction = Math.Min(effort.Reduction, LoosestReduction) };

@@ -9,7 +9,13 @@ internal sealed class Panels<T> where T : unmanaged, INumberBase<T>
     private const int StripDoubles = 32 * 1024;
 
     /// <summary>Strips are a multiple of this high, so that the product's tiles fill them.</summary>
-    private const int TileRows = 96;
+    private const int TileRows = 32;
+
+    /// <summary>The columns from which a block is multiplied where it lies. Thinner ones are gathered first.</summary>
+    private const int WideBlock = 16;
+
+    /// <summary>The parts into which threads divide a sketch.</summary>
+    private const int SketchParts = 16;
 
     private readonly List<Mat<T>> _blocks = [];
 
@@ -19,8 +25,6 @@ internal sealed class Panels<T> where T : unmanaged, INumberBase<T>
 
     /// <summary>The number of entries stored.</summary>
     public long Entries { get; private set; }
-
-    private int StripHeight => Math.Max(StripDoubles / Scalar.Parts<T>() / Columns / TileRows, 1) * TileRows;
 
     public Mat<T> this[int index] => _blocks[index];
 
@@ -43,72 +47,112 @@ internal sealed class Panels<T> where T : unmanaged, INumberBase<T>
     public Mat<T> Joined(Workspace into)
     {
         Mat<T> all = into.Matrix<T>(Rows, Columns);
-        Gather(0, 0, _blocks.Count, all);
+        int column = 0;
+        foreach (Mat<T> block in _blocks)
+        {
+            Matrices<T>.CopyPadded(block, all.SliceColumns(column, block.Columns));
+            column += block.Columns;
+        }
         return all;
     }
 
     /// <summary>Fills <paramref name="sketch"/> with bands of the sparse sketch, from <paramref name="firstBand"/> on.</summary>
-    public void Sketch(int firstBand, Mat<T> sketch)
+    public void Sketch(Engine engine, int firstBand, Mat<T> sketch)
+    {
+        double work = Work.Streamed * Entries * sketch.Rows / SparseSketch<T>.Height;
+        int parts = engine.Shares(work) ? Math.Min(Columns, SketchParts) : 1;
+        engine.ForEach(work, parts, (Factor: this, firstBand, sketch, parts), static (_, job, part) =>
+        {
+            int columns = job.Factor.Columns;
+            job.Factor.Sketch(part * columns / job.parts, (part + 1) * columns / job.parts, job.firstBand, job.sketch);
+        });
+    }
+
+    /// <summary>
+    /// Fills <paramref name="product"/> with this times <paramref name="mix"/>, and <paramref name="sizes"/> with the norms of
+    /// its columns. It goes strip by strip, and measures each while it is in the cache.
+    /// </summary>
+    public void Times(Engine engine, Mat<T> mix, Mat<T> product, Span<Norms> sizes)
+    {
+        using var scratch = Workspace.Open();
+        int height = StripHeight(product.Columns), strips = (Rows + height - 1) / height;
+        double work = Work.MultiplyAdd * Scalar.Parts<T>() * Entries * (product.Columns + 1 / Work.MultiplyAdd);
+        Mat<Norms> ofStrips = scratch.Matrix<Norms>(product.Columns, strips);
+        engine.ForEach(work, strips, (Factor: this, height, mix, product, ofStrips), static (e, job, k) =>
+        {
+            int row = k * job.height, rows = Math.Min(job.height, job.product.Rows - row);
+            job.Factor.Strip(e, row, rows, job.mix, job.product).MeasureColumns(job.ofStrips.SliceColumns(k, 1));
+        });
+        sizes.Clear();
+        for (int k = 0; k < strips; k++)
+        {
+            ReadOnlySpan<Norms> ofStrip = ofStrips.Column(k);
+            for (int j = 0; j < ofStrip.Length; j++)
+                sizes[j] = sizes[j].And(ofStrip[j]);
+        }
+    }
+
+    /// <summary>Tall enough to stream from memory, yet with the product in the cache, and of an even number to share.</summary>
+    private int StripHeight(int columns)
+    {
+        const int Tallest = 1024, Lowest = 256;
+        int height = Math.Clamp(StripDoubles / Scalar.Parts<T>() / columns, Lowest, Tallest);
+        int strips = Rows <= Lowest ? 1 : 2 * ((Rows - 1) / (2 * height) + 1);
+        return ((Rows - 1) / strips / TileRows + 1) * TileRows;
+    }
+
+    private void Sketch(int firstColumn, int endColumn, int firstBand, Mat<T> sketch)
     {
         int column = 0;
         foreach (Mat<T> block in _blocks)
         {
-            SparseSketch<T>.Apply(block, firstBand, sketch.SliceColumns(column, block.Columns));
+            int from = Math.Max(firstColumn, column), count = Math.Min(endColumn, column + block.Columns) - from;
+            if (count > 0)
+                SparseSketch<T>.Apply(block.SliceColumns(from - column, count), firstBand, sketch.SliceColumns(from, count));
             column += block.Columns;
         }
     }
 
-    /// <summary>The product of this and op(mix), strip by strip. A strip skips the blocks that end above it.</summary>
-    public Mat<T> Times(Engine engine, Mat<T> mix, Op op, Mat<T> product)
+    /// <summary>Forms one strip of the product, and returns it. Blocks that end above it are skipped.</summary>
+    private Mat<T> Strip(Engine engine, int row, int rows, Mat<T> mix, Mat<T> product)
     {
-        double work = Work.MultiplyAdd * Entries * product.Columns;
-        int strips = (Rows + StripHeight - 1) / StripHeight;
-        if (engine.Shares(work))
-            Share(engine, work, strips, mix, op, product);
-        else
-            Strips(engine, 0, strips, mix, op, product);
-        return product;
-    }
-
-    /// <summary>It stands apart so that a call on one thread allocates no closure.</summary>
-    private void Share(Engine engine, double work, int strips, Mat<T> mix, Op op, Mat<T> product) =>
-        engine.Split(work, 0, strips, (worker, first, count) => Strips(worker, first, count, mix, op, product));
-
-    private void Strips(Engine engine, int firstStrip, int strips, Mat<T> mix, Op op, Mat<T> product)
-    {
-        int height = StripHeight;
+        engine.ThrowIfCancelled();
         using var scratch = Workspace.Open();
-        Mat<T> strip = scratch.Matrix<T>(_blocks.Count == 1 ? 0 : Math.Min(height, Rows), Columns);
-        int first = 0, end = _blocks.Count;
-        int firstColumn = 0, endColumn = Columns;
-        for (int row = firstStrip * height; strips > 0; row += height, strips--)
+        product = product.SliceRows(row, rows);
+        int capacity = Math.Min(Columns, Math.Max(WideBlock, StripDoubles / Scalar.Parts<T>() / rows));
+        Mat<T> gathered = scratch.Matrix<T>(rows, _blocks.Count == 1 ? 0 : capacity);
+
+        // The columns from first to end have been gathered, and so many rows of the product have been written.
+        int first = 0, end = 0, written = 0;
+        foreach (Mat<T> block in _blocks)
         {
-            while (_blocks[first].Rows <= row)
-                firstColumn += _blocks[first++].Columns;
-            while (_blocks[end - 1].Rows <= row)
-                endColumn -= _blocks[--end].Columns;
-            int rows = Math.Min(height, Rows - row), width = endColumn - firstColumn;
-            Mat<T> part = end - first == 1
-                ? _blocks[first].SliceRows(row, rows)
-                : Gather(row, first, end, strip.Slice(0, 0, rows, width));
-            Mat<T> weights = op == Op.None ? mix.SliceRows(firstColumn, width) : mix.SliceColumns(firstColumn, width);
-            engine.Dense<T>().Multiply(T.One, part, Op.None, weights, op, T.Zero, product.SliceRows(row, rows));
+            bool isWide = _blocks.Count == 1 || block.Columns >= WideBlock, hasEnded = block.Rows <= row;
+            if (isWide || hasEnded || end - first + block.Columns > capacity)
+                Add(gathered.SliceColumns(0, end - first));
+            if (hasEnded)
+                first += block.Columns;
+            else if (isWide)
+                Add(Part(block, row, rows));
+            else
+                Matrices<T>.CopyPadded(Part(block, row, rows), gathered.SliceColumns(end - first, block.Columns));
+            end += block.Columns;
+        }
+        Add(gathered.SliceColumns(0, end - first));
+        return product;
+
+        void Add(Mat<T> columns)
+        {
+            if (columns.IsEmpty)
+                return;
+            if (written > 0 && written < columns.Rows)
+                product.Span.SliceRows(written, columns.Rows - written).Clear();
+            Mat<T> weights = mix.SliceRows(first, columns.Columns);
+            T beta = written > 0 ? T.One : T.Zero;
+            engine.Dense<T>().Multiply(T.One, columns, Op.None, weights, Op.None, beta, product.Top(columns.Rows));
+            written = Math.Max(written, columns.Rows);
+            first += columns.Columns;
         }
     }
 
-    private Mat<T> Gather(int row, int first, int end, Mat<T> destination)
-    {
-        MatrixSpan<T> to = destination;
-        for (int index = first, column = 0; index < end; index++)
-        {
-            MatrixSpan<T> from = _blocks[index];
-            int start = Math.Min(row, from.Rows), rows = Math.Min(from.Rows - start, to.Rows);
-            for (int j = 0; j < from.Columns; j++, column++)
-            {
-                from.Column(j).Slice(start, rows).CopyTo(to.Column(column));
-                to.Column(column)[rows..].Clear();
-            }
-        }
-        return destination;
-    }
+    private static Mat<T> Part(Mat<T> block, int row, int rows) => block.SliceRows(row, Math.Min(rows, block.Rows - row));
 }

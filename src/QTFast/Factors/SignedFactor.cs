@@ -23,7 +23,7 @@ internal readonly record struct SignedFactor<T>(Mat<T> W, Mat<T> Signs) where T 
     /// <summary>W and conj(W) diag(Signs), of whose product even the rounded entries are Hermitian.</summary>
     public LowRank<T> Factors(Workspace into)
     {
-        Mat<T> conjugate = W.Conjugated(into), v = into.Matrix<T>(W.Rows, W.Columns);
+        Mat<T> conjugate = W.Conjugated(into), v = into.Factor<T>(W.Rows, W.Columns);
         for (int k = 0; k < v.Columns; k++)
             Vectors<T>.Scale(Signs[k, 0], conjugate.Column(k), v.Column(k));
         return new(W, v);

@@ -1,3 +1,5 @@
+using System.Runtime.InteropServices;
+
 namespace QTFast.Factors;
 
 /// <summary>A sum Σ wᵢ Uᵢ Vᵢᵀ that waits to be compressed. It refers to the factors, which must outlive it.</summary>
@@ -14,6 +16,8 @@ internal sealed class Terms<T> : IDisposable where T : unmanaged, INumberBase<T>
     public Panels<T> Left { get; } = new();
 
     public Panels<T> Right { get; } = new();
+
+    public ReadOnlySpan<T> Weights => CollectionsMarshal.AsSpan(_weights);
 
     public int Rank => Left.Columns;
 
@@ -60,15 +64,8 @@ internal sealed class Terms<T> : IDisposable where T : unmanaged, INumberBase<T>
         (t_spare ??= new()).Push(this);
     }
 
-    /// <summary>Multiplies each column of a block as wide as the factors by the weight of its term.</summary>
-    public void Weigh(Mat<T> x)
-    {
-        for (int k = 0; k < _weights.Count; k++)
-        {
-            if (_weights[k] != T.One)
-                Vectors<T>.Scale(_weights[k], x.Column(k), x.Column(k));
-        }
-    }
+    /// <summary>A block as wide as the factors, with each column times the weight of its term.</summary>
+    public Mat<T> Weighted(Mat<T> x, Workspace into) => Weigh(x, into.Matrix<T>(x.Rows, x.Columns));
 
     /// <summary>The sum of the moduli along one row: a lower bound on the ∞-norm.</summary>
     public double RowSum(int row)
@@ -88,7 +85,13 @@ internal sealed class Terms<T> : IDisposable where T : unmanaged, INumberBase<T>
     public LowRank<T> Joined(Workspace into)
     {
         Mat<T> v = Right.Joined(into);
-        Weigh(v);
-        return new(Left.Joined(into), v);
+        return new(Left.Joined(into), Weigh(v, v));
+    }
+
+    private Mat<T> Weigh(Mat<T> x, Mat<T> weighted)
+    {
+        for (int k = 0; k < _weights.Count; k++)
+            Vectors<T>.Scale(_weights[k], x.Column(k), weighted.Column(k));
+        return weighted;
     }
 }

@@ -18,8 +18,9 @@ internal static class Truncation
         return Trim(x, x.U.MeasureColumns(scratch).Vector, x.V.MeasureColumns(scratch).Vector, budget, noise);
     }
 
-    /// <summary>The same, for a caller that has measured the columns of both factors.</summary>
-    public static LowRank<T> Trim<T>(in LowRank<T> x, ReadOnlySpan<Norms> u, ReadOnlySpan<Norms> v, double budget, double noise)
+    /// <summary>The same, for a caller that has measured the columns of both factors. Rows may be cut finer.</summary>
+    public static LowRank<T> Trim<T>(
+        in LowRank<T> x, ReadOnlySpan<Norms> u, ReadOnlySpan<Norms> v, double budget, double noise, double rowShare = 1)
         where T : unmanaged, INumberBase<T>
     {
         int rank = x.Rank;
@@ -29,7 +30,7 @@ internal static class Truncation
             if (!(dropped <= budget / 2))
                 break;
         }
-        double share = budget / 4 / Math.Sqrt(rank);
+        double share = rowShare * budget / 4 / Math.Sqrt(rank);
         LowRank<T> kept = x.Leading(rank);
         return new(kept.U.Top(Rows(kept.U, v, share, noise / 2)), kept.V.Top(Rows(kept.V, u, share, noise / 2)));
     }

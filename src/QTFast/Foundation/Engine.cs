@@ -101,6 +101,35 @@ internal sealed class Engine
             Halve(work / 2, start, count, body);
     }
 
+    /// <summary>
+    /// Runs <paramref name="body"/>(engine, state, i) for each i under <paramref name="count"/>. Each goes to the first thread
+    /// that is free, so no result may depend on the thread. On one thread it allocates nothing, if the body captures nothing.
+    /// </summary>
+    public void ForEach<TState>(double work, int count, TState state, Action<Engine, TState, int> body)
+    {
+        if (count > 1 && Shares(work))
+        {
+            Deal(work, count, state, body);
+            return;
+        }
+        for (int i = 0; i < count; i++)
+            body(this, state, i);
+    }
+
+    private void Deal<TState>(double work, int count, TState state, Action<Engine, TState, int> body)
+    {
+        int last = -1;
+        Drain(this, work);
+
+        void Drain(Engine engine, double share)
+        {
+            if (engine.Shares(share))
+                engine.Both(share, e => Drain(e, share / 2), e => Drain(e, share / 2));
+            for (int i; (i = Interlocked.Increment(ref last)) < count;)
+                body(engine, state, i);
+        }
+    }
+
     private (TResult, TResult) SideBySide<TArgument, TResult>(
         double work, Func<Engine, TArgument, TResult> job, TArgument first, TArgument second)
     {

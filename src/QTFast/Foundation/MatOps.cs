@@ -39,9 +39,16 @@ internal static class MatOps
         Mat<T> sum = into.Matrix<T>(x.Rows, x.Columns);
         for (int j = 0; j < x.Columns; j++)
         {
-            Vectors<T>.Scale(alpha, x.Column(j), sum.Column(j));
-            if (!y.IsEmpty)
-                Vectors<T>.AddScaled(beta, y.Column(j), sum.Column(j)[..y.Rows]);
+            Span<T> ofX = x.Column(j), ofY = y.IsEmpty ? default : y.Column(j), both = sum.Column(j)[..ofY.Length];
+            Vectors<T>.Scale(alpha, ofX[ofY.Length..], sum.Column(j)[ofY.Length..]);
+            if (alpha == T.One)
+            {
+                Vectors<T>.Combine(beta, ofY, ofX[..ofY.Length], both);
+                continue;
+            }
+            if (beta != T.One)
+                Vectors<T>.Scale(beta, ofY, both);
+            Vectors<T>.Combine(alpha, ofX[..ofY.Length], beta == T.One ? ofY : both, both);
         }
         return sum;
     }
@@ -63,15 +70,10 @@ internal static class MatOps
         return result;
     }
 
-    public static Mat<T> Transposed<T>(this Mat<T> x, Workspace into) where T : unmanaged
+    public static Mat<T> Transposed<T>(this Mat<T> x, Workspace into) where T : unmanaged, INumberBase<T>
     {
         Mat<T> result = into.Matrix<T>(x.Columns, x.Rows);
-        MatrixSpan<T> from = x, to = result;
-        for (int j = 0; j < x.Columns; j++)
-        {
-            for (int i = 0; i < x.Rows; i++)
-                to[j, i] = from[i, j];
-        }
+        Matrices<T>.Copy(x, Op.Transpose, result);
         return result;
     }
 

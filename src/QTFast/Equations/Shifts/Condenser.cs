@@ -10,6 +10,18 @@ namespace QTFast.Equations.Shifts;
 /// <param name="NearF">The point of F that is closest to E.</param>
 internal sealed record Condenser(Complex[] E, Complex[] F, Complex NearE, Complex NearF)
 {
+    /// <summary>
+    /// Each set with the image of the other in the imaginary axis; null unless that axis lies between the two.
+    /// </summary>
+    public Condenser? Mirrored()
+    {
+        Complex[] e = [.. E, .. Array.ConvertAll(F, Image)];
+        Complex near = Math.Abs(NearE.Real) <= Math.Abs(NearF.Real) ? NearE : Image(NearF);
+        return Array.TrueForAll(e, z => z.Real * near.Real > 0) ? new(e, Array.ConvertAll(e, Image), near, Image(near)) : null;
+
+        static Complex Image(Complex z) => new(-z.Real, z.Imaginary);
+    }
+
     /// <summary>max |r| on E over min |r| on F: what one pass through the shifts does to the residual.</summary>
     public double Contraction(ReadOnlySpan<Shift> shifts) =>
         Math.Sqrt(Largest(E, shifts, inverse: false) * Largest(F, shifts, inverse: true));

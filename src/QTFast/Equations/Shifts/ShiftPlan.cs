@@ -19,9 +19,9 @@ internal sealed record ShiftPlan(Shift[] Cycle, double Contraction)
 
     public bool IsReal => Array.TrueForAll(Cycle, shift => shift.IsReal);
 
-    /// <summary>Whether the shifts are real, and so near to α = −β that they may be made so.</summary>
-    public bool IsSymmetric =>
-        IsReal && Array.TrueForAll(Cycle, shift => Math.Abs(shift.Alpha.Real / shift.Beta.Real + 1) < NearlyReal);
+    /// <summary>Whether the shifts are so near to α = −β̄ that they may be made so.</summary>
+    public bool IsSymmetric => Array.TrueForAll(
+        Cycle, shift => Scalar.Abs(shift.Alpha + Complex.Conjugate(shift.Beta)) < NearlyReal * Math.Abs(shift.Beta.Real));
 
     /// <summary>Whether each complex shift is followed by its conjugate, so that a real equation stays real.</summary>
     public bool IsPaired
@@ -39,10 +39,13 @@ internal sealed record ShiftPlan(Shift[] Cycle, double Contraction)
 
     /// <summary>
     /// The cheapest plan. A long cycle takes the fewest steps, and a short one the fewest factorisations. Zolotarev's shifts are
-    /// tried first, and Leja points if the sets are too far from being intervals for those.
+    /// tried first, and Leja points if the sets are too far from being intervals for those. The two sets of a
+    /// <paramref name="symmetric"/> operator mirror each other, and so do its shifts if the imaginary axis parts them.
     /// </summary>
-    public static ShiftPlan For(Condenser sets, Effort effort, bool real)
+    public static ShiftPlan For(Condenser sets, Effort effort, bool real, bool symmetric = false)
     {
+        Condenser? mirrored = symmetric ? sets.Mirrored() : null;
+        sets = mirrored ?? sets;
         Complex gap = sets.NearE - sets.NearF;
         ShiftPlan? best = null;
         if (Zolotarev.Around(sets, real ? Math.CopySign(1, gap.Real) : gap / gap.Magnitude, real) is { } intervals)
@@ -52,7 +55,7 @@ internal sealed record ShiftPlan(Shift[] Cycle, double Contraction)
             if (best.Cost(effort) <= (real ? ComplexPenalty : NearlyIdeal) * (ideal + 1) + effort.FactorCost * best.Cycle.Length)
                 return best;
         }
-        ShiftPlan leja = Greedy(sets, effort, real);
+        ShiftPlan leja = Greedy(sets, effort, real, isMirrored: mirrored is not null);
         return best is null || leja.Cost(effort) * (real && !leja.IsReal ? ComplexPenalty : 1) < best.Cost(effort) ? leja : best;
     }
 
@@ -61,6 +64,16 @@ internal sealed record ShiftPlan(Shift[] Cycle, double Contraction)
     {
         Shift[] cycle = [.. poles.Alphas.Zip(poles.Betas, (alpha, beta) => new Shift(alpha, beta))];
         return new(cycle, sets.Contraction(cycle));
+    }
+
+    /// <summary>
+    /// An inward cycle in which the last shifts, those within <paramref name="range"/> times the gap, run from the gap outwards.
+    /// </summary>
+    public ShiftPlan OutwardsWithin(double range)
+    {
+        double limit = range * Scalar.Abs(Cycle[^1].Alpha - Cycle[^1].Beta);
+        int far = Cycle.Count(shift => Scalar.Abs(shift.Alpha - shift.Beta) > limit);
+        return new([.. Cycle[..far], .. Enumerable.Reverse(Cycle[far..])], Contraction);
     }
 
     /// <summary>The steps that should reduce the residual by this factor; infinite if the plan promises nothing.</summary>
@@ -96,13 +109,13 @@ internal sealed record ShiftPlan(Shift[] Cycle, double Contraction)
         }
     }
 
-    private static ShiftPlan Greedy(Condenser sets, Effort effort, bool real)
+    private static ShiftPlan Greedy(Condenser sets, Effort effort, bool real, bool isMirrored)
     {
-        Leja onE = new(sets.E), onF = new(sets.F);
+        Leja onE = new(sets.E), onF = isMirrored ? onE : new(sets.F);
         List<Shift> shifts = [];
         (int Length, double Cost, double LogContraction) best = (0, double.PositiveInfinity, 0);
         // With as many zeros as samples, r would look small without being so between them.
-        int longest = Math.Clamp(Math.Max(sets.E.Length, sets.F.Length) / 2, 4, LongestCycle);
+        int longest = Math.Clamp(Math.Max(sets.E.Length, sets.F.Length) / (isMirrored ? 4 : 2), 4, LongestCycle);
         var next = new Shift(sets.NearE, sets.NearF);
         while (shifts.Count < longest && shifts.Count * (1 + effort.FactorCost) < best.Cost)
         {
@@ -115,7 +128,7 @@ internal sealed record ShiftPlan(Shift[] Cycle, double Contraction)
             double cost = Cost(shifts.Count, log, effort);
             if (cost <= best.Cost)
                 best = (shifts.Count, cost, log);
-            next = new(onE.Peak, onF.Peak);
+            next = new(onE.Peak, isMirrored ? -Complex.Conjugate(onE.Peak) : onF.Peak);
         }
         return new([.. shifts[..best.Length]], Math.Exp(best.LogContraction));
 
@@ -123,7 +136,8 @@ internal sealed record ShiftPlan(Shift[] Cycle, double Contraction)
         {
             shifts.Add(shift);
             onE.Multiply(shift.Alpha, shift.Beta);
-            onF.Multiply(shift.Beta, shift.Alpha);
+            if (!isMirrored)
+                onF.Multiply(shift.Beta, shift.Alpha);
         }
 
         // Two pairs are the same either way round, but their step cancels least if α and β are near each other.

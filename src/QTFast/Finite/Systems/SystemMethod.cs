@@ -41,6 +41,11 @@ internal sealed record SystemMethod<T>(string Name, bool Applies, double Cost, F
         if (a.Rows <= Tiny && dense.Applies && !shifted.Unshifted.IsTriangular)
             return [dense];
 
+        // A tridiagonal matrix has no faster method and no safer one, and ADI factors it for dozens of shifts.
+        SystemMethod<T> banded = new("banded", HasRoomForBand(a), cost.Banded(a), ByBand) { Pivots = true };
+        if (rank == 0 && a.Symbol is { Lower: 1, Upper: 1 } && BandedInverse<T>.Capacity(limits, a) == a.Rows)
+            return [banded];
+
         SystemMethod<T> substitution = new("substitution", isTriangular && canUpdate, cost.Substitution, owner =>
             AroundToeplitz(owner, toeplitz => TriangularInverse<T>.Of(toeplitz, owner)));
         SystemMethod<T> series = new(
@@ -60,10 +65,7 @@ internal sealed record SystemMethod<T>(string Name, bool Applies, double Cost, F
         return
         [
             dense,
-            new("banded", HasRoomForBand(a), cost.Banded(a), owner => BandedInverse<T>.Of(engine, shifted.Formed(owner), owner))
-            {
-                Pivots = true,
-            },
+            banded,
             new("banded", isGeneral && rank > 0 && HasRoomForBand(Toeplitz(a)), cost.Banded(Toeplitz(a)), owner =>
                 AroundToeplitz(owner, toeplitz => BandedInverse<T>.Of(engine, toeplitz, owner))),
             substitution,
@@ -95,6 +97,8 @@ internal sealed record SystemMethod<T>(string Name, bool Applies, double Cost, F
 
         Result<IInverse<T>> AroundToeplitz(Workspace owner, Func<FiniteQt<T>, Result<IInverse<T>>> invert) =>
             WoodburyInverse<T>.Around(engine, invert(Toeplitz(shifted.Formed(owner))), a, owner);
+
+        Result<IInverse<T>> ByBand(Workspace owner) => BandedInverse<T>.Of(engine, shifted.Formed(owner), owner);
 
         Result<IInverse<T>> Densely(Workspace owner) =>
             DenseInverse<T>.Of(engine, shifted.Formed(owner).Dense(engine, owner), owner) is { } lu

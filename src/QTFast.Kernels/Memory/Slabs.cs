@@ -1,0 +1,47 @@
+namespace QTFast.Kernels.Memory;
+
+/// <summary>
+/// Memory for the factors of results that are too small for a huge page of their own. They share a slab of huge pages, which the
+/// garbage collector takes back with the last of them. One result can so keep a whole slab alive. To bound that waste, no slab is
+/// added while a few have outlived a collection.
+/// </summary>
+internal static class Slabs
+{
+    /// <summary>The doubles of the least block that is worth a place, and of a slab.</summary>
+    private const int Smallest = 1 << 14, Size = 2 * HugePages.Page;
+
+    private const int MostSurvivors = 8;
+
+    private static readonly Lock s_lock = new();
+
+    /// <summary>Each slab, and the number of full collections before it was made.</summary>
+    private static readonly List<(WeakReference<double[]> Slab, int Collections)> s_slabs = [];
+
+    /// <summary>The free part of the last slab.</summary>
+    private static int s_start, s_end;
+
+    /// <summary>An array, and where so many uninitialised doubles start in it.</summary>
+    public static (double[] Array, int Offset) Allocate(int doubles) =>
+        (doubles is >= Smallest and < HugePages.Padded && HugePages.IsWanted ? Share(doubles) : null)
+        ?? HugePages.Allocate(doubles);
+
+    private static (double[], int)? Share(int doubles)
+    {
+        lock (s_lock)
+        {
+            if (s_end - s_start < doubles || !s_slabs[^1].Slab.TryGetTarget(out double[]? slab))
+            {
+                int collections = GC.CollectionCount(GC.MaxGeneration);
+                s_start = s_end = 0;
+                s_slabs.RemoveAll(static known => !known.Slab.TryGetTarget(out _));
+                if (s_slabs.Count >= MostSurvivors && s_slabs[MostSurvivors - 1].Collections < collections)
+                    return null;
+                (slab, s_start) = HugePages.Allocate(Size);
+                s_end = s_start + Size;
+                s_slabs.Add((new(slab), collections));
+            }
+            s_start += doubles;
+            return (slab, s_start - doubles);
+        }
+    }
+}
