@@ -6,7 +6,7 @@ namespace QTFast.Algebra;
 /// The ∞-norm of a sum of products, such as A X + X B + C. The sum is only applied to vectors, with nothing truncated or
 /// compressed, so this checks a result independently of the arithmetic that made it.
 /// </summary>
-internal abstract class HagerNorm<T>(Engine engine) where T : unmanaged, INumberBase<T>
+internal abstract class HagerNorm<T>(Engine engine, int terms) where T : unmanaged, INumberBase<T>
 {
     /// <summary>The work, in rows times columns, up to which every row is summed when an estimate is too close to call.</summary>
     private const long Affordable = 1L << 26;
@@ -70,8 +70,29 @@ internal abstract class HagerNorm<T>(Engine engine) where T : unmanaged, INumber
     /// <summary>The sum along any later row.</summary>
     protected virtual double Far() => 0;
 
-    /// <summary>The sum, or its transpose, times X.</summary>
-    protected abstract Mat<T> Apply(Mat<T> x, bool transpose, Workspace into);
+    /// <summary>One term, or its transpose, times X; and its weight, which is not applied.</summary>
+    protected abstract (T Weight, Mat<T> Product) Term(Engine worker, int index, Mat<T> x, bool transpose, Workspace into);
+
+    /// <summary>The sum, or its transpose, times X. Threads take different terms.</summary>
+    protected Mat<T> Apply(Mat<T> x, bool transpose, Workspace into)
+    {
+        engine.ThrowIfCancelled();
+        using var scratch = Workspace.Open();
+        double work = Work.Convolution * terms * ((double)Rows + Columns) * x.Columns / 2;
+        var products = new (T Weight, Mat<T> Product)[terms];
+        Workspace other = engine.Shares(work) ? scratch.Fork() : scratch;
+        engine.Both(work, e => Alternate(e, 0, scratch), e => Alternate(e, 1, other));
+        Mat<T> sum = into.Zeros<T>(products.Aggregate(1, (rows, term) => Math.Max(rows, term.Product.Rows)), x.Columns);
+        foreach ((T weight, Mat<T> product) in products)
+            sum.AddScaled(weight, product);
+        return sum;
+
+        void Alternate(Engine worker, int first, Workspace memory)
+        {
+            for (int index = first; index < terms; index += 2)
+                products[index] = Term(worker, index, x, transpose, memory);
+        }
+    }
 
     protected double EveryRow()
     {

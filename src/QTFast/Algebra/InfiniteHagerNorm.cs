@@ -5,7 +5,7 @@ internal sealed class InfiniteHagerNorm<T> : HagerNorm<T> where T : unmanaged, I
 {
     private readonly List<(T Weight, PlannedQt<T>[] Factors)> _terms = [];
 
-    public InfiniteHagerNorm(Engine engine, SumOfProducts<Qt<T>, T> sum, Workspace owner) : base(engine)
+    public InfiniteHagerNorm(Engine engine, SumOfProducts<Qt<T>, T> sum, Workspace owner) : base(engine, sum.Terms.Count)
     {
         List<PlannedQt<T>> planned = [];
         foreach ((T weight, Qt<T>[] matrices) in sum.Terms)
@@ -54,30 +54,25 @@ internal sealed class InfiniteHagerNorm<T> : HagerNorm<T> where T : unmanaged, I
         return new Qt<T>(symbol.InBlocks(block, scratch), default, limit).FarNorm;
     }
 
-    /// <summary>The transpose times X, whole; or the rows of the sum times X in which the corner shows.</summary>
-    protected override Mat<T> Apply(Mat<T> x, bool transpose, Workspace into)
+    /// <summary>The transpose times X, whole; or the rows of the term times X in which the corner shows.</summary>
+    protected override (T Weight, Mat<T> Product) Term(Engine worker, int index, Mat<T> x, bool transpose, Workspace into)
     {
-        Engine.ThrowIfCancelled();
-        using var scratch = Workspace.Open();
-        Mat<T> sum = default;
-        foreach ((T weight, PlannedQt<T>[] factors) in _terms)
-        {
-            Mat<T> y = x;
-            for (int k = 0; k < factors.Length && transpose; k++)
-                y = factors[k].TransposeTimes(Engine, y, scratch);
-            sum = MatOps.Combine(T.One, sum, weight, transpose ? y : Leading(factors, x, Rows, scratch), scratch);
-        }
-        return into.Copy<T>(sum.IsEmpty ? scratch.Zeros<T>(1, x.Columns) : sum);
+        (T weight, PlannedQt<T>[] factors) = _terms[index];
+        if (!transpose)
+            return (weight, Leading(worker, factors, x, Rows, into));
+        foreach (PlannedQt<T> factor in factors)
+            x = factor.TransposeTimes(worker, x, into);
+        return (weight, x);
     }
 
     /// <summary>The first rows of a product times X. Only a limit row makes them go on past the band.</summary>
-    private Mat<T> Leading(ReadOnlySpan<PlannedQt<T>> factors, Mat<T> x, int rows, Workspace into)
+    private static Mat<T> Leading(Engine worker, ReadOnlySpan<PlannedQt<T>> factors, Mat<T> x, int rows, Workspace into)
     {
         if (factors.IsEmpty)
             return x.Top(rows);
         PlannedQt<T> first = factors[0];
-        x = Leading(factors[1..], x, first.RowsOfTransposedProduct(rows), into);
+        x = Leading(worker, factors[1..], x, first.RowsOfTransposedProduct(rows), into);
         int needed = first.Matrix.HasLimit ? rows : Math.Min(rows, first.RowsOfProduct(x.Rows));
-        return first.Times(Engine, x, needed, transpose: false, into);
+        return first.Times(worker, x, needed, transpose: false, into);
     }
 }

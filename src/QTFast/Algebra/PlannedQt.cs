@@ -31,12 +31,10 @@ internal readonly struct PlannedQt<T>(Engine engine, in Qt<T> matrix, Workspace 
     public Mat<T> Times(Engine engine, Mat<T> x, int rows, bool transpose, Workspace into)
     {
         Mat<T> y = into.Matrix<T>(rows, x.Columns);
-        double ofBand = Math.Min(Work.MultiplyAdd * _matrix.Symbol.Entries.Rows, Work.Convolution);
-        double work = (ofBand + Work.Streamed * _matrix.Correction.Rank) * rows * x.Columns;
-        if (engine.Shares(work))
-            Share(this, engine, work, x, y, transpose);
-        else
-            Apply(engine, T.One, x, y, accumulate: false, transpose);
+        double work = Math.Min(Work.MultiplyAdd * _matrix.Symbol.Entries.Rows, Work.Convolution) * rows * x.Columns;
+        engine.Split(work, x.Columns, (Band: _toeplitz, x, y, transpose), static (_, job, start, count) =>
+            job.Band.Apply(T.One, job.x.SliceColumns(start, count), job.y.SliceColumns(start, count), false, job.transpose));
+        AddCorner(engine, T.One, x, y, transpose);
         return y;
     }
 
@@ -44,6 +42,12 @@ internal readonly struct PlannedQt<T>(Engine engine, in Qt<T> matrix, Workspace 
     public void Apply(Engine engine, T alpha, ReadOnlyMatrixSpan<T> x, MatrixSpan<T> y, bool accumulate, bool transpose)
     {
         _toeplitz.Apply(alpha, x, y, accumulate, transpose);
+        AddCorner(engine, alpha, x, y, transpose);
+    }
+
+    /// <summary>The share of the correction and the limit rows in <see cref="Apply"/>.</summary>
+    private void AddCorner(Engine engine, T alpha, ReadOnlyMatrixSpan<T> x, MatrixSpan<T> y, bool transpose)
+    {
         LowRank<T> correction = transpose ? _matrix.Correction.Transposed : _matrix.Correction;
         if (correction.Rank > 0)
         {
@@ -95,8 +99,4 @@ internal readonly struct PlannedQt<T>(Engine engine, in Qt<T> matrix, Workspace 
     private int Reach(int rows, BlockShape block, int subdiagonals) => _matrix.Symbol.IsEmpty
         ? 0
         : checked(((rows + block.Columns - 1) / block.Columns + subdiagonals) * block.Rows);
-
-    private static void Share(PlannedQt<T> a, Engine engine, double work, Mat<T> x, Mat<T> y, bool transpose) =>
-        engine.Split(work, 0, x.Columns, (e, start, count) =>
-            a.Apply(e, T.One, x.SliceColumns(start, count), y.SliceColumns(start, count), accumulate: false, transpose));
 }

@@ -19,19 +19,22 @@ internal static class Adi<T> where T : unmanaged, INumberBase<T>
             T step = Scalar.From<T>(alpha - beta);
             double work = pencil.StepCost(x.Residual.Support, x.Residual.Rank);
             Pencil<Complex>? complex = shift.IsReal ? null : shifts.OfPairs;
-            if (complex is not null)
-                ConjugatePair<T>.Step(x, 2 * work, complex, shift, tolerances);
-            else if (x.IsSymmetric)
-                x.Step(work, -step, Half(pencil.Left, beta, -step, tolerances), null);
+            if (complex is null)
+            {
+                T weight = x.IsSymmetric ? -step : step;
+                x.Step(work, weight, Half(pencil.Left, beta, -step), Half(pencil.Right, alpha, step), tolerances);
+            }
             else
-                x.Step(work, step, Half(pencil.Left, beta, -step, tolerances), Half(pencil.Right, alpha, step, tolerances));
+            {
+                ConjugatePair<T>.Step(x, 2 * work, complex, shift, tolerances);
+            }
             failure = monitor.Judge(x, steps: complex is null ? 1 : 2);
         }
         return x.Finish(failure, into);
     }
 
-    private static FactoredIterate<T>.HalfStep Half(Side<T> side, Complex shift, T weight, Mat<double> tolerances) =>
-        (engine, w, kept, next) =>
+    private static FactoredIterate<T>.HalfStep Half(Side<T> side, Complex shift, T weight) =>
+        (engine, w, tolerances, kept, next) =>
         {
             Mat<T> z = side.Apply(engine, side.Map.Resolvent(shift), w, tolerances.Vector, kept);
             return (z, MatOps.Combine(T.One, w, weight, z, next));

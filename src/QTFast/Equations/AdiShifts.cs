@@ -65,16 +65,16 @@ internal sealed class AdiShifts<T>(Request request, Pencil<T> pencil, Condenser 
 
         Complex direction = alpha == beta ? 0 : (alpha - beta) / Scalar.Abs(alpha - beta);
         Complex? left = null, right = null;
-        if (x.IsSymmetric)
-        {
-            FactorLeft(request.Engine);
-            right = left is { } usable ? -Complex.Conjugate(usable) : null;
-        }
+        double work = pencil.Left.FactorCost(x.Residual.U.Rows) + pencil.Right.FactorCost(x.Residual.V.Rows);
+        double ofStep = pencil.StepCost(x.Residual.Support, x.Residual.Rank);
+
+        // A side that a second thread will solve with is also factored there.
+        if (x.UsesRight(ofStep))
+            request.Engine.Both(work + ofStep, FactorLeft, FactorRight);
         else
-        {
-            double work = pencil.Left.FactorCost(x.Residual.U.Rows) + pencil.Right.FactorCost(x.Residual.V.Rows);
-            request.Engine.Both(work, FactorLeft, FactorRight);
-        }
+            FactorLeft(request.Engine);
+        if (x.IsSymmetric)
+            right = left is { } usable ? -Complex.Conjugate(usable) : null;
         if (left is null || right is null)
             return null;
         shift = new(right.Value, left.Value);

@@ -22,8 +22,10 @@ internal static class ConjugatePair<T> where T : unmanaged, INumberBase<T>
         Complex s = alpha - beta;
         if (x.IsSymmetric)
         {
-            double[,] root = { { 1, beta.Real }, { 0, Scalar.Abs(beta) } };
-            x.Step(work, Scalar.From<T>(4 * beta.Real), HalfStep(pencil.Left, beta, -s, root, tolerances), null);
+            (double re, double modulus) = (beta.Real, Scalar.Abs(beta));
+            double[,] ofLeft = { { 1, re }, { 0, modulus } }, ofRight = { { -1, re }, { 0, modulus } };
+            T weight = Scalar.From<T>(4 * re);
+            x.Step(work, weight, HalfStep(pencil.Left, beta, -s, ofLeft), HalfStep(pencil.Right, alpha, s, ofRight), tolerances);
             return;
         }
         double square = Scalar.AbsSquared(s);
@@ -32,12 +34,12 @@ internal static class ConjugatePair<T> where T : unmanaged, INumberBase<T>
             { 2 * s.Real, square - 2 * alpha.Imaginary * s.Imaginary },
             { -square - 2 * beta.Imaginary * s.Imaginary, -s.Real * (square + 2 * alpha.Imaginary * beta.Imaginary) },
         };
-        x.Step(work, T.One, HalfStep(pencil.Left, beta, -s, null, tolerances), HalfStep(pencil.Right, alpha, s, m, tolerances));
+        x.Step(work, T.One, HalfStep(pencil.Left, beta, -s, null), HalfStep(pencil.Right, alpha, s, m), tolerances);
     }
 
     /// <summary>[P Q], times Mᵀ if there is one; and the residual W + 2 Re(weight (P + i Im β Q)) + |weight|² Q.</summary>
     private static FactoredIterate<T>.HalfStep HalfStep(
-        Side<Complex> side, Complex shift, Complex weight, double[,]? m, Mat<double> tolerances) => (engine, w, kept, next) =>
+        Side<Complex> side, Complex shift, Complex weight, double[,]? m) => (engine, w, tolerances, kept, next) =>
     {
         using var scratch = Workspace.Open();
         Mat<Complex> z = Solve(w.Convert<T, Complex>(scratch));

@@ -18,10 +18,14 @@ internal sealed class FactoredIterate<T> : IDisposable where T : unmanaged, INum
     private readonly Engine _engine;
     private readonly Target _target;
     private readonly double _gain;
-    private readonly Half _left = new(), _right = new();
+    private readonly IterateHalf<T> _left = new(), _right = new();
     private Workspace _compressed = Workspace.Open();
     private Terms<T>? _terms;
     private Mat<T> _signs;
+
+    /// <summary>The columns of the residual that the left half took in the last step.</summary>
+    private int _onLeft;
+
     private double _sizeWhenCompressed;
     private int _stepsSinceCompressed, _stepsUncompressed = FewestStepsUncompressed;
 
@@ -42,8 +46,10 @@ internal sealed class FactoredIterate<T> : IDisposable where T : unmanaged, INum
 
     /// <summary>
     /// From a factor of the residual, that of the new term (into the first workspace) and of the new residual (the second).
+    /// Each column has a relative tolerance.
     /// </summary>
-    public delegate (Mat<T> Term, Mat<T> Residual) HalfStep(Engine engine, Mat<T> residual, Workspace kept, Workspace next);
+    public delegate (Mat<T> Term, Mat<T> Residual) HalfStep(
+        Engine engine, Mat<T> residual, Mat<double> tolerances, Workspace kept, Workspace next);
 
     public LowRank<T> Residual { get; private set; }
 
@@ -59,29 +65,36 @@ internal sealed class FactoredIterate<T> : IDisposable where T : unmanaged, INum
 
     public bool IsSymmetric { get; }
 
-    private Half Right => IsSymmetric ? _left : _right;
-
     private double TruncationBudget => ErrorBudget.Equation.EachResidualTruncation * _target.Residual / _gain;
 
+    /// <summary>Whether a step of so much work needs the right side. A symmetric one uses it only for a second thread.</summary>
+    public bool UsesRight(double work) => !IsSymmetric || (Residual.Rank > 1 && _engine.Shares(work / 2));
+
     /// <summary>
-    /// Adds <paramref name="weight"/> times the product of the two halves' terms to the solution. A symmetric iteration has no
-    /// <paramref name="right"/> half of its own.
+    /// Adds <paramref name="weight"/> times the product of the two halves' terms to the solution. In a symmetric iteration the
+    /// halves differ only in the sign of their terms. They divide the columns, and each term is multiplied by its own transpose.
     /// </summary>
-    public void Step(double work, T weight, HalfStep left, HalfStep? right)
+    public void Step(double work, T weight, HalfStep left, HalfStep right, Mat<double> tolerances)
     {
         _engine.ThrowIfCancelled();
         bool keep = _terms is not null;
-        if (right is null)
-            _left.Take(_engine, left, Residual.U, keep);
-        else
-            _engine.Both(work, e => _left.Take(e, left, Residual.U, keep), e => _right.Take(e, right, Residual.V, keep));
-        LowRank<T> term = new(_left.Term, Right.Term), residual = new(_left.Residual, Right.Residual);
-        if (_terms is not null && term.Rank > 0)
+        int rank = Residual.Rank;
+        _onLeft = IsSymmetric && UsesRight(work) ? (rank + 1) / 2 : rank;
+        int onRight = IsSymmetric ? rank - _onLeft : rank, first = rank - onRight;
+        Mat<double> ofRight = IsSymmetric ? tolerances.SliceRows(first, onRight) : tolerances;
+        _engine.Both(
+            onRight > 0 ? work : 0,
+            e => _left.Take(e, left, Residual.U.SliceColumns(0, _onLeft), tolerances.Top(_onLeft), keep),
+            e => _right.Take(e, right, Residual.V.SliceColumns(first, onRight), ofRight, keep));
+        if (_terms is not null && !_left.Term.IsEmpty)
         {
-            Observe(Scalar.Abs(weight), term);
-            Add(_terms, weight, term);
+            Observe(Scalar.Abs(weight));
+            AddStep(_terms, weight);
         }
-        SetResidual(residual, _left.Sizes.Vector, Right.Sizes.Vector);
+        if (IsSymmetric && onRight > 0)
+            _left.Append(_engine, work, _right);
+        IterateHalf<T> other = IsSymmetric ? _left : _right;
+        SetResidual(new(_left.Residual, other.Residual), _left.Sizes.Vector, other.Sizes.Vector);
         double fall = work >= CostlyStep ? SmallFall : LargeFall;
         bool hasShrunk = Residual.Rank > 1 && Size * fall < _sizeWhenCompressed;
         _stepsSinceCompressed++;
@@ -116,15 +129,15 @@ internal sealed class FactoredIterate<T> : IDisposable where T : unmanaged, INum
     /// Tells the target about a new term whose first column is much the largest so far. The other columns may cancel that one,
     /// by a large factor where the gap is narrow, so a row of the whole term is summed.
     /// </summary>
-    private void Observe(double weight, in LowRank<T> term)
+    private void Observe(double weight)
     {
-        double size = weight * _left.Leading.Largest * Right.Leading.Sum;
+        double size = weight * _left.Leading.Largest * (IsSymmetric ? _left : _right).Leading.Sum;
         if (size <= 2 * _target.LargestPart)
             return;
-        if (term.Rank > 1)
+        if (Residual.Rank > 1 || _left.Term.Columns > 1)
         {
             using var scratch = Workspace.Open();
-            size = weight * Add(Terms<T>.In(scratch), T.One, term).RowSum(MatOps.IndexOfLargest<T>(term.U.Column(0)));
+            size = weight * AddStep(Terms<T>.In(scratch), T.One).RowSum(MatOps.IndexOfLargest<T>(_left.Term.Column(0)));
         }
         _target.Observe(size);
     }
@@ -137,14 +150,20 @@ internal sealed class FactoredIterate<T> : IDisposable where T : unmanaged, INum
         return _target.Truncation;
     }
 
-    /// <summary>The term of a double step has the signs twice.</summary>
-    private Terms<T> Add(Terms<T> terms, T weight, in LowRank<T> term)
+    /// <summary>Adds the terms of the last step. Those of a double step have their signs twice.</summary>
+    private Terms<T> AddStep(Terms<T> terms, T weight)
     {
         if (!IsSymmetric)
-            return terms.Add(weight, term);
-        for (int first = 0; first < term.Rank; first += Residual.Rank)
-            terms.AddSymmetric(weight, new(term.U.SliceColumns(first, Residual.Rank), _signs));
+            return terms.Add(weight, new(_left.Term, _right.Term));
+        AddSquare(_left.Term, _signs.Top(_onLeft));
+        AddSquare(_right.Term, _signs.SliceRows(_onLeft, Residual.Rank - _onLeft));
         return terms;
+
+        void AddSquare(Mat<T> term, Mat<T> signs)
+        {
+            for (int first = 0; first < term.Columns; first += signs.Rows)
+                terms.AddSymmetric(weight, new(term.SliceColumns(first, signs.Rows), signs));
+        }
     }
 
     private bool IsOverdue(Terms<T> terms) =>
@@ -155,15 +174,18 @@ internal sealed class FactoredIterate<T> : IDisposable where T : unmanaged, INum
     {
         using var scratch = Workspace.Open();
         int rank = Residual.Rank;
-        Terms<T> terms = Add(Terms<T>.In(scratch), T.One, Residual);
+        var terms = Terms<T>.In(scratch);
         if (IsSymmetric)
         {
-            (Mat<T> w, Mat<T> signs) = Compression<T>.Symmetric(_engine, terms, TruncationBudget, _left.Current, _target.Fineness);
+            terms.AddSymmetric(T.One, new(Residual.U, _signs));
+            (Mat<T> w, Mat<T> signs) =
+                Compression<T>.Symmetric(_engine, terms, TruncationBudget, _left.Current, _target.Fineness);
             _signs = Workspace.Heap.Copy<T>(signs);
             SetResidual(new(w, w));
         }
         else
         {
+            terms.Add(T.One, Residual);
             SetResidual(Compression<T>.Compress(_engine, terms, TruncationBudget, _left.Current, _target.Fineness));
         }
         _sizeWhenCompressed = Size;
@@ -199,40 +221,6 @@ internal sealed class FactoredIterate<T> : IDisposable where T : unmanaged, INum
         {
             TermSizes[k, 0] = u[k].Largest * v[k].Sum;
             Size += _gain * TermSizes[k, 0];
-        }
-    }
-
-    /// <summary>One side's memory, which a thread of its own may fill.</summary>
-    private sealed class Half : IDisposable
-    {
-        private readonly DoubleBuffer _residuals = new();
-
-        public Workspace Current => _residuals.Current;
-
-        public Workspace Kept { get; } = Workspace.Open();
-
-        public Mat<T> Term { get; private set; }
-
-        public Mat<T> Residual { get; private set; }
-
-        /// <summary>Those of the residual's columns, measured while they are in this thread's cache.</summary>
-        public Mat<Norms> Sizes { get; private set; }
-
-        /// <summary>The size of the term's first column.</summary>
-        public Norms Leading { get; private set; }
-
-        public void Take(Engine engine, HalfStep step, Mat<T> residual, bool keep)
-        {
-            _residuals.Next();
-            (Term, Residual) = step(engine, residual, keep ? Kept : Current, Current);
-            Sizes = Residual.MeasureColumns(Current);
-            Leading = Term.IsEmpty ? default : Term.Measure(0);
-        }
-
-        public void Dispose()
-        {
-            _residuals.Dispose();
-            Kept.Dispose();
         }
     }
 }

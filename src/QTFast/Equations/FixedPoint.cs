@@ -17,12 +17,13 @@ internal static class FixedPoint<T> where T : unmanaged, INumberBase<T>
         Failure? failure = monitor.Start();
         while (!x.HasConverged && failure is null)
         {
-            x.Step(pencil.StepCost(x.Residual.Support, x.Residual.Rank) / 2, Scalar.From<T>(-1 / v), left, right);
+            double work = pencil.StepCost(x.Residual.Support, x.Residual.Rank) / 2;
+            x.Step(work, Scalar.From<T>(-1 / v), left, right, tolerances: default);
             failure = monitor.Judge(x.Size, x.InitialSize);
         }
         return x.Finish(failure, into);
     }
 
     private static FactoredIterate<T>.HalfStep HalfStep(Side<T> side, double weight) =>
-        (engine, w, kept, next) => (kept.Copy<T>(w), side.Apply(engine, Mobius.Scaling(weight), w, next));
+        (engine, w, _, kept, next) => (kept.Copy<T>(w), side.Apply(engine, Mobius.Scaling(weight), w, next));
 }

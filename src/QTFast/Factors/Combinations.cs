@@ -3,10 +3,9 @@ namespace QTFast.Factors;
 /// <summary>The weights with which the columns of a factor make a new one; or the new factor itself, if it is formed.</summary>
 internal readonly record struct Combination<T>(Mat<T> Matrix, bool IsFormed = false) where T : unmanaged, INumberBase<T>
 {
-    /// <summary>The new factor. The norms of its columns go to <paramref name="sizes"/>.</summary>
-    public Mat<T> Of(Engine engine, Panels<T> factor, Mat<Norms> sizes, Workspace into)
+    /// <summary>Writes the new factor and the norms of its columns, and returns the factor.</summary>
+    public Mat<T> Form(Engine engine, Panels<T> factor, Mat<T> result, Mat<Norms> sizes)
     {
-        Mat<T> result = into.Factor<T>(factor.Rows, Matrix.Columns);
         if (IsFormed)
         {
             Matrices<T>.CopyPadded(Matrix, result);

@@ -10,14 +10,20 @@ internal static class Compression<T> where T : unmanaged, INumberBase<T>
     public static LowRank<T> Compress(Engine engine, Terms<T> terms, double budget, Workspace into, double rowShare = 1)
     {
         if (terms.IsSymmetric)
-            return Symmetric(engine, terms, budget, into, rowShare).Factors(into);
+            return Symmetric(engine, terms, budget, into, rowShare).Factors(engine, into);
         using var scratch = Workspace.Open();
         Combinations<T> found = Reveal(engine, terms, budget, scratch);
         if (found.Rank == 0)
             return default;
         Mat<Norms> ofU = scratch.Matrix<Norms>(found.Rank, 1), ofV = scratch.Matrix<Norms>(found.Rank, 1);
-        LowRank<T> whole = new(found.Left.Of(engine, terms.Left, ofU, into), found.Right.Of(engine, terms.Right, ofV, into));
-        LowRank<T> result = Truncation.Trim(whole, ofU.Vector, ofV.Vector, budget, found.Noise, rowShare);
+
+        // Each thread takes the factor that it made, which is still in its own cache.
+        (Mat<T> u, Mat<T> v) = engine.Twice(
+            terms.Left.WorkOfProduct(found.Rank) + terms.Right.WorkOfProduct(found.Rank),
+            static (e, side) => side.New.Form(e, side.Old, side.Result, side.Sizes),
+            (New: found.Left, Old: terms.Left, Result: into.Factor<T>(terms.Left.Rows, found.Rank), Sizes: ofU),
+            (New: found.Right, Old: terms.Right, Result: into.Factor<T>(terms.Right.Rows, found.Rank), Sizes: ofV));
+        LowRank<T> result = Truncation.Trim(new LowRank<T>(u, v), ofU.Vector, ofV.Vector, budget, found.Noise, rowShare);
         engine.Limits.RequireRank(result.Rank);
         return result;
     }
@@ -36,7 +42,7 @@ internal static class Compression<T> where T : unmanaged, INumberBase<T>
         if (found.Rank == 0)
             return default;
         Mat<Norms> sizes = scratch.Matrix<Norms>(found.Rank, 1);
-        Mat<T> w = found.Left.Of(engine, terms.Left, sizes, into);
+        Mat<T> w = found.Left.Form(engine, terms.Left, into.Factor<T>(terms.Support, found.Rank), sizes);
         w = Truncation.Trim(new LowRank<T>(w, w), sizes.Vector, sizes.Vector, budget, found.Noise, rowShare).U;
         engine.Limits.RequireRank(w.Columns);
         return new(w, into.Copy<T>(found.Signs));

@@ -47,11 +47,14 @@ internal sealed class Orbit
             y = _engine.Product(_leap, y, scratch);
         }
         Mat<double> rows = into.Matrix<double>(stretches.Count * Stretch, y.Columns);
-        for (int k = 0; k < stretches.Count; k++)
+        _engine.Split(Work.MultiplyAdd * rows.Rows * rows.Columns * y.Rows, 0, stretches.Count, (e, start, count) =>
         {
-            _engine.ThrowIfCancelled();
-            _engine.Dense<double>().Multiply(1, _head, Op.None, stretches[k], Op.None, 0, rows.SliceRows(k * Stretch, Stretch));
-        }
+            for (int k = start; k < start + count; k++)
+            {
+                e.ThrowIfCancelled();
+                e.Dense<double>().Multiply(1, _head, Op.None, stretches[k], Op.None, 0, rows.SliceRows(k * Stretch, Stretch));
+            }
+        });
         return rows;
     }
 

@@ -14,9 +14,6 @@ internal sealed class Panels<T> where T : unmanaged, INumberBase<T>
     /// <summary>The columns from which a block is multiplied where it lies. Thinner ones are gathered first.</summary>
     private const int WideBlock = 16;
 
-    /// <summary>The parts into which threads divide a sketch.</summary>
-    private const int SketchParts = 16;
-
     private readonly List<Mat<T>> _blocks = [];
 
     public int Rows { get; private set; }
@@ -27,6 +24,10 @@ internal sealed class Panels<T> where T : unmanaged, INumberBase<T>
     public long Entries { get; private set; }
 
     public Mat<T> this[int index] => _blocks[index];
+
+    /// <summary>About the nanoseconds that <see cref="Times"/> takes for a product of so many columns.</summary>
+    public double WorkOfProduct(int columns) =>
+        Scalar.Parts<T>() * Entries * (Work.Copy + Work.MultiplyAdd * Scalar.Parts<T>() * columns);
 
     public void Add(Mat<T> block)
     {
@@ -60,12 +61,8 @@ internal sealed class Panels<T> where T : unmanaged, INumberBase<T>
     public void Sketch(Engine engine, int firstBand, Mat<T> sketch)
     {
         double work = Work.Streamed * Entries * sketch.Rows / SparseSketch<T>.Height;
-        int parts = engine.Shares(work) ? Math.Min(Columns, SketchParts) : 1;
-        engine.ForEach(work, parts, (Factor: this, firstBand, sketch, parts), static (_, job, part) =>
-        {
-            int columns = job.Factor.Columns;
-            job.Factor.Sketch(part * columns / job.parts, (part + 1) * columns / job.parts, job.firstBand, job.sketch);
-        });
+        engine.Split(work, Columns, (Factor: this, firstBand, sketch), static (_, job, start, count) =>
+            job.Factor.Sketch(start, start + count, job.firstBand, job.sketch));
     }
 
     /// <summary>
@@ -76,12 +73,15 @@ internal sealed class Panels<T> where T : unmanaged, INumberBase<T>
     {
         using var scratch = Workspace.Open();
         int height = StripHeight(product.Columns), strips = (Rows + height - 1) / height;
-        double work = Work.MultiplyAdd * Scalar.Parts<T>() * Entries * (product.Columns + 1 / Work.MultiplyAdd);
+        double work = WorkOfProduct(product.Columns);
         Mat<Norms> ofStrips = scratch.Matrix<Norms>(product.Columns, strips);
-        engine.ForEach(work, strips, (Factor: this, height, mix, product, ofStrips), static (e, job, k) =>
+        engine.Split(work, strips, (Factor: this, height, mix, product, ofStrips), static (e, job, start, count) =>
         {
-            int row = k * job.height, rows = Math.Min(job.height, job.product.Rows - row);
-            job.Factor.Strip(e, row, rows, job.mix, job.product).MeasureColumns(job.ofStrips.SliceColumns(k, 1));
+            for (int k = start; k < start + count; k++)
+            {
+                int row = k * job.height, rows = Math.Min(job.height, job.product.Rows - row);
+                job.Factor.Strip(e, row, rows, job.mix, job.product).MeasureColumns(job.ofStrips.SliceColumns(k, 1));
+            }
         });
         sizes.Clear();
         for (int k = 0; k < strips; k++)

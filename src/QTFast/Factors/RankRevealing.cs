@@ -32,7 +32,7 @@ internal static class RankRevealing<T> where T : unmanaged, INumberBase<T>
     public static bool IsNegligible(Engine engine, Terms<T> terms, double cut)
     {
         using var scratch = Workspace.Open();
-        StandIn f = Sketch(engine, terms.Left, default, 1, scratch), g = Sketch(engine, terms.Right, default, 1, scratch);
+        (StandIn f, StandIn g) = SketchBoth(engine, terms, default, default, 1, scratch);
         Mat<T> weighted = terms.Weighted(f.Rows, scratch);
         double size = engine.Product(weighted, Op.None, g.Rows, Op.Transpose, scratch).FrobeniusNorm();
         return size <= Math.Max(cut, Noise(weighted, g.Rows));
@@ -51,8 +51,7 @@ internal static class RankRevealing<T> where T : unmanaged, INumberBase<T>
         for (int bands = FirstBands(terms, most); ;)
         {
             engine.ThrowIfCancelled();
-            f = Sketch(engine, terms.Left, f, bands, into);
-            g = terms.IsSymmetric ? f : Sketch(engine, terms.Right, g, bands, into);
+            (f, g) = SketchBoth(engine, terms, f, g, bands, into);
             bool isExact = f.IsExact && g.IsExact;
             int limit = isExact ? most : Math.Min(most, (int)(bands * Height / LeastOversampling));
             if (Reveal(engine, terms, f, g, cut, limit, most, into, out double shortfall) is not { } found)
@@ -88,6 +87,21 @@ internal static class RankRevealing<T> where T : unmanaged, INumberBase<T>
             using var joined = Workspace.Open();
             return new(Orthogonal<T>.Triangle(engine, factor.Joined(joined), into));
         }
+    }
+
+    private static (StandIn, StandIn) SketchBoth(Engine engine, Terms<T> terms, StandIn f, StandIn g, int bands, Workspace into)
+    {
+        if (terms.IsSymmetric)
+        {
+            f = Sketch(engine, terms.Left, f, bands, into);
+            return (f, f);
+        }
+        double work = Work.Streamed * terms.Entries * bands;
+        return engine.Twice(
+            work,
+            static (e, side) => Sketch(e, side.Factor, side.Smaller, side.Bands, side.Into),
+            (Factor: terms.Left, Smaller: f, Bands: bands, Into: into),
+            (Factor: terms.Right, Smaller: g, Bands: bands, Into: engine.Shares(work) ? into.Fork() : into));
     }
 
     /// <summary>Extends <paramref name="smaller"/> to so many bands, unless the factor is short.</summary>
@@ -158,7 +172,7 @@ internal static class RankRevealing<T> where T : unmanaged, INumberBase<T>
         // Both factors are now in the span of the first, in whose coordinates the sum is Pᵀ F Gᵀ P.
         Mat<T> projected = engine.Product(engine.Product(adjoint, f.Rows, scratch), Op.None, right, Op.Transpose, scratch);
         SignedFactor<T> small = SignedFactor<T>.Of(engine, projected, into);
-        LowRank<T> both = (small with { W = engine.Product(left.Matrix, small.W, into) }).Factors(into);
+        LowRank<T> both = (small with { W = engine.Product(left.Matrix, small.W, into) }).Factors(engine, into);
         return new(left with { Matrix = both.U }, left with { Matrix = both.V }, noise, small.Signs);
     }
 

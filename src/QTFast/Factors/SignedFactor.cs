@@ -21,11 +21,18 @@ internal readonly record struct SignedFactor<T>(Mat<T> W, Mat<T> Signs) where T 
     }
 
     /// <summary>W and conj(W) diag(Signs), of whose product even the rounded entries are Hermitian.</summary>
-    public LowRank<T> Factors(Workspace into)
+    public LowRank<T> Factors(Engine engine, Workspace into)
     {
-        Mat<T> conjugate = W.Conjugated(into), v = into.Factor<T>(W.Rows, W.Columns);
-        for (int k = 0; k < v.Columns; k++)
-            Vectors<T>.Scale(Signs[k, 0], conjugate.Column(k), v.Column(k));
+        Mat<T> v = into.Factor<T>(W.Rows, W.Columns);
+        engine.Split(2 * Work.Copy * v.Rows * v.Columns, v.Columns, (W, Signs, v), static (_, job, start, count) =>
+        {
+            for (int k = start; k < start + count; k++)
+            {
+                Vectors<T>.Scale(job.Signs[k, 0], job.W.Column(k), job.v.Column(k));
+                if (Scalar.IsComplex<T>())
+                    Vectors<T>.Conjugate(job.v.Column(k), job.v.Column(k));
+            }
+        });
         return new(W, v);
     }
 }

@@ -12,7 +12,7 @@ internal sealed class FiniteHagerNorm<T> : HagerNorm<T> where T : unmanaged, INu
 
     private readonly List<(T Weight, (FiniteQt<T> Matrix, Convolution<T> Band)[] Factors)> _terms = [];
 
-    public FiniteHagerNorm(Engine engine, SumOfProducts<FiniteQt<T>, T> sum, Workspace owner) : base(engine)
+    public FiniteHagerNorm(Engine engine, SumOfProducts<FiniteQt<T>, T> sum, Workspace owner) : base(engine, sum.Terms.Count)
     {
         Rows = (int)sum.Rows;
         Columns = (int)sum.Columns;
@@ -39,24 +39,17 @@ internal sealed class FiniteHagerNorm<T> : HagerNorm<T> where T : unmanaged, INu
         return Rows <= FewColumns ? EveryRow() : Estimate(bound, provisional);
     }
 
-    protected override Mat<T> Apply(Mat<T> x, bool transpose, Workspace into)
+    protected override (T Weight, Mat<T> Product) Term(Engine worker, int index, Mat<T> x, bool transpose, Workspace into)
     {
-        Engine.ThrowIfCancelled();
-        Mat<T> sum = into.Zeros<T>(transpose ? Columns : Rows, x.Columns);
-        foreach ((T weight, var factors) in _terms)
+        (T weight, var factors) = _terms[index];
+        for (int k = 0; k < factors.Length; k++)
         {
-            using var scratch = Workspace.Open();
-            Mat<T> y = x;
-            for (int k = 0; k < factors.Length; k++)
-            {
-                (FiniteQt<T> a, Convolution<T> band) = factors[transpose ? k : ^(k + 1)];
-                Mat<T> product = scratch.Matrix<T>((int)(transpose ? a.Columns : a.Rows), x.Columns);
-                band.Apply(T.One, y, product, accumulate: false, transpose);
-                a.AddCornersTimes(Engine, T.One, y, product, transpose);
-                y = product;
-            }
-            sum.AddScaled(weight, y);
+            (FiniteQt<T> a, Convolution<T> band) = factors[transpose ? k : ^(k + 1)];
+            Mat<T> product = into.Matrix<T>((int)(transpose ? a.Columns : a.Rows), x.Columns);
+            band.Apply(T.One, x, product, accumulate: false, transpose);
+            a.AddCornersTimes(worker, T.One, x, product, transpose);
+            x = product;
         }
-        return sum;
+        return (weight, x);
     }
 }

@@ -22,7 +22,7 @@ internal sealed class FiniteSide<T>(Engine engine, FiniteQt<T> matrix, double no
     private Slot _latest = new(owner.Fork()), _older = new(owner.Fork());
     private double? _cost;
 
-    /// <summary>A side with the same matrix, on the same thread, whose latest factorisation may serve this one too.</summary>
+    /// <summary>A side with the same matrix, whose latest factorisation serves this one too unless two threads are at work.</summary>
     public FiniteSide<T>? Source { get; init; }
 
     /// <summary>The error that a solve may have beyond that of LU with pivoting; null if only its residual matters.</summary>
@@ -106,7 +106,7 @@ internal sealed class FiniteSide<T>(Engine engine, FiniteQt<T> matrix, double no
             }
         }
 
-        if (Source is not null && Source._latest.Holds(pole))
+        if (Source is not null && !engine.IsPaired && Source._latest.Holds(pole))
             return Source._latest.Factored!;
         if (!_latest.Holds(pole))
             (_latest, _older) = (_older, _latest);

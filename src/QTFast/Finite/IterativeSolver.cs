@@ -54,9 +54,9 @@ internal sealed class IterativeSolver<T>(
         FiniteQt<T> transposed = form.B.Transposed(owner);
         FiniteSide<T> left = new(engine, form.A, form.NormA, owner.Fork(), strategy.IsPrepared);
 
-        // If B = Aᵀ, the shifts of the two sides mirror each other. Two threads would factor for both at once anyway.
+        // If B = Aᵀ, the shifts of the two sides mirror each other.
         bool areEqual = transposed.HasPartsOf(form.A);
-        bool sharesFactors = areEqual && !strategy.IsPrepared && !engine.Shares(double.MaxValue);
+        bool sharesFactors = areEqual && !strategy.IsPrepared;
         FiniteSide<T> right = new(engine, transposed, form.NormB, owner.Fork(), strategy.IsPrepared)
         {
             Source = sharesFactors ? left : null,

@@ -13,7 +13,10 @@ internal sealed class Engine
 
     private readonly CancellationToken _cancellation;
     private readonly int _threads;
-    private WorkerThread? _worker;
+
+    /// <summary>The thread that this engine offers jobs to, and the one for whose job it was made.</summary>
+    private WorkerThread? _worker, _pair;
+
     private object? _realDense, _complexDense;
 
     public Engine(QtContext context, CancellationToken cancellation = default) : this(context, context.Threads, cancellation)
@@ -33,13 +36,20 @@ internal sealed class Engine
 
     public IFourier Fourier => Context.Backend.Routines.Fourier;
 
-    private WorkerThread Worker => _worker ??= new(Half(), Half());
+    /// <summary>Whether this is the engine of a job that may be running beside another.</summary>
+    public bool IsPaired => _pair is not null;
+
+    private WorkerThread Worker => _worker ??= new(this);
 
     /// <summary>The back end's dense algebra, which watches this call's cancellation.</summary>
     public IDense<T> Dense<T>() where T : unmanaged, INumberBase<T>
     {
         ref object? dense = ref Scalar.IsComplex<T>() ? ref _complexDense : ref _realDense;
-        dense ??= Context.Backend.Routines.Dense<T>().WithCancellation(_cancellation);
+        if (dense is null)
+        {
+            IDense<T> routines = Context.Backend.Routines.Dense<T>().WithCancellation(_cancellation);
+            dense = _threads > 1 || IsPaired ? new SharedDense<T>(this, routines) : routines;
+        }
         return (IDense<T>)dense;
     }
 
@@ -68,6 +78,9 @@ internal sealed class Engine
     /// <summary>Whether <see cref="Both"/> would use a second thread for this many nanoseconds of work.</summary>
     public bool Shares(double work) => _threads > 1 && work >= WorthAThread;
 
+    /// <summary>Whether <see cref="Split"/> would divide this much work.</summary>
+    public bool Splits(double work) => (_threads > 1 || IsPaired) && work >= WorthAThread;
+
     /// <summary>
     /// Runs two independent jobs, side by side if <paramref name="work"/> nanoseconds are worth it. They must not fill the same
     /// workspace. Both have ended when this returns or throws.
@@ -91,44 +104,34 @@ internal sealed class Engine
         Shares(work) ? SideBySide(work, job, first, second) : (job(this, first), job(this, second));
 
     /// <summary>
-    /// Runs <paramref name="body"/>(engine, start, count) over parts of a range, which depend on the thread count alone.
+    /// Runs <paramref name="body"/>(engine, start, count) over parts of a range, which depend on the thread count alone. Within
+    /// one of two jobs, the other job's thread takes some of the parts once it is idle.
     /// </summary>
     public void Split(double work, int start, int count, Action<Engine, int, int> body)
     {
-        if (count < 2 || !Shares(work))
+        const int MostParts = 8;
+        if (count < 2 || !Splits(work))
             body(this, start, count);
-        else
+        else if (Shares(work))
             Halve(work / 2, start, count, body);
+        else
+            _pair!.Share(new(start, count, (int)Math.Min(Math.Min(count, MostParts), 2 * work / WorthAThread), body));
     }
 
-    /// <summary>
-    /// Runs <paramref name="body"/>(engine, state, i) for each i under <paramref name="count"/>. Each goes to the first thread
-    /// that is free, so no result may depend on the thread. On one thread it allocates nothing, if the body captures nothing.
-    /// </summary>
-    public void ForEach<TState>(double work, int count, TState state, Action<Engine, TState, int> body)
+    /// <summary>The same with a state for the body. On one thread it allocates nothing, if the body captures nothing.</summary>
+    public void Split<TState>(double work, int count, TState state, Action<Engine, TState, int, int> body)
     {
-        if (count > 1 && Shares(work))
-        {
-            Deal(work, count, state, body);
-            return;
-        }
-        for (int i = 0; i < count; i++)
-            body(this, state, i);
+        if (Splits(work))
+            Split(work, 0, count, Bound(state, body));
+        else
+            body(this, state, 0, count);
+
+        static Action<Engine, int, int> Bound(TState state, Action<Engine, TState, int, int> body) =>
+            (engine, start, count) => body(engine, state, start, count);
     }
 
-    private void Deal<TState>(double work, int count, TState state, Action<Engine, TState, int> body)
-    {
-        int last = -1;
-        Drain(this, work);
-
-        void Drain(Engine engine, double share)
-        {
-            if (engine.Shares(share))
-                engine.Both(share, e => Drain(e, share / 2), e => Drain(e, share / 2));
-            for (int i; (i = Interlocked.Increment(ref last)) < count;)
-                body(engine, state, i);
-        }
-    }
+    /// <summary>The engine for one of the two jobs of a worker; or for a part of such a job, if there is none.</summary>
+    public Engine Half(WorkerThread? pair) => new(Context, pair is null ? 1 : _threads / 2, _cancellation) { _pair = pair };
 
     private (TResult, TResult) SideBySide<TArgument, TResult>(
         double work, Func<Engine, TArgument, TResult> job, TArgument first, TArgument second)
@@ -137,8 +140,6 @@ internal sealed class Engine
         Both(work, e => results.Item1 = job(e, first), e => results.Item2 = job(e, second));
         return results;
     }
-
-    private Engine Half() => new(Context, _threads / 2, _cancellation);
 
     private void Halve(double work, int start, int count, Action<Engine, int, int> body) => Both(
         2 * work,

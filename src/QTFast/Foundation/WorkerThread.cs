@@ -6,25 +6,35 @@ namespace QTFast.Foundation;
 /// <summary>
 /// A second thread for one call, borrowed from the pool. It spins between jobs, since waking a thread takes as long as a step
 /// of most iterations, and the same core then finds its side of the data in its own cache. A job goes to whichever thread claims
-/// it first, so a busy pool never holds the caller up.
+/// it first, so a busy pool never holds the caller up. Whichever thread is idle helps the other with a range that it shares.
 /// </summary>
-internal sealed class WorkerThread(Engine ofFirstJob, Engine ofSecondJob) : IThreadPoolWorkItem
+internal sealed class WorkerThread : IThreadPoolWorkItem
 {
     /// <summary>The nanoseconds of work, done or expected, from which a thread is woken. From threads in perf.</summary>
-    private const double WorthWaking = 1_000_000;
+    private const double WorthWaking = 3_000_000;
 
     /// <summary>Shorter jobs, coming now and then, gain no more than moving their data to another core costs.</summary>
     private const double Substantial = 150_000;
 
     /// <summary>How long a thread spins, for the next job or for the end of this one, before it gives its core up.</summary>
-    private static readonly TimeSpan s_spinTime = TimeSpan.FromMicroseconds(500);
+    private static readonly TimeSpan s_spinTime = TimeSpan.FromMilliseconds(2);
 
     private readonly object _gate = new();
+    private readonly Engine _ofFirstJob, _ofSecondJob, _ofParts;
     private Action<Engine>? _offered;
+    private SharedRange? _shared;
     private ExceptionDispatchInfo? _failure;
     private volatile bool _isDone;
+    private bool _isTaken;
     private int _isPresent;
     private double _work;
+
+    public WorkerThread(Engine whole)
+    {
+        _ofFirstJob = whole.Half(this);
+        _ofSecondJob = whole.Half(this);
+        _ofParts = whole.Half(null);
+    }
 
     /// <summary>Takes note of work that is coming, and wakes the thread if that is worth it.</summary>
     public void Expect(double work)
@@ -37,7 +47,40 @@ internal sealed class WorkerThread(Engine ofFirstJob, Engine ofSecondJob) : IThr
     /// <summary>
     /// Runs two jobs of <paramref name="work"/> nanoseconds in all. Both have ended when this returns or throws.
     /// </summary>
+    /// <remarks>If the thread is taken, by an enclosing job or another caller, the two run in turn with the same results.</remarks>
     public void Beside(double work, Action<Engine> first, Action<Engine> second)
+    {
+        if (Interlocked.Exchange(ref _isTaken, true))
+        {
+            first(_ofFirstJob);
+            second(_ofSecondJob);
+            return;
+        }
+        try
+        {
+            Offer(work, first, second);
+        }
+        finally
+        {
+            Volatile.Write(ref _isTaken, false);
+        }
+    }
+
+    /// <summary>Runs a range from within one of the two jobs, with the help of the other's thread if that is idle.</summary>
+    public void Share(SharedRange range)
+    {
+        Volatile.Write(ref _shared, range);
+        try
+        {
+            range.Complete(_ofParts);
+        }
+        finally
+        {
+            Interlocked.CompareExchange(ref _shared, null, range);
+        }
+    }
+
+    private void Offer(double work, Action<Engine> first, Action<Engine> second)
     {
         _isDone = false;
         _failure = null;
@@ -45,7 +88,7 @@ internal sealed class WorkerThread(Engine ofFirstJob, Engine ofSecondJob) : IThr
         try
         {
             Expect(work >= Substantial ? work : 0);
-            first(ofFirstJob);
+            first(_ofFirstJob);
         }
         catch
         {
@@ -61,8 +104,12 @@ internal sealed class WorkerThread(Engine ofFirstJob, Engine ofSecondJob) : IThr
 
     void IThreadPoolWorkItem.Execute()
     {
-        while (SpinUntil(static worker => Volatile.Read(ref worker._offered) is not null))
-            TryRunOffered();
+        // The thread goes back as soon as the pool has other work, such as the next call's.
+        while (SpinUntil(static worker => Volatile.Read(ref worker._offered) is not null || ThreadPool.PendingWorkItemCount > 0))
+        {
+            if (!TryRunOffered() && ThreadPool.PendingWorkItemCount > 0)
+                break;
+        }
 
         // A job that is offered just now is left to the caller.
         Volatile.Write(ref _isPresent, 0);
@@ -74,7 +121,7 @@ internal sealed class WorkerThread(Engine ofFirstJob, Engine ofSecondJob) : IThr
             return false;
         try
         {
-            job(ofSecondJob);
+            job(_ofSecondJob);
         }
         catch (Exception exception)
         {
@@ -94,8 +141,15 @@ internal sealed class WorkerThread(Engine ofFirstJob, Engine ofSecondJob) : IThr
         SpinWait spinner = default;
         for (long start = Stopwatch.GetTimestamp(); !hasCome(this); spinner.SpinOnce(sleep1Threshold: -1))
         {
-            if (Stopwatch.GetElapsedTime(start) > s_spinTime)
+            if (Volatile.Read(ref _shared)?.Drain(_ofParts) == true)
+            {
+                spinner.Reset();
+                start = Stopwatch.GetTimestamp();
+            }
+            else if (Stopwatch.GetElapsedTime(start) > s_spinTime)
+            {
                 return false;
+            }
         }
         return true;
     }

@@ -232,12 +232,17 @@ internal abstract class ToeplitzSolver<T> where T : unmanaged, INumberBase<T>
         protected override Result<Mat<T>> Extend(
             Engine engine, Mat<T> x, ReadOnlySpan<double> tolerances, Span<TailBound> allowed, Workspace into)
         {
-            using var scratch = Workspace.Open();
             if (engine.Limits.CheckFactor<T>(x.Rows + _reach, x.Columns) is { } tooTall)
                 return tooTall;
-            Mat<T> half = scratch.Matrix<T>(x.Rows, x.Columns), y = into.Matrix<T>(x.Rows + _reach, x.Columns);
-            _upper.Apply(T.One, x, half);
-            _lower.Apply(T.One, half, y);
+            Mat<T> y = into.Matrix<T>(x.Rows + _reach, x.Columns);
+            double work = Work.Convolution * Scalar.Parts<T>() * y.Rows * y.Columns;
+            engine.Split(work, x.Columns, (Solver: this, x, y), static (_, job, start, count) =>
+            {
+                using var scratch = Workspace.Open();
+                Mat<T> half = scratch.Matrix<T>(job.x.Rows, count);
+                job.Solver._upper.Apply(T.One, job.x.SliceColumns(start, count), half);
+                job.Solver._lower.Apply(T.One, half, job.y.SliceColumns(start, count));
+            });
             BoundTails(y, tolerances, 2 * Scalar.Epsilon, allowed);
             return y;
         }

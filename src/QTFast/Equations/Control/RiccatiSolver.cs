@@ -151,7 +151,8 @@ internal sealed class RiccatiSolver<T> where T : unmanaged, INumberBase<T>
 
         Terms<T> terms = Terms<T>.In(scratch).Add(T.One, x.Correction).Add(T.One, e.Value);
         LowRank<T> sum = x.Correction.Rank == 0 ? e.Value : Compression<T>.Compress(_engine, terms, precision.Budget, scratch);
-        Qt<T> corrected = new(_symbol, HermitianLowRank<T>.Of(_engine, sum, scratch).Diagonalised(_engine, into).Factors(into));
+        SignedFactor<T> correction = HermitianLowRank<T>.Of(_engine, sum, scratch).Diagonalised(_engine, into);
+        Qt<T> corrected = new(_symbol, correction.Factors(_engine, into));
         double change = e.Value.Rank == 0 ? 0 : double.MinNumber(e.Value.NormBound / Size(corrected), 1);
         return new(corrected, change, doubling.Steps, ShowsStability: doubling.Nonlinearity <= Linear);
     }
