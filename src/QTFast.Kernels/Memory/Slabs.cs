@@ -7,8 +7,8 @@ namespace QTFast.Kernels.Memory;
 /// </summary>
 internal static class Slabs
 {
-    /// <summary>The doubles of the least block that is worth a place, and of a slab.</summary>
-    private const int Smallest = 1 << 14, Size = 2 * HugePages.Page;
+    /// <summary>The doubles from which an array is a large object, whose pages come fresh from the system; and those of a slab.</summary>
+    private const int Smallest = 85_000 / sizeof(double), Size = 2 * HugePages.Page;
 
     private const int MostSurvivors = 8;
 

@@ -8,7 +8,7 @@ namespace QTFast.Equations;
 internal sealed class FactoredIterate<T> : IDisposable where T : unmanaged, INumberBase<T>
 {
     /// <summary>The work of a step, in nanoseconds, from which it pays to recompress the residual after a small fall.</summary>
-    private const double CostlyStep = 60_000, SmallFall = 10, LargeFall = 1000;
+    private const double CostlyStep = 60_000, SmallFall = 40, LargeFall = 1000;
 
     private const int MostPendingColumns = 768;
 

@@ -32,7 +32,7 @@ internal sealed class OneSidedSolver<T>(Woodbury<T> factored, bool onLeft) : ICo
             ? new(factored.Solve(engine, c.U, tolerance, scratch), c.V)
             : new(c.U, factored.Solve(engine, c.V, tolerance, scratch));
         target.Observe(e.Rank == 0 ? 0 : e.Leading(1).NormBound);
-        e = new(e.U.Scaled(-T.One, into), into.Copy<T>(e.V));
-        return new(Truncation.Trim(e, ErrorBudget.Equation.Finishing * target.Solution, 0), target.Residual);
+        e = Truncation.Trim(e, ErrorBudget.Equation.Finishing * target.Solution, 0);
+        return new(new(e.U.ScaledFactor(-T.One, into), e.V.ScaledFactor(T.One, into)), target.Residual);
     }
 }

@@ -17,7 +17,7 @@ internal sealed class TwoSidedSolver<T>(SidePair<T> sides, Strategy strategy, Sp
     private const double ProbeReduction = 1e-9;
 
     /// <summary>Shifts are planned for this share of the residual allowed, a little under that at which ADI stops.</summary>
-    private const double PlannedShare = 1.0 / 8;
+    private const double PlannedShare = 3.0 / 4 * ErrorBudget.Equation.Iteration;
 
     /// <summary>What a factorisation costs a prepared solver, in steps: little, since it serves many solves.</summary>
     private const double PreparedFactorCost = 0.1;

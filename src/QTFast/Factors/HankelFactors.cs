@@ -11,7 +11,7 @@ internal static class HankelFactors<T> where T : unmanaged, INumberBase<T>
     /// <summary>The longest inner dimension that is written out. From the hankel-product benchmark in perf.</summary>
     private const int Explicit = 64;
 
-    /// <summary>The samples of the first round, and the fewest of any later one.</summary>
+    /// <summary>The samples of the first round, and the fewest of a later one that must find more of the range.</summary>
     private const int FirstSamples = 16, FewestSamples = 8;
 
     /// <summary>The singular values of blocks fall in groups, so the first round covers this many.</summary>
@@ -135,8 +135,11 @@ internal static class HankelFactors<T> where T : unmanaged, INumberBase<T>
             engine.Limits.RequireRank(q.Columns);
             if (q.Columns + Spare <= samples.Columns)
                 return new(into.Copy<T>(q), Apply(engine, factors, transpose: true, inner, q.Conjugated(round), into));
-            count = Math.Max(FewestSamples, samples.Columns / 2);
-            if (factors[0].Order > 1)
+
+            // Once some samples have added nothing, only the spare ones are lacking.
+            bool isSaturated = q.Columns + 1 < samples.Columns;
+            count = isSaturated ? Spare : Math.Max(FewestSamples, samples.Columns / 2);
+            if (factors[0].Order > 1 && !isSaturated)
                 count = (int)Math.Clamp(PredictedRank(engine, samples.Joined(round), cut) - samples.Columns, count, inner);
         }
         return null;

@@ -40,8 +40,9 @@ internal static class RankRevealing<T> where T : unmanaged, INumberBase<T>
 
     private static Combinations<T>? BySketch(Engine engine, Terms<T> terms, double cut, Workspace into)
     {
-        // A sketch that proves too small grows to a little more than the rank that it predicts, within these factors.
-        const double Margin = 1.3, LeastGrowth = 1.3, MostGrowth = 4;
+        // A sketch that proves too small grows to a little more than the rank that it predicts, within these factors. One band
+        // predicts it less well.
+        const double Margin = 1.1, FirstMargin = 1.35, LeastGrowth = 1.3, MostGrowth = 4;
 
         // The held-out rows only estimate the error, so they may show so many times the cut and the rounding error.
         const double Cuts = 3, Noises = 8;
@@ -60,7 +61,8 @@ internal static class RankRevealing<T> where T : unmanaged, INumberBase<T>
                 return found;
             if (bands >= mostBands)
                 return null;
-            double growth = Math.Min(double.MinNumber(Margin * shortfall, MostGrowth), (double)most / limit);
+            double predicted = (bands == 1 ? FirstMargin : Margin) * shortfall;
+            double growth = Math.Min(double.MinNumber(predicted, MostGrowth), (double)most / limit);
             bands = Math.Min(mostBands, (int)Math.Ceiling(bands * Math.Max(growth, LeastGrowth)));
         }
     }

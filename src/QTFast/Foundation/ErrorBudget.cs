@@ -37,6 +37,7 @@ internal static class ErrorBudget
     public static class Sum
     {
         public const double Symbol = 1.0 / 4;
+
         public const double HankelProduct = 1.0 / 4;
         public const double Compression = 1.0 / 2;
     }
@@ -60,7 +61,7 @@ internal static class ErrorBudget
     }
 
     /// <summary>
-    /// One solve of a linear equation: 1/12 + 3 × 1/6 + 1/8 + 1/16 + 1/32 + 1/64 + 1/128 = 0.83. The last three recur, as
+    /// One solve of a linear equation: 1/12 + 1/6 + 2 × 1/4 + 1/8 + 1/16 + 1/32 + 1/64 + 1/128 = 0.99. The last three recur, as
     /// independent errors that rarely line up.
     /// </summary>
     public static class Equation
@@ -69,8 +70,9 @@ internal static class ErrorBudget
         public const double RightHandSide = 1.0 / 6;
 
         /// <summary>The residual at which an iteration stops.</summary>
-        public const double Iteration = 1.0 / 6;
-        public const double Compression = 1.0 / 6;
+        public const double Iteration = 1.0 / 4;
+
+        public const double Compression = 1.0 / 4;
 
         /// <summary>A last pass over the solution: taking its real part, or trimming it.</summary>
         public const double Finishing = 1.0 / 8;

@@ -56,6 +56,15 @@ internal static class MatOps
     public static Mat<T> Scaled<T>(this Mat<T> x, T alpha, Workspace into) where T : unmanaged, INumberBase<T> =>
         Combine(alpha, x, T.Zero, default, into);
 
+    /// <summary>α X, as a factor of a correction that may become part of a result.</summary>
+    public static Mat<T> ScaledFactor<T>(this Mat<T> x, T alpha, Workspace into) where T : unmanaged, INumberBase<T>
+    {
+        Mat<T> factor = into.Factor<T>(x.Rows, x.Columns);
+        for (int j = 0; j < x.Columns; j++)
+            Vectors<T>.Scale(alpha, x.Column(j), factor.Column(j));
+        return factor;
+    }
+
     /// <summary>The block itself if it has <paramref name="rows"/> rows or more, else a copy extended with zeros.</summary>
     public static Mat<T> Padded<T>(this Mat<T> x, int rows, Workspace into) where T : unmanaged =>
         x.Rows >= rows ? x : into.Copy<T>(x, rows);

@@ -144,7 +144,8 @@ internal sealed class ScalingAndSquaring<T> where T : unmanaged, INumberBase<T>
             x = x.Scaled(Scalar.From<T>(Complex.FromPolarCoordinates(1, time * _shift.Imaginary)), memory.Current);
         if (_b.HasLimit)
             x = x.Lower(_engine, ErrorBudget.Exponential.LimitRow * aim * x.NormEstimate(_engine), memory.Current);
-        return new Scaled<Qt<T>>(x.Copy(into), exponent);
+        LowRank<T> correction = new(x.Correction.U.ScaledFactor(T.One, into), x.Correction.V.ScaledFactor(T.One, into));
+        return new Scaled<Qt<T>>(new(x.Symbol.Copy(into), correction, into.Copy<T>(x.Limit)), exponent);
     }
 
     /// <summary>exp(τ (B + Re a₀)), from the same for τ/2.</summary>

@@ -46,6 +46,11 @@ internal readonly struct CircleGrid<T>(Engine engine, int size, int entries = 1)
         for (int entry = 0; entry < values.Columns; entry++)
         {
             (int j, int i) = Math.DivRem(entry, a.Height);
+            if (a.Length == 1)
+            {
+                values.Column(entry).Fill(Scalar.ToComplex(a.Entries[j, i]));
+                continue;
+            }
             Strided.Gather(a.Entries.Column(i), a.Lower * a.Width + j, a.Width, wrapped[..^a.Lower]);
             Strided.Gather(a.Entries.Column(i), j, a.Width, wrapped[^a.Lower..]);
             Transforms.Forward<T>(engine.Fourier, wrapped, values.Column(entry));
