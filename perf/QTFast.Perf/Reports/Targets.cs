@@ -14,7 +14,7 @@ internal static class Targets
     public static Table Tabulate(Measurements run)
     {
         Row[] workloads = run.Rows(OnBackends), threads = run.Rows(Threads), scaling = run.Rows(Scaling);
-        Row[] sylvesters = Array.FindAll(workloads, row => row.Case.Name.Split('-')[0] is "heat" or "drift" or "sylvester");
+        IGrouping<string, Row>[] families = [.. workloads.GroupBy(row => Workload.FamilyOf(row.Case.Name))];
         Row[] largest = Array.FindAll(threads, row => Workload.Largest.Contains(row.Case.Name));
         Func<Row, double?> ofPeak = row => row.Speedup("managed", MachineCases.PeakName);
         Func<Row, double?> byTwo = row => row.Speedup(TwoThreads, OneThread);
@@ -23,8 +23,10 @@ internal static class Targets
             "With default options, and on one thread unless a row says otherwise. Means are geometric.",
             ["what", "against", "target", "measured", "on", "verdict"],
             [
-                AtLeast("all workloads that it answers", "cqt-toolbox", 700, Mean(workloads, run.OverPeer)),
-                AtLeast("heat, drift and sylvester workloads", "cqt-toolbox", 1500, Mean(sylvesters, run.OverPeer)),
+                AtLeast("the families, weighted alike", "cqt-toolbox", 700, MeanOfMeans(families, run.OverPeer)),
+                .. families.Select(family => AtLeast(
+                    $"{family.Key} workloads", "cqt-toolbox", family.Key == "Sylvester" ? 1500 : 200,
+                    Mean([.. family], run.OverPeer))),
                 AtLeast("the least favourable workload", "cqt-toolbox", 200, Least(workloads, run.OverPeer)),
                 AtLeast("block workloads", "dense LAPACK on a section", 100,
                     Mean(run.Rows(BlockCases.Workloads), row => row.Speedup("auto", BlockCases.Dense))),
@@ -63,8 +65,14 @@ internal static class Targets
         : row.Timings.Where(timing => timing.Key != "fftsharp" && !timing.Key.StartsWith("dense-", StringComparison.Ordinal))
             .Max(timing => double.IsNaN(timing.Value.Error) ? double.PositiveInfinity : (double?)timing.Value.Error);
 
-    private static Figure? Mean(Row[] rows, Func<Row, double?> measure) => Figures(rows, measure) is { Length: > 0 } all
-        ? new(Math.Exp(all.Average(figure => Math.Log(figure.Value))), $"mean of {all.Length}")
+    private static Figure? Mean(Row[] rows, Func<Row, double?> measure) => Mean(Figures(rows, measure));
+
+    /// <summary>The mean over groups, so that a large one counts no more than a small one.</summary>
+    private static Figure? MeanOfMeans(IEnumerable<IEnumerable<Row>> groups, Func<Row, double?> measure) =>
+        Mean([.. groups.Select(group => Mean([.. group], measure)).OfType<Figure>()]);
+
+    private static Figure? Mean(Figure[] figures) => figures.Length > 0
+        ? new(Math.Exp(figures.Average(figure => Math.Log(figure.Value))), $"mean of {figures.Length}")
         : null;
 
     private static Figure? Least(Row[] rows, Func<Row, double?> measure) => Figures(rows, measure).MinBy(figure => figure.Value);

@@ -44,6 +44,17 @@ internal sealed record Workload(string Name, Func<IProblem> Make)
     /// <summary>The three that have most to share between threads.</summary>
     public static string[] Largest => ["heat-fine", "sylvester-tall", "multiply-wide"];
 
+    /// <summary>The kind of problem that a workload of this name poses.</summary>
+    public static string FamilyOf(string name) => name.Split('-')[0] switch
+    {
+        "heat" or "drift" or "sylvester" => "Sylvester",
+        "stein" => "Stein",
+        "jackson" => "quadratic",
+        "multiply" => "product",
+        "inverse" => "inverse",
+        _ => "function",
+    };
+
     public static Workload Named(string name) => All.Single(workload => workload.Name == name);
 
     /// <summary>An operation on diagonally dominant matrices with smooth symbols and random corrections.</summary>

@@ -41,11 +41,14 @@ internal static unsafe class Product<T> where T : unmanaged, INumberBase<T>
                 return;
         }
         int m = c.Rows, n = c.Columns;
+        bool isLarge = IsWorthPacking(m, n, k);
+        if (isLarge)
+            cancellation.ThrowIfCancellationRequested();
         fixed (T* pa = a, pb = b, pc = c)
         {
             double factor = Scalar.Real(alpha);
             var right = new Operand<T>(pb, b.Stride, opB);
-            if (IsWorthPacking(m, n, k) && (opA != Op.None || (double)m * k * Scalar.Parts<T>() > Cached))
+            if (isLarge && (opA != Op.None || (double)m * k * Scalar.Parts<T>() > Cached))
                 PackedProduct<T>.Multiply(m, n, k, alpha, new(pa, a.Stride, opA), right, add, pc, c.Stride, cancellation);
             else if ((double)m * n * k > Uninterrupted)
                 MultiplyInHalves(alpha, a, opA, b, opB, add, c, cancellation);

@@ -17,10 +17,11 @@ internal static unsafe class SharedProduct<T> where T : unmanaged, INumberBase<T
     {
         int m = c.Rows, n = c.Columns, k = DenseContract.Multiply(a, opA, b, opB, c);
         bool isDeep = k > Deep * (long)Math.Max(m, n);
-        int rows = isDeep || m < n ? m : Half(m), columns = isDeep || m >= n ? n : Half(n), depth = isDeep ? Half(k) : k;
+        bool isTall = !isDeep && m >= n, isWide = !isDeep && m < n;
 
-        // The second half starts where the first ends in the size that is cut, and at zero in the others.
-        (int i, int j, int l) = (rows % m, columns % n, depth % k);
+        // The second half starts at (i, j, l), where the first ends in the size that is cut.
+        (int i, int j, int l) = (isTall ? Half(m) : 0, isWide ? Half(n) : 0, isDeep ? Half(k) : 0);
+        (int rows, int columns, int depth) = (isTall ? i : m, isWide ? j : n, isDeep ? l : k);
         using var workspace = Workspace.Open();
         MatrixSpan<T> rest = isDeep ? workspace.Matrix<T>(m, n) : c.Slice(i, j, m - i, n - j);
         fixed (T* pa = a, pb = b, pc = c, pr = rest)
@@ -42,7 +43,7 @@ internal static unsafe class SharedProduct<T> where T : unmanaged, INumberBase<T
     }
 
     /// <summary>About half, in whole cache lines if there are several.</summary>
-    private static int Half(int size) => size < 32 ? (size + 1) / 2 : Matrices<T>.LineStart(size / 2);
+    private static int Half(int size) => size < 32 ? size / 2 : Matrices<T>.LineStart(size / 2);
 
     /// <summary>A view of memory that is pinned, in a form that can pass to another thread.</summary>
     private readonly struct Pinned(ReadOnlyMatrixSpan<T> view)

@@ -136,8 +136,8 @@ internal static class HankelFactors<T> where T : unmanaged, INumberBase<T>
             if (q.Columns + Spare <= samples.Columns)
                 return new(into.Copy<T>(q), Apply(engine, factors, transpose: true, inner, q.Conjugated(round), into));
 
-            // Once some samples have added nothing, only the spare ones are lacking.
-            bool isSaturated = q.Columns + 1 < samples.Columns;
+            // If some of the first samples added nothing, most likely only the spare ones are lacking.
+            bool isSaturated = samples.Columns == count && q.Columns + 1 < count;
             count = isSaturated ? Spare : Math.Max(FewestSamples, samples.Columns / 2);
             if (factors[0].Order > 1 && !isSaturated)
                 count = (int)Math.Clamp(PredictedRank(engine, samples.Joined(round), cut) - samples.Columns, count, inner);

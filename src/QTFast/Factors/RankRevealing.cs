@@ -132,8 +132,8 @@ internal static class RankRevealing<T> where T : unmanaged, INumberBase<T>
         Engine engine, Terms<T> terms, in StandIn f, in StandIn g, double cut, int limit, int most, Workspace into,
         out double shortfall)
     {
-        // The factor by which a sketch may magnify rounding errors.
-        const double Tolerated = 2.5;
+        // The factors by which a sketch may miss the cut, and magnify rounding errors.
+        const double OverCut = 1.5, OverNoise = 2.5;
         using var scratch = Workspace.Open();
         Mat<T> weighted = terms.Weighted(f.Rows, scratch);
         double gain = f.Gain * g.Gain, noise = Noise(weighted, g.Rows) / gain;
@@ -142,7 +142,8 @@ internal static class RankRevealing<T> where T : unmanaged, INumberBase<T>
         {
             // Least squares on F fits its own rows too well and the others too badly. G only hides a share of the columns.
             double understated = f.Distortion(k) * Math.Sqrt(g.Distortion(k));
-            thresholds[k] = gain * Math.Max(cut / understated, noise * Math.Min(1, Tolerated / understated));
+            double allowed = Math.Max(cut * Math.Min(understated, OverCut), noise * Math.Min(understated, OverNoise));
+            thresholds[k] = gain * allowed / understated;
         }
 
         Mat<T> core = engine.Product(weighted, Op.None, g.Rows, Op.Transpose, scratch);

@@ -12,8 +12,8 @@ internal readonly record struct ProductDefect<T>(LowRank<T> Corner, LowRank<T> H
     /// <summary>A side up to this long costs little even at full rank.</summary>
     private const int Short = 64;
 
-    /// <summary>The measure of a step overstates it by about this factor.</summary>
-    private const double NegligibleStep = 100;
+    /// <summary>The measure of a step overstates it by at least this factor.</summary>
+    private const double NegligibleStep = 10;
 
     /// <summary>A step above this share of the norm belongs to the symbol, and is no artefact.</summary>
     private const double LargeStep = 1e-3;

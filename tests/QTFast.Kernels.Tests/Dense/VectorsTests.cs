@@ -33,6 +33,22 @@ internal sealed class VectorsTests<T> where T : unmanaged, INumberBase<T>
     }
 
     [Test]
+    public void A_padded_copy_ends_in_zeros_between_guard_pages([Values(0, 1, 7, 8, 9, 30)] int added)
+    {
+        var random = new Random(5);
+        foreach (int n in Lengths)
+        {
+            Mat<T> a = random.Mat<T>(n, 3), expected = Build(n + added, 3, (i, j) => i < n ? a[i, j] : T.Zero);
+            Guarded((memory, gap) =>
+            {
+                MatrixSpan<T> b = memory.Copy<T>(random.Mat<T>(n + added, 3), gap);
+                Matrices<T>.CopyPadded(memory.Copy<T>(a, gap), b);
+                Assert.That(Clone<T>(b).Distance(expected), Is.Zero);
+            });
+        }
+    }
+
+    [Test]
     public void Updates_match_plain_loops_between_guard_pages()
     {
         var random = new Random(4);
@@ -45,6 +61,9 @@ internal sealed class VectorsTests<T> where T : unmanaged, INumberBase<T>
                 Span<T> p = memory.Copy<T>(y), q = memory.Copy<T>(x);
                 Vectors<T>.Swap(p, q);
                 AssertEntries(p, i => x[i]);
+                Span<T> sum = memory.Copy<T>(x);
+                Vectors<T>.Combine(alpha, p, q, sum);
+                AssertEntries(sum, i => y[i] + alpha * x[i]);
                 Vectors<T>.AddScaled(alpha, p, q);
                 AssertEntries(q, i => y[i] + alpha * x[i]);
                 Vectors<T>.Scale(alpha, p, q);

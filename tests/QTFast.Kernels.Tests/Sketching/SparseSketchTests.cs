@@ -32,6 +32,22 @@ public sealed class SparseSketchTests<T> where T : unmanaged, INumberBase<T>
         }
     }
 
+    /// <summary>The columns span several of the pieces in which the kernel reads them.</summary>
+    [Test]
+    public void Every_row_of_a_long_block_reaches_one_row_of_each_band()
+    {
+        const int Rows = 2100, Bands = 2;
+        Mat<T> identity = Workspace.Heap.Zeros<T>(Rows, Rows), map = Workspace.Heap.Matrix<T>(Bands * Height, Rows);
+        for (int i = 0; i < Rows; i++)
+            identity[i, i] = T.One;
+        SparseSketch<T>.Apply(identity, 0, map);
+        for (int k = 0; k < Bands * Rows; k++)
+        {
+            T[] band = map.Column(k / Bands).Slice(k % Bands * Height, Height).ToArray();
+            Assert.That(Scalar.Abs(band.Single(weight => weight != T.Zero)), Is.InRange(0.2, 2));
+        }
+    }
+
     [Test]
     public void Keeps_lengths_on_average([Values(1, 2, 32, 1000)] int period)
     {

@@ -56,7 +56,7 @@ public sealed class LayerTests
         const BindingFlags Declared = (BindingFlags)~0 & ~BindingFlags.FlattenHierarchy;
         IEnumerable<string> catching =
             from type in s_library.GetTypes()
-            where type.Namespace != "QTFast.Files" && type != typeof(WorkerThread)
+            where type.Namespace != "QTFast.Files" && type != typeof(WorkerThread) && type != typeof(SharedRange)
             from method in type.GetMethods(Declared).Concat<MethodBase>(type.GetConstructors(Declared))
             from clause in method.GetMethodBody()?.ExceptionHandlingClauses ?? []
             where clause.Flags is ExceptionHandlingClauseOptions.Clause or ExceptionHandlingClauseOptions.Filter

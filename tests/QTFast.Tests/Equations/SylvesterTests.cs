@@ -71,11 +71,13 @@ public sealed class SylvesterTests
     /// X = −A⁻¹/2, whose correction has rank 1. Its entries lose far fewer digits than the condition number allows.
     /// </summary>
     [Test]
-    public void A_narrow_gap_costs_little_rank_and_few_digits()
+    public void A_narrow_gap_costs_little_rank_and_few_digits(
+        [Values(1e-2, 1e-3, 1e-4, 1e-5, 1e-6)] double gap, [Values(1, 2)] int threads)
     {
-        const double Diagonal = 2 + 1e-6;
-        double root = Math.Sqrt((Diagonal - 2) * (Diagonal + 2)), ratio = (Diagonal - root) / 2;
-        QtMatrix<double> a = Band<double>(-1, Diagonal, -1), x = Sylvester.Solve(a, a, QtMatrix.Identity<double>()).X;
+        double diagonal = 2 + gap;
+        double root = Math.Sqrt((diagonal - 2) * (diagonal + 2)), ratio = (diagonal - root) / 2;
+        QtMatrix<double> a = Band<double>(-1, diagonal, -1).WithContext(new() { Threads = threads });
+        QtMatrix<double> x = Sylvester.Solve(a, a, QtMatrix.Identity<double>()).X;
         Assert.That(x.Rank, Is.LessThan(12));
         foreach ((int i, int j) in ((int, int)[])[(0, 0), (500, 700), (3000, 2000)])
         {
