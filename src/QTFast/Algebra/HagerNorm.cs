@@ -17,8 +17,8 @@ internal abstract class HagerNorm<T>(Engine engine, int terms) where T : unmanag
     /// <summary>As many as LAPACK takes.</summary>
     private const int MostSteps = 5;
 
-    /// <summary>The share of the bound under which the first probes already settle the matter.</summary>
-    private const double FarBelow = 1.0 / 6;
+    /// <summary>The share of the bound under which the first probes settle the matter. They are rarely four times too low.</summary>
+    private const double FarBelow = 1.0 / 10;
 
     protected Engine Engine => engine;
 
