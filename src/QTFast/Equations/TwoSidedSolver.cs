@@ -19,6 +19,9 @@ internal sealed class TwoSidedSolver<T>(SidePair<T> sides, Strategy strategy, Sp
     /// <summary>Shifts are planned for this share of the residual allowed, a little under that at which ADI stops.</summary>
     private const double PlannedShare = 3.0 / 4 * ErrorBudget.Equation.Iteration;
 
+    /// <summary>The same for a prepared solver, which must plan before it has seen a right-hand side.</summary>
+    private const double PreparedShare = 1.0 / 8;
+
     /// <summary>What a factorisation costs a prepared solver, in steps: little, since it serves many solves.</summary>
     private const double PreparedFactorCost = 0.1;
 
@@ -76,7 +79,7 @@ internal sealed class TwoSidedSolver<T>(SidePair<T> sides, Strategy strategy, Sp
     }
 
     private Effort PreparedEffort(Engine engine) =>
-        new(PlannedShare * strategy.ResidualShare * engine.Context.Tolerance, PreparedFactorCost);
+        new(PreparedShare * strategy.ResidualShare * engine.Context.Tolerance, PreparedFactorCost);
 
     /// <summary>Whether the fields of values, which the corrections widen by their norms, are still well apart.</summary>
     private bool FieldsOfValuesAreApart(Engine engine)

@@ -24,14 +24,14 @@ internal abstract class FiniteMethod<T>(LinearForm<FiniteQt<T>, T> form) : Refin
     public static Failure Singular => Failure.Singular("The equation has no unique solution: it is singular to within rounding.");
 
     /// <summary>
-    /// Half of the tolerance goes to the method, and a quarter to bringing its X into the form that results have.
+    /// A third of the tolerance goes to the method, and a quarter to bringing its X into the form that results have.
     /// </summary>
     public sealed override Attempt<FiniteQt<T>> Approximate(
         Engine engine, FiniteQt<T> c, double tolerance, double floor, IterationLog log, Workspace into)
     {
         tolerance = floor > 0 ? tolerance : Math.Max(tolerance, Scalar.Epsilon);
         bool isSystem = Form.Coupling.IsOneSided;
-        Attempt<FiniteQt<T>> x = Compute(engine, c.Clipped, isSystem ? Rounding : tolerance / 2, floor, log, into);
+        Attempt<FiniteQt<T>> x = Compute(engine, c.Clipped, isSystem ? Rounding : tolerance / 3, floor, log, into);
         if (!x.HasValue)
             return x;
         double norm = x.Value.NormEstimate(engine);

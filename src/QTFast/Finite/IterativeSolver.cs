@@ -19,7 +19,7 @@ internal sealed class IterativeSolver<T>(
     private const long PairsPerColumn = 32;
 
     /// <summary>A residual of this share of ‖L‖ ‖X‖ is lost beside the one that rounding X leaves.</summary>
-    private const double Unseen = Scalar.Epsilon / 32;
+    private const double Unseen = Scalar.Epsilon / 48;
 
     /// <summary>An iteration stops at least this far under the residual that it is allowed.</summary>
     private const double Slack = 8;
