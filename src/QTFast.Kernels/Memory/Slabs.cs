@@ -7,7 +7,7 @@ namespace QTFast.Kernels.Memory;
 /// </summary>
 internal static class Slabs
 {
-    /// <summary>The doubles from which an array is a large object, whose pages come fresh from the system; and those of a slab.</summary>
+    /// <summary>The doubles of the smallest array whose pages come fresh from the system, and those of a slab.</summary>
     private const int Smallest = 85_000 / sizeof(double), Size = 2 * HugePages.Page;
 
     private const int MostSurvivors = 8;

@@ -17,7 +17,7 @@ internal abstract class HagerNorm<T>(Engine engine, int terms) where T : unmanag
     /// <summary>As many as LAPACK takes.</summary>
     private const int MostSteps = 5;
 
-    /// <summary>The share of the bound under which the first probes settle the matter. They are rarely four times too low.</summary>
+    /// <summary>The share of the bound under which the first probes settle the matter: they may be a few times too low.</summary>
     private const double FarBelow = 1.0 / 10;
 
     protected Engine Engine => engine;

@@ -20,7 +20,8 @@ internal sealed record Computed<TMatrix, T>(
     }
 
     /// <summary>The same, for an iterate in workspace memory.</summary>
-    public static Computed<TMatrix, T> Of(Engine engine, Attempt<Scaled<TMatrix>> x, IterationLog log, Workspace? source = null) =>
+    public static Computed<TMatrix, T> Of(
+        Engine engine, Attempt<Scaled<TMatrix>> x, IterationLog log, Workspace? source = null) =>
         Of(engine, x.Select(scaled => HeapMatrix<TMatrix, T>.Of(engine, scaled, source)), log);
 
     /// <inheritdoc cref="HeapMatrix{TMatrix, T}.InBlocks"/>

@@ -22,7 +22,7 @@ internal sealed class FiniteSide<T>(Engine engine, FiniteQt<T> matrix, double no
     private Slot _latest = new(owner.Fork()), _older = new(owner.Fork());
     private double? _cost;
 
-    /// <summary>A side with the same matrix, whose latest factorisation serves this one too unless two threads are at work.</summary>
+    /// <summary>A side with the same matrix, whose latest factorisation serves this one too if they share a thread.</summary>
     public FiniteSide<T>? Source { get; init; }
 
     /// <summary>The error that a solve may have beyond that of LU with pivoting; null if only its residual matters.</summary>

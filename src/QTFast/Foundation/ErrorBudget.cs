@@ -37,7 +37,6 @@ internal static class ErrorBudget
     public static class Sum
     {
         public const double Symbol = 1.0 / 4;
-
         public const double HankelProduct = 1.0 / 4;
         public const double Compression = 1.0 / 2;
     }

@@ -47,7 +47,7 @@ internal sealed class WorkerThread : IThreadPoolWorkItem
     /// <summary>
     /// Runs two jobs of <paramref name="work"/> nanoseconds in all. Both have ended when this returns or throws.
     /// </summary>
-    /// <remarks>If the thread is taken, by an enclosing job or another caller, the two run in turn with the same results.</remarks>
+    /// <remarks>If an enclosing job or another caller has the thread, the two run in turn with the same results.</remarks>
     public void Beside(double work, Action<Engine> first, Action<Engine> second)
     {
         if (Interlocked.Exchange(ref _isTaken, true))
