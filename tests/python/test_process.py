@@ -19,6 +19,7 @@ from qtfast._library import functions
 LONG_SOLVE = """
 import os, signal, threading, warnings, qtfast as qt
 warnings.simplefilter("ignore", qt.LostDigitsWarning)
+signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job starts with it ignored.
 a = qt.toeplitz([2 + 1e-8, -1])
 def long_solve(**options):
     threading.Timer(0.05, os.kill, [os.getpid(), signal.SIGINT]).start()
