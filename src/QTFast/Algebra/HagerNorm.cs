@@ -17,8 +17,11 @@ internal abstract class HagerNorm<T>(Engine engine, int terms) where T : unmanag
     /// <summary>As many as LAPACK takes.</summary>
     private const int MostSteps = 5;
 
-    /// <summary>The share of the bound under which the first probes settle the matter: they may be a few times too low.</summary>
-    private const double FarBelow = 1.0 / 10;
+    /// <summary>
+    /// The share of the bound under which the first probes settle the matter, though they may be a few times too low; and that
+    /// under which one climb does, from the worst row found.
+    /// </summary>
+    private const double FarBelow = 1.0 / 10, WellBelow = 1.0 / 6;
 
     protected Engine Engine => engine;
 
@@ -53,13 +56,15 @@ internal abstract class HagerNorm<T>(Engine engine, int terms) where T : unmanag
                 rows[j] = j - images.Columns;
             for (int j = 0; j < images.Columns; j++)
                 rows[j] = MatOps.IndexOfLargest<T>(images.Column(j));
-            probes = RowsAt(rows, scratch, out double found);
+            probes = RowsAt(rows, scratch, out double found, out int worst);
             if (double.IsNaN(found))
                 return double.PositiveInfinity;
             bool settled = step > 0 && found <= Settled * norm;
             norm = Math.Max(norm, found);
             if (settled || norm <= FarBelow * bound)
                 break;
+            if (norm <= WellBelow * bound)
+                probes = probes.SliceColumns(worst, 1);
             ToSigns(probes);
         }
         if (norm <= bound / 2 || norm > bound)
@@ -101,22 +106,26 @@ internal abstract class HagerNorm<T>(Engine engine, int terms) where T : unmanag
         for (int start = 0; start < Rows; start += Batch)
         {
             using var scratch = Workspace.Open();
-            RowsAt([.. Enumerable.Range(start, Math.Min(Batch, Rows - start))], scratch, out double largest);
+            RowsAt([.. Enumerable.Range(start, Math.Min(Batch, Rows - start))], scratch, out double largest, out _);
             norm = Math.Max(norm, largest);
         }
         return norm;
     }
 
-    /// <summary>The given rows, as columns, and the largest of their sums.</summary>
-    private Mat<T> RowsAt(int[] indices, Workspace into, out double largest)
+    /// <summary>The given rows, as columns, the largest of their sums, and the column that has it.</summary>
+    private Mat<T> RowsAt(int[] indices, Workspace into, out double largest, out int worst)
     {
         Mat<T> units = into.Zeros<T>(indices.Max() + 1, indices.Length);
         for (int j = 0; j < indices.Length; j++)
             units[indices[j], j] = T.One;
         Mat<T> rows = Apply(units, transpose: true, into);
-        largest = 0;
+        (largest, worst) = (0, 0);
         for (int j = 0; j < rows.Columns; j++)
-            largest = Math.Max(largest, rows.Measure(j).Sum);
+        {
+            double sum = rows.Measure(j).Sum;
+            worst = sum > largest ? j : worst;
+            largest = Math.Max(largest, sum);
+        }
         return rows;
     }
 
