@@ -377,6 +377,13 @@ qtfast_status qtfast_inverse(qtfast_matrix a, qtfast_matrix *x, qtfast_report *r
 qtfast_status qtfast_solve_section(qtfast_matrix a, qtfast_matrix b, int64_t order, qtfast_matrix *x, qtfast_report *report);
 
 /*
+ * The same for the Green's function (z - H)^-1 at z = re + i im, as a complex matrix. If H has a Hermitian band and z is real,
+ * it is the limit at z + i0. The options may be NULL.
+ */
+qtfast_status qtfast_green_function(qtfast_matrix h, double re, double im, int64_t order, const qtfast_options *options,
+                                    qtfast_matrix *x, qtfast_report *report);
+
+/*
  * A X = B for a finite A and dense B and X, which may share memory. Unless NULL, *residual gets the largest relative residual of
  * a column, and *condition_bound the largest |A| |x| / |b|.
  */
@@ -493,11 +500,17 @@ typedef struct qtfast_eigenvalue {
     int64_t winding_number;         /* Of the symbol round it: 0 if it is isolated, and negative if it is embedded. */
 } qtfast_eigenvalue;
 
-/* All isolated eigenvalues by real part; then, unless embedded is 0, the embedded ones. A block matrix must be Hermitian. */
+/*
+ * All isolated eigenvalues by real part; then, unless embedded is 0, the embedded ones. A block matrix must be Hermitian.
+ * qtfast_last_warning() then says if the margin is larger than usual.
+ */
 qtfast_status qtfast_spectrum_create(qtfast_matrix a, int32_t embedded, qtfast_spectrum *result);
 
-/* The one eigenvalue that is found from the guess re + i im, or none. */
+/* The one eigenvalue that is found from the guess re + i im. If none is, though that is in the spectrum, the warning says why. */
 qtfast_status qtfast_spectrum_near(qtfast_matrix a, double re, double im, qtfast_spectrum *result);
+
+/* The point re + i im as an eigenvalue, with all of its decaying eigenvectors; or none. Any winding number is allowed. */
+qtfast_status qtfast_spectrum_kernel(qtfast_matrix a, double re, double im, qtfast_spectrum *result);
 
 /* The number of distinct eigenvalues; and, unless NULL, the distance from the symbol's curve within which one may be missing. */
 qtfast_status qtfast_spectrum_count(qtfast_spectrum spectrum, int64_t *count, double *margin);

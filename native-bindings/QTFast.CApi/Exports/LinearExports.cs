@@ -34,6 +34,11 @@ internal static unsafe class LinearExports
     public static Status SolveSectionWith(nint a, nint b, long order, Options* options, nint* x, Report* report) =>
         Section(a, b, order, options, x, report);
 
+    [UnmanagedCallersOnly(EntryPoint = "qtfast_green_function")]
+    public static Status GreenFunction(nint h, double re, double im, long order, Options* options, nint* x, Report* report) =>
+        Call.Solve(x, report, options, (given, cancellation) =>
+            Solved.Of(SectionDriver<Complex>.Green(InfiniteOperand<Complex>(h).Held, new(re, im), order, given, cancellation)));
+
     [UnmanagedCallersOnly(EntryPoint = "qtfast_solve_dense")]
     public static Status SolveDense(
         nint a, EntryType type, long rows, long columns, double* b, long ldb, double* x, long ldx, double* residual,

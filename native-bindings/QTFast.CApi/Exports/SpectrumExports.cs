@@ -11,6 +11,7 @@ internal static unsafe class SpectrumExports
         Spectrum spectrum = IsReal(a)
             ? Spectrum.Of(InfiniteOperand<double>(a), embedded != 0, cancellation)
             : Spectrum.Of(InfiniteOperand<Complex>(a), embedded != 0, cancellation);
+        LastSolve.Set(spectrum.Plan, spectrum.Warning);
         return new Found([.. spectrum.Isolated, .. spectrum.Embedded], spectrum.Margin);
     });
 
@@ -19,10 +20,17 @@ internal static unsafe class SpectrumExports
         nint a, double re, double im, nint* result) => Call.Make(result, HandleKind.Spectrum, cancellation =>
     {
         Eigenvalue? nearest = IsReal(a)
-            ? Spectrum.Near(InfiniteOperand<double>(a), new(re, im), cancellation)
-            : Spectrum.Near(InfiniteOperand<Complex>(a), new(re, im), cancellation);
-        return new Found(nearest is null ? [] : [nearest], double.PositiveInfinity);
+            ? Spectrum.Near(InfiniteOperand<double>(a), new(re, im), out string? warning, cancellation)
+            : Spectrum.Near(InfiniteOperand<Complex>(a), new(re, im), out warning, cancellation);
+        LastSolve.Set([], warning);
+        return Found.One(nearest);
     });
+
+    [UnmanagedCallersOnly(EntryPoint = "qtfast_spectrum_kernel")]
+    public static Status Kernel(nint a, double re, double im, nint* result) =>
+        Call.Make(result, HandleKind.Spectrum, cancellation => Found.One(IsReal(a)
+            ? Spectrum.Kernel(InfiniteOperand<double>(a), new(re, im), cancellation)
+            : Spectrum.Kernel(InfiniteOperand<Complex>(a), new(re, im), cancellation)));
 
     [UnmanagedCallersOnly(EntryPoint = "qtfast_spectrum_count")]
     public static Status Count(nint spectrum, long* count, double* margin) => Call.Run(() =>
@@ -73,5 +81,8 @@ internal static unsafe class SpectrumExports
             : throw new ArgumentException($"'index' is {index}, but there are {all.Length}.");
     }
 
-    private sealed record Found(Eigenvalue[] Eigenvalues, double Margin);
+    private sealed record Found(Eigenvalue[] Eigenvalues, double Margin)
+    {
+        public static Found One(Eigenvalue? eigenvalue) => new(eigenvalue is null ? [] : [eigenvalue], double.PositiveInfinity);
+    }
 }

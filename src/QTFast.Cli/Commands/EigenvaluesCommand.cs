@@ -44,12 +44,12 @@ internal sealed class EigenvaluesCommand : ComputingCommand
     private static Outcome FindAll<T>(string title, QtMatrix<T> a, bool embedded, Job job) where T : unmanaged, INumberBase<T>
     {
         bool isScalar = a.BlockShape.IsScalar;
-        IReadOnlyList<PlanStep> plan = job.Only(isScalar ? Method.ArgumentPrinciple : Method.Inertia);
-        Spectrum spectrum = job.Time(() => Spectrum.Of(a, embedded, job.Cancellation));
+        Spectrum spectrum = job.Time(() => Spectrum.Of(a, embedded, job.Options, job.Cancellation));
         double residual = spectrum.Isolated.Concat(spectrum.Embedded).Select(e => e.Residual).DefaultIfEmpty().Max();
         return new()
         {
-            Evidence = new(plan[0].Name, residual, [], plan),
+            Evidence = new(spectrum.Plan.First(step => step.Outcome == StepOutcome.Used).Name, residual, [], spectrum.Plan),
+            Warnings = Warned(spectrum.Warning),
             Save = file => OutputFiles.Save(file, Json.Object(json =>
             {
                 Write(json, "isolated", spectrum.Isolated);
@@ -79,10 +79,13 @@ internal sealed class EigenvaluesCommand : ComputingCommand
     private static Outcome FindNear<T>(string title, QtMatrix<T> a, Complex guess, Job job) where T : unmanaged, INumberBase<T>
     {
         IReadOnlyList<PlanStep> plan = job.Only(Method.Nearest);
-        Eigenvalue[] found = job.Time(() => Spectrum.Near(a, guess, job.Cancellation)) is { } eigenvalue ? [eigenvalue] : [];
+        string? warning = null;
+        Eigenvalue[] found =
+            job.Time(() => Spectrum.Near(a, guess, out warning, job.Cancellation)) is { } eigenvalue ? [eigenvalue] : [];
         return new()
         {
             Evidence = new(plan[0].Name, found.Sum(e => e.Residual), [], plan),
+            Warnings = Warned(warning),
             Save = file => OutputFiles.Save(file, Json.Object(json =>
             {
                 Write(json, "nearest", found);
@@ -94,6 +97,8 @@ internal sealed class EigenvaluesCommand : ComputingCommand
 
         IReadOnlyList<Complex[]> Branches() => Spectrum.Branches(a, cancellation: job.Cancellation);
     }
+
+    private static string[] Warned(string? warning) => warning is null ? [] : [Diagnosis.Warning(warning)];
 
     private static Figure Picture(string title, Panel panel) => new(title, panel) { PanelSize = (780, 560) };
 

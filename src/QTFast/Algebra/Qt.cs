@@ -120,6 +120,13 @@ internal readonly record struct Qt<T>(Symbol<T> Symbol, LowRank<T> Correction = 
     /// <summary>The conjugate transpose.</summary>
     public Qt<T> Adjoint(Workspace into) => Transposed(into).Conjugated(into);
 
+    /// <summary>‖A − Aᴴ‖, accurately enough to hold it against <paramref name="bound"/>.</summary>
+    public double Skewness(Engine engine, double bound)
+    {
+        using var scratch = Workspace.Open();
+        return new SumOfProducts<Qt<T>, T>(engine).Add(T.One, this).Add(-T.One, Adjoint(scratch)).RelativeNorm(1, bound);
+    }
+
     public Qt<Complex> ToComplex(Workspace into) =>
         new(Symbol.ToComplex(into), Correction.Convert<Complex>(into), Limit.Convert<T, Complex>(into));
 

@@ -1,44 +1,69 @@
 using QTFast.Finite;
 using QTFast.Kernels.Sketching;
+using QTFast.Leads;
 
 namespace QTFast.Drivers;
 
-/// <summary>The leading entries of A⁻¹ B for block matrices.</summary>
-internal sealed class BlockSectionDriver<T>(Engine engine, HeapMatrix<Qt<T>, T> a, HeapMatrix<Qt<T>, T> b, int order)
+/// <summary>The leading entries of A⁻¹ B for block matrices, and for scalar ones at the real axis.</summary>
+/// <param name="engine">The engine.</param>
+/// <param name="a">A.</param>
+/// <param name="b">B.</param>
+/// <param name="order">The number of rows and columns.</param>
+/// <param name="broadening">
+/// If A is to be solved as an <see cref="OpenSystem"/>, its relative distance from the real axis.
+/// </param>
+internal sealed class BlockSectionDriver<T>(
+    Engine engine, HeapMatrix<Qt<T>, T> a, HeapMatrix<Qt<T>, T> b, int order, double? broadening)
     where T : unmanaged, INumberBase<T>
 {
     /// <summary>A whole solution costs as much as a dense system of order n when its symbol has n³ entries over this.</summary>
     private const double EntriesPerCube = 1000;
 
+    /// <summary>
+    /// Nearer to the real axis than this, doubling takes too many steps and its errors are too large to be mended.
+    /// </summary>
+    private const double LeastBroadening = 1e-11;
+
+    private readonly Scaled<Qt<T>> _left = a.Normalised(Workspace.Heap), _right = b.Normalised(Workspace.Heap);
+
     public Computed<FiniteQt<T>, T> Solve(IterationLog log)
     {
+        using var scratch = Workspace.Open();
         engine.Limits.CheckDense<T>(order, order)?.Throw();
-        bool closes = BlockBand<T>.Order(a.Value.Symbol) <= BlockBand<T>.LargestOrder && !a.Value.HasLimit && !b.Value.HasLimit
-            && engine.Limits.CheckDense<T>(Rows, Rows) is null;
+        long n = BlockBand<T>.Order(a.Value.Symbol);
+        bool closes = n <= BlockBand<T>.LargestOrder && !a.Value.HasLimit && !b.Value.HasLimit
+            && engine.Limits.CheckDense<T>(Head + n, Head + n) is null;
+        OpenSystem? open = Open(engine, scratch);
 
         // The Schur form has twice the order of the regrouped blocks, and costs as much as elimination at four times that.
-        double size = Math.Max(Rows, 8 * BlockBand<T>.Order(a.Value.Symbol));
-        Attempt<(HeapMatrix<FiniteQt<T>, T> X, Accuracy Accuracy)> best =
-            Planner.Run(InfinitePlans.BlockSection(closes, size), log, method =>
-                method == Method.Closure ? ByClosure(log)
-                : method == Method.WholeSolution ? FromWhole(engine.WithLongestSymbol(Math.Pow(size, 3) / EntriesPerCube), log)
-                : FromWhole(engine, log));
+        double size = Math.Max(open?.DenseOrder ?? Head + n, 8 * n);
+        Plan plan = open is null
+            ? InfinitePlans.BlockSection(closes, size)
+            : InfinitePlans.LeadSection(
+                broadening > LeastBroadening, open.Rank,
+                isDear: size > Crossovers.ClosureOrder
+                    && (size > 8 * n || a.Value.Symbol.Degree > BlockBand<T>.ShortDegree), closes);
+        Attempt<(HeapMatrix<FiniteQt<T>, T> X, Accuracy Accuracy)> best = Planner.Run(plan, log, method =>
+            method == Method.WholeSolution ? FromWhole(engine.WithLongestSymbol(Math.Pow(size, 3) / EntriesPerCube), log)
+            : method == Method.LongWholeSolution ? FromWhole(engine, log)
+            : ByClosure(method, open, log));
         return Computed<FiniteQt<T>, T>.Of(engine, best.Select(x => x.X), log) with { Accuracy = best.Value.Accuracy };
     }
 
-    /// <summary>
-    /// The order of the closed system: whole regrouped blocks past A's correction and B's columns, and one more.
-    /// </summary>
-    private long Rows
+    /// <summary>The rows before the tail: whole regrouped blocks, past A's correction and B's columns.</summary>
+    private long Head
     {
         get
         {
             Symbol<T> ofB = b.Value.Symbol;
             long n = BlockBand<T>.Order(a.Value.Symbol), band = ((order - 1L) / ofB.Width + 1 + ofB.Lower) * ofB.Height;
             long reach = Math.Max(Math.Max(order, band), Math.Max(a.Value.Correction.Support, b.Value.Correction.U.Rows));
-            return (reach + n - 1) / n * n + n;
+            return (reach + n - 1) / n * n;
         }
     }
+
+    private OpenSystem? Open(Engine worker, Workspace owner) =>
+        broadening is not null && _left.Unit is Qt<Complex> matrix ? new(worker, matrix, Head, owner) : null;
 
     private Attempt<(HeapMatrix<FiniteQt<T>, T>, Accuracy)> FromWhole(Engine bounded, IterationLog log)
     {
@@ -48,49 +73,59 @@ internal sealed class BlockSectionDriver<T>(Engine engine, HeapMatrix<Qt<T>, T> 
                 InfiniteDriver<T>.Instance.AccuracyOf(a, b, x.WithContext(engine.Context))));
     }
 
-    private Attempt<(HeapMatrix<FiniteQt<T>, T>, Accuracy)> ByClosure(IterationLog log)
+    private Attempt<(HeapMatrix<FiniteQt<T>, T>, Accuracy)> ByClosure(Method method, OpenSystem? open, IterationLog log)
     {
-        Attempt<HeapMatrix<FiniteQt<T>, T>> x = Closed(engine, 0);
+        Attempt<HeapMatrix<FiniteQt<T>, T>> x = Closed(engine, method, open, 0);
         log.Method = "section";
-        return log.Judge(x, engine.Context.Tolerance)
-            .Select<(HeapMatrix<FiniteQt<T>, T>, Accuracy)>(section => (section, new SectionError(this, section, x.Residual)));
+        return log.Judge(x, engine.Context.Tolerance).Select<(HeapMatrix<FiniteQt<T>, T>, Accuracy)>(
+            section => (section, new SectionError(this, method, section, x.Residual)));
     }
 
     /// <summary>
-    /// Solves the first rows of (A + shift ‖A‖ I) X = B. Past them X decays, so its last block and the next are the first two of
-    /// a decaying sequence, whose coordinates take the last block's place. That is exact, and needs no Wiener–Hopf factors.
+    /// Solves the first rows of (A + shift ‖A‖ I) X = B, as a finite system. That needs no Wiener–Hopf factors.
     /// </summary>
-    private Attempt<HeapMatrix<FiniteQt<T>, T>> Closed(Engine worker, double shift)
+    private Attempt<HeapMatrix<FiniteQt<T>, T>> Closed(Engine worker, Method method, OpenSystem? open, double shift)
     {
-        const double RoundingErrors = 64;
         using var scratch = Workspace.Open();
-        Scaled<Qt<T>> left = a.Normalised(scratch), right = b.Normalised(scratch);
-        Qt<T> matrix = left.Unit.Plus(Scalar.From<T>(shift * left.Unit.Symbol.Norm), scratch);
-        Result<DeflatingSubspace> decaying = BlockBand<T>.Decaying(worker, matrix.Symbol, scratch);
-        if (decaying.Failure is not null)
-            return decaying.Failure;
-        int m = (int)Rows, n = decaying.Value.Step.Rows;
-        Mat<Complex> pair = scratch.Copy<Complex>(decaying.Value.First, 2 * n);
-        decaying.Value.Second.Span.CopyTo(pair.SliceRows(n, n));
-        Mat<T> wide = Section(matrix, m, m + n, scratch), system = wide.SliceColumns(0, m);
-        worker.Product(wide.SliceColumns(m - n, 2 * n), Orthogonal<T>.BasisOf(worker, pair, scratch), scratch)
-            .Span.CopyTo(system.SliceColumns(m - n, n));
+        worker.Limits.CheckDense<T>(Head, order)?.Throw();
 
         // One more right-hand side, a random one, shows whether the matrix is singular.
-        Mat<T> constants = Section(right.Unit, m, order + 1, scratch);
+        Mat<T> constants = Section(_right.Unit, (int)Head, order + 1, scratch);
         Weights<T>.Fill(constants.SliceColumns(order, 1), seed: 9);
-        double norm = matrix.NormEstimate(worker), misfit = decaying.Value.Misfit;
-        if (worker.Solve(system, constants, scratch) is not { } x
-            || !(x.Measure(order).Largest * norm * RoundingErrors * Math.Max(misfit, Scalar.Epsilon) < 1))
-        {
-            return Woodbury<T>.Singular(matrix);
-        }
+        Result<ClosedSolution<T>> solved = method == Method.Closure
+            ? WithDecayingTail(worker, shift, constants, scratch)
+            : (Result<ClosedSolution<T>>)(object)open!.Solve(
+                worker, method == Method.LeadDoubling, shift, (Mat<Complex>)(object)constants, scratch);
+        if (solved.Failure is not null)
+            return solved.Failure;
+        (Mat<T> x, Mat<T> residual, double misfit) = solved.Value;
+        double norm = _left.Unit.NormEstimate(worker);
+
+        // Off the real axis, the inverse of z − H is bounded by 1 / Im z, however large that is.
+        double growth = x.Measure(order).Largest * norm;
+        bool isBounded = broadening > 16 * Scalar.Epsilon && growth * broadening < 4 * Head;
+        if (!isBounded && !(growth * Math.Max(misfit / Scalar.Epsilon, 1) < LostDigits.Singularity))
+            return Woodbury<T>.Singular(_left.Unit);
         x = x.SliceColumns(0, order);
-        constants = constants.SliceColumns(0, order);
-        double scale = norm * x.InfinityNorm() + constants.InfinityNorm();
-        worker.AddProduct(-T.One, system, x, constants);
-        var section = HeapMatrix<FiniteQt<T>, T>.Of(worker, new(Dense(x.Top(order), scratch), right.Exponent - left.Exponent));
-        return new(section, Math.Max(scale == 0 ? 0 : constants.InfinityNorm() / scale, misfit));
+        double scale = norm * x.InfinityNorm() + constants.SliceColumns(0, order).InfinityNorm();
+        var section = HeapMatrix<FiniteQt<T>, T>.Of(worker, new(Dense(x.Top(order), scratch), _right.Exponent - _left.Exponent));
+        return new(section, Math.Max(scale == 0 ? 0 : residual.SliceColumns(0, order).InfinityNorm() / scale, misfit));
+    }
+
+    private Result<ClosedSolution<T>> WithDecayingTail(Engine worker, double shift, Mat<T> constants, Workspace into)
+    {
+        Qt<T> matrix = _left.Unit.Plus(Scalar.From<T>(shift * _left.Unit.Symbol.Norm), into);
+        Result<DeflatingSubspace> tail = BlockBand<T>.Decaying(worker, matrix.Symbol, into);
+        if (tail.Failure is not null)
+            return tail.Failure;
+        Mat<T> system = matrix.Closed(worker, constants.Rows, Orthogonal<T>.BasisOf(worker, tail.Value.Pairs, into), into);
+        Mat<T> residual = into.Copy<T>(constants, system.Rows);
+
+        // The random right-hand side reaches into the tail, where a null vector may start.
+        Weights<T>.Fill(residual.SliceColumns(order, 1), seed: 9);
+        return worker.SolveLeavingResidual(system, residual, into) is { } x
+            ? new ClosedSolution<T>(x, residual, tail.Value.Misfit)
+            : Woodbury<T>.Singular(matrix);
     }
 
     private Mat<T> Section(in Qt<T> x, int rows, int columns, Workspace into)
@@ -105,7 +140,8 @@ internal sealed class BlockSectionDriver<T>(Engine engine, HeapMatrix<Qt<T>, T> 
     /// <summary>
     /// The closure has rounding errors that no residual of it shows. So A is shifted by as much, and X is compared.
     /// </summary>
-    private sealed class SectionError(BlockSectionDriver<T> driver, HeapMatrix<FiniteQt<T>, T> x, double residual) : Accuracy
+    private sealed class SectionError(BlockSectionDriver<T> driver, Method method, HeapMatrix<FiniteQt<T>, T> x, double residual)
+        : Accuracy
     {
         public override double ConditionBound()
         {
@@ -116,7 +152,8 @@ internal sealed class BlockSectionDriver<T>(Engine engine, HeapMatrix<Qt<T>, T> 
         public override double EstimateError(CancellationToken cancellation)
         {
             var engine = new Engine(x.Context, cancellation);
-            var other = driver.Closed(engine, Math.Max(residual, 2 * Scalar.Epsilon));
+            using var scratch = Workspace.Open();
+            var other = driver.Closed(engine, method, driver.Open(engine, scratch), Math.Max(residual, 2 * Scalar.Epsilon));
             return other.HasValue
                 ? Math.Clamp(x.ErrorAsProduct(engine.WithTolerance(Scalar.Epsilon), other.Value), Scalar.Epsilon / 2, 1)
                 : 1;

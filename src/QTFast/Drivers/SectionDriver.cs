@@ -1,12 +1,20 @@
 using QTFast.Finite;
+using QTFast.Leads;
 
 namespace QTFast.Drivers;
 
 /// <summary>The leading entries of A⁻¹ B for infinite matrices, from the finite system of a <see cref="Closure{T}"/>.</summary>
 internal static class SectionDriver<T> where T : unmanaged, INumberBase<T>
 {
+    /// <summary>Nearer to the real axis than this, the roots of a scalar symbol may be taken to be on the circle.</summary>
+    private const double LeastScalarBroadening = 1e-12;
+
+    /// <summary>
+    /// The section. If A is E − H, then <paramref name="fromAbove"/> takes the limit of E + iη − H as η falls to 0.
+    /// </summary>
     public static Computed<FiniteQt<T>, T> Solve(
-        HeapMatrix<Qt<T>, T> a, HeapMatrix<Qt<T>, T> b, long order, SolverOptions? options, CancellationToken cancellation)
+        HeapMatrix<Qt<T>, T> a, HeapMatrix<Qt<T>, T> b, long order, SolverOptions? options, CancellationToken cancellation,
+        bool fromAbove = false)
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(order);
         ArgumentOutOfRangeException.ThrowIfGreaterThan(order, FiniteQt<T>.MaxSize);
@@ -16,8 +24,10 @@ internal static class SectionDriver<T> where T : unmanaged, INumberBase<T>
         IterationLog log = engine.NewLog(options);
         engine.ThrowIfCancelled();
         InfiniteDriver<T>.RequireDivides(a, b, onLeft: true);
-        if (!a.Block.IsScalar || !b.Block.IsScalar)
-            return new BlockSectionDriver<T>(engine, a, b, (int)Math.Min(order, int.MaxValue)).Solve(log);
+        double? broadening = a.Value.HasLimit || b.Value.HasLimit ? null : Broadening(engine, a.Value.Symbol, fromAbove);
+        bool isOnAxis = broadening < LeastScalarBroadening && engine.Limits.CheckDense<T>(order, order) is null;
+        if (!a.Block.IsScalar || !b.Block.IsScalar || isOnAxis)
+            return new BlockSectionDriver<T>(engine, a, b, (int)Math.Min(order, int.MaxValue), broadening).Solve(log);
         Scaled<Qt<T>> left = a.Normalised(Workspace.Heap), right = b.Normalised(Workspace.Heap);
         (Symbol<T> u, Symbol<T> l) = UlSymbols<T>.Of(engine, left.Unit.Symbol, Scalar.Epsilon, scratch);
         Symbol<T> symbol = left.Unit.Symbol;
@@ -34,6 +44,31 @@ internal static class SectionDriver<T> where T : unmanaged, INumberBase<T>
         section = new(section.Unit.Leading(order), section.Exponent + right.Exponent - left.Exponent);
         Attempt<Scaled<FiniteQt<T>>> measured = new(section, Math.Max(x.Residual, misfit), x.Failure);
         return Computed<FiniteQt<T>, T>.Of(engine, measured, log) with { Accuracy = new SectionError(closure, misfit, x.Value) };
+    }
+
+    /// <summary>The section of (z + i0 − H)⁻¹.</summary>
+    public static Computed<FiniteQt<T>, T> Green(
+        HeapMatrix<Qt<T>, T> h, T energy, long order, SolverOptions? options, CancellationToken cancellation)
+    {
+        if (!T.IsFinite(energy))
+            throw new ArgumentException(Text.Of($"The energy is {energy}, but it must be finite."), nameof(energy));
+        Qt<T> a = InfiniteDriver<T>.Square(h, nameof(h)).Value.Scaled(-T.One, Workspace.Heap).Plus(energy, Workspace.Heap);
+        Qt<T> identity = Qt<T>.Identity.InBlocks(h.Block, Workspace.Heap);
+        return Solve(new(a, h.Context), new(identity, h.Context), order, options, cancellation, fromAbove: true);
+    }
+
+    /// <summary>
+    /// The relative |Im z|, if the symbol is that of z − H for a Hermitian band H, and z is not real or is a limit.
+    /// </summary>
+    private static double? Broadening(Engine engine, in Symbol<T> a, bool fromAbove)
+    {
+        long n = BlockBand<T>.Order(a);
+        bool isBand = n <= BlockBand<T>.LargestOrder
+            || (a.Degree <= BlockBand<T>.ShortDegree && engine.Limits.CheckDense<T>(2 * n, 2 * n) is null);
+        return isBand && a is Symbol<Complex> symbol && OpenSystem.BroadeningOf(symbol, engine.Context.Tolerance) is { } eta
+            && (eta > Scalar.Epsilon || fromAbove)
+            ? eta
+            : null;
     }
 
     private static HeapMatrix<FiniteQt<T>, T> Held(Engine engine, Func<Engine, Workspace, FiniteQt<T>> build) =>

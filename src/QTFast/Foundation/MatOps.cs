@@ -90,6 +90,26 @@ internal static class MatOps
         return result;
     }
 
+    /// <summary>The conjugate transpose.</summary>
+    public static Mat<T> Adjoint<T>(this Mat<T> x, Workspace into) where T : unmanaged, INumberBase<T>
+    {
+        Mat<T> result = into.Matrix<T>(x.Columns, x.Rows);
+        Matrices<T>.Copy(x, Op.Adjoint, result);
+        return result;
+    }
+
+    /// <summary>The real parts, if the imaginary ones are known to be noise.</summary>
+    public static Mat<Complex> RealIf(this Mat<Complex> x, bool isReal, Workspace into) =>
+        isReal ? x.Convert<Complex, double>(into).Convert<double, Complex>(into) : x;
+
+    /// <summary>Adds α to the diagonal of a square block, in place, and returns the block.</summary>
+    public static Mat<T> Shift<T>(this Mat<T> x, T alpha) where T : unmanaged, INumberBase<T>
+    {
+        for (int i = 0; i < x.Columns; i++)
+            x[i, i] += alpha;
+        return x;
+    }
+
     /// <summary>The given rows, in their order. An index outside the block gives a row of zeros.</summary>
     public static Mat<T> Gathered<T>(this Mat<T> x, ReadOnlySpan<int> rows, Workspace into) where T : unmanaged, INumberBase<T>
     {
@@ -117,13 +137,8 @@ internal static class MatOps
         return result;
     }
 
-    public static Mat<T> Identity<T>(int size, Workspace into) where T : unmanaged, INumberBase<T>
-    {
-        Mat<T> identity = into.Zeros<T>(size, size);
-        for (int i = 0; i < size; i++)
-            identity[i, i] = T.One;
-        return identity;
-    }
+    public static Mat<T> Identity<T>(int size, Workspace into) where T : unmanaged, INumberBase<T> =>
+        into.Zeros<T>(size, size).Shift(T.One);
 
     public static Norms Measure<T>(this Mat<T> x, int column) where T : unmanaged, INumberBase<T> =>
         Vectors<T>.Measure(x.Column(column));
@@ -205,6 +220,33 @@ internal static class MatOps
             return null;
         engine.Dense<T>().LuSolve(lu, pivots, Op.None, x);
         return x;
+    }
+
+    /// <summary>The same, and B becomes B − A X.</summary>
+    public static Mat<T>? SolveLeavingResidual<T>(this Engine engine, Mat<T> a, Mat<T> b, Workspace into)
+        where T : unmanaged, INumberBase<T>
+    {
+        Mat<T>? x = engine.Solve(a, b, into);
+        if (x is not null)
+            engine.AddProduct(-T.One, a, x.Value, b);
+        return x;
+    }
+
+    /// <summary>B A⁻¹; null if a pivot is zero.</summary>
+    public static Mat<T>? SolveRight<T>(this Engine engine, Mat<T> a, Mat<T> b, Workspace into)
+        where T : unmanaged, INumberBase<T>
+    {
+        using var scratch = Workspace.Open();
+        return engine.Solve(a.Transposed(scratch), b.Transposed(scratch), scratch)?.Transposed(into);
+    }
+
+    /// <summary>The eigenvectors of the Hermitian part of a square block, by rising eigenvalue.</summary>
+    public static Mat<T> HermitianAxes<T>(this Engine engine, Mat<T> a, Workspace into) where T : unmanaged, INumberBase<T>
+    {
+        using var scratch = Workspace.Open();
+        Mat<T> vectors = Combine(T.One, a, T.One, a.Adjoint(scratch), into);
+        engine.Dense<T>().HermitianEigen(vectors, scratch.Vector<double>(a.Rows));
+        return vectors;
     }
 
     /// <summary>The singular values, from the largest down.</summary>

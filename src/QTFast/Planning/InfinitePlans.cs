@@ -38,6 +38,24 @@ internal static class InfinitePlans
         Method.LongWholeSolution,
     };
 
+    /// <summary>
+    /// The same for z − H, with a Hermitian symbol in H. Only the modes of the lead serve where Im z is down near rounding
+    /// errors.
+    /// </summary>
+    public static Plan LeadSection(bool isBroadened, int rank, bool isDear, bool closes) => new()
+    {
+        { Method.WholeSolution, isBroadened && isDear },
+        { Method.LeadDoubling, isBroadened && rank >= Crossovers.LeadDoublingRank },
+        Method.LeadModes,
+        { Method.LeadDoubling, isBroadened },
+        { Method.Closure, isBroadened && closes },
+        { Method.LongWholeSolution, isBroadened },
+    };
+
+    /// <summary>All isolated eigenvalues.</summary>
+    public static Plan Spectrum(bool isScalar, bool isHermitian) =>
+        new() { { Method.Inertia, isHermitian }, { Method.ArgumentPrinciple, isScalar } };
+
     /// <summary>G of a quadratic equation. Newton's method needs a symbol without a branch point.</summary>
     public static Plan Quadratic(bool hasShortRealBands, bool hasBranchPoint) => new()
     {

@@ -23,6 +23,8 @@ internal sealed class Method
         BlockWienerHopf = new("block-wiener-hopf"),
         Parametrix = new("parametrix"),
         Closure = new("closure"),
+        LeadDoubling = new("lead-doubling"),
+        LeadModes = new("lead-modes"),
         WholeSolution = new("whole-solution");
 
     public static readonly Method

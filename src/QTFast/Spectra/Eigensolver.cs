@@ -1,5 +1,3 @@
-using Findings = (System.Collections.Generic.List<QTFast.Spectra.Eigenvalue> Eigenvalues, double Margin);
-
 namespace QTFast.Spectra;
 
 /// <summary>Counts the eigenvalues along a contour as near the curve as rounding allows, finds them, and checks each.</summary>
@@ -18,7 +16,7 @@ internal sealed class Eigensolver(Engine engine, StandardForm a, Workspace owner
     {
         engine.ThrowIfCancelled();
         if (a.Correction.Rank == 0)
-            return new Findings([], 0);
+            return new Findings([], 0, 0);
         double[] insets = HasConstantSymbol ? [] : Continuation.Insets;
         IEnumerable<double> sides = s_squares.Select(side => side * a.Radius).Where(side => side > 2 * a.Symbol.Norm);
         return Continuation.FirstCertain(insets.Select(inset => AlongCurve(inset, embedded)).Concat(sides.Select(OutsideSquare)));
@@ -67,7 +65,7 @@ internal sealed class Eigensolver(Engine engine, StandardForm a, Workspace owner
                 boundary.AddArc(arc, mirrored: a.IsReal);
             failure = Collect(f, boundary, eigenvalues);
         }
-        return new((eigenvalues, Math.ScaleB(equation.Margin, a.Exponent)), failure);
+        return new(Found(eigenvalues, equation.Margin), failure);
     }
 
     private Result<Findings> OutsideSquare(double halfSide)
@@ -77,7 +75,13 @@ internal sealed class Eigensolver(Engine engine, StandardForm a, Workspace owner
         boundary.AddSquare(new(halfSide, halfSide), within: false);
         List<Eigenvalue> eigenvalues = [];
         Failure? failure = Collect(f, boundary, eigenvalues);
-        return new((eigenvalues, Math.ScaleB(Math.Sqrt(2) * halfSide + a.Symbol.Norm, a.Exponent)), failure);
+        return new(Found(eigenvalues, Math.Sqrt(2) * halfSide + a.Symbol.Norm), failure);
+    }
+
+    private Findings Found(List<Eigenvalue> eigenvalues, double margin)
+    {
+        double promised = Findings.ShortBandMargin * Math.Max(a.Symbol.DerivativeBound(1), a.Radius);
+        return new(eigenvalues, Math.ScaleB(margin, a.Exponent), Math.ScaleB(promised, a.Exponent));
     }
 
     /// <summary>Adds the eigenvalues inside a boundary to a list.</summary>
@@ -136,7 +140,7 @@ internal sealed class Eigensolver(Engine engine, StandardForm a, Workspace owner
         double least = double.MaxValue;
         for (int j = 0; j < y.Columns; j++)
         {
-            var vector = new Eigenvector([.. y.Column(j)], [.. l.Vector], a.Unit.HasLimit ? 1 : 0);
+            var vector = new RecurrentVector([.. y.Column(j)], [.. l.Vector], a.Unit.HasLimit ? 1 : 0);
             Mat<Complex> x = scratch.Matrix<Complex>(Math.Max(rows, _planned.Value.RowsOfTransposedProduct(rows)), 1);
             vector.Normalise(x.Vector, real: a.IsReal && lambda.Imaginary == 0 && y.Columns == 1);
             Mat<Complex> defect = _planned.Value.Times(engine, x, rows, transpose: false, scratch);
@@ -154,8 +158,6 @@ internal sealed class Eigensolver(Engine engine, StandardForm a, Workspace owner
         // Where the winding number is negative, the random rows of f give it zeros that are no eigenvalues.
         if (f.WindingNumber < 0)
             return new(null);
-        string message = Text.Of($"The eigenvalue {Text.Of(value)} has the residual {least:G3}, ")
-            + Text.Of($"above the tolerance {a.Tolerance:G3}.");
-        return new Failure(Cause.Rounding, message) { Residual = least };
+        return Eigenvalue.Missed(value, least, a.Tolerance);
     }
 }

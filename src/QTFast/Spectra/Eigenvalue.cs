@@ -25,7 +25,10 @@ public sealed class Eigenvalue
     /// <summary>The number of independent eigenvectors. It is below <see cref="Multiplicity"/> if λ is defective.</summary>
     public int GeometricMultiplicity => _vectors.Count;
 
-    /// <summary>The winding number of the curve round λ: 0 if λ is isolated, and negative if it is embedded.</summary>
+    /// <summary>
+    /// The winding number of the curve round λ: 0 if λ is isolated, and negative if it is embedded. Where it is positive, every
+    /// point is an eigenvalue.
+    /// </summary>
     public int WindingNumber { get; }
 
     /// <summary>The largest ‖A x − λ x‖ / (‖A‖ ‖x‖) of the infinite eigenvectors in the ∞-norm, within the tolerance.</summary>
@@ -49,6 +52,20 @@ public sealed class Eigenvalue
         _vectors[index].CopyTo(entries);
         return entries;
     }
+
+    /// <summary>The eigenvalue with these vectors, unless their residual misses the engine's tolerance.</summary>
+    internal static Result<Eigenvalue> Checked(
+        Engine engine, Complex value, int winding, double residual, List<Eigenvector> vectors) =>
+        residual <= engine.Context.Tolerance
+            ? new Eigenvalue(value, vectors.Count, winding, residual, vectors, engine.Limits)
+            : Missed(value, residual, engine.Context.Tolerance);
+
+    internal static Failure Missed(Complex value, double residual, double tolerance) => new(
+        Cause.Rounding,
+        Text.Of($"The eigenvalue {Text.Of(value)} has the residual {residual:G3}, above the tolerance {tolerance:G3}."))
+    {
+        Residual = residual,
+    };
 
     /// <summary>Six digits of λ, and its multiplicity if that is above 1.</summary>
     public override string ToString() => Multiplicity == 1 ? Text.Of(Value) : Text.Of($"{Text.Of(Value)} (×{Multiplicity})");

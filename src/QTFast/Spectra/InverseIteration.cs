@@ -57,7 +57,7 @@ internal sealed class InverseIteration(Engine engine, StandardForm a, Workspace 
     public Result<Eigenvalue> Refine(Complex lambda, Mat<Complex> x)
     {
         Attempt<Eigenspace> found = Iterate(new(lambda, x), a.Radius);
-        return found.Failure is null ? Finish(found) : found.Failure with { Residual = found.Residual };
+        return found.Failure is null ? Finish(found) : found.Failure;
     }
 
     /// <summary>
@@ -87,10 +87,9 @@ internal sealed class InverseIteration(Engine engine, StandardForm a, Workspace 
                 break;
             x = MatOps.Combine(1, x, -1, solver.Solve(engine, defect, Scalar.Epsilon, owner), owner);
         }
-        string message =
-            Text.Of($"The eigenvalue {Text.Of(a.ToOriginal(best.Value.Value))} has the residual {best.Residual:G3}, ")
-            + Text.Of($"above the tolerance {a.Tolerance:G3}.");
-        return best.Residual <= a.Tolerance ? best : new(best.Value, best.Residual, new(Cause.Rounding, message));
+        return best.Residual <= a.Tolerance
+            ? best
+            : new(best.Value, best.Residual, Eigenvalue.Missed(a.ToOriginal(best.Value.Value), best.Residual, a.Tolerance));
     }
 
     /// <summary>The whole eigenspace, by inverse iteration at the eigenvalue on random vectors.</summary>
@@ -137,8 +136,9 @@ internal sealed class InverseIteration(Engine engine, StandardForm a, Workspace 
         List<Eigenvector> vectors = [];
         for (int k = 0; k < x.Columns; k++)
         {
-            vectors.Add(new([.. x.Column(k)], [1], a.Unit.HasLimit ? a.Symbol.Height : 0));
-            vectors[k].Normalise(owner.Vector<Complex>(x.Rows), real: false);
+            var vector = new RecurrentVector([.. x.Column(k)], [1], a.Unit.HasLimit ? a.Symbol.Height : 0);
+            vector.Normalise(owner.Vector<Complex>(x.Rows), real: false);
+            vectors.Add(vector);
         }
         Complex value = a.ToOriginal(lambda);
         return new(IsHermitian ? value.Real : value, x.Columns, 0, found.Residual, vectors, engine.Limits);

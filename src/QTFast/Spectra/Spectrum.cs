@@ -12,12 +12,14 @@ public sealed class Spectrum
     private readonly StandardForm _form;
     private readonly QtContext _context;
 
-    private Spectrum(StandardForm form, QtContext context, List<Eigenvalue> eigenvalues, double margin)
+    private Spectrum(StandardForm form, QtContext context, Findings found, IReadOnlyList<PlanStep> plan)
     {
         _form = form;
         _context = context;
-        Margin = margin;
-        Eigenvalue[] sorted = [.. eigenvalues.OrderBy(e => e.Value.Real).ThenBy(e => e.Value.Imaginary)];
+        Margin = found.Margin;
+        Warning = found.Warning;
+        Plan = plan;
+        Eigenvalue[] sorted = [.. found.Eigenvalues.OrderBy(e => e.Value.Real).ThenBy(e => e.Value.Imaginary)];
         Isolated = [.. sorted.Where(e => e.WindingNumber == 0)];
         Embedded = [.. sorted.Where(e => e.WindingNumber != 0)];
     }
@@ -35,10 +37,16 @@ public sealed class Spectrum
     public IReadOnlyList<Eigenvalue> Embedded { get; }
 
     /// <summary>
-    /// The distance from the curve within which an eigenvalue may be missing. It is 10⁻⁸ Σ |k a[k]|, or 10⁻¹² ‖A‖ for a constant
-    /// symbol, unless rounding makes the count uncertain that near; it then grows until the count is certain.
+    /// The distance from the curve within which an eigenvalue may be missing. It is at most 10⁻⁸ ‖A‖ for a Hermitian matrix with
+    /// a short band, 10⁻⁵ ‖A‖ for one with a long block symbol, and 10⁻⁸ Σ |k a[k]| for any other. Where rounding makes the count
+    /// uncertain that near, it grows until the count is certain, and there is a <see cref="Warning"/>.
     /// </summary>
     public double Margin { get; }
+
+    /// <summary>A sentence to pass on if <see cref="Margin"/> is larger than usual; else null.</summary>
+    public string? Warning { get; }
+
+    internal IReadOnlyList<PlanStep> Plan { get; }
 
     /// <summary>Finds every isolated eigenvalue of <paramref name="a"/>, with its eigenvectors.</summary>
     /// <param name="a">The matrix. With a limit row, it acts on the sequences that converge. With blocks, it must be
@@ -48,54 +56,57 @@ public sealed class Spectrum
     /// <exception cref="NotConvergedException">The eigenvalues cannot be counted, or one misses the tolerance.</exception>
     /// <exception cref="LimitExceededException">The band is wider than the rank limit, or the contour is too long.</exception>
     public static Spectrum Of<T>(QtMatrix<T> a, bool embedded = false, CancellationToken cancellation = default)
-        where T : unmanaged, INumberBase<T>
-    {
-        using var scratch = Workspace.Open();
-        var engine = new Engine(NotNull(a).Context, cancellation);
-        var form = StandardForm.Of(engine, InfiniteDriver<T>.Square(a.Held, nameof(a)).Normalised(scratch), a.Context.Tolerance);
-        if (!a.BlockShape.IsScalar && !HermitianEigensolver.Suits(engine, form))
-        {
-            throw new ArgumentException(
-                "All isolated eigenvalues of a block matrix are found only if it is Hermitian; "
-                    + "give a guess to search near (Spectrum.Near, or --near).",
-                nameof(a));
-        }
-        (List<Eigenvalue> eigenvalues, double margin) = a.BlockShape.IsScalar
-            ? new Eigensolver(engine, form, scratch).FindAll(embedded).Value
-            : new HermitianEigensolver(engine, form, scratch).FindAll().Value;
-        return new(form, a.Context, eigenvalues, margin);
-    }
+        where T : unmanaged, INumberBase<T> => Of(a, embedded, null, cancellation);
 
     /// <summary>
     /// The eigenvalue that Newton's method reaches from <paramref name="guess"/>, at the same winding number: from a good guess,
-    /// the nearest. If it reaches none, or the winding number is positive, this is the nearest of all isolated eigenvalues.
+    /// the nearest. If it reaches none, this is the nearest of all isolated eigenvalues. If there is none of those either, it is
+    /// the guess itself, if that has a <see cref="Kernel"/>.
     /// </summary>
     /// <remarks>
     /// A block matrix that is not Hermitian is searched by inverse iteration at the guess. That may miss an eigenvalue that is
     /// far from the guess beside the curve, and its multiplicity counts the eigenvectors.
     /// </remarks>
-    /// <returns>
-    /// Null if that too fails, because there is no isolated eigenvalue; for such a block matrix, if none is found.
-    /// </returns>
+    /// <returns>Null if nothing is found.</returns>
     /// <exception cref="ArgumentException">The guess is not finite.</exception>
-    /// <inheritdoc cref="Of" path="/exception"/>
+    /// <inheritdoc cref="Of{T}(QtMatrix{T}, bool, CancellationToken)" path="/exception"/>
     public static Eigenvalue? Near<T>(QtMatrix<T> a, Complex guess, CancellationToken cancellation = default)
+        where T : unmanaged, INumberBase<T> => Near(a, guess, out _, cancellation);
+
+    /// <summary>The same, with a sentence to pass on if the result says less than it seems to.</summary>
+    /// <param name="a">The matrix.</param>
+    /// <param name="guess">Where to search.</param>
+    /// <param name="warning">
+    /// Why there is no result, if the guess is in the spectrum all the same; or the <see cref="Warning"/> of the search.
+    /// </param>
+    /// <param name="cancellation">Stops the search.</param>
+    /// <inheritdoc cref="Near{T}(QtMatrix{T}, Complex, CancellationToken)" path="/exception"/>
+    public static Eigenvalue? Near<T>(QtMatrix<T> a, Complex guess, out string? warning, CancellationToken cancellation = default)
         where T : unmanaged, INumberBase<T>
     {
         RequireFinite(guess, nameof(guess));
         using var scratch = Workspace.Open();
-        var engine = new Engine(NotNull(a).Context, cancellation);
-        var form = StandardForm.Of(engine, InfiniteDriver<T>.Square(a.Held, nameof(a)).Normalised(scratch), a.Context.Tolerance);
-        if (!a.BlockShape.IsScalar)
-        {
-            return HermitianEigensolver.Suits(engine, form)
-                ? new HermitianEigensolver(engine, form, scratch)
-                    .FindAll().Value.Eigenvalues.MinBy(e => Scalar.Abs(e.Value - guess))
-                : new InverseIteration(engine, form, scratch).FindFrom(form.ToStandard(guess)).Value;
-        }
-        var solver = new Eigensolver(engine, form, scratch);
-        return solver.FindFrom(form.ToStandard(guess)).Value
-            ?? solver.FindAll(embedded: false).Value.Eigenvalues.MinBy(e => Scalar.Abs(e.Value - guess));
+        (Eigenvalue? nearest, warning) = Problem(a, scratch, cancellation).FindNear(guess);
+        return nearest;
+    }
+
+    /// <summary>
+    /// The decaying solutions of (A − λ) x = 0, as the orthogonal eigenvectors of λ; null if there are none. Where the winding
+    /// number is w &gt; 0, there are at least w. Elsewhere only an eigenvalue has any, and it must be given to within the
+    /// tolerance.
+    /// </summary>
+    /// <param name="a">Any matrix with square blocks.</param>
+    /// <param name="point">λ.</param>
+    /// <param name="cancellation">Stops the computation.</param>
+    /// <exception cref="ArgumentException">The point is not finite.</exception>
+    /// <exception cref="NoUniqueSolutionException">The point is on the curve.</exception>
+    /// <exception cref="LimitExceededException">The corner or the band is too large for dense algebra.</exception>
+    public static Eigenvalue? Kernel<T>(QtMatrix<T> a, Complex point = default, CancellationToken cancellation = default)
+        where T : unmanaged, INumberBase<T>
+    {
+        RequireFinite(point, nameof(point));
+        using var scratch = Workspace.Open();
+        return Problem(a, scratch, cancellation).KernelAt(point).Value;
     }
 
     /// <summary>
@@ -173,6 +184,24 @@ public sealed class Spectrum
         var attempts = Continuation.Insets.Select(inset => WindingRegion.Of(_form, new(engine, _form.Symbol, inset)));
         return _form.Symbol is { IsScalar: true, Length: > 1 } ? Continuation.FirstCertain(attempts).Value : [];
     }
+
+    /// <summary>The spectrum, by the method that the options force if they do.</summary>
+    internal static Spectrum Of<T>(QtMatrix<T> a, bool embedded, SolverOptions? options, CancellationToken cancellation)
+        where T : unmanaged, INumberBase<T>
+    {
+        using var scratch = Workspace.Open();
+        Eigenproblem<T> problem = Problem(a, scratch, cancellation);
+        IterationLog log = new Engine(a.Context).NewLog(options);
+        Findings found = problem.FindAll(embedded, log) ?? throw new ArgumentException(
+            "All isolated eigenvalues of a block matrix are found only if it is Hermitian; "
+                + "give a guess to search near (Spectrum.Near, or --near).",
+            nameof(a));
+        return new(problem.Bulk, a.Context, found, log.Plan);
+    }
+
+    private static Eigenproblem<T> Problem<T>(QtMatrix<T> a, Workspace owner, CancellationToken cancellation)
+        where T : unmanaged, INumberBase<T> =>
+        new(new(NotNull(a).Context, cancellation), InfiniteDriver<T>.Square(a.Held, nameof(a)).Normalised(owner), owner);
 
     private static Complex[][] BranchesOf(Engine engine, StandardForm form, int steps)
     {

@@ -9,6 +9,9 @@ internal static class BlockBand<T> where T : unmanaged, INumberBase<T>
     /// <summary>The highest order of the regrouped blocks. The work is cubic in it.</summary>
     public const int LargestOrder = 600;
 
+    /// <summary>The degree up to which regrouping costs less than a series does.</summary>
+    public const int ShortDegree = 6;
+
     /// <summary>
     /// Cyclic reduction needs more steps only if a zero is very near the circle. An ordered Schur form is then used.
     /// </summary>
@@ -18,7 +21,7 @@ internal static class BlockBand<T> where T : unmanaged, INumberBase<T>
     public static long Order(in Symbol<T> a) => (long)a.Height * Math.Max(a.Degree, 1);
 
     /// <summary>Whether this costs less than the series of a⁻¹, however short that is. From block-solve in perf.</summary>
-    public static bool IsShort(in Symbol<T> a) => Order(a) <= 32 || (a.Degree <= 6 && Order(a) <= LargestOrder);
+    public static bool IsShort(in Symbol<T> a) => Order(a) <= 32 || (a.Degree <= ShortDegree && Order(a) <= LargestOrder);
 
     /// <summary>
     /// G, unless the determinant shows that T(a) has no inverse. Partial indices other than zero give a breakdown.
@@ -37,8 +40,10 @@ internal static class BlockBand<T> where T : unmanaged, INumberBase<T>
             : new Failure(Cause.Breakdown, "The symbol has no Wiener–Hopf factors: its partial indices are not all zero.");
     }
 
-    /// <summary>The decaying solutions of the rows far from the corner, unless the determinant has a zero or winds.</summary>
-    public static Result<DeflatingSubspace> Decaying(Engine engine, in Symbol<T> a, Workspace into)
+    /// <summary>
+    /// The decaying solutions of the rows far from the corner, unless the determinant has a zero, or winds and may not.
+    /// </summary>
+    public static Result<DeflatingSubspace> Decaying(Engine engine, in Symbol<T> a, Workspace into, bool mayWind = false)
     {
         // Rounding moves a root of multiplicity 4 about this far off the circle.
         const double Near = 1e-3;
@@ -48,7 +53,7 @@ internal static class BlockBand<T> where T : unmanaged, INumberBase<T>
         // If the determinant is identically zero, rounding errors would give it spurious roots, so test that first.
         if (BlockZeros<T>.CheckAt(engine, a, 1) is { } singular)
             return singular;
-        if (DeflatingSubspace.Of(engine, down, local, up, into) is not { } subspace)
+        if (DeflatingSubspace.Of(engine, down, local, up, into, inside: mayWind) is not { } subspace)
             return Failure.Singular("The matrix is not invertible: the determinant of its symbol has a zero or winds round 0.");
         int group = Math.Max(a.Degree, 1);
         foreach (Complex root in subspace.Roots.Where(root => Cepstrum<T>.Distance(root) < Near).OrderBy(Cepstrum<T>.Distance))
@@ -62,7 +67,7 @@ internal static class BlockBand<T> where T : unmanaged, INumberBase<T>
             }
         }
         int winding = subspace.Roots.Count(root => root.Magnitude < 1) - local.Rows;
-        return winding == 0 ? subspace : BlockZeros<T>.Winds(winding);
+        return winding == 0 || mayWind ? subspace : BlockZeros<T>.Winds(winding);
     }
 
     /// <summary>A number of rows over which the powers of G fall several times over; infinite if they do not.</summary>

@@ -85,10 +85,22 @@ internal static class BlockSymbols
     }
 
     /// <summary>Whether a square a(z) is Hermitian on the circle, to within rounding.</summary>
-    public static bool IsHermitian<T>(this in Symbol<T> a) where T : unmanaged, INumberBase<T>
+    public static bool IsHermitian<T>(this in Symbol<T> a) where T : unmanaged, INumberBase<T> =>
+        a.Skewness() <= 4 * Scalar.Epsilon * a.Norm;
+
+    /// <summary>‖a − aᴴ‖.</summary>
+    public static double Skewness<T>(this in Symbol<T> a) where T : unmanaged, INumberBase<T>
     {
         using var scratch = Workspace.Open();
-        return a.Plus(-T.One, a.Reversed(scratch).Conjugated(scratch), scratch).Norm <= 4 * Scalar.Epsilon * a.Norm;
+        return a.Plus(-T.One, a.Reversed(scratch).Conjugated(scratch), scratch).Norm;
+    }
+
+    /// <summary>(a + aᴴ) / 2.</summary>
+    public static Symbol<T> HermitianPart<T>(this in Symbol<T> a, Workspace into) where T : unmanaged, INumberBase<T>
+    {
+        using var scratch = Workspace.Open();
+        Symbol<T> half = a.Scaled(Scalar.From<T>(0.5), scratch);
+        return half.Plus(T.One, half.Reversed(scratch).Conjugated(scratch), into);
     }
 
     /// <summary>Σ |k|ⁿ ‖a[k]‖, a bound on the 2-norm of derivative n of a(exp iθ).</summary>

@@ -11,8 +11,8 @@ public sealed class LayerTests
     /// <summary>The namespaces of the computational layers, from the bottom up.</summary>
     private static readonly string[] s_layers =
         [
-            "Foundation", "Planning", "Symbols", "Factors", "Algebra", "Equations", "Spectra", "Functions", "Finite", "Drivers",
-            "Queues",
+            "Foundation", "Planning", "Symbols", "Factors", "Algebra", "Leads", "Equations", "Spectra", "Functions", "Finite",
+            "Drivers", "Queues",
         ];
 
     /// <summary>The public types that say what a call is to do, or why it could not. Every layer may use them.</summary>

@@ -10,7 +10,7 @@ from ._creation import corner, from_components, from_dense, from_symbol, hankel,
 from ._equations import (RiccatiSolution, Solver, lyapunov, prepare_lyapunov, prepare_stein, prepare_sylvester, quadratic,
                          quadratic_rate, riccati, stein, sylvester)
 from ._errors import (BackendUnavailableError, FileError, ForkError, LimitExceededError, LostDigitsWarning, NotConvergedError,
-                      NoUniqueSolutionError, QtError)
+                      NoUniqueSolutionError, QtError, SpectrumWarning)
 from ._library import last_plan, vector_bits, version
 from ._matrix import Matrix
 from ._plan import Step
@@ -22,20 +22,20 @@ if TYPE_CHECKING:
     from ._context import Context
     from ._finite import FiniteMatrix
     from ._functions import expm, funm, logm, matrix_power, polynomial, sqrtm
-    from ._linear import Factorization, cond, factor, inv, norm, slogdet, solve, solve_right, wiener_hopf
+    from ._linear import Factorization, cond, factor, green, inv, norm, slogdet, solve, solve_right, wiener_hopf
     from ._queues import Queue, QueueSolution, TailProbability, queue, stationary
     from ._scipy import matmul_toeplitz, solve_toeplitz
-    from ._spectra import Eigenvalue, Spectrum, branches, eigenvalue_near, eigvals, spectrum, winding_number
+    from ._spectra import Eigenvalue, Spectrum, branches, eigenvalue_near, eigvals, kernel, spectrum, winding_number
 
 __all__ = [
     "BackendUnavailableError", "Context", "Eigenvalue", "Factorization", "FileError", "FiniteMatrix", "ForkError",
     "LimitExceededError", "LostDigitsWarning", "Matrix", "NoUniqueSolutionError", "NotConvergedError", "QtError", "Queue",
-    "QueueSolution", "RiccatiSolution", "Solution", "Solver", "Spectrum", "Step", "TailProbability",
+    "QueueSolution", "RiccatiSolution", "Solution", "Solver", "Spectrum", "SpectrumWarning", "Step", "TailProbability",
     "branches", "cond", "corner", "eigenvalue_near", "eigvals", "expm", "factor", "from_components", "from_dense", "from_symbol",
-    "funm", "hankel", "identity", "inv", "last_plan", "load", "logm", "low_rank", "lyapunov", "matmul_toeplitz", "matrix_power",
-    "norm", "polynomial", "prepare_lyapunov", "prepare_stein", "prepare_sylvester", "quadratic", "quadratic_rate", "queue",
-    "riccati", "save", "slogdet", "solve", "solve_right", "solve_toeplitz", "spectrum", "sqrtm", "stationary", "stein",
-    "sylvester", "toeplitz", "vector_bits", "wiener_hopf", "winding_number",
+    "funm", "green", "hankel", "identity", "inv", "kernel", "last_plan", "load", "logm", "low_rank", "lyapunov",
+    "matmul_toeplitz", "matrix_power", "norm", "polynomial", "prepare_lyapunov", "prepare_stein", "prepare_sylvester",
+    "quadratic", "quadratic_rate", "queue", "riccati", "save", "slogdet", "solve", "solve_right", "solve_toeplitz", "spectrum",
+    "sqrtm", "stationary", "stein", "sylvester", "toeplitz", "vector_bits", "wiener_hopf", "winding_number",
 ]
 
 if not TYPE_CHECKING:

@@ -48,6 +48,10 @@ class LostDigitsWarning(RuntimeWarning):
     """The problem is so ill conditioned that its solution may have fewer than six correct digits."""
 
 
+class SpectrumWarning(RuntimeWarning):
+    """Eigenvalues may be missing further from the curve than usual, or a point is in the spectrum but has no eigenvector."""
+
+
 def warn(message: str, category: type[Warning]) -> None:
     """Blames the first caller outside this package."""
     frame, level = sys._getframe(), 1

@@ -113,10 +113,10 @@ def last_plan() -> list[Step]:
     return steps(plan_text())
 
 
-def check_digits() -> None:
+def pass_on_warning(category: type[Warning] = _errors.LostDigitsWarning) -> None:
     """Passes on the library's warning about this thread's last solve."""
     if text := functions["last_warning"]():
-        _errors.warn(sentence(text), _errors.LostDigitsWarning)
+        _errors.warn(sentence(text), category)
 
 
 def real(name: str, *arguments: object) -> float:

@@ -10,7 +10,7 @@ import numpy as np
 from . import _structs
 from ._arguments import address, as_array, choice, integer, shape_of, type_of
 from ._creation import identity, toeplitz
-from ._library import Handle, call, check_digits, lazy, plan_text, real, whole
+from ._library import Handle, call, pass_on_warning, lazy, plan_text, real, whole
 from ._matrix import FiniteMatrix, Matrix, handle
 from ._parts import MatrixHandle
 from ._plan import Planned
@@ -66,6 +66,20 @@ def inv(a: Matrix, *, section: int | None = None, method: str = "auto", allow_si
     return solved(type(a), "inverse_with", matrix, options.pointer, is_linear=True).x
 
 
+def green(h: Matrix, energy: ArrayLike, *, section: int | None = None, method: str = "auto") -> Array:
+    """The leading entries of the Green's function (energy − H)⁻¹ of an infinite H, as a complex array.
+
+    energy: a real one means energy + i0, so it needs no broadening inside a band. An array of energies gives a stack of results.
+    section: the number of rows and columns. The default is one block, which gives the surface Green's function.
+    """
+    matrix, options = handle(h, "h"), options_of(method)
+    order = h.block_shape[0] if section is None else integer(section, "section")
+    energies = as_array(energy, "energy", is_complex=True)
+    results = [solved(FiniteMatrix, "green_function", matrix, z.real, z.imag, order, options.pointer, is_linear=True).x[:, :]
+               for z in energies.flat]
+    return np.array(results, complex).reshape(*np.shape(energy), order, order)
+
+
 def slogdet(a: Matrix, *, method: str = "auto", allow_singular: bool = False) -> tuple[Any, float]:
     """The sign of the determinant of a finite matrix, and the logarithm of its modulus.
 
@@ -73,7 +87,7 @@ def slogdet(a: Matrix, *, method: str = "auto", allow_singular: bool = False) ->
     """
     options = options_of(method, allow_singular=allow_singular)
     determinant = _determinant(a._is_complex, "log_determinant_with", handle(a, "a"), options.pointer)
-    check_digits()
+    pass_on_warning()
     return determinant
 
 
@@ -155,7 +169,7 @@ def _solve_finite(b: Array, function: str, *first: object) -> Array:
     rows, columns = shape_of(b, "b")
     x = np.empty(b.shape, b.dtype, "F")
     call(function, *first, type_of(b), rows, columns, address(b), rows, address(x), rows, None, None)
-    check_digits()
+    pass_on_warning()
     return x
 
 

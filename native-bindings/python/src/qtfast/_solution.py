@@ -8,7 +8,7 @@ from . import _structs
 from ._arguments import address, as_array, as_vector, text
 from ._context_handles import handle_of
 from ._errors import NotConvergedError
-from ._library import Callback, Handle, call, check_digits, plan_text
+from ._library import Callback, Handle, call, pass_on_warning, plan_text
 from ._matrix import Matrix
 from ._parts import MatrixHandle
 from ._plan import Planned
@@ -84,7 +84,7 @@ def solved(make: Callable[[Handle], Matrix], function: str, *arguments: object, 
         raise
     solution = _solution(make(x), report)
     if is_linear:
-        check_digits()
+        pass_on_warning()
     return solution
 
 

@@ -8,7 +8,8 @@ import numpy as np
 
 from . import _structs
 from ._arguments import address, integer
-from ._library import Handle, call, whole
+from ._errors import SpectrumWarning
+from ._library import Handle, call, pass_on_warning, whole
 from ._matrix import Matrix, handle
 
 if TYPE_CHECKING:
@@ -20,7 +21,10 @@ class _SpectrumHandle(Handle):
 
 
 class Eigenvalue:
-    """An eigenvalue, with its eigenvectors. Its `winding_number` is 0 if it is isolated, and negative if it is embedded."""
+    """An eigenvalue, with its eigenvectors. Its `winding_number` is 0 if it is isolated, and negative if it is embedded.
+
+    Where the winding number is positive, every point is an eigenvalue.
+    """
 
     def __init__(self, spectrum: Handle, index: int) -> None:
         about = _structs.Eigenvalue(sizeof(_structs.Eigenvalue))
@@ -52,7 +56,9 @@ class Spectrum(NamedTuple):
 
 def spectrum(a: Matrix, *, embedded: bool = False) -> Spectrum:
     """All isolated eigenvalues, and if asked those where the winding number is negative. A block matrix must be Hermitian."""
-    return _read(_SpectrumHandle.of("spectrum_create", handle(a, "a"), bool(embedded)))
+    found = _SpectrumHandle.of("spectrum_create", handle(a, "a"), bool(embedded))
+    pass_on_warning(SpectrumWarning)
+    return _read(found)
 
 
 def eigvals(a: Matrix) -> Array:
@@ -61,10 +67,20 @@ def eigvals(a: Matrix) -> Array:
 
 
 def eigenvalue_near(a: Matrix, guess: complex) -> Eigenvalue | None:
-    """The eigenvalue that is found from a guess; None if none is."""
+    """The eigenvalue that is found from a guess. If none is, though the guess is in the spectrum, a warning says why."""
     z = complex(guess)
-    found = _read(_SpectrumHandle.of("spectrum_near", handle(a, "a"), z.real, z.imag))
-    return next(iter(found.isolated + found.embedded), None)
+    found = _SpectrumHandle.of("spectrum_near", handle(a, "a"), z.real, z.imag)
+    pass_on_warning(SpectrumWarning)
+    return _only(found)
+
+
+def kernel(a: Matrix, point: complex = 0) -> Eigenvalue | None:
+    """The decaying solutions of (A − point) x = 0, as the vectors of an eigenvalue; None if there are none.
+
+    A may be any matrix with square blocks. Where the winding number is w > 0, there are at least w solutions.
+    """
+    z = complex(point)
+    return _only(_SpectrumHandle.of("spectrum_kernel", handle(a, "a"), z.real, z.imag))
 
 
 def branches(a: Matrix, n: int = 256) -> Array:
@@ -79,6 +95,11 @@ def winding_number(a: Matrix, point: complex = 0) -> int:
     """How often the determinant of the symbol less this point winds round zero."""
     z = complex(point)
     return whole("winding_number", handle(a, "a"), z.real, z.imag)
+
+
+def _only(found: Handle) -> Eigenvalue | None:
+    isolated, others, _ = _read(found)
+    return next(iter(isolated + others), None)
 
 
 def _read(found: Handle) -> Spectrum:

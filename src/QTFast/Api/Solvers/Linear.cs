@@ -64,6 +64,22 @@ public static partial class Linear
         where T : unmanaged, INumberBase<T> =>
         SolveSection(a, QtMatrix.Identity<T>(NotNull(a).Context).Regroup(a.BlockShape.Rows), order, cancellation);
 
+    /// <summary>
+    /// The first <paramref name="order"/> rows and columns of the Green's function (z − H)⁻¹. If H has a Hermitian band and z is
+    /// real, this is the retarded one: the limit at z + i0, which exists inside the bands too.
+    /// </summary>
+    /// <param name="h">H. Its correction need not be Hermitian.</param>
+    /// <param name="energy">z.</param>
+    /// <param name="order">The number of scalar rows.</param>
+    /// <param name="options">The context, and a method to force.</param>
+    /// <param name="cancellation">Stops the computation.</param>
+    /// <exception cref="NoUniqueSolutionException">z is a pole: a bound state, or a flat band.</exception>
+    /// <exception cref="NotConvergedException">The tolerance was not reached.</exception>
+    /// <exception cref="LimitExceededException">The section is past the context's limits.</exception>
+    public static FiniteSolution<Complex> GreenFunction(
+        ComplexOperand h, Complex energy, long order, SolverOptions? options = null, CancellationToken cancellation = default) =>
+        new(SectionDriver<Complex>.Green(NotNull(h).Matrix.Held, energy, order, options, cancellation));
+
     /// <summary>Solves A X = B.</summary>
     /// <inheritdoc cref="Solve{T}(QtMatrix{T}, QtMatrix{T}, CancellationToken)" path="/exception"/>
     public static FiniteSolution<T> Solve<T>(FiniteQtMatrix<T> a, FiniteQtMatrix<T> b, CancellationToken cancellation = default)

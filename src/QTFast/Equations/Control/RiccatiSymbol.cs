@@ -31,9 +31,7 @@ internal sealed class RiccatiSymbol<T>(Engine engine, RiccatiForm<T> form, Symbo
             degree == 0 ? 0 : Math.Max(degree, LeastDegree), 2 * degree, tolerance, 0, scratch);
         if (found.Failure is not null)
             return found;
-        Symbol<T> half = found.Value.Scaled(Scalar.From<T>(0.5), scratch);
-        half = degree == 0 ? half.Trimmed(new TailBound(double.MaxValue)) : half;
-        return half.Plus(T.One, half.Reversed(scratch).Conjugated(scratch), into);
+        return (degree == 0 ? found.Value.Trimmed(new TailBound(double.MaxValue)) : found.Value).HermitianPart(into);
     }
 
     private Result<double> Sample(CircleGrid<T> grid, Batch x, Workspace scratch, Workspace kept)

@@ -1,15 +1,13 @@
 using QTFast.Equations.Geometry;
 
-namespace QTFast.Spectra;
+namespace QTFast.Spectra.Hermitian;
 
 /// <summary>
-/// The isolated eigenvalues of a Hermitian block matrix: it counts those in each gap between the bands, then finds each.
+/// The isolated eigenvalues of a Hermitian matrix with a long block symbol: it counts those in each gap between the bands, then
+/// finds each.
 /// </summary>
-internal sealed class HermitianEigensolver
+internal sealed class SeriesEigensolver
 {
-    /// <summary>Eigenvalues closer than this share of the radius count as one.</summary>
-    private const double Cluster = 1e-13;
-
     /// <summary>
     /// Nearer to a band than this share of the radius, the series of a resolvent is too long to be worth a try.
     /// </summary>
@@ -26,11 +24,11 @@ internal sealed class HermitianEigensolver
     private double _margin;
 
     /// <summary>It lasts as long as <paramref name="owner"/>.</summary>
-    public HermitianEigensolver(Engine engine, StandardForm a, Workspace owner)
+    public SeriesEigensolver(Engine engine, StandardForm a, Workspace owner)
     {
         _engine = engine;
         _a = a;
-        _symbol = a.Symbol.Plus(1, a.Symbol.Reversed(owner).Conjugated(owner), owner).Scaled(0.5, owner);
+        _symbol = a.Symbol.HermitianPart(owner);
         _m = new(engine, _symbol, a.Correction, owner);
         _radius = new Qt<Complex>(_symbol, a.Correction).Norm(engine);
     }
@@ -38,14 +36,12 @@ internal sealed class HermitianEigensolver
     /// <summary>Whether a matrix is Hermitian to within its tolerance.</summary>
     public static bool Suits(Engine engine, StandardForm a)
     {
-        using var scratch = Workspace.Open();
-        return !a.Unit.HasLimit && new SumOfProducts<Qt<Complex>, Complex>(engine)
-            .Add(1, a.Unit).Add(-1, a.Unit.Transposed(scratch).Conjugated(scratch))
-            .RelativeNorm(a.Unit.NormEstimate(engine), a.Tolerance) <= Math.Max(a.Tolerance, 4 * Scalar.Epsilon);
+        double bound = Math.Max(a.Tolerance, 4 * Scalar.Epsilon) * a.Unit.NormEstimate(engine);
+        return !a.Unit.HasLimit && a.Unit.Skewness(engine, bound) <= bound;
     }
 
     /// <summary>The eigenvalues, and the distance from the bands beyond which none is missing.</summary>
-    public Result<(List<Eigenvalue> Eigenvalues, double Margin)> FindAll()
+    public Result<Findings> FindAll()
     {
         // An eigenvalue may lie on the radius itself.
         const double Slack = 1.1;
@@ -56,7 +52,8 @@ internal sealed class HermitianEigensolver
             if ((Probe(from, to, 1) ?? Probe(to, _known.Keys.FirstOrDefault(to), -1) ?? Collect(eigenvalues)) is { } failure)
                 return failure;
         }
-        return (eigenvalues, Math.ScaleB(_margin, _a.Exponent));
+        return new Findings(
+            eigenvalues, Math.ScaleB(_margin, _a.Exponent), Math.ScaleB(Findings.LongSymbolMargin * _radius, _a.Exponent));
     }
 
     /// <summary>The intervals within the limit that no band meets.</summary>
@@ -86,7 +83,7 @@ internal sealed class HermitianEigensolver
     private Failure? Probe(double end, double other, int inwards)
     {
         Failure? failure = null;
-        foreach (double share in Continuation.Insets.Where(s => s > NearestForSeries || BlockBand<Complex>.IsShort(_symbol)))
+        foreach (double share in Continuation.Insets.Where(s => s > NearestForSeries))
         {
             double margin = share * _radius;
             _margin = Math.Max(_margin, margin);
@@ -124,7 +121,7 @@ internal sealed class HermitianEigensolver
         for (int k = first, count; k < end; k += count)
         {
             using var scratch = Workspace.Open();
-            count = zeros.Skip(k).TakeWhile(zero => zeros[k] - zero <= Cluster * _radius).Count();
+            count = zeros.Skip(k).TakeWhile(zero => zeros[k] - zero <= GapSearch.Cluster * _radius).Count();
             double lambda = zeros[k..(k + count)].Average();
             Result<Mat<Complex>> x = _m.Eigenvectors(lambda, k, count, scratch);
             if (x.Failure is null && x.Value.IsEmpty)

@@ -1,4 +1,4 @@
-namespace QTFast.Spectra;
+namespace QTFast.Spectra.Hermitian;
 
 /// <summary>
 /// A Hermitian block matrix A as one half of a doubly infinite L + W D Wᴴ, where D holds signs. The low-rank term cuts L in two,
@@ -63,7 +63,7 @@ internal sealed class BirmanSchwinger
     public Result<double[]> Eigenvalues(double lambda)
     {
         using var scratch = Workspace.Open();
-        Result<BulkResolvent> resolvent = BulkResolvent.At(_engine, _symbol, lambda, scratch);
+        Result<PlannedQt<Complex>> resolvent = BulkResolvent(lambda, scratch);
         return resolvent.Failure is null ? Decompose(resolvent.Value, scratch).Values : resolvent.Failure;
     }
 
@@ -73,7 +73,7 @@ internal sealed class BirmanSchwinger
     public Result<Mat<Complex>> Eigenvectors(double lambda, int first, int count, Workspace into)
     {
         using var scratch = Workspace.Open();
-        Result<BulkResolvent> resolvent = BulkResolvent.At(_engine, _symbol, lambda, scratch);
+        Result<PlannedQt<Complex>> resolvent = BulkResolvent(lambda, scratch);
         if (resolvent.Failure is not null)
             return resolvent.Failure;
         Mat<Complex> sources =
@@ -81,7 +81,8 @@ internal sealed class BirmanSchwinger
 
         // Each eigenvector can be taken to lie in one half, so these singular values are 1 or 0.
         (Mat<Complex> q, Mat<Complex> r) =
-            Orthogonal<Complex>.Qr(_engine, resolvent.Value.Times(sources, whole: false, scratch), scratch);
+            Orthogonal<Complex>.Qr(
+                _engine, resolvent.Value.Times(_engine, sources, sources.Rows, transpose: false, scratch), scratch);
         Mat<Complex> ours = q.SliceRows(_before, q.Rows - _before);
         Mat<Complex> shares = _engine.Inner(ours, ours, scratch, Op.Adjoint);
         double[] squares = new double[count];
@@ -91,15 +92,23 @@ internal sealed class BirmanSchwinger
             return default(Mat<Complex>);
         Triangular<Complex>.SolveRight(r, sources);
         sources = _engine.Product(sources, shares.SliceColumns(others, count - others), scratch);
-        Mat<Complex> x = resolvent.Value.Times(sources, whole: true, into);
+        Mat<Complex> x = resolvent.Value.Times(_engine, sources, into);
         return x.SliceRows(_before, x.Rows - _before);
     }
 
-    private (double[] Values, Mat<Complex> Vectors) Decompose(BulkResolvent resolvent, Workspace into)
+    /// <summary>T((a − λ)⁻¹), which acts as (L − λ)⁻¹ does on the rows from the first of W on.</summary>
+    private Result<PlannedQt<Complex>> BulkResolvent(double lambda, Workspace owner)
+    {
+        Result<Symbol<Complex>> series = BlockQuotient<Complex>.Of(
+            _engine, Qt<Complex>.Identity.Symbol, _symbol.Plus(-lambda, owner), Scalar.Epsilon, 0, owner);
+        return series.Failure is null ? new PlannedQt<Complex>(_engine, new(series.Value), owner) : series.Failure;
+    }
+
+    private (double[] Values, Mat<Complex> Vectors) Decompose(PlannedQt<Complex> resolvent, Workspace into)
     {
         _engine.ThrowIfCancelled();
-        Mat<Complex> m = _engine.Inner(_w, resolvent.Times(_w, whole: false, into), into, Op.Adjoint);
-        m = MatOps.Combine(0.5, m, 0.5, m.Transposed(into).Conjugated(into), into);
+        Mat<Complex> m = _engine.Inner(_w, resolvent.Times(_engine, _w, _w.Rows, transpose: false, into), into, Op.Adjoint);
+        m = MatOps.Combine(0.5, m, 0.5, m.Adjoint(into), into);
         for (int k = 0; k < Order; k++)
             m[k, k] += _signs[k];
         double[] values = new double[Order];
