@@ -19,10 +19,8 @@ internal sealed class BlockSectionDriver<T>(
     /// <summary>A whole solution costs as much as a dense system of order n when its symbol has n³ entries over this.</summary>
     private const double EntriesPerCube = 1000;
 
-    /// <summary>
-    /// Nearer to the real axis than this, doubling takes too many steps and its errors are too large to be mended.
-    /// </summary>
-    private const double LeastBroadening = 1e-11;
+    /// <summary>Nearer to the real axis than this, a general method may take the matrix for a singular one.</summary>
+    private const double LeastBroadening = 1e-9;
 
     private readonly Scaled<Qt<T>> _left = a.Normalised(Workspace.Heap), _right = b.Normalised(Workspace.Heap);
 
@@ -102,9 +100,9 @@ internal sealed class BlockSectionDriver<T>(
         double norm = _left.Unit.NormEstimate(worker);
 
         // Off the real axis, the inverse of z − H is bounded by 1 / Im z, however large that is.
-        double growth = x.Measure(order).Largest * norm;
-        bool isBounded = broadening > 16 * Scalar.Epsilon && growth * broadening < 4 * Head;
-        if (!isBounded && !(growth * Math.Max(misfit / Scalar.Epsilon, 1) < LostDigits.Singularity))
+        double largest = x.Measure(order).Largest;
+        bool isBounded = broadening > 16 * Scalar.Epsilon && largest * broadening * _left.Unit.Symbol.Norm < 4 * Head;
+        if (!isBounded && !(largest * norm * Math.Max(misfit / Scalar.Epsilon, 1) < LostDigits.Singularity))
             return Woodbury<T>.Singular(_left.Unit);
         x = x.SliceColumns(0, order);
         double scale = norm * x.InfinityNorm() + constants.SliceColumns(0, order).InfinityNorm();

@@ -9,48 +9,74 @@ internal static class LeadModes
     /// <summary>Within this distance of the unit circle, rounding may have put a root on the wrong side.</summary>
     private const double OnCircle = 1e-7;
 
-    /// <summary>Roots this close together count as one, with several modes.</summary>
-    private const double Coincident = 1e-10;
+    /// <summary>The distances within which roots may count as one, with several modes.</summary>
+    private static ReadOnlySpan<double> Coincidences => [0, 1e-10, OnCircle];
 
     /// <summary>The reflection in a gap, where half of the roots are clearly inside the circle.</summary>
     public static Mat<Complex>? Decaying(Engine engine, GeneralizedSchur schur, Workspace into) =>
         Lead.ReflectionOf(engine, schur.Select(schur.ByModulus().AsSpan(0, schur.Roots.Length / 2)), into);
 
     /// <summary>The lead at an energy above the real axis, if only by a rounding error.</summary>
+    /// <remarks>
+    /// Where two bands cross, rounding errors open a gap between them and mix their modes. So roots that are close together count
+    /// as one, if the lead then has about as small a residual.
+    /// </remarks>
     public static Result<Lead> Of(Engine engine, Scattering cell, Workspace into)
     {
+        const double AboutAsSmall = 8;
         using var scratch = Workspace.Open();
-        return cell.Schur(engine, scratch) is { } schur
-            && Outgoing(engine, cell, schur, scratch) is { } waves
-            && Lead.ReflectionOf(engine, waves, into) is { } reflection
-            && Lead.Of(engine, cell, reflection, into) is { } lead
-                ? lead
-                : FlatBand;
+        if (cell.Schur(engine, scratch) is not { } schur)
+            return FlatBand;
+        Lead? best = null;
+        int lastCount = -1;
+        foreach (double distance in Coincidences)
+        {
+            List<int[]> groups = Groups(schur.Roots, distance);
+            if (groups.Count != lastCount
+                && Outgoing(engine, cell, schur, groups, scratch) is { } waves
+                && Lead.ReflectionOf(engine, waves, into) is { } reflection
+                && Lead.Of(engine, cell, reflection, into) is { } lead
+                && (best is null || lead.Misfit <= AboutAsSmall * Math.Max(best.Misfit, Scalar.Epsilon)))
+            {
+                best = lead;
+            }
+            lastCount = groups.Count;
+        }
+        return best is null ? FlatBand : best;
     }
 
     public static Failure FlatBand =>
         Failure.Singular("The matrix is not invertible: to within rounding, the energy is on a flat band.");
 
+    /// <summary>The indices of the roots near the circle, with those together that are within this distance.</summary>
+    private static List<int[]> Groups(Complex[] roots, double distance)
+    {
+        List<int> left = [.. Enumerable.Range(0, roots.Length).Where(k => Math.Abs(roots[k].Magnitude - 1) <= OnCircle)];
+        List<int[]> groups = [];
+        while (left.Count > 0)
+        {
+            groups.Add([.. left.Where(k => Scalar.Abs(roots[k] - roots[left[0]]) <= distance)]);
+            left.RemoveAll(groups[^1].Contains);
+        }
+        return groups;
+    }
+
     /// <summary>
     /// The waves [u; v] of the outgoing modes. For a root near the circle, the current tells which way its mode goes. At the end
     /// of a band the current vanishes, and the modulus tells instead; the two never disagree, so they are added.
     /// </summary>
-    private static Mat<Complex>? Outgoing(Engine engine, Scattering cell, GeneralizedSchur schur, Workspace into)
+    private static Mat<Complex>? Outgoing(
+        Engine engine, Scattering cell, GeneralizedSchur schur, List<int[]> groups, Workspace into)
     {
-        Complex[] roots = schur.Roots;
-        int[] rising = schur.ByModulus();
-        int[] decaying = Array.FindAll(rising, k => roots[k].Magnitude < 1 - OnCircle);
-        List<int> undecided = [.. rising.Where(k => Math.Abs(roots[k].Magnitude - 1) <= OnCircle)];
+        int[] decaying = Array.FindAll(schur.ByModulus(), k => schur.Roots[k].Magnitude < 1 - OnCircle);
         int r = cell.Rank, wanted = r - decaying.Length;
-        if (wanted < 0 || wanted > undecided.Count)
+        if (wanted < 0 || wanted > groups.Sum(group => group.Length))
             return null;
 
         List<(double Score, Mat<Complex> Waves)> modes = [];
-        while (undecided.Count > 0)
+        foreach (int[] group in groups)
         {
-            Complex root = roots[undecided[0]];
-            int[] group = [.. undecided.Where(k => Scalar.Abs(roots[k] - root) <= Coincident)];
-            undecided.RemoveAll(group.Contains);
+            Complex root = group.Aggregate(Complex.Zero, (sum, k) => sum + schur.Roots[k]) / group.Length;
             Mat<Complex> waves = ByVelocity(engine, cell, schur.Select(group), root, into);
             for (int j = 0; j < waves.Columns; j++)
             {

@@ -43,9 +43,15 @@ internal sealed class OpenSystem
     /// <summary>The order of the finite system if that is dense, and 0 if it is a band.</summary>
     public int DenseOrder => _corner is null ? _rows + Rank : 0;
 
-    /// <summary>η over the norm of a symbol; null unless the symbol has that form, to within the tolerance.</summary>
-    public static double? BroadeningOf(in Symbol<Complex> a, double tolerance) =>
-        a.Norm > 0 && SkewnessOf(a) <= Math.Max(tolerance / 4, 4 * Scalar.Epsilon) ? Math.Abs(a.Centre.Imaginary) / a.Norm : null;
+    /// <summary>
+    /// η over the norm of a symbol; null unless the symbol has that form. Its skew part may be within the tolerance for a limit
+    /// <paramref name="fromAbove"/>, and must otherwise be below η too.
+    /// </summary>
+    public static double? BroadeningOf(in Symbol<Complex> a, double tolerance, bool fromAbove)
+    {
+        double skewness = SkewnessOf(a), eta = Math.Abs(a.Centre.Imaginary) / a.Norm;
+        return skewness <= Math.Max(tolerance / 4, 4 * Scalar.Epsilon) && (fromAbove || skewness < eta) ? eta : null;
+    }
 
     /// <summary>The first rows of X with (A + shift) X = B, and the relative residual of the lead.</summary>
     /// <param name="engine">The engine.</param>
@@ -84,7 +90,7 @@ internal sealed class OpenSystem
     private static double SkewnessOf(in Symbol<Complex> a)
     {
         using var scratch = Workspace.Open();
-        return a.Plus(new Complex(0, -a.Centre.Imaginary), scratch).Skewness() / a.Norm;
+        return a.IsEmpty ? double.NaN : a.Plus(new Complex(0, -a[0, 0].Imaginary), scratch).Skewness() / a.Norm;
     }
 
     /// <summary>X, or null if a pivot is zero. B becomes the residual.</summary>

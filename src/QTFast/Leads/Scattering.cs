@@ -59,7 +59,9 @@ internal readonly record struct Scattering(Mat<Complex> Matrix, Mat<Complex> Ins
         Mat<Complex> sources = scratch.Zeros<Complex>(r, 2 * r);
         Transmission.Span.CopyTo(sources.SliceColumns(0, r));
         engine.AddProduct(1, BackReflection, BackTransmission, sources.SliceColumns(r, r));
-        if (engine.Solve(Echo(engine, BackReflection, Reflection, scratch), sources, scratch) is not { } forward)
+        Mat<Complex> echo = MatOps.Identity<Complex>(r, scratch);
+        engine.AddProduct(-1, BackReflection, Reflection, echo);
+        if (engine.Solve(echo, sources, scratch) is not { } forward)
             return null;
         Mat<Complex> back = engine.Product(Reflection, forward, scratch);
         back.SliceColumns(r, r).AddScaled(1, BackTransmission);
@@ -70,13 +72,5 @@ internal readonly record struct Scattering(Mat<Complex> Matrix, Mat<Complex> Ins
         engine.AddProduct(1, Transmission, forward, both.Matrix.Top(r));
         engine.AddProduct(1, BackTransmission, back, both.Matrix.SliceRows(r, r));
         return both;
-    }
-
-    /// <summary>I − A B, whose inverse sums the echoes between two reflections.</summary>
-    public static Mat<Complex> Echo(Engine engine, Mat<Complex> a, Mat<Complex> b, Workspace into)
-    {
-        Mat<Complex> echo = MatOps.Identity<Complex>(a.Rows, into);
-        engine.AddProduct(-1, a, b, echo);
-        return echo;
     }
 }

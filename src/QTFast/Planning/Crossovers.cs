@@ -40,8 +40,8 @@ internal static class Crossovers
     /// </summary>
     public const double ClosureOrder = 64;
 
-    /// <summary>The rank of the hopping from which doubling finds a lead faster than its modes do.</summary>
-    public const double LeadDoublingRank = 16;
+    /// <summary>The rank of the hopping from which doubling finds a lead faster than its modes do, if its waves die out soon.</summary>
+    public const double LeadDoublingRank = 12;
 
     /// <summary>The order from which the two corners of a banded equation are solved faster than the whole of it.</summary>
     public const double CornersOrder = 400;

@@ -39,15 +39,14 @@ internal static class InfinitePlans
     };
 
     /// <summary>
-    /// The same for z − H, with a Hermitian symbol in H. Only the modes of the lead serve where Im z is down near rounding
-    /// errors.
+    /// The same for z − H, with a Hermitian symbol in H. The general methods need an Im z that is well above rounding errors.
     /// </summary>
     public static Plan LeadSection(bool isBroadened, int rank, bool isDear, bool closes) => new()
     {
         { Method.WholeSolution, isBroadened && isDear },
-        { Method.LeadDoubling, isBroadened && rank >= Crossovers.LeadDoublingRank },
+        { Method.LeadDoubling, rank >= Crossovers.LeadDoublingRank },
         Method.LeadModes,
-        { Method.LeadDoubling, isBroadened },
+        Method.LeadDoubling,
         { Method.Closure, isBroadened && closes },
         { Method.LongWholeSolution, isBroadened },
     };
