@@ -8,7 +8,8 @@ namespace QTFast.Leads;
 /// <param name="Vectors">A unitary matrix.</param>
 /// <param name="Tangents">Each tan(φ/2). None is zero.</param>
 /// <param name="Sum">The sum of the φ, each between −π and π.</param>
-internal readonly record struct Phases(Mat<Complex> Vectors, double[] Tangents, double Sum)
+/// <param name="Defect">How far the reflection was from unitary.</param>
+internal readonly record struct Phases(Mat<Complex> Vectors, double[] Tangents, double Sum, double Defect)
 {
     /// <summary>How far a reflection may be from unitary, and so how far rounding may seem to turn a phase back.</summary>
     private const double Slack = 1e-5;
@@ -21,10 +22,12 @@ internal readonly record struct Phases(Mat<Complex> Vectors, double[] Tangents, 
 
         // The errors of a slow mode are large. The nearest unitary matrix, by Newton and Schulz, keeps them away from the others.
         Mat<Complex> unitary = scratch.Copy<Complex>(reflection);
+        double largest = 0;
         for (double defect = 1; defect * defect > Scalar.Epsilon;)
         {
             Mat<Complex> excess = engine.Inner(unitary, unitary, scratch, Op.Adjoint).Shift(-1);
             defect = excess.FrobeniusNorm();
+            largest = Math.Max(largest, defect);
             if (!(defect <= Slack))
                 return null;
             unitary.AddScaled(-0.5, engine.Product(unitary, excess, scratch));
@@ -40,7 +43,7 @@ internal readonly record struct Phases(Mat<Complex> Vectors, double[] Tangents, 
             tangents[k] = Math.Tan(phase / 2) is var tangent && tangent != 0 ? tangent : Scalar.Epsilon;
             sum += phase;
         }
-        return new(vectors, tangents, sum);
+        return new(vectors, tangents, sum, largest);
     }
 
     /// <summary>The fewest bound states that the lead can have between two energies with these sums of phases.</summary>

@@ -40,7 +40,9 @@ internal static class Crossovers
     /// </summary>
     public const double ClosureOrder = 64;
 
-    /// <summary>The rank of the hopping from which doubling finds a lead faster than its modes do, if its waves die out soon.</summary>
+    /// <summary>
+    /// The rank of the hopping from which doubling finds a lead faster than its modes do, if its waves die out soon.
+    /// </summary>
     public const double LeadDoublingRank = 12;
 
     /// <summary>The order from which the two corners of a banded equation are solved faster than the whole of it.</summary>
@@ -80,6 +82,14 @@ internal static class Crossovers
 
     /// <summary>The order over the rank of the power, up to which they do so at any order.</summary>
     public const double DensePowerOrderPerRank = 2.5;
+
+    /// <summary>
+    /// The wave channels of a closed loop, from which dense sections solve a Riccati equation faster than doubling.
+    /// </summary>
+    public const double RiccatiWaveChannels = 30;
+
+    /// <summary>The rows of the correction for each channel, up to which they do so.</summary>
+    public const double RiccatiSectionRowsPerChannel = 16;
 
     /// <summary>The <see cref="QueueTraits.ProjectionAdvantage"/> from which a projection beats cyclic reduction.</summary>
     public const double PhaseProjectionAdvantage = 3.3e-6;

@@ -65,9 +65,25 @@ internal static class InfinitePlans
     };
 
     /// <summary>
-    /// Doubling from T(x) misses an unstable isolated mode that neither T(x) nor Q sees. A definite corner finds it.
+    /// A Riccati equation whose closed loop has so many wave channels, and whose symbol reaches so many rows. A start from T(x)
+    /// misses an unstable isolated mode that neither T(x) nor Q sees. A definite corner finds it.
     /// </summary>
-    public static Plan Riccati() => [Method.RiccatiDoubling, Method.DefiniteDoubling];
+    public static Plan Riccati(double channels, int rows, bool seesEveryMode)
+    {
+        bool hasWaves = channels >= Crossovers.RiccatiWaveChannels, suitsSections = hasWaves && rows <= MostSectionRows(channels);
+        return new()
+        {
+            { Method.RiccatiProjection, hasWaves && seesEveryMode },
+            { Method.RiccatiSection, suitsSections },
+            { Method.DefiniteSection, suitsSections },
+            Method.RiccatiDoubling,
+            Method.DefiniteDoubling,
+        };
+    }
+
+    /// <summary>The order past which a section of a Riccati equation is given up for doubling on the infinite matrices.</summary>
+    public static double MostSectionRows(double channels) =>
+        Crossovers.RiccatiSectionRowsPerChannel * Math.Max(channels, Crossovers.RiccatiWaveChannels);
 
     /// <summary>
     /// A root or a logarithm, for which the <paramref name="approximant"/> suits a spectrum near the positive axis.

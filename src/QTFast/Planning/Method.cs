@@ -40,6 +40,8 @@ internal sealed class Method
         CyclicReduction = new("cyclic-reduction"),
         Newton = new("newton"),
         PhaseProjection = new("phase-projection"),
+        RiccatiProjection = new("riccati-projection"),
+        RiccatiSection = new("riccati-section"),
         RiccatiDoubling = new("riccati-doubling"),
         DefiniteDoubling = new("definite-doubling");
 
@@ -70,6 +72,7 @@ internal sealed class Method
     /// Second tries. Each has the name of a method that a plan first gives a small budget or a quick start, and returns to.
     /// </summary>
     public static readonly Method
+        DefiniteSection = new(RiccatiSection.Name),
         LongKrylov = new(Krylov.Name),
         LongParametrix = new(Parametrix.Name),
         LongWholeSolution = new(WholeSolution.Name),

@@ -12,7 +12,7 @@ internal sealed class Doubling<T>(Engine engine, Precision precision, int mostSt
     private const double Contraction = 0.25;
 
     /// <summary>The square of a larger A leaves no digit after cancellation.</summary>
-    private const double Divergence = 1e8;
+    public const double Divergence = 1e8;
 
     /// <summary>The largest norm among the A's.</summary>
     private double _growth = 1;

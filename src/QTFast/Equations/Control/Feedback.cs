@@ -59,7 +59,7 @@ internal sealed class Feedback<T> where T : unmanaged, INumberBase<T>
         Result<InfiniteSolver<T>> divider =
             InfiniteSolver<T>.LeftSided(_engine, w, scratch, ErrorBudget.Equation.EachShiftedSolve * accuracy);
         if (divider.Failure is { } failure)
-            return failure.Cause == Cause.Singular ? RiccatiForm<T>.NoSolution(RiccatiForm<T>.SingularWeight) : failure;
+            return failure.Cause == Cause.Singular ? RiccatiForm<T>.NoGain() : failure;
         if (accuracyOfG is not { } error)
             return (divider.Value.Solve(_engine, n, accuracy, _engine.NewLog(), into).Value, default);
         Qt<T> g = Gramian(divider.Value.Unmeasured(_engine, _b, error, scratch), error, into);

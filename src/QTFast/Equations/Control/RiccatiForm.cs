@@ -14,6 +14,9 @@ internal sealed record RiccatiForm<T>(bool IsDiscrete, Qt<T> A, Qt<T> B, Qt<T> Q
     /// <summary>The highest degree among the symbols.</summary>
     public int Degree => Symbols.Max(symbol => symbol.Degree);
 
+    /// <summary>The most rows or columns that a correction takes.</summary>
+    public int Corner => new[] { A, B, Q, R, S }.Max(m => m.Correction.Support);
+
     /// <summary>Those of A, B, Q, R and S.</summary>
     public Symbol<T>[] Symbols => [A.Symbol, B.Symbol, Q.Symbol, R.Symbol, S.Symbol];
 
@@ -23,8 +26,34 @@ internal sealed record RiccatiForm<T>(bool IsDiscrete, Qt<T> A, Qt<T> B, Qt<T> Q
     /// <summary>Where the eigenvalues are that are neither stable nor unstable.</summary>
     public string StabilityBoundary => IsDiscrete ? "the unit circle" : "the imaginary axis";
 
-    public static Failure NoSolution(string cause) =>
-        Failure.Singular($"The Riccati equation has no stabilising solution: to within rounding, {cause}.");
+    /// <summary>How to make a mode stable that is not, as advice.</summary>
+    public string Discounting => IsDiscrete
+        ? "discount the cost by multiplying A and B by a number below 1"
+        : "discount the cost by subtracting a multiple of the identity from A";
+
+    public static Failure NoSolution(string cause, string remedy) => Failure.Singular(
+        $"The Riccati equation has no stabilising solution: to within rounding, {cause}. The usual remedy is to {remedy}.");
+
+    public static Failure NoGain(string where = "") =>
+        NoSolution($"{SingularWeight} {where}".TrimEnd(), "add a small multiple of the identity to R");
+
+    /// <summary>
+    /// The refusal for an isolated mode that cannot be made stable, and that grows if it <paramref name="diverges"/>.
+    /// </summary>
+    public Failure IsolatedMode(bool diverges) => diverges
+        ? NoSolution(
+            "A has an unstable isolated eigenvalue whose mode B does not reach", $"add a control that reaches it, or {Discounting}")
+        : NoSolution(
+            $"the closed loop must have an isolated eigenvalue on {StabilityBoundary}, as when Q does not penalise such a mode "
+            + "of A, B does not reach it, or the cost is indefinite",
+            $"add a small multiple of the identity to Q, or {Discounting}");
+
+    /// <summary>A limit that is met because the closed loop is slow, with what to do about it.</summary>
+    public Failure TooSlow(Failure limit) => limit with
+    {
+        Message = "The closed loop is so slow that the solution reaches too far. The usual remedy is to penalise the slow modes "
+            + $"more in Q, to add damping, or to {Discounting}. {limit.Message}",
+    };
 
     /// <summary>F, within <paramref name="budget"/>.</summary>
     public Qt<T> ClosedLoop(Engine engine, in Qt<T> k, double budget, Workspace into) =>

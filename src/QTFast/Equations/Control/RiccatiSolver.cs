@@ -48,6 +48,8 @@ internal sealed class RiccatiSolver<T> where T : unmanaged, INumberBase<T>
     /// <summary>The Cayley shift for those eigenvalues (1 in discrete time), and their <see cref="Precision.Horizon"/>.</summary>
     private readonly double _rate, _horizon;
 
+    private readonly Waves _waves;
+
     /// <exception cref="NoUniqueSolutionException">The symbols rule a stabilising solution out.</exception>
     public RiccatiSolver(Engine engine, RiccatiForm<T> form, double tolerance, IterationLog log, Workspace owner)
     {
@@ -58,19 +60,80 @@ internal sealed class RiccatiSolver<T> where T : unmanaged, INumberBase<T>
         _aim = Math.Clamp(tolerance, Scalar.Epsilon, Loosest);
         _feedback = new(engine, form, owner);
         var pencil = new SymbolPencil<T>(engine, form);
-        _modes = pencil.Survey(0).Value;
+        (_modes, _waves) = pencil.Survey(0).Value;
         _rate = form.IsDiscrete ? 1 : CayleyShift.For(_modes);
         _horizon = 1 / (form.IsDiscrete ? 1 - _modes.Max(Scalar.AbsSquared) : CayleyShift.Decay(_modes, _rate));
-        _symbol = new RiccatiSymbol<T>(engine, form, pencil).Find(ErrorBudget.Riccati.Symbol * _aim, owner).Value;
+        _symbol = new RiccatiSymbol<T>(engine, form, pencil, ErrorBudget.Riccati.Symbol * _aim).Find(owner).Value;
     }
 
     /// <summary>
-    /// X and its gain, measured. The second method works to full precision, so if it fails the equation is at fault.
+    /// X and its gain, measured. Doubling from a definite corner works to full precision, so if it fails the equation is at
+    /// fault.
     /// </summary>
-    public Attempt<(Qt<T> X, Qt<T> Gain)> Solve(Workspace into) => Planner.Run(InfinitePlans.Riccati(), _log, method =>
-        method == Method.RiccatiDoubling
-            ? Iterate(new(_symbol), isLastResort: false, into)
-            : Iterate(new(_symbol, DefiniteCorner(into)), isLastResort: true, into));
+    public Attempt<(Qt<T> X, Qt<T> Gain)> Solve(Workspace into) =>
+        Planner.Run(InfinitePlans.Riccati(_waves.Channels, _symbol.Degree * _symbol.Height, SeesEveryMode), _log, method =>
+            method == Method.RiccatiDoubling ? Iterate(new(_symbol), isLastResort: false, into)
+            : method == Method.DefiniteDoubling ? Iterate(new(_symbol, DefiniteCorner(into)), isLastResort: true, into)
+            : method == Method.RiccatiProjection ? ByProjection(into)
+            : method == Method.RiccatiSection ? BySections(new(_symbol), isLastResort: false, into)
+            : BySections(new(_symbol, DefiniteCorner(into)), isLastResort: true, into));
+
+    /// <summary>
+    /// Whether x is invertible. If it is not, there are modes that Q does not see however far they reach. An unstable one of
+    /// those leaves no trace in the residual, and shows only in a closed loop that is longer than it is.
+    /// </summary>
+    private bool SeesEveryMode
+    {
+        get
+        {
+            const double Singular = 1e-8;
+            using var scratch = Workspace.Open();
+            Span<double> values = _engine.SingularValues(_symbol.MatricesAt(SymbolPencil<T>.Point(1), scratch).Value, scratch);
+            return values[^1] > Singular * values[0];
+        }
+    }
+
+    private double FinalAccuracy => Math.Max(ErrorBudget.Riccati.Pass * _aim, Scalar.Epsilon);
+
+    private Attempt<(Qt<T> X, Qt<T> Gain)> ByProjection(Workspace into)
+    {
+        using var scratch = Workspace.Open();
+        Result<ErrorEquation<T>> equation = FinalEquationOf(new(_symbol), scratch);
+        if (equation.Failure is not null)
+            return equation.Failure;
+        if (ProjectedRiccati<T>.Solve(_engine, equation.Value, _symbol, _form.Corner, scratch) is not { } e)
+            return _log.Stop(Cause.Breakdown, "the projected equation has no stabilising solution");
+        Attempt<(Qt<T>, Qt<T>)> measured = Measure(WithHermitian(e, into), FinalAccuracy, into);
+        _log.Record(Math.Min(measured.Residual, 1));
+
+        // An iterate that misses the tolerance is not known to be stabilising.
+        return measured.Residual <= _tolerance / 2 ? measured : _log.Stop(
+            Cause.Stagnation, "its basis does not hold the correction");
+    }
+
+    private Attempt<(Qt<T> X, Qt<T> Gain)> BySections(Qt<T> x, bool isLastResort, Workspace into)
+    {
+        using var scratch = Workspace.Open();
+        Result<ErrorEquation<T>> equation = FinalEquationOf(x, scratch);
+        if (equation.Failure is not null)
+            return equation.Failure;
+        var sections = new SectionRiccati<T>(_engine, equation.Value, _waves, _log);
+        Result<Mat<T>> e = sections.Solve(mayHideModes: !SeesEveryMode, scratch);
+        if (e.Failure is { } failure)
+        {
+            return failure.Cause == Cause.LimitExceeded ? _form.TooSlow(failure)
+                : sections.HasDiverged is { } grows && (isLastResort || !grows) ? _form.IsolatedMode(grows)
+                : failure;
+        }
+
+        Mat<T> corner = into.Copy<T>(e.Value);
+        if (x.Correction.Rank > 0)
+            OuterProducts<T>.Add(
+                _engine, x.Correction.U, x.Correction.V, corner.Slice(0, 0, x.Correction.U.Rows, x.Correction.V.Rows));
+        LowRank<T> correction = DenseCorner<T>.Of(_engine, corner, equation.Value.Precision.Budget, bottom: false, into);
+        x = OuterProducts<T>.IsCopy(correction) ? new(_symbol, correction) : WithHermitian(correction, into);
+        return Measure(x, FinalAccuracy, into);
+    }
 
     private Attempt<(Qt<T> X, Qt<T> Gain)> Iterate(Qt<T> x, bool isLastResort, Workspace into)
     {
@@ -115,47 +178,68 @@ internal sealed class RiccatiSolver<T> where T : unmanaged, INumberBase<T>
                 return failure;
             if (!isLastResort)
                 return _log.Stop(Cause.Breakdown, "it found no stabilising solution");
-            if (diverged || Size(x) > Unbounded * startingSize)
-                return RiccatiForm<T>.NoSolution("A has an unstable isolated eigenvalue whose mode B does not reach");
-            return failure.Cause != Cause.Stagnation ? failure : RiccatiForm<T>.NoSolution(
-                $"the closed loop must have an isolated eigenvalue on {_form.StabilityBoundary}, as when Q does not penalise "
-                + "such a mode of A, B does not reach it, or the cost is indefinite");
+            diverged |= Size(x) > Unbounded * startingSize;
+            return diverged || failure.Cause == Cause.Stagnation ? _form.IsolatedMode(diverged) : failure;
         }
     }
 
-    /// <summary>Forms the equation for the error of X, solves it by doubling, and adds the result.</summary>
+    /// <summary>Solves the equation for the error of X by doubling, and adds the result.</summary>
     private Pass Correct(in Qt<T> x, Precision precision, Workspace into)
     {
         using var scratch = Workspace.Open();
-        Qt<T> near = x with { Symbol = x.Symbol.Trimmed(precision.Accuracy * x.Symbol.Norm / 2) };
-        Result<(Qt<T>, Qt<T>)> feedback = _feedback.Of(near, precision.Accuracy, precision.OfGramian, scratch);
-        if (feedback.Failure is not null)
-            return new() { Failure = feedback.Failure };
-        (Qt<T> k, Qt<T> g) = feedback.Value;
-        double pace = Math.Min(_rate, 1);
-        Qt<T> f = _form.ClosedLoop(_engine, k, precision.Accuracy * pace, scratch);
-
-        // However large X is, G times its error must be small relative to the closed loop.
-        double normF = f.NormEstimate(_engine), normG = g.NormEstimate(_engine);
-        precision = precision with { Size = Math.Min(precision.Size, Dominant * Math.Max(normF, _rate) / normG) };
-        LowRank<T> defect = _form.Defect(_engine, near, k, f, pace * precision.Budget, scratch);
-
-        // A large correction can make an isolated eigenvalue far faster than those of the symbol.
-        double fastest = Math.Max(normF, Math.Sqrt(normG * defect.NormBound));
-        var doubling = new Doubling<T>(_engine, precision, Math.Max(MostSteps, Math.ILogB(_horizon) + SpareSteps), _log);
-        Result<LowRank<T>> e = _form.IsDiscrete
-            ? doubling.SolveDiscrete(f, g, defect, scratch)
-            : doubling.SolveContinuous(
-                f, g, defect, fastest > Dominant * f.Symbol.Norm ? CayleyShift.For([.. _modes, -fastest]) : _rate, scratch);
+        Result<ErrorEquation<T>> equation = EquationOf(x, precision, scratch);
+        if (equation.Failure is not null)
+            return new() { Failure = equation.Failure };
+        (bool isDiscrete, Qt<T> f, Qt<T> g, LowRank<T> defect, precision, double shift, int mostSteps) = equation.Value;
+        var doubling = new Doubling<T>(_engine, precision, mostSteps, _log);
+        Result<LowRank<T>> e =
+            isDiscrete ? doubling.SolveDiscrete(f, g, defect, scratch) : doubling.SolveContinuous(f, g, defect, shift, scratch);
         if (e.Failure is not null)
             return new() { Failure = e.Failure, HasDiverged = doubling.HasDiverged };
 
         Terms<T> terms = Terms<T>.In(scratch).Add(T.One, x.Correction).Add(T.One, e.Value);
-        LowRank<T> sum = x.Correction.Rank == 0 ? e.Value : Compression<T>.Compress(_engine, terms, precision.Budget, scratch);
-        SignedFactor<T> correction = HermitianLowRank<T>.Of(_engine, sum, scratch).Diagonalised(_engine, into);
-        Qt<T> corrected = new(_symbol, correction.Factors(_engine, into));
+        Qt<T> corrected = WithHermitian(
+            x.Correction.Rank == 0 ? e.Value : Compression<T>.Compress(_engine, terms, precision.Budget, scratch), into);
         double change = e.Value.Rank == 0 ? 0 : double.MinNumber(e.Value.NormBound / Size(corrected), 1);
         return new(corrected, change, doubling.Steps, ShowsStability: doubling.Nonlinearity <= Linear);
+    }
+
+    /// <summary>The equation for the error of X.</summary>
+    private Result<ErrorEquation<T>> EquationOf(in Qt<T> x, Precision precision, Workspace into)
+    {
+        Qt<T> near = x with { Symbol = x.Symbol.Trimmed(precision.Accuracy * x.Symbol.Norm / 2) };
+        Result<(Qt<T>, Qt<T>)> feedback = _feedback.Of(near, precision.Accuracy, precision.OfGramian, into);
+        if (feedback.Failure is not null)
+            return feedback.Failure;
+        (Qt<T> k, Qt<T> g) = feedback.Value;
+        double pace = Math.Min(_rate, 1);
+        Qt<T> f = _form.ClosedLoop(_engine, k, precision.Accuracy * pace, into);
+
+        // However large X is, G times its error must be small relative to the closed loop.
+        double normF = f.NormEstimate(_engine), normG = g.NormEstimate(_engine);
+        precision = precision with { Size = Math.Min(precision.Size, Dominant * Math.Max(normF, _rate) / normG) };
+        LowRank<T> defect = _form.Defect(_engine, near, k, f, pace * precision.Budget, into);
+
+        // A large correction can make an isolated eigenvalue far faster than those of the symbol.
+        double fastest = Math.Max(normF, Math.Sqrt(normG * defect.NormBound));
+        double shift = !_form.IsDiscrete && fastest > Dominant * f.Symbol.Norm ? CayleyShift.For([.. _modes, -fastest]) : _rate;
+        return new ErrorEquation<T>(
+            _form.IsDiscrete, f, g, defect, precision, shift, Math.Max(MostSteps, Math.ILogB(_horizon) + SpareSteps));
+    }
+
+    /// <summary>The same to all digits, for a start. A start that has no gain says nothing about the solution.</summary>
+    private Result<ErrorEquation<T>> FinalEquationOf(in Qt<T> x, Workspace into)
+    {
+        Result<ErrorEquation<T>> equation = EquationOf(x, new(FinalAccuracy, Size(x), Expected: 1, _horizon), into);
+        return equation.Failure is { } failure ? failure with { IsConclusive = false } : equation;
+    }
+
+    /// <summary>The X with this correction, of which even the rounded entries are Hermitian.</summary>
+    private Qt<T> WithHermitian(in LowRank<T> correction, Workspace into)
+    {
+        using var scratch = Workspace.Open();
+        return new(
+            _symbol, HermitianLowRank<T>.Of(_engine, correction, scratch).Diagonalised(_engine, into).Factors(_engine, into));
     }
 
     private Attempt<(Qt<T>, Qt<T>)> Measure(in Qt<T> x, double accuracy, Workspace into)

@@ -1,7 +1,7 @@
 namespace QTFast.Equations.Control;
 
 /// <summary>The symbol of X: at each point of the circle, the stabilising solution of the equation of the symbols.</summary>
-internal sealed class RiccatiSymbol<T>(Engine engine, RiccatiForm<T> form, SymbolPencil<T> pencil)
+internal sealed class RiccatiSymbol<T>(Engine engine, RiccatiForm<T> form, SymbolPencil<T> pencil, double tolerance)
     where T : unmanaged, INumberBase<T>
 {
     /// <summary>A solution rarely has a shorter series, so coarser grids are not tried.</summary>
@@ -21,16 +21,16 @@ internal sealed class RiccatiSymbol<T>(Engine engine, RiccatiForm<T> form, Symbo
     /// <summary>The level of the outermost coefficients on the last grid.</summary>
     private double _level = double.PositiveInfinity;
 
-    /// <summary>x, which is Hermitian, within a relative tolerance.</summary>
-    public Result<Symbol<T>> Find(double tolerance, Workspace into)
+    /// <summary>x, which is Hermitian, within the relative tolerance.</summary>
+    public Result<Symbol<T>> Find(Workspace into)
     {
         using var scratch = Workspace.Open();
         int degree = form.Degree;
         Result<Symbol<T>> found = Interpolation<T>.Of(
             engine, form.A.Block, (grid, values, memory) => Sample(grid, values, memory, scratch),
             degree == 0 ? 0 : Math.Max(degree, LeastDegree), 2 * degree, tolerance, 0, scratch);
-        if (found.Failure is not null)
-            return found;
+        if ((found.Failure ?? CheckLength(found.Value.Degree)) is { } failure)
+            return failure.Cause == Cause.LimitExceeded ? form.TooSlow(failure) : failure;
         return (degree == 0 ? found.Value.Trimmed(new TailBound(double.MaxValue)) : found.Value).HermitianPart(into);
     }
 
@@ -53,12 +53,24 @@ internal sealed class RiccatiSymbol<T>(Engine engine, RiccatiForm<T> form, Symbo
         _known = kept.Copy<Complex>(x.Values);
 
         (int peak, double size) = x.Peak();
-        Failure? failure =
-            grid.Size < PoleSearchSize
-                ? null
-                : pencil.Survey(grid.Size / PointsPerSample).Failure ?? CheckPole(peak * step, step);
-        return failure is null ? Noise(grid, x, size, scratch) : failure;
+        double before = _level, noise = Noise(grid, x, size, scratch);
+        if (grid.Size < PoleSearchSize)
+            return noise;
+
+        // The logarithms of the coefficients fall ever more slowly, so a straight line through the last two levels is too short.
+        double fall = Math.Log(Math.Max(before / _level, 2)), left = Math.Log(_level / Math.Max(tolerance * size, noise));
+        Failure? failure = pencil.Survey(grid.Size / PointsPerSample).Failure ?? CheckPole(peak * step, step)
+            ?? (left > 0 ? CheckLength(grid.Size / 2 * (1 + left / fall / 2)) : null);
+        return failure is null ? noise : failure;
     }
+
+    /// <summary>
+    /// Refuses at once a symbol so long that its correction would pass the limits after minutes of work. The factors on the way
+    /// to that have about seven entries in each of its rows for each doubling of its length.
+    /// </summary>
+    private Failure? CheckLength(double degree) => degree < PoleSearchSize
+        ? null
+        : engine.Limits.CheckFactor<T>(degree * form.A.Block.Rows, (long)(7 * Math.Log2(degree)));
 
     /// <summary>Writes the solutions for the values of the five symbols. Returns a point that has none, or null.</summary>
     private int? Solve(Batch[] data, Batch x)

@@ -52,7 +52,7 @@ internal sealed class SymbolPencil<T> where T : unmanaged, INumberBase<T>
     /// The closed loop's eigenvalues on a grid of at least the given size, and at the local minima of the gap between its points.
     /// It fails if one is on the boundary.
     /// </summary>
-    public Result<Complex[]> Survey(int points)
+    public Result<(Complex[] Modes, Waves Waves)> Survey(int points)
     {
         const int PointsPerDegree = 4;
         using var scratch = Workspace.Open();
@@ -60,15 +60,15 @@ internal sealed class SymbolPencil<T> where T : unmanaged, INumberBase<T>
         Batch[] values = Array.ConvertAll(_form.Symbols, symbol => grid.SampleBlocks(symbol, scratch));
         int count = _form.Degree == 0 ? 1 : grid.Count;
         double step = -Math.Tau / grid.Size;
-        List<Complex> modes = [];
+        List<Complex[]> onGrid = [];
         double[] gaps = new double[count];
         for (int k = 0; k < count; k++)
         {
             using var memory = Workspace.Open();
-            Complex[] here = Modes(Pencil(Array.ConvertAll(values, batch => batch.At(k, memory)), memory));
-            modes.AddRange(here);
-            gaps[k] = here.Min(Gap);
+            onGrid.Add(Modes(Pencil(Array.ConvertAll(values, batch => batch.At(k, memory)), memory)));
+            gaps[k] = onGrid[k].Min(Gap);
         }
+        List<Complex> modes = [.. onGrid.SelectMany(here => here)];
 
         IEnumerable<int> dips = Enumerable.Range(0, count)
             .Where(k => gaps[k] <= Math.Min(GapAt(k - 1), GapAt(k + 1)) && (gaps[k] < Wide || !IsResolved(k)))
@@ -81,7 +81,7 @@ internal sealed class SymbolPencil<T> where T : unmanaged, INumberBase<T>
                 return failure;
             modes.AddRange(IsResolved(k) ? [] : ModesAt(angle));
         }
-        return modes.ConvertAll(mode => _unit * mode).ToArray();
+        return (modes.ConvertAll(mode => _unit * mode).ToArray(), Waves.Of(onGrid, -step, _form.IsDiscrete));
 
         bool IsResolved(int k) => Math.Max(GapAt(k - 1), GapAt(k + 1)) <= MostGapRatio * gaps[k];
 
@@ -110,18 +110,22 @@ internal sealed class SymbolPencil<T> where T : unmanaged, INumberBase<T>
         string where = $"at z = {Text.Of(Point(angle))}";
         bool isWeightSingular = _form.IsDiscrete && BlockZeros<T>.CheckAt(_engine, _form.R.Symbol, Point(angle)) is not null;
         if (_form.B.Symbol.Norm == 0)
-            return isWeightSingular ? RiccatiForm<T>.NoSolution($"{RiccatiForm<T>.SingularWeight} {where}") : Unreached(angle);
+            return isWeightSingular ? RiccatiForm<T>.NoGain(where) : Unreached(angle);
         return RiccatiForm<T>.NoSolution(
             $"{where} the closed loop's symbol must have an eigenvalue on {_form.StabilityBoundary}, as when the symbol of Q "
             + "does not penalise such a mode of A, that of B does not reach it, or the cost is indefinite"
-            + (isWeightSingular ? $"; or {RiccatiForm<T>.SingularWeight}" : ""));
+            + (isWeightSingular ? $"; or {RiccatiForm<T>.SingularWeight}" : ""),
+            $"add a small multiple of the identity to Q, or {_form.Discounting}");
     }
 
     /// <summary>The refusal for a point at which the equation of the symbols has no finite stabilising solution.</summary>
-    public Failure Unreached(double angle) => RiccatiForm<T>.NoSolution(_form.B.Symbol.Norm == 0
-        ? $"the symbol of A is not stable at z = {Text.Of(Point(angle))}, and a control at the boundary alone cannot change that"
-        : $"the equation of the symbols has none at z = {Text.Of(Point(angle))}, as when the symbol of A has an unstable mode "
-            + "that the symbol of B does not reach");
+    public Failure Unreached(double angle) => RiccatiForm<T>.NoSolution(
+        _form.B.Symbol.Norm == 0
+            ? $"the symbol of A is not stable at z = {Text.Of(Point(angle))}, and a control at the boundary alone cannot "
+                + "change that"
+            : $"the equation of the symbols has none at z = {Text.Of(Point(angle))}, as when the symbol of A has an unstable "
+                + "mode that the symbol of B does not reach",
+        $"add damping or a control in every cell, or {_form.Discounting}");
 
     public static Complex Point(double angle) => Complex.FromPolarCoordinates(1, angle);
 

@@ -37,6 +37,7 @@ internal sealed class BandEigensolver(Engine engine, HalfLine a)
         // An eigenvalue may lie on the radius itself.
         double limit = 1.1 * a.Radius;
         double margin = _bands.Count == 1 && a.Cell.Rank > 0 ? LeastScalarMargin * a.Radius : LeastMargin * a.Scale;
+        bool isInner = j > 0 && j < _bands.Count;
         GapSearch.Tally? from = null, to = null;
         for (int level = 0; level < MostLevels && margin < MostMargin * a.Radius; level++)
         {
@@ -45,10 +46,10 @@ internal sealed class BandEigensolver(Engine engine, HalfLine a)
             _margin = Math.Max(_margin, margin);
             if (start >= end)
                 return null;
-            from = IsClear(from?.Lambda) ? from : GapSearch.TallyAt(engine, a, start, _bands);
+            from = IsClear(from?.Lambda) ? from : GapSearch.TallyAt(engine, a, start, isInner, _bands);
             if (!IsClear(start))
                 continue;
-            to = IsClear(to?.Lambda) ? to : GapSearch.TallyAt(engine, a, end, _bands);
+            to = IsClear(to?.Lambda) ? to : GapSearch.TallyAt(engine, a, end, isInner, _bands);
             if (!IsClear(start) || !IsClear(end))
                 continue;
             if (from is null || to is null)

@@ -104,7 +104,7 @@ internal sealed class FrontalLdl
             }
             else
             {
-                pivoted[step.Other] = entry / step.Real;
+                pivoted[step.Other] = entry * step.Real;
                 Vectors<Complex>.AddScaled(-entry, _multipliers.Column(step.Other)[..y.Length], y);
                 entry = 0;
             }
@@ -198,7 +198,7 @@ internal sealed class FrontalLdl
         column.Clear();
         _free.Push(p);
         Negative += pivot < 0 ? 1 : 0;
-        Record(new(Kind.Eliminate, p, _pivotCount++, pivot));
+        Record(new(Kind.Eliminate, p, _pivotCount++, 1 / pivot));
     }
 
     /// <summary>Jacobi's rotation, which removes the entry between two unknowns.</summary>
@@ -257,7 +257,7 @@ internal sealed class FrontalLdl
     /// <param name="Kind">What is done.</param>
     /// <param name="Place">The place in the front.</param>
     /// <param name="Other">The unknown that enters, the other place of a rotation, or the number of a pivot.</param>
-    /// <param name="Real">The cosine, or the pivot.</param>
+    /// <param name="Real">The cosine, or the reciprocal of the pivot.</param>
     /// <param name="Sine">The sine.</param>
     private readonly record struct Operation(Kind Kind, int Place, int Other, double Real = 0, Complex Sine = default);
 }

@@ -28,12 +28,20 @@ internal sealed class GapSearch(Engine engine, HalfLine a, double low, double hi
     public double Uncounted { get; private set; }
 
     /// <summary>The counts at an energy; null if it is in a band, or too near to one.</summary>
-    public static Tally? TallyAt(Engine engine, HalfLine a, double lambda, Bands? bands = null)
+    /// <param name="engine">The engine.</param>
+    /// <param name="a">The matrix.</param>
+    /// <param name="lambda">The energy.</param>
+    /// <param name="isInner">Whether there are bands on both sides. Otherwise a lead has no bound states to count.</param>
+    /// <param name="bands">Is extended if the energy turns out to be in a band.</param>
+    public static Tally? TallyAt(Engine engine, HalfLine a, double lambda, bool isInner, Bands? bands = null)
     {
         using var scratch = Workspace.Open();
-        return a.At(lambda, scratch, bands) is { } point && a.OppositePhases(point, scratch) is { } opposite
-            ? new(lambda, point.Resolvent.Inertia, point.Phases.Sum, opposite.Sum, point.Phases.JointInertia(engine, opposite))
-            : null;
+        if (a.At(lambda, scratch, bands) is not { } point)
+            return null;
+        Tally tally = new(lambda, point.Resolvent.Inertia, point.Phases.Sum, 0, 0);
+        return !isInner ? tally
+            : a.OppositePhases(point, scratch) is not { } opposite ? null
+            : tally with { OppositePhase = opposite.Sum, JointInertia = point.Phases.JointInertia(engine, opposite) };
     }
 
     /// <summary>Adds the eigenvalues between two energies to the list.</summary>
@@ -50,7 +58,7 @@ internal sealed class GapSearch(Engine engine, HalfLine a, double low, double hi
             Uncounted = Math.Max(Uncounted, Math.Min(to.Lambda - low, high - from.Lambda));
             return null;
         }
-        return TallyAt(engine, a, Middle(from.Lambda, to.Lambda)) is { } middle
+        return TallyAt(engine, a, Middle(from.Lambda, to.Lambda), isInner: true) is { } middle
             ? Search(from, middle) ?? Search(middle, to)
             : HalfLine.TooNear;
     }

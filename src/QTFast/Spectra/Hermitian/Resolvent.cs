@@ -15,7 +15,7 @@ internal sealed class Resolvent
 {
     private readonly Engine _engine;
     private readonly Head _head;
-    private readonly double _lambda;
+    private readonly double _lambda, _defect;
     private readonly FrontalLdl _factors;
 
     /// <summary>The eigenvectors of g, scaled as in the border.</summary>
@@ -24,7 +24,7 @@ internal sealed class Resolvent
     public Resolvent(Engine engine, Head head, double lambda, in Phases phases, double norm, Workspace owner)
     {
         using var scratch = Workspace.Open();
-        (_engine, _head, _lambda) = (engine, head, lambda);
+        (_engine, _head, _lambda, _defect) = (engine, head, lambda, phases.Defect);
         int r = phases.Tangents.Length, k = head.Terms.W.Columns;
         _channels = owner.Matrix<Complex>(r, r);
         Span<double> corner = scratch.Vector<double>(r + k);
@@ -70,11 +70,12 @@ internal sealed class Resolvent
     /// <summary>The same for the lead as it was computed, by iterative refinement. Only that fits its own tail.</summary>
     public Mat<Complex> SolveRefined(Lead lead, Mat<Complex> sources, Workspace into)
     {
-        const int Steps = 2;
+        // Each step takes off about this factor, however near an eigenvalue is.
+        const double Gain = 1e-3;
         using var scratch = Workspace.Open();
         int m = _head.Order, r = _channels.Rows;
         Mat<Complex> solution = Solve(sources, into), x = solution.Top(m), u = solution.SliceRows(m, r);
-        for (int step = 0; step < Steps; step++)
+        for (double error = _defect; error > 16 * Scalar.Epsilon; error *= Gain)
         {
             Mat<Complex> residual = scratch.Copy<Complex>(sources), onLead = residual.SliceRows(m, r);
             residual.AddScaled(-1, _head.Times(_engine, _lambda, x, scratch));
