@@ -464,6 +464,29 @@ static void methods_can_be_seen_and_forced(void)
     NEAR(entry(MADE(qtfast_solve_section_with(endless, times(endless, endless), 4, options, OUT, NULL)), 2, 3), -1);
 }
 
+static void lattices_have_green_functions_and_kernels(void)
+{
+    const double both[] = {0, 1}, none[] = {0};
+    double g[2], x[4];
+    int64_t count;
+    qtfast_spectrum found;
+    qtfast_matrix chain = MADE(qtfast_matrix_toeplitz(NULL, QTFAST_REAL, both, 2, both, 2, OUT));
+    OK(qtfast_matrix_section(MADE(qtfast_green_function(chain, 0, 0, 1, NULL, OUT, NULL)), 0, 0, QTFAST_COMPLEX, 1, 1, g, 1));
+    NEAR(g[0], 0);
+    NEAR(g[1], -1);
+
+    OK(qtfast_spectrum_kernel(MADE(qtfast_matrix_toeplitz(NULL, QTFAST_REAL, none, 1, both, 2, OUT)), 0.5, 0, &found));
+    OK(qtfast_spectrum_vector(found, 0, 0, x, 2));
+    NEAR(x[2], 0.5);
+    OK(qtfast_spectrum_free(found));
+
+    OK(qtfast_spectrum_near(MADE(qtfast_matrix_toeplitz(NULL, QTFAST_REAL, both, 2, none, 1, OUT)), 0.5, 0, &found));
+    EXPECT(strstr(qtfast_last_warning(), "no eigenvector") != NULL);
+    OK(qtfast_spectrum_count(found, &count, NULL));
+    EXPECT(count == 0);
+    OK(qtfast_spectrum_free(found));
+}
+
 static void a_singular_system_is_solved_on_request(void)
 {
     qtfast_options2 allowing = {.base.method = QTFAST_OPTIONS2, .size = sizeof allowing, .allow_singular = 1};
@@ -504,6 +527,7 @@ int main(int argc, char **argv)
     dense_arrays_come_in();
     methods_can_be_seen_and_forced();
     a_singular_system_is_solved_on_request();
+    lattices_have_green_functions_and_kernels();
     handles_survive_races();
 
     EXPECT(qtfast_live_handles() == made_count + 1);

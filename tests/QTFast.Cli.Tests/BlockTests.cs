@@ -63,6 +63,33 @@ internal sealed class BlockTests : ToolFixture
     }
 
     [Test]
+    public void A_Green_function_needs_no_broadening()
+    {
+        Write("chain.json", """{"column": [0, 1], "row": [0, 1]}""");
+        Succeed("green chain.json --energy 1 -o x.json");
+        Complex surface = Files.QtFile.Load(At("x.json")).AsFinite<Complex>()[0, 0];
+        Assert.That((surface.Real, surface.Imaginary), Is.EqualTo((0.5, -Math.Sqrt(0.75))).Within(1e-13));
+        Assert.That(Run("green h.json --energy 0.25").Code, Is.EqualTo(3));
+        Assert.That(Run("green h.json").Cause, Does.Contain("--energy is missing"));
+    }
+
+    [Test]
+    public void A_point_that_the_curve_winds_round_gives_a_vector_or_a_warning()
+    {
+        Write("up.json", """{"column": [0], "row": [0, 1]}""");
+        Write("down.json", """{"column": [0, 1], "row": [0]}""");
+        const string Band =
+            """{"re": [0, 0, 0], "im": [6, -4, 1]}""", Corner = """{"re": [[0, 0], [0, 0]], "im": [[-5, 2], [2, -1]]}""";
+        Write("beam.json", $$"""{"column": {{Band}}, "row": {{Band}}, "correction": {{Corner}}}""");
+        Succeed("eigenvalues up.json --near 0.5 --vectors 3 -o x.json");
+        Assert.That(
+            Numbers(Json("x.json").GetProperty("nearestVectors")[0].GetProperty("entries").GetProperty("re")),
+            Is.EqualTo(new[] { 1, 0.5, 0.25 }).Within(1e-14));
+        Assert.That(Run("eigenvalues down.json --near 0.5") is { Code: 0 } ending && ending.Error.Contains("no eigenvector"));
+        Assert.That(Run("eigenvalues beam.json") is { Code: 0 } wide && wide.Error.Contains("may be missing"));
+    }
+
+    [Test]
     public void Show_sets_the_blocks_apart()
     {
         string[] lines = Succeed("show h.json --rows 4 --columns 4 --plot h.png").Split('\n');

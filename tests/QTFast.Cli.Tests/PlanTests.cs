@@ -18,7 +18,7 @@ internal sealed class PlanTests : ToolFixture
     [TestCase("exp fc.json")]
     [TestCase("log b.json")]
     [TestCase("eigenvalues a.json")]
-    [TestCase("eigenvalues a.json --near 3")]
+    [TestCase("eigenvalues a.json --near 30")]
     [TestCase("demo dimer")]
     public void Each_name_in_a_plan_runs_alone(string line)
     {

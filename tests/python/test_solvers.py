@@ -111,6 +111,31 @@ def test_spectra_of_a_chain_with_an_impurity():
     assert qt.winding_number(qt.toeplitz([0], [0, 1])) == 1
 
 
+def test_a_point_that_the_curve_winds_round_gives_a_vector_or_a_warning():
+    a = qt.toeplitz([0, .25], [0, 1]).regroup(2)
+    assert_allclose(qt.kernel(a).vector(3), [1, 0, -.25], atol=1e-14)
+    assert qt.eigenvalue_near(a, 0).winding_number == 1
+    assert qt.kernel(a.T) is None
+    with pytest.warns(qt.SpectrumWarning, match="no eigenvector"):
+        assert qt.eigenvalue_near(a.T, 0) is None
+
+
+def test_a_wide_margin_is_a_warning():
+    beam = qt.toeplitz([6, -4, 1]).with_correction([[-5, 2], [2, -1]])
+    with pytest.warns(qt.SpectrumWarning, match="may be missing"):
+        assert len(qt.eigvals(1j * beam)) == 0
+
+
+def test_a_green_function_takes_real_energies_in_any_shape():
+    energies = np.array([[0, .5, 3], [-1, 1j, -3]])
+    exact = 2 / (energies + np.sqrt(energies - 2) * np.sqrt(energies + 2))
+    g = qt.green(qt.toeplitz([0, 1]).regroup(2), energies)
+    assert g.shape == (2, 3, 2, 2)
+    assert_allclose(g[..., 0, 0], exact, atol=1e-13)
+    assert qt.green(qt.toeplitz([0, 1]), 0, section=3).shape == (3, 3)
+    assert qt.green(qt.toeplitz([0, 1]), []).shape == (0, 1, 1)
+
+
 def test_queues_in_tandem_have_a_product_form(tmp_path):
     model = {"model": "network", "queues": [{"name": "é", "arrivals": np.int8(1), "service": 2, "routing": 1}, {"service": 4}]}
     law = qt.queue(model)

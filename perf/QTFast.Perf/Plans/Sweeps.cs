@@ -113,6 +113,17 @@ internal static class Sweeps
         Doubling("infinite/block-bandwidth", 1, 32, band => BlockInverse(BlockWorkload.Random(new(band), 4, band, 1.02))),
         Doubling("infinite/block-section-order", 8, 2048, n => Section(BlockWorkload.Random(new(1), 2, 1, 1.02), n), factor: 4)
             .Passing(nameof(Crossovers.ClosureOrder), Method.Closure, Method.WholeSolution),
+        Doubling("infinite/lead-width", 2, 64, width => Lead(width, new(4, 0.3)))
+            .Passing(nameof(Crossovers.LeadDoublingRank), Method.LeadModes, Method.LeadDoubling),
+        Doubling("infinite/travelling-lead-width", 2, 128, width => Lead(width, new(2.3, 1e-6)), factor: 4),
+        Doubling("infinite/riccati-waves", 2, 32, k => Control(WaveChain(1.0 / k, 0)))
+            .Passing(
+                nameof(Crossovers.RiccatiWaveChannels), Method.RiccatiDoubling, Method.RiccatiSection,
+                k => Waves(WaveChain(1 / k, 0)).Channels),
+        Doubling("infinite/riccati-waves-and-diffusion", 2, 32, k => Control(WaveChain(0.1, k)))
+            .Passing(
+                nameof(Crossovers.RiccatiSectionRowsPerChannel), Method.RiccatiSection, Method.RiccatiDoubling,
+                k => RowsPerChannel(WaveChain(0.1, k))),
         Doubling("infinite/quadratic-slack", 2, 32, k => Quadratic(Tandem(1.0 / k))),
         Doubling("infinite/complex-quadratic-slack", 2, 16, k => ComplexQuadratic(Tandem(1.0 / k))),
         Doubling("queue/jackson-slack", 2, 128, k => Queue(QueueWorkload.Jackson(1 - 1.0 / k))),

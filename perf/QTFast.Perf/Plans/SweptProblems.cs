@@ -1,4 +1,5 @@
 using System.Text;
+using QTFast.Equations.Control;
 using QTFast.Files;
 using QTFast.Finite.Functions;
 using QTFast.Functions;
@@ -108,6 +109,47 @@ internal static class SweptProblems
 
     public static Solver Section(QtMatrix<double> a, int order) =>
         (options, stop) => Linear.SolveSection(a, QtMatrix.Identity<double>().Regroup(a.BlockShape.Rows), order, options, stop);
+
+    /// <summary>The surface Green's function of a strip of the square lattice.</summary>
+    public static Solver Lead(int width, System.Numerics.Complex energy)
+    {
+        double[,] here = new double[width, width], beside = new double[width, width];
+        for (int i = 0; i < width; i++)
+            (here[i, i], beside[i, i]) = (4, -1);
+        for (int i = 1; i < width; i++)
+            here[i, i - 1] = here[i - 1, i] = -1;
+        QtMatrix<double> h = QtMatrix.BlockToeplitz([here, beside], [here, beside]);
+        return (options, stop) => Linear.GreenFunction(h, energy, width, options, stop);
+    }
+
+    /// <summary>
+    /// Damped masses and springs with a force on the first; and beside them a rod whose heat spreads over so many sites, if any.
+    /// </summary>
+    public static (QtMatrix<double> A, QtMatrix<double> B) WaveChain(double damping, double spread)
+    {
+        double conduction = spread * spread / 16;
+        double[,] here = { { 0, 1, 0 }, { -0.6, -damping, 0 }, { 0, 0, -2 * conduction - 0.25 } };
+        double[,] beside = { { 0, 0, 0 }, { 0.25, 0, 0 }, { 0, 0, conduction } }, none = new double[3, 1];
+        return (
+            QtMatrix.BlockToeplitz([here, beside], [here, beside]),
+            QtMatrix.BlockToeplitz([none], [none]).WithCorrection(new[,] { { 0 }, { 0.25 }, { 0.25 } }));
+    }
+
+    public static Solver Control((QtMatrix<double> A, QtMatrix<double> B) plant)
+    {
+        QtMatrix<double> one = QtMatrix.Identity<double>();
+        return (options, stop) => Riccati.SolveContinuous(plant.A, plant.B, one.Regroup(3), one, null, null, options, stop);
+    }
+
+    public static Waves Waves((QtMatrix<double> A, QtMatrix<double> B) plant)
+    {
+        QtMatrix<double> one = QtMatrix.Identity<double>();
+        RiccatiForm<double> form = new(false, plant.A.Value, plant.B.Value, one.Regroup(3).Value, one.Value, (0 * plant.B).Value);
+        return new SymbolPencil<double>(new(QtContext.Default), form).Survey(0).Value.Waves;
+    }
+
+    public static double RowsPerChannel((QtMatrix<double> A, QtMatrix<double> B) plant) =>
+        ((RiccatiSolution<double>)Control(plant)(new(), default)).X.U.Rows / Waves(plant).Channels;
 
     public static Solver Quadratic(RandomWalk walk)
     {

@@ -13,12 +13,16 @@ internal sealed class EigenvaluesCommand : ComputingCommand
     private readonly Option<string> _near =
         Values.Option("--near", "Z", "Find only the eigenvalue nearest to this guess, such as 1.5-2j");
 
+    private readonly Option<string> _vectors =
+        Values.Option("--vectors", "N", "Add the first N entries of each eigenvector to the result file");
+
     public EigenvaluesCommand(Terminal terminal)
         : base("eigenvalues", "Find the isolated eigenvalues of A, and its symbol's curve", [], terminal)
     {
         Add(Values.File("A"));
         Options.Insert(0, _embedded);
         Options.Insert(1, _near);
+        Options.Insert(2, _vectors);
     }
 
     protected override Outcome Compute(ParseResult parsed, Job job)
@@ -26,11 +30,8 @@ internal sealed class EigenvaluesCommand : ComputingCommand
         job.RefuseNpz("Eigenvalues are written as JSON");
         string path = Inputs(parsed)[0];
         bool embedded = parsed.GetValue(_embedded);
-        Complex? guess = parsed.GetValue(_near) is { } text
-            ? PoleList.Pole(text.Replace(" ", "").ToLowerInvariant()) is { } z && Complex.IsFinite(z)
-                ? z
-                : throw Values.Wrong(_near, "a real or complex number", text)
-            : null;
+        Complex? guess = parsed.Point(_near);
+        int? length = parsed.Count(_vectors);
         if (embedded && guess is not null)
             throw new UsageException("--embedded and --near cannot be given together.");
         StoredMatrix a = ReadInfinite(path, job);
@@ -38,10 +39,11 @@ internal sealed class EigenvaluesCommand : ComputingCommand
         return a.IsComplex ? Find(a.As<Complex>()) : Find(a.As<double>());
 
         Outcome Find<T>(QtMatrix<T> matrix) where T : unmanaged, INumberBase<T> =>
-            guess is null ? FindAll(title, matrix, embedded, job) : FindNear(title, matrix, guess.Value, job);
+            guess is null ? FindAll(title, matrix, embedded, length, job) : FindNear(title, matrix, guess.Value, length, job);
     }
 
-    private static Outcome FindAll<T>(string title, QtMatrix<T> a, bool embedded, Job job) where T : unmanaged, INumberBase<T>
+    private static Outcome FindAll<T>(string title, QtMatrix<T> a, bool embedded, int? length, Job job)
+        where T : unmanaged, INumberBase<T>
     {
         bool isScalar = a.BlockShape.IsScalar;
         Spectrum spectrum = job.Time(() => Spectrum.Of(a, embedded, job.Options, job.Cancellation));
@@ -52,9 +54,9 @@ internal sealed class EigenvaluesCommand : ComputingCommand
             Warnings = Warned(spectrum.Warning),
             Save = file => OutputFiles.Save(file, Json.Object(json =>
             {
-                Write(json, "isolated", spectrum.Isolated);
+                Write(json, "isolated", spectrum.Isolated, length);
                 if (embedded)
-                    Write(json, "embedded", spectrum.Embedded);
+                    Write(json, "embedded", spectrum.Embedded, length);
                 json.WriteFinite("margin", spectrum.Margin);
                 json.WriteNumbers("curve", spectrum.Curve());
             })),
@@ -76,7 +78,8 @@ internal sealed class EigenvaluesCommand : ComputingCommand
         };
     }
 
-    private static Outcome FindNear<T>(string title, QtMatrix<T> a, Complex guess, Job job) where T : unmanaged, INumberBase<T>
+    private static Outcome FindNear<T>(string title, QtMatrix<T> a, Complex guess, int? length, Job job)
+        where T : unmanaged, INumberBase<T>
     {
         IReadOnlyList<PlanStep> plan = job.Only(Method.Nearest);
         string? warning = null;
@@ -88,7 +91,7 @@ internal sealed class EigenvaluesCommand : ComputingCommand
             Warnings = Warned(warning),
             Save = file => OutputFiles.Save(file, Json.Object(json =>
             {
-                Write(json, "nearest", found);
+                Write(json, "nearest", found, length);
                 json.WriteNumbers("curve", Branches().SelectMany(branch => branch[..^1]).ToArray());
             })),
             Print = writer => Print(writer, "eigenvalue", found),
@@ -103,11 +106,19 @@ internal sealed class EigenvaluesCommand : ComputingCommand
     private static Figure Picture(string title, Panel panel) => new(title, panel) { PanelSize = (780, 560) };
 
     /// <summary>Each value comes as often as its multiplicity, as from a dense solver.</summary>
-    private static void Write(Utf8JsonWriter json, string name, IReadOnlyList<Eigenvalue> eigenvalues)
+    private static void Write(Utf8JsonWriter json, string name, IReadOnlyList<Eigenvalue> eigenvalues, int? length)
     {
         Eigenvalue[] repeated = [.. eigenvalues.SelectMany(e => Enumerable.Repeat(e, e.Multiplicity))];
         json.WriteNumbers(name, Array.ConvertAll(repeated, e => e.Value));
         json.WriteNumbers($"{name}Residuals", repeated.Select(e => e.Residual));
+        if (length is null)
+            return;
+        var vectors = eigenvalues.SelectMany(e => Enumerable.Range(0, e.GeometricMultiplicity).Select(index => (e, index)));
+        json.WriteObjects($"{name}Vectors", vectors, vector =>
+        {
+            json.WriteNumbers("value", [vector.e.Value.Real, vector.e.Value.Imaginary]);
+            json.WriteNumbers("entries", vector.e.Vector(length.Value, vector.index));
+        });
     }
 
     private static void Print(TextWriter writer, string kind, IReadOnlyList<Eigenvalue> eigenvalues)

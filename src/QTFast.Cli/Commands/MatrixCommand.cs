@@ -14,6 +14,7 @@ internal sealed class MatrixCommand : ComputingCommand
     private readonly Option<bool> _estimate = Values.Flag("--estimate-error", "Estimate the error in X, by one more solve");
     private readonly Option<bool> _allowSingular = Values.AllowSingular();
     private readonly Option<string> _exponent = Values.Option("--exponent", "N", "The integer n, which may be negative");
+    private readonly Option<string> _energy = Values.Option("--energy", "Z", "Such as 0.5+1e-6j. A real energy means Z + i0");
 
     public MatrixCommand(Operation operation, Terminal terminal)
         : base(operation.Name, operation.Description, operation.Methods, terminal)
@@ -25,6 +26,8 @@ internal sealed class MatrixCommand : ComputingCommand
             Add(_section);
         if (operation.HasExponent)
             Add(_exponent);
+        if (operation.HasEnergy)
+            Add(_energy);
         if (operation.IsLinear)
         {
             Add(_estimate);
@@ -38,6 +41,7 @@ internal sealed class MatrixCommand : ComputingCommand
     {
         int? section = _operation.HasSections ? parsed.Count(_section) : null;
         int exponent = _operation.HasExponent ? parsed.RequiredInteger(_exponent) : 0;
+        Complex? energy = _operation.HasEnergy ? parsed.Point(_energy) ?? throw new UsageException("--energy is missing.") : null;
         string[] paths = Inputs(parsed);
         StoredMatrix[] inputs =
             Array.ConvertAll(paths, path => _operation.TakesFinite ? job.Read(path) : ReadInfinite(path, job));
@@ -46,8 +50,8 @@ internal sealed class MatrixCommand : ComputingCommand
         if (finite >= 0 && infinite >= 0)
             throw new UsageException($"'{paths[finite]}' is finite and '{paths[infinite]}' is not; they cannot be mixed.");
 
-        (MatrixView x, ISolution solution) = Array.Exists(inputs, input => input.IsComplex)
-            ? new Operations<Complex>(Name, exponent, job).Run(inputs, section)
+        (MatrixView x, ISolution solution) = energy is { } z ? Green(inputs[0].As<Complex>(), z, section, job)
+            : Array.Exists(inputs, input => input.IsComplex) ? new Operations<Complex>(Name, exponent, job).Run(inputs, section)
             : new Operations<double>(Name, exponent, job).Run(inputs, section);
         Evidence evidence = Evidence.Of(solution);
         return new()
@@ -58,5 +62,12 @@ internal sealed class MatrixCommand : ComputingCommand
             Print = writer => x.Print(writer, "X", columns: x.IsComplex ? MatrixView.Glance / 2 : MatrixView.Glance),
             Picture = () => MatrixFigure.Of($"{Name} {string.Join(' ', paths.Select(Path.GetFileName))}", x, evidence),
         };
+    }
+
+    private static (MatrixView, ISolution) Green(QtMatrix<Complex> h, Complex energy, int? section, Job job)
+    {
+        FiniteSolution<Complex> solution =
+            job.Time(() => Linear.GreenFunction(h, energy, section ?? h.BlockShape.Rows, job.Options, job.Cancellation));
+        return (MatrixView.Of(solution.X), solution);
     }
 }

@@ -24,6 +24,12 @@ internal sealed record Operation(string Name, string[] Operands, string Descript
         new("multiply", ["A", "B"], "Form X = A B"),
         new("solve", ["A", "B"], "Solve A X = B") { IsLinear = true, HasSections = true },
         new("inverse", ["A"], "Solve A X = I") { IsLinear = true, HasSections = true },
+        new("green", ["H"], "Form the first rows and columns of the Green's function X = (Z − H)⁻¹")
+        {
+            TakesFinite = false,
+            HasSections = true,
+            HasEnergy = true,
+        },
         new("power", ["A"], "Form X = Aⁿ") { HasExponent = true },
         new("exp", ["A"], "Form the exponential of A"),
         new("log", ["A"], "Form the principal logarithm of A"),
@@ -41,4 +47,7 @@ internal sealed record Operation(string Name, string[] Operands, string Descript
 
     /// <summary>Whether it needs the integer n.</summary>
     public bool HasExponent { get; init; }
+
+    /// <summary>Whether it needs the number Z.</summary>
+    public bool HasEnergy { get; init; }
 }

@@ -36,6 +36,12 @@ internal static class Values
             : throw Wrong(option, Text.Of($"a whole number from 1 to {most}"), text);
     }
 
+    /// <summary>A finite number such as 1.5-2j; null if the option is absent.</summary>
+    public static Complex? Point(this ParseResult parsed, Option<string> option) =>
+        parsed.GetValue(option) is not { } text ? null
+        : PoleList.Pole(text.Replace(" ", "").ToLowerInvariant()) is { } z && Complex.IsFinite(z) ? z
+        : throw Wrong(option, "a real or complex number", text);
+
     public static int RequiredInteger(this ParseResult parsed, Option<string> option) =>
         parsed.GetValue(option) is not { } text ? throw new UsageException($"{option.Name} is missing.")
         : int.TryParse(text, NumberStyles.Integer, CultureInfo.InvariantCulture, out int n) ? n

@@ -7,7 +7,7 @@ namespace QTFast.Drivers;
 internal static class SectionDriver<T> where T : unmanaged, INumberBase<T>
 {
     /// <summary>Nearer to the real axis than this, the roots of a scalar symbol may be taken to be on the circle.</summary>
-    private const double LeastScalarBroadening = 1e-12;
+    private const double LeastScalarBroadening = 32 * Scalar.Epsilon;
 
     /// <summary>
     /// The section. If A is E − H, then <paramref name="fromAbove"/> takes the limit of E + iη − H as η falls to 0.

@@ -51,9 +51,16 @@ internal static class InfinitePlans
         { Method.LongWholeSolution, isBroadened },
     };
 
-    /// <summary>All isolated eigenvalues.</summary>
-    public static Plan Spectrum(bool isScalar, bool isHermitian) =>
-        new() { { Method.Inertia, isHermitian }, { Method.ArgumentPrinciple, isScalar } };
+    /// <summary>
+    /// All isolated eigenvalues. Where the corner and the band together take only a few rows, the argument principle is the
+    /// faster, and it works in doubled precision.
+    /// </summary>
+    public static Plan Spectrum(bool isScalar, bool isHermitian, bool isTiny) => new()
+    {
+        { Method.ArgumentPrinciple, isScalar && isTiny },
+        { Method.Inertia, isHermitian },
+        { Method.ArgumentPrinciple, isScalar },
+    };
 
     /// <summary>G of a quadratic equation. Newton's method needs a symbol without a branch point.</summary>
     public static Plan Quadratic(bool hasShortRealBands, bool hasBranchPoint) => new()
@@ -78,6 +85,7 @@ internal static class InfinitePlans
             { Method.DefiniteSection, suitsSections },
             Method.RiccatiDoubling,
             Method.DefiniteDoubling,
+            Method.RiccatiSection,
         };
     }
 

@@ -20,14 +20,20 @@ internal sealed class Eigenproblem<T>(Engine engine, Scaled<Qt<T>> a, Workspace 
     public Findings? FindAll(bool embedded, IterationLog log)
     {
         bool isLong = !IsScalar && !HalfLine.IsShort(a.Unit.Symbol);
+        bool isHermitian = isLong ? SeriesEigensolver.Suits(engine, Form) : _halfLine.Value is not null;
         Plan plan =
-            InfinitePlans.Spectrum(IsScalar, isLong ? SeriesEigensolver.Suits(engine, Form) : _halfLine.Value is not null);
-        return plan.Count == 0 ? null : Planner.Run<Findings>(plan, log, method =>
+            InfinitePlans.Spectrum(IsScalar, isHermitian, isTiny: a.Unit.Symbol.Degree <= 1 && a.Unit.Correction.Support <= 4);
+        if (plan.Count == 0)
+            return null;
+
+        // A search with too wide a margin is kept unless another method does better.
+        return Planner.Run<Findings>(plan, log, method =>
         {
             Result<Findings> found = method == Method.ArgumentPrinciple ? new Eigensolver(engine, Form, owner).FindAll(embedded)
                 : isLong ? new SeriesEigensolver(engine, Form, owner).FindAll()
                 : new BandEigensolver(engine, _halfLine.Value!).FindAll();
-            return found.Failure is null ? new Attempt<Findings>(found.Value, 0) : found.Failure;
+            return found.Failure ?? new Attempt<Findings>(
+                found.Value, found.Value.Margin, found.Value.Warning is { } warning ? new(Cause.Rounding, warning) : null);
         }).Value;
     }
 
@@ -62,7 +68,7 @@ internal sealed class Eigenproblem<T>(Engine engine, Scaled<Qt<T>> a, Workspace 
         found = found is { Failure: null, Value: null } && !IsScalar ? kernel.FindFrom(z) : found;
         return found.Failure is { } failure ? (null, $"{place} {failure.Message}")
             : found.Value is not null ? (found.Value, null)
-            : (null, $"{place} But it has no eigenvector: (A − λ) x = 0 has more equations than unknowns. The adjoint has "
+            : (null, $"{place} But it has no eigenvector, as (A − λ) x = 0 has more equations than unknowns. The adjoint has "
                 + Text.Of($"{-winding} at the conjugate point."));
     }
 }

@@ -51,6 +51,22 @@ internal sealed class BlockAlgebraTests<T>(string backend) : BlockFixture<T>(bac
     }
 
     [Test]
+    public void Components_share_their_ranges_whatever_their_units([Values(12, 200)] int support)
+    {
+        const int P = 6, Rank = 12;
+        QtMatrix<T> shared = Random.Qt<T>(0, 0, support, support, Rank).Correction;
+        QtMatrix<T>[,] components =
+            Build(P, P, (i, j) => Scalar.From<T>(Math.Pow(1e-9, j % 3)) * On(shared * Random.Qt<T>(2, 2)));
+        QtMatrix<T> a = QtMatrix.FromComponents(components);
+        Assert.That(a.U.Columns, Is.LessThanOrEqualTo(P * Rank));
+        foreach ((int i, int j) in ((int, int)[])[(0, 0), (3, 2), (5, 4)])
+        {
+            double error = Distance(a.Component(i, j).Section(30, 30), components[i, j].Section(30, 30));
+            Assert.That(error, Is.LessThan(1e-13 * components[i, j].InfinityNorm()));
+        }
+    }
+
+    [Test]
     public void Transposes_and_norms_agree_with_a_section()
     {
         QtMatrix<T> a = Sample(3, 2);
@@ -106,4 +122,5 @@ internal sealed class BlockAlgebraTests<T>(string backend) : BlockFixture<T>(bac
             () => QtMatrix.BlockToeplitz<T>([new T[2, 2]], [Random.Dense<T>(2, 2)]), "both are the diagonal");
         AssertRefused<LimitExceededException>(() => a.Regroup(100_000), "MaxSymbolLength");
     }
+
 }

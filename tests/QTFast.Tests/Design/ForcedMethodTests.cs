@@ -155,6 +155,25 @@ public sealed class ForcedMethodTests<T> : FiniteFixture<T> where T : unmanaged,
         Force(context, options => Linear.Inverse(blocks, options), x => (Head(a) * Head(x.X) - Head(one)).Corner());
         Force(context, options => Linear.SolveSection(blocks, unit, 100, options), x => (Head(a) * x.X - Head(one)).Corner());
 
+        // Far from its spectrum, a Green's function is that of a section.
+        QtMatrix<T> chain = QtMatrix.Toeplitz([T.Zero, T.One], [T.Zero, T.One]);
+        Complex z = new(0.3, 2), surface = (z - Complex.Sqrt(z - 2) * Complex.Sqrt(z + 2)) / 2;
+        Force(context, options => Linear.GreenFunction(chain.Regroup(2), z, 2, options), x => Complex.Abs(x.X[0, 0] - surface));
+
+        // Waves in both directions, damped by a weak control at every site.
+        QtMatrix<T> waves = QtMatrix.Toeplitz([T.Zero, T.One], [T.Zero, -T.One]), cost = Samples.Band<T>(0.002, 0.01, 0.002);
+        cost = cost + cost.ConjugateTranspose();
+        Force(
+            context, options => Riccati.SolveContinuous(waves, one, cost, one, options: options),
+            x => (Head(cost) - Head(waves) * Head(x.X) + Head(x.X) * Head(waves) - Head(x.X) * Head(x.X)).Corner(),
+            "riccati-projection");
+        (QtMatrix<T> springs, QtMatrix<T> forces) = (Springs(-2, 1), Blocks(new double[,] { { 0 }, { 0.1 } }));
+        Check(
+            Riccati.SolveContinuous(
+                springs, forces, unit, one, options: new() { Context = context, MethodName = "riccati-projection" }),
+            "riccati-projection",
+            x => (Head(one) + Head(springs).Adjoint * Head(x.X) + Head(x.X) * Head(springs - forces * x.Gain)).Corner());
+
         Network network = Network.Model(1);
         QtMatrix<T>[] m = [.. new[] { network.Down, network.Local, network.Up }.Select(Widened)];
         Force(
@@ -171,6 +190,13 @@ public sealed class ForcedMethodTests<T> : FiniteFixture<T> where T : unmanaged,
         double Exponential(Solution<T> x) => Series.Distance(x.X, small, Series.Exp(24));
 
         static QtMatrix<T> Widened(QtMatrix<double> x) => x as QtMatrix<T> ?? (QtMatrix<T>)(object)x.ToComplex();
+
+        static QtMatrix<T> Blocks(double[,] block) =>
+            QtMatrix.BlockToeplitz<T>([BlockSamples.As<T>(block)], [BlockSamples.As<T>(block)]);
+
+        static QtMatrix<T> Springs(double here, double beside) =>
+            BlockSamples.Tridiagonal<T>(
+                new[,] { { 0, 0 }, { beside, 0 } }, new[,] { { 0, 1 }, { here, 0 } }, new[,] { { 0, 0 }, { beside, 0 } });
 
         static Plain<T> Head(QtMatrix<T> x) => Plain<T>.Of(x.Section(100, 100));
     }

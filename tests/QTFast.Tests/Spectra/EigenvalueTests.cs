@@ -167,10 +167,12 @@ internal sealed class EigenvalueTests
     public void The_margin_grows_where_rounding_hides_the_count()
     {
         // The free beam: its symbol has a fourfold zero, at which the constant and the linear sequence meet the boundary rows.
-        Spectrum spectrum =
-            Spectrum.Of(QtMatrix.Toeplitz([6, -4, 1], [6, -4, 1]).WithCorrection(new[,] { { -5, 2 }, { 2, -1.0 } }));
-        Assert.That(spectrum.Isolated, Is.Empty);
-        Assert.That(spectrum.Margin, Is.InRange(1e-6, 1e-2));
+        QtMatrix<double> beam = QtMatrix.Toeplitz([6, -4, 1], [6, -4, 1]).WithCorrection(new[,] { { -5, 2 }, { 2, -1.0 } });
+        Spectrum hermitian = Spectrum.Of(beam), turned = Spectrum.Of(Complex.ImaginaryOne * beam.ToComplex());
+        Assert.That(hermitian.Isolated.Concat(turned.Isolated), Is.Empty);
+        Assert.That((hermitian.Margin < 16e-8, hermitian.Warning), Is.EqualTo((true, (string?)null)));
+        Assert.That(turned.Margin, Is.InRange(1e-6, 1e-2));
+        Assert.That(turned.Warning, Does.Contain("may be missing"));
     }
 
     [Test]

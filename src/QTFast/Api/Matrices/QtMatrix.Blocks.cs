@@ -61,7 +61,7 @@ public static partial class QtMatrix
 
     /// <summary>
     /// The block matrix in which entry (α, β) of block (i, j) is components[α, β][i, j]: a system of operators, with its unknowns
-    /// ordered by site. It is exact and uncompressed.
+    /// ordered by site. Corrections that share their ranges are stored once, each within the tolerance of its own component.
     /// </summary>
     /// <exception cref="ArgumentException">There is no component, or one has blocks itself.</exception>
     /// <exception cref="LimitExceededException">The matrix is past the limits of the components' context.</exception>
@@ -80,6 +80,6 @@ public static partial class QtMatrix
                     Text.Of($"components[{i}, {j}] has {component.BlockShape} blocks, not 1×1."), nameof(components));
         }
         QtContext context = QtContext.Shared([.. components.Cast<QtMatrix<T>>().Select(component => component.Context)]);
-        return new(Interleaving.Interleave(values, context.Limits, Workspace.Heap), context);
+        return new(Interleaving.Interleave(new(context), values, Workspace.Heap), context);
     }
 }

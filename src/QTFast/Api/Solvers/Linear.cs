@@ -76,9 +76,10 @@ public static partial class Linear
     /// <exception cref="NoUniqueSolutionException">z is a pole: a bound state, or a flat band.</exception>
     /// <exception cref="NotConvergedException">The tolerance was not reached.</exception>
     /// <exception cref="LimitExceededException">The section is past the context's limits.</exception>
-    public static FiniteSolution<Complex> GreenFunction(
-        ComplexOperand h, Complex energy, long order, SolverOptions? options = null, CancellationToken cancellation = default) =>
-        new(SectionDriver<Complex>.Green(NotNull(h).Matrix.Held, energy, order, options, cancellation));
+    public static FiniteSolution<Complex> GreenFunction<T>(
+        QtMatrix<T> h, Complex energy, long order, SolverOptions? options = null, CancellationToken cancellation = default)
+        where T : unmanaged, INumberBase<T> =>
+        new(SectionDriver<Complex>.Green(NotNull(h).ToComplex().Held, energy, order, options, cancellation));
 
     /// <summary>Solves A X = B.</summary>
     /// <inheritdoc cref="Solve{T}(QtMatrix{T}, QtMatrix{T}, CancellationToken)" path="/exception"/>

@@ -42,7 +42,8 @@ internal sealed record RiccatiForm<T>(bool IsDiscrete, Qt<T> A, Qt<T> B, Qt<T> Q
     /// </summary>
     public Failure IsolatedMode(bool diverges) => diverges
         ? NoSolution(
-            "A has an unstable isolated eigenvalue whose mode B does not reach", $"add a control that reaches it, or {Discounting}")
+            "A has an unstable isolated eigenvalue whose mode B does not reach",
+            $"add a control that reaches it, or {Discounting}")
         : NoSolution(
             $"the closed loop must have an isolated eigenvalue on {StabilityBoundary}, as when Q does not penalise such a mode "
             + "of A, B does not reach it, or the cost is indefinite",

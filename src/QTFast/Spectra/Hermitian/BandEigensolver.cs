@@ -17,7 +17,7 @@ internal sealed class BandEigensolver(Engine engine, HalfLine a)
 
     private readonly Bands _bands = new(engine, a.Bulk.Symbol.HermitianPart(Workspace.Heap), a.Bulk.IsReal);
     private readonly List<Eigenvalue> _found = [];
-    private double _margin = LeastMargin * a.Scale;
+    private double _margin = LeastMargin * a.Bulk.Symbol.Norm;
 
     public Result<Findings> FindAll()
     {

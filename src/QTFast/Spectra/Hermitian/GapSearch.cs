@@ -19,8 +19,6 @@ internal sealed class GapSearch(Engine engine, HalfLine a, double low, double hi
     /// <summary>Where an interval is divided. Symmetric data have eigenvalues in the very middle.</summary>
     private const double OffCentre = 0.47;
 
-    private readonly double _width = Cluster * a.Radius;
-
     /// <summary>The sum of the phases at the start of the part that is being searched.</summary>
     private double _origin;
 
@@ -69,7 +67,7 @@ internal sealed class GapSearch(Engine engine, HalfLine a, double low, double hi
         (double guess, double lastStep) = (double.NaN, double.PositiveInfinity);
         while (to.Count > from.Count)
         {
-            if (to.Lambda - from.Lambda <= 2 * _width)
+            if (to.Lambda - from.Lambda <= 2 * HalfWidthAt(from.Lambda))
                 return Collect(from, to, from.Lambda, to.Lambda);
             bool isNewton = guess > from.Lambda && guess < to.Lambda;
             double lambda = isNewton ? guess : Middle(from.Lambda, to.Lambda);
@@ -78,9 +76,10 @@ internal sealed class GapSearch(Engine engine, HalfLine a, double low, double hi
 
             // A count this near to an eigenvalue is not to be trusted, and the next step would be far below rounding.
             double size = Math.Abs(step), next = isNewton ? size * (size / lastStep) * (size / lastStep) : size;
+            double width = HalfWidthAt(lambda);
             guess = lambda + step;
-            if ((size <= _width || next <= _width / 1024) && guess > from.Lambda && guess < to.Lambda)
-                return Collect(from, to, Math.Max(guess - _width, from.Lambda), Math.Min(guess + _width, to.Lambda));
+            if ((size <= width || next <= width / 1024) && guess > from.Lambda && guess < to.Lambda)
+                return Collect(from, to, Math.Max(guess - width, from.Lambda), Math.Min(guess + width, to.Lambda));
             if (isNewton && !(size <= lastStep / 2))
                 guess = double.NaN;
             lastStep = size;
@@ -113,6 +112,10 @@ internal sealed class GapSearch(Engine engine, HalfLine a, double low, double hi
         }
         return Isolate(from, before) ?? Isolate(after, to);
     }
+
+    /// <summary>Half of a window. The bands must be far outside it, or they would blur the eigenvalue within.</summary>
+    private double HalfWidthAt(double lambda) =>
+        a.Radius * Math.Clamp(Math.Min(lambda - low, high - lambda) / a.Radius / 128, 8 * Scalar.Epsilon, Cluster / 2);
 
     private (Mark Mark, double Step)? Probe(double lambda, Mark from, Mark to)
     {

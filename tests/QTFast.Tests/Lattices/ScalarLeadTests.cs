@@ -1,9 +1,9 @@
 using QTFast.Tests.Oracles;
 
-namespace QTFast.Tests.Finite;
+namespace QTFast.Tests.Lattices;
 
 /// <summary>Green's functions of leads, whose tails are billions of entries long.</summary>
-public sealed class LeadTests
+public sealed class ScalarLeadTests
 {
     [Test]
     public void AChainFollowsItsFormula(
