@@ -67,7 +67,7 @@ internal sealed class BlockTests : ToolFixture
     {
         Write("chain.json", """{"column": [0, 1], "row": [0, 1]}""");
         Succeed("green chain.json --energy 1 -o x.json");
-        Complex surface = Files.QtFile.Load(At("x.json")).AsFinite<Complex>()[0, 0];
+        Complex surface = Files.QtFile.LoadFinite<Complex>(At("x.json"))[0, 0];
         Assert.That((surface.Real, surface.Imaginary), Is.EqualTo((0.5, -Math.Sqrt(0.75))).Within(1e-13));
         Assert.That(Run("green h.json --energy 0.25").Code, Is.EqualTo(3));
         Assert.That(Run("green h.json").Cause, Does.Contain("--energy is missing"));

@@ -35,12 +35,10 @@ internal sealed class BlockSectionDriver<T>(
 
         // The Schur form has twice the order of the regrouped blocks, and costs as much as elimination at four times that.
         double size = Math.Max(open?.DenseOrder ?? Head + n, 8 * n);
+        bool isLong = size > 8 * n || a.Value.Symbol.Degree > BlockBand<T>.ShortDegree;
         Plan plan = open is null
             ? InfinitePlans.BlockSection(closes, size)
-            : InfinitePlans.LeadSection(
-                broadening > LeastBroadening, open.Rank,
-                isDear: size > Crossovers.ClosureOrder
-                    && (size > 8 * n || a.Value.Symbol.Degree > BlockBand<T>.ShortDegree), closes);
+            : InfinitePlans.LeadSection(broadening > LeastBroadening, open.Rank, closes, isLong ? size : 0);
         Attempt<(HeapMatrix<FiniteQt<T>, T> X, Accuracy Accuracy)> best = Planner.Run(plan, log, method =>
             method == Method.WholeSolution ? FromWhole(engine.WithLongestSymbol(Math.Pow(size, 3) / EntriesPerCube), log)
             : method == Method.LongWholeSolution ? FromWhole(engine, log)

@@ -103,7 +103,7 @@ internal sealed class RiccatiDriver<T> : IDisposable where T : unmanaged, INumbe
     private Attempt<(Qt<T>, Qt<T>)> Standard(RiccatiForm<T> form, double tolerance, bool isBalanced) =>
         !isBalanced && Balancing<T>.Of(form) is { } balancing
             ? Through(balancing.Apply(form, _memory), (x, gain) => balancing.Undo(x, gain, _memory), form, null, tolerance)
-            : new RiccatiSolver<T>(_engine, form, tolerance, _log, _memory).Solve(_memory);
+            : new RiccatiSolver<T>(_engine, new(_engine, form, tolerance, _log, _memory), _log).Solve(_memory);
 
     /// <summary>With E x as the state, the equation has the same X and no E.</summary>
     private Attempt<(Qt<T>, Qt<T>)> WithDescriptor(RiccatiForm<T> form, Qt<T> e, double tolerance)

@@ -13,8 +13,7 @@ internal readonly record struct HermitianLowRank<T>(Mat<T> U, Mat<T> Core) where
         using var scratch = Workspace.Open();
         (Mat<T> q, Mat<T> r) = Orthogonal<T>.Qr(engine, x.U, into);
         Mat<T> core = engine.Product(r, engine.Inner(x.V, q, scratch), scratch);
-        T half = Scalar.From<T>(0.5);
-        return new(q, MatOps.Combine(half, core, half, core.Adjoint(scratch), into));
+        return new(q, core.HermitianPart(into));
     }
 
     public SignedFactor<T> Diagonalised(Engine engine, Workspace into)

@@ -98,6 +98,13 @@ internal static class MatOps
         return result;
     }
 
+    /// <summary>(X + Xᴴ) / 2, for a square block.</summary>
+    public static Mat<T> HermitianPart<T>(this Mat<T> x, Workspace into) where T : unmanaged, INumberBase<T>
+    {
+        using var scratch = Workspace.Open();
+        return Combine(Scalar.From<T>(0.5), x, Scalar.From<T>(0.5), x.Adjoint(scratch), into);
+    }
+
     /// <summary>The real parts, if the imaginary ones are known to be noise.</summary>
     public static Mat<Complex> RealIf(this Mat<Complex> x, bool isReal, Workspace into) =>
         isReal ? x.Convert<Complex, double>(into).Convert<double, Complex>(into) : x;
@@ -244,7 +251,7 @@ internal static class MatOps
     public static Mat<T> HermitianAxes<T>(this Engine engine, Mat<T> a, Workspace into) where T : unmanaged, INumberBase<T>
     {
         using var scratch = Workspace.Open();
-        Mat<T> vectors = Combine(T.One, a, T.One, a.Adjoint(scratch), into);
+        Mat<T> vectors = a.HermitianPart(into);
         engine.Dense<T>().HermitianEigen(vectors, scratch.Vector<double>(a.Rows));
         return vectors;
     }

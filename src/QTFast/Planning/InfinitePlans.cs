@@ -39,11 +39,12 @@ internal static class InfinitePlans
     };
 
     /// <summary>
-    /// The same for z − H, with a Hermitian symbol in H. The general methods need an Im z that is well above rounding errors.
+    /// The same for z − H, with a Hermitian symbol in H. The general methods need an Im z that is well above rounding errors. The
+    /// order of the finite system counts only if a long corner or symbol makes it large, and is otherwise 0.
     /// </summary>
-    public static Plan LeadSection(bool isBroadened, int rank, bool isDear, bool closes) => new()
+    public static Plan LeadSection(bool isBroadened, int rank, bool closes, double longOrder) => new()
     {
-        { Method.WholeSolution, isBroadened && isDear },
+        { Method.WholeSolution, isBroadened && longOrder > Crossovers.ClosureOrder },
         { Method.LeadDoubling, rank >= Crossovers.LeadDoublingRank },
         Method.LeadModes,
         Method.LeadDoubling,

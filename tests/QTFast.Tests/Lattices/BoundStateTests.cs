@@ -197,6 +197,15 @@ public sealed class BoundStateTests(string backend)
     }
 
     [Test]
+    public void Cells_that_do_not_hop_keep_the_eigenvalues_of_their_corner()
+    {
+        QtMatrix<Complex> flat = HalfLine(2 * One, 0 * One).WithContext(Context);
+        Assert.That(Energies(flat), Is.Empty);
+        Assert.That(Spectrum.Of(Complex.Zero * flat).Isolated, Is.Empty);
+        Assert.That(Energies(flat.WithCorrection(X.ToArray())), Is.EqualTo(new[] { 1.0, 3 }).Within(1e-14));
+    }
+
+    [Test]
     public void A_gap_too_narrow_for_a_long_symbol_is_a_warning()
     {
         // The tail makes the symbol long, and the gap is far below the distance at which its series can be summed.

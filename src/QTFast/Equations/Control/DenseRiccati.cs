@@ -20,7 +20,7 @@ internal sealed record DenseRiccati<T>(Engine Engine, bool IsDiscrete, Mat<T> F,
         {
             Engine.ThrowIfCancelled();
             if (norm * a.InfinityNorm() <= accuracy)
-                return (Hermitian(h, into), default);
+                return (h.HermitianPart(into), default);
             Workspace next = iterates.Next();
             if (Engine.Solve(Engine.Product(g, h, next).Shift(T.One), Beside(a, g, next), next) is not { } solved)
                 return default;
@@ -64,7 +64,7 @@ internal sealed record DenseRiccati<T>(Engine Engine, bool IsDiscrete, Mat<T> F,
             Workspace next = steps.Next();
             if (!BartelsStewart<T>.Solve(Engine.Dense<T>(), IsDiscrete, ofLeft, ofLoop, residual))
                 return null;
-            e.AddScaled(IsDiscrete ? -T.One : T.One, Hermitian(residual, next));
+            e.AddScaled(IsDiscrete ? -T.One : T.One, residual.HermitianPart(next));
             if (Linearised(e, next) is not var (_, smaller))
                 return null;
             (residual, before) = (smaller, size);
@@ -113,9 +113,6 @@ internal sealed record DenseRiccati<T>(Engine Engine, bool IsDiscrete, Mat<T> F,
         both.Add(y);
         return both.Joined(into);
     }
-
-    private static Mat<T> Hermitian(Mat<T> x, Workspace into) =>
-        MatOps.Combine(Scalar.From<T>(0.5), x, Scalar.From<T>(0.5), x.Adjoint(into), into);
 
     /// <summary>Clears the entries far from the diagonal whose products would be subnormal numbers, which are slow.</summary>
     private static Mat<T> Flushed(Mat<T> x)

@@ -23,7 +23,7 @@ internal sealed class BandEigensolver(Engine engine, HalfLine a)
     {
         // The spectrum of a Toeplitz matrix does not reach past its outermost bands.
         int outer = a.HasHead ? 0 : 1;
-        for (int j = outer; j <= _bands.Count - outer; j++)
+        for (int j = outer; j <= _bands.Count - outer && a.Radius > 0; j++)
         {
             if (SearchGap(j) is { } failure)
                 return failure;

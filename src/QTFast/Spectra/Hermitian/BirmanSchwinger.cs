@@ -108,7 +108,7 @@ internal sealed class BirmanSchwinger
     {
         _engine.ThrowIfCancelled();
         Mat<Complex> m = _engine.Inner(_w, resolvent.Times(_engine, _w, _w.Rows, transpose: false, into), into, Op.Adjoint);
-        m = MatOps.Combine(0.5, m, 0.5, m.Adjoint(into), into);
+        m = m.HermitianPart(into);
         for (int k = 0; k < Order; k++)
             m[k, k] += _signs[k];
         double[] values = new double[Order];
