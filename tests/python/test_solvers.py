@@ -136,6 +136,14 @@ def test_a_green_function_takes_real_energies_in_any_shape():
     assert qt.green(qt.toeplitz([0, 1]), []).shape == (0, 1, 1)
 
 
+def test_a_pole_does_not_end_a_sweep_of_energies():
+    dimers = qt.toeplitz([[[0, .5], [.5, 0]], [[0, 1], [0, 0]]], [[[0, .5], [.5, 0]], [[0, 0], [1, 0]]])
+    with pytest.warns(qt.LostDigitsWarning, match="infinite at the energy 0"):
+        assert np.isnan(qt.green(dimers, [-1, 0, 1])[:, 0, 0]).tolist() == [False, True, False]
+    with pytest.raises(qt.NoUniqueSolutionError, match="imaginary part"):
+        qt.green(dimers, 0)
+
+
 def test_queues_in_tandem_have_a_product_form(tmp_path):
     model = {"model": "network", "queues": [{"name": "é", "arrivals": np.int8(1), "service": 2, "routing": 1}, {"service": 4}]}
     law = qt.queue(model)

@@ -24,7 +24,8 @@ internal sealed class BlockSectionDriver<T>(
 
     private readonly Scaled<Qt<T>> _left = a.Normalised(Workspace.Heap), _right = b.Normalised(Workspace.Heap);
 
-    public Computed<FiniteQt<T>, T> Solve(IterationLog log)
+    /// <summary>The section. If A is singular, the refusal is <paramref name="singular"/> if one is given.</summary>
+    public Computed<FiniteQt<T>, T> Solve(IterationLog log, string? singular)
     {
         using var scratch = Workspace.Open();
         engine.Limits.CheckDense<T>(order, order)?.Throw();
@@ -43,6 +44,8 @@ internal sealed class BlockSectionDriver<T>(
             method == Method.WholeSolution ? FromWhole(engine.WithLongestSymbol(Math.Pow(size, 3) / EntriesPerCube), log)
             : method == Method.LongWholeSolution ? FromWhole(engine, log)
             : ByClosure(method, open, log));
+        best = best.Explained(
+            failure => failure.Cause == Cause.Singular ? failure with { Message = singular ?? failure.Message } : failure);
         return Computed<FiniteQt<T>, T>.Of(engine, best.Select(x => x.X), log) with { Accuracy = best.Value.Accuracy };
     }
 
@@ -71,7 +74,7 @@ internal sealed class BlockSectionDriver<T>(
 
     private Attempt<(HeapMatrix<FiniteQt<T>, T>, Accuracy)> ByClosure(Method method, OpenSystem? open, IterationLog log)
     {
-        Attempt<HeapMatrix<FiniteQt<T>, T>> x = Closed(engine, method, open, 0);
+        Attempt<HeapMatrix<FiniteQt<T>, T>> x = Closed(engine, method, open, 0, log);
         log.Method = "section";
         return log.Judge(x, engine.Context.Tolerance).Select<(HeapMatrix<FiniteQt<T>, T>, Accuracy)>(
             section => (section, new SectionError(this, method, section, x.Residual)));
@@ -80,7 +83,8 @@ internal sealed class BlockSectionDriver<T>(
     /// <summary>
     /// Solves the first rows of (A + shift ‖A‖ I) X = B, as a finite system. That needs no Wiener–Hopf factors.
     /// </summary>
-    private Attempt<HeapMatrix<FiniteQt<T>, T>> Closed(Engine worker, Method method, OpenSystem? open, double shift)
+    private Attempt<HeapMatrix<FiniteQt<T>, T>> Closed(
+        Engine worker, Method method, OpenSystem? open, double shift, IterationLog? log = null)
     {
         using var scratch = Workspace.Open();
         worker.Limits.CheckDense<T>(Head, order)?.Throw();
@@ -94,7 +98,7 @@ internal sealed class BlockSectionDriver<T>(
                 worker, method == Method.LeadDoubling, shift, (Mat<Complex>)(object)constants, scratch);
         if (solved.Failure is not null)
             return solved.Failure;
-        (Mat<T> x, Mat<T> residual, double misfit) = solved.Value;
+        (Mat<T> x, Mat<T> residual, double misfit, double separation) = solved.Value;
         double norm = _left.Unit.NormEstimate(worker);
 
         // Off the real axis, the inverse of z − H is bounded by 1 / Im z, however large that is.
@@ -103,7 +107,11 @@ internal sealed class BlockSectionDriver<T>(
         if (!isBounded && !(largest * norm * Math.Max(misfit / Scalar.Epsilon, 1) < LostDigits.Singularity))
             return Woodbury<T>.Singular(_left.Unit);
         x = x.SliceColumns(0, order);
-        double scale = norm * x.InfinityNorm() + constants.SliceColumns(0, order).InfinityNorm();
+        double ofB = constants.SliceColumns(0, order).InfinityNorm(), scale = norm * x.InfinityNorm() + ofB;
+
+        // Where bands end or cross, the tail is uncertain, and X with it as far as X reaches the tail.
+        double reach = x.SliceRows(constants.Rows, x.Rows - constants.Rows).OneNorm();
+        log?.Condition = _left.Unit.Symbol.Norm * reach / ofB / Math.Max(separation, Scalar.Epsilon);
         var section = HeapMatrix<FiniteQt<T>, T>.Of(worker, new(Dense(x.Top(order), scratch), _right.Exponent - _left.Exponent));
         return new(section, Math.Max(scale == 0 ? 0 : residual.SliceColumns(0, order).InfinityNorm() / scale, misfit));
     }
@@ -120,7 +128,7 @@ internal sealed class BlockSectionDriver<T>(
         // The random right-hand side reaches into the tail, where a null vector may start.
         Weights<T>.Fill(residual.SliceColumns(order, 1), seed: 9);
         return worker.SolveLeavingResidual(system, residual, into) is { } x
-            ? new ClosedSolution<T>(x, residual, tail.Value.Misfit)
+            ? new ClosedSolution<T>(x, residual, tail.Value.Misfit, tail.Value.Separation)
             : Woodbury<T>.Singular(matrix);
     }
 

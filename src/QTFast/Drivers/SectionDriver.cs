@@ -10,11 +10,11 @@ internal static class SectionDriver<T> where T : unmanaged, INumberBase<T>
     private const double LeastScalarBroadening = 32 * Scalar.Epsilon;
 
     /// <summary>
-    /// The section. If A is E − H, then <paramref name="fromAbove"/> takes the limit of E + iη − H as η falls to 0.
+    /// The section. If an <paramref name="energy"/> is given, A is that less H, and a real one means energy + i0.
     /// </summary>
     public static Computed<FiniteQt<T>, T> Solve(
         HeapMatrix<Qt<T>, T> a, HeapMatrix<Qt<T>, T> b, long order, SolverOptions? options, CancellationToken cancellation,
-        bool fromAbove = false)
+        Complex? energy = null)
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(order);
         ArgumentOutOfRangeException.ThrowIfGreaterThan(order, FiniteQt<T>.MaxSize);
@@ -24,10 +24,15 @@ internal static class SectionDriver<T> where T : unmanaged, INumberBase<T>
         IterationLog log = engine.NewLog(options);
         engine.ThrowIfCancelled();
         InfiniteDriver<T>.RequireDivides(a, b, onLeft: true);
-        double? broadening = a.Value.HasLimit || b.Value.HasLimit ? null : Broadening(engine, a.Value.Symbol, fromAbove);
+        double? broadening = a.Value.HasLimit || b.Value.HasLimit ? null : Broadening(engine, a.Value.Symbol, energy is not null);
         bool isOnAxis = broadening < LeastScalarBroadening && engine.Limits.CheckDense<T>(order, order) is null;
         if (!a.Block.IsScalar || !b.Block.IsScalar || isOnAxis)
-            return new BlockSectionDriver<T>(engine, a, b, (int)Math.Min(order, int.MaxValue), broadening).Solve(log);
+        {
+            string? pole = energy is not { } z || broadening is null ? null
+                : $"The Green's function is infinite at the energy {Text.Of(z)}, to within rounding. That happens at a bound "
+                    + "state, on a flat band, and at the ends of some bands. Give the energy a small imaginary part.";
+            return new BlockSectionDriver<T>(engine, a, b, (int)Math.Min(order, int.MaxValue), broadening).Solve(log, pole);
+        }
         Scaled<Qt<T>> left = a.Normalised(Workspace.Heap), right = b.Normalised(Workspace.Heap);
         (Symbol<T> u, Symbol<T> l) = UlSymbols<T>.Of(engine, left.Unit.Symbol, Scalar.Epsilon, scratch);
         Symbol<T> symbol = left.Unit.Symbol;
@@ -54,7 +59,7 @@ internal static class SectionDriver<T> where T : unmanaged, INumberBase<T>
             throw new ArgumentException(Text.Of($"The energy is {energy}, but it must be finite."), nameof(energy));
         Qt<T> a = InfiniteDriver<T>.Square(h, nameof(h)).Value.Scaled(-T.One, Workspace.Heap).Plus(energy, Workspace.Heap);
         Qt<T> identity = Qt<T>.Identity.InBlocks(h.Block, Workspace.Heap);
-        return Solve(new(a, h.Context), new(identity, h.Context), order, options, cancellation, fromAbove: true);
+        return Solve(new(a, h.Context), new(identity, h.Context), order, options, cancellation, Scalar.ToComplex(energy));
     }
 
     /// <summary>

@@ -10,6 +10,9 @@ namespace QTFast.Leads;
 /// <param name="Misfit">The relative residual of those two.</param>
 internal sealed record Lead(Scattering Cell, Mat<Complex> Reflection, Mat<Complex> Step, double Misfit)
 {
+    /// <summary>As in <see cref="ClosedSolution{T}"/>, if that is known to be small.</summary>
+    public double Separation { get; init; } = 1;
+
     /// <summary>
     /// The lead with this reflection. Its step solves both rows of the recurrence by least squares, since the first alone is
     /// nearly singular beside a flat band.

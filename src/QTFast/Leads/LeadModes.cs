@@ -38,7 +38,7 @@ internal static class LeadModes
                 && Lead.Of(engine, cell, reflection, into) is { } lead
                 && (best is null || lead.Misfit <= AboutAsSmall * Math.Max(best.Misfit, Scalar.Epsilon)))
             {
-                best = lead;
+                best = lead with { Separation = SeparationOf(schur.Roots, groups) };
             }
             lastCount = groups.Count;
         }
@@ -47,6 +47,21 @@ internal static class LeadModes
 
     public static Failure FlatBand =>
         Failure.Singular("The matrix is not invertible: to within rounding, the energy is on a flat band.");
+
+    /// <summary>The least distance between two roots that may go opposite ways, and do not count as one.</summary>
+    private static double SeparationOf(Complex[] roots, List<int[]> groups)
+    {
+        int[] kinds = Array.ConvertAll(roots, root => root.Magnitude < 1 ? -1 : -2);
+        for (int k = 0; k < groups.Count; k++)
+            Array.ForEach(groups[k], index => kinds[index] = k);
+        double least = 1;
+        for (int i = 0; i < roots.Length; i++)
+        {
+            for (int j = 0; j < i; j++)
+                least = kinds[i] == kinds[j] ? least : double.MinNumber(least, Scalar.Abs(roots[i] - roots[j]));
+        }
+        return least;
+    }
 
     /// <summary>The indices of the roots near the circle, with those together that are within this distance.</summary>
     private static List<int[]> Groups(Complex[] roots, double distance)

@@ -84,7 +84,7 @@ internal sealed class OpenSystem
         if (solution is not { } x)
             return Woodbury<Complex>.Singular(a);
         double misfit = found.Value.Misfit + SkewnessOf(_a.Symbol) / 2 + (_corner?.Dropped ?? 0) / _norm;
-        return new ClosedSolution<Complex>(x, constants, misfit);
+        return new ClosedSolution<Complex>(x, constants, misfit, found.Value.Separation);
     }
 
     private static double SkewnessOf(in Symbol<Complex> a)

@@ -15,6 +15,11 @@ internal sealed record DeflatingSubspace(Complex[] Roots, Mat<Complex> Pairs, Ma
     /// <summary>x[1].</summary>
     public Mat<Complex> Second => Pairs.SliceRows(Pairs.Rows / 2, Pairs.Rows / 2);
 
+    /// <summary>The least distance from a root of the sequences to another root, if that is below 1.</summary>
+    public double Separation => Roots.Take(Step.Rows)
+        .SelectMany(root => Roots.Skip(Step.Rows).Select(other => Scalar.Abs(root - other)))
+        .Aggregate(1.0, double.MinNumber);
+
     /// <summary>The relative residual of the sequences.</summary>
     public double Misfit { get; private init; }
 

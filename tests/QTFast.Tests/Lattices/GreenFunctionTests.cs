@@ -73,6 +73,25 @@ public sealed class GreenFunctionTests(string backend)
         Assert.That(() => Green(h, double.NaN, 2), Throws.ArgumentException.With.Message.Contains("finite"));
     }
 
+    /// <summary>In a superconductor the density of states diverges at the gap.</summary>
+    [Test]
+    public void A_divergence_at_the_end_of_a_band_is_never_silent([Values(0.3, 1e-3, 1e-6)] double gap)
+    {
+        QtMatrix<Complex> h = HalfLine(gap * X, Z);
+        Assert.That(Linear.GreenFunction(h, gap, 2, Options).Warning, Does.Contain("correct digit"));
+        foreach (double energy in (double[])[0, 0.9 * gap, 1.1 * gap, 1])
+            Assert.That(Linear.GreenFunction(h, energy, 2, Options).Warning, Is.Null, $"{energy}");
+    }
+
+    [Test]
+    public void Digits_that_the_general_closure_loses_at_a_crossing_are_a_warning()
+    {
+        QtMatrix<Complex> overlap = QtMatrix.Toeplitz([1, 0.1], [1, 0.1]).ToComplex().Regroup(2), h = Strip(1).Regroup(2);
+        string? At(double eta) =>
+            Linear.InverseSection((new Complex(0, eta) * overlap - h).WithContext(Options.Context!), 2).Warning;
+        Assert.That((At(1e-7), At(1e-11)?.Contains("correct digits")), Is.EqualTo(((string?)null, true)));
+    }
+
     [Test]
     public void A_long_potential_follows_its_continued_fraction([Values(1, 3)] int sites, [Values(0.0, 1e-3)] double eta)
     {
@@ -106,6 +125,10 @@ public sealed class GreenFunctionTests(string backend)
     /// <summary>The retarded surface Green's function of a chain with unit hopping.</summary>
     private static Complex Chain(Complex z) => 2 / (z + Complex.Sqrt(z - 2) * Complex.Sqrt(z + 2));
 
-    private Block Green<T>(QtMatrix<T> h, Complex z, int order) where T : unmanaged, INumberBase<T> =>
-        Linear.GreenFunction(h, z, order, Options).X;
+    private Block Green<T>(QtMatrix<T> h, Complex z, int order) where T : unmanaged, INumberBase<T>
+    {
+        FiniteSolution<Complex> g = Linear.GreenFunction(h, z, order, Options);
+        Assert.That(g.Warning is null || g.ConditionBound > 1e8, $"Only a pole brings a warning: {z}");
+        return g.X;
+    }
 }

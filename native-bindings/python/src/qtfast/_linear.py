@@ -10,6 +10,7 @@ import numpy as np
 from . import _structs
 from ._arguments import address, as_array, choice, integer, shape_of, type_of
 from ._creation import identity, toeplitz
+from ._errors import LostDigitsWarning, NoUniqueSolutionError, warn
 from ._library import Handle, call, pass_on_warning, lazy, plan_text, real, whole
 from ._matrix import FiniteMatrix, Matrix, handle
 from ._parts import MatrixHandle
@@ -70,13 +71,22 @@ def green(h: Matrix, energy: ArrayLike, *, section: int | None = None, method: s
     """The leading entries of the Green's function (energy − H)⁻¹ of an infinite H, as a complex array.
 
     energy: a real one means energy + i0, so it needs no broadening inside a band. An array of energies gives a stack of results.
+        A pole is refused, but within an array it gives NaN and a warning.
     section: the number of rows and columns. The default is one block, which gives the surface Green's function.
     """
     matrix, options = handle(h, "h"), options_of(method)
     order = h.block_shape[0] if section is None else integer(section, "section")
-    energies = as_array(energy, "energy", is_complex=True)
-    results = [solved(FiniteMatrix, "green_function", matrix, z.real, z.imag, order, options.pointer, is_linear=True).x[:, :]
-               for z in energies.flat]
+
+    def at(z: complex) -> Any:
+        try:
+            return solved(FiniteMatrix, "green_function", matrix, z.real, z.imag, order, options.pointer, is_linear=True).x[:, :]
+        except NoUniqueSolutionError as pole:
+            if np.ndim(energy) == 0:
+                raise
+            warn(f"{pole} Its entries are NaN.", LostDigitsWarning)
+            return np.full((order, order), complex(np.nan, np.nan))
+
+    results = [at(z) for z in as_array(energy, "energy", is_complex=True).flat]
     return np.array(results, complex).reshape(*np.shape(energy), order, order)
 
 

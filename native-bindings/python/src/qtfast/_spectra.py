@@ -78,6 +78,7 @@ def kernel(a: Matrix, point: complex = 0) -> Eigenvalue | None:
     """The decaying solutions of (A − point) x = 0, as the vectors of an eigenvalue; None if there are none.
 
     A may be any matrix with square blocks. Where the winding number is w > 0, there are at least w solutions.
+    A point on the curve of the symbol, as where a gap closes, raises NoUniqueSolutionError.
     """
     z = complex(point)
     return _only(_SpectrumHandle.of("spectrum_kernel", handle(a, "a"), z.real, z.imag))
