@@ -44,7 +44,7 @@ def by_decimation(cell: Array, hopping: Array, z: complex) -> Array:
 def strip(width: int, z: complex) -> Contest:
     cell, hopping = np.eye(width, k=1) + np.eye(width, k=-1), np.eye(width)
     h = lattice(cell, hopping)
-    return Contest(f"The surface of a strip {width} wide, at z = {z.real:g} + {z.imag:g}i", lambda: qt.green(h, z),
+    return Contest(f"The surface of a strip {width} wide, at z = {z.real:g} + {z.imag:g} i", lambda: qt.green(h, z),
                    "decimation", lambda: by_decimation(cell, hopping, z), 2 / 3)
 
 
@@ -71,13 +71,11 @@ def well(cells: int) -> Contest:
     return against_slab(f"A dimerised chain with a well of {cells} cells", h, 3 * cells)
 
 
-def springs(problem: str, damping: float, r: float, everywhere: bool, masses: int) -> Contest:
-    """The section is the shortest that gives the leading entries to about nine digits."""
-    here, beside, push = np.array([[0, 1], [-2, -damping]]), np.eye(2, k=-1), np.array([[0], [1.0]])
-    a = qt.toeplitz([here, beside], [here, beside])
+def springs(problem: str, here: list[list[float]], r: float, everywhere: bool, masses: int) -> Contest:
+    """The section is the shortest that gives the leading entries to about ten digits."""
+    beside, push = np.eye(2, k=-1), np.array([[0], [1.0]])
+    a = qt.toeplitz(np.array([here, beside]), np.array([here, beside]))
     b = qt.toeplitz([push], [push]) if everywhere else qt.toeplitz([0 * push], [0 * push]).with_correction(push)
-    if not everywhere:
-        a = a.plus_identity(-damping / 4)
     q, n = qt.identity().regroup(2), 2 * masses
     dense = a[:n, :n], b[:n, :masses], np.eye(n), r * np.eye(masses)
     return Contest(problem, lambda: qt.riccati(a, b, q, r * qt.identity()).x[:4, :4], f"SciPy on {masses} masses",
@@ -89,13 +87,18 @@ def contests() -> Iterator[Contest]:
         yield strip(width, z)
     yield from map(hofstadter, (10, 40))
     yield from map(well, (200, 400, 800))
-    yield springs("Springs with control at 10⁴ times the cost", 0, 1e4, True, 95)
-    yield springs("Lightly damped springs, controlled at the end", 0.06, 1, False, 170)
+    yield springs("Springs with a control at 10⁴ times the cost", [[0, 1], [-2, 0]], 1e4, True, 105)
+    yield springs("Pinned springs with the damping 0.06, controlled at the end", [[0, 1], [-2.5, -0.06]], 1, False, 115)
+    yield springs("The same unpinned, with the damping 0.12 and a discount", [[-0.03, 1], [-2, -0.15]], 1, False, 155)
 
 
 def seconds(work: Callable[[], Any]) -> float:
     once = timeit.timeit(work, number=1)
     return min([once, *timeit.repeat(work, number=1, repeat=min(int(0.5 / once), 200))])
+
+
+def shown(time: float) -> str:
+    return f"{time:.3g} s" if time >= 0.9995 else f"{1e3 * time:.3g} ms"
 
 
 def main() -> int:
@@ -107,7 +110,7 @@ def main() -> int:
         mine, other = seconds(contest.ours), seconds(contest.theirs)
         missed = other < contest.target * mine
         misses += missed
-        print(f"| {contest.problem} | {1e3 * mine:.3g} ms | {contest.rival} | {1e3 * other:,.4g} ms | {difference:.0e} "
+        print(f"| {contest.problem} | {shown(mine)} | {contest.rival} | {shown(other)} | {difference:.0e} "
               f"| {other / mine:.3g}×{' (missed)' * missed} |", flush=True)
     return misses
 
