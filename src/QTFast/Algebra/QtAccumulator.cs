@@ -10,6 +10,7 @@ internal sealed class QtAccumulator<T>(Engine engine, double budget, SumForm for
     private Terms<T>? _terms;
     private Symbol<T> _symbol;
     private Mat<T> _limit;
+    private bool _hasProducts;
 
     private Terms<T> Terms => _terms ??= Terms<T>.In(Scratch);
 
@@ -26,6 +27,7 @@ internal sealed class QtAccumulator<T>(Engine engine, double budget, SumForm for
     public override void AddProduct(T alpha, in Qt<T> a, in Qt<T> b)
     {
         engine.ThrowIfCancelled();
+        _hasProducts = true;
         if (a.Symbol.Width != b.Symbol.Height)
         {
             BlockShape inner = BlockShape.Square(Math.Max(a.Symbol.Width, b.Symbol.Height));
@@ -70,7 +72,11 @@ internal sealed class QtAccumulator<T>(Engine engine, double budget, SumForm for
         if (form == SumForm.Result)
             engine.Limits.RequireSymbolLength(symbol.Count);
         engine.Limits.RequireFactor<T>(limit.Rows, symbol.Height);
-        LowRank<T> correction = Compression<T>.Compress(engine, Terms, ErrorBudget.Sum.Compression * budget, into);
+
+        // A plain sum keeps a dense corner, such as a long potential, as it is.
+        LowRank<T> correction = _hasProducts
+            ? Compression<T>.Compress(engine, Terms, ErrorBudget.Sum.Compression * budget, into)
+            : DenseCorner<T>.OfSum(engine, Terms, ErrorBudget.Sum.Compression * budget, into);
         return new(symbol.Copy(into), correction, into.Copy<T>(limit));
     }
 

@@ -43,7 +43,7 @@ internal static class Crossovers
     /// <summary>
     /// The rank of the hopping from which doubling finds a lead faster than its modes do, if its waves die out soon.
     /// </summary>
-    public const double LeadDoublingRank = 12;
+    public const double LeadDoublingRank = 10;
 
     /// <summary>The order from which the two corners of a banded equation are solved faster than the whole of it.</summary>
     public const double CornersOrder = 400;
@@ -89,7 +89,7 @@ internal static class Crossovers
     public const double RiccatiWaveChannels = 30;
 
     /// <summary>The rows of the correction for each channel, up to which they do so.</summary>
-    public const double RiccatiSectionRowsPerChannel = 16;
+    public const double RiccatiSectionRowsPerChannel = 6;
 
     /// <summary>The <see cref="QueueTraits.ProjectionAdvantage"/> from which a projection beats cyclic reduction.</summary>
     public const double PhaseProjectionAdvantage = 3.3e-6;

@@ -78,7 +78,8 @@ internal static class InfinitePlans
     /// </summary>
     public static Plan Riccati(double channels, int rows, bool seesEveryMode)
     {
-        bool hasWaves = channels >= Crossovers.RiccatiWaveChannels, suitsSections = hasWaves && rows <= MostSectionRows(channels);
+        bool hasWaves = channels >= Crossovers.RiccatiWaveChannels;
+        bool suitsSections = hasWaves && rows <= Crossovers.RiccatiSectionRowsPerChannel * channels;
         return new()
         {
             { Method.RiccatiProjection, hasWaves && seesEveryMode },
@@ -90,9 +91,11 @@ internal static class InfinitePlans
         };
     }
 
-    /// <summary>The order past which a section of a Riccati equation is given up for doubling on the infinite matrices.</summary>
+    /// <summary>
+    /// The order past which a section is given up for doubling. It is well past the crossover, since work has been done.
+    /// </summary>
     public static double MostSectionRows(double channels) =>
-        Crossovers.RiccatiSectionRowsPerChannel * Math.Max(channels, Crossovers.RiccatiWaveChannels);
+        3 * Crossovers.RiccatiSectionRowsPerChannel * Math.Max(channels, Crossovers.RiccatiWaveChannels);
 
     /// <summary>
     /// A root or a logarithm, for which the <paramref name="approximant"/> suits a spectrum near the positive axis.

@@ -40,9 +40,21 @@ internal sealed record GeometricVectors(Mat<Complex> Head, Mat<Complex> First, M
         return gram;
     }
 
-    /// <summary>The unitary M for which X M has orthogonal columns. It is real if X is.</summary>
-    public Mat<Complex> OrthogonalAxes(Engine engine, bool isReal, Workspace into) =>
-        engine.HermitianAxes(Gram(engine, into).RealIf(isReal, into), into);
+    /// <summary>An M for which X M has orthogonal columns, and real ones if the span of X <paramref name="isReal"/>.</summary>
+    public Mat<Complex> Orthogonalising(Engine engine, bool isReal, Workspace into)
+    {
+        Mat<Complex> mix = MatOps.Identity<Complex>(Start.Columns, into);
+        if (isReal)
+        {
+            // The head and two cells determine a vector.
+            Mat<Complex> cells = Cells(2, into), leading = into.Copy<Complex>(Head, Head.Rows + cells.Rows);
+            cells.Span.CopyTo(leading.SliceRows(Head.Rows, cells.Rows));
+            Mat<Complex> basis = Orthogonal<double>.BasisOf(engine, leading, into).Convert<double, Complex>(into);
+            mix = engine.Solve(engine.Inner(basis, leading, into), mix, into) ?? mix;
+        }
+        Mat<Complex> gram = Times(engine, mix, into).Gram(engine, into).RealIf(isReal, into);
+        return engine.Product(mix, engine.HermitianAxes(gram, into), into);
+    }
 
     /// <summary>The first cells past the head.</summary>
     public Mat<Complex> Cells(int count, Workspace into)

@@ -26,7 +26,7 @@ internal sealed class Kernel(Engine engine, StandardForm a)
         vectors = vectors.SliceColumns(vectors.Columns - count, count);
         GeometricVectors x = new(vectors.Top(m), tail.First, tail.Step, vectors.SliceRows(m, k));
         bool isReal = a.IsReal && lambda.Imaginary == 0;
-        Mat<Complex> mix = Orthonormalising(x, isReal, scratch);
+        Mat<Complex> mix = x.Orthogonalising(engine, isReal, scratch);
         x = x.Times(engine, mix, scratch);
         Mat<Complex> defect = engine.Product(system, engine.Product(vectors, mix, scratch), scratch);
         (Mat<Complex> down, Mat<Complex> local, Mat<Complex> up) = a.Symbol.Plus(-lambda, scratch).Tridiagonal(scratch);
@@ -90,21 +90,6 @@ internal sealed class Kernel(Engine engine, StandardForm a)
         double[] values = new double[tall.Columns];
         engine.Dense<Complex>().Svd(tall, values, into.Matrix<Complex>(tall.Rows, tall.Columns), v);
         return (values.Length > 0 ? values : [double.PositiveInfinity], v);
-    }
-
-    /// <summary>The M for which X M has orthogonal columns, and real ones if the span of X allows that.</summary>
-    private Mat<Complex> Orthonormalising(GeometricVectors x, bool isReal, Workspace into)
-    {
-        // The head and two cells determine a vector.
-        Mat<Complex> cells = x.Cells(2, into), leading = into.Copy<Complex>(x.Head, x.Head.Rows + cells.Rows);
-        cells.Span.CopyTo(leading.SliceRows(x.Head.Rows, cells.Rows));
-        Mat<Complex> mix = MatOps.Identity<Complex>(leading.Columns, into);
-        if (isReal)
-        {
-            Mat<Complex> basis = Orthogonal<double>.BasisOf(engine, leading, into).Convert<double, Complex>(into);
-            mix = engine.Solve(engine.Inner(basis, leading, into), mix, into) ?? mix;
-        }
-        return engine.Product(mix, x.Times(engine, mix, into).OrthogonalAxes(engine, isReal, into), into);
     }
 
     private readonly record struct ClosedSystem(Mat<Complex> Matrix, DeflatingSubspace Tail);

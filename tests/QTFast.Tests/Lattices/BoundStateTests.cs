@@ -197,6 +197,15 @@ public sealed class BoundStateTests(string backend)
     }
 
     [Test]
+    public void A_sum_keeps_a_long_potential_exactly()
+    {
+        QtMatrix<Complex> well = QtMatrix.Zero<Complex>().Regroup(2).WithPotential(300, i => -Math.Sin(i / 95.6) - 0.1);
+        QtMatrix<Complex> h = (Sawtooth + well).WithContext(Context);
+        Assert.That((h[250, 250].Real, h[250, 3]), Is.EqualTo((well[250, 250].Real, Complex.Zero)));
+        Assert.That(MatchSlab(h, 720), Is.GreaterThan(100));
+    }
+
+    [Test]
     public void Cells_that_do_not_hop_keep_the_eigenvalues_of_their_corner()
     {
         QtMatrix<Complex> flat = HalfLine(2 * One, 0 * One).WithContext(Context);

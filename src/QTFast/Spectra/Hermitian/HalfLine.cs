@@ -142,7 +142,7 @@ internal sealed class HalfLine
         GeometricVectors x = Expanded(below, _engine.Product(fromLow, ritz, scratch), scratch)
             .Minus(Expanded(above, _engine.Product(fromHigh, ritz, scratch), scratch), scratch);
         x = _basis.IsEmpty ? x : x with { Head = _engine.Product(_basis, x.Head, scratch) };
-        x = count == 1 ? x : x.Times(_engine, x.OrthogonalAxes(_engine, Bulk.IsReal, scratch), scratch);
+        x = count == 1 ? x : x.Times(_engine, x.Orthogonalising(_engine, Bulk.IsReal, scratch), scratch);
         return Eigenvalue.Checked(
             _engine, Bulk.ToOriginal(lambda).Real, 0, Residual(lambda, x), x.Kept(Bulk.IsReal, lifted: 0));
 
