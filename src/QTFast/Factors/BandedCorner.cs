@@ -66,10 +66,10 @@ internal sealed class BandedCorner<T> where T : unmanaged, INumberBase<T>
         return band;
     }
 
-    /// <summary>‖X − Xᴴ‖ and ‖X + Xᴴ‖, for the band X.</summary>
-    public (double Skew, double Hermitian) NormsOfParts()
+    /// <summary>‖X − Xᴴ‖ and ‖X + Xᴴ‖ for the band X, and the second without the diagonal.</summary>
+    public (double Skew, double Hermitian, double OffDiagonal) NormsOfParts()
     {
-        (double skew, double hermitian) = (0, 0);
+        (double skew, double hermitian, double offDiagonal) = (0, 0, 0);
         for (int i = 0; i < _columns.Count + Bandwidth; i++)
         {
             (double differences, double sums) = (0, 0);
@@ -77,11 +77,13 @@ internal sealed class BandedCorner<T> where T : unmanaged, INumberBase<T>
             {
                 (T entry, T opposite) = (this[i, j], Scalar.Conjugate(this[j, i]));
                 differences += Scalar.Abs(entry - opposite);
-                sums += Scalar.Abs(entry + opposite);
+                sums += i == j ? 0 : Scalar.Abs(entry + opposite);
             }
-            (skew, hermitian) = (Math.Max(skew, differences), Math.Max(hermitian, sums));
+            skew = Math.Max(skew, differences);
+            hermitian = Math.Max(hermitian, sums + 2 * Math.Abs(Scalar.Real(this[i, i])));
+            offDiagonal = Math.Max(offDiagonal, sums);
         }
-        return (skew, hermitian);
+        return (skew, hermitian, offDiagonal);
     }
 
     private void Append(ReadOnlySpan<T> column, double budget, Workspace into)

@@ -206,6 +206,18 @@ public sealed class BoundStateTests(string backend)
     }
 
     [Test]
+    public void A_hard_wall_costs_the_states_behind_it_no_digits(
+        [Values(1e9, 1e12)] double wall, [Values(1, 2)] int sites, [Values(3, 60)] int width)
+    {
+        QtMatrix<Complex> chain = Strip(1).Regroup(sites).WithContext(Context);
+        double[] expected = Energies(chain.WithPotential(width, i => i == 0 ? -0.9 - 1 / wall : -0.9));
+        Spectrum spectrum = Spectrum.Of(chain.WithPotential(width + 2, i => i < 2 ? wall : -0.9));
+        Assert.That(
+            spectrum.Isolated.Select(e => e.Value.Real).Where(e => e < 0), Is.Not.Empty.And.EqualTo(expected).Within(1e-13));
+        Assert.That(spectrum.Margin, Is.LessThan(2e-8));
+    }
+
+    [Test]
     public void Cells_that_do_not_hop_keep_the_eigenvalues_of_their_corner()
     {
         QtMatrix<Complex> flat = HalfLine(2 * One, 0 * One).WithContext(Context);

@@ -36,10 +36,10 @@ internal sealed class BandEigensolver(Engine engine, HalfLine a)
     {
         // An eigenvalue may lie on the radius itself.
         double limit = 1.1 * a.Radius;
-        double margin = _bands.Count == 1 && a.Cell.Rank > 0 ? LeastScalarMargin * a.Radius : LeastMargin * a.Scale;
+        double margin = _bands.Count == 1 && a.Cell.Rank > 0 ? LeastScalarMargin * a.Rounded : LeastMargin * a.Scale;
         bool isInner = j > 0 && j < _bands.Count;
         GapSearch.Tally? from = null, to = null;
-        for (int level = 0; level < MostLevels && margin < MostMargin * a.Radius; level++)
+        for (int level = 0; level < MostLevels && margin < MostMargin * a.Rounded; level++)
         {
             (double low, double high) = _bands.Gap(j);
             double start = Math.Max(low + margin, -limit), end = Math.Min(high - margin, limit);

@@ -13,7 +13,7 @@ namespace QTFast.Spectra.Hermitian;
 /// </remarks>
 internal sealed class GapSearch(Engine engine, HalfLine a, double low, double high, List<Eigenvalue> found)
 {
-    /// <summary>Eigenvalues closer than this share of the radius count as one.</summary>
+    /// <summary>Eigenvalues closer than this share of the norm count as one.</summary>
     public const double Cluster = 1e-13;
 
     /// <summary>Where an interval is divided. Symmetric data have eigenvalues in the very middle.</summary>
@@ -114,8 +114,11 @@ internal sealed class GapSearch(Engine engine, HalfLine a, double low, double hi
     }
 
     /// <summary>Half of a window. The bands must be far outside it, or they would blur the eigenvalue within.</summary>
-    private double HalfWidthAt(double lambda) =>
-        a.Radius * Math.Clamp(Math.Min(lambda - low, high - lambda) / a.Radius / 128, 8 * Scalar.Epsilon, Cluster / 2);
+    private double HalfWidthAt(double lambda)
+    {
+        double size = Math.Max(a.Rounded, Math.Abs(lambda));
+        return Math.Clamp(Math.Min(lambda - low, high - lambda) / 128, 8 * Scalar.Epsilon * size, Cluster / 2 * size);
+    }
 
     private (Mark Mark, double Step)? Probe(double lambda, Mark from, Mark to)
     {

@@ -24,6 +24,7 @@ internal sealed class HalfLine
         (_engine, Bulk, Cell, _head, Norm) = (engine, bulk, cell, head, norm);
         (_reduced, _basis) = head.Diagonalised(engine, owner) ?? (head, default);
         Radius = bulk.Symbol.Norm + head.CornerNorm;
+        Rounded = bulk.Symbol.Norm + Math.Max(_basis.IsEmpty ? head.MixedNorm : head.CornerNorm, 1e-14 * Radius);
     }
 
     /// <summary>The Toeplitz part.</summary>
@@ -37,8 +38,11 @@ internal sealed class HalfLine
     /// <summary>A radius that holds the spectrum.</summary>
     public double Radius { get; }
 
-    /// <summary>The size of ordinary entries, which a hard wall in the corner does not inflate.</summary>
-    public double Scale => Math.Max(Bulk.Symbol.Norm, 1e-4 * Radius);
+    /// <summary>The size to which the rounding errors of a small eigenvalue are proportional.</summary>
+    public double Rounded { get; }
+
+    /// <summary>The size of ordinary entries: that of the band, unless the corner dwarfs it.</summary>
+    public double Scale => Math.Max(Bulk.Symbol.Norm, 1e-4 * Rounded);
 
     public bool HasHead => _head.Order > 0;
 

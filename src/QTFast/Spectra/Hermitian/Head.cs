@@ -13,10 +13,16 @@ internal sealed record Head(Mat<Complex> Band, SignedFactor<Complex> Terms, Mat<
     /// </summary>
     private const int LeastRowsPerDiagonal = 6;
 
+    /// <summary>Up to this order, it costs no less.</summary>
+    private const int SmallOrder = 32;
+
     public int Order => Exit.Rows;
 
     /// <summary>The ∞-norm of the correction.</summary>
     public double CornerNorm { get; private init; }
+
+    /// <summary>That of the part which elimination mixes with other entries. A hard wall on the diagonal is not in it.</summary>
+    public double MixedNorm { get; private init; }
 
     /// <summary>A bound on the ∞-norm of what the correction has and this lacks.</summary>
     public double Error { get; private init; }
@@ -31,9 +37,12 @@ internal sealed record Head(Mat<Complex> Band, SignedFactor<Complex> Terms, Mat<
         using var scratch = Workspace.Open();
         int n = cell.Order, m = (corner.Support + n - 1) / n * n;
         engine.Limits.RequireFactor<Complex>(m, 2 * n + corner.Rank);
-        BandedCorner<T>? banded = BandedCorner<T>.Of(engine, corner, n + corner.Rank, DroppedShare * skew, scratch);
+        double budget = DroppedShare * engine.Context.Tolerance * (cell.Local.OneNorm() + cell.Hopping.OneNorm());
+        BandedCorner<T>? banded = BandedCorner<T>.Of(engine, corner, n + corner.Rank, budget, scratch);
         Qt<T> whole = new(default, corner);
-        (double error, double twiceNorm) = banded?.NormsOfParts() ?? (whole.Skewness(engine, skew), 2 * whole.Norm(engine));
+        double twiceNorm = banded is null ? 2 * whole.Norm(engine) : 0;
+        (double error, twiceNorm, double twiceMixed) =
+            banded?.NormsOfParts() ?? (whole.Skewness(engine, skew), twiceNorm, twiceNorm);
         if (!(error <= skew))
             return null;
 
@@ -55,6 +64,7 @@ internal sealed record Head(Mat<Complex> Band, SignedFactor<Complex> Terms, Mat<
         return new(band, new(factor, terms.Signs.Convert<T, Complex>(owner)), exit)
         {
             CornerNorm = twiceNorm / 2,
+            MixedNorm = twiceMixed / 2,
             Error = error / 2 + (banded?.Dropped ?? 0),
         };
     }
@@ -62,7 +72,7 @@ internal sealed record Head(Mat<Complex> Band, SignedFactor<Complex> Terms, Mat<
     /// <summary>If the head is nearly dense: the same in the basis of its eigenvectors, and that basis.</summary>
     public (Head Head, Mat<Complex> Basis)? Diagonalised(Engine engine, Workspace owner)
     {
-        if (Order == 0 || Order >= LeastRowsPerDiagonal * (Bandwidth + Terms.W.Columns))
+        if (Order <= SmallOrder || Order >= LeastRowsPerDiagonal * (Bandwidth + Terms.W.Columns))
             return null;
         using var scratch = Workspace.Open();
         Mat<Complex> basis = owner.Zeros<Complex>(Order, Order);
