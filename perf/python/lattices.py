@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
-import scipy.linalg
+from scipy.linalg import solve_continuous_are  # type: ignore[import]
 
 import qtfast as qt
 
@@ -79,7 +79,7 @@ def springs(problem: str, here: list[list[float]], r: float, everywhere: bool, m
     q, n = qt.identity().regroup(2), 2 * masses
     dense = a[:n, :n], b[:n, :masses], np.eye(n), r * np.eye(masses)
     return Contest(problem, lambda: qt.riccati(a, b, q, r * qt.identity()).x[:4, :4], f"SciPy on {masses} masses",
-                   lambda: scipy.linalg.solve_continuous_are(*dense)[:4, :4], 1)
+                   lambda: solve_continuous_are(*dense)[:4, :4], 1)
 
 
 def contests() -> Iterator[Contest]:

@@ -470,17 +470,17 @@ static void lattices_have_green_functions_and_kernels(void)
     double g[2], x[4];
     int64_t count;
     qtfast_spectrum found;
-    qtfast_matrix chain = MADE(qtfast_matrix_toeplitz(NULL, QTFAST_REAL, both, 2, both, 2, OUT));
+    qtfast_matrix chain = MADE(qtfast_matrix_toeplitz(context, QTFAST_REAL, both, 2, both, 2, OUT));
     OK(qtfast_matrix_section(MADE(qtfast_green_function(chain, 0, 0, 1, NULL, OUT, NULL)), 0, 0, QTFAST_COMPLEX, 1, 1, g, 1));
     NEAR(g[0], 0);
     NEAR(g[1], -1);
 
-    OK(qtfast_spectrum_kernel(MADE(qtfast_matrix_toeplitz(NULL, QTFAST_REAL, none, 1, both, 2, OUT)), 0.5, 0, &found));
+    OK(qtfast_spectrum_kernel(MADE(qtfast_matrix_toeplitz(context, QTFAST_REAL, none, 1, both, 2, OUT)), 0.5, 0, &found));
     OK(qtfast_spectrum_vector(found, 0, 0, x, 2));
     NEAR(x[2], 0.5);
     OK(qtfast_spectrum_free(found));
 
-    OK(qtfast_spectrum_near(MADE(qtfast_matrix_toeplitz(NULL, QTFAST_REAL, both, 2, none, 1, OUT)), 0.5, 0, &found));
+    OK(qtfast_spectrum_near(MADE(qtfast_matrix_toeplitz(context, QTFAST_REAL, both, 2, none, 1, OUT)), 0.5, 0, &found));
     EXPECT(strstr(qtfast_last_warning(), "no eigenvector") != NULL);
     OK(qtfast_spectrum_count(found, &count, NULL));
     EXPECT(count == 0);
