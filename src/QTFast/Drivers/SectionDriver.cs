@@ -70,8 +70,9 @@ internal static class SectionDriver<T> where T : unmanaged, INumberBase<T>
         long n = BlockBand<T>.Order(a);
         bool isBand = n <= BlockBand<T>.LargestOrder
             || (a.Degree <= BlockBand<T>.ShortDegree && engine.Limits.CheckDense<T>(2 * n, 2 * n) is null);
-        return isBand
-            && a is Symbol<Complex> symbol ? OpenSystem.BroadeningOf(symbol, engine.Context.Tolerance, fromAbove) : null;
+        return isBand && a is Symbol<Complex> symbol
+            ? OpenSystem.BroadeningOf(symbol, engine.Context.Tolerance, fromAbove)
+            : null;
     }
 
     private static HeapMatrix<FiniteQt<T>, T> Held(Engine engine, Func<Engine, Workspace, FiniteQt<T>> build) =>

@@ -218,6 +218,14 @@ public sealed class BoundStateTests(string backend)
     }
 
     [Test]
+    public void A_hard_wall_does_not_make_a_skew_chain_Hermitian()
+    {
+        // Behind the wall, one site with the potential c binds a state at c + 0.5 / c.
+        QtMatrix<double> a = QtMatrix.Toeplitz([0, 0.5], [0, 1.0]).WithPotential(6, i => i < 5 ? 1e12 : 3).WithContext(Context);
+        Assert.That(Spectrum.Of(a).Isolated[0].Value.Real, Is.EqualTo(3 + 0.5 / 3).Within(1e-9));
+    }
+
+    [Test]
     public void Cells_that_do_not_hop_keep_the_eigenvalues_of_their_corner()
     {
         QtMatrix<Complex> flat = HalfLine(2 * One, 0 * One).WithContext(Context);

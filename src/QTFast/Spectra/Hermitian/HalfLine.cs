@@ -55,7 +55,12 @@ internal sealed class HalfLine
     {
         if (a.Unit.HasLimit || !IsShort(a.Unit.Symbol))
             return null;
-        double norm = a.Unit.NormEstimate(engine), skew = Math.Max(engine.Context.Tolerance, 4 * Scalar.Epsilon) * norm;
+
+        // A hard wall must not make the rest pass for Hermitian, where there is another method to find its eigenvalues.
+        const double LargestRatio = 16;
+        double norm = a.Unit.NormEstimate(engine);
+        double size = a.Unit.Block.IsScalar ? Math.Min(norm, LargestRatio * a.Unit.Symbol.Norm) : norm;
+        double skew = Math.Max(engine.Context.Tolerance, 4 * Scalar.Epsilon) * size;
         if (!(a.Unit.Symbol.Skewness() <= skew))
             return null;
         var bulk = StandardForm.Of<T>(engine, new(new(a.Unit.Symbol), a.Exponent), engine.Context.Tolerance);

@@ -39,10 +39,7 @@ internal sealed record Head(Mat<Complex> Band, SignedFactor<Complex> Terms, Mat<
         engine.Limits.RequireFactor<Complex>(m, 2 * n + corner.Rank);
         double budget = DroppedShare * engine.Context.Tolerance * (cell.Local.OneNorm() + cell.Hopping.OneNorm());
         BandedCorner<T>? banded = BandedCorner<T>.Of(engine, corner, n + corner.Rank, budget, scratch);
-        Qt<T> whole = new(default, corner);
-        double twiceNorm = banded is null ? 2 * whole.Norm(engine) : 0;
-        (double error, twiceNorm, double twiceMixed) =
-            banded?.NormsOfParts() ?? (whole.Skewness(engine, skew), twiceNorm, twiceNorm);
+        (double error, double twiceNorm, double twiceMixed) = banded?.NormsOfParts() ?? NormsOf(new(default, corner));
         if (!(error <= skew))
             return null;
 
@@ -67,6 +64,12 @@ internal sealed record Head(Mat<Complex> Band, SignedFactor<Complex> Terms, Mat<
             MixedNorm = twiceMixed / 2,
             Error = error / 2 + (banded?.Dropped ?? 0),
         };
+
+        (double, double, double) NormsOf(in Qt<T> lowRank)
+        {
+            double twice = 2 * lowRank.Norm(engine);
+            return (lowRank.Skewness(engine, skew), twice, twice);
+        }
     }
 
     /// <summary>If the head is nearly dense: the same in the basis of its eigenvectors, and that basis.</summary>
